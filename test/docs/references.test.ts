@@ -76,7 +76,7 @@ test('the fields and the quality flags', () => {
   expect(namesIn('results', 'field')).toEqual(
     sorted([...SCALAR_COLUMNS, 'relative', 'absolute', 'populations', 'drop_sizes']),
   );
-  expect(namesIn('results', 'flag')).toEqual(sorted(QUALITY_FLAG_SYMBOLS));
+  expect(namesIn('flags', 'flag')).toEqual(sorted(QUALITY_FLAG_SYMBOLS));
 });
 
 describe.each([
