@@ -43,8 +43,9 @@ function declaration(schema: Named): string {
       `export type ${schema.name} = (typeof ${list})[number];`,
     ].join('\n');
   }
+  // A program that builds the messages of an earlier release must still compile.
   const fields = schema.fields.map(
-    (field) => `  /** ${field.doc} */\n  ${field.name}: ${typeOf(field.type)};`,
+    ({ doc, name, since, type }) => `  /** ${doc} */\n  ${name}${since ? '?' : ''}: ${typeOf(type)};`,
   );
   return `/** ${schema.doc} */\nexport interface ${schema.name} {\n${fields.join('\n')}\n}`;
 }

@@ -5,6 +5,8 @@ export interface Field {
   name: string;
   type: Schema;
   doc: string;
+  /** The format version that added it, if not the first. */
+  since?: number;
 }
 export type Named =
   | { type: 'record'; name: string; doc: string; fields: Field[] }
