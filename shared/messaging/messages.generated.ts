@@ -82,7 +82,7 @@ export interface Population {
   widthMps: number;
 }
 
-export const QUALITY_FLAG_SYMBOLS = ['other', 'no_data', 'short_dwell', 'lost_pulses', 'invalid_samples', 'interference', 'uneven_pulses', 'clipping', 'mains_hum', 'detector_offset', 'non_stationary', 'signal_ambiguous', 'power_mismatch', 'poor_fit', 'low_snr', 'reference_sways', 'narrow_spectrum', 'aliasing', 'unfolded', 'straddles_zero', 'rain_rate_from_reflectivity'] as const;
+export const QUALITY_FLAG_SYMBOLS = ['other', 'no_data', 'short_dwell', 'lost_pulses', 'invalid_samples', 'interference', 'uneven_pulses', 'clipping', 'mains_hum', 'detector_offset', 'non_stationary', 'signal_ambiguous', 'power_mismatch', 'poor_fit', 'low_snr', 'reference_sways', 'narrow_spectrum', 'aliasing', 'unfolded', 'straddles_zero', 'rain_rate_from_reflectivity', 'attenuation_limited', 'air_motion', 'not_weather', 'spur', 'receiver_doubt', 'beyond_calibration'] as const;
 /** A condition that was corrected or that limits a result. other stands for a flag newer than the reader. */
 export type QualityFlag = (typeof QUALITY_FLAG_SYMBOLS)[number];
 
@@ -390,9 +390,9 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: '3aa72299e2e0ffa0',
-  DwellSignals: '69efb617440c6f6b',
-  DwellSpectra: '07db6723c475f1a2',
-  DwellVelocities: '3d16fd4525693d32',
+  DwellProfile: 'fdae1696dee0d2b0',
+  DwellSignals: 'd976abce8b62081d',
+  DwellSpectra: '7fb1c6a44e19b63a',
+  DwellVelocities: '651bf132817e61fb',
   PulseBlock: 'cab3e94bf152d0be',
 } as const;
