@@ -3,6 +3,7 @@ import { byGate } from '../shared/messaging/columns.js';
 import type {
   DwellProfile,
   Phase,
+  PrecipitationKind,
   QualityFlag,
   SignalClass,
 } from '../shared/messaging/messages.generated.js';
@@ -25,6 +26,13 @@ export interface GateResult extends Record<NumericFieldName, number | null> {
   phase: Phase;
   melting_layer_m: number | null;
   flags: QualityFlag[];
+  precipitation: PrecipitationKind;
+  precipitation_rate_mmh: number | null;
+  weather_code: number | null;
+  attenuation_db: number | null;
+  melting_layer_sd_m: number | null;
+  temperature_c: number | null;
+  wet_bulb_c: number | null;
   populations: { share: number; speed_mps: number | null; width_mps: number }[];
   relative: VelocityBins | null;
   absolute: VelocityBins | null;

@@ -1,10 +1,16 @@
 import { z } from 'zod';
 import { GorelikError } from '../errors.js';
 import { byGate, raised, toColumns } from '../messaging/columns.js';
-import type { DwellSpectra, PulseBlock, RadarSettings } from '../messaging/messages.generated.js';
+import type {
+  DwellSpectra,
+  PulseBlock,
+  RadarSettings,
+  StationReading,
+} from '../messaging/messages.generated.js';
 import { flagSchema, nameSchema, numberIn, parseOrExplain, settingsSchema } from '../messaging/settings.js';
 import { blockHeaderSchema, checkPulseBlock, timeUsSchema } from '../messaging/validate.js';
 import { nyquistMps } from '../physics/geometry.js';
+import { stationReadingSchema } from '../stations/readings.js';
 
 /** The Doppler spectra of every gate at one time, from an instrument that forms them itself. */
 export interface InstrumentRecord {
@@ -17,6 +23,8 @@ export interface InstrumentRecord {
   noiseRemoved: boolean;
   /** Linear power, gate after gate. Bin k is k − bins / 2 steps away from the radar. NaN is not measured. */
   power: Float32Array;
+  /** The weather station's reading for that time. */
+  station?: StationReading | null;
 }
 
 /** The stream of every instrument's record. */
@@ -32,6 +40,7 @@ export const recordHeaderSchema = z.strictObject({
   settings: settingsSchema,
   averages: numberIn(1, 1e6, 'spectra'),
   noiseRemoved: flagSchema,
+  station: stationReadingSchema.nullable().exactOptional(),
 });
 
 export function checkRecordSize({ detector, gateCount, windowPulses }: RadarSettings, bytes: number): void {
@@ -71,6 +80,7 @@ export function spectraOfRecord({
   averages,
   noiseRemoved,
   power: raw,
+  station = null,
 }: InstrumentRecord): DwellSpectra {
   const binCount = settings.windowPulses;
   const power = new Float32Array(raw.length);
@@ -95,7 +105,16 @@ export function spectraOfRecord({
   const binMps = (2 * nyquistMps(settings)) / binCount;
   const firstPulse = Math.floor(timeUs / 1000);
   return {
-    dwell: { radar, stream: RECORDS_STREAM, firstPulse, pulseSpan: 1, pulsesReceived: 1, timeUs, settings },
+    dwell: {
+      radar,
+      stream: RECORDS_STREAM,
+      firstPulse,
+      pulseSpan: 1,
+      pulsesReceived: 1,
+      timeUs,
+      settings,
+      station,
+    },
     spectra: {
       kind: 'doppler',
       window: 'instrument',

@@ -54,6 +54,8 @@ export interface Dwell {
   timeUs: number;
   /** The settings that the dwell was processed with. */
   settings: RadarSettings;
+  /** The weather station's reading in force at the start of the dwell. */
+  station?: null | StationReading;
 }
 
 /** Where snow turns to rain. Heights are above the radar. */
@@ -66,6 +68,8 @@ export interface MeltingLayer {
   topM: number;
   /** Probability that the profile has a layer near this height, 0 to 1. */
   probability: number;
+  /** Standard uncertainty of the centre, m. It grows while the layer is unseen. */
+  sdM?: null | number;
 }
 
 export const PHASE_SYMBOLS = ['undetermined', 'none', 'rain', 'snow', 'rain_snow'] as const;
@@ -81,6 +85,10 @@ export interface Population {
   /** Standard deviation of velocity, m/s. */
   widthMps: number;
 }
+
+export const PRECIPITATION_KIND_SYMBOLS = ['undetermined', 'none', 'drizzle', 'rain', 'freezing_drizzle', 'freezing_rain', 'rain_snow', 'snow', 'graupel', 'hail'] as const;
+/** The kind of precipitation. none: no scatterers. The freezing kinds are liquid in air whose wet bulb is below 0 degrees C. */
+export type PrecipitationKind = (typeof PRECIPITATION_KIND_SYMBOLS)[number];
 
 export const QUALITY_FLAG_SYMBOLS = ['other', 'no_data', 'short_dwell', 'lost_pulses', 'invalid_samples', 'interference', 'uneven_pulses', 'clipping', 'mains_hum', 'detector_offset', 'non_stationary', 'signal_ambiguous', 'power_mismatch', 'poor_fit', 'low_snr', 'reference_sways', 'narrow_spectrum', 'aliasing', 'unfolded', 'straddles_zero', 'rain_rate_from_reflectivity', 'attenuation_limited', 'air_motion', 'not_weather', 'spur', 'receiver_doubt', 'beyond_calibration'] as const;
 /** A condition that was corrected or that limits a result. other stands for a flag newer than the reader. */
@@ -204,6 +212,26 @@ export const SPECTRUM_WINDOW_SYMBOLS = ['hann', 'instrument'] as const;
 /** hann: Hann windows that overlap by half. instrument: the instrument formed the spectrum itself. */
 export type SpectrumWindow = (typeof SPECTRUM_WINDOW_SYMBOLS)[number];
 
+/** The air at the radar, as a weather station measured it. */
+export interface StationReading {
+  /** When, microseconds since 1970 UTC. */
+  timeUs: number;
+  /** Air temperature, degrees Celsius. */
+  temperatureC: number;
+  /** Relative humidity over water, per cent. */
+  relativeHumidityPct: null | number;
+}
+
+/** Present weather, from the lowest gates that can be trusted. */
+export interface SurfaceWeather {
+  /** What is falling. */
+  precipitation: PrecipitationKind;
+  /** Its water equivalent, mm/h: 0 where it is dry, and null where it is not known. */
+  rateMmh: null | number;
+  /** WMO code table 4680. Null where no low gate could be measured. */
+  weatherCode: null | number;
+}
+
 /** Velocity distributions of the scatterers and their moments. A float32le field is packed little-endian 32-bit floats, one for each gate unless it says otherwise; NaN is not measured. */
 export interface Velocities {
   /** Mean magnitude of velocity, m/s. Needs a reference or I/Q. */
@@ -260,6 +288,14 @@ export interface Weather {
   windSpeedMps: Float32Array;
   /** By gate: the quality flags that this stage raised. */
   flags: QualityFlag[][];
+  /** By gate: the kind, or undetermined where none is probable enough. */
+  precipitation?: null | PrecipitationKind[];
+  /** Water equivalent of any kind, mm/h. */
+  precipitationRateMmh?: null | Float32Array;
+  /** Two-way attenuation from the radar to the gate, dB. */
+  attenuationDb?: null | Float32Array;
+  /** Present weather at the radar. */
+  surface?: null | SurfaceWeather;
 }
 
 /** One change in the state of an alert. Radar, rule and startedUs name the alert. */
@@ -374,6 +410,16 @@ export interface PulseBlock {
   sampleFormat: SampleFormat;
   /** Whole pulses, one after another; within a pulse, gate after gate. */
   samples: Buffer;
+  /** The weather station's readings in force at the starts of the dwells that the block is part of. */
+  stationReadings?: StationReading[];
+}
+
+/** A reading that a weather station posted for a radar. */
+export interface StationReport {
+  /** The radar id, which is also the Kafka key. */
+  radar: string;
+  /** The reading. */
+  reading: StationReading;
 }
 
 export interface Messages {
@@ -384,15 +430,17 @@ export interface Messages {
   DwellSpectra: DwellSpectra;
   DwellVelocities: DwellVelocities;
   PulseBlock: PulseBlock;
+  StationReport: StationReport;
 }
 
 /** The schema that this version writes each message with. */
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: 'fdae1696dee0d2b0',
-  DwellSignals: 'd976abce8b62081d',
-  DwellSpectra: '7fb1c6a44e19b63a',
-  DwellVelocities: '651bf132817e61fb',
-  PulseBlock: 'cab3e94bf152d0be',
+  DwellProfile: '3f19e3ba7715ac30',
+  DwellSignals: 'a00919c4d6dfa321',
+  DwellSpectra: 'c7b467b192e694bc',
+  DwellVelocities: 'efa9a7e7208aadc4',
+  PulseBlock: '354f6b56b9a78dea',
+  StationReport: '97db5b42801a8e7e',
 } as const;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { GorelikError } from '../errors.js';
 import { bytesPerPulse } from '../formats/samples.js';
 import { LIMITS } from '../limits.js';
+import { MAX_BLOCK_READINGS, stationReadingSchema } from '../stations/readings.js';
 import { LATEST_US } from '../time.js';
 import {
   type Alert,
@@ -9,6 +10,7 @@ import {
   type DwellSpectra,
   type PulseBlock,
   SAMPLE_FORMAT_SYMBOLS,
+  type StationReport,
 } from './messages.generated.js';
 import { flagSchema, integerIn, nameSchema, oneOf, parseOrExplain, settingsSchema } from './settings.js';
 
@@ -26,6 +28,13 @@ export const blockHeaderSchema = z.object({
   last: flagSchema,
   settings: settingsSchema,
   sampleFormat: oneOf(SAMPLE_FORMAT_SYMBOLS),
+  stationReadings: z
+    .array(stationReadingSchema)
+    .max(MAX_BLOCK_READINGS, { error: `may list at most ${MAX_BLOCK_READINGS}` })
+    .refine((readings) => readings.every(({ timeUs }, at) => at === 0 || timeUs >= readings[at - 1].timeUs), {
+      error: 'must be in order of time',
+    })
+    .exactOptional(),
 });
 
 export function checkPulseBlock(block: PulseBlock, maxBytes: number = LIMITS.blockBytes): void {
@@ -68,6 +77,7 @@ const dwellSchema = z.object({
   pulsesReceived: integerIn(0, LIMITS.dwellPulses),
   timeUs: integerIn(-(2 ** 40), 2 ** 53 - 1),
   settings: settingsSchema,
+  station: stationReadingSchema.nullish(),
 });
 
 export function checkDwell({ dwell, ...sections }: DwellSpectra & Partial<DwellProfile>): void {
@@ -100,4 +110,10 @@ const alertSchema = z.object({
 
 export function checkAlert(alert: Alert): void {
   parseOrExplain(alertSchema, alert, 'bad_message');
+}
+
+const stationReportSchema = z.object({ radar: nameSchema, reading: stationReadingSchema });
+
+export function checkStationReport(report: StationReport): void {
+  parseOrExplain(stationReportSchema, report, 'bad_message');
 }

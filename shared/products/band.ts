@@ -1,5 +1,5 @@
 import { quantile } from '../dsp/statistics.js';
-import type { DwellProfile } from '../messaging/messages.generated.js';
+import type { DwellProfile, PrecipitationKind, SurfaceWeather } from '../messaging/messages.generated.js';
 import { heightOfGateM } from '../physics/geometry.js';
 
 // What a dwell shows between two heights.
@@ -57,4 +57,26 @@ export function rainRateInBand(profile: DwellProfile, band: Band): number {
 
 export function medianInBand(profile: DwellProfile, band: Band, valueOf: (gate: number) => number): number {
   return quantile(gatesInBand(profile, band).map(valueOf).filter(Number.isFinite), 0.5);
+}
+
+/** A profile of the first release has only a phase, which stands for its commonest kind. */
+export function kindOfGate({ weather }: DwellProfile, gate: number): PrecipitationKind {
+  return (weather.precipitation ?? weather.phase)[gate];
+}
+
+export function rateOfGateMmh({ weather }: DwellProfile, gate: number): number {
+  return (weather.precipitationRateMmh ?? weather.rainRateMmh)[gate];
+}
+
+/** Present weather at the radar. A profile of the first release has no code, and a rate only for rain. */
+export function surfaceOf(profile: DwellProfile): SurfaceWeather {
+  if (profile.weather.surface) return profile.weather.surface;
+  const phase = phaseInBand(profile, GROUND_BAND);
+  const rateMmh = rainRateInBand(profile, GROUND_BAND);
+  if (phase === null && rateMmh === 0) return { precipitation: 'none', rateMmh, weatherCode: null };
+  return {
+    precipitation: phase ?? 'undetermined',
+    rateMmh: phase === 'rain' && rateMmh >= 0 ? rateMmh : null,
+    weatherCode: null,
+  };
 }

@@ -1,5 +1,7 @@
 import type { Distribution, DwellProfile, RadarSettings } from '../messaging/messages.generated.js';
+import { stationOf, wetBulbOfDwellC } from '../stations/readings.js';
 import { formatTime } from '../time.js';
+import { kindOfGate, rateOfGateMmh, surfaceOf } from './band.js';
 import { flagsOfGate, NUMERIC_FIELDS, published } from './gate-fields.js';
 
 export type ScalarRow = Record<string, string | number | null>;
@@ -17,9 +19,19 @@ export interface DwellTable {
 
 export function tableOfProfile(profile: DwellProfile): DwellTable {
   const { radar, stream, timeUs, settings } = profile.dwell;
-  const time = formatTime(timeUs);
-  return { radar, stream, timeUs, settings, rowOf: (gate) => scalarRow(profile, gate, time), profile };
+  return { radar, stream, timeUs, settings, rowOf: (gate) => scalarRow(profile, gate), profile };
 }
+
+/** Added since the first release. Programs read CSV by position, so a new column goes last. */
+export const LATER_COLUMNS = [
+  'precipitation',
+  'precipitation_rate_mmh',
+  'weather_code',
+  'attenuation_db',
+  'melting_layer_sd_m',
+  'temperature_c',
+  'wet_bulb_c',
+] as const;
 
 export const SCALAR_COLUMNS = [
   'radar',
@@ -30,27 +42,42 @@ export const SCALAR_COLUMNS = [
   ...NUMERIC_FIELDS.map(({ name }) => name),
   'melting_layer_m',
   'flags',
+  ...LATER_COLUMNS,
 ];
 
-/** Rows are copies of this, which is far quicker than adding each key. */
 const EMPTY_ROW: ScalarRow = { ...Object.fromEntries(SCALAR_COLUMNS.map((name) => [name, null])) };
+const dwellRows = new WeakMap<DwellProfile, ScalarRow>();
+
+/** What all the gates of a dwell share. Their rows are copies of it, which is far quicker than adding each key. */
+function dwellRow(profile: DwellProfile): ScalarRow {
+  let row = dwellRows.get(profile);
+  if (row) return row;
+  const { dwell, weather } = profile;
+  row = { ...EMPTY_ROW };
+  row.radar = dwell.radar;
+  row.time = formatTime(dwell.timeUs);
+  row.melting_layer_m = published(weather.meltingLayer?.centreM);
+  row.melting_layer_sd_m = published(weather.meltingLayer?.sdM);
+  row.weather_code = surfaceOf(profile).weatherCode;
+  row.temperature_c = published(stationOf(dwell)?.temperatureC);
+  row.wet_bulb_c = published(Math.round(100 * wetBulbOfDwellC(dwell)) / 100);
+  dwellRows.set(profile, row);
+  return row;
+}
 
 /** A gate's single values, as CSV and the `gates` view have them. */
-export function scalarRow(
-  profile: DwellProfile,
-  gate: number,
-  time = formatTime(profile.dwell.timeUs),
-): ScalarRow {
-  const { dwell, signals, weather } = profile;
-  const row = { ...EMPTY_ROW };
-  row.radar = dwell.radar;
-  row.time = time;
+export function scalarRow(profile: DwellProfile, gate: number, time?: string): ScalarRow {
+  const { signals, weather } = profile;
+  const row = { ...dwellRow(profile) };
+  if (time) row.time = time;
   row.gate = gate;
   row.signal = signals.signal[gate] === 'undetermined' ? null : signals.signal[gate];
   row.phase = weather.phase[gate];
   for (const { name, at } of NUMERIC_FIELDS) row[name] = published(at(profile, gate));
-  row.melting_layer_m = published(weather.meltingLayer?.centreM);
   row.flags = flagsOfGate(profile, gate).join(' ');
+  row.precipitation = kindOfGate(profile, gate);
+  row.precipitation_rate_mmh = published(rateOfGateMmh(profile, gate));
+  row.attenuation_db = published(weather.attenuationDb?.[gate]);
   return row;
 }
 
