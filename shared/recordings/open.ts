@@ -11,14 +11,13 @@ import { findSigmfMetadata, readSigmfArchive, readSigmfPair } from './sigmf-file
 
 const HEAD_BYTES = 65_536;
 const GZIP_MAGIC = '\x1f\x8b\x08';
+const NETCDF_MAGICS = ['\x89HDF', 'CDF\x01', 'CDF\x02', 'CDF\x05'];
 const UNREAD: [magic: string, advice: string][] = [
   ['PK\x03\x04', 'it is a zip archive or a spreadsheet; unpack it, or save it as CSV'],
   ['\xd0\xcf\x11\xe0', 'it is a spreadsheet; save it as CSV'],
   ['\xfd7zXZ', 'it is compressed with xz; unpack it first'],
   ['BZh', 'it is compressed with bzip2; unpack it first'],
   ['\x28\xb5\x2f\xfd', 'it is compressed with zstd; unpack it first'],
-  ['CDF\x01', 'it is classic netCDF, and an MRR-PRO writes netCDF-4'],
-  ['CDF\x02', 'it is classic netCDF, and an MRR-PRO writes netCDF-4'],
   [GZIP_MAGIC, 'it is compressed twice; unpack it first'],
 ];
 
@@ -67,7 +66,8 @@ async function readerOf(file: ByteRange, context: ReadContext): Promise<Reader |
   const head = await readBytes(file, 0, HEAD_BYTES);
   const magic = head.toString('latin1');
   const text = new TextDecoder(encodingOf(head)).decode(head);
-  if (magic.startsWith('\x89HDF')) return (await import('./mrr-pro.js')).readMrrPro;
+  if (NETCDF_MAGICS.some((start) => magic.startsWith(start)))
+    return (await import('./mrr-pro.js')).readMrrPro;
   if (isMrr2(magic)) return readMrr2;
   if (/^\s*\{\s*"/.test(text)) return readSigmfPair;
   if (context.cursor.isGrowing) return null;

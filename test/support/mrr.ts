@@ -57,7 +57,16 @@ export function mrr2Record(
 export async function writeMrrPro(
   path,
   records,
-  { variable = 'spectrum_reflectivity', times = records.map((_, index) => 1768478400 + 10 * index) } = {},
+  {
+    variable = 'spectrum_reflectivity',
+    times = records.map((_, index) => 1768478400 + 10 * index),
+    timeUnits = 'seconds since 1970-01-01T00:00:00Z',
+    siteM = 0,
+    transfer = records[0].map(() => 0.5),
+    calibration = CALIBRATION,
+    store = (decibels) => decibels,
+    attributes = {},
+  } = {},
 ) {
   await h5wasm.ready;
   const file = new h5wasm.File(path, 'w');
@@ -66,11 +75,11 @@ export async function writeMrrPro(
   file.create_attribute('instrument_name', 'METEK MRR Pro, METEK Serial Number:  0456, Software: 1');
   add(
     'range',
-    Float32Array.from({ length: gates }, (_, gate) => 100 * gate + 100),
+    Float32Array.from({ length: gates }, (_, gate) => 100 * gate + siteM),
   );
-  add('time', Float64Array.from(times)).create_attribute('units', 'seconds since 1970-01-01T00:00:00Z');
-  add('transfer_function', new Float64Array(gates).fill(0.5));
-  add('calibration_constant', Float64Array.of(CALIBRATION), []);
+  add('time', Float64Array.from(times)).create_attribute('units', timeUnits);
+  add('transfer_function', Float64Array.from(transfer));
+  add('calibration_constant', Float64Array.of(calibration), []);
   add('VEL', new Float32Array(1)).create_attribute('fold_limit_upper', 63 * BIN_MPS);
   const decibels = new Float64Array(records.length * gates * 64).fill(NaN);
   const rows = records.flatMap((spectra, time) => {
@@ -85,7 +94,9 @@ export async function writeMrrPro(
     });
   });
   add('index_spectra', Int32Array.from(rows), [records.length, gates]);
-  add(variable, decibels, [records.length, gates, 64]);
+  const stored = store(decibels);
+  const spectra = add(variable, stored, [stored.length / gates / 64, gates, 64]);
+  for (const [name, value] of Object.entries(attributes)) spectra.create_attribute(name, value);
   file.close();
   return path;
 }
