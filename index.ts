@@ -4,6 +4,7 @@ export { type GateResult, gateResults, type VelocityBins } from './library/gate-
 export { pulsesOf, type RadarDescription, readRecording, type RecordingOptions } from './library/inputs.js';
 export { decodeMessage, encodeMessage } from './library/messages.js';
 export { measureSpectra, processReadings, retrieveProfiles } from './library/pipeline.js';
+export { readWeather, withWeather } from './library/station.js';
 export { type ErrorCode, GorelikError } from './shared/errors.js';
 export type { InstrumentRecord, Reading } from './shared/formats/reading.js';
 export type {
@@ -13,8 +14,12 @@ export type {
   DwellSignals,
   DwellSpectra,
   DwellVelocities,
+  PrecipitationKind,
   PulseBlock,
   RadarSettings,
+  StationReading,
+  StationReport,
+  SurfaceWeather,
 } from './shared/messaging/messages.generated.js';
 export {
   beatFrequencyHz,

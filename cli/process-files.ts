@@ -14,10 +14,12 @@ import { ROW_FORMATS } from './output/rows.js';
 import { refuseToOverwrite, writeTables, writeTexts } from './output/write.js';
 import { processInThreads } from './threads/index.js';
 import type { Product } from './threads/steps.js';
+import { stationOfFlag } from './weather-flag.js';
 
 export interface ProcessOptions extends OutputOptions {
   report?: string;
   threads?: number;
+  weather?: string;
 }
 
 /** The work of `gorelik process`. */
@@ -27,14 +29,17 @@ export async function processFiles(
   options: ProcessOptions,
 ): Promise<void> {
   const { output, report, threads } = options;
-  refuseToOverwrite([output, report], files);
+  refuseToOverwrite([output, report], options.weather === undefined ? files : [...files, options.weather]);
+  const withStation = await stationOfFlag(options.weather);
   paceGarbageCollection();
   const hasResults = !report || !!(options.format ?? output);
   const bar = progressBar(!hasResults || !!output || !process.stdout.isTTY);
   let share = 0;
-  const readings = readFiles(files, description, (read) => {
-    bar.update((share = read));
-  });
+  const readings = withStation(
+    readFiles(files, description, (read) => {
+      bar.update((share = read));
+    }),
+  );
   const results = <Wanted extends Product>(product: Wanted) =>
     processInThreads(readings, product, { threads, shareRead: () => share });
   const format = chooseFormat(options);

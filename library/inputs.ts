@@ -108,6 +108,6 @@ function withoutFlags(message: string, path: string): string {
   return message.slice(0, end) + message.slice(end).replace(/--[a-z\d-]+/g, keyOf);
 }
 
-function emitWarning(message: string): void {
+export function emitWarning(message: string): void {
   process.emitWarning(message, 'GorelikWarning');
 }

@@ -44,7 +44,7 @@ class Radars extends Map<string, ReturnType<typeof startRadar>> {
   }
 }
 
-function iterable<Items>(items: Items, what: string): Items {
+export function iterable<Items>(items: Items, what: string): Items {
   const holder = Object(items) as object;
   if (typeof items !== 'string' && (Symbol.iterator in holder || Symbol.asyncIterator in holder))
     return items;

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { addDescriptionFlags, addOutputFlags, example, exitOnInterrupt, integerFrom } from '../options.js';
 import type { ProcessOptions } from '../process-files.js';
+import { weatherOption } from '../weather-flag.js';
 
 export function defineProcess(program: Command): void {
   const command = addOutputFlags(program.command('process'))
@@ -15,6 +16,7 @@ export function defineProcess(program: Command): void {
       'default: one, and all cores once the job has proved long',
       integerFrom(1, 256),
     )
+    .addOption(weatherOption())
     .addHelpText('after', example('gorelik process storm.sigmf-meta --output storm.nc --report storm.html'));
   const describe = addDescriptionFlags(command);
 

@@ -57,3 +57,14 @@ export function wetBulbOfDwellC(dwell: Dwell): number {
   const humidityPct = station.relativeHumidityPct ?? USUAL_HUMIDITY_PCT;
   return wetBulbC(station.temperatureC, humidityPct, dwell.settings.altitudeM ?? 0);
 }
+
+/** Names the usual mistakes of unit, or null where the values show none. */
+export function unitFault(temperatureC: number, humidityPct: number): string | null {
+  if (temperatureC > 180 && temperatureC < 340)
+    return `a temperature of ${temperatureC} looks like kelvins; give degrees Celsius, which is 273.15 less`;
+  if (temperatureC > TEMPERATURE_C.highest && temperatureC < 130)
+    return `a temperature of ${temperatureC} looks like degrees Fahrenheit; give degrees Celsius`;
+  if (humidityPct > 0 && humidityPct < HUMIDITY_PCT.lowest)
+    return `a humidity of ${humidityPct} looks like a fraction; give per cent, from 0 to 100`;
+  return null;
+}

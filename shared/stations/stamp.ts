@@ -1,7 +1,8 @@
-import type { Reading } from '../formats/reading.js';
+import type { Reading, Readings } from '../formats/reading.js';
 import { pulseCountOf } from '../formats/samples.js';
 import type { StationReading } from '../messaging/messages.generated.js';
 import { timeOfPulse } from '../messaging/validate.js';
+import { formatTime } from '../time.js';
 import { MAX_BLOCK_READINGS, readingAt } from './readings.js';
 
 /**
@@ -29,4 +30,28 @@ export function withStation<Kind extends Reading>(reading: Kind, readings: reado
 
 export function hasStation(reading: Reading): boolean {
   return 'samples' in reading ? !!reading.stationReadings?.length : !!reading.station;
+}
+
+/** The same for a whole recording. It warns if the station's readings miss any of it. */
+export async function* allWithStation(
+  recording: Readings,
+  readings: readonly StationReading[],
+  warn: (message: string) => void,
+): AsyncGenerator<Reading, void> {
+  const missed = { firstUs: Infinity, lastUs: -Infinity };
+  for await (const bare of recording) {
+    const reading = withStation(bare, readings);
+    if (!hasStation(reading)) {
+      const timeUs = 'samples' in reading ? timeOfPulse(reading, reading.firstPulse) : reading.timeUs;
+      [missed.firstUs, missed.lastUs] = [Math.min(missed.firstUs, timeUs), Math.max(missed.lastUs, timeUs)];
+    }
+    yield reading;
+  }
+  if (missed.firstUs > missed.lastUs || readings.length === 0) return;
+  const span = (fromUs: number, toUs: number): string =>
+    `from ${[fromUs, toUs].map((timeUs) => formatTime(timeUs - (timeUs % 1e6))).join(' to ')}`;
+  const logged = span(readings[0].timeUs, readings[readings.length - 1].timeUs);
+  warn(
+    `the station has no fresh reading for some or all of the data ${span(missed.firstUs, missed.lastUs)}, which the radar judges alone; its readings run ${logged}`,
+  );
 }

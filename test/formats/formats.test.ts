@@ -21,7 +21,8 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
 
     test('every message decodes, with its numbers', () => {
       const { deadLetters, ...ofRadars } = TOPICS;
-      for (const topic of Object.values(ofRadars))
+      const addedIn = { stations: 2 };
+      for (const topic of Object.values(ofRadars).filter(({ name }) => (addedIn[name] ?? 1) <= version))
         expect(radarOf(topic.decode(read(`${topic.name}.avro`)))).toBe('frozen');
       expect(deadLetters.decode(read('dead-letters.avro'))).toMatchObject({ offset: 2 });
       expect(fullRow(TOPICS.profiles.decode(read('profiles.avro')), 0)).toMatchObject(row);

@@ -46,10 +46,11 @@ const letter = {
   value: Buffer.from('v'),
   truncated: false,
 };
+const report = { radar: 'frozen', reading: { timeUs: START_US, temperatureC: 4, relativeHumidityPct: 90 } };
 for (const [key, topic] of Object.entries(TOPICS))
   writeFileSync(
     join(folder, `${topic.name}.avro`),
-    topic.encode({ pulses: block, alerts: alert, deadLetters: letter }[key] ?? profile),
+    topic.encode({ pulses: block, alerts: alert, deadLetters: letter, stations: report }[key] ?? profile),
   );
 writeFileSync(join(folder, 'row.json'), JSON.stringify(fullRow(profile, 0)));
 await new Spool(join(folder, 'spool'), { maxBytes: 1e6 }, edgeContext()).add(
