@@ -90,7 +90,7 @@ export const PRECIPITATION_KIND_SYMBOLS = ['undetermined', 'none', 'drizzle', 'r
 /** The kind of precipitation. none: no scatterers. The freezing kinds are liquid in air whose wet bulb is below 0 degrees C. */
 export type PrecipitationKind = (typeof PRECIPITATION_KIND_SYMBOLS)[number];
 
-export const QUALITY_FLAG_SYMBOLS = ['other', 'no_data', 'short_dwell', 'lost_pulses', 'invalid_samples', 'interference', 'uneven_pulses', 'clipping', 'mains_hum', 'detector_offset', 'non_stationary', 'signal_ambiguous', 'power_mismatch', 'poor_fit', 'low_snr', 'reference_sways', 'narrow_spectrum', 'aliasing', 'unfolded', 'straddles_zero', 'rain_rate_from_reflectivity', 'attenuation_limited', 'air_motion', 'not_weather', 'spur', 'receiver_doubt', 'beyond_calibration'] as const;
+export const QUALITY_FLAG_SYMBOLS = ['other', 'no_data', 'short_dwell', 'lost_pulses', 'invalid_samples', 'interference', 'uneven_pulses', 'clipping', 'mains_hum', 'detector_offset', 'non_stationary', 'signal_ambiguous', 'power_mismatch', 'poor_fit', 'low_snr', 'reference_sways', 'narrow_spectrum', 'aliasing', 'unfolded', 'straddles_zero', 'rain_rate_from_reflectivity', 'attenuation_limited', 'air_motion', 'not_weather', 'spur', 'receiver_doubt', 'beyond_calibration', 'range_leakage'] as const;
 /** A condition that was corrected or that limits a result. other stands for a flag newer than the reader. */
 export type QualityFlag = (typeof QUALITY_FLAG_SYMBOLS)[number];
 
@@ -437,10 +437,10 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: '3f19e3ba7715ac30',
-  DwellSignals: 'a00919c4d6dfa321',
-  DwellSpectra: 'c7b467b192e694bc',
-  DwellVelocities: 'efa9a7e7208aadc4',
+  DwellProfile: 'e563e7bb74dccc86',
+  DwellSignals: 'a0af50b984cc7fff',
+  DwellSpectra: 'd09cc7c166ad1bc1',
+  DwellVelocities: '2db71716806e5da0',
   PulseBlock: '354f6b56b9a78dea',
   StationReport: '97db5b42801a8e7e',
 } as const;
