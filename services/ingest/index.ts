@@ -13,7 +13,9 @@ import { LIMITS } from '../../shared/limits.js';
 import { type RadarMessage, radarOf, type Topic, TOPICS } from '../../shared/messaging/topics.js';
 import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/runtime/listen.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
+import { withStation } from '../../shared/stations/stamp.js';
 import { RateLimit } from './rate-limit.js';
+import { decodeStationPost, PostedStations, STATION_PATH } from './stations.js';
 import { TokenFile } from './tokens.js';
 
 export interface IngestOptions extends TlsFiles {
@@ -47,7 +49,10 @@ export async function startIngest(
   const { host, port, tlsCert } = options;
   if (!isLoopback(host) && !tlsCert)
     context.logger.warn('ingest has no TLS, so tokens cross the network in the clear');
-  const server = createServer(context, options);
+  const stations = new PostedStations();
+  const server = createServer(context, options, stations);
+  const following = await stations.follow(context);
+  server.addHook('onClose', () => following.stop());
   const url = await listen(server, { host, port }, '--port');
   context.logger.info({ url }, 'ingest is listening');
   return { name: 'ingest', url, isReady: () => context.transport.isReady(), stop: () => server.close() };
@@ -64,6 +69,7 @@ export function checkExposure({ host, tokens }: IngestOptions): void {
 function createServer(
   { transport, metrics, logger }: ServiceContext,
   options: IngestOptions,
+  stations: PostedStations,
 ): FastifyInstance {
   const tokens = options.tokens ? new TokenFile(options.tokens, logger) : null;
   const rateLimit = new RateLimit(options);
@@ -128,19 +134,36 @@ function createServer(
   };
   server.post(INGEST_PATHS.pulses, async (request: Post) => {
     const block = decodePulses(request.body ?? Buffer.alloc(0));
-    await publish(request, TOPICS.pulses, block);
+    await publish(request, TOPICS.pulses, withStation(block, stations.readingsOf(block.radar)));
     return { nextPulse: block.firstPulse + pulseCountOf(block) };
   });
   server.post(INGEST_PATHS.spectra, async (request: Post) => {
     const record = decodeRecord(request.body ?? Buffer.alloc(0));
-    await publish(request, TOPICS.spectra, spectraOfRecord(record));
+    await publish(
+      request,
+      TOPICS.spectra,
+      spectraOfRecord(withStation(record, stations.readingsOf(record.radar))),
+    );
     return { timeUs: record.timeUs };
+  });
+  void server.register((scope, _, registered) => {
+    scope.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_, body, done) => {
+      done(null, body);
+    });
+    scope.post(STATION_PATH, { bodyLimit: MAX_HEADER_BYTES }, async (request: Post) => {
+      const report = decodeStationPost(request.body ?? Buffer.alloc(0));
+      await publish(request, TOPICS.stations, report);
+      // At once, so that the sender's next block has it.
+      stations.add(report);
+      return { timeUs: report.reading.timeUs };
+    });
+    registered();
   });
 
   server.setNotFoundHandler((_, reply) =>
     reply.code(404).send({
       code: 'not_found',
-      message: `no such route: use POST ${Object.values(INGEST_PATHS).join(' or ')}`,
+      message: `no such route: use POST ${[...Object.values(INGEST_PATHS), STATION_PATH].join(' or ')}`,
     }),
   );
   server.setErrorHandler((error: FastifyError | GorelikError, _, reply) => {
@@ -168,10 +191,14 @@ function explain(error: FastifyError | GorelikError): { status: number; code: st
     return {
       status,
       code: 'too_large',
-      message: `a block holds at most ${LIMITS.blockBytes} bytes of samples`,
+      message: `a block holds at most ${LIMITS.blockBytes} bytes of samples, and a station's post ${MAX_HEADER_BYTES} bytes`,
     };
   if (status === 415)
-    return { status, code: 'bad_block', message: `Content-Type must be ${INGEST_CONTENT_TYPE}` };
+    return {
+      status,
+      code: 'bad_block',
+      message: `Content-Type must be ${INGEST_CONTENT_TYPE}, or application/json for a station`,
+    };
   return status < 500
     ? { status, code: 'bad_block', message: error.message }
     : { status, code: 'internal', message: 'ingest failed; see its log' };

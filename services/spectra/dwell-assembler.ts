@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { pulseCountOf } from '../../shared/formats/samples.js';
 import type { PulseBlock } from '../../shared/messaging/messages.generated.js';
 import { timeOfPulse } from '../../shared/messaging/validate.js';
+import { readingAt } from '../../shared/stations/readings.js';
 import { type DwellPulses, storePulses } from './pages.js';
 
 const REMEMBERED_STREAMS = 3;
@@ -108,6 +109,7 @@ export class DwellAssembler {
   ): DwellPulses {
     const { radar, stream, settings, sampleFormat } = openedBy;
     const pulseSpan = endPulse - firstPulse;
+    const timeUs = timeOfPulse(timedBy, firstPulse);
     this.open = null;
     this.closedTo.delete(stream);
     this.closedTo.set(stream, endPulse);
@@ -121,8 +123,9 @@ export class DwellAssembler {
         firstPulse,
         pulseSpan,
         pulsesReceived,
-        timeUs: timeOfPulse(timedBy, firstPulse),
+        timeUs,
         settings,
+        station: readingAt(timedBy.stationReadings ?? [], timeUs),
       },
       sampleFormat,
       pages,

@@ -2,6 +2,7 @@ import { GorelikError, messageOf } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { Logger } from '../runtime/logger.js';
 import { retry } from '../runtime/retry.js';
+import { followBroadcast } from './kafka-broadcast.js';
 import {
   type Admin,
   createKafka,
@@ -76,6 +77,8 @@ export class KafkaTransport implements Transport {
   }
 
   async subscribe(subscriber: Subscriber): Promise<Subscription> {
+    if (subscriber.isBroadcast)
+      return followBroadcast(this.kafka, this.admin, subscriber, this.options.topicPrefix);
     const subscription = new KafkaSubscription(this.kafka, this.admin, subscriber, this.options, this.logger);
     await subscription.start();
     return subscription;
@@ -110,7 +113,11 @@ export class KafkaTransport implements Transport {
   private async prepare(): Promise<void> {
     const { partitions, replicationFactor } = this.options;
     await this.admin.connect();
-    const topics = Object.values(TOPICS).map(({ name, retentionMs }) => ({
+    // A tool must also work on a cluster whose services are too old to have the stations' topic.
+    const wanted = Object.values(TOPICS).filter(
+      (topic) => !this.options.needsExistingTopics || topic !== TOPICS.stations,
+    );
+    const topics = wanted.map(({ name, retentionMs }) => ({
       topic: this.fullName(name),
       numPartitions: partitions,
       replicationFactor,

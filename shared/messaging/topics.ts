@@ -2,7 +2,7 @@ import { GorelikError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { type Codec, createCodec } from './codec.js';
 import type { Messages } from './messages.generated.js';
-import { checkAlert, checkDwell, checkPulseBlock } from './validate.js';
+import { checkAlert, checkDwell, checkPulseBlock, checkStationReport } from './validate.js';
 
 const HOUR_MS = 3_600_000;
 
@@ -52,6 +52,7 @@ export const TOPICS = {
   profiles: topic('profiles', 'DwellProfile', 72, checkDwell),
   alerts: topic('alerts', 'Alert', 720, checkAlert),
   deadLetters: topic('dead-letters', 'DeadLetter', 336),
+  stations: topic('stations', 'StationReport', 24, checkStationReport),
 };
 
 export type RadarMessage = { radar: string } | { dwell: { radar: string } };

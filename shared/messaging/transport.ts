@@ -40,6 +40,11 @@ export interface Subscriber {
   isResumable?: boolean;
   /** It feeds something outside, which must hold up neither the others nor a stop. */
   isOutside?: boolean;
+  /**
+   * This replica reads every partition from the oldest record kept, perhaps more than once, and commits
+   * nothing. `subscribe` resolves once it has caught up.
+   */
+  isBroadcast?: boolean;
   /** Is given what tells how many messages are waiting for this replica. */
   reportLag?(lag: () => { topic: string; messages: number }[]): void;
   open(topic: string, partition: number, committed: Commit | null): PartitionReader;

@@ -74,7 +74,7 @@ describe.runIf(inject('kafka') && inject('postgres') && inject('python'))(
     });
 
     test('poison and unknown schemas on every topic are listed, sent again on request, and stop nothing', async () => {
-      const topics = Object.keys(TOPICS).filter((name) => name !== 'deadLetters');
+      const topics = Object.keys(TOPICS).filter((name) => !['deadLetters', 'stations'].includes(name));
       for (const topic of topics)
         produce(topic, 'poison', [Buffer.from('poison'), Buffer.from('c301010203040506070800', 'hex')]);
       const list = async (...filter) =>

@@ -18,6 +18,7 @@ export function recordingContext() {
       published.push(...records);
     },
     isReady: async () => !outage.isOn,
+    subscribe: async () => ({ isReady: () => true, stop: async () => {} }),
   };
   const context = { transport, logger: createLogger('silent'), metrics: createMetrics(), silenceMs: 60_000 };
   return { context, published, outage };

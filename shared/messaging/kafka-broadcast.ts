@@ -1,0 +1,73 @@
+import { randomUUID } from 'node:crypto';
+import { GorelikError, messageOf } from '../errors.js';
+import type { Admin, Kafka } from './kafka-client.js';
+import { watermarksOf } from './kafka-watermarks.js';
+import type { PartitionReader, Subscriber, Subscription } from './transport.js';
+
+/**
+ * Gives this replica every partition from its oldest record, through a group of its own that never commits.
+ * Resolves once it has read all that was there at the start.
+ */
+export async function followBroadcast(
+  kafka: Kafka,
+  admin: Admin,
+  subscriber: Subscriber,
+  topicPrefix: string,
+): Promise<Subscription> {
+  const topics = subscriber.topics.map((name) => `${topicPrefix}.${name}`);
+  const unreadTo = new Map<string, number>();
+  for (const topic of topics)
+    for (const { partition, low, high } of await watermarksOf(admin, topic))
+      if (high > low) unreadTo.set(`${topic}/${partition}`, high);
+
+  const readers = new Map<string, PartitionReader>();
+  const readerOf = (topic: string, partition: number): PartitionReader => {
+    const reader =
+      readers.get(`${topic}/${partition}`) ??
+      subscriber.open(subscriber.topics[topics.indexOf(topic)], partition, null);
+    readers.set(`${topic}/${partition}`, reader);
+    return reader;
+  };
+  const consumer = kafka.consumer({
+    groupId: `${topicPrefix}.${subscriber.group}.${randomUUID()}`,
+    allowAutoTopicCreation: false,
+    maxWaitTimeInMs: 500,
+  });
+  let isJoined = false;
+  const caughtUp = new Promise<void>((resolve, reject) => {
+    consumer.on(consumer.events.GROUP_JOIN, () => {
+      isJoined = true;
+      if (unreadTo.size === 0) resolve();
+    });
+    consumer.on(consumer.events.END_BATCH_PROCESS, ({ payload: { topic, partition, lastOffset } }) => {
+      const key = `${topic}/${partition}`;
+      if (Number(lastOffset) + 1 >= (unreadTo.get(key) ?? 0)) unreadTo.delete(key);
+      if (unreadTo.size === 0) resolve();
+    });
+    consumer.on(consumer.events.CRASH, ({ payload: { error, restart } }) => {
+      isJoined = false;
+      if (restart) return;
+      reject(new GorelikError('unavailable', `cannot read ${topics.join()}: ${messageOf(error)}`));
+      subscriber.crashed(error);
+    });
+  });
+  const run = async (): Promise<void> => {
+    await consumer.connect();
+    await consumer.subscribe({ topics, fromBeginning: true });
+    await consumer.run({
+      autoCommit: false,
+      eachMessage: ({ topic, partition, message: { offset, timestamp, key, value } }) =>
+        readerOf(topic, partition).read({
+          offset: Number(offset),
+          appendedMs: Number(timestamp),
+          key,
+          value: value ?? Buffer.alloc(0),
+        }),
+    });
+  };
+  await Promise.all([run(), caughtUp]).catch(async (error: unknown) => {
+    await consumer.disconnect();
+    throw error;
+  });
+  return { isReady: () => isJoined, stop: () => consumer.disconnect() };
+}
