@@ -15,6 +15,8 @@ const MAX_LISTED_CHANGES = 1000;
 /** netCDF's own mark on a dimension that has no variable. */
 const BARE_DIMENSION = 'This is a netCDF dimension but not a netCDF variable.';
 
+type PlainSetting = string | number | boolean | null;
+
 /** Writes one radar's dwells as CF netCDF-4, a chunk at a time. */
 export async function writeNetcdf(path: string, tables: AsyncIterable<DwellTable>): Promise<void> {
   // The operating system names the cause of a refusal, and HDF5 does not.
@@ -179,14 +181,13 @@ class Writer {
 }
 
 /** By the names that users know, and only those that differ from `before`. */
-function namedSettings(
-  settings: RadarSettings,
-  before?: RadarSettings,
-): Record<string, RadarSettings[keyof RadarSettings]> {
+function namedSettings(settings: RadarSettings, before?: RadarSettings): Record<string, PlainSetting> {
+  const plain = (value: PlainSetting | object | undefined): PlainSetting =>
+    typeof value === 'object' && value !== null ? JSON.stringify(value) : (value ?? null);
   const fields = (Object.keys(settings) as (keyof RadarSettings)[]).filter(
-    (field) => settings[field] !== before?.[field],
+    (field) => !before || plain(settings[field]) !== plain(before[field]),
   );
-  return Object.fromEntries(fields.map((field) => [DESCRIPTION_KEYS[field].name, settings[field]]));
+  return Object.fromEntries(fields.map((field) => [DESCRIPTION_KEYS[field].name, plain(settings[field])]));
 }
 
 function describe(owner: Dataset | File, attributes: Record<string, string | number | Values>): void {

@@ -79,6 +79,7 @@ export const edgeSchema = section({
     max_mb: numberIn(16, 1e7, 'MB').default(1000),
     when_full: oneOf(['drop_oldest', 'drop_newest', 'wait'] as const).optional(),
   }).prefault({}),
+  weather: text('a path').optional(),
   token_file: text('a path').optional(),
   metrics_host: text('an address').default(LOOPBACK),
   metrics_port: integerIn(0, 65_535).default(9720),

@@ -94,10 +94,15 @@ export function timeOrExplain(text: unknown, name: string): number {
 }
 
 export const IDENTIFYING_BYTES = 65_536;
+/** Format 1 lacks these. Unless they are given, a recording keeps the id under which it may be stored. */
+const LATER_SETTINGS = ['receiver', 'stcDb'];
 
 /** The same data always get the same stream id, so a recording that is sent twice is stored once. */
 export function streamIdOf(identity: unknown, firstBytes: Uint8Array = new Uint8Array()): string {
-  return createHash('sha256').update(JSON.stringify(identity)).update(firstBytes).digest('hex').slice(0, 16);
+  const text = JSON.stringify(identity, (key, value: unknown) =>
+    value === null && LATER_SETTINGS.includes(key) ? undefined : value,
+  );
+  return createHash('sha256').update(text).update(firstBytes).digest('hex').slice(0, 16);
 }
 
 function defaultWindow(dwellPulses: number): number {
