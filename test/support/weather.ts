@@ -26,3 +26,31 @@ export function turningToSnow(dwells, startUs = START_US) {
     ),
   ];
 }
+
+const CODES = { none: 0, undetermined: 40, drizzle: 51, rain: 61, freezing_rain: 64, snow: 71 };
+
+export const surfaceWith = (precipitation, rateMmh) => ({
+  precipitation,
+  rateMmh,
+  weatherCode: CODES[precipitation] ?? null,
+});
+
+/** A copy of a profile as an instrument's record, so many seconds after `START_US`, with this weather at the radar. */
+export function recordOf(profile, radar, seconds, precipitation, rateMmh) {
+  const timeUs = START_US + seconds * 1e6;
+  const record = {
+    stream: 'records',
+    firstPulse: Math.floor(timeUs / 1000),
+    pulseSpan: 1,
+    pulsesReceived: 1,
+  };
+  return {
+    ...profile,
+    dwell: { ...profile.dwell, ...record, radar, timeUs },
+    weather: { ...profile.weather, surface: surfaceWith(precipitation, rateMmh) },
+  };
+}
+
+/** From `fromS` up to `toS`. */
+export const every = (stepS, fromS, toS) =>
+  Array.from({ length: Math.ceil((toS - fromS) / stepS) }, (_, index) => fromS + index * stepS);
