@@ -13,7 +13,7 @@ const COARSE_TIME = "$__timeGroup(time, '1h')";
 
 /** One dwell of each interval stands for it, so a long period reads few rows. */
 const ofGates = (value: string, columns: string): string =>
-  `SELECT bucket AS time, (round(g.height_m / 100) * 100)::integer::text AS metric, avg(${value}) AS value
+  `SELECT bucket AS time, (floor(g.height_m / 100 + 0.5) * 100)::integer::text AS metric, avg(${value}) AS value
    FROM (SELECT ${TIME} AS bucket, max(time) AS time FROM dwells WHERE ${OF_RADAR} GROUP BY 1) AS chosen
    JOIN dwells d ON d.radar = \${radar:sqlstring} AND d.time = chosen.time,
    unnest(d.height_m, d.${columns}) AS g(height_m, value) GROUP BY 1, 2 ORDER BY 1, min(g.height_m)`;

@@ -35,7 +35,8 @@ export async function openDay(database: Database, timeUs: number): Promise<void>
       // Attaching, unlike PARTITION OF, lets readers and writers go on.
       if (!exists)
         await session.script(`CREATE TABLE ${partition} (LIKE ${table} INCLUDING ALL);
-          ALTER TABLE ${table} ATTACH PARTITION ${partition} FOR VALUES FROM ('${day} 00:00Z') TO ('${dayOf(timeUs + 86_400e6)} 00:00Z')`);
+          ALTER TABLE ${table} ATTACH PARTITION ${partition} FOR VALUES FROM ('${day} 00:00Z') TO ('${dayOf(timeUs + 86_400e6)} 00:00Z');
+          SELECT grant_gorelik_reader()`);
     }
   });
 }
@@ -59,8 +60,14 @@ export async function dropExpired(database: Database, retention: Retention): Pro
       ))
         await session.script(`DROP TABLE IF EXISTS ${partitionOf(table, day)}`);
     }
+    // Without its dwells, a summary that is behind would be worked out as nothing.
     await session.query(
-      `WITH gone AS (DELETE ${expired} RETURNING day::timestamp AT TIME ZONE 'UTC' AS start)
+      `DELETE FROM stale_summaries WHERE (time AT TIME ZONE 'UTC')::date IN (SELECT day ${expired})`,
+      [keepProductsDays],
+    );
+    await session.query(
+      `WITH gone AS (DELETE ${expired} RETURNING day::timestamp AT TIME ZONE 'UTC' AS start),
+       amounts AS (DELETE FROM amounts_by_kind USING gone WHERE time >= start AND time < start + interval '24 hours')
        DELETE FROM summaries USING gone WHERE time >= start AND time < start + interval '24 hours'`,
       [Math.max(keepSummariesDays, keepProductsDays)],
     );

@@ -44,7 +44,7 @@ export async function startStorage(
   const stopping = new AbortController();
   const upkeep = (async ({ signal }) => {
     while (!signal.aborted) {
-      await summariseChanges(database, signal)
+      await summariseChanges(database, signal, UPKEEP_MS)
         .then(() => dropExpired(database, retention))
         .catch((error: unknown) => {
           context.logger.warn(

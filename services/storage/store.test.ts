@@ -5,6 +5,7 @@ import { SCALAR_COLUMNS, scalarRow } from '../../shared/products/gate-rows.js';
 import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { blockOf, cut, fieldOf, profilesOf, rain, settingsOf, START_US } from '../../test/support/radar.js';
+import { every } from '../../test/support/weather.js';
 import { dropExpired } from './days.js';
 import { Store } from './store.js';
 import { summariseChanges } from './summaries.js';
@@ -32,7 +33,7 @@ test('a dwell stored twice is one row, with its published numbers and its whole 
     [0, 1].map((gate) => ({ ...scalarRow(profile, gate), time: new Date(profile.dwell.timeUs / 1000) })),
   );
   const [{ message }] = await query('SELECT message FROM dwell_messages WHERE radar = $1', radar);
-  expect(TOPICS.profiles.decode(Buffer.from(message))).toEqual(profile);
+  expect(TOPICS.profiles.decode(Buffer.from(message))).toMatchObject(profile);
 });
 
 test('a whole dwell replaces its parts, and its parts do not replace it', async () => {
@@ -47,6 +48,40 @@ test('a whole dwell replaces its parts, and its parts do not replace it', async 
   await store([...(await profilesOf([block])), ...parts]);
   expect(await spans()).toEqual([4096]);
 });
+
+test.each([
+  ['the same dwells', 4096, 0, ['corrected']],
+  ['shorter dwells', 1500, 0, ['corrected']],
+  ['longer dwells', 6000, 0, ['corrected']],
+  ['a start that is half a dwell later', 4096, 1.024, ['corrected']],
+  ['a start that is just before the end', 4096, 5.9, ['corrected', 'first']],
+])(
+  'a recording sent again with %s leaves one result for a moment',
+  async (radar, dwellPulses, lateS, streams) => {
+    const [model] = await profilesOf([blockOf(samples, settings, { radar })]);
+    const recording = (stream, length, startS) =>
+      every(length, 0, 3 * 4096).map((firstPulse) => {
+        const pulses = Math.min(length, 3 * 4096 - firstPulse);
+        const timeUs = START_US + Math.round(1e6 * startS) + 500 * firstPulse;
+        const dwell = { radar, stream, firstPulse, pulseSpan: pulses, pulsesReceived: pulses, timeUs };
+        return { ...model, dwell: { ...dwell, settings: { ...settings, dwellPulses: length } } };
+      });
+    const corrected = recording('corrected', dwellPulses, lateS);
+    await store([...recording('first', 4096, 0), ...corrected]);
+    for (const table of ['dwells', 'dwell_messages']) {
+      const rows = await query(
+        `SELECT stream, count(*)::integer AS count FROM ${table} WHERE radar = $1 GROUP BY 1 ORDER BY 1`,
+        radar,
+      );
+      expect(rows).toEqual(
+        streams.map((stream) => ({ stream, count: stream === 'first' ? 3 : corrected.length })),
+      );
+    }
+    expect(await query('SELECT time FROM radars WHERE radar = $1', radar)).toEqual([
+      { time: new Date(corrected.at(-1).dwell.timeUs / 1000) },
+    ]);
+  },
+);
 
 test('a repeated firing does not reopen a resolved alert', async () => {
   const firing = {

@@ -1,20 +1,26 @@
 import type { Database, Session } from '../../shared/database/database.js';
-import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import { byGate } from '../../shared/messaging/columns.js';
 import type { Alert, DwellProfile } from '../../shared/messaging/messages.generated.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
-import { GROUND_BAND, phaseInBand, rainRateInBand } from '../../shared/products/band.js';
+import { GROUND_BAND, phaseInBand, rainRateInBand, surfaceOf } from '../../shared/products/band.js';
 import { NUMERIC_FIELDS, published } from '../../shared/products/gate-fields.js';
 import { type ScalarRow, scalarRow } from '../../shared/products/gate-rows.js';
 import { formatTime } from '../../shared/time.js';
 import { dayOf, openDay } from './days.js';
+import { findOverlapped } from './overlaps.js';
 import { SUMMARY_US } from './summaries.js';
 
-const GATE_COLUMNS = ['signal', 'phase', 'flags', ...NUMERIC_FIELDS.map(({ name }) => name)];
+const GATE_COLUMNS = [
+  'signal',
+  'phase',
+  'flags',
+  ...NUMERIC_FIELDS.map(({ name }) => name),
+  'precipitation',
+  'precipitation_rate_mmh',
+  'attenuation_db',
+];
 /** How long a day is known to be open. Far less than any retention. */
 const OPEN_MS = 60_000;
-/** The parts of one dwell lie this close in time, even if the radar's clock was set meanwhile. */
-const OVERLAP_US = 86_400e6;
 
 /** Writes dwells and alerts. Writing either twice changes nothing. */
 export class Store {
@@ -23,7 +29,7 @@ export class Store {
   constructor(private readonly database: Database) {}
 
   /**
-   * A result replaces any that it overlaps, unless one of those rests on more pulses: a replay can make
+   * A result replaces any that it overlaps, unless one of its own stream rests on more pulses: a replay can make
    * one whole dwell of what a time-out had split, or repeat only the tail of a dwell. Says whether it was kept.
    */
   async profile(profile: DwellProfile): Promise<boolean> {
@@ -57,43 +63,44 @@ async function replaceDwell(session: Session, profile: DwellProfile): Promise<bo
   const { radar, stream, firstPulse, pulseSpan, pulsesReceived, timeUs, settings } = profile.dwell;
   // Two replicas can briefly hold the same radar during a rebalance.
   await session.query('SELECT pg_advisory_xact_lock(hashtext($1), 0)', [radar]);
-  const overlapped = await session.query<{ first_pulse: string; time_us: number; pulses_received: number }>(
-    `SELECT first_pulse::text, ${microsecondsOf('time')} AS time_us, pulses_received FROM dwells
-     WHERE radar = $1 AND stream = $2 AND time BETWEEN $6 AND $7 AND first_pulse > $3::bigint - $5::integer
-       AND first_pulse < $3::bigint + $4::integer AND first_pulse + pulse_span > $3::bigint`,
-    [
-      radar,
-      stream,
-      firstPulse,
-      pulseSpan,
-      settings.dwellPulses,
-      formatTime(timeUs - OVERLAP_US),
-      formatTime(timeUs + OVERLAP_US),
-    ],
-  );
-  if (overlapped.some((old) => old.pulses_received > pulsesReceived)) return false;
+  const overlapped = await findOverlapped(session, profile.dwell);
+  if (overlapped.some((old) => old.stream === stream && old.pulses_received > pulsesReceived)) return false;
   for (const old of overlapped) {
     for (const table of ['dwells', 'dwell_messages'])
       await session.query(
         `DELETE FROM ${table} WHERE radar = $1 AND stream = $2 AND first_pulse = $3 AND time = $4`,
-        [radar, stream, old.first_pulse, formatTime(old.time_us)],
+        [radar, old.stream, old.first_pulse, formatTime(old.time_us)],
       );
+    // The newest dwell may give way to one that starts earlier.
+    if (old.time_us > timeUs)
+      await session.query('UPDATE radars SET time = $3 WHERE radar = $1 AND time = $2', [
+        radar,
+        formatTime(old.time_us),
+        formatTime(timeUs),
+      ]);
   }
 
   const time = formatTime(timeUs);
   const gates = byGate(settings, (gate) => scalarRow(profile, gate, time));
   const name = { radar, stream, first_pulse: firstPulse, time };
+  const surface = surfaceOf(profile);
   const headline = {
     settings: { ...settings },
     melting_layer_m: gates[0].melting_layer_m,
     ground_phase: phaseInBand(profile, GROUND_BAND),
     ground_rain_rate_mmh: published(rainRateInBand(profile, GROUND_BAND)),
+    surface_precipitation: surface.precipitation,
+    surface_rate_mmh: published(surface.rateMmh),
+    weather_code: surface.weatherCode,
+    temperature_c: gates[0].temperature_c,
+    wet_bulb_c: gates[0].wet_bulb_c,
   };
   await insert(session, 'dwells', {
     ...name,
     pulse_span: pulseSpan,
     pulses_received: pulsesReceived,
     ...headline,
+    melting_layer_sd_m: gates[0].melting_layer_sd_m,
     ...Object.fromEntries(
       GATE_COLUMNS.map((column) => [column, arrayLiteral(gates.map((row) => row[column]))]),
     ),

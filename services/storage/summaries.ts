@@ -1,22 +1,26 @@
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { Database } from '../../shared/database/database.js';
+import { replaceAmounts } from './amounts.js';
 
 export const SUMMARY_US = 600e6;
 
-/** Reflectivity is averaged as power, with a gate of no echo as none. */
+/** Reflectivity is averaged as power, with a gate of no echo as none. round() would take halves to the even level. */
 const SUMMARISE = `
   WITH period AS (
     SELECT * FROM dwells WHERE radar = $1 AND time >= $2 AND time < $2::timestamptz + interval '10 minutes'
   ), levels AS (
-    SELECT round(g.height_m / 100) * 100 AS height_m,
+    SELECT floor(g.height_m / 100 + 0.5) * 100 AS height_m,
       10 * log(sum(10 ^ (g.dbz::float8 / 10)) / nullif(count(*) FILTER (WHERE g.dbz IS NOT NULL OR g.phase = 'none'), 0)) AS dbz,
       avg(g.speed) AS speed, avg(g.width) AS width
     FROM period, unnest(height_m, phase, reflectivity_dbz, speed_mps, width_mps) AS g(height_m, phase, dbz, speed, width)
     GROUP BY 1
   )
-  INSERT INTO summaries
+  INSERT INTO summaries (radar, time, dwells, rain_dwells, snow_dwells, rain_snow_dwells, ground_rain_rate_mmh,
+    melting_layer_m, temperature_c, wet_bulb_c, height_m, reflectivity_dbz, speed_mps, width_mps)
   SELECT $1, $2, * FROM (
     SELECT count(*), count(*) FILTER (WHERE ground_phase = 'rain'), count(*) FILTER (WHERE ground_phase = 'snow'),
-      count(*) FILTER (WHERE ground_phase = 'rain_snow'), avg(ground_rain_rate_mmh), avg(melting_layer_m)
+      count(*) FILTER (WHERE ground_phase = 'rain_snow'), avg(ground_rain_rate_mmh), avg(melting_layer_m),
+      avg(temperature_c), avg(wet_bulb_c)
     FROM period HAVING count(*) > 0
   ) AS whole, (
     SELECT array_agg(height_m ORDER BY height_m), array_agg(dbz ORDER BY height_m),
@@ -24,8 +28,38 @@ const SUMMARISE = `
     FROM levels
   ) AS by_height`;
 
-/** Works out afresh each summary whose dwells have changed, so a repeated dwell is never counted twice. */
-export async function summariseChanges(database: Database, signal?: AbortSignal): Promise<void> {
+/** Marks those summaries of the newest outdated day whose dwells are still there. Gives a row if there was such a day. */
+const MARK_OUTDATED = `
+  WITH taken AS (
+    DELETE FROM outdated_days WHERE (day, radar) = (SELECT day, radar FROM outdated_days ORDER BY day DESC, radar DESC LIMIT 1)
+    RETURNING radar, day::timestamp AT TIME ZONE 'UTC' AS start
+  ), marked AS (
+    INSERT INTO stale_summaries
+    SELECT DISTINCT radar, date_bin('10 minutes', time, 'epoch') FROM dwells
+    WHERE radar = (SELECT radar FROM taken) AND time >= (SELECT start FROM taken)
+      AND time < (SELECT start FROM taken) + interval '24 hours'
+    ON CONFLICT DO NOTHING
+  )
+  SELECT radar FROM taken`;
+
+/**
+ * Works out afresh the summary and the amounts of each period whose dwells have changed, so a repeated dwell is
+ * never counted twice. Then, for about `mendForMs`, does the same for the days that a migration has outdated.
+ */
+export async function summariseChanges(
+  database: Database,
+  signal?: AbortSignal,
+  mendForMs = Infinity,
+): Promise<void> {
+  await summariseStale(database, signal);
+  const endMs = Date.now() + mendForMs;
+  while (!signal?.aborted && Date.now() < endMs) {
+    if ((await database.transaction((session) => session.query(MARK_OUTDATED))).length === 0) return;
+    await summariseStale(database, signal);
+  }
+}
+
+async function summariseStale(database: Database, signal?: AbortSignal): Promise<void> {
   const stale = await database.transaction((session) =>
     session.query<{ radar: string; time: Date }>('SELECT radar, time FROM stale_summaries ORDER BY time'),
   );
@@ -41,6 +75,9 @@ export async function summariseChanges(database: Database, signal?: AbortSignal)
       if (claimed.length === 0) return;
       await session.query('DELETE FROM summaries WHERE radar = $1 AND time = $2', key);
       await session.query(SUMMARISE, key);
+      await replaceAmounts(session, radar, 1000 * time.getTime());
     });
+    // The embedded database never waits, so a long backlog would keep every request waiting.
+    await yieldToOthers();
   }
 }

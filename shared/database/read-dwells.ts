@@ -18,10 +18,16 @@ export type DwellRow = Record<string, unknown> & {
 
 export function tableOfRow(row: DwellRow): DwellTable {
   const time = formatTime(row.time_us);
+  // A row of the first release has only a phase and a rain rate.
+  const columns: Record<string, unknown> = {
+    ...row,
+    precipitation: row.precipitation ?? row.phase,
+    precipitation_rate_mmh: row.precipitation_rate_mmh ?? row.rain_rate_mmh,
+  };
   const rowOf = (gate: number) =>
     Object.fromEntries(
       SCALAR_COLUMNS.map((name) => {
-        const value = name === 'time' ? time : name === 'gate' ? gate : row[name];
+        const value = name === 'time' ? time : name === 'gate' ? gate : columns[name];
         return [name, (Array.isArray(value) ? (value[gate] as unknown) : value) ?? null];
       }),
     ) as ScalarRow;

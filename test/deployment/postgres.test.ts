@@ -111,7 +111,21 @@ describe.runIf(inject('initdb') && inject('kafka'))('a PostgreSQL that takes onl
   test("Grafana's user reads what was stored after it was made, and can change nothing", async () => {
     const asReader = (sql) => psql(urlOf('live', 'reader'), ['-c', sql], { PGPASSWORD: "it's" });
     expect(await asReader('SELECT count(DISTINCT time) FROM gates')).toBe('12\n');
-    for (const sql of ['DELETE FROM dwells', 'CREATE TABLE mine ()'])
+    expect(await asReader('SELECT count(*) FROM dwells_20260115')).toBe('12\n');
+    for (const sql of ['SELECT FROM pg_authid', 'DELETE FROM dwells', 'CREATE TABLE mine ()'])
       await expect(asReader(sql)).rejects.toThrow('permission denied');
+  });
+
+  test("reader.sql narrows a first release's role to our tables and their partitions", async () => {
+    const asReader = (sql) => psql(urlOf('restored', 'reader'), ['-c', sql], { PGPASSWORD: "it's" });
+    await ask(
+      'restored',
+      'CREATE TABLE theirs (); GRANT pg_read_all_data TO reader; REVOKE ALL ON ALL TABLES IN SCHEMA public FROM gorelik_reader',
+    );
+    await asReader('SELECT FROM pg_authid');
+    await psql(urlOf('restored'), ['-f', packagePath('infra', 'compose', 'reader.sql')]);
+    for (const table of ['pg_authid', 'theirs'])
+      await expect(asReader(`SELECT FROM ${table}`)).rejects.toThrow('permission denied');
+    await asReader('SELECT FROM dwells_20260115, gates, amounts LIMIT 1');
   });
 });

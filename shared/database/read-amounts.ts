@@ -1,0 +1,117 @@
+import type { SurfaceWeather } from '../messaging/messages.generated.js';
+import {
+  type Amount,
+  amountBetween,
+  type AmountPeriod,
+  type AmountRow,
+  amountRows,
+  between,
+  byPeriod,
+  ceilTo,
+  floorTo,
+  PERIOD_US,
+  type Tally,
+} from '../products/amounts.js';
+import { lengthOfDwellUs, MAX_STANDS_US, PACE_REACH_US, talliesOf } from '../products/surface-samples.js';
+import { formatTime } from '../time.js';
+import type { Database, Session } from './database.js';
+import { microsecondsOf } from './read-dwells.js';
+
+/** Amounts are stored for these periods. A dwell can change those of its own and of the two beside it. */
+export const STORED_US = PERIOD_US['10min'];
+
+export interface RadarPeriod {
+  radar: string;
+  fromUs: number;
+  toUs: number;
+}
+
+/** Works out from the dwells what fell between two times. */
+export async function tallyDwells(session: Session, { radar, fromUs, toUs }: RadarPeriod): Promise<Tally[]> {
+  const rows = await session.query<
+    SurfaceWeather & { timeUs: number; stream: string; pulseSpan: number; prfHz: number }
+  >(
+    `SELECT ${microsecondsOf('time')} AS "timeUs", stream, pulse_span AS "pulseSpan", prf_hz AS "prfHz",
+       precipitation, precipitation_rate_mmh AS "rateMmh", weather_code AS "weatherCode"
+     FROM present_weather WHERE radar = $1 AND time BETWEEN $2 AND $3 ORDER BY time, stream`,
+    [radar, formatTime(fromUs - MAX_STANDS_US - PACE_REACH_US), formatTime(toUs + PACE_REACH_US)],
+  );
+  const samples = rows.map((row) => ({ ...row, lengthUs: lengthOfDwellUs({ ...row, settings: row }) }));
+  return between(talliesOf(samples), fromUs, toUs);
+}
+
+/**
+ * A row for each whole period that touches the time. `withOutdated` also goes through the days that storage has
+ * yet to sum up after an upgrade, which is slow.
+ */
+export async function readAmounts(
+  database: Database,
+  { radar, ...asked }: RadarPeriod,
+  period: AmountPeriod,
+  { withOutdated = false } = {},
+): Promise<AmountRow[]> {
+  const stepUs = PERIOD_US[period];
+  const [fromUs, toUs] = [floorTo(asked.fromUs, stepUs), ceilTo(asked.toUs, stepUs)];
+  const tallies = await database.transaction((session) =>
+    readTallies(session, { radar, fromUs, toUs }, stepUs, withOutdated),
+  );
+  return [...amountRows(radar, tallies, period, [fromUs, toUs])];
+}
+
+/** What fell between any two times. Once the dwells have expired, only whole ten minutes count as measured. */
+export async function readTotal(database: Database, period: RadarPeriod): Promise<Amount> {
+  const { fromUs, toUs } = period;
+  const tallies = await database.transaction((session) => readTallies(session, period, toUs - fromUs, false));
+  return amountBetween(tallies, fromUs, toUs);
+}
+
+/** The stored amounts, summed by `stepUs`, with the dwells in place of any that are behind or cut by the ends. */
+async function readTallies(
+  session: Session,
+  { radar, fromUs, toUs }: RadarPeriod,
+  stepUs: number,
+  withOutdated: boolean,
+): Promise<Tally[]> {
+  const behind = await session.query<{ us: number }>(
+    `SELECT ${microsecondsOf('time')} + beside * ${STORED_US} AS us FROM (
+       SELECT time, generate_series(-1, 1)::float8 AS beside FROM stale_summaries WHERE radar = $1
+       UNION SELECT day::timestamp AT TIME ZONE 'UTC', generate_series(0, 144) FROM outdated_days WHERE radar = $1 AND $2
+     ) AS marked`,
+    [radar, withOutdated],
+  );
+  const cut = [fromUs, toUs].filter((us) => us % STORED_US > 0).map((us) => floorTo(us, STORED_US));
+  const starts = [...cut, ...behind.map(({ us }) => us)].filter((us) => us + STORED_US > fromUs && us < toUs);
+  const fresh: Tally[] = [];
+  for (const run of runsOf(starts)) {
+    const [startUs, endUs] = [Math.max(fromUs, run[0]), Math.min(toUs, run[1])];
+    const periods = byPeriod(await tallyDwells(session, { radar, fromUs: startUs, toUs: endUs }), STORED_US);
+    for (const tally of [...periods.values()].flat())
+      fresh.push({ ...tally, fromUs: Math.max(fromUs, tally.fromUs), toUs: Math.min(toUs, tally.toUs) });
+  }
+  const stored = await session.query<Omit<Tally, 'toUs'>>(
+    `SELECT $4 + $5 * floor((${microsecondsOf('time')} - $4::float8) / $5::float8) AS "fromUs", precipitation AS kind,
+       sum(seconds) AS seconds, sum(rated_seconds) AS "ratedSeconds", sum(amount_mm) AS "amountMm"
+     FROM amounts_by_kind WHERE radar = $1 AND time BETWEEN $2 AND $3 AND time <> ALL ($6::timestamptz[])
+     GROUP BY 1, 2`,
+    [
+      radar,
+      formatTime(fromUs),
+      formatTime(toUs - STORED_US),
+      fromUs,
+      stepUs,
+      [...new Set(fresh.map((tally) => formatTime(tally.fromUs)))],
+    ],
+  );
+  return [...fresh, ...stored.map((tally) => ({ ...tally, toUs: tally.fromUs + stepUs }))];
+}
+
+/** Joins stored periods that follow each other, up to a day at a time. */
+function runsOf(startsUs: number[]): number[][] {
+  const runs: number[][] = [];
+  for (const startUs of [...new Set(startsUs)].sort((a, b) => a - b)) {
+    const last = runs.at(-1);
+    if (last?.[1] === startUs && startUs - last[0] < PERIOD_US.day) last[1] += STORED_US;
+    else runs.push([startUs, startUs + STORED_US]);
+  }
+  return runs;
+}
