@@ -1,14 +1,17 @@
 import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
+import type { FallingKind } from '../../shared/products/amounts.js';
 import {
   type Band,
   gatesInBand,
   medianInBand,
   phasesInBand,
-  type PrecipitationPhase,
   rainRateInBand,
+  surfaceOf,
 } from '../../shared/products/band.js';
 import { flagsOfGate } from '../../shared/products/gate-fields.js';
+import { sampleOf } from '../../shared/products/surface-samples.js';
 import type { Rule } from './config.js';
+import { amountOfMm, filled, type Gauge } from './gauge.js';
 
 /** What one dwell says to one rule. Between `holds` and `clears` lies the hysteresis. */
 export interface Finding {
@@ -16,6 +19,8 @@ export interface Finding {
   clears: boolean;
   /** For a rule about a change: whether the state before the change is seen, and how long that is remembered. */
   before?: { isSeen: boolean; forS: number };
+  /** For a rule about an amount: what it must be given with the next dwell. */
+  gauge?: Gauge;
   summary: string;
   details: Record<string, string>;
 }
@@ -24,13 +29,23 @@ export interface Finding {
 const CLEAR = { share: 0.7, aboveM: 150 };
 /** Snow that begins later than this after rain is a new event, and not a change. */
 const CHANGE_WITHIN_S = 1800;
-const WORDS: Record<PrecipitationPhase, string> = { rain: 'rain', snow: 'snow', rain_snow: 'rain with snow' };
+const SNOWFALL: string[] = ['snow', 'graupel'] satisfies FallingKind[];
+const NAMES: Partial<Record<string, string>> = {
+  rain_snow: 'rain with snow',
+  undetermined: 'precipitation of unknown kind',
+};
+
+const nameOf = (kind: string): string => NAMES[kind] ?? kind.replace('_', ' ');
 
 export function bandOf(rule: Rule): Band {
   return 'top_m' in rule ? { bottomM: rule.bottom_m, topM: rule.top_m } : { bottomM: null, topM: null };
 }
 
-export function examine(rule: Exclude<Rule, { when: 'silent' }>, profile: DwellProfile): Finding {
+export function examine(
+  rule: Exclude<Rule, { when: 'silent' }>,
+  profile: DwellProfile,
+  gauge?: Gauge,
+): Finding {
   const { signals, weather } = profile;
   const band = bandOf(rule);
   const where = wordsFor(band);
@@ -58,7 +73,7 @@ export function examine(rule: Exclude<Rule, { when: 'silent' }>, profile: DwellP
         holds: countOf(rule.to) > phases.length / 2,
         clears: isBefore || countOf(rule.to) === 0,
         before: { isSeen: isBefore, forS: CHANGE_WITHIN_S },
-        summary: `The ${rule.from.map((phase) => WORDS[phase]).join(' or ')}${where} has turned to ${WORDS[to]}.`,
+        summary: `The ${rule.from.map(nameOf).join(' or ')}${where} has turned to ${nameOf(to)}.`,
         details: { from: rule.from.join(' '), to },
       };
     }
@@ -80,6 +95,37 @@ export function examine(rule: Exclude<Rule, { when: 'silent' }>, profile: DwellP
         rule,
         (value) => `The rain rate${where} is ${value} mm/h.`,
       );
+    case 'precipitation': {
+      const { precipitation: kind, rateMmh, weatherCode } = surfaceOf(profile);
+      const holds = rule.kinds.some((wanted) => wanted === kind);
+      const rate = rateMmh === null ? null : String(Number(rateMmh.toPrecision(2)));
+      return {
+        holds,
+        // Doubt is no all-clear.
+        clears: !holds && kind !== 'undetermined',
+        summary: `There is ${nameOf(kind)}${rate === null ? '' : `, at ${rate} mm/h`}.`,
+        details: {
+          precipitation: kind,
+          ...(rate !== null && { value: rate }),
+          ...(weatherCode !== null && { weather_code: String(weatherCode) }),
+        },
+      };
+    }
+    case 'snowfall_rate': {
+      const { precipitation: kind, rateMmh } = surfaceOf(profile);
+      const snowMmh = SNOWFALL.includes(kind) ? rateMmh : kind === 'undetermined' ? null : 0;
+      const finding = exceeds(snowMmh ?? NaN, rule, (value) => `Snow is falling at ${value} mm/h of water.`);
+      return { ...finding, clears: finding.clears && snowMmh !== null };
+    }
+    case 'amount': {
+      const sample = sampleOf(profile);
+      const counts = rule.kinds?.some((wanted) => wanted === sample.precipitation) ?? true;
+      const next = filled(gauge, sample, counts ? (sample.rateMmh ?? 0) : 0, rule.period_s);
+      const what = rule.kinds?.map(nameOf).join(' and ') ?? 'precipitation';
+      const say = (value: string): string =>
+        `${value} mm of ${what} has fallen in ${lengthInWords(rule.period_s)}.`;
+      return { ...exceeds(amountOfMm(next, sample.timeUs, rule.period_s), rule, say), gauge: next };
+    }
     case 'turbulence': {
       // A gate whose turbulence is too weak to measure counts as calm.
       const rate = medianInBand(profile, band, (gate) =>
@@ -110,6 +156,14 @@ export function examine(rule: Exclude<Rule, { when: 'silent' }>, profile: DwellP
       };
     }
   }
+}
+
+function lengthInWords(seconds: number): string {
+  return seconds % 3600 === 0
+    ? `${seconds / 3600} h`
+    : seconds % 60 === 0
+      ? `${seconds / 60} min`
+      : `${seconds} s`;
 }
 
 function wordsFor({ bottomM, topM }: Band): string {

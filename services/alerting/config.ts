@@ -4,6 +4,7 @@ import { GorelikError } from '../../shared/errors.js';
 import { parseSections, readYaml, section } from '../../shared/formats/yaml.js';
 import { QUALITY_FLAG_SYMBOLS, SEVERITY_SYMBOLS } from '../../shared/messaging/messages.generated.js';
 import { expecting, nameSchema, numberIn, oneOf } from '../../shared/messaging/settings.js';
+import { FALLING_KINDS } from '../../shared/products/amounts.js';
 import { GROUND_BAND, PRECIPITATION_PHASES } from '../../shared/products/band.js';
 
 const listOf = <Item extends z.ZodType>(item: Item) =>
@@ -31,6 +32,7 @@ const threshold = (high: number, unit: string) => ({
   clear_below: numberIn(0, high, unit).optional(),
 });
 const phases = listOf(oneOf(PRECIPITATION_PHASES));
+const kinds = listOf(oneOf(FALLING_KINDS));
 
 const RULES = [
   section({
@@ -46,6 +48,19 @@ const RULES = [
     ...held(60),
     ...band(GROUND_BAND.topM),
     ...threshold(1000, 'mm/h'),
+  }),
+  section({
+    when: z.literal('precipitation'),
+    ...held(15),
+    kinds: kinds.default(['freezing_drizzle', 'freezing_rain', 'hail']),
+  }),
+  section({ when: z.literal('snowfall_rate'), ...held(60), ...threshold(1000, 'mm/h of water') }),
+  section({
+    when: z.literal('amount'),
+    ...held(0),
+    ...threshold(10_000, 'mm'),
+    period_s: numberIn(60, 604_800, 's').default(3600),
+    kinds: kinds.optional(),
   }),
   section({ when: z.literal('turbulence'), ...held(60), ...band(null), ...threshold(100, 'm²/s³') }),
   section({ when: z.literal('reference_lost'), ...held(300), ...band(null) }),

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { settingsOf } from '../../test/support/radar.js';
+import { surfaceWith } from '../../test/support/weather.js';
 import { parseAlertingConfig } from './config.js';
 import { RadarWatch } from './radar-watch.js';
 
@@ -10,16 +11,26 @@ const settings = settingsOf({ gateCount: 2, firstGateM: 300, gateSpacingM: 1000 
 /** The low gate is as given. The high one holds calm snow and no reference. */
 function profileOf(
   dwell,
-  { phase = 'rain', rate = NaN, dissipation = NaN, layerM = null, reference = 1, flags = [] },
+  {
+    phase = 'rain',
+    rate = NaN,
+    dissipation = NaN,
+    layerM = null,
+    reference = 1,
+    flags = [],
+    surface = null,
+    stream = 'one',
+  },
 ) {
   const none = { flags: [[], []] };
   return {
-    dwell: { radar: 'a', stream: 'one', firstPulse: dwell, timeUs: 1e15 + dwell * 8e6, settings },
+    dwell: { radar: 'a', stream, firstPulse: dwell, pulseSpan: 16_000, timeUs: 1e15 + dwell * 8e6, settings },
     spectra: { flags: [flags, []] },
     signals: { ...none, scattererPower: [phase === 'none' ? 0 : 1, 1], referencePower: [reference, 0] },
     velocities: none,
     weather: {
       ...none,
+      surface,
       phase: [phase, 'snow'],
       rainRateMmh: [rate, NaN],
       dissipationRateM2s3: [dissipation, NaN],
@@ -27,6 +38,8 @@ function profileOf(
     },
   };
 }
+
+const falling = (...weather) => ({ surface: surfaceWith(...weather) });
 
 /** One letter for each dwell of 8 s. The state goes through JSON every time, as over a restart. */
 function alertsOf(rule, meanings, letters, dwellOf = (index) => index) {
@@ -76,6 +89,16 @@ test.each([
     { when: 'turbulence', above: 0.1, clear_below: 0.02, top_m: 1000 },
     [{}, { dissipation: 0.05 }, { dissipation: 0.2 }],
   ],
+  [{ when: 'snowfall_rate', above: 2 }, [falling('rain', 9), falling('snow', 1.6), falling('snow', 3)]],
+  [{ when: 'snowfall_rate', above: 2 }, [falling('snow', 1), falling('snow', null), falling('graupel', 3)]],
+  [
+    { when: 'precipitation' },
+    [falling('rain', 1), falling('undetermined', null), falling('freezing_rain', 1)],
+  ],
+  [
+    { when: 'precipitation', kinds: ['hail'] },
+    [falling('none', 0), falling('undetermined', null), falling('hail', null)],
+  ],
   [{ when: 'melting_layer', below: 800 }, [{ layerM: 1000 }, { layerM: 900 }, { layerM: 700 }]],
   [{ when: 'melting_layer', below: 800 }, [{}, { phase: 'snow' }, { layerM: 700 }]],
 ])('%j has a hold time and hysteresis', (rule, [low, middle, high]) => {
@@ -83,6 +106,66 @@ test.each([
     '9 firing',
     '18 resolved',
   ]);
+});
+
+describe('amount', () => {
+  // A dwell of rain or of snow brings 0.1 mm.
+  const weather = { r: falling('rain', 45), s: falling('snow', 45), '.': falling('none', 0) };
+  const rule = { when: 'amount', above: 0.95, period_s: 240, hold_s: 0, clear_s: 0 };
+
+  test('fires once the period holds enough, and ends as that leaves it', () => {
+    // The tenth dwell is counted at the next, and two dwells make a run. 0.335 mm has left 267 s after the start.
+    expect(alertsOf(rule, weather, 'r'.repeat(10).padEnd(40, '.'))).toEqual(['11 firing', '35 resolved']);
+  });
+
+  test.each([
+    ['spread over a longer time', rule, 'r...'.repeat(30), undefined],
+    ['of other kinds', { ...rule, kinds: ['snow'] }, 'rs'.repeat(9) + '...', undefined],
+    ['that is delivered twice', rule, 'r'.repeat(18), (index) => index % 9],
+    ['on either side of an outage', rule, 'r'.repeat(9) + '...', (index) => index + (index > 4 ? 15 : 0)],
+  ])('is not reached by rain %s', (_, someRule, letters, dwellOf) => {
+    expect(alertsOf(someRule, weather, letters, dwellOf)).toEqual([]);
+  });
+});
+
+describe('a recording that is sent again', () => {
+  const rule = { when: 'rain_rate', above: 10 };
+  const rates = {
+    l: { rate: 1 },
+    h: { rate: 20 },
+    L: { rate: 1, stream: 'two' },
+    H: { rate: 20, stream: 'two' },
+  };
+  const twice = (someRule, meanings, letters) =>
+    alertsOf(someRule, meanings, letters, (index) => index % (letters.length / 2));
+
+  test.each([
+    [
+      'raises no alert twice, even if it begins earlier',
+      'lllllhhhlll' + 'HHHHLLLLLLL',
+      ['7 firing', '10 resolved'],
+    ],
+    ['leaves an open alert open', 'lllhhh' + 'LLLHHH', ['5 firing']],
+    ['raises and ends an alert that was missed', 'lllllll' + 'LHHHLLL', ['10 firing', '13 resolved']],
+  ])('%s', (_, letters, expected) => {
+    expect(twice(rule, rates, letters)).toEqual(expected);
+  });
+
+  test("raises no alert twice from hours of an instrument's records", () => {
+    expect(twice(rule, rates, 'lhhh'.padEnd(300, 'l').repeat(2))).toEqual(['3 firing', '6 resolved']);
+  });
+
+  test('does not fill a gauge twice', () => {
+    const weather = { r: falling('rain', 45), R: { ...falling('rain', 45), stream: 'two' } };
+    expect(twice({ when: 'amount', above: 0.75, hold_s: 0 }, weather, 'rrrrrrrRRRRRRR')).toEqual([]);
+  });
+
+  test('does not end the silence that followed it', () => {
+    const watch = new RadarWatch('a', rulesOf({ when: 'silent' }), null);
+    watch.see(profileOf(0, {}));
+    expect(watch.afterSilence(1e6)).toHaveLength(1);
+    expect([...watch.see(profileOf(0, { stream: 'two' })), ...watch.afterSilence(1e6)]).toEqual([]);
+  });
 });
 
 test('bad quality and a lost reference fire and resolve', () => {

@@ -7,12 +7,16 @@ import {
 } from '../../shared/messaging/messages.generated.js';
 import { bandOf, examine, type Finding } from './conditions.js';
 import type { Rule } from './config.js';
+import { gaugeSchema } from './gauge.js';
+import { isWithin, type Spans, spansSchema, withSpan } from './spans.js';
 
 /** Dwells further apart than this do not make a run. */
 const MAX_GAP_S = 600;
 /** A dwell that is not new is a repeat, unless it lies this far back: then the clock was set. */
 const REPEAT_WITHIN_US = 1800e6;
 const REMEMBERED_STREAMS = 2;
+/** What a corrected recording shows this near to an alert of the same rule is the same event. */
+const SAME_EVENT_S = 3 * 3600;
 
 const ruleStateSchema = z.object({
   /** Dwells in a row that speak for the other state. */
@@ -20,22 +24,39 @@ const ruleStateSchema = z.object({
   /** Seconds since the state before a change was seen in two dwells running; -1 if in one so far. */
   beforeS: z.number().optional(),
   firing: z.object({ startedUs: z.number(), severity: z.enum(SEVERITY_SYMBOLS) }).optional(),
+  /** The times for which it has fired, and the newest dwell that it has seen while firing. */
+  raised: spansSchema.optional(),
+  firingUntilUs: z.number().optional(),
+  gauge: gaugeSchema.optional(),
 });
 const savedSchema = z
   .object({
     lastUs: z.number(),
     streams: z.array(z.tuple([z.string(), z.number()])),
+    seen: spansSchema.default([]),
     rules: z.array(z.tuple([z.string(), ruleStateSchema])),
   })
-  .catch({ lastUs: 0, streams: [], rules: [] });
+  .catch({ lastUs: 0, streams: [], seen: [], rules: [] });
 
 type RuleState = z.infer<typeof ruleStateSchema>;
+
+/**
+ * For a time that has been seen before, as when a recording is sent again with other settings: whether the rule has
+ * had its say. Such a dwell raises only an alert that was missed, and ends none that stands for a later time.
+ */
+function hasSpoken(rule: Rule, { firing, firingUntilUs, raised = [] }: RuleState, timeUs: number): boolean {
+  // A gauge would count the same rain twice.
+  if (rule.when === 'amount' || rule.when === 'silent') return true;
+  return firing ? timeUs <= (firingUntilUs ?? firing.startedUs) : isWithin(raised, timeUs, SAME_EVENT_S);
+}
 
 /** One radar's rules. They go by the data's own time, so a replay raises the same alerts. */
 export class RadarWatch {
   private lastUs: number;
   /** The first pulse of the last dwell of each recent stream. */
   private readonly streams: Map<string, number>;
+  /** The times for which the radar has given results. */
+  private seen: Spans;
   private readonly states: Map<string, RuleState>;
   private readonly rules: Rule[];
 
@@ -47,6 +68,7 @@ export class RadarWatch {
     const restored = savedSchema.parse(saved);
     this.lastUs = restored.lastUs;
     this.streams = new Map(restored.streams);
+    this.seen = restored.seen;
     this.states = new Map(restored.rules);
     this.rules = rules.filter(
       ({ radars, except }) => (radars?.includes(radar) ?? true) && !except?.includes(radar),
@@ -58,11 +80,25 @@ export class RadarWatch {
     if (!this.isNew(profile.dwell)) return [];
     const elapsedS = Math.max(0, timeUs - this.lastUs) / 1e6;
     this.lastUs = timeUs;
+    const isRevisit = isWithin(this.seen, timeUs);
+    this.seen = withSpan(this.seen, timeUs, timeUs, MAX_GAP_S);
     return [
       ...this.resolveWithdrawn(),
-      ...this.rules.flatMap((rule) =>
-        rule.when === 'silent' ? this.resolve(rule.name) : this.step(rule, examine(rule, profile), elapsedS),
-      ),
+      ...this.rules.flatMap((rule) => {
+        const state = this.stateOf(rule.name);
+        if (isRevisit && hasSpoken(rule, state, timeUs)) {
+          state.run = undefined;
+          return [];
+        }
+        if (rule.when === 'silent') return this.resolve(rule.name);
+        const alerts = this.step(rule, examine(rule, profile, state.gauge), elapsedS);
+        if (state.firing || alerts.length > 0) {
+          const fromUs = alerts.at(0)?.state === 'firing' ? alerts[0].startedUs : timeUs;
+          state.raised = withSpan(state.raised ?? [], fromUs, timeUs, 2 * SAME_EVENT_S);
+        }
+        state.firingUntilUs = state.firing && timeUs;
+        return alerts;
+      }),
     ];
   }
 
@@ -89,6 +125,7 @@ export class RadarWatch {
     return {
       lastUs: this.lastUs,
       streams: [...this.streams],
+      seen: this.seen,
       rules: [...this.states].filter(([, state]) => Object.values(state).some((part) => part !== undefined)),
     };
   }
@@ -105,6 +142,7 @@ export class RadarWatch {
   private step(rule: Exclude<Rule, { when: 'silent' }>, finding: Finding, elapsedS: number): Alert[] {
     const state = this.stateOf(rule.name);
     const { before } = finding;
+    state.gauge = finding.gauge;
     if (before?.isSeen) state.beforeS = state.beforeS === undefined ? -1 : 0;
     else if (state.beforeS === -1 || (state.beforeS ?? 0) + elapsedS > (before?.forS ?? 0) + rule.hold_s)
       state.beforeS = undefined;
