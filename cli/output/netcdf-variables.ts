@@ -2,13 +2,15 @@ import { byGate } from '../../shared/messaging/columns.js';
 import {
   type Distribution,
   PHASE_SYMBOLS,
+  PRECIPITATION_KIND_SYMBOLS,
   QUALITY_FLAG_SYMBOLS,
   SIGNAL_CLASS_SYMBOLS,
 } from '../../shared/messaging/messages.generated.js';
 import { NUMERIC_FIELDS, published } from '../../shared/products/gate-fields.js';
 import { type DwellTable, flagsOfRow, type ScalarRow } from '../../shared/products/gate-rows.js';
+import { TIME_ATTRIBUTES, type Values } from './netcdf-file.js';
 
-export type Values = Float32Array | Int8Array | Int32Array | BigInt64Array;
+export type { Values };
 
 /** A variable along time. `valuesOf` gives one dwell's values, and for a third dimension one array for each gate. */
 export interface Variable {
@@ -23,15 +25,22 @@ const BY_GATE = ['time', 'range'];
 const floats = (values: unknown[]): Float32Array =>
   Float32Array.from(values, (value) => (value ?? NaN) as number);
 
+const NO_CODE = -1;
+/** UDUNITS has no name for the decibel, and spells it so. */
+const DECIBELS = '0.1 lg(re 1)';
+
 const STANDARD_NAMES: Partial<Record<string, string>> = {
   reflectivity_dbz: 'equivalent_reflectivity_factor',
   velocity_mps: 'radial_velocity_of_scatterers_away_from_instrument',
   rain_rate_mmh: 'rainfall_rate',
+  precipitation_rate_mmh: 'lwe_precipitation_rate',
+  temperature_c: 'air_temperature',
+  wet_bulb_c: 'wet_bulb_temperature',
 };
 const LONG_NAMES: Partial<Record<string, string>> = {
   height_m: 'height of the gate above the antenna',
   reference_fraction: "the fixed target's share of the echo",
-  snr_db: 'signal to noise ratio of the scatterers',
+  snr_db: 'signal to noise ratio of the scatterers, in dB',
   speed_mps: 'mean magnitude of radial velocity',
   speed_sd_mps: 'standard uncertainty of speed and velocity',
   velocity_mps: 'mean radial velocity, positive away from the radar',
@@ -40,6 +49,12 @@ const LONG_NAMES: Partial<Record<string, string>> = {
   separation_mps: 'difference of velocity between two populations',
   mean_diameter_mm: 'mass-weighted mean drop diameter',
   air_velocity_mps: 'air motion along the beam, positive away from the radar',
+  precipitation_rate_mmh: 'precipitation rate of any kind, as water equivalent',
+  attenuation_db: 'two-way attenuation from the radar to the gate, in dB',
+  melting_layer_m: 'height of the centre of the melting layer above the antenna',
+  melting_layer_sd_m: 'standard uncertainty of the height of the melting layer',
+  temperature_c: "air temperature at the radar's weather station",
+  wet_bulb_c: "wet-bulb temperature at the radar's weather station",
 };
 const UNCERTAINTIES: Partial<Record<string, string>> = {
   speed_mps: 'speed_sd_mps',
@@ -52,6 +67,30 @@ function linksOf(name: string): Variable['attributes'] {
   if (name === 'height_m') return {};
   return { ancillary_variables: ['flags', UNCERTAINTIES[name] ?? []].flat().join(' ') };
 }
+
+function namesOf(name: string, unit: string): Variable['attributes'] {
+  const standard_name = STANDARD_NAMES[name];
+  return {
+    ...FLOAT,
+    units: unit === 'dB' ? DECIBELS : unit,
+    long_name: LONG_NAMES[name] ?? name.replace(/_(mps|dbz|mmh|m2s3)$/, '').replaceAll('_', ' '),
+    ...(standard_name && { standard_name }),
+  };
+}
+
+const ofGates = (name: string, unit: string): Variable => ({
+  name,
+  dimensions: BY_GATE,
+  attributes: { ...namesOf(name, unit), ...linksOf(name) },
+  valuesOf: (_, rows) => floats(rows.map((row) => row[name])),
+});
+
+const ofDwell = (name: string, unit: string): Variable => ({
+  name,
+  dimensions: ['time'],
+  attributes: namesOf(name, unit),
+  valuesOf: (_, rows) => floats([rows[0][name]]),
+});
 
 function classes(name: string, long_name: string, symbols: readonly string[]): Variable {
   return {
@@ -106,27 +145,25 @@ export const VARIABLES: Variable[] = [
   {
     name: 'time',
     dimensions: ['time'],
-    attributes: {
-      standard_name: 'time',
-      long_name: 'start of the dwell',
-      units: 'microseconds since 1970-01-01 00:00:00',
-      calendar: 'standard',
-      axis: 'T',
-    },
+    attributes: { ...TIME_ATTRIBUTES, long_name: 'start of the dwell' },
     valuesOf: ({ timeUs }) => BigInt64Array.of(BigInt(timeUs)),
   },
+  ofDwell('melting_layer_m', 'm'),
+  ofDwell('melting_layer_sd_m', 'm'),
+  ofDwell('temperature_c', 'degree_Celsius'),
+  ofDwell('wet_bulb_c', 'degree_Celsius'),
   {
-    name: 'melting_layer_m',
+    name: 'weather_code',
     dimensions: ['time'],
     attributes: {
-      ...FLOAT,
-      units: 'm',
-      long_name: 'height of the centre of the melting layer above the antenna',
+      _FillValue: Int8Array.of(NO_CODE),
+      long_name: 'present weather at the radar, by WMO code table 4680',
     },
-    valuesOf: (_, rows) => floats([rows[0].melting_layer_m]),
+    valuesOf: (_, rows) => Int8Array.of(Number(rows[0].weather_code ?? NO_CODE)),
   },
   classes('signal', 'signal class', SIGNAL_CLASS_SYMBOLS),
   classes('phase', 'phase of the precipitation', PHASE_SYMBOLS),
+  classes('precipitation', 'kind of precipitation', PRECIPITATION_KIND_SYMBOLS),
   {
     name: 'flags',
     dimensions: BY_GATE,
@@ -144,22 +181,9 @@ export const VARIABLES: Variable[] = [
         );
       }),
   },
-  ...NUMERIC_FIELDS.filter(({ name }) => name !== 'range_m').map(({ name, unit }): Variable => {
-    const standard_name = STANDARD_NAMES[name];
-    const long_name = LONG_NAMES[name] ?? name.replace(/_(mps|dbz|mmh|m2s3)$/, '').replaceAll('_', ' ');
-    return {
-      name,
-      dimensions: BY_GATE,
-      attributes: {
-        ...FLOAT,
-        units: unit,
-        long_name,
-        ...(standard_name && { standard_name }),
-        ...linksOf(name),
-      },
-      valuesOf: (_, rows) => floats(rows.map((row) => row[name])),
-    };
-  }),
+  ...NUMERIC_FIELDS.filter(({ name }) => name !== 'range_m').map(({ name, unit }) => ofGates(name, unit)),
+  ofGates('precipitation_rate_mmh', 'mm h-1'),
+  ofGates('attenuation_db', 'dB'),
   ...binned(
     'relative',
     'W, the probability of each magnitude of velocity difference',

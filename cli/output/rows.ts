@@ -27,9 +27,13 @@ function jsonRow({ profile, rowOf }: DwellTable, gate: number): object {
   };
 }
 
+/** A spreadsheet would run a radar's name as a formula. Negative numbers must stay numbers, so this is for text alone. */
+export function csvCellOf(text: string): string {
+  return stringify([[text.replace(/^\s*[=+\-@＝＋－＠]/, "'$&")]], { eof: false });
+}
+
 function csvLines(table: DwellTable): string {
-  // A spreadsheet would run a radar's name as a formula. Negative numbers must stay numbers.
-  const radar = stringify([[table.radar.replace(/^\s*[=+\-@＝＋－＠]/, "'$&")]], { eof: false });
+  const radar = csvCellOf(table.radar);
   // No other cell can hold anything that needs quotes.
   return byGate(table.settings, (gate) => {
     const row = table.rowOf(gate);

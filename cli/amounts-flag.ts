@@ -1,0 +1,9 @@
+import { Option } from 'commander';
+import { AMOUNT_PERIODS } from '../shared/products/amounts.js';
+
+export function amountsOption(): Option {
+  return new Option(
+    '--amounts <period>',
+    'write the precipitation of each period, by kind, in place of the gates',
+  ).choices(AMOUNT_PERIODS);
+}

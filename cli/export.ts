@@ -1,0 +1,111 @@
+import type { Database } from '../shared/database/database.js';
+import { readAmounts } from '../shared/database/read-amounts.js';
+import { microsecondsOf, readDwells } from '../shared/database/read-dwells.js';
+import { GorelikError } from '../shared/errors.js';
+import type { RadarSettings } from '../shared/messaging/messages.generated.js';
+import { type AmountPeriod, PERIOD_US } from '../shared/products/amounts.js';
+import type { DwellTable } from '../shared/products/gate-rows.js';
+import { MAX_STANDS_US } from '../shared/products/surface-samples.js';
+import { LATEST_US } from '../shared/time.js';
+import { warn } from './options.js';
+import { writeAmounts } from './output/amounts.js';
+import { chooseFormat, type OutputOptions } from './output/formats.js';
+import { progressBar } from './output/progress.js';
+import { writeTables } from './output/write.js';
+
+export type ExportOptions = OutputOptions & {
+  radar: string;
+  from?: number;
+  to?: number;
+  amounts?: AmountPeriod;
+};
+
+interface StoredRadar {
+  radar: string;
+  newestUs: number;
+  settings: RadarSettings;
+}
+
+const PAGE_DWELLS = 16;
+const LISTED_RADARS = 20;
+
+/** The work of `gorelik export`. */
+export async function exportStored(database: Database, options: ExportOptions): Promise<void> {
+  const radars = await database.transaction((session) =>
+    session.query<StoredRadar>(
+      `SELECT radar, ${microsecondsOf('time')} AS "newestUs", settings FROM radars ORDER BY radar`,
+    ),
+  );
+  const known = radars.slice(0, LISTED_RADARS).map((each) => JSON.stringify(each.radar));
+  const nothing = new GorelikError(
+    'not_found',
+    `nothing is stored of ${JSON.stringify(options.radar)} in that period; the radars are ${known.join(', ') || 'none'}`,
+  );
+  const stored = radars.find((each) => each.radar === options.radar);
+  if (!stored) throw nothing;
+  const { amounts } = options;
+  if (amounts) {
+    await writeAmounts(options, async () => {
+      const rows = await amountsOf(database, stored, amounts, options);
+      if (rows.length === 0) throw nothing;
+      return { rows, site: stored.settings };
+    });
+  } else await writeTables(tablesOf(database, stored, options, nothing), options);
+}
+
+/** None if nothing is stored in the period. An end that was not given is that of the data. */
+async function amountsOf(
+  database: Database,
+  { radar }: StoredRadar,
+  period: AmountPeriod,
+  { from, to }: ExportOptions,
+) {
+  const [{ firstUs, lastUs }] = await database.transaction((session) =>
+    session.query<{ firstUs: number | null; lastUs: number }>(
+      `SELECT ${microsecondsOf('min(time)')} AS "firstUs", ${microsecondsOf('max(time)')} AS "lastUs" FROM (
+         SELECT time FROM summaries WHERE radar = $1 UNION ALL SELECT time FROM stale_summaries WHERE radar = $1
+       ) AS periods`,
+      [radar],
+    ),
+  );
+  if (firstUs === null) return [];
+  const endUs = lastUs + PERIOD_US['10min'];
+  if ((from ?? 0) >= Math.min(endUs, to ?? endUs) || (to ?? endUs) <= firstUs) return [];
+  const asked = { radar, fromUs: from ?? firstUs, toUs: to ?? endUs + MAX_STANDS_US };
+  const rows = await readAmounts(database, asked, period, { withOutdated: true });
+  // The last dwell may or may not reach into the period after its own.
+  const last = rows.at(-1);
+  return to === undefined && last?.precipitation === null && 1000 * Date.parse(last.time) >= endUs
+    ? rows.slice(0, -1)
+    : rows;
+}
+
+async function* tablesOf(
+  database: Database,
+  { radar, newestUs }: StoredRadar,
+  options: ExportOptions,
+  nothing: GorelikError,
+): AsyncGenerator<DwellTable> {
+  const { from = 0, to = LATEST_US } = options;
+  const withProfiles = ['jsonl', 'netcdf'].includes(chooseFormat(options));
+  const bar = progressBar(!!options.output || !process.stdout.isTTY);
+  const endUs = Math.min(to, newestUs);
+  let startUs: number | undefined;
+  let expired = 0;
+  try {
+    for (let after: [number, string] | null = [from, '']; after;) {
+      const page = await readDwells(database, { radar, after, toUs: to, limit: PAGE_DWELLS, withProfiles });
+      for (const table of page.tables) {
+        startUs ??= table.timeUs;
+        if (withProfiles && !table.profile) expired++;
+        bar.update((table.timeUs - startUs) / (endUs + 1 - startUs));
+        yield table;
+      }
+      after = page.next;
+    }
+  } finally {
+    bar.stop();
+  }
+  if (expired > 0) warn(`the distributions of ${expired} dwells have expired; their other numbers are there`);
+  if (startUs === undefined) throw nothing;
+}
