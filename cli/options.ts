@@ -59,12 +59,13 @@ export function addDescriptionFlags(
   });
   return async () => {
     const { checkClaims, timeOrExplain } = await import('../shared/recordings/resolve.js');
+    const { withReceiverFile } = await import('../shared/recordings/receiver-file.js');
     const claims = Object.fromEntries(
       options.map(([field, attribute]): [string, unknown] => [field, command.getOptionValue(attribute)]),
     );
     try {
       if (claims.start !== undefined) timeOrExplain(claims.start, flagOf('start'));
-      return checkClaims(claims, flagOf);
+      return checkClaims(withReceiverFile(claims), flagOf);
     } catch (cause) {
       throw new GorelikError('bad_argument', messageOf(cause), { cause });
     }

@@ -16,7 +16,7 @@ import { warn } from './options.js';
 export type ReprocessFlags = KafkaFlags & DatabaseFlags & { radar: string; from: number; to: number };
 
 /** These change the spectra themselves. */
-const RECEIVER_FIELDS: (keyof Description)[] = ['dbPerCount', 'zeroCounts', 'iqReversed'];
+const RECEIVER_FIELDS: (keyof Description)[] = ['dbPerCount', 'zeroCounts', 'iqReversed', 'receiver'];
 /** Read beyond either end of the period, for whole dwells, the last bright band, and a radar's clock that is ahead. */
 const MARGIN_US = 600e6;
 

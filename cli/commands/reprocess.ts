@@ -19,6 +19,8 @@ const CORRECTABLE: (keyof Description)[] = [
   'dbPerCount',
   'zeroCounts',
   'iqReversed',
+  'receiver',
+  'stcDb',
 ];
 
 export function defineReprocess(program: Command): void {

@@ -23,14 +23,20 @@ const MIN_FREE_BINS = 4;
 const FILLING_LEVEL = 0.02;
 
 /** Classifies a gate of a non-coherent radar from the spectrum and the moments of its intensity. */
-export function classifyFluctuations({ dwell, spectra }: DwellSpectra, gate: number): GateSignal {
-  const data = fluctuationsOfGate(spectra, gate);
+export function classifyFluctuations(
+  { dwell, spectra }: DwellSpectra,
+  gate: number,
+  data = fluctuationsOfGate(spectra, gate),
+): GateSignal {
   const { power, size } = data;
   const averaging = averagingOfGate(spectra, gate);
   const meanPower = spectra.meanPower[gate];
   const variance = spectra.relativeVariance[gate];
   const blanked = spectra.blankedShare[gate];
-  const artefact = ((variance * blanked) / (1 - blanked) + spectra.pulseJitter * (1 + variance)) / size;
+  const artefact =
+    ((variance * blanked) / (1 - blanked) +
+      spectra.pulseJitter * ((spectra.samplesAveraged ?? 1) + variance)) /
+    size;
 
   // Bin 0 alone is no evidence of scatterers: it is the noisiest, and any drift of gain lands in it.
   const echoLogOdds = evidenceOfHump(power.subarray(1, size / 2), averaging) - ECHO_NATS;

@@ -1,7 +1,7 @@
-import { clamp, dot, sum } from '../../shared/dsp/statistics.js';
+import { clamp } from '../../shared/dsp/statistics.js';
 import type { Fitter } from '../../shared/kernel/fitter.js';
 import { asOne, type EchoModel } from '../../shared/physics/echo-model.js';
-import type { Fluctuations } from '../../shared/physics/whittle.js';
+import { sdInSingle } from '../../shared/physics/whittle.js';
 import {
   type Candidate,
   cheapest,
@@ -55,7 +55,7 @@ export interface Verdict {
 export function compareHypotheses(outline: Outline, fitter: Fitter, beam: Beam): Verdict {
   const quick = new Search(fitter, QUICK);
   const thorough = new Search(fitter, THOROUGH);
-  const momentSds = sdsFromSingle(fitter.data);
+  const momentSds = fitter.data.referenceSquared / sdInSingle(fitter.data);
   const reference = Math.sqrt(clamp(fitter.data.referenceSquared, 0, 1));
   const challenged = (mixed: Candidate): Candidate =>
     thorough.challengeSigns(thorough.challengeSlowest(mixed), beam.mayStraddle);
@@ -102,19 +102,6 @@ export function compareHypotheses(outline: Outline, fitter: Fitter, beam: Beam):
   if (cheapest([single, mixed]) === mixed) return { best: mixed, mixedLogOdds: single.score - mixed.score };
   const rivalScore = Math.min(mixed.score, ...candidates.flatMap(scoresAsRival));
   return { best: single, mixedLogOdds: Math.min(0, single.score - rivalScore) };
-}
-
-/** How far the variance falls short of Ī², against its scatter in a single signal. */
-function sdsFromSingle({
-  referenceSquared,
-  referenceSquaredDoubt,
-  power,
-  size,
-  pulses,
-}: Fluctuations): number {
-  const variance = 2 * sum(power) - power[0] - power[size / 2];
-  const scatter = Math.sqrt((8 * size * dot(power, power)) / pulses) / variance;
-  return referenceSquared / Math.hypot(scatter, referenceSquaredDoubt);
 }
 
 /** The mixed signals that could pass for this single one, or null where too many could. */

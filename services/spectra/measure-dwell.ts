@@ -103,6 +103,7 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
       clipping: clippedShare > 0,
       mains_hum: isHummed,
       detector_offset: receiver.hasOffset,
+      beyond_calibration: !!moments && receiver.isBeyondLaw(moments),
       non_stationary: (moments?.trendVariance ?? 0) > 0,
     });
     return { clippedShare, flags, ...(moments ?? NOT_MEASURED) };
@@ -117,12 +118,13 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
       power: meter.power,
       noiseRemoved: false,
       pulseJitter,
+      samplesAveraged: settings.receiver?.samplesAveraged ?? 1,
       ...toColumns(gates),
     },
   };
 }
 
-function fastestLoops(pulses: DwellPulses): Loops {
+export function fastestLoops(pulses: DwellPulses): Loops {
   const kernel = spectraKernel();
   return kernel ? new KernelLoops(kernel, pulses) : new PortableLoops(pulses);
 }

@@ -69,6 +69,8 @@ export class GateMeter {
     const { loops, size, binCount } = this;
     const { parts, intensity, channels } = survey;
     const isDoppler = channels.length > 1;
+    // Averaging independent powers divides the whole fluctuation spectrum, and keeps its shape.
+    const looks = this.pulses.dwell.settings.receiver?.samplesAveraged ?? 1;
     const windows = this.windowsOfLanes(firstGate, intensity);
     const trendValues = windows.map((_, lane) => removeTrend(loops.intensity, parts, lane));
     const steady = trendValues.some(Boolean) ? loops.moments(loops.intensity, 0, loops.pulseSpan) : intensity;
@@ -97,7 +99,7 @@ export class GateMeter {
         const [real, imaginary = real] = loops.channels;
         summed = { windows: laid, power: loops.sumPeriodograms(real, imaginary, laid.starts, size) };
       }
-      const scale = 1 / (laid.count * (1 - blankedShare) ** 2 * (isDoppler ? mean : mean ** 2));
+      const scale = looks / (laid.count * (1 - blankedShare) ** 2 * (isDoppler ? mean : mean ** 2));
       if (isDoppler) toDoppler(summed.power, lane, scale, size / count, power);
       else toFluctuations(summed.power, lane, scale, (Math.max(1, trendValues[lane]) * size) / count, power);
       const steadyVariance = trendValues[lane] ? steady[lane].variance : variance;
@@ -105,7 +107,7 @@ export class GateMeter {
         averages: laid.averages,
         pulsesUsed: count,
         meanPower,
-        relativeVariance: isDoppler ? NaN : steadyVariance / mean ** 2,
+        relativeVariance: isDoppler ? NaN : (looks * steadyVariance) / mean ** 2,
         trendVariance: Math.max(0, variance - steadyVariance) / mean ** 2,
         steadyPower: isDoppler ? (channels[0][lane].mean ** 2 + channels[1][lane].mean ** 2) / mean : NaN,
         blankedShare,

@@ -5,6 +5,8 @@ import type { Loops } from './loops/loops.js';
 const MIN_EDGE_SAMPLES = 1000;
 /** The 3% point over the median is 0.044 for an exponential distribution, and above 0.2 for a soft edge. */
 const EDGE = { low: 0.02, high: 0.08 };
+/** One sample in twenty of an exponential distribution is this far below its mean. */
+const FADE_DB = 13;
 
 /** What a dwell's extreme counts show of the receiver: its true zero, and clipping. */
 export class Receiver {
@@ -31,9 +33,11 @@ export class Receiver {
    * the limit of the number type, also finds a 12-bit digitizer in 16-bit words.
    */
   clippedShare(gate: number): number {
-    const { detector, dbPerCount } = this.dwell.settings;
+    const { detector, dbPerCount, receiver } = this.dwell.settings;
     const { loops, lowestCounts, highestCounts } = this;
-    const isInverted = detector === 'log' && (dbPerCount ?? 0) < 0;
+    const isInverted = receiver
+      ? receiver.counts[1] < receiver.counts[0]
+      : detector === 'log' && (dbPerCount ?? 0) < 0;
     let clipped = 0;
     for (const channel of detector === 'iq' ? [2 * gate, 2 * gate + 1] : [gate]) {
       if ((detector === 'iq' || isInverted) && loops.lowest[channel] === lowestCounts)
@@ -44,14 +48,28 @@ export class Receiver {
     return Math.min(1, clipped / this.dwell.pulsesReceived);
   }
 
+  /** Whether a twentieth or so of a gate's samples lie outside the levels that a measured law has seen. */
+  isBeyondLaw({ meanPower, relativeVariance }: { meanPower: number; relativeVariance: number }): boolean {
+    const { receiver } = this.dwell.settings;
+    if (!receiver) return false;
+    const { decibels, samplesAveraged } = receiver;
+    const sd = Math.sqrt(Math.min(1, relativeVariance) / samplesAveraged);
+    const meanDb = 10 * Math.log10(meanPower);
+    return (
+      meanDb + 10 * Math.log10(1 + 2 * sd) > decibels[decibels.length - 1] ||
+      meanDb - FADE_DB * sd < decibels[0]
+    );
+  }
+
   /**
    * Noise and weather fade right down to zero intensity, so their samples end in a sharp edge at the
    * true zero. A steady echo has a soft edge, which says nothing.
    */
   private showsOffset(): boolean {
-    const { detector, zeroCounts } = this.dwell.settings;
+    const { detector, zeroCounts, receiver } = this.dwell.settings;
     const { loops, lowestCounts } = this;
-    if ((detector !== 'square' && detector !== 'linear') || lowestCounts === zeroCounts) return false;
+    if (receiver || (detector !== 'square' && detector !== 'linear') || lowestCounts === zeroCounts)
+      return false;
     const counts = loops.counts(loops.lowest.indexOf(lowestCounts)).filter(Number.isFinite);
     if (counts.length < MIN_EDGE_SAMPLES) return false;
     const exponent = detector === 'linear' ? 2 : 1;

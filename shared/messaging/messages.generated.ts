@@ -134,6 +134,20 @@ export interface RadarSettings {
   dwellPulses: number;
   /** Pulses in one spectral window, a power of two. */
   windowPulses: number;
+  /** A measured law, which takes the place of detector, dbPerCount and zeroCounts. */
+  receiver?: null | ReceiverLaw;
+  /** Gain that the receiver lacks at short range, as pairs of metres and decibels such as 100:30,1500:0. It is linear in the logarithm of range between them, and constant beyond. */
+  stcDb?: null | string;
+}
+
+/** What a receiver makes of power, as gorelik calibrate learnt it. A monotone cubic joins its points. */
+export interface ReceiverLaw {
+  /** Samples as the digitizer gives them, from the weakest power that was seen to the strongest. They fall where the video is inverted. */
+  counts: number[];
+  /** The power at each of counts, dB over a linear power of 1. They rise. */
+  decibels: number[];
+  /** Independent powers that are averaged into each sample of a gate. */
+  samplesAveraged: number;
 }
 
 export const SAMPLE_FORMAT_SYMBOLS = ['u8', 'i8', 'u16le', 'u16be', 'i16le', 'i16be', 'u32le', 'u32be', 'i32le', 'i32be', 'f32le', 'f32be', 'f64le', 'f64be'] as const;
@@ -166,6 +180,8 @@ export interface Signals {
   components: Component[][];
   /** By gate: the quality flags that this stage raised. */
   flags: QualityFlag[][];
+  /** The least factor, less 1, by which gates with no reference depart from the variance that they must have, at the level where that is worst. 0 for a receiver that follows its law, and null where no gate could show it. */
+  receiverMisfit?: null | number;
 }
 
 /** Averaged spectra and moments of every gate. A float32le field is packed little-endian 32-bit floats, one for each gate unless it says otherwise; NaN is not measured. */
@@ -202,6 +218,8 @@ export interface Spectra {
   pulseJitter: number;
   /** By gate: the quality flags that this stage raised. */
   flags: QualityFlag[][];
+  /** Independent powers in each sample. power and relativeVariance have been multiplied by it, and so are those of one. */
+  samplesAveraged?: number;
 }
 
 export const SPECTRUM_KIND_SYMBOLS = ['fluctuation', 'doppler'] as const;
@@ -437,10 +455,10 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: 'e563e7bb74dccc86',
-  DwellSignals: 'a0af50b984cc7fff',
-  DwellSpectra: 'd09cc7c166ad1bc1',
-  DwellVelocities: '2db71716806e5da0',
-  PulseBlock: '354f6b56b9a78dea',
+  DwellProfile: 'afb55eaa31d7db91',
+  DwellSignals: 'd7d5688f04b6e2cf',
+  DwellSpectra: '07a50342a9a6e325',
+  DwellVelocities: 'b03ff5164c9e0692',
+  PulseBlock: '4ab5dfa111ebcfcf',
   StationReport: '97db5b42801a8e7e',
 } as const;

@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import { type ErrorCode, GorelikError } from '../errors.js';
 import { LIMITS } from '../limits.js';
+import { parseStc } from '../physics/stc.js';
 import { DETECTOR_SYMBOLS, type RadarSettings } from './messages.generated.js';
 
 export const DEFAULT_DWELL_PULSES = 16384;
 export const DEFAULT_WINDOW_PULSES = 256;
 export const MIN_WINDOW_PULSES = 32;
+export const MAX_WINDOW_PULSES = 4096;
 
 /** A YAML alias can make a value that holds itself. */
 function inspectJson(value: unknown): string {
@@ -46,6 +48,31 @@ export const flagSchema = z.boolean(expecting('true or false')).default(false);
 
 const optional = (schema: z.ZodNumber) => schema.nullable().default(null);
 
+/** As many as leave room in the header of a request to ingest. */
+export const MAX_LAW_POINTS = 128;
+export const MAX_SAMPLES_AVERAGED = 64;
+
+const POINTS = expecting(`a list of 2 to ${MAX_LAW_POINTS} numbers`);
+const points = (each: z.ZodNumber) => z.array(each, POINTS).min(2, POINTS).max(MAX_LAW_POINTS, POINTS);
+const goesOneWay = (values: number[], sign: number): boolean =>
+  values.every((value, index) => index === 0 || sign * (value - values[index - 1]) > 0);
+
+export const receiverLawSchema = z
+  .object({
+    counts: points(numberIn(-1e30, 1e30, 'counts')).refine(
+      (counts) => goesOneWay(counts, 1) || goesOneWay(counts, -1),
+      'must rise throughout, or fall throughout',
+    ),
+    decibels: points(numberIn(-300, 300, 'dB')).refine((all) => goesOneWay(all, 1), 'must rise throughout'),
+    samplesAveraged: numberIn(1, MAX_SAMPLES_AVERAGED, '').default(1),
+  })
+  .refine(
+    ({ counts, decibels }) => counts.length === decibels.length,
+    'must have as many counts as decibels',
+  );
+
+const STC = expecting('pairs of metres and decibels lost, in rising range, such as 100:30,1500:0');
+
 /** Each setting on its own. */
 export const settingsFields = z.strictObject({
   detector: oneOf(DETECTOR_SYMBOLS),
@@ -66,15 +93,28 @@ export const settingsFields = z.strictObject({
   dbzAt1km: optional(numberIn(-300, 300, 'dBZ')),
   freezingLevelM: optional(numberIn(-10000, 10000, 'm')),
   dwellPulses: integerIn(2 * MIN_WINDOW_PULSES, LIMITS.dwellPulses).default(DEFAULT_DWELL_PULSES),
-  windowPulses: integerIn(MIN_WINDOW_PULSES, 4096).default(DEFAULT_WINDOW_PULSES),
+  windowPulses: integerIn(MIN_WINDOW_PULSES, MAX_WINDOW_PULSES).default(DEFAULT_WINDOW_PULSES),
+  receiver: receiverLawSchema.nullable().default(null),
+  stcDb: z
+    .string(STC)
+    .refine((text) => parseStc(text) !== null, STC)
+    .nullable()
+    .default(null),
 });
 
+/** Whether each sample is some monotone function of power, with no phase in it. */
+export function detectsPower(detector: RadarSettings['detector']): boolean {
+  return detector === 'square' || detector === 'linear' || detector === 'log';
+}
+
 export const settingsSchema: z.ZodType<RadarSettings> = settingsFields.superRefine(
-  ({ detector, dbPerCount, gateCount, dwellPulses, windowPulses }, context) => {
+  ({ detector, dbPerCount, gateCount, dwellPulses, windowPulses, receiver }, context) => {
     const refuse = (key: keyof RadarSettings, message: string): void => {
       context.addIssue({ code: 'custom', path: [key], message });
     };
-    if (detector === 'log' && !dbPerCount)
+    if (receiver && !detectsPower(detector))
+      refuse('receiver', `is a law of power, and does not suit the detector ${detector}`);
+    if (detector === 'log' && !dbPerCount && !receiver)
       refuse('dbPerCount', 'must be given, and not 0, for a log detector');
     if (!Number.isInteger(Math.log2(windowPulses)))
       refuse('windowPulses', `must be a power of two, not ${windowPulses}`);

@@ -1,3 +1,4 @@
+import { dot, sum } from '../dsp/statistics.js';
 import { HANN_BINS_PER_VALUE } from '../dsp/welch.js';
 import {
   addCorrelations,
@@ -24,6 +25,12 @@ export interface Fluctuations {
   referenceSquared: number;
   /** What the receiver's faults add to the standard deviation of that estimate. */
   referenceSquaredDoubt: number;
+}
+
+/** The standard deviation of `referenceSquared` in a single signal with this spectrum. */
+export function sdInSingle({ referenceSquaredDoubt, power, size, pulses }: Fluctuations): number {
+  const variance = 2 * sum(power) - power[0] - power[size / 2];
+  return Math.hypot(Math.sqrt((8 * size * dot(power, power)) / pulses) / variance, referenceSquaredDoubt);
 }
 
 /** The skirt, as a share of the peak. */

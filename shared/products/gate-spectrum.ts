@@ -30,8 +30,8 @@ export function echoOfGate(spectra: Spectra, gate: number, floor: number): Float
   return withoutSpecks(spectra.noiseRemoved ? power : peaksAboveFloor(power, floor));
 }
 
-/** A real receiver's law holds to about this share of the variance. */
-const DETECTOR_DOUBT = 0.01;
+/** A real receiver's law holds to about this share of the variance, and less well beyond the levels that taught it. */
+const DETECTOR_DOUBT = { known: 0.01, extended: 0.15 };
 
 /** A gate of a fluctuation spectrum, with its moments corrected for all that the spectra stage found. */
 export function fluctuationsOfGate(spectra: Spectra, gate: number): Fluctuations {
@@ -40,7 +40,8 @@ export function fluctuationsOfGate(spectra: Spectra, gate: number): Fluctuations
   const pulses = spectra.pulsesUsed[gate];
   const trend = spectra.trendVariance[gate];
   // Uneven pulses multiply the mean square intensity by 1 + jitter.
-  const variance = (1 + trend + spectra.relativeVariance[gate]) / (1 + spectra.pulseJitter) - 1 - trend;
+  const steady = (spectra.samplesAveraged ?? 1) * (1 + trend);
+  const variance = (steady + spectra.relativeVariance[gate]) / (1 + spectra.pulseJitter) - steady;
   const varianceOfMean = (size * power[0]) / pulses;
   // Clipping takes variance away, which passes for a reference.
   const clippingDoubt = 2 * Math.sqrt(spectra.clippedShare[gate]);
@@ -52,7 +53,8 @@ export function fluctuationsOfGate(spectra: Spectra, gate: number): Fluctuations
     pulses,
     referenceSquared: 1 + trend - variance - 2 * varianceOfMean,
     referenceSquaredDoubt: Math.hypot(
-      DETECTOR_DOUBT * spectra.relativeVariance[gate],
+      DETECTOR_DOUBT[spectra.flags[gate].includes('beyond_calibration') ? 'extended' : 'known'] *
+        spectra.relativeVariance[gate],
       0.25 * trend,
       clippingDoubt,
     ),

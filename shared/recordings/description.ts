@@ -17,7 +17,7 @@ export interface Description extends Partial<RadarSettings> {
 export interface DescriptionKey {
   /** In SigMF it follows `gorelik:`. As a flag it has hyphens. */
   name: string;
-  type: 'number' | 'text' | 'switch';
+  type: 'number' | 'text' | 'file' | 'switch';
   help: string;
 }
 
@@ -46,6 +46,8 @@ export const DESCRIPTION_KEYS: Record<keyof Description, DescriptionKey> = {
   dbPerCount: key('db_per_count', 'slope of a log detector'),
   zeroCounts: key('zero_counts', 'subtracted from every sample before the detector law'),
   iqReversed: key('iq_reversed', 'a counter-clockwise phasor is motion away from the radar', 'switch'),
+  receiver: key('receiver', 'the law that gorelik calibrate wrote, in place of the detector law', 'file'),
+  stcDb: key('stc_db', 'gain lost at short range, as metres:decibels, such as 100:30,1500:0', 'text'),
   dbzAt1km: key('dbz_at_1km', 'the reflectivity that gives a linear power of 1 at 1 km'),
   freezingLevelM: key('freezing_level_m', 'height of the 0 °C level above the radar'),
   dwellPulses: key('dwell', 'pulses behind one result (default 16384)'),

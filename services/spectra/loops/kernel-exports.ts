@@ -2,7 +2,9 @@ import { type Kernel, kernelLoader, type Place } from '../../../shared/kernel/lo
 
 /** What shared/kernel/assembly/spectra.ts exports. Arrays are passed by their addresses. */
 export interface SpectraKernel
-  extends Kernel, Record<'FREE' | 'GIVEN' | 'SUMS' | 'LAW' | 'WINDOW' | 'POWER' | 'SILENCE', Place> {
+  extends
+    Kernel,
+    Record<'FREE' | 'GIVEN' | 'SUMS' | 'LAW' | 'LAW_TABLE' | 'WINDOW' | 'POWER' | 'SILENCE', Place> {
   dealCounts(
     source: number,
     pulseBytes: number,
@@ -28,6 +30,7 @@ export interface SpectraKernel
     intensity: number,
     amplitude: number,
   ): void;
+  undoLaw(column: number, bytes: number, isFloat: boolean, intensity: number, amplitude: number): void;
   splitIq(
     low: number,
     high: number,

@@ -1,8 +1,11 @@
 import { clamp } from '../../../shared/dsp/statistics.js';
 import { hannWindow } from '../../../shared/dsp/welch.js';
+import { MAX_WINDOW_PULSES } from '../../../shared/messaging/settings.js';
+import { LawCurve } from '../../../shared/physics/law-curve.js';
 import type { DwellPulses } from '../pages.js';
 import { Columns } from './columns.js';
 import type { SpectraKernel } from './kernel-exports.js';
+import { lawTableOf } from './law-table.js';
 import { type ByLane, byLane, LANES, type Loops, type SampleMoments, type Series } from './loops.js';
 
 const PULSE_BYTES = 4 * LANES;
@@ -31,6 +34,8 @@ export class KernelLoops implements Loops {
   private readonly law: Float32Array;
   private readonly sums: Float64Array;
   private readonly power: Float32Array;
+  private readonly curve: LawCurve | null = null;
+  private windowPulses = 0;
 
   constructor(
     private readonly kernel: SpectraKernel,
@@ -57,9 +62,11 @@ export class KernelLoops implements Loops {
     this.given = new Float32Array(memory.buffer, kernel.GIVEN.value, 3 * LANES);
     this.law = new Float32Array(memory.buffer, kernel.LAW.value, 3 * LANES);
     this.sums = new Float64Array(memory.buffer, kernel.SUMS.value, 4 * LANES);
-    this.power = new Float32Array(memory.buffer, kernel.POWER.value, LANES * settings.windowPulses);
-    new Float32Array(memory.buffer, kernel.WINDOW.value).set(hannWindow(settings.windowPulses).weights);
-    kernel.prepareWelch(settings.windowPulses);
+    this.power = new Float32Array(memory.buffer, kernel.POWER.value, LANES * MAX_WINDOW_PULSES);
+    if (settings.receiver) {
+      this.curve = new LawCurve(settings.receiver);
+      new Float32Array(memory.buffer, kernel.LAW_TABLE.value).set(lawTableOf(this.curve, this.columns));
+    }
     ({ lowest: this.lowest, highest: this.highest } = this.columns.fill(kernel));
 
     for (let from = received.indexOf(0), to; from >= 0; from = received.indexOf(0, to)) {
@@ -78,13 +85,18 @@ export class KernelLoops implements Loops {
 
   /** Each gate is scaled to a usual level of about 1, which leaves a float room for the square of an outlier. */
   read(firstGate: number, zeroCounts: number): ByLane {
-    const { kernel, columns, law, intensity, jumps, channels } = this;
+    const { kernel, columns, law, curve, intensity, jumps, channels } = this;
     const { detector, dbPerCount, iqReversed, gateCount } = this.pulses.dwell.settings;
     law.fill(0);
     const scales = byLane((lane) => {
       const channel = channels.length * (firstGate + lane);
       if (firstGate + lane >= gateCount) return NaN;
       const usual = this.usualCounts(channel);
+      if (curve) {
+        law[lane] = curve.law.counts[0] - columns.bias;
+        law[LANES + lane] = 10 ** (-curve.decibelsAt(usual) / 20);
+        return 1 / law[LANES + lane] ** 2;
+      }
       if (detector === 'log') {
         law[lane] = usual - columns.bias;
         law[LANES + lane] = ((dbPerCount ?? 0) * Math.LN10) / 20 / Math.LN2;
@@ -98,7 +110,9 @@ export class KernelLoops implements Loops {
       return detector === 'square' ? 1 / gain : 1 / gain ** 2;
     });
     const outputs = [intensity.byteOffset, jumps.byteOffset] as const;
-    if (detector === 'iq') {
+    if (curve) {
+      kernel.undoLaw(columns.addressOf(firstGate), intensity.byteLength, columns.isFloat, ...outputs);
+    } else if (detector === 'iq') {
       const [low, high] = [0, LANES].map((offset) => columns.addressOf(2 * firstGate + offset));
       const [inPhase, quadrature] = channels.map(({ byteOffset }) => byteOffset);
       kernel.splitIq(low, high, intensity.byteLength, columns.isFloat, ...outputs, inPhase, quadrature);
@@ -171,6 +185,10 @@ export class KernelLoops implements Loops {
 
   sumPeriodograms(real: Series, imaginary: Series, starts: number[], size: number): Series {
     const { kernel, indices } = this;
+    if (size !== this.windowPulses) {
+      new Float32Array(kernel.memory.buffer, kernel.WINDOW.value).set(hannWindow(size).weights);
+      kernel.prepareWelch((this.windowPulses = size));
+    }
     const [realAt, imaginaryAt] = [real.byteOffset, imaginary.byteOffset];
     for (let pair = 0; pair < starts.length; pair += 2) {
       indices[pair] = realAt + PULSE_BYTES * starts[pair];

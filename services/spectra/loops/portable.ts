@@ -2,6 +2,7 @@ import { fft } from '../../../shared/dsp/fft.js';
 import { hannWindow } from '../../../shared/dsp/welch.js';
 import { channelCount } from '../../../shared/formats/samples.js';
 import type { RadarSettings } from '../../../shared/messaging/messages.generated.js';
+import { LawCurve } from '../../../shared/physics/law-curve.js';
 import { type DwellPulses, receivedRuns } from '../pages.js';
 import { type ByLane, byLane, LANES, type Loops, type SampleMoments, type Series } from './loops.js';
 
@@ -50,7 +51,8 @@ export class PortableLoops implements Loops {
   }
 
   read(firstGate: number, zeroCounts: number): ByLane {
-    const { detector, dbPerCount, iqReversed, gateCount } = this.settings;
+    const { detector, dbPerCount, iqReversed, gateCount, receiver } = this.settings;
+    const curve = receiver ? new LawCurve(receiver) : null;
     const { intensity, jumps, channels } = this;
     const nepersPerCount = ((dbPerCount ?? 0) * Math.LN10) / 10;
     for (let lane = 0; lane < Math.min(LANES, gateCount - firstGate); lane++) {
@@ -60,7 +62,8 @@ export class PortableLoops implements Loops {
       for (let pulse = 0, at = lane; pulse < first.length; pulse++, at += LANES) {
         const counts = first[pulse] - zeroCounts;
         let power = counts;
-        if (detector === 'linear') power = counts * counts;
+        if (curve) power = 10 ** (curve.decibelsAt(first[pulse]) / 10);
+        else if (detector === 'linear') power = counts * counts;
         else if (detector === 'log') power = Math.exp(counts * nepersPerCount);
         else if (detector === 'iq') power = counts * counts + (second[pulse] - zeroCounts) ** 2;
         intensity[at] = power === Infinity ? NaN : power;

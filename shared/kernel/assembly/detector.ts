@@ -113,6 +113,53 @@ export function undoDetector(
   }
 }
 
+/** The amplitudes of a measured law, and one to spare. The caller fills them in. */
+export const LAW_TABLE = memory.data(4 * 65537, 16);
+
+function lookUp(offsets: v128, table: usize): v128 {
+  let values = v128.load32_zero(table + i32x4.extract_lane(offsets, 0));
+  values = v128.load32_lane(table + i32x4.extract_lane(offsets, 1), values, 1);
+  values = v128.load32_lane(table + i32x4.extract_lane(offsets, 2), values, 2);
+  return v128.load32_lane(table + i32x4.extract_lane(offsets, 3), values, 3);
+}
+
+/**
+ * The same through a measured law. A stored word's 16 bits are its place in the table. Of a float less the
+ * zero, the upper 16 bits are its place, and the lower ones say how far it is toward the next.
+ */
+export function undoLaw(
+  column: usize,
+  bytes: usize,
+  isFloat: bool,
+  intensity: usize,
+  amplitude: usize,
+): void {
+  const zero = v128.load(LAW);
+  const gain = v128.load(LAW, 16);
+  if (isFloat) {
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const counts = sub(v128.load(column + at), zero);
+      const offsets = i32x4.shl(i32x4.shr_u(counts, 16), 2);
+      const along = mul(f32x4.convert_i32x4_s(i32x4.shr_u(i32x4.shl(counts, 16), 16)), all(1.0 / 65536));
+      const below = inline.always(lookUp(offsets, LAW_TABLE));
+      const above = inline.always(lookUp(offsets, LAW_TABLE + 4));
+      const field = mul(mulAdd(sub(above, below), along, below), gain);
+      v128.store(intensity + at, mul(field, field));
+      v128.store(amplitude + at, field);
+    }
+  } else {
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const word = column + at;
+      let field = v128.load32_zero(LAW_TABLE + 4 * usize(load<u16>(word)));
+      field = v128.load32_lane(LAW_TABLE + 4 * usize(load<u16>(word, 2)), field, 1);
+      field = v128.load32_lane(LAW_TABLE + 4 * usize(load<u16>(word, 4)), field, 2);
+      field = mul(v128.load32_lane(LAW_TABLE + 4 * usize(load<u16>(word, 6)), field, 3), gain);
+      v128.store(intensity + at, mul(field, field));
+      v128.store(amplitude + at, field);
+    }
+  }
+}
+
 /** The same from I and Q, which alternate in `low` for two gates and in `high` for two more. */
 export function splitIq(
   low: usize,

@@ -1,0 +1,83 @@
+import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
+import { sdInSingle } from '../../shared/physics/whittle.js';
+import { fluctuationsOfGate } from '../../shared/products/gate-spectrum.js';
+import type { GateSignal } from './gate-signal.js';
+
+/** A gate whose spectrum shows no reference, so that its variance speaks for the receiver. */
+export interface Witness {
+  gate: number;
+  levelDb: number;
+  /** The logarithm of its variance over Ī², which is 0 through a true law. */
+  error: number;
+  sd: number;
+  /**
+   * white: noise, or else clutter. narrow: as snow, which can hide a reference where it is slow.
+   * wide: as rain, which cannot. spiky: with more variance than any echo of rain, whatever its spectrum.
+   */
+  kind: 'white' | 'narrow' | 'wide' | 'spiky';
+}
+
+/** The root mean square velocity difference from which an echo is wider than snow. */
+const WIDE_MPS = 1;
+/** The mean magnitude over the root mean square is 0.8 for a Gaussian, and more with a shoulder of beats. */
+const SHOULDER = 0.815;
+/** A bin this many standard deviations above the lowest before it is a hump. */
+const HUMP_SD = 5.5;
+/** The spectrum is followed down to this share of its peak. */
+const SKIRT_SHARE = 0.02;
+/** Gusts add up to about this much variance to rain. A low beam may see the sea, which has far more. */
+const SPIKY_VARIANCE = { steep: 1.3, low: 3 };
+const LOW_BEAM_DEG = 10;
+/** Beyond these, the variance says more of the echo or of the digitizer than of the law. */
+const MAX_TREND = 0.1;
+const MAX_CLIPPED_SHARE = 0.001;
+
+export function witnessOf(
+  { dwell, spectra }: DwellSpectra,
+  gate: number,
+  result: GateSignal,
+): Witness | null {
+  const isSpoilt =
+    result.signal === 'undetermined' ||
+    spectra.trendVariance[gate] > MAX_TREND ||
+    spectra.clippedShare[gate] > MAX_CLIPPED_SHARE ||
+    spectra.flags[gate].includes('not_weather');
+  if (isSpoilt) return null;
+  const data = fluctuationsOfGate(spectra, gate);
+  const variance = 1 - data.referenceSquared / (1 + spectra.trendVariance[gate]);
+  if (!(variance > 0)) return null;
+  const levelDb = 10 * Math.log10(spectra.meanPower[gate]);
+  const seen = { gate, levelDb, error: Math.log(variance), sd: sdInSingle(data) };
+  if (result.scattererPower === 0) return { ...seen, kind: 'white' };
+
+  // A slow swell of the echo lands in the lowest bins, and raises the rest by as much.
+  const { power } = data;
+  const swell = Math.max(0, power[0] + 2 * power[1] - 3 * power[2]);
+  const isLow = Math.abs(dwell.settings.elevationDeg) < LOW_BEAM_DEG;
+  if ((variance - swell) / (1 + swell) > SPIKY_VARIANCE[isLow ? 'low' : 'steep'])
+    return { ...seen, kind: 'spiky' };
+  const rmsBins = spreadWithoutHump(power, result.floor, data.averages);
+  if (rmsBins === null) return null;
+  return { ...seen, kind: rmsBins * spectra.binMps > WIDE_MPS ? 'wide' : 'narrow' };
+}
+
+/** The root mean square of a spectrum that only falls away from zero, in bins. Null for any other. */
+function spreadWithoutHump(power: Float64Array, floor: number, averages: number): number | null {
+  const rise = 1 + HUMP_SD * Math.sqrt(2 / averages);
+  const skirt = SKIRT_SHARE * Math.max(power[0], power[1]);
+  let total = (power[0] - floor) / 2;
+  let first = total / 4;
+  let second = 0;
+  for (let bin = 1, lowest = power[1], isOver = false; bin < power.length; bin++) {
+    if (power[bin] > rise * Math.max(lowest, skirt)) return null;
+    lowest = Math.min(lowest, power[bin]);
+    const echo = power[bin] - floor;
+    isOver ||= echo < skirt;
+    if (isOver) continue;
+    total += echo;
+    first += bin * echo;
+    second += bin * bin * echo;
+  }
+  const rms = Math.sqrt(second / total);
+  return first / total / rms < SHOULDER ? rms : null;
+}
