@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { explainFileError, GorelikError } from '../shared/errors.js';
 import { packagePath } from '../shared/package-root.js';
+import { defineCalibrate } from './commands/calibrate.js';
 import { defineCheck } from './commands/check.js';
 import { defineDeadLetters } from './commands/dead-letters.js';
 import { defineEdge } from './commands/edge.js';
@@ -32,6 +33,7 @@ export function createProgram(): Command {
     defineDemo,
     defineProcess,
     defineCheck,
+    defineCalibrate,
     defineSimulate,
     defineSend,
     defineEdge,

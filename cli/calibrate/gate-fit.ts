@@ -1,0 +1,123 @@
+import { clamp } from '../../shared/dsp/statistics.js';
+import { MAX_STEADINESS, riceShare, type Share } from '../../shared/physics/rice.js';
+import type { Lesson } from './lesson.js';
+import type { Spline } from './spline.js';
+
+/** The Rice distribution that suits one lesson best, under some law. */
+export interface GateFit {
+  lesson: Lesson;
+  /** The logarithm of the mean power, from the level of the lesson's middle edge. */
+  offset: number;
+  steadiness: number;
+  /** Whether the gate is taken to have no reference, so that its steadiness is 0. */
+  isPlain: boolean;
+  chiSquare: number;
+}
+
+/** The misfit of one bin between two edges, in standard deviations, and how it changes. */
+export interface Bin {
+  misfit: number;
+  byOffset: number;
+  bySteadiness: number;
+  bySpread: number;
+  /** With the level of its lower edge, and of its upper one. */
+  byLower: number;
+  byUpper: number;
+}
+
+const ITERATIONS = 12;
+const CONVERGED_CHI_SQUARE = 0.01;
+const NONE: Share = { share: 0, byNepers: 0, bySteadiness: 0, bySpread: 0 };
+const ALL: Share = { ...NONE, share: 1 };
+/** Of the samples, what interference may add to any bin. */
+const STRAY_SHARE = 1e-4;
+
+export function middleEdge({ edges, shares }: Lesson): number {
+  return edges[
+    Math.max(
+      0,
+      shares.findLastIndex((share) => share < 0.55),
+    )
+  ];
+}
+
+/** The levels of a lesson's edges, from that of its middle one. */
+export function levelsOf(lesson: Lesson, law: Spline): number[] {
+  const middle = law.at(middleEdge(lesson));
+  return lesson.edges.map((edge) => law.at(edge) - middle);
+}
+
+/** Square roots of shares have an even variance, and forgive a model that starts far off (Hellinger's distance). */
+export function binsOf({ lesson, offset, steadiness }: GateFit, levels: number[], spread: number): Bin[] {
+  const root = Math.sqrt(lesson.samples);
+  const bins = [];
+  for (let bin = 0, lower = NONE; bin <= levels.length; bin++) {
+    const upper = bin < levels.length ? riceShare(levels[bin] - offset, steadiness, spread) : ALL;
+    const seen = (bin < levels.length ? lesson.shares[bin] : 1) - (bin > 0 ? lesson.shares[bin - 1] : 0);
+    const expected = Math.sqrt(Math.max(0, upper.share - lower.share) + STRAY_SHARE);
+    const scale = root / expected;
+    bins.push({
+      misfit: 2 * root * (expected - Math.sqrt(seen + STRAY_SHARE)),
+      byOffset: scale * (lower.byNepers - upper.byNepers),
+      bySteadiness: scale * (upper.bySteadiness - lower.bySteadiness),
+      bySpread: scale * (upper.bySpread - lower.bySpread),
+      byLower: -scale * lower.byNepers,
+      byUpper: scale * upper.byNepers,
+    });
+    lower = upper;
+  }
+  return bins;
+}
+
+/** A start from the width of the lesson's middle part. */
+export function startGate(lesson: Lesson, law: Spline, spread: number): GateFit {
+  const { edges, shares } = lesson;
+  const low = Math.max(
+    0,
+    shares.findLastIndex((share) => share < 0.2),
+  );
+  const high = Math.max(
+    low + 1,
+    shares.findLastIndex((share) => share < 0.9),
+  );
+  const plain = spread * Math.log(Math.log(1 - shares[high]) / Math.log(1 - shares[low]));
+  const steadiness = 2 * Math.log(plain / (law.at(edges[high]) - law.at(edges[low])));
+  return {
+    lesson,
+    offset: 0,
+    steadiness: clamp(steadiness, 0, MAX_STEADINESS),
+    isPlain: false,
+    chiSquare: NaN,
+  };
+}
+
+/** Gauss-Newton over the gate's own two numbers. */
+export function fitGate(start: GateFit, law: Spline, spread: number): GateFit {
+  const levels = levelsOf(start.lesson, law);
+  let best = { ...start, chiSquare: Infinity };
+  let trial = { ...start, steadiness: start.isPlain ? 0 : start.steadiness };
+  for (let iteration = 0; iteration < ITERATIONS; iteration++) {
+    let [chiSquare, oo, os, ss, om, sm] = [0, 1e-9, 0, 1e-9, 0, 0];
+    for (const { misfit, byOffset, bySteadiness } of binsOf(trial, levels, spread)) {
+      chiSquare += misfit * misfit;
+      oo += byOffset * byOffset;
+      os += byOffset * bySteadiness;
+      ss += bySteadiness * bySteadiness;
+      om += byOffset * misfit;
+      sm += bySteadiness * misfit;
+    }
+    if (!(chiSquare < best.chiSquare)) {
+      const [offset, steadiness] = [trial.offset + best.offset, trial.steadiness + best.steadiness];
+      trial = { ...trial, offset: offset / 2, steadiness: steadiness / 2 };
+      continue;
+    }
+    best = { ...trial, chiSquare };
+    const free = start.isPlain ? 0 : clamp((os * om - oo * sm) / (oo * ss - os * os) || 0, -1, 1);
+    const step = clamp(best.steadiness + free, 0, MAX_STEADINESS) - best.steadiness;
+    const sd = spread * Math.exp(-best.steadiness / 2);
+    const shift = clamp(-(om + os * step) / oo, -sd, sd);
+    if (Math.abs(shift * om + step * sm) < CONVERGED_CHI_SQUARE) break;
+    trial = { ...best, offset: best.offset + shift, steadiness: best.steadiness + step };
+  }
+  return best;
+}

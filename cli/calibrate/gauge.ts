@@ -1,0 +1,142 @@
+import { retrieveProfiles } from '../../library/pipeline.js';
+import { clamp, quantile, sum } from '../../shared/dsp/statistics.js';
+import { GorelikError } from '../../shared/errors.js';
+import { byGate } from '../../shared/messaging/columns.js';
+import type { DwellProfile, DwellSpectra } from '../../shared/messaging/messages.generated.js';
+import { heightOfGateM } from '../../shared/physics/geometry.js';
+import { GROUND_BAND, medianInBand, surfaceOf } from '../../shared/products/band.js';
+
+export interface GaugeFinding {
+  dbzAt1km: number;
+  sdDb: number;
+  /** The share of the gates' rates that came from drop sizes, and not from reflectivity alone. */
+  fromDrops: number;
+}
+
+/** Only the lowest gates are compared with the gauge, and these few of them serve. */
+const KEPT = { topM: 2 * GROUND_BAND.topM, gates: 48 };
+/** Of the time, at most this much may be missing or have no rate. */
+const MAX_UNKNOWN_SHARE = 0.2;
+const MAX_FROZEN_SHARE = 0.1;
+/** Assumed standard deviations: of the gauge's catch and its last tip, and of the two ways to a rate. */
+const SD = { catchShare: 0.07, tipMm: 0.1, dropsShare: 0.15, reflectivityShare: 0.35 };
+/** Z = 200 R^1.6 gives the start. */
+const START = { dbzOf1Mmh: 23, exponent: 1.6 };
+const ROUNDS = 8;
+const CONVERGED_DB = 0.02;
+
+function refuse(why: string): never {
+  throw new GorelikError('bad_recording', `the gauge cannot give dbz_at_1km: ${why}`);
+}
+
+/** The calibration under which the radar's rain at the ground adds up to the gauge's. */
+export async function matchGauge(
+  spectra: AsyncIterable<DwellSpectra>,
+  gaugeMm: number,
+): Promise<GaugeFinding> {
+  const dwells: DwellSpectra[] = [];
+  for await (const dwell of spectra) dwells.push(lowestGates(dwell));
+  const hours = dwells.map(({ dwell }) => dwell.pulseSpan / dwell.settings.prfHz / 3600);
+  const starts = dwells.map(({ dwell }) => dwell.timeUs / 3.6e9);
+  const spanHours = Math.max(
+    sum(hours),
+    quantile(
+      starts.map((start, at) => start + hours[at]),
+      1,
+    ) - quantile(starts, 0),
+  );
+  if (sum(hours) < (1 - MAX_UNKNOWN_SHARE) * spanHours)
+    refuse('the recording has long gaps, in which the gauge went on counting. Use an unbroken one.');
+  const under = async <Value>(dbzAt1km: number, read: (profile: DwellProfile) => Value): Promise<Value[]> => {
+    const values = [];
+    const calibrated = dwells.map(({ dwell, spectra }) => ({
+      dwell: { ...dwell, settings: { ...dwell.settings, dbzAt1km } },
+      spectra,
+    }));
+    for await (const profile of retrieveProfiles(calibrated)) values.push(read(profile));
+    return values;
+  };
+
+  const levels = await under(0, (profile) =>
+    medianInBand(profile, GROUND_BAND, (gate) => profile.weather.reflectivityDbz[gate]),
+  );
+  const roughMm = sum(
+    levels.map((dbz, at) => hours[at] * 10 ** ((dbz - START.dbzOf1Mmh) / 10 / START.exponent) || 0),
+  );
+  if (!(roughMm > 0)) refuse(`no gate below ${GROUND_BAND.topM} m holds rain.`);
+  let dbzAt1km = 10 * START.exponent * Math.log10(gaugeMm / roughMm);
+  let before: { dbzAt1km: number; excessDb: number } | undefined;
+  for (let round = 0; round < ROUNDS; round++) {
+    const seen = await under(dbzAt1km, rainAtGround);
+    const hoursOf = (weightOf: (each: (typeof seen)[number]) => number): number =>
+      sum(seen.map((each, at) => hours[at] * weightOf(each)));
+    const knownHours = hoursOf(({ rateMmh }) => Number(rateMmh !== null));
+    if (hoursOf(({ isFrozen }) => Number(isFrozen)) > MAX_FROZEN_SHARE * spanHours)
+      refuse('snow or ice fell, which a gauge does not catch well. Use a recording of rain.');
+    const radarMm = (hoursOf(({ rateMmh }) => rateMmh ?? 0) * spanHours) / knownHours;
+    if (knownHours < (1 - MAX_UNKNOWN_SHARE) * spanHours || !(radarMm > 0))
+      refuse(
+        'the lowest gates give no rain rate for much of the time. Record rain with the beam pointing up.',
+      );
+    const excessDb = 10 * Math.log10(radarMm / gaugeMm);
+    const fromDrops =
+      hoursOf((each) => (each.rateMmh ?? 0) * each.fromDrops) / hoursOf((each) => each.rateMmh ?? 0);
+    // A rate from drop sizes is proportional to reflectivity.
+    const usualSlope = fromDrops + (1 - fromDrops) / START.exponent;
+    if (Math.abs(excessDb) < CONVERGED_DB || (round === ROUNDS - 1 && Math.abs(excessDb) < 0.5)) {
+      const method = fromDrops * SD.dropsShare + (1 - fromDrops) * SD.reflectivityShare;
+      const unknown = 1 - knownHours / spanHours;
+      const sdShare = Math.hypot(SD.catchShare, SD.tipMm / gaugeMm, method, unknown);
+      return { dbzAt1km, sdDb: (10 * sdShare) / Math.LN10 / usualSlope, fromDrops };
+    }
+    const slope = before ? (excessDb - before.excessDb) / (dbzAt1km - before.dbzAt1km) : usualSlope;
+    before = { dbzAt1km, excessDb };
+    dbzAt1km -= excessDb / clamp(slope, 0.4, 2);
+  }
+  return refuse(
+    `under no calibration does the rain add up to ${gaugeMm} mm. Check the total and its period.`,
+  );
+}
+
+function rainAtGround(profile: DwellProfile): {
+  rateMmh: number | null;
+  isFrozen: boolean;
+  fromDrops: number;
+} {
+  const { precipitation, rateMmh } = surfaceOf(profile);
+  const { rainRateMmh, flags } = profile.weather;
+  const fromDrops = medianInBand(profile, GROUND_BAND, (gate) =>
+    rainRateMmh[gate] > 0 ? Number(!flags[gate].includes('rain_rate_from_reflectivity')) : NaN,
+  );
+  return {
+    rateMmh,
+    isFrozen: ['snow', 'rain_snow', 'graupel', 'hail'].includes(precipitation),
+    fromDrops: fromDrops || 0,
+  };
+}
+
+/** A copy that holds on to none of the dwell's memory, so that hours of them fit. */
+function lowestGates({ dwell, spectra }: DwellSpectra): DwellSpectra {
+  const { settings } = dwell;
+  const low = byGate(settings, (gate) => gate).filter(
+    (gate) => gate === 0 || heightOfGateM(settings, gate) <= KEPT.topM,
+  );
+  const step = Math.ceil(low.length / KEPT.gates);
+  const gates = low.filter((gate) => gate % step === 0);
+  const columns = (Object.entries(spectra) as [string, unknown][]).map(([name, column]) => {
+    if (Array.isArray(column)) return [name, gates.map((gate) => column[gate] as unknown)];
+    if (!(column instanceof Float32Array)) return [name, column];
+    const size = column.length / settings.gateCount;
+    return [
+      name,
+      Float32Array.from(gates.flatMap((gate) => [...column.subarray(gate * size, (gate + 1) * size)])),
+    ];
+  });
+  return {
+    dwell: {
+      ...dwell,
+      settings: { ...settings, gateCount: gates.length, gateSpacingM: step * settings.gateSpacingM },
+    },
+    spectra: Object.fromEntries(columns) as DwellSpectra['spectra'],
+  };
+}

@@ -1,0 +1,114 @@
+import { writeFile } from 'node:fs/promises';
+import { measureSpectra } from '../../library/pipeline.js';
+import { quantile } from '../../shared/dsp/statistics.js';
+import { GorelikError } from '../../shared/errors.js';
+import type { Reading } from '../../shared/formats/reading.js';
+import { writeWhole } from '../../shared/formats/write-whole.js';
+import { LawCurve } from '../../shared/physics/law-curve.js';
+import type { Description } from '../../shared/recordings/description.js';
+import { readRecording } from '../../shared/recordings/open.js';
+import { type Calibration, formatReceiverFile } from '../../shared/recordings/receiver-file.js';
+import { formatTime } from '../../shared/time.js';
+import { warn } from '../options.js';
+import { refuseToOverwrite } from '../output/write.js';
+import { type Finding, findLaw } from './calibrate.js';
+import { type GaugeFinding, matchGauge } from './gauge.js';
+import { renderLawPage } from './page.js';
+import { type Survey, surveyRecording } from './survey.js';
+
+export interface CalibrateOptions {
+  output: string;
+  report?: string;
+  gaugeMm?: number;
+}
+
+/** Lets a recording be read whose owner does not know its detector. */
+const ANY_LAW: Description = { detector: 'log', dbPerCount: 1 };
+
+/** The work of `gorelik calibrate`. Returns what it found, in words. */
+export async function calibrateFiles(
+  files: string[],
+  given: Description,
+  { output, report, gaugeMm }: CalibrateOptions,
+): Promise<Record<string, string>> {
+  refuseToOverwrite([output, report], files);
+  const isStated = await isComplete(files[0], given);
+  const description = isStated ? given : { ...given, ...ANY_LAW };
+  const survey = await surveyRecording(readFiles(files, description, warn));
+  const { settings } = survey.first;
+  const finding = findLaw(survey, isStated ? settings : null);
+  const calibration: Calibration = {
+    receiver: finding.law,
+    ...(settings.stcDb && { stcDb: settings.stcDb }),
+  };
+  const gauge =
+    gaugeMm === undefined
+      ? null
+      : await matchGauge(measureSpectra(readFiles(files, { ...description, ...calibration })), gaugeMm);
+  if (gauge) calibration.dbzAt1km = Number(gauge.dbzAt1km.toFixed(2));
+
+  const facts = factsOf(survey, finding, gauge);
+  await writeWhole(output, (path) => writeFile(path, formatReceiverFile(calibration, facts)));
+  if (report !== undefined)
+    await writeWhole(report, (path) => writeFile(path, renderLawPage(finding, facts)));
+  return facts;
+}
+
+async function* readFiles(
+  files: string[],
+  description: Description,
+  warn: (message: string) => void = () => undefined,
+): AsyncGenerator<Reading, void> {
+  for (const file of files) yield* readRecording(file, { description, warn, reusesBuffer: true });
+}
+
+async function isComplete(file: string, description: Description): Promise<boolean> {
+  const readings = readFiles([file], description);
+  try {
+    await readings.next();
+    return true;
+  } catch (error) {
+    if (error instanceof GorelikError && /detector|db.per.count/.test(error.message)) return false;
+    throw error;
+  } finally {
+    await readings.return();
+  }
+}
+
+const rounded = (value: number): number => Number(value.toPrecision(4));
+
+function factsOf(
+  { first, seconds }: Survey,
+  finding: Finding,
+  gauge: GaugeFinding | null,
+): Record<string, string> {
+  const { law, rainDb, noiseDb, slopeSd, statedDb } = finding;
+  const { counts, decibels, samplesAveraged } = law;
+  const [top, curve] = [counts.length - 1, new LawCurve(law)];
+  const [weakDb, usualDb, strongDb] = [0, 0.5, 1].map((share) => quantile(rainDb, share));
+  const dbPerCount = 2 / (curve.countsAt(usualDb + 1) - curve.countsAt(usualDb - 1));
+  const errorsDb = decibels.flatMap((level, at) =>
+    statedDb && level >= (noiseDb ?? weakDb) ? [Math.abs(statedDb[at] - level) || 0] : [],
+  );
+  const withoutGauge =
+    first.settings.dbzAt1km === null
+      ? 'not known; --gauge-mm finds dbz_at_1km'
+      : statedDb
+        ? `dbz_at_1km stays ${first.settings.dbzAt1km}, which is right if it was right at ${usualDb.toFixed(0)} dB`
+        : 'the stated dbz_at_1km does not hold under this law; find it anew with --gauge-mm';
+  return {
+    radar: `${first.radar}, ${rounded(seconds)} s from ${formatTime(first.timeUs)}`,
+    polarity: counts[top] > counts[0] ? 'counts rise with power' : 'inverted: counts fall as power rises',
+    averaging: samplesAveraged === 1 ? 'none' : `${samplesAveraged} samples in each gate`,
+    levels: `${decibels[0].toFixed(0)} to ${decibels[top].toFixed(0)} dB, which is ${rounded(counts[0])} to ${rounded(counts[top])} counts`,
+    rain: `${weakDb.toFixed(0)} to ${strongDb.toFixed(0)} dB, from ${rainDb.length} gates and dwells`,
+    noise: noiseDb === null ? 'no gate held noise alone' : `${noiseDb.toFixed(1)} dB`,
+    slope: `${rounded(dbPerCount)} dB for each count at ${usualDb.toFixed(0)} dB, known to ${(100 * slopeSd).toFixed(1)}%`,
+    stated: statedDb
+      ? `that law is off by up to ${Math.max(...errorsDb).toFixed(1)} dB above the noise`
+      : 'no law, or one of the wrong polarity; 0 dB is the noise, or else the weakest gate',
+    dBZ: gauge
+      ? `dbz_at_1km is ${gauge.dbzAt1km.toFixed(1)} ± ${gauge.sdDb.toFixed(1)}, with ${Math.round(100 * gauge.fromDrops)}% of the rain from drop sizes`
+      : withoutGauge,
+  };
+}
