@@ -1,6 +1,5 @@
-import { writeFileSync } from 'node:fs';
-import h5wasm, { type Dataset, type File } from 'h5wasm/node';
-import { GorelikError, messageOf } from '../../shared/errors.js';
+import type { Dataset, File } from 'h5wasm/node';
+import { GorelikError } from '../../shared/errors.js';
 import { RECORDS_STREAM } from '../../shared/formats/reading.js';
 import { byGate } from '../../shared/messaging/columns.js';
 import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
@@ -8,42 +7,25 @@ import { rangeOfGateM } from '../../shared/physics/geometry.js';
 import type { DwellTable } from '../../shared/products/gate-rows.js';
 import { DESCRIPTION_KEYS } from '../../shared/recordings/description.js';
 import { formatTime } from '../../shared/time.js';
-import { type Values, VARIABLES } from './netcdf-variables.js';
+import { addSite, BARE_DIMENSION, describe, explained, type Values, withNetcdf } from './netcdf-file.js';
+import { VARIABLES } from './netcdf-variables.js';
 
 const CHUNK = { gates: 4096, bins: 64 };
 const MAX_LISTED_CHANGES = 1000;
-/** netCDF's own mark on a dimension that has no variable. */
-const BARE_DIMENSION = 'This is a netCDF dimension but not a netCDF variable.';
 
 type PlainSetting = string | number | boolean | null;
 
 /** Writes one radar's dwells as CF netCDF-4, a chunk at a time. */
-export async function writeNetcdf(path: string, tables: AsyncIterable<DwellTable>): Promise<void> {
-  // The operating system names the cause of a refusal, and HDF5 does not.
-  writeFileSync(path, '');
-  (await h5wasm.ready).activate_throwing_error_handler();
-  const file = explained(() => new h5wasm.File(path, 'w', { track_order: true }));
-  let writer: Writer | undefined;
-  try {
+export function writeNetcdf(path: string, tables: AsyncIterable<DwellTable>): Promise<void> {
+  return withNetcdf(path, async (file) => {
+    let writer: Writer | undefined;
     for await (const table of tables) {
       explained(() => {
         (writer ??= new Writer(file, table)).add(table);
       });
     }
     explained(() => writer?.finish());
-  } finally {
-    explained(() => file.close());
-  }
-}
-
-function explained<Result>(work: () => Result): Result {
-  try {
-    return work();
-  } catch (cause) {
-    throw cause instanceof GorelikError
-      ? cause
-      : new GorelikError('unavailable', `cannot write netCDF: ${messageOf(cause).slice(0, 400)}`, { cause });
-  }
+  });
 }
 
 class Writer {
@@ -69,6 +51,7 @@ class Writer {
     });
     describe(range, { long_name: 'range to the centre of the gate', units: 'm' });
     range.make_scale('range');
+    const located = addSite(file, settings);
     const sample = byGate(settings, first.rowOf);
     for (const variable of VARIABLES) {
       const { name, dimensions, attributes } = variable;
@@ -80,7 +63,7 @@ class Writer {
         dimensions,
         Array.isArray(values) ? new Float32Array() : values.slice(0, 0),
       );
-      describe(dataset, attributes);
+      describe(dataset, name === 'time' ? attributes : { ...attributes, ...located });
       if (name === 'time') dataset.make_scale(name);
       else for (const [axis, dimension] of dimensions.entries()) dataset.attach_scale(axis, `/${dimension}`);
     }
@@ -188,13 +171,4 @@ function namedSettings(settings: RadarSettings, before?: RadarSettings): Record<
     (field) => !before || plain(settings[field]) !== plain(before[field]),
   );
   return Object.fromEntries(fields.map((field) => [DESCRIPTION_KEYS[field].name, plain(settings[field])]));
-}
-
-function describe(owner: Dataset | File, attributes: Record<string, string | number | Values>): void {
-  for (const [name, value] of Object.entries(attributes)) {
-    // Text of a fixed length is netCDF's char, which every reader takes.
-    if (typeof value === 'string')
-      owner.create_attribute(name, value, null, `S${Buffer.byteLength(value) + 1}`);
-    else owner.create_attribute(name, typeof value === 'number' ? Float64Array.of(value) : value);
-  }
 }
