@@ -1,0 +1,111 @@
+import { solveSymmetric } from '../dsp/cholesky.js';
+import { clamp, quantile } from '../dsp/statistics.js';
+
+/** A module's power by speed. Bin k is k steps from rest. */
+export interface SpeedSpectrum {
+  power: Float64Array;
+  binMps: number;
+  binHz: number;
+  /** Independent periodograms that each bin is worth. */
+  averages: number;
+}
+
+/** The noise of mixer, amplifier and card. */
+export interface Floor {
+  power: Float64Array;
+  /** The share of an echo that passes the low cut, by bin. */
+  passed: Float64Array;
+  /** Where the low cut halves the power. */
+  lowCutHz: number;
+}
+
+/** No amplifier follows the model more closely, so that no few bins can overrule what is usual. */
+const MODEL_ERROR = 0.04;
+/** In standard deviations: a bin this far above the floor counts half, since it may be an echo. */
+const OUTLIER = 2.5;
+const MAX_STEPS = 40;
+const NUDGE = 1e-5;
+
+/**
+ * What is usual, for each parameter but the first, which is the logarithm of the white noise. They are the
+ * logarithms of: the flicker's corner, its exponent, the low cut, that cut's order, and the high cut.
+ */
+const USUAL = [
+  { mean: Math.log(100), sd: 2 },
+  { mean: 0, sd: 0.2 },
+  { mean: Math.log(10), sd: 0.6 },
+  { mean: 0, sd: 0.3 },
+  { mean: Math.log(20_000), sd: 1 },
+];
+
+/**
+ * Fits white and flicker noise behind a low and a high cut. The bins that `isEcho` marks only keep the
+ * floor from rising above them. Bin 0 holds the drift of the mixer's offset, and is not used.
+ */
+export function fitFloor({ power, binHz, averages }: SpeedSpectrum, isEcho: boolean[]): Floor {
+  const logHz = power.map((_, bin) => Math.log(Math.max(bin, 0.5) * binHz));
+  // The logarithm of a mean of few periodograms is low by this much.
+  const logPower = power.map((value) => Math.log(value) + 0.5 / averages);
+  const sd = Math.sqrt(1 / averages + MODEL_ERROR ** 2);
+  const misfitsOf = (parameters: Float64Array): Float64Array => {
+    const misfits = new Float64Array(power.length + USUAL.length);
+    for (let bin = 1; bin < power.length; bin++) {
+      const excess = (logPower[bin] - logFloor(parameters, logHz[bin])) / sd;
+      if (excess < 0) misfits[bin] = isEcho[bin] ? Math.min(0, excess + 1) : excess;
+      else if (!isEcho[bin]) misfits[bin] = OUTLIER * Math.sqrt(Math.log1p((excess / OUTLIER) ** 2));
+    }
+    USUAL.forEach(({ mean, sd: spread }, index) => {
+      misfits[power.length + index] = (parameters[index + 1] - mean) / spread;
+    });
+    return misfits;
+  };
+  const start = Float64Array.of(quantile(logPower, 0.15), ...USUAL.map(({ mean }) => mean));
+  const fitted = leastSquares(misfitsOf, start);
+  return {
+    power: logHz.map((at) => Math.exp(logFloor(fitted, at))),
+    passed: logHz.map((at) => Math.exp(logLowCut(fitted, at))),
+    lowCutHz: Math.exp(fitted[3]) / Math.sqrt(2 ** Math.exp(-fitted[4]) - 1),
+  };
+}
+
+function logFloor(parameters: Float64Array, logHz: number): number {
+  const flicker = softPlus(Math.exp(parameters[2]) * (parameters[1] - logHz));
+  return parameters[0] + flicker + logLowCut(parameters, logHz) - softPlus(2 * (logHz - parameters[5]));
+}
+
+function logLowCut(parameters: Float64Array, logHz: number): number {
+  return -Math.exp(parameters[4]) * softPlus(2 * (parameters[3] - logHz));
+}
+
+function softPlus(value: number): number {
+  return value > 30 ? value : Math.log1p(Math.exp(value));
+}
+
+/** Levenberg and Marquardt's descent, with derivatives by differences. */
+function leastSquares(
+  misfitsOf: (parameters: Float64Array) => Float64Array,
+  start: Float64Array,
+): Float64Array {
+  const product = (a: Float64Array, b: Float64Array): number =>
+    a.reduce((total, value, index) => total + value * b[index], 0);
+  let [best, misfits, damping] = [start, misfitsOf(start), 1];
+  for (let step = 0; step < MAX_STEPS; step++) {
+    const slopes = Array.from(best, (value, index) =>
+      misfitsOf(best.with(index, value + NUDGE)).map((moved, at) => (moved - misfits[at]) / NUDGE),
+    );
+    const curvature = Float64Array.from(slopes.flatMap((row) => slopes.map((each) => product(row, each))));
+    const gradient = Float64Array.from(slopes, (row) => product(row, misfits));
+    const before = product(misfits, misfits);
+    for (; damping < 1e7; damping *= 5) {
+      const damped = curvature.map((value, at) => (at % (best.length + 1) === 0 ? value + damping : value));
+      const move = solveSymmetric(damped, gradient);
+      const next = best.map((value, index) => value - clamp(move[index], -1, 1));
+      const tried = misfitsOf(next);
+      if (!(product(tried, tried) < before)) continue;
+      [best, misfits, damping] = [next, tried, damping / 5];
+      break;
+    }
+    if (!(before - product(misfits, misfits) > 0.02)) break;
+  }
+  return best;
+}
