@@ -7,7 +7,7 @@ import { stcLossDb } from '../../shared/physics/stc.js';
 import { powerOfGate } from '../../shared/products/gate-spectrum.js';
 import { classifyDoppler } from './doppler.js';
 import { classifyFluctuations } from './fluctuation.js';
-import { type GateSignal, UNDETERMINED } from './gate-signal.js';
+import { type GateSignal, inDoubt, UNDETERMINED } from './gate-signal.js';
 import { checkReceiver } from './receiver-check.js';
 
 /** Beyond this share of clipped samples, harmonics and lost variance make every answer wrong. */
@@ -30,9 +30,12 @@ export function classifySignals(message: DwellSpectra): DwellSignals {
         spectra.averages[gate] > 0 &&
         (spectra.meanPower[gate] > 0 || spectra.noiseRemoved) &&
         powerOfGate(spectra, gate).every((value) => value >= 0);
-      return isMeasured && !(spectra.clippedShare[gate] > MAX_CLIPPED_SHARE)
-        ? classify(message, gate)
-        : UNDETERMINED;
+      if (!isMeasured || spectra.clippedShare[gate] > MAX_CLIPPED_SHARE) return UNDETERMINED;
+      const result = classify(message, gate);
+      // A body that moves is no reference to count speeds from.
+      return result.scattererPower > 0 && spectra.flags[gate].includes('not_weather')
+        ? inDoubt(result)
+        : result;
     }),
   );
   // An instrument has scaled each gate in its own way.

@@ -27,3 +27,15 @@ export const SURE = 0.9;
 export function floorOfNoise(floor: number, artefact: number): number {
   return artefact < 0.6 * floor ? floor - artefact : NaN;
 }
+
+const DOUBTFUL_PROBABILITY = 0.5;
+
+/** The same class, where the model behind it may not hold. The later stages then give no speed. */
+export function inDoubt(result: GateSignal): GateSignal {
+  const flags = result.flags.filter((flag) => flag !== 'signal_ambiguous');
+  return {
+    ...result,
+    probability: Math.min(result.probability, DOUBTFUL_PROBABILITY),
+    flags: ['signal_ambiguous', ...flags],
+  };
+}

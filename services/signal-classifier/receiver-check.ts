@@ -4,7 +4,7 @@ import type { DwellSpectra } from '../../shared/messaging/messages.generated.js'
 import { detectsPower } from '../../shared/messaging/settings.js';
 import { fluctuationsOfGate } from '../../shared/products/gate-spectrum.js';
 import { classifyFluctuations } from './fluctuation.js';
-import { type GateSignal, UNDETERMINED } from './gate-signal.js';
+import { type GateSignal, inDoubt, UNDETERMINED } from './gate-signal.js';
 import { type Witness, witnessOf } from './witness.js';
 
 /** What the witnesses at one level say of the law. */
@@ -34,7 +34,6 @@ const USABLE_REFERENCE_ERROR = Math.log(0.17);
 const SWAYING_ERROR = Math.log(0.55);
 /** Rain does not stand still on a beam as steep as this. */
 const STEEP_DEG = 60;
-const DOUBTFUL_PROBABILITY = 0.5;
 
 /**
  * Whatever shrinks the fluctuations looks like a reference. But a reference belongs to one gate and leaves
@@ -74,15 +73,6 @@ export function checkReceiver(
   const receiverMisfit =
     verdicts.length > 0 ? Math.expm1(Math.max(...verdicts.map(({ surely }) => surely))) : null;
   return { gates: checked, receiverMisfit };
-}
-
-function inDoubt(result: GateSignal): GateSignal {
-  const flags = result.flags.filter((flag) => flag !== 'signal_ambiguous');
-  return {
-    ...result,
-    probability: Math.min(result.probability, DOUBTFUL_PROBABILITY),
-    flags: ['signal_ambiguous', ...flags],
-  };
 }
 
 function nearest(verdicts: Verdict[], levelDb: number): Verdict {

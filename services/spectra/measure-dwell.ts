@@ -2,12 +2,13 @@ import { byGate, raised, toColumns } from '../../shared/messaging/columns.js';
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
 import { nyquistMps } from '../../shared/physics/geometry.js';
 import { blank, findSpikes, measureJumps, suspectsOf } from './interference.js';
+import { Intruders } from './intruders.js';
 import { KernelLoops } from './loops/kernel.js';
 import { spectraKernel } from './loops/kernel-exports.js';
-import { LANES, type Loops } from './loops/loops.js';
+import { type ByLane, LANES, type Loops } from './loops/loops.js';
 import { PortableLoops } from './loops/portable.js';
 import { MainsHum } from './mains-hum.js';
-import { GateMeter, type GateMoments } from './measure-gates.js';
+import { GateMeter, type GateMoments, type Survey } from './measure-gates.js';
 import type { DwellPulses } from './pages.js';
 import { PulseJitter } from './pulse-jitter.js';
 import { Receiver } from './receiver.js';
@@ -48,6 +49,12 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
   const jitter = new PulseJitter(loops, settings.gateCount);
   const hum = new MainsHum(loops, settings.prfHz);
   const meter = new GateMeter(loops, pulses);
+  const intruders = new Intruders(loops, meter, settings);
+  const measure = (first: number, scales: ByLane, survey: Survey): (GateMoments | null)[] => {
+    const measured = meter.measure(first, scales, survey);
+    intruders.examine(first, measured, survey);
+    return measured;
+  };
 
   const spikes: number[][] = [];
   const findings: Finding[] = [];
@@ -59,7 +66,7 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
     jitter.add(first, jumps);
     hum.add(survey.channels, lanes);
     spikes.push(...findSpikes(loops, jumps).slice(0, lanes));
-    const measured = spikes.slice(first).some(isAny) ? [] : meter.measure(first, scales, survey);
+    const measured = spikes.slice(first).some(isAny) ? [] : measure(first, scales, survey);
     survey.intensity.slice(0, lanes).forEach(({ count }, lane) => {
       findings.push({
         moments: measured[lane] ?? null,
@@ -82,7 +89,7 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
     if (hasSpikes) blank(loops, own, suspects);
     const hummed = hum.remove();
     const survey = meter.survey();
-    meter.measure(first, scales, survey).forEach((moments, lane) => {
+    measure(first, scales, survey).forEach((moments, lane) => {
       const { validPulses } = findings[first + lane];
       const isBlanked = survey.intensity[lane].count < validPulses;
       findings[first + lane] = { moments, validPulses, isBlanked, isHummed: hummed[lane] };
@@ -104,6 +111,7 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
       mains_hum: isHummed,
       detector_offset: receiver.hasOffset,
       beyond_calibration: !!moments && receiver.isBeyondLaw(moments),
+      ...intruders.judge(gate, moments),
       non_stationary: (moments?.trendVariance ?? 0) > 0,
     });
     return { clippedShare, flags, ...(moments ?? NOT_MEASURED) };

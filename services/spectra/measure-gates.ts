@@ -1,7 +1,15 @@
 import { independentAverages, layWindows } from '../../shared/dsp/welch.js';
 import type { GateOf } from '../../shared/messaging/columns.js';
 import type { Spectra } from '../../shared/messaging/messages.generated.js';
-import { type ByLane, byLane, LANES, type Loops, NO_LIMITS, type SampleMoments } from './loops/loops.js';
+import {
+  type ByLane,
+  byLane,
+  LANES,
+  type Loops,
+  NO_LIMITS,
+  pairsOf,
+  type SampleMoments,
+} from './loops/loops.js';
 import type { DwellPulses } from './pages.js';
 import { momentsOfParts, pooled, removeTrend } from './trend.js';
 
@@ -133,12 +141,8 @@ export class GateMeter {
     let windows = this.windowsByRuns.get(key);
     if (!windows) {
       const starts = layWindows(runs, this.size);
-      const isComplex = this.loops.channels.length > 1;
       windows = {
-        // Two windows of a real series go through one transform.
-        starts: isComplex
-          ? starts.flatMap((start) => [start, start])
-          : starts.concat(starts.length % 2 ? [-1] : []),
+        starts: pairsOf(starts, this.loops.channels.length > 1),
         count: starts.length,
         averages: independentAverages(starts, this.size),
         spanned: runs.reduce((total, [start, end]) => total + end - start, 0),

@@ -57,3 +57,8 @@ export function byLane<Value>(valueOf: (lane: number) => Value): Value[] {
 }
 
 export const NO_LIMITS = byLane(() => Infinity);
+
+/** Windows' first pulses as `sumPeriodograms` takes them. Two windows of a real series go through one transform. */
+export function pairsOf(starts: number[], isComplex: boolean): number[] {
+  return isComplex ? starts.flatMap((start) => [start, start]) : starts.concat(starts.length % 2 ? [-1] : []);
+}

@@ -1,0 +1,180 @@
+import { evidenceOfHump, whiteLevel } from '../../shared/dsp/noise.js';
+import { modulo, sum } from '../../shared/dsp/statistics.js';
+import { HANN_BINS_PER_VALUE, independentAverages, layWindows } from '../../shared/dsp/welch.js';
+import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
+import { detectsPower, MAX_WINDOW_PULSES } from '../../shared/messaging/settings.js';
+import { nyquistMps } from '../../shared/physics/geometry.js';
+import { coarsened, cutLines, hannResponse, type Line, mayHoldLine } from './lines.js';
+import { LANES, type Loops, pairsOf, type Series } from './loops/loops.js';
+import type { GateMeter, GateMoments, Survey } from './measure-gates.js';
+import { correlatedPulsesOf, showsPassingBody } from './passing-body.js';
+
+/** Long windows fit this many times into the dwell, and are of no use below this length. */
+const FINE = { fitting: 4, minPulses: 1024 };
+/** A line at one frequency in this many of the gates is the receiver's. */
+const COMMON = { share: 0.25, gates: 3, withinBins: 2 };
+/** Lines of more than this share of a gate's echo leave beats with it that cannot be taken out. */
+const HARMFUL_SHARE = { own: 0.02, common: 0.1 };
+/** As in the classifier, less a margin. */
+const ECHO_NATS = 10;
+
+interface Sighting {
+  isPassing: boolean;
+  lines: Line[];
+}
+
+/** Finds the echoes that are not volumes of scatterers, and takes lines out of the spectra that the meter holds. */
+export class Intruders {
+  private readonly sightings = new Map<number, Sighting>();
+  private readonly isDoppler: boolean;
+  private readonly fineSize: number;
+  private gatesByBin: Int32Array | undefined;
+
+  constructor(
+    private readonly loops: Loops,
+    private readonly meter: GateMeter,
+    private readonly settings: RadarSettings,
+  ) {
+    this.isDoppler = settings.detector === 'iq';
+    const fitting = 2 ** Math.floor(Math.log2(loops.pulseSpan / FINE.fitting));
+    this.fineSize = Math.min(MAX_WINDOW_PULSES, fitting);
+  }
+
+  /** Call when the meter has just measured these gates, so that the loops still hold them, centred. */
+  examine(firstGate: number, measured: (GateMoments | null)[], { parts }: Survey): void {
+    const { settings, fineSize, isDoppler } = this;
+    const size = settings.windowPulses;
+    if (!isDoppler && !detectsPower(settings.detector)) return;
+    let fine: { summed: Series; averages: number } | undefined;
+    measured.forEach((moments, lane) => {
+      const gate = firstGate + lane;
+      this.sightings.delete(gate);
+      if (!moments) return;
+      const power = this.circleOf(gate);
+      const looks = settings.receiver?.samplesAveraged ?? 1;
+      const ownParts = parts.map((lanes) => lanes[lane]);
+      const isPassing = showsPassingBody(ownParts, looks, correlatedPulsesOf(power));
+      const isSuspect =
+        fineSize >= Math.max(FINE.minPulses, size) &&
+        (moments.trendVariance > 0 || mayHoldLine(power, moments.averages, isDoppler ? size - 1 : size / 2));
+      const lines = isSuspect ? this.takeLinesOut(gate, power, (fine ??= this.fineSpectra())) : [];
+      const inLines = sum(lines.map((line) => line.power));
+      if (!isDoppler) moments.relativeVariance = Math.max(0, moments.relativeVariance - inLines);
+      if (isPassing || lines.length > 0) this.sightings.set(gate, { isPassing, lines });
+    });
+  }
+
+  /** Call once for each gate, after all have been examined. */
+  judge(gate: number, moments: GateMoments | null): { not_weather: boolean; spur: boolean } {
+    const sighting = this.sightings.get(gate);
+    if (!sighting || !moments) return { not_weather: false, spur: false };
+    const common = sighting.lines.filter((line) => this.isCommon(line));
+    const own = sighting.lines.filter((line) => !common.includes(line));
+    const { detector, receiver } = this.settings;
+    if (detector === 'log' || receiver) this.takeSidebandsOut(gate, common, moments);
+    const power = this.circleOf(gate);
+    const averaging = { averages: moments.averages, binsPerValue: HANN_BINS_PER_VALUE };
+    const hasEcho =
+      evidenceOfHump(this.isDoppler ? power : power.subarray(1, power.length / 2), averaging) > ECHO_NATS;
+    const echo = hasEcho ? sum(power) - power.length * whiteLevel(power, moments.averages) : 0;
+    const powerOf = (lines: Line[]): number => sum(lines.map((line) => line.power));
+    // In I/Q a spur only adds to the echo.
+    const isSpoilt = hasEcho && !this.isDoppler && powerOf(common) > HARMFUL_SHARE.common * echo;
+    return {
+      not_weather: sighting.isPassing || powerOf(own) > HARMFUL_SHARE.own * echo || isSpoilt,
+      spur: sighting.lines.length > 0,
+    };
+  }
+
+  private isCommon({ bin }: Line): boolean {
+    if (!this.gatesByBin) {
+      this.gatesByBin = new Int32Array(this.fineSize);
+      for (const { lines } of this.sightings.values()) for (const line of lines) this.gatesByBin[line.bin]++;
+    }
+    const gates = sum(this.gatesByBin.subarray(bin - COMMON.withinBins, bin + COMMON.withinBins + 1));
+    return gates >= Math.max(COMMON.gates, COMMON.share * this.settings.gateCount);
+  }
+
+  private fineSpectra(): { summed: Series; averages: number } {
+    const { loops, fineSize } = this;
+    const starts = layWindows([[0, loops.pulseSpan]], fineSize);
+    const [real, imaginary = real] = loops.channels;
+    return {
+      summed: loops.sumPeriodograms(real, imaginary, pairsOf(starts, this.isDoppler), fineSize),
+      averages: independentAverages(starts, fineSize),
+    };
+  }
+
+  private takeLinesOut(
+    gate: number,
+    power: Float64Array,
+    { summed, averages }: { summed: Series; averages: number },
+  ): Line[] {
+    const { fineSize, isDoppler } = this;
+    const lane = gate % LANES;
+    const fine = new Float64Array(fineSize);
+    // The cross term of two real windows cancels between bins k and -k.
+    for (let bin = 0; bin < fineSize; bin++)
+      fine[bin] =
+        summed[LANES * bin + lane] + (isDoppler ? 0 : summed[LANES * ((fineSize - bin) % fineSize) + lane]);
+    const scale = sum(power) / sum(fine);
+    for (let bin = 0; bin < fineSize; bin++) fine[bin] *= scale;
+    const lines = cutLines(fine, averages, (2 * nyquistMps(this.settings)) / fineSize);
+    if (lines.length === 0) return lines;
+    const size = power.length;
+    const cleaned = power.map((value, bin) => {
+      const offsetOf = (line: Line): number =>
+        modulo((line.bin * size) / fineSize - bin + size / 2, size) - size / 2;
+      // A line lies anywhere within its fine bin, so the nulls of the response are not relied on.
+      const leak = sum(
+        lines.map(
+          (line) => line.power * hannResponse(Math.max(0, Math.round(Math.abs(offsetOf(line))) - 0.5)),
+        ),
+      );
+      return leak > 0.02 * value ? coarsened(fine, size, bin) : value;
+    });
+    this.store(gate, cleaned);
+    return lines;
+  }
+
+  /** A spur in a log amplifier's video multiplies the power, and so sets a copy of the spectrum beside each line. */
+  private takeSidebandsOut(gate: number, lines: Line[], moments: GateMoments): void {
+    const power = this.circleOf(gate);
+    const size = power.length;
+    const looks = this.settings.receiver?.samplesAveraged ?? 1;
+    const gain = 1 + sum(lines.map((line) => line.power / looks));
+    const floor = whiteLevel(power, moments.averages);
+    const echoAt = (place: number): number => {
+      const [bin, along] = [Math.floor(place), place - Math.floor(place)];
+      return (1 - along) * power[modulo(bin, size)] + along * power[modulo(bin + 1, size)] - floor;
+    };
+    const cleaned = power.map((value, bin) => {
+      const copies = lines.map(
+        (line) => (line.power / looks) * echoAt(bin - (line.bin * size) / this.fineSize),
+      );
+      return Math.max(value - sum(copies), Math.min(value, floor)) - floor + floor / gain;
+    });
+    this.store(
+      gate,
+      cleaned.map((value) => Math.max(value, 0)),
+    );
+    moments.relativeVariance /= gain;
+  }
+
+  /** Where a frequency, in bins from zero, lies in a gate's published spectrum. */
+  private placeOf(gate: number, bin: number): number {
+    const size = this.settings.windowPulses;
+    const place = this.isDoppler ? (size + size / 2 - bin) % size : Math.min(bin, size - bin);
+    return gate * this.meter.binCount + place;
+  }
+
+  private circleOf(gate: number): Float64Array {
+    const circle = new Float64Array(this.settings.windowPulses);
+    for (let bin = 0; bin < circle.length; bin++) circle[bin] = this.meter.power[this.placeOf(gate, bin)];
+    return circle;
+  }
+
+  private store(gate: number, circle: Float64Array): void {
+    circle.forEach((value, bin) => (this.meter.power[this.placeOf(gate, bin)] = value));
+  }
+}

@@ -1,0 +1,98 @@
+import { surprise } from '../../shared/dsp/noise.js';
+import { clamp, modulo, quantile } from '../../shared/dsp/statistics.js';
+
+// A volume of scatterers has a smooth spectrum. Wing beats, a fan, a turbine and a receiver's spur have lines,
+// which long windows show to be narrower than any snow. Every spectrum here is a whole circle from zero frequency.
+
+export interface Line {
+  bin: number;
+  /** Above the background, in the spectrum's units. */
+  power: number;
+}
+
+/** Chance gives a line this much evidence in about one gate of 100,000. */
+const LINE_NATS = 20;
+/** No precipitation is narrower than this, so a hump of it may stand this far above its own sides. */
+const NARROWEST_MPS = 0.12;
+/** The background is read from this far to either side, in bins. */
+const SIDES = { from: 4, mps: 0.15, fewest: 8, most: 20 };
+/** A low quantile of a side is safe from other lines. It lies about this far below the side's mean. */
+const LOW = { share: 0.3, ofMean: 0.78 };
+/** Three and four bins from its peak, a line has fallen to this share. */
+const SKIRT_SHARE = 0.3;
+/** The slow changes of any echo lie this near to zero. */
+const DRIFT_BINS = 4;
+/** Rounding leaves patterns this far below the peak. */
+const FAINTEST_SHARE = 1e-7;
+
+/** Whether a spectrum of the usual windows has a peak that is sharper than its neighbours explain. */
+export function mayHoldLine(power: Float64Array, averages: number, lastBin: number): boolean {
+  const { length } = power;
+  const limit = Math.exp(6 / Math.sqrt(averages));
+  for (let bin = 0; bin <= lastBin; bin++) {
+    const here = power[bin];
+    const near = power[(bin + 2) % length] * power[(bin + length - 2) % length];
+    if (here * here < limit * near) continue;
+    // A Gaussian is a parabola in the logarithm, which these four neighbours continue exactly.
+    const far = power[(bin + 3) % length] * power[(bin + length - 3) % length];
+    if (here > limit * Math.min(near ** 0.9 / far ** 0.4, 8 * Math.sqrt(near))) return true;
+  }
+  return false;
+}
+
+/** Finds the lines of a fine spectrum, and leaves the background in their place. */
+export function cutLines(fine: Float64Array, averages: number, binMps: number): Line[] {
+  const { length } = fine;
+  const at = (bin: number): number => fine[modulo(bin, length)];
+  const reach = clamp(Math.round(SIDES.mps / binMps), SIDES.fewest, SIDES.most);
+  const humpRatio = Math.exp(((0.8 * reach * binMps) / NARROWEST_MPS) ** 2 / 2);
+  const sideOf = (bin: number, way: number): number =>
+    quantile(
+      Array.from({ length: reach - SIDES.from + 1 }, (_, step) => at(bin + way * (SIDES.from + step))),
+      LOW.share,
+    ) / LOW.ofMean;
+  const faintest = FAINTEST_SHARE * fine.reduce((most, value) => Math.max(most, value));
+  const peaks = [];
+  for (let bin = DRIFT_BINS + 1; bin < length - DRIFT_BINS; bin++) {
+    const peak = fine[bin];
+    if (peak < faintest || peak <= fine[bin - 1] || peak < fine[bin + 1]) continue;
+    const skirt = Math.max(fine[bin - 3] + fine[bin - 4], fine[bin + 3] + fine[bin + 4]) / 2;
+    if (skirt > SKIRT_SHARE * peak) continue;
+    const sides = [sideOf(bin, -1), sideOf(bin, 1)];
+    const ratio = peak / (humpRatio * Math.max(...sides));
+    if (ratio > 1 && surprise(ratio, 1, { averages, binsPerValue: 1 }) > LINE_NATS)
+      peaks.push({ bin, background: (sides[0] + sides[1]) / 2 });
+  }
+  return peaks.map(({ bin, background }) => {
+    let power = 0;
+    for (const way of [-1, 1]) {
+      for (let step = Math.max(way, 0); step <= reach; step++) {
+        const place = modulo(bin + way * step, length);
+        if (step > 2 && fine[place] < 2 * background) break;
+        power += fine[place] - background;
+        fine[place] = background;
+      }
+    }
+    return { bin, power };
+  });
+}
+
+/** A Hann window's response is followed this many bins, to 70 dB down. */
+const RESPONSE_BINS = 10;
+
+/** What windows of `size` pulses make of a fine spectrum at one of their bins. */
+export function coarsened(fine: Float64Array, size: number, bin: number): number {
+  const ratio = fine.length / size;
+  let total = 0;
+  for (let step = -RESPONSE_BINS * ratio; step <= RESPONSE_BINS * ratio; step++)
+    total += fine[modulo(bin * ratio + step, fine.length)] * hannResponse(step / ratio);
+  return total;
+}
+
+/** The share of a line's power in a bin that is `offset` bins from it. */
+export function hannResponse(offset: number): number {
+  const size = Math.abs(offset);
+  const amplitude =
+    size === 0 ? 1 : size === 1 ? 0.5 : Math.sin(Math.PI * size) / (Math.PI * size * (1 - size ** 2));
+  return (2 / 3) * amplitude ** 2;
+}
