@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isModule, MODULE_DWELL, moduleFaults } from '../cw/settings.js';
 import { type ErrorCode, GorelikError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { parseStc } from '../physics/stc.js';
@@ -92,7 +93,7 @@ export const settingsFields = z.strictObject({
   iqReversed: flagSchema,
   dbzAt1km: optional(numberIn(-300, 300, 'dBZ')),
   freezingLevelM: optional(numberIn(-10000, 10000, 'm')),
-  dwellPulses: integerIn(2 * MIN_WINDOW_PULSES, LIMITS.dwellPulses).default(DEFAULT_DWELL_PULSES),
+  dwellPulses: integerIn(2 * MIN_WINDOW_PULSES, MODULE_DWELL.mostSamples).default(DEFAULT_DWELL_PULSES),
   windowPulses: integerIn(MIN_WINDOW_PULSES, MAX_WINDOW_PULSES).default(DEFAULT_WINDOW_PULSES),
   receiver: receiverLawSchema.nullable().default(null),
   stcDb: z
@@ -108,7 +109,7 @@ export function detectsPower(detector: RadarSettings['detector']): boolean {
 }
 
 export const settingsSchema: z.ZodType<RadarSettings> = settingsFields.superRefine(
-  ({ detector, dbPerCount, gateCount, dwellPulses, windowPulses, receiver }, context) => {
+  ({ detector, dbPerCount, prfHz, gateCount, dwellPulses, windowPulses, receiver }, context) => {
     const refuse = (key: keyof RadarSettings, message: string): void => {
       context.addIssue({ code: 'custom', path: [key], message });
     };
@@ -116,6 +117,10 @@ export const settingsSchema: z.ZodType<RadarSettings> = settingsFields.superRefi
       refuse('receiver', `is a law of power, and does not suit the detector ${detector}`);
     if (detector === 'log' && !dbPerCount && !receiver)
       refuse('dbPerCount', 'must be given, and not 0, for a log detector');
+    if (isModule({ detector }))
+      for (const fault of moduleFaults({ gateCount, prfHz, dwellPulses, windowPulses })) refuse(...fault);
+    else if (dwellPulses > LIMITS.dwellPulses)
+      refuse('dwellPulses', `must be at most ${LIMITS.dwellPulses}, not ${dwellPulses}`);
     if (!Number.isInteger(Math.log2(windowPulses)))
       refuse('windowPulses', `must be a power of two, not ${windowPulses}`);
     if (dwellPulses < 2 * windowPulses) {

@@ -5,6 +5,8 @@ import type { RadarSettings, SampleFormat } from '../messaging/messages.generate
 export interface Description extends Partial<RadarSettings> {
   radar?: string;
   frequencyHz?: number;
+  /** The dwell as a time, in place of `dwellPulses`. */
+  dwellS?: number;
   /** Time of the first pulse; as text, in RFC 3339. */
   start?: string | Date;
   sampleFormat?: SampleFormat;
@@ -12,6 +14,10 @@ export interface Description extends Partial<RadarSettings> {
   headerBytes?: number;
   /** Of a CSV that does not show which it uses. */
   decimalMark?: 'point' | 'comma';
+  /** The one channel of a WAV that is read, or the first of I and Q. It counts from 1. */
+  channel?: number;
+  /** The columns of a CSV that are samples, such as `2` or `3-66`. They count from 1. */
+  columns?: string;
 }
 
 export interface DescriptionKey {
@@ -30,7 +36,11 @@ const key = (name: string, help: string, type: DescriptionKey['type'] = 'number'
 /** The one table of the names by which users describe a radar. */
 export const DESCRIPTION_KEYS: Record<keyof Description, DescriptionKey> = {
   radar: key('radar', "the radar's id", 'text'),
-  detector: key('detector', 'square (power), linear (amplitude), log (decibels) or iq', 'text'),
+  detector: key(
+    'detector',
+    'square (power), linear (amplitude), log (decibels), iq, or homodyne (a CW module)',
+    'text',
+  ),
   prfHz: key('prf_hz', 'pulse repetition frequency'),
   wavelengthM: key('wavelength_m', 'carrier wavelength'),
   frequencyHz: key('frequency_hz', 'carrier frequency, in place of the wavelength'),
@@ -51,17 +61,27 @@ export const DESCRIPTION_KEYS: Record<keyof Description, DescriptionKey> = {
   dbzAt1km: key('dbz_at_1km', 'the reflectivity that gives a linear power of 1 at 1 km'),
   freezingLevelM: key('freezing_level_m', 'height of the 0 °C level above the radar'),
   dwellPulses: key('dwell', 'pulses behind one result (default 16384)'),
+  dwellS: key('dwell_s', 'the dwell as a time (default 10 for a CW module)'),
   windowPulses: key('window', 'pulses in one spectral window, a power of two (default 256)'),
   start: key('start', 'time of the first pulse, such as 2026-01-15T12:00:00Z', 'text'),
   sampleFormat: key('sample_format', 'number type of a headerless file, such as u16le', 'text'),
   headerBytes: key('header_bytes', 'bytes before the first pulse of a headerless file'),
   decimalMark: key('decimal_mark', 'point or comma, for a CSV that does not show which', 'text'),
+  channel: key('channel', 'read only this channel of a WAV, counted from 1'),
+  columns: key('columns', 'the columns of a CSV that are samples, such as 2 or 3-66', 'text'),
 };
 
 export const DESCRIPTION_FIELDS = Object.keys(DESCRIPTION_KEYS) as (keyof Description)[];
 
 /** These describe one file, and not the radar. */
-export const FILE_FIELDS: (keyof Description)[] = ['start', 'sampleFormat', 'headerBytes', 'decimalMark'];
+export const FILE_FIELDS: (keyof Description)[] = [
+  'start',
+  'sampleFormat',
+  'headerBytes',
+  'decimalMark',
+  'channel',
+  'columns',
+];
 
 export function flagOf(field: keyof Description): string {
   return `--${DESCRIPTION_KEYS[field].name.replaceAll('_', '-')}`;

@@ -1,3 +1,4 @@
+import type { ModuleDetector } from '../cw/settings.js';
 import { clamp } from '../dsp/statistics.js';
 import type { Detector, SampleFormat } from '../messaging/messages.generated.js';
 
@@ -25,7 +26,7 @@ const counts = (value: number, lowest: number, highest: number): number =>
   clamp(Math.round(value), lowest, highest);
 
 /** One plausible receiver of each kind. Those of whole numbers clip at 66 dB or more above the noise. */
-export const DIGITIZERS: Record<Detector, Digitizer> = {
+export const DIGITIZERS: Record<Exclude<Detector, ModuleDetector>, Digitizer> = {
   square: {
     sampleFormat: 'f32le',
     dbPerCount: null,

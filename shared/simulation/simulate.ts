@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { pulsedDetector } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
 import { byGate } from '../messaging/columns.js';
 import type { PulseBlock, RadarSettings } from '../messaging/messages.generated.js';
@@ -78,7 +79,7 @@ export function* simulate(scene: Scene, options: SimulationOptions): Generator<P
     'the options',
   );
   const stated = parseOrExplain(settingsSchema, { dbPerCount: 1, ...scene.settings }, 'bad_settings');
-  const digitizer = DIGITIZERS[stated.detector];
+  const digitizer = DIGITIZERS[pulsedDetector(stated.detector)];
   const { sampleFormat, dbPerCount, zeroCounts, gain } = digitizer;
   const dbzAt1km = stated.dbzAt1km === null ? null : stated.dbzAt1km - 10 * Math.log10(gain);
   const settings = { ...stated, dbPerCount, zeroCounts, dbzAt1km, iqReversed: false };

@@ -1,3 +1,4 @@
+import { pulsedDetector } from '../../../shared/cw/settings.js';
 import { clamp } from '../../../shared/dsp/statistics.js';
 import { hannWindow } from '../../../shared/dsp/welch.js';
 import { MAX_WINDOW_PULSES } from '../../../shared/messaging/settings.js';
@@ -122,7 +123,7 @@ export class KernelLoops implements Loops {
         column,
         intensity.byteLength,
         columns.isFloat,
-        DETECTOR_CODES[detector],
+        DETECTOR_CODES[pulsedDetector(detector)],
         ...outputs,
       );
     }
