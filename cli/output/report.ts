@@ -1,14 +1,22 @@
 import { renderPage } from '../../services/console/page.js';
 import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
-import { GROUND_BAND, phaseInBand, rainRateInBand } from '../../shared/products/band.js';
+import { byPeriod, PERIOD_US, type Tally } from '../../shared/products/amounts.js';
+import { GROUND_BAND, phaseInBand, rainRateInBand, surfaceOf } from '../../shared/products/band.js';
 import { published } from '../../shared/products/gate-fields.js';
 import { tableOfProfile } from '../../shared/products/gate-rows.js';
-import { columnOf, gateViewOf, plottedGates, spectrogramOf } from '../../shared/products/profile-views.js';
+import {
+  columnOf,
+  gateViewOf,
+  plottedGates,
+  presentWeatherOf,
+  spectrogramOf,
+} from '../../shared/products/profile-views.js';
+import { sampleOf, type SurfaceSample, talliesOf } from '../../shared/products/surface-samples.js';
 import type { ColumnView, ReportRadar } from '../../shared/products/views.js';
 import { formatTime } from '../../shared/time.js';
 
 /** For each radar. They keep a report to a few megabytes, however long the recording. */
-const MAX = { columns: 1500, gateViews: 4000 };
+const MAX = { columns: 1500, gateViews: 4000, tallies: 20_000 };
 
 /** Keeps every so many items, and halves them whenever they are too many. */
 class Thinned<Item> {
@@ -24,24 +32,36 @@ class Thinned<Item> {
   }
 }
 
+/** Sums keep a total whole, which thinning would not. */
+function fewEnough(tallies: Tally[]): Tally[] {
+  return tallies.length <= MAX.tallies ? tallies : [...byPeriod(tallies, PERIOD_US['10min']).values()].flat();
+}
+
 /** Gathers profiles for one page with the console's plots. */
 export class Report {
   private readonly radars = new Map<
     string,
-    { newest: DwellProfile; columns: Thinned<ColumnView>; dwells: Thinned<ReportRadar['dwells'][number]> }
+    {
+      newest: DwellProfile;
+      samples: SurfaceSample[];
+      columns: Thinned<ColumnView>;
+      dwells: Thinned<ReportRadar['dwells'][number]>;
+    }
   >();
 
   add(profile: DwellProfile): void {
     const { radar, timeUs, settings } = profile.dwell;
     const part = this.radars.get(radar) ?? {
       newest: profile,
+      samples: [],
       columns: new Thinned<ColumnView>(),
       dwells: new Thinned<ReportRadar['dwells'][number]>(),
     };
     this.radars.set(radar, part);
     if (timeUs > part.newest.dwell.timeUs) part.newest = profile;
     const gates = plottedGates(settings.gateCount);
-    part.columns.add(() => columnOf(tableOfProfile(profile)), MAX.columns);
+    part.samples.push(sampleOf(profile));
+    part.columns.add(() => columnOf(tableOfProfile(profile), surfaceOf(profile)), MAX.columns);
     part.dwells.add(
       () => ({ spectrogram: spectrogramOf(profile), gates: gates.map((gate) => gateViewOf(profile, gate)) }),
       MAX.gateViews / gates.length,
@@ -50,8 +70,9 @@ export class Report {
 
   render(): string {
     return renderPage(
-      [...this.radars].map(([radar, { newest, columns, dwells }]): ReportRadar => {
+      [...this.radars].map(([radar, { newest, samples, columns, dwells }]): ReportRadar => {
         const { timeUs, settings } = newest.dwell;
+        const { temperature_c, wet_bulb_c } = columnOf(tableOfProfile(newest), surfaceOf(newest));
         const inOrder = columns.items.toSorted((a, b) => Date.parse(a.time) - Date.parse(b.time));
         return {
           radar: {
@@ -63,12 +84,16 @@ export class Report {
             ground_phase: phaseInBand(newest, GROUND_BAND),
             ground_rain_rate_mmh: published(rainRateInBand(newest, GROUND_BAND)),
             melting_layer_m: published(newest.weather.meltingLayer?.centreM),
+            ...presentWeatherOf(surfaceOf(newest)),
+            temperature_c,
+            wet_bulb_c,
             open_alerts: 0,
             latitude_deg: settings.latitudeDeg,
             longitude_deg: settings.longitudeDeg,
             elevation_deg: settings.elevationDeg,
           },
           columns: inOrder,
+          tallies: fewEnough(talliesOf(samples)),
           dwells: dwells.items,
         };
       }),

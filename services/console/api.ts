@@ -2,20 +2,24 @@ import type { FastifyInstance } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import type { Database } from '../../shared/database/database.js';
+import { readAmounts, readTotal } from '../../shared/database/read-amounts.js';
 import { readDwells, readProfile } from '../../shared/database/read-dwells.js';
 import { GorelikError } from '../../shared/errors.js';
 import { byGate } from '../../shared/messaging/columns.js';
 import { nameSchema } from '../../shared/messaging/settings.js';
+import { AMOUNT_PERIODS, floorTo, PERIOD_US } from '../../shared/products/amounts.js';
 import { gateViewOf, spectrogramOf } from '../../shared/products/profile-views.js';
 import {
   alertSchema,
+  amountRowSchema,
+  amountSchema,
   columnSchema,
   gateSchema,
   radarSchema,
   rowSchema,
   spectrogramSchema,
 } from '../../shared/products/views.js';
-import { LATEST_US, parseTime } from '../../shared/time.js';
+import { formatTime, LATEST_US, parseTime } from '../../shared/time.js';
 import { listAlerts, listRadars, readColumns } from './queries.js';
 
 /** A dwell this far from the time that was asked for is not that moment's. */
@@ -31,6 +35,11 @@ const period = { radar: nameSchema, from: time, to: time };
 const moment = { radar: nameSchema, time };
 const next = z.string().nullable().describe('give it as `after` for the next page; null on the last');
 const errors = { default: z.object({ code: z.string(), message: z.string() }) };
+
+function during({ radar, from, to }: { radar: string; from: number; to: number }) {
+  if (from >= to) throw new GorelikError('bad_argument', 'from must be before to');
+  return { radar, fromUs: from, toUs: to };
+}
 
 export function addApi(root: FastifyInstance, database: Database): void {
   const server = root.withTypeProvider<ZodTypeProvider>();
@@ -68,8 +77,8 @@ export function addApi(root: FastifyInstance, database: Database): void {
       },
     },
     async ({ query }) => {
-      if (query.from >= query.to) throw new GorelikError('bad_argument', 'from must be before to');
-      return { columns: await readColumns(database, query.radar, query.from, query.to, query.count) };
+      const { radar, fromUs, toUs } = during(query);
+      return { columns: await readColumns(database, radar, fromUs, toUs, query.count) };
     },
   );
 
@@ -152,5 +161,44 @@ export function addApi(root: FastifyInstance, database: Database): void {
       const alerts = await listAlerts(database, { ...query, offset: query.after });
       return { alerts, next: alerts.length === query.limit ? String(query.after + query.limit) : null };
     },
+  );
+
+  server.get(
+    '/api/v1/amounts',
+    {
+      schema: {
+        summary:
+          'The precipitation of each whole period that the times touch, by kind; outages are listed too',
+        querystring: z.object({
+          ...period,
+          period: z.enum(AMOUNT_PERIODS).default('hour'),
+          after: time.optional(),
+          limit: count(1, 2000).default(1000),
+        }),
+        response: { 200: z.object({ amounts: z.array(amountRowSchema), next }), ...errors },
+      },
+    },
+    async ({ query }) => {
+      const { radar, ...asked } = during(query);
+      const stepUs = PERIOD_US[query.period];
+      const fromUs = floorTo(query.after === undefined ? asked.fromUs : query.after + stepUs, stepUs);
+      const toUs = Math.min(asked.toUs, fromUs + query.limit * stepUs);
+      return {
+        amounts: fromUs < toUs ? await readAmounts(database, { radar, fromUs, toUs }, query.period) : [],
+        next: toUs < asked.toUs ? formatTime(toUs - stepUs) : null,
+      };
+    },
+  );
+
+  server.get(
+    '/api/v1/total',
+    {
+      schema: {
+        summary: 'The precipitation between two times, by kind',
+        querystring: z.object(period),
+        response: { 200: amountSchema, ...errors },
+      },
+    },
+    ({ query }) => readTotal(database, during(query)),
   );
 }

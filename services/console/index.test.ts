@@ -5,7 +5,7 @@ import { scalarRow } from '../../shared/products/gate-rows.js';
 import { recordingContext } from '../../test/support/context.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { profilesOf } from '../../test/support/radar.js';
-import { HOSTILE_NAME, turningToSnow } from '../../test/support/weather.js';
+import { every, HOSTILE_NAME, recordOf, turningToSnow } from '../../test/support/weather.js';
 import { Store } from '../storage/store.js';
 import { startConsole } from './index.js';
 
@@ -43,6 +43,27 @@ test('a period is thinned to the first dwell of each part', async () => {
   ]);
 });
 
+test('present weather and amounts are given, page by page, and an outage has none', async () => {
+  for (const at of every(120, 0, 1200))
+    await new Store(database).profile(recordOf(profiles[0], 'icy', at, 'freezing_rain', 3));
+  const period = { radar: 'icy', from: '2026-01-15T11:55:00Z', to: '2026-01-15T12:35:00Z' };
+  const amounts = [];
+  for (let page = { next: undefined }; page.next !== null; amounts.push(...page.amounts))
+    page = await ask('amounts', {
+      ...period,
+      period: '10min',
+      limit: 2,
+      ...(page.next && { after: page.next }),
+    });
+  expect(amounts.map((row) => row.freezing_rain_mm)).toEqual([null, 0.5, 0.5, null, null]);
+  expect(await ask('total', period)).toMatchObject({ total_mm: 1, freezing_rain_mm: 1, measured_share: 0.5 });
+  const weather = { precipitation: 'freezing_rain', weather_code: 64 };
+  expect((await ask('radars')).radars).toContainEqual(
+    expect.objectContaining({ ...weather, precipitation_rate_mmh: 3 }),
+  );
+  expect((await ask('columns', period)).columns[0].surface).toEqual({ ...weather, rate_mmh: 3 });
+});
+
 test("a gate's two terms and its floor add up to a model that fits", async () => {
   const { measured, floor, model } = (await ask('gate', { radar: HOSTILE_NAME, time: PERIOD.from, gate: 0 }))
     .spectrum;
@@ -56,6 +77,8 @@ test.each([
   ['columns', { ...PERIOD, count: 1e6 }, 400, 'count'],
   ['columns', { ...PERIOD, from: 'yesterday' }, 400, 'must be a time such as'],
   ['columns', { ...PERIOD, to: PERIOD.from }, 400, 'from must be before to'],
+  ['amounts', { ...PERIOD, period: 'week' }, 400, 'period'],
+  ['total', { ...PERIOD, to: PERIOD.from }, 400, 'from must be before to'],
   ['rows', { ...PERIOD, radar: 'a\0' }, 400, 'radar'],
   ['gate', { radar: HOSTILE_NAME, time: PERIOD.from, gate: 4 }, 404, 'gates 0 to 3'],
   ['spectrogram', { radar: 'other', time: PERIOD.from }, 404, 'no spectra are stored'],
@@ -73,6 +96,8 @@ test('OpenAPI describes every route with its bounds', async () => {
     'spectrogram',
     'gate',
     'alerts',
+    'amounts',
+    'total',
   ]);
   expect(paths['/api/v1/columns'].get.parameters).toContainEqual(
     expect.objectContaining({ name: 'count', schema: expect.objectContaining({ maximum: 1000 }) }),

@@ -1,6 +1,7 @@
 import type { Database } from '../../shared/database/database.js';
 import { type DwellRow, microsecondsOf, tableOfRow } from '../../shared/database/read-dwells.js';
-import { columnOf } from '../../shared/products/profile-views.js';
+import type { SurfaceWeather } from '../../shared/messaging/messages.generated.js';
+import { columnOf, presentWeatherOf } from '../../shared/products/profile-views.js';
 import type { AlertView, ColumnView, RadarView } from '../../shared/products/views.js';
 import { formatTime } from '../../shared/time.js';
 
@@ -14,26 +15,45 @@ const PLOTTED = [
   'snr_db',
   'speed_mps',
   'width_mps',
+  'rain_rate_mmh',
+  'precipitation',
+  'precipitation_rate_mmh',
+  'attenuation_db',
+  'temperature_c',
+  'wet_bulb_c',
 ];
+
+/** Of a row of `dwells` or `radars`. */
+const SURFACE = `json_build_object(
+  'precipitation', surface_kind(surface_precipitation, ground_phase, ground_rain_rate_mmh),
+  'rateMmh', surface_rate(surface_precipitation, surface_rate_mmh, ground_phase, ground_rain_rate_mmh),
+  'weatherCode', weather_code)`;
 
 const timeOrNull = (timeUs: number | null): string | null => (timeUs === null ? null : formatTime(timeUs));
 
 export async function listRadars(database: Database, after: string, limit: number): Promise<RadarView[]> {
   type Row = Pick<
     RadarView,
-    'radar' | 'ground_phase' | 'ground_rain_rate_mmh' | 'melting_layer_m' | 'open_alerts'
+    | 'radar'
+    | 'ground_phase'
+    | 'ground_rain_rate_mmh'
+    | 'melting_layer_m'
+    | 'temperature_c'
+    | 'wet_bulb_c'
+    | 'open_alerts'
   > &
-    Pick<DwellRow, 'time_us' | 'settings'> & { first_us: number | null };
+    Pick<DwellRow, 'time_us' | 'settings'> & { first_us: number | null; surface: SurfaceWeather };
   const rows = await database.transaction((session) =>
     session.query<Row>(
-      `SELECT radar, ground_phase, ground_rain_rate_mmh, melting_layer_m, settings, ${microsecondsOf('time')} AS time_us,
+      `SELECT radar, ground_phase, ground_rain_rate_mmh, melting_layer_m, temperature_c, wet_bulb_c, settings,
+         ${microsecondsOf('time')} AS time_us, ${SURFACE} AS surface,
          (SELECT ${microsecondsOf('min(time)')} FROM dwells d WHERE d.radar = r.radar) AS first_us,
          (SELECT count(*)::integer FROM alerts a WHERE a.radar = r.radar AND resolved_at IS NULL) AS open_alerts
        FROM radars r WHERE radar > $1 ORDER BY radar LIMIT $2`,
       [after, limit],
     ),
   );
-  return rows.map(({ time_us, first_us, settings, ...rest }) => {
+  return rows.map(({ time_us, first_us, settings, surface, ...rest }) => {
     const age_s = Math.round(Date.now() / 1000 - time_us / 1e6);
     const state = age_s < AGE_S.live ? 'live' : age_s < AGE_S.late ? 'late' : 'silent';
     const site = {
@@ -41,7 +61,15 @@ export async function listRadars(database: Database, after: string, limit: numbe
       longitude_deg: settings.longitudeDeg,
       elevation_deg: settings.elevationDeg,
     };
-    return { ...rest, ...site, state, age_s, time: formatTime(time_us), first_time: timeOrNull(first_us) };
+    return {
+      ...rest,
+      ...site,
+      ...presentWeatherOf(surface),
+      state,
+      age_s,
+      time: formatTime(time_us),
+      first_time: timeOrNull(first_us),
+    };
   });
 }
 
@@ -54,9 +82,10 @@ export async function readColumns(
   count: number,
 ): Promise<ColumnView[]> {
   const rows = await database.transaction((session) =>
-    session.query<DwellRow>(
+    session.query<DwellRow & { surface: SurfaceWeather }>(
       `SELECT d.* FROM generate_series(0, $4::integer - 1) AS part, LATERAL (
-         SELECT radar, settings, melting_layer_m, ${PLOTTED.join(', ')}, ${microsecondsOf('time')} AS time_us FROM dwells
+         SELECT radar, settings, melting_layer_m, ${PLOTTED.join(', ')}, ${microsecondsOf('time')} AS time_us,
+           ${SURFACE} AS surface FROM dwells
          WHERE radar = $1 AND time >= $2 AND time < $3
            AND time >= $2::timestamptz + part * $5::float8 * interval '1 microsecond'
            AND time < $2::timestamptz + (part + 1) * $5::float8 * interval '1 microsecond'
@@ -65,7 +94,7 @@ export async function readColumns(
       [radar, formatTime(fromUs), formatTime(toUs), count, Math.ceil((toUs - fromUs) / count)],
     ),
   );
-  return rows.map((row) => columnOf(tableOfRow(row)));
+  return rows.map((row) => columnOf(tableOfRow(row), row.surface));
 }
 
 export async function listAlerts(

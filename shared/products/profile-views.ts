@@ -1,5 +1,5 @@
 import { maximum, modulo } from '../dsp/statistics.js';
-import type { DwellProfile } from '../messaging/messages.generated.js';
+import type { DwellProfile, SurfaceWeather } from '../messaging/messages.generated.js';
 import { expectedSpectrum } from '../physics/echo-model.js';
 import { radians, rangeOfGateM } from '../physics/geometry.js';
 import { formatTime } from '../time.js';
@@ -7,7 +7,8 @@ import { explainGate } from './explanation.js';
 import { published } from './gate-fields.js';
 import { distributionsOf, type DwellTable, scalarRow } from './gate-rows.js';
 import { fluctuationsOfGate, modelOfGate, powerOfGate } from './gate-spectrum.js';
-import type { ColumnView, GateView, SpectrogramView } from './views.js';
+import { isBlind } from './surface-samples.js';
+import type { ColumnView, GateView, RadarView, SpectrogramView } from './views.js';
 
 /** No screen shows more. */
 const MAX_PLOTTED = { gates: 200, bins: 512 };
@@ -20,7 +21,7 @@ export function plottedGates(gateCount: number): number[] {
   return Array.from({ length: Math.ceil(gateCount / step) }, (_, index) => index * step);
 }
 
-export function columnOf({ timeUs, settings, rowOf }: DwellTable): ColumnView {
+export function columnOf({ timeUs, settings, rowOf }: DwellTable, surface: SurfaceWeather): ColumnView {
   const gate = plottedGates(settings.gateCount);
   const rows = gate.map(rowOf);
   const numbers = (name: string) =>
@@ -38,6 +39,28 @@ export function columnOf({ timeUs, settings, rowOf }: DwellTable): ColumnView {
     snr_db: numbers('snr_db'),
     speed_mps: numbers('speed_mps'),
     width_mps: numbers('width_mps'),
+    precipitation: rows.map((row) => String(row.precipitation)),
+    precipitation_rate_mmh: numbers('precipitation_rate_mmh'),
+    attenuation_db: numbers('attenuation_db'),
+    surface: isBlind(surface)
+      ? null
+      : {
+          precipitation: surface.precipitation,
+          rate_mmh: published(surface.rateMmh),
+          weather_code: surface.weatherCode,
+        },
+    temperature_c: rows[0].temperature_c as number | null,
+    wet_bulb_c: rows[0].wet_bulb_c as number | null,
+  };
+}
+
+export function presentWeatherOf(
+  surface: SurfaceWeather,
+): Pick<RadarView, 'precipitation' | 'precipitation_rate_mmh' | 'weather_code'> {
+  return {
+    precipitation: isBlind(surface) ? null : surface.precipitation,
+    precipitation_rate_mmh: published(surface.rateMmh),
+    weather_code: surface.weatherCode,
   };
 }
 

@@ -40,6 +40,10 @@ export function lengthOfDwellUs(
   return dwell.stream === RECORDS_STREAM ? 0 : Math.round((1e6 * dwell.pulseSpan) / dwell.settings.prfHz);
 }
 
+/** No low gate was measured, which is not the same as an echo of unknown kind. */
+export const isBlind = ({ precipitation, rateMmh, weatherCode }: SurfaceWeather): boolean =>
+  precipitation === 'undetermined' && weatherCode === null && rateMmh === null;
+
 export function sampleOf(profile: DwellProfile): SurfaceSample {
   const surface = surfaceOf(profile);
   return {
@@ -77,10 +81,10 @@ export function talliesOf(samples: SurfaceSample[]): Tally[] {
   const inOrder = [...new Map(samples.map((sample) => [sample.timeUs, sample])).values()].sort(
     (a, b) => a.timeUs - b.timeUs,
   );
-  return inOrder.flatMap(({ timeUs, precipitation: kind, rateMmh, weatherCode }, index) => {
+  return inOrder.flatMap((sample, index) => {
+    const { timeUs, precipitation: kind, rateMmh } = sample;
     const standsUs = standsForUs(inOrder, index);
-    const isBlind = kind === 'undetermined' && weatherCode === null && rateMmh === null;
-    if (standsUs === 0 || isBlind) return [];
+    if (standsUs === 0 || isBlind(sample)) return [];
     const seconds = standsUs / 1e6;
     return {
       fromUs: timeUs,

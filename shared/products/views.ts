@@ -1,8 +1,10 @@
 // What the console's plots are drawn from: the answers of its API, and the content of a report.
 import { z } from 'zod';
+import { AMOUNT_PERIODS, FALLING_KINDS, type Tally } from './amounts.js';
 
 const number = z.number().nullable();
 const time = z.string().describe('RFC 3339, UTC');
+const code = number.describe('WMO table 4680');
 const distribution = z.object({ start_mps: number, step_mps: number, p: z.array(z.number()) }).nullable();
 
 export const radarSchema = z.object({
@@ -14,6 +16,11 @@ export const radarSchema = z.object({
   ground_phase: z.string().nullable(),
   ground_rain_rate_mmh: number,
   melting_layer_m: number,
+  precipitation: z.string().nullable().describe('the kind at the radar; null where no low gate was measured'),
+  precipitation_rate_mmh: number,
+  weather_code: code,
+  temperature_c: number,
+  wet_bulb_c: number,
   open_alerts: z.number(),
   latitude_deg: number,
   longitude_deg: number,
@@ -42,6 +49,33 @@ export const columnSchema = z.object({
   snr_db: z.array(number),
   speed_mps: z.array(number),
   width_mps: z.array(number),
+  precipitation: z.array(z.string()),
+  precipitation_rate_mmh: z.array(number),
+  attenuation_db: z.array(number),
+  surface: z
+    .object({ precipitation: z.string(), rate_mmh: number, weather_code: code })
+    .nullable()
+    .describe('the weather at the radar; null where no low gate was measured'),
+  temperature_c: number,
+  wet_bulb_c: number,
+});
+
+export const amountSchema = z.object({
+  time: time.describe('the start of the period'),
+  precipitation: z
+    .enum(['none', ...FALLING_KINDS])
+    .nullable()
+    .describe('the kind that fell for longest'),
+  total_mm: number.describe('water equivalent; null, and never 0, where it is not known'),
+  ...Object.fromEntries(FALLING_KINDS.map((kind) => [`${kind}_mm`, number])),
+  measured_share: z.number().describe('of the period: dry, or with a known rate'),
+  unrated_share: z.number().describe('of the period: with precipitation of unknown rate'),
+});
+
+export const amountRowSchema = z.object({
+  radar: z.string(),
+  period: z.enum(AMOUNT_PERIODS),
+  ...amountSchema.shape,
 });
 
 export const spectrogramSchema = z.object({
@@ -90,5 +124,6 @@ export type GateView = z.infer<typeof gateSchema>;
 export interface ReportRadar {
   radar: RadarView;
   columns: ColumnView[];
+  tallies: Tally[];
   dwells: { spectrogram: SpectrogramView; gates: GateView[] }[];
 }

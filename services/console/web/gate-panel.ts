@@ -4,7 +4,7 @@ import { element, note } from './dom.js';
 import { move } from './place.js';
 import { type Axis, colourBar, edgesOf, fillCell, INK, Plot, strokeLine, swatch } from './plot.js';
 import { nearest } from './source.js';
-import { clockOf, nameOf, quantity } from './words.js';
+import { clockOf, codeOf, nameOf, quantity } from './words.js';
 
 const SPECTROGRAM_DB = [0, 30];
 const AXIS_LABELS = {
@@ -205,14 +205,23 @@ function factsOf(row: GateView['row']): HTMLElement {
   const facts = {
     signal: row.signal && nameOf(String(row.signal)),
     phase: nameOf(String(row.phase)),
+    kind: row.precipitation === row.phase ? null : nameOf(String(row.precipitation)),
     speed: withSd(row.speed_mps, row.speed_sd_mps),
     width: withSd(row.width_mps, row.width_sd_mps),
     reflectivity: known('reflectivity_dbz', 1, 'dBZ'),
     SNR: known('snr_db', 1, 'dB'),
     'reference share': row.reference_fraction ? known('reference_fraction', 2, '') : null,
-    'rain rate': known('rain_rate_mmh', 1, 'mm/h'),
+    rate: known('precipitation_rate_mmh', 2, 'mm/h'),
+    attenuation: known('attenuation_db', 1, 'dB'),
     'mean drop': known('mean_diameter_mm', 1, 'mm'),
     dissipation: known('dissipation_rate_m2s3', 4, 'm²/s³'),
+    'WMO code at the radar': codeOf(row.weather_code),
+    temperature: known('temperature_c', 1, '°C'),
+    'wet bulb': known('wet_bulb_c', 1, '°C'),
+    'melting layer':
+      row.melting_layer_sd_m === null
+        ? known('melting_layer_m', 0, 'm')
+        : `${quantity(row.melting_layer_m, 0, '±')} ${quantity(row.melting_layer_sd_m, 0, 'm')}`,
     flags: String(row.flags).split(' ').map(nameOf).join(', ') || 'none',
   };
   return element(

@@ -3,7 +3,7 @@ import { element, note, refill, table } from './dom.js';
 import { linkTo } from './place.js';
 import { INK, Plot, swatch } from './plot.js';
 import type { Source, View } from './source.js';
-import { ageOf, clockOf, nameOf, quantity } from './words.js';
+import { ageOf, clockOf, nameOf, quantity, weatherOf } from './words.js';
 
 const MARKS: Record<string, string> = {
   rain: INK.blue,
@@ -23,8 +23,8 @@ export function networkView({ isLive }: Source): View {
         ...(isLive
           ? [element('span', { class: `state ${each.state}` }, each.state), ageOf(each.age_s)]
           : [clockOf(each.time)]),
-        nameOf(each.ground_phase ?? '–'),
-        quantity(each.ground_rain_rate_mmh, 1, 'mm/h'),
+        weatherOf(each),
+        quantity(each.temperature_c, 1, '°C'),
         quantity(each.melting_layer_m, 0, 'm'),
         ...(isLive
           ? [
@@ -37,8 +37,8 @@ export function networkView({ isLive }: Source): View {
       const titles = [
         'radar',
         ...(isLive ? ['state', 'age of data'] : ['last result']),
-        'phase below 500 m',
-        'rain rate',
+        'weather',
+        'temperature',
         'melting layer',
         ...(isLive ? ['open alerts'] : []),
       ];

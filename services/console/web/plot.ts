@@ -75,7 +75,7 @@ export class Plot {
       }
       pen.fillText(xAxis.label, box[0] + box[2] / 2, height - 4);
       pen.textAlign = 'right';
-      for (const [value, text] of ticksOf(yAxis, box[3] / 35)) {
+      for (const [value, text] of ticksOf(yAxis, Math.max(2, box[3] / 35))) {
         pen.fillRect(box[0] - 4, y(value), 4, 1);
         pen.fillText(text, box[0] - 6, y(value) + 4);
       }

@@ -1,10 +1,12 @@
 import type { ColumnView, RadarView } from '../../../shared/products/views.js';
 import { button, element, note } from './dom.js';
 import { GatePanel } from './gate-panel.js';
+import type { Window } from './period.js';
 import { currentPlace, move } from './place.js';
 import { nearest, type Source, type View } from './source.js';
-import { blankKey, TimeHeight, type Window } from './time-height.js';
-import { ageOf, clockOf } from './words.js';
+import { blankKey, TimeHeight } from './time-height.js';
+import { periodFor, WeatherPanel } from './weather-panel.js';
+import { ageOf, clockOf, codeOf, quantity, weatherOf } from './words.js';
 
 const SPANS_S = { '5 min': 300, '1 h': 3600, '6 h': 21_600, '1 day': 86_400, '7 days': 604_800 };
 const SPAN_LIMITS_S = [20, 400 * 86_400];
@@ -16,6 +18,7 @@ export function radarView(source: Source): View {
   const about = note('Loading…');
   const picker = element('input', { type: 'datetime-local', step: '1' });
   const plots = new TimeHeight();
+  const weather = new WeatherPanel();
   const panel = new GatePanel();
   let window: Window = { fromMs: 0, toMs: 1, columns: [], chosen: null };
   const drawn = { period: '', point: '' };
@@ -56,7 +59,7 @@ export function radarView(source: Source): View {
   const body = element(
     'div',
     { class: 'radar' },
-    element('section', {}, key, ...plots.plots.map((plot) => plot.element)),
+    element('section', {}, weather.total, key, weather.element, ...plots.plots.map((plot) => plot.element)),
     panel.element,
   );
 
@@ -72,7 +75,15 @@ export function radarView(source: Source): View {
         return;
       }
       const [fromMs, toMs] = periodOf(radar, source.isLive);
+      const step = periodFor(toMs - fromMs);
+      const [total, rows] = await Promise.all([
+        source.total(radar.radar, fromMs, toMs),
+        source.amounts(radar.radar, fromMs, toMs, step),
+      ]);
+      if (!isCurrent() || !total) return;
+      // The total changes when a recording is sent into the period, or corrected.
       const period = JSON.stringify([
+        total,
         radar.radar,
         fromMs,
         toMs,
@@ -84,7 +95,7 @@ export function radarView(source: Source): View {
       if (!isCurrent()) return;
       body.removeAttribute('aria-busy');
       const age = source.isLive ? `, ${ageOf(radar.age_s)} ago` : '';
-      about.textContent = `Beam at ${radar.elevation_deg}°. Newest result ${clockOf(radar.time)}${age}.${columns.length === 0 ? ' There are no data in this period.' : ''}`;
+      about.textContent = `Beam at ${radar.elevation_deg}°. Newest result ${clockOf(radar.time)}${age}: ${newestWeatherOf(radar)}.${columns.length === 0 ? ' No dwells are stored of this period.' : ''}`;
       newest.setAttribute('aria-pressed', String(!place.end && !place.time));
       if (document.activeElement !== picker) picker.value = new Date(toMs).toISOString().slice(0, 19);
 
@@ -92,6 +103,7 @@ export function radarView(source: Source): View {
       const { chosen } = window;
       const point = JSON.stringify([radar.radar, chosen?.column.time, chosen?.row]);
       plots.draw(window);
+      weather.draw(window, { total, period: step, rows });
       drawn.period = period;
       if (point === drawn.point) return;
       const [spectrogram, gate] = chosen
@@ -106,6 +118,14 @@ export function radarView(source: Source): View {
       else panel.say(chosen ? "This dwell's spectra are no longer stored." : 'There is no gate to show.');
     },
   };
+}
+
+function newestWeatherOf(radar: RadarView): string {
+  const code = codeOf(radar.weather_code);
+  return [
+    weatherOf(radar) + (code === null ? '' : ` (WMO code ${code})`),
+    ...(radar.temperature_c === null ? [] : [quantity(radar.temperature_c, 1, '°C')]),
+  ].join(', ');
 }
 
 /** By default, all that there is, up to the last hour of a live radar. */

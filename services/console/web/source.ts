@@ -1,3 +1,9 @@
+import {
+  type Amount,
+  amountBetween,
+  type AmountPeriod,
+  amountRows,
+} from '../../../shared/products/amounts.js';
 import type {
   AlertView,
   ColumnView,
@@ -13,6 +19,8 @@ export interface Source {
   radars(): Promise<RadarView[]>;
   alerts(after?: string): Promise<{ alerts: AlertView[]; next: string | null }>;
   columns(radar: string, fromMs: number, toMs: number): Promise<ColumnView[]>;
+  amounts(radar: string, fromMs: number, toMs: number, period: AmountPeriod): Promise<Amount[]>;
+  total(radar: string, fromMs: number, toMs: number): Promise<Amount | null>;
   spectrogram(radar: string, time: string): Promise<SpectrogramView | null>;
   gate(radar: string, time: string, gate: number): Promise<GateView | null>;
 }
@@ -36,6 +44,11 @@ async function ask<Answer>(route: string, query: Record<string, string>): Promis
   return (await response.json()) as Answer;
 }
 
+function queryOf(radar: string, fromMs: number, toMs: number): Record<string, string> {
+  const [from, to] = [fromMs, toMs].map((ms) => new Date(Math.max(0, ms)).toISOString());
+  return { radar, from, to };
+}
+
 export const liveSource: Source = {
   isLive: true,
   async radars() {
@@ -48,12 +61,11 @@ export const liveSource: Source = {
     return all;
   },
   alerts: async (after = '0') => (await ask('alerts', { after })) ?? { alerts: [], next: null },
-  async columns(radar, fromMs, toMs) {
-    const [from, to] = [fromMs, toMs].map((ms) => new Date(Math.max(0, ms)).toISOString());
-    return (
-      (await ask<{ columns: ColumnView[] }>('columns', { radar, from, to, count: '600' }))?.columns ?? []
-    );
-  },
+  columns: async (...during) =>
+    (await ask<{ columns: ColumnView[] }>('columns', { ...queryOf(...during), count: '600' }))?.columns ?? [],
+  amounts: async (radar, fromMs, toMs, period) =>
+    (await ask<{ amounts: Amount[] }>('amounts', { ...queryOf(radar, fromMs, toMs), period }))?.amounts ?? [],
+  total: (...during) => ask('total', queryOf(...during)),
   spectrogram: (radar, time) => ask('spectrogram', { radar, time }),
   gate: (radar, time, gate) => ask('gate', { radar, time, gate: String(gate) }),
 };
@@ -72,6 +84,7 @@ export async function reportSource(base64: string): Promise<Source> {
     packed.stream().pipeThrough(new DecompressionStream('gzip')),
   ).json()) as ReportRadar[];
   const partOf = (radar: string) => parts.find((part) => part.radar.radar === radar);
+  const talliesOf = (radar: string) => partOf(radar)?.tallies ?? [];
   const dwellAt = (radar: string, time: string) => {
     const dwells = partOf(radar)?.dwells ?? [];
     return dwells.at(nearest(dwells, ({ spectrogram }) => Date.parse(spectrogram.time) - Date.parse(time)));
@@ -85,6 +98,10 @@ export async function reportSource(base64: string): Promise<Source> {
         partOf(radar)?.columns.filter(({ time }) => Date.parse(time) >= fromMs && Date.parse(time) < toMs) ??
           [],
       ),
+    amounts: (radar, fromMs, toMs, period) =>
+      Promise.resolve([...amountRows(radar, talliesOf(radar), period, [1000 * fromMs, 1000 * toMs])]),
+    total: (radar, fromMs, toMs) =>
+      Promise.resolve(amountBetween(talliesOf(radar), 1000 * fromMs, 1000 * toMs)),
     spectrogram: (radar, time) => Promise.resolve(dwellAt(radar, time)?.spectrogram ?? null),
     gate(radar, time, gate) {
       const dwell = dwellAt(radar, time);

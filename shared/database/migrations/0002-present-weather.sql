@@ -45,14 +45,17 @@ CROSS JOIN LATERAL unnest(
   air_velocity_mps, wind_speed_mps, precipitation, precipitation_rate_mmh, attenuation_db, position
 );
 
--- One row for each dwell, with the weather at the radar.
+-- The weather at the radar, which for an older row is that of its phase and rain rate below 500 m.
+CREATE FUNCTION surface_kind(kind text, phase text, rain_mmh real) RETURNS text LANGUAGE sql IMMUTABLE AS
+$$SELECT coalesce(kind, phase, CASE WHEN rain_mmh = 0 THEN 'none' ELSE 'undetermined' END)$$;
+
+CREATE FUNCTION surface_rate(kind text, rate_mmh real, phase text, rain_mmh real) RETURNS real LANGUAGE sql IMMUTABLE AS
+$$SELECT CASE WHEN kind IS NOT NULL THEN rate_mmh WHEN phase = 'rain' OR phase IS NULL AND rain_mmh = 0 THEN rain_mmh END$$;
+
 CREATE VIEW present_weather AS
 SELECT radar, stream, time, pulse_span, (settings->>'prfHz')::float8 AS prf_hz,
-  coalesce(surface_precipitation, ground_phase, CASE WHEN ground_rain_rate_mmh = 0 THEN 'none' ELSE 'undetermined' END)
-    AS precipitation,
-  CASE WHEN surface_precipitation IS NOT NULL THEN surface_rate_mmh
-    WHEN ground_phase = 'rain' OR ground_phase IS NULL AND ground_rain_rate_mmh = 0 THEN ground_rain_rate_mmh END
-    AS precipitation_rate_mmh,
+  surface_kind(surface_precipitation, ground_phase, ground_rain_rate_mmh) AS precipitation,
+  surface_rate(surface_precipitation, surface_rate_mmh, ground_phase, ground_rain_rate_mmh) AS precipitation_rate_mmh,
   weather_code, temperature_c, wet_bulb_c
 FROM dwells;
 
