@@ -8,6 +8,7 @@ rules:
   - { name: turbulence, when: turbulence, above: 0.1 }
   - { name: reference-lost, when: reference_lost }
   - { name: bad-quality, when: bad_quality, above: 0.5 }
+  - { name: receiver-drift, when: receiver_drift }
   - { name: silent, when: silent, severity: critical }
 
 receivers:

@@ -18,3 +18,4 @@ scrape_configs:
     relabel_configs: [{ source_labels: [__meta_dns_name], target_label: role }]
   - job_name: gorelik-edge
     dns_sd_configs: [{ names: [radars], type: A, port: 9710 }]
+    relabel_configs: [{ target_label: role, replacement: edge }]

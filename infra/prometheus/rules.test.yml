@@ -20,6 +20,7 @@ tests:
       - { series: 'gorelik_dead_letters_total{service="alerting"}', values: 0x35 }
       - { series: 'gorelik_dead_letters_total{service="storage"}', values: 0x35 }
       - { series: 'up{role="ingest"}', values: 1x35 }
+      - { series: 'up{role="console"}', values: 1x5 stale }
     alert_rule_test:
       - { eval_time: 5m, alertname: GorelikServiceMissing }
       - eval_time: 30m
@@ -27,6 +28,36 @@ tests:
         exp_alerts:
           - exp_labels: { service: 'velocity', severity: 'critical' }
             exp_annotations: { summary: 'No replica of velocity is running.' }
+          - exp_labels: { service: 'console', severity: 'critical' }
+            exp_annotations: { summary: 'No replica of console is running.' }
+  # One edge of two stops, as does the only storage. Ingest comes back at another address.
+  - interval: 1m
+    input_series:
+      - { series: 'up{job="gorelik-edge", role="edge", instance="a"}', values: 1x35 }
+      - { series: 'up{job="gorelik-edge", role="edge", instance="b"}', values: 1x5 stale }
+      - { series: 'up{job="gorelik", role="storage", instance="c"}', values: 1x5 stale }
+      - { series: 'up{job="gorelik", role="ingest", instance="d"}', values: 1x5 stale }
+      - { series: 'up{job="gorelik", role="ingest", instance="e"}', values: _x8 1x27 }
+    alert_rule_test:
+      - { eval_time: 9m, alertname: GorelikTargetGone }
+      - eval_time: 30m
+        alertname: GorelikTargetGone
+        exp_alerts:
+          - exp_labels: { role: 'edge', severity: 'warning' }
+            exp_annotations: { summary: 'edge has 1 fewer running than in the last six hours.' }
+          - exp_labels: { role: 'storage', severity: 'warning' }
+            exp_annotations: { summary: 'storage has 1 fewer running than in the last six hours.' }
+  # Storage restarts while a radar is silent, and recalls it from the database.
+  - interval: 1m
+    input_series:
+      - { series: 'gorelik_newest_dwell_timestamp_seconds{radar="a", instance="old"}', values: 0x25 stale }
+      - { series: 'gorelik_newest_dwell_timestamp_seconds{radar="a", instance="new"}', values: _x28 0x7 }
+    alert_rule_test:
+      - eval_time: 30m
+        alertname: GorelikStaleData
+        exp_alerts:
+          - exp_labels: { radar: 'a', severity: 'warning' }
+            exp_annotations: { summary: 'The newest result of a is over ten minutes old.' }
   - interval: 1m
     input_series:
       - { series: 'gorelik_consumer_lag_messages{service="storage"}', values: 0x5 200+50x30 }

@@ -7,6 +7,17 @@ groups:
         for: 2m
         labels: { severity: warning }
         annotations: { summary: '{{ $labels.instance }} does not answer.' }
+      # DNS forgets a stopped container, so its `up` vanishes and never turns 0. A restarted one may have
+      # another address, so they are counted and not named.
+      - alert: GorelikTargetGone
+        expr: >-
+          max_over_time(count by (role) (up{job=~"gorelik.*"})[6h:1m])
+          - (count by (role) (up{job=~"gorelik.*"}) or 0 * count by (role) (last_over_time(up{job=~"gorelik.*"}[6h])))
+          > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          { summary: '{{ $labels.role }} has {{ $value }} fewer running than in the last six hours.' }
       - alert: GorelikServiceMissing
         expr: >-
           absent(gorelik_dead_letters_total{service="spectra"})
@@ -16,6 +27,7 @@ groups:
           or absent(gorelik_dead_letters_total{service="alerting"})
           or absent(gorelik_dead_letters_total{service="storage"})
           or label_replace(absent(up{role="ingest"} == 1), "service", "ingest", "", "")
+          or label_replace(absent(up{role="console"} == 1), "service", "console", "", "")
         for: 2m
         labels: { severity: critical }
         annotations: { summary: 'No replica of {{ $labels.service }} is running.' }
@@ -26,8 +38,9 @@ groups:
         for: 10m
         labels: { severity: warning }
         annotations: { summary: '{{ $labels.service }} is behind and not catching up.' }
+      # It looks back, so that a restart of storage does not end the alert.
       - alert: GorelikStaleData
-        expr: time() - max by (radar) (gorelik_newest_dwell_timestamp_seconds) > 600
+        expr: time() - max by (radar) (last_over_time(gorelik_newest_dwell_timestamp_seconds[15m])) > 600
         for: 5m
         labels: { severity: warning }
         annotations: { summary: 'The newest result of {{ $labels.radar }} is over ten minutes old.' }

@@ -50,19 +50,6 @@ export function examine(
   const band = bandOf(rule);
   const where = wordsFor(band);
   const gates = gatesInBand(profile, band);
-  const exceeds = (
-    value: number,
-    { above, clear_below }: { above: number; clear_below?: number | undefined },
-    say: (value: string) => string,
-  ): Finding => {
-    const shown = String(Number(value.toPrecision(2)));
-    return {
-      holds: value > above,
-      clears: !(value > (clear_below ?? CLEAR.share * above)),
-      summary: say(shown),
-      details: { value: shown },
-    };
-  };
   switch (rule.when) {
     case 'phase_change': {
       const phases = phasesInBand(profile, band);
@@ -114,8 +101,7 @@ export function examine(
     case 'snowfall_rate': {
       const { precipitation: kind, rateMmh } = surfaceOf(profile);
       const snowMmh = SNOWFALL.includes(kind) ? rateMmh : kind === 'undetermined' ? null : 0;
-      const finding = exceeds(snowMmh ?? NaN, rule, (value) => `Snow is falling at ${value} mm/h of water.`);
-      return { ...finding, clears: finding.clears && snowMmh !== null };
+      return exceedsIfKnown(snowMmh, rule, (value) => `Snow is falling at ${value} mm/h of water.`);
     }
     case 'amount': {
       const sample = sampleOf(profile);
@@ -143,6 +129,12 @@ export function examine(
         (value) => `${Math.round(100 * Number(value))}% of the gates${where} are of bad quality.`,
       );
     }
+    case 'receiver_drift':
+      return exceedsIfKnown(
+        signals.receiverMisfit ?? null,
+        rule,
+        (value) => `The receiver has drifted from its law, by a misfit of ${value}. Run gorelik calibrate.`,
+      );
     case 'reference_lost': {
       const isSeen = gates.some(
         (gate) => signals.referencePower[gate] > 0 && !signals.flags[gate].includes('signal_ambiguous'),
@@ -156,6 +148,28 @@ export function examine(
       };
     }
   }
+}
+
+interface Threshold {
+  above: number;
+  clear_below?: number | undefined;
+}
+
+function exceeds(value: number, { above, clear_below }: Threshold, say: (value: string) => string): Finding {
+  const shown = String(Number(value.toPrecision(2)));
+  return {
+    holds: value > above,
+    clears: !(value > (clear_below ?? CLEAR.share * above)),
+    summary: say(shown),
+    details: { value: shown },
+  };
+}
+
+/** A dwell that cannot tell says nothing either way. */
+function exceedsIfKnown(value: number | null, threshold: Threshold, say: (value: string) => string): Finding {
+  return value === null
+    ? { holds: false, clears: false, summary: '', details: {} }
+    : exceeds(value, threshold, say);
 }
 
 function lengthInWords(seconds: number): string {

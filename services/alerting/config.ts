@@ -78,6 +78,12 @@ const RULES = [
       'poor_fit',
     ]),
   }),
+  section({
+    when: z.literal('receiver_drift'),
+    ...held(600),
+    above: numberIn(0, 100, '').default(0.05),
+    clear_below: numberIn(0, 100, '').optional(),
+  }),
   section({ when: z.literal('silent'), ...common, hold_s: numberIn(1, 604_800, 's').default(300) }),
 ] as const;
 

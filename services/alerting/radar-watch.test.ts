@@ -20,13 +20,19 @@ function profileOf(
     flags = [],
     surface = null,
     stream = 'one',
+    misfit = null,
   },
 ) {
   const none = { flags: [[], []] };
   return {
     dwell: { radar: 'a', stream, firstPulse: dwell, pulseSpan: 16_000, timeUs: 1e15 + dwell * 8e6, settings },
     spectra: { flags: [flags, []] },
-    signals: { ...none, scattererPower: [phase === 'none' ? 0 : 1, 1], referencePower: [reference, 0] },
+    signals: {
+      ...none,
+      scattererPower: [phase === 'none' ? 0 : 1, 1],
+      referencePower: [reference, 0],
+      receiverMisfit: misfit,
+    },
     velocities: none,
     weather: {
       ...none,
@@ -99,6 +105,7 @@ test.each([
     { when: 'precipitation', kinds: ['hail'] },
     [falling('none', 0), falling('undetermined', null), falling('hail', null)],
   ],
+  [{ when: 'receiver_drift' }, [{ misfit: 0.01 }, {}, { misfit: 0.3 }]],
   [{ when: 'melting_layer', below: 800 }, [{ layerM: 1000 }, { layerM: 900 }, { layerM: 700 }]],
   [{ when: 'melting_layer', below: 800 }, [{}, { phase: 'snow' }, { layerM: 700 }]],
 ])('%j has a hold time and hysteresis', (rule, [low, middle, high]) => {

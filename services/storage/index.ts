@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { concatMap, ignoreElements, pipe } from 'rxjs';
 import { answers, type Database } from '../../shared/database/database.js';
+import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import { GorelikError, messageOf } from '../../shared/errors.js';
 import type { Alert, DwellProfile } from '../../shared/messaging/messages.generated.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
+import type { Metrics } from '../../shared/runtime/metrics.js';
 import { type Service, type ServiceContext, startStage } from '../../shared/runtime/service.js';
 import type { Stage } from '../../shared/runtime/stage.js';
 import { dropExpired, type Retention } from './days.js';
@@ -44,7 +46,8 @@ export async function startStorage(
   const stopping = new AbortController();
   const upkeep = (async ({ signal }) => {
     while (!signal.aborted) {
-      await summariseChanges(database, signal, UPKEEP_MS)
+      await recallRadars(database, context.metrics)
+        .then(() => summariseChanges(database, signal, UPKEEP_MS))
         .then(() => dropExpired(database, retention))
         .catch((error: unknown) => {
           context.logger.warn(
@@ -63,4 +66,14 @@ export async function startStorage(
       await Promise.all([service.stop(), upkeep]);
     },
   };
+}
+
+/** A radar that was silent before storage started must still look stale to Prometheus. */
+async function recallRadars(database: Database, metrics: Metrics): Promise<void> {
+  const radars = await database.transaction((session) =>
+    session.query<{ radar: string; us: number }>(
+      `SELECT radar, ${microsecondsOf('time')} AS us FROM radars ORDER BY time DESC`,
+    ),
+  );
+  for (const { radar, us } of radars) metrics.recallDwell(radar, us);
 }

@@ -3,10 +3,12 @@ import { openDatabase } from '../../shared/database/open.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { SCALAR_COLUMNS, scalarRow } from '../../shared/products/gate-rows.js';
 import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
+import { recordingContext } from '../../test/support/context.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { blockOf, cut, fieldOf, profilesOf, rain, settingsOf, START_US } from '../../test/support/radar.js';
 import { every } from '../../test/support/weather.js';
 import { dropExpired } from './days.js';
+import { startStorage } from './index.js';
 import { Store } from './store.js';
 import { summariseChanges } from './summaries.js';
 
@@ -82,6 +84,21 @@ test.each([
     ]);
   },
 );
+
+test('storage recalls the newest dwell of a radar that was silent before it started', async () => {
+  await store([await dwellAt('silent', 0)]);
+  const { context } = recordingContext();
+  const transport = { subscribe: async () => ({ stop: async () => {}, lag: () => [] }) };
+  const service = await startStorage({ ...context, transport }, database, {
+    keepSpectraDays: 7,
+    keepProductsDays: 90,
+    keepSummariesDays: 365,
+  });
+  await service.stop();
+  expect(await context.metrics.render()).toContain(
+    `gorelik_newest_dwell_timestamp_seconds{radar="silent"} ${START_US / 1e6}`,
+  );
+});
 
 test('a repeated firing does not reopen a resolved alert', async () => {
   const firing = {

@@ -35,7 +35,7 @@ export function createMetrics() {
   });
   return {
     watchLag: lags.set.bind(lags),
-    countDwell: dwellCounter(registry),
+    ...radarMetrics(registry),
     ingestedBytes: counter(registry, 'gorelik_ingest_bytes_total', 'Bytes that ingest has accepted.'),
     deliveries: counter(
       registry,
@@ -91,7 +91,7 @@ export function createMetrics() {
 /** The radar is the only label that a sender chooses. The least recently stored give way beyond this many. */
 const MAX_RADAR_LABELS = 500;
 
-function dwellCounter(registry: Registry): (profile: DwellProfile) => void {
+function radarMetrics(registry: Registry) {
   const signals = counter(
     registry,
     'gorelik_signal_gates_total',
@@ -106,20 +106,40 @@ function dwellCounter(registry: Registry): (profile: DwellProfile) => void {
     labelNames: ['radar'],
     registers: [registry],
   });
+  const misfit = new Gauge({
+    name: 'gorelik_receiver_misfit_ratio',
+    help: "How far the variance of a radar's gates departs from what its receiver's law implies.",
+    labelNames: ['radar'],
+    registers: [registry],
+  });
   const radars = new Set<string>();
-  return ({ dwell: { radar, timeUs }, signals: { signal: classes }, weather }) => {
+  const noteNewest = (radar: string, timeUs: number): void => {
     radars.delete(radar);
     for (const old of [...radars.add(radar)].slice(0, -MAX_RADAR_LABELS)) {
       radars.delete(old);
-      newest.remove({ radar: old });
+      for (const each of [newest, misfit]) each.remove({ radar: old });
       for (const signal of SIGNAL_CLASS_SYMBOLS) signals.remove({ radar: old, signal });
       for (const phase of PHASE_SYMBOLS) phases.remove({ radar: old, phase });
     }
     newest.set({ radar }, timeUs / 1e6);
-    for (const signal of SIGNAL_CLASS_SYMBOLS)
-      signals.inc({ radar, signal }, classes.filter((each) => each === signal).length);
-    for (const phase of PHASE_SYMBOLS)
-      phases.inc({ radar, phase }, weather.phase.filter((each) => each === phase).length);
+  };
+  return {
+    /** For a radar that was stored before this process began, and may have been silent since. */
+    recallDwell(radar: string, timeUs: number): void {
+      if (!radars.has(radar) && radars.size < MAX_RADAR_LABELS) noteNewest(radar, timeUs);
+    },
+    countDwell({
+      dwell: { radar, timeUs },
+      signals: { signal: classes, receiverMisfit },
+      weather,
+    }: DwellProfile): void {
+      noteNewest(radar, timeUs);
+      if (typeof receiverMisfit === 'number') misfit.set({ radar }, receiverMisfit);
+      for (const signal of SIGNAL_CLASS_SYMBOLS)
+        signals.inc({ radar, signal }, classes.filter((each) => each === signal).length);
+      for (const phase of PHASE_SYMBOLS)
+        phases.inc({ radar, phase }, weather.phase.filter((each) => each === phase).length);
+    },
   };
 }
 
