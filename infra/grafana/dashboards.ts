@@ -1,4 +1,14 @@
-import { dashboard, metricChart, POSTGRES, sqlChart, table, timeHeight } from './panels.js';
+import { FALLING_KINDS } from '../../shared/products/amounts.js';
+import {
+  dashboard,
+  metricChart,
+  onRightAxis,
+  POSTGRES,
+  sqlChart,
+  STACKED_BARS,
+  table,
+  timeHeight,
+} from './panels.js';
 
 const RADAR_VARIABLE = {
   name: 'radar',
@@ -9,14 +19,45 @@ const RADAR_VARIABLE = {
 };
 const OF_RADAR = 'radar = ${radar:sqlstring} AND $__timeFilter(time)';
 const TIME = '$__timeGroup(time, $__interval)';
-const COARSE_TIME = "$__timeGroup(time, '1h')";
+const GRID_TIME = '$__timeGroup(time, $__interval, NULL)';
+const COARSE_GRID_TIME = "$__timeGroup(time, '1h', NULL)";
+/** A line of ten-minute summaries breaks where one is missing. */
+const BROKEN_LINE = { insertNulls: 900_000 };
 
 /** One dwell of each interval stands for it, so a long period reads few rows. */
 const ofGates = (value: string, columns: string): string =>
   `SELECT bucket AS time, (floor(g.height_m / 100 + 0.5) * 100)::integer::text AS metric, avg(${value}) AS value
-   FROM (SELECT ${TIME} AS bucket, max(time) AS time FROM dwells WHERE ${OF_RADAR} GROUP BY 1) AS chosen
+   FROM (SELECT ${GRID_TIME} AS bucket, max(time) AS time FROM dwells WHERE ${OF_RADAR} GROUP BY 1) AS chosen
    JOIN dwells d ON d.radar = \${radar:sqlstring} AND d.time = chosen.time,
    unnest(d.height_m, d.${columns}) AS g(height_m, value) GROUP BY 1, 2 ORDER BY 1, min(g.height_m)`;
+
+const byKind = (valueOf: (filter: string) => string): string =>
+  FALLING_KINDS.map((kind) => `${valueOf(`FILTER (WHERE precipitation = '${kind}')`)} AS ${kind}`).join(', ');
+
+const AS_POINTS = [
+  { id: 'custom.drawStyle', value: 'points' },
+  { id: 'custom.stacking', value: { mode: 'none' } },
+];
+
+const amountsChart = (period: string, seconds: number, timeFrom: string) => ({
+  ...sqlChart(
+    `Amount in each ${period}`,
+    'lengthmm',
+    `SELECT $__timeGroup(time, '${seconds}s', NULL) AS time, ${byKind((filter) => `nullif(sum(amount_mm) ${filter}, 0)`)},
+     sum(rated_seconds) / ${seconds} AS "share measured" FROM amounts_by_kind WHERE ${OF_RADAR} GROUP BY 1 ORDER BY 1`,
+    STACKED_BARS,
+    [
+      onRightAxis(
+        'share measured',
+        'percentunit',
+        ...AS_POINTS,
+        { id: 'min', value: 0 },
+        { id: 'max', value: 1 },
+      ),
+    ],
+  ),
+  timeFrom,
+});
 
 const rate = (metric: string, by: string): string =>
   `sum by (${by}) (rate(gorelik_${metric}[$__rate_interval]))`;
@@ -27,8 +68,10 @@ export const DASHBOARDS = {
   network: dashboard('network', 'Radar network', 'now-6h', [
     table(
       'Radars',
-      `SELECT radar, round(extract(epoch FROM now() - time)) AS "age, s", ground_phase AS "phase below 500 m",
-       ground_rain_rate_mmh AS "rain, mm/h", round(melting_layer_m) AS "melting layer, m",
+      `SELECT radar, round(extract(epoch FROM now() - time)) AS "age, s", 
+       surface_kind(surface_precipitation, ground_phase, ground_rain_rate_mmh) AS weather,
+       surface_rate(surface_precipitation, surface_rate_mmh, ground_phase, ground_rain_rate_mmh) AS "rate, mm/h",
+       weather_code AS "WMO code", temperature_c AS "air, °C", round(melting_layer_m) AS "melting layer, m",
        (SELECT count(*) FROM alerts a WHERE a.radar = r.radar AND resolved_at IS NULL) AS "open alerts" FROM radars r ORDER BY radar`,
     ),
     table(
@@ -36,15 +79,33 @@ export const DASHBOARDS = {
       `SELECT started_at AS started, resolved_at AS resolved, radar, rule, severity, summary FROM alerts
        WHERE resolved_at IS NULL OR $__timeFilter(resolved_at) ORDER BY resolved_at DESC NULLS FIRST, started_at DESC LIMIT 200`,
     ),
+    table(
+      'Amounts in this period',
+      `SELECT radar, known_amount(sum(amount_mm), sum(seconds - rated_seconds), sum(rated_seconds)) AS "total, mm",
+       string_agg(DISTINCT nullif(precipitation, 'none'), ', ') AS kinds, sum(rated_seconds) / 3600 AS "measured, h",
+       sum(seconds - rated_seconds) / 3600 AS "rate unknown, h"
+       FROM radars LEFT JOIN (SELECT * FROM amounts_by_kind WHERE $__timeFilter(time)) AS seen USING (radar)
+       GROUP BY radar ORDER BY 2 DESC NULLS LAST, radar`,
+    ),
+    sqlChart(
+      'Precipitation rate',
+      'suffix: mm/h',
+      `SELECT time, radar AS metric,
+       3600 * known_amount(sum(amount_mm), sum(seconds - rated_seconds), sum(rated_seconds)) / nullif(sum(rated_seconds), 0) AS value
+       FROM amounts_by_kind WHERE $__timeFilter(time) GROUP BY 1, 2 ORDER BY 1`,
+      BROKEN_LINE,
+    ),
     sqlChart(
       'Rain rate below 500 m',
       'suffix: mm/h',
       'SELECT time, radar AS metric, ground_rain_rate_mmh AS value FROM summaries WHERE $__timeFilter(time) ORDER BY 1',
+      BROKEN_LINE,
     ),
     sqlChart(
       'Melting layer',
       'lengthm',
       'SELECT time, radar AS metric, melting_layer_m AS value FROM summaries WHERE $__timeFilter(time) ORDER BY 1',
+      BROKEN_LINE,
     ),
     metricChart('Gates by signal class', 'percentunit', shareOf('signal'), '{{signal}}'),
     metricChart('Gates by phase', 'percentunit', shareOf('phase'), '{{phase}}'),
@@ -54,6 +115,17 @@ export const DASHBOARDS = {
     "One radar's weather",
     'now-30m',
     [
+      sqlChart(
+        'Weather at the radar',
+        'suffix: mm/h',
+        `SELECT ${TIME} AS time, ${byKind((filter) => `sum(precipitation_rate_mmh) ${filter} / count(precipitation_rate_mmh)`)},
+         mode() WITHIN GROUP (ORDER BY weather_code) AS "WMO code" FROM present_weather WHERE ${OF_RADAR} GROUP BY 1 ORDER BY 1`,
+        STACKED_BARS,
+        [onRightAxis('WMO code', 'none', ...AS_POINTS)],
+      ),
+      amountsChart('ten minutes', 600, '6h'),
+      amountsChart('hour', 3600, '2d'),
+      amountsChart('day', 86_400, '30d'),
       timeHeight('Reflectivity, dBZ', [0, 45], ofGates('g.value', 'reflectivity_dbz')),
       timeHeight('Speed, m/s', [0, 10], ofGates('g.value', 'speed_mps')),
       timeHeight('Width, m/s', [0, 2.5], ofGates('g.value', 'width_mps')),
@@ -68,16 +140,21 @@ export const DASHBOARDS = {
         `SELECT ${TIME} AS time, avg(ground_rain_rate_mmh) AS "rain rate" FROM dwells WHERE ${OF_RADAR} GROUP BY 1 ORDER BY 1`,
       ),
       sqlChart(
-        'Melting layer',
+        'Temperature and melting layer',
         'lengthm',
-        `SELECT ${TIME} AS time, avg(melting_layer_m) AS height FROM dwells WHERE ${OF_RADAR} GROUP BY 1 ORDER BY 1`,
+        `SELECT ${TIME} AS time, avg(temperature_c) AS air, avg(wet_bulb_c) AS "wet bulb", avg(melting_layer_m) AS "melting layer"
+         FROM dwells WHERE ${OF_RADAR} GROUP BY 1 ORDER BY 1`,
+        {},
+        [onRightAxis('air|wet bulb', 'celsius')],
       ),
+      timeHeight('Precipitation rate, mm/h', [0, 10], ofGates('g.value', 'precipitation_rate_mmh')),
+      timeHeight('Attenuation, dB', [0, 10], ofGates('g.value', 'attenuation_db')),
       timeHeight('SNR, dB', [0, 60], ofGates('g.value', 'snr_db')),
       {
         ...timeHeight(
           'A month of reflectivity, dBZ',
           [0, 45],
-          `SELECT ${COARSE_TIME} AS time, g.height_m::integer::text AS metric, max(g.dbz) AS value
+          `SELECT ${COARSE_GRID_TIME} AS time, g.height_m::integer::text AS metric, max(g.dbz) AS value
            FROM summaries s, unnest(s.height_m, s.reflectivity_dbz) AS g(height_m, dbz) WHERE ${OF_RADAR} GROUP BY 1, 2 ORDER BY 1, min(g.height_m)`,
         ),
         timeFrom: '30d',
@@ -103,6 +180,12 @@ export const DASHBOARDS = {
       '{{service}}',
     ),
     metricChart('Pulses', 'ops', rate('pulses_total', 'outcome'), '{{outcome}}'),
+    metricChart(
+      'Misfit of receivers',
+      'short',
+      'max by (radar) (gorelik_receiver_misfit_ratio)',
+      '{{radar}}',
+    ),
     metricChart('Dead letters', 'ops', rate('dead_letters_total', 'service'), '{{service}}'),
     metricChart(
       'Posts to receivers',

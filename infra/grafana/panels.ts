@@ -33,14 +33,40 @@ export function metricChart(title: string, unit: string, expr: string, legendFor
   };
 }
 
-export function sqlChart(title: string, unit: string, query: string): Panel {
+/** Gives the series of these names an axis of their own, on the right. */
+export function onRightAxis(
+  names: string,
+  unit: string,
+  ...properties: { id: string; value: unknown }[]
+): object {
+  return {
+    matcher: { id: 'byRegexp', options: `/^(${names})$/` },
+    properties: [{ id: 'unit', value: unit }, { id: 'custom.axisPlacement', value: 'right' }, ...properties],
+  };
+}
+
+/** Bars, unlike a line, draw nothing across an outage. */
+export const STACKED_BARS = {
+  drawStyle: 'bars',
+  barAlignment: 1,
+  fillOpacity: 80,
+  stacking: { mode: 'normal' },
+};
+
+export function sqlChart(
+  title: string,
+  unit: string,
+  query: string,
+  custom = {},
+  overrides: object[] = [],
+): Panel {
   return {
     title,
     type: 'timeseries',
     ...sql(query, 'time_series'),
     maxDataPoints: 400,
     interval: '10s',
-    fieldConfig: { defaults: { unit }, overrides: [] },
+    fieldConfig: { defaults: { unit, custom }, overrides },
   };
 }
 
@@ -48,7 +74,10 @@ export function table(title: string, query: string): Panel {
   return { title, type: 'table', ...sql(query, 'table') };
 }
 
-/** `query` gives time, a height as `metric`, and a value. Each height becomes a row of cells. */
+/**
+ * `query` gives time, a height as `metric`, and a value. Each height becomes a row of cells.
+ * Every cell takes the width of the first, so the query's `$__timeGroup` must fill its gaps with NULL.
+ */
 export function timeHeight(title: string, [min, max]: number[], query: string): Panel {
   return {
     title,

@@ -26,6 +26,13 @@ test.each(Object.entries(DASHBOARDS))('%s.json is what `npm run dashboards` writ
   ).toEqual(dashboard);
 });
 
+test('every heatmap asks Grafana to fill its gaps, since a cell takes the width of the first', () => {
+  const heatmaps = DASHBOARDS.radar.panels.filter(({ type }) => type === 'heatmap');
+  expect(heatmaps).not.toEqual([]);
+  for (const { targets } of heatmaps)
+    expect(targets[0].rawSql).toMatch(/\$__timeGroup\(time, [^,)]+, NULL\)/);
+});
+
 describe.runIf(inject('monitoring'))('the deployment files', () => {
   test("Prometheus's configuration is valid, and its rules pass their cases", async () => {
     const cwd = packagePath('infra', 'prometheus');
