@@ -80,7 +80,7 @@ export const amountRowSchema = z.object({
 
 export const spectrogramSchema = z.object({
   time,
-  kind: z.enum(['fluctuation', 'doppler']),
+  kind: z.enum(['fluctuation', 'doppler', 'speed']),
   start_mps: z.number(),
   step_mps: z.number(),
   range_m: z.array(z.number()),
@@ -99,7 +99,7 @@ export const gateSchema = z.object({
   why: z.string(),
   spectrum: z
     .object({
-      kind: z.enum(['fluctuation', 'doppler']),
+      kind: z.enum(['fluctuation', 'doppler', 'speed']),
       start_mps: z.number(),
       step_mps: z.number(),
       measured: z.array(number),

@@ -10,6 +10,7 @@ const SPECTROGRAM_DB = [0, 30];
 const AXIS_LABELS = {
   fluctuation: 'beat frequency as a speed, λF/2, m/s',
   doppler: 'velocity, m/s (away is positive)',
+  speed: 'speed, m/s',
 };
 
 type Series = (number | null)[];
@@ -97,7 +98,7 @@ export class GatePanel {
       swatch(INK.blue, 'measured', 'dot'),
       ...drawn.map(([name, , colour]) => swatch(colour, name, 'line')),
     ];
-    const title = kind === 'doppler' ? 'Doppler spectrum' : 'Spectrum of the flicker';
+    const title = kind === 'fluctuation' ? 'Spectrum of the flicker' : 'Doppler spectrum';
     this.plots.spectrum.draw(
       title,
       key,
