@@ -3,9 +3,13 @@ import { type ByLane, byLane, LANES, type Loops, NO_LIMITS } from './loops/loops
 
 /** A jump of this many standard deviations is interference on its own evidence. */
 const CERTAIN_SD = 6.5;
+/** A deep fade can make such a jump by chance. So few, and so slight, they harm nothing and are let be. */
+const LONE = { spikes: 2, sd: 11 };
 /** It must also stand this far above the jumps just before and after: sea spikes and bursts do not. */
 const LOCAL_SD = 4.5;
 const LOCAL_PULSES = { from: 3, to: 14 };
+/** Of the half that a spike leaves in its neighbour, this much must be seen. */
+const NEIGHBOUR_SHARE = 0.4;
 /** Less is enough where two nearby gates have certain interference in the same pulse. */
 const CORROBORATED_SD = 2.5;
 const NEARBY_GATES = 3;
@@ -39,7 +43,11 @@ export function findSpikes(loops: Loops, { sds }: Jumps): number[][] {
   const limits = sds.map((sd) => (sd > 0 ? CERTAIN_SD * sd : Infinity));
   for (const at of loops.outliers(loops.jumps, limits))
     if (isSpike(loops, at)) spikes[at % LANES].push(Math.floor(at / LANES));
-  return spikes;
+  return spikes.map((pulses, lane) => {
+    const isSlight = (pulse: number): boolean =>
+      Math.abs(loops.jumps[LANES * pulse + lane]) < LONE.sd * sds[lane];
+    return pulses.length <= LONE.spikes && pulses.every(isSlight) ? [] : pulses;
+  });
 }
 
 function isSpike({ jumps, intensity }: Loops, at: number): boolean {
@@ -47,6 +55,9 @@ function isSpike({ jumps, intensity }: Loops, at: number): boolean {
   if (Number.isNaN(size)) return false;
   // A spike also shows, at half its size and with the other sign, in its two neighbours.
   if (Math.abs(jumps[at - LANES]) > 1.5 * size || Math.abs(jumps[at + LANES]) > 1.5 * size) return false;
+  // At an end or beside a gap the jump is a plain step, which any strong echo takes. Its one neighbour must show it.
+  const sides = [at - LANES, at + LANES].filter((side) => intensity[side] < Infinity);
+  if (sides.length < 2 && !(-jumps[sides[0]] / jumps[at] > NEIGHBOUR_SHARE)) return false;
   const smallJumps = [];
   let weakest = Infinity;
   let strongest = -Infinity;
