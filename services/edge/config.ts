@@ -10,6 +10,7 @@ import {
   DESCRIPTION_KEYS,
   FILE_FIELDS,
 } from '../../shared/recordings/description.js';
+import { withReceiverFile } from '../../shared/recordings/receiver-file.js';
 import { checkClaims } from '../../shared/recordings/resolve.js';
 import { LOOPBACK } from '../../shared/runtime/listen.js';
 import { type SceneName, SCENES } from '../../shared/simulation/scenes.js';
@@ -106,7 +107,10 @@ export function readEdgeConfig(path: string): Promise<EdgeConfig> {
       throw new GorelikError('bad_settings', 'ingest must not hold a user name or a password');
     const stated = config as Record<string, unknown>;
     const description = checkClaims(
-      Object.fromEntries(RADAR_FIELDS.map((field) => [field, stated[keyOf(field)] ?? undefined])),
+      withReceiverFile(
+        Object.fromEntries(RADAR_FIELDS.map((field) => [field, stated[keyOf(field)] ?? undefined])),
+        dirname(path),
+      ),
       keyOf,
     );
     return { ...config, description, folder: resolve(dirname(path)) };

@@ -1,7 +1,7 @@
 import { momentsOf, sum } from '../dsp/statistics.js';
 import type { DwellSpectra, Spectra } from '../messaging/messages.generated.js';
 import { fitFloor, type Floor, type SpeedSpectrum } from './floor.js';
-import { findHumps, type Span, spansWhere } from './humps.js';
+import { BESIDE_WEATHER, findHumps, type Span, spansWhere } from './humps.js';
 import { hertzPerMps } from './settings.js';
 
 /** What a module's spectrum holds besides its noise. */
@@ -24,7 +24,6 @@ const WEATHER = { narrowestMps: 0.085, slowestMps: 0.38 };
 const LESSER_RUN = { share: 0.2, sds: 5 };
 /** Less than this share of an echo passes the low cut where the cut is too poorly known to be undone. */
 const LEAST_PASSED = 0.25;
-const REFITS = 2;
 
 /** Parts a spectrum by speed into noise, weather and what is neither. */
 export function findEcho(spectrum: SpeedSpectrum): Echo {
@@ -33,12 +32,11 @@ export function findEcho(spectrum: SpeedSpectrum): Echo {
   const marks = (spans: Span[]): boolean[] =>
     Array.from(power, (_, bin) => spans.some(([start, end]) => bin >= start && bin < end));
   const isHump = marks(humps.spans);
-  let floor = fitFloor(spectrum, isHump);
-  let runs: Span[] = [];
-  for (let fits = 0; fits < REFITS && humps.spans.length > 0; fits++) {
-    if (fits > 0) floor = fitFloor(spectrum, marks([...humps.spans, ...runs]));
-    runs = runsAbove(spectrum, floor);
-  }
+  const masked = humps.spans.length > 0 ? [...humps.spans, ...findHumps(spectrum, BESIDE_WEATHER).spans] : [];
+  let floor = fitFloor(spectrum, marks(masked));
+  // The first floor shows flanks that the humps missed.
+  if (masked.length > 0) floor = fitFloor(spectrum, marks([...masked, ...runsAbove(spectrum, floor)]));
+  const runs = masked.length > 0 ? runsAbove(spectrum, floor) : [];
 
   const { hasDoubt } = humps;
   const echo: Echo = {

@@ -1,5 +1,5 @@
 import { solveSymmetric } from '../dsp/cholesky.js';
-import { clamp, quantile } from '../dsp/statistics.js';
+import { clamp, dot, quantile } from '../dsp/statistics.js';
 
 /** A module's power by speed. Bin k is k steps from rest. */
 export interface SpeedSpectrum {
@@ -23,6 +23,10 @@ export interface Floor {
 const MODEL_ERROR = 0.04;
 /** In standard deviations: a bin this far above the floor counts half, since it may be an echo. */
 const OUTLIER = 2.5;
+/** A bin that is marked as echo never counts for more than this. */
+const AMID_ECHO = 1.5;
+/** The descent starts from a usual flicker, and from this much more, which settles on the bins from above. */
+const FLICKER_STARTS = [0, Math.log(10)];
 const MAX_STEPS = 40;
 const NUDGE = 1e-5;
 
@@ -39,8 +43,8 @@ const USUAL = [
 ];
 
 /**
- * Fits white and flicker noise behind a low and a high cut. The bins that `isEcho` marks only keep the
- * floor from rising above them. Bin 0 holds the drift of the mixer's offset, and is not used.
+ * Fits white and flicker noise behind a low and a high cut. The bins that `isEcho` marks keep the floor
+ * from rising above them, and draw it up only when they are near it. Bin 0 holds the drift of the mixer's offset, and is not used.
  */
 export function fitFloor({ power, binHz, averages }: SpeedSpectrum, isEcho: boolean[]): Floor {
   const logHz = power.map((_, bin) => Math.log(Math.max(bin, 0.5) * binHz));
@@ -51,16 +55,19 @@ export function fitFloor({ power, binHz, averages }: SpeedSpectrum, isEcho: bool
     const misfits = new Float64Array(power.length + USUAL.length);
     for (let bin = 1; bin < power.length; bin++) {
       const excess = (logPower[bin] - logFloor(parameters, logHz[bin])) / sd;
-      if (excess < 0) misfits[bin] = isEcho[bin] ? Math.min(0, excess + 1) : excess;
-      else if (!isEcho[bin]) misfits[bin] = OUTLIER * Math.sqrt(Math.log1p((excess / OUTLIER) ** 2));
+      if (excess < 0) misfits[bin] = excess;
+      else if (isEcho[bin]) misfits[bin] = excess / Math.hypot(1, excess / AMID_ECHO);
+      else misfits[bin] = OUTLIER * Math.sqrt(Math.log1p((excess / OUTLIER) ** 2));
     }
     USUAL.forEach(({ mean, sd: spread }, index) => {
       misfits[power.length + index] = (parameters[index + 1] - mean) / spread;
     });
     return misfits;
   };
-  const start = Float64Array.of(quantile(logPower, 0.15), ...USUAL.map(({ mean }) => mean));
-  const fitted = leastSquares(misfitsOf, start);
+  const usual = Float64Array.of(quantile(logPower, 0.25), ...USUAL.map(({ mean }) => mean));
+  const fitted = FLICKER_STARTS.slice(0, isEcho.includes(true) ? undefined : 1)
+    .map((more) => leastSquares(misfitsOf, usual.with(1, usual[1] + more)))
+    .reduce((best, next) => (next.misfit < best.misfit ? next : best)).parameters;
   return {
     power: logHz.map((at) => Math.exp(logFloor(fitted, at))),
     passed: logHz.map((at) => Math.exp(logLowCut(fitted, at))),
@@ -85,27 +92,25 @@ function softPlus(value: number): number {
 function leastSquares(
   misfitsOf: (parameters: Float64Array) => Float64Array,
   start: Float64Array,
-): Float64Array {
-  const product = (a: Float64Array, b: Float64Array): number =>
-    a.reduce((total, value, index) => total + value * b[index], 0);
+): { parameters: Float64Array; misfit: number } {
   let [best, misfits, damping] = [start, misfitsOf(start), 1];
   for (let step = 0; step < MAX_STEPS; step++) {
     const slopes = Array.from(best, (value, index) =>
       misfitsOf(best.with(index, value + NUDGE)).map((moved, at) => (moved - misfits[at]) / NUDGE),
     );
-    const curvature = Float64Array.from(slopes.flatMap((row) => slopes.map((each) => product(row, each))));
-    const gradient = Float64Array.from(slopes, (row) => product(row, misfits));
-    const before = product(misfits, misfits);
+    const curvature = Float64Array.from(slopes.flatMap((row) => slopes.map((each) => dot(row, each))));
+    const gradient = Float64Array.from(slopes, (row) => dot(row, misfits));
+    const before = dot(misfits, misfits);
     for (; damping < 1e7; damping *= 5) {
       const damped = curvature.map((value, at) => (at % (best.length + 1) === 0 ? value + damping : value));
       const move = solveSymmetric(damped, gradient);
       const next = best.map((value, index) => value - clamp(move[index], -1, 1));
       const tried = misfitsOf(next);
-      if (!(product(tried, tried) < before)) continue;
+      if (!(dot(tried, tried) < before)) continue;
       [best, misfits, damping] = [next, tried, damping / 5];
       break;
     }
-    if (!(before - product(misfits, misfits) > 0.02)) break;
+    if (!(before - dot(misfits, misfits) > 0.02)) break;
   }
-  return best;
+  return { parameters: best, misfit: dot(misfits, misfits) };
 }

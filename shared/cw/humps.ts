@@ -12,17 +12,22 @@ export interface Humps {
 
 /**
  * On logarithmic axes no amplifier's noise bends down more sharply than a Butterworth filter of the
- * second order does, which is this much. Snow bends by about 15, and rain by 30.
+ * second order does, which is 4. Snow bends by about 15, and rain by 30. A hump must stand so many
+ * standard deviations, and then so many nepers, above whatever bends less.
  */
-const SHARPEST_FILTER = 4;
-/** A hump must stand this many standard deviations, and then this many nepers, above the filter's bend. */
-const CLEARANCE = { sds: 5, sure: 0.35, doubtful: 0.15 };
+const SURE = { bend: 4, sds: 5, nepers: 0.35 };
+/** Once weather is sure, turbulent snow beside it must not pass for flicker noise behind a low cut. */
+export const BESIDE_WEATHER = { bend: 2, sds: 4, nepers: 0.1 };
+/** What lacks no more than this many nepers of a hump's height leaves a doubt. */
+const DOUBT_NEPERS = 0.15;
 /** A fast edge that is no higher than the bins before it, and falls this far, is a steep filter's. */
 const FILTER_EDGE = { fromMps: 3, rise: Math.log(1.5), fall: Math.log(30) };
+/** A slow flank is followed past bumps of this many standard deviations, and then this share further. */
+const FLANK_SDS = 3;
 const FLANK_MARGIN = 0.1;
 
 /** Finds the humps of a spectrum with no model of its noise, so that no shape of noise passes for weather. */
-export function findHumps({ power, binMps, averages }: SpeedSpectrum): Humps {
+export function findHumps({ power, binMps, averages }: SpeedSpectrum, { bend, sds, nepers } = SURE): Humps {
   const last = power.length - 1;
   const reachOf = (bin: number): number => Math.max(0, Math.min(1 + (bin >> 5), bin - 1, last - bin));
   const logPower = power.map(Math.log);
@@ -30,12 +35,12 @@ export function findHumps({ power, binMps, averages }: SpeedSpectrum): Humps {
     const near = logPower.subarray(bin - reachOf(bin), bin + reachOf(bin) + 1);
     return near.reduce((total, value) => total + value, 0) / near.length;
   });
-  const excess = aboveSharpestFilter(smooth);
+  const excess = aboveFilters(smooth, bend);
   const clearanceOf = (bin: number): number =>
-    excess[bin] - CLEARANCE.sds / Math.sqrt(averages * (2 * reachOf(bin) + 1));
+    excess[bin] - sds / Math.sqrt(averages * (2 * reachOf(bin) + 1));
 
   const humps: Humps = { spans: [], hasDoubt: false };
-  for (let [start, end] of spansWhere(power.length, (bin) => excess[bin] > 1e-9)) {
+  for (const [start, end] of spansWhere(power.length, (bin) => excess[bin] > 1e-9)) {
     let [clearance, top] = [-Infinity, start];
     for (let bin = start; bin < end; bin++) {
       clearance = Math.max(clearance, clearanceOf(bin));
@@ -47,18 +52,30 @@ export function findHumps({ power, binMps, averages }: SpeedSpectrum): Humps {
       top * binMps > FILTER_EDGE.fromMps &&
       highest - lowestBefore < FILTER_EDGE.rise &&
       lowestBefore - smooth[end] > FILTER_EDGE.fall;
-    if (clearance < CLEARANCE.sure || isFilterEdge) {
-      humps.hasDoubt ||= clearance > CLEARANCE.doubtful;
+    if (clearance < nepers || isFilterEdge) {
+      humps.hasDoubt ||= clearance > nepers - DOUBT_NEPERS;
       continue;
     }
-    while (start > 1 && smooth[start - 1] < smooth[start]) start--;
-    while (end < last && end < 2 * top && smooth[end + 1] < smooth[end]) end++;
+    const scatter = FLANK_SDS / Math.sqrt(3 * averages);
+    const from = footOf(smooth, start, 1, scatter);
+    const to = footOf(smooth, end, Math.max(end, Math.min(last, Math.ceil(1.3 * end))), 0);
     humps.spans.push([
-      Math.floor((1 - FLANK_MARGIN) * start),
-      Math.min(last, Math.ceil((1 + FLANK_MARGIN) * end)) + 1,
+      Math.floor((1 - FLANK_MARGIN) * from),
+      Math.min(last, Math.ceil((1 + FLANK_MARGIN) * to)) + 1,
     ]);
   }
   return humps;
+}
+
+/** The lowest point on the way toward `limit`, before the level rises again by more than `scatter`. */
+function footOf(levels: Float64Array, from: number, limit: number, scatter: number): number {
+  let foot = from;
+  for (let bin = from; bin !== limit;) {
+    bin += Math.sign(limit - from);
+    if (levels[bin] > levels[foot] + scatter) break;
+    if (levels[bin] < levels[foot]) foot = bin;
+  }
+  return foot;
 }
 
 export function spansWhere(length: number, holds: (bin: number) => boolean): Span[] {
@@ -72,9 +89,9 @@ export function spansWhere(length: number, holds: (bin: number) => boolean): Spa
 }
 
 /** How far each level is above the highest curve below them all that bends no more sharply than a filter. */
-function aboveSharpestFilter(levels: Float64Array): Float64Array {
+function aboveFilters(levels: Float64Array, bend: number): Float64Array {
   // With the filter's bend added, that curve is the lower convex hull.
-  const lifted = levels.map((level, bin) => level + (SHARPEST_FILTER / 2) * Math.log(bin) ** 2);
+  const lifted = levels.map((level, bin) => level + (bend / 2) * Math.log(bin) ** 2);
   const slope = (from: number, to: number): number => (lifted[to] - lifted[from]) / Math.log(to / from);
   const hull: number[] = [];
   for (let bin = 1; bin < levels.length; bin++) {

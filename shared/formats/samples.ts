@@ -1,3 +1,4 @@
+import { hasQuadrature } from '../cw/settings.js';
 import type { PulseBlock, RadarSettings, SampleFormat } from '../messaging/messages.generated.js';
 
 const ARRAYS = {
@@ -23,12 +24,21 @@ export function formatOfSamples(samples: unknown): SampleFormat | null {
 }
 
 /** Numbers in one pulse: one for each gate, or two for I/Q. */
-export function channelCount({ gateCount, detector }: RadarSettings): number {
-  return gateCount * (detector === 'iq' ? 2 : 1);
+export function channelCount(settings: RadarSettings): number {
+  return settings.gateCount * (hasQuadrature(settings) ? 2 : 1);
+}
+
+export function bytesPerSample(format: SampleFormat): number {
+  return arrayOf(format).BYTES_PER_ELEMENT;
+}
+
+/** The amplitude at which a sound card of this format clips. */
+export function fullScaleOf(format: SampleFormat): number {
+  return format.startsWith('f') ? 1 : 2 ** (8 * bytesPerSample(format) - 1);
 }
 
 export function bytesPerPulse(settings: RadarSettings, format: SampleFormat): number {
-  return channelCount(settings) * arrayOf(format).BYTES_PER_ELEMENT;
+  return channelCount(settings) * bytesPerSample(format);
 }
 
 export function pulseCountOf({ samples, settings, sampleFormat }: PulseBlock): number {

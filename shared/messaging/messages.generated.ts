@@ -14,8 +14,8 @@ export interface Component {
   widthMps: number;
 }
 
-export const DETECTOR_SYMBOLS = ['square', 'linear', 'log', 'iq'] as const;
-/** What a sample measures: power (square), amplitude (linear), decibels (log), or the complex field as I then Q (iq). */
+export const DETECTOR_SYMBOLS = ['square', 'linear', 'log', 'iq', 'homodyne', 'homodyne_iq'] as const;
+/** What a sample measures: power (square), amplitude (linear), decibels (log), the complex field as I then Q (iq), or the output of a CW module's mixer: one (homodyne), or I then Q (homodyne_iq). */
 export type Detector = (typeof DETECTOR_SYMBOLS)[number];
 
 /** A reflectivity-weighted distribution of velocity on equal bins. */
@@ -222,12 +222,12 @@ export interface Spectra {
   samplesAveraged?: number;
 }
 
-export const SPECTRUM_KIND_SYMBOLS = ['fluctuation', 'doppler'] as const;
-/** fluctuation: the spectrum of intensity, one-sided. doppler: the spectrum of the field, signed. */
+export const SPECTRUM_KIND_SYMBOLS = ['fluctuation', 'doppler', 'speed'] as const;
+/** fluctuation: the spectrum of intensity, one-sided. doppler: the spectrum of the field, signed. speed: the spectrum of a CW module's one mixer, in which bin k is a speed of k bins, with no sign. */
 export type SpectrumKind = (typeof SPECTRUM_KIND_SYMBOLS)[number];
 
-export const SPECTRUM_WINDOW_SYMBOLS = ['hann', 'instrument'] as const;
-/** hann: Hann windows that overlap by half. instrument: the instrument formed the spectrum itself. */
+export const SPECTRUM_WINDOW_SYMBOLS = ['hann', 'instrument', 'module'] as const;
+/** hann: Hann windows that overlap by half. instrument: the instrument formed the spectrum itself. module: a CW module's long periodograms, without their lines, gathered into bins; its noise is not white. */
 export type SpectrumWindow = (typeof SPECTRUM_WINDOW_SYMBOLS)[number];
 
 /** The air at the radar, as a weather station measured it. */
@@ -455,10 +455,10 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: 'afb55eaa31d7db91',
-  DwellSignals: 'd7d5688f04b6e2cf',
-  DwellSpectra: '07a50342a9a6e325',
-  DwellVelocities: 'b03ff5164c9e0692',
-  PulseBlock: '4ab5dfa111ebcfcf',
+  DwellProfile: '3819c5842aabc472',
+  DwellSignals: 'c9b1f67d5606f654',
+  DwellSpectra: '2ce82a32be1ba217',
+  DwellVelocities: 'f0ac057426fddd51',
+  PulseBlock: 'a4c5fe3f93e1686a',
   StationReport: '97db5b42801a8e7e',
 } as const;

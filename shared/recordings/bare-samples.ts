@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { hasQuadrature } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
 import { bytesPerPulse } from '../formats/samples.js';
 import { SAMPLE_FORMAT_SYMBOLS, type SampleFormat } from '../messaging/messages.generated.js';
@@ -7,7 +8,7 @@ import { type ByteRange, readBytes } from './byte-range.js';
 import { type Description, flagOf } from './description.js';
 import { type BlockHeader, readPulseRuns } from './pulse-runs.js';
 import type { ReadContext, Recording } from './recording.js';
-import { type Claims, IDENTIFYING_BYTES, resolveDescription, streamIdOf } from './resolve.js';
+import { type Claims, IDENTIFYING_BYTES, resolveDescription, streamIdOf, tidiedDetector } from './resolve.js';
 
 const layoutSchema = z.object({
   sampleFormat: oneOf(SAMPLE_FORMAT_SYMBOLS),
@@ -48,7 +49,7 @@ export function gatesOfColumns(
   { detector, gateCount }: Description,
   maxGates: number,
 ): number {
-  const gates = detector?.trim().toLowerCase() === 'iq' ? columns / 2 : columns;
+  const gates = hasQuadrature({ detector: tidiedDetector(detector) }) ? columns / 2 : columns;
   const refuse = (reason: string): never => {
     throw new GorelikError('bad_recording', `it has ${columns} columns of samples, ${reason}`);
   };

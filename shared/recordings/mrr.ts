@@ -19,6 +19,7 @@ const FIXED_FIELDS: (keyof Description)[] = [
   'firstGateM',
   'gateSpacingM',
   'dwellPulses',
+  'dwellS',
   'windowPulses',
   'start',
 ];

@@ -1,3 +1,4 @@
+import { hasQuadrature } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { SAMPLE_FORMAT_SYMBOLS } from '../messaging/messages.generated.js';
@@ -5,6 +6,7 @@ import { countPulses, describeSamples, gatesOfColumns } from './bare-samples.js'
 import { type ByteRange, readBytes } from './byte-range.js';
 import { BLOCK_BYTES } from './pulse-runs.js';
 import type { ReadContext, Recording } from './recording.js';
+import { asComplex } from './resolve.js';
 
 const MAX_HEADER_BYTES = 10_000;
 
@@ -44,9 +46,9 @@ export async function* readNpy(file: ByteRange, context: ReadContext): Recording
     data,
     sampleFormat,
     { gateCount, detector: isIq ? 'iq' : undefined },
-    context,
+    isIq ? { ...context, description: asComplex(description) } : context,
   );
-  if (isIq && header.settings.detector !== 'iq')
+  if (isIq && !hasQuadrature(header.settings))
     throw new GorelikError(
       'bad_recording',
       `complex samples cannot come from the detector ${header.settings.detector}`,

@@ -8,6 +8,8 @@ import { isMrr2, readMrr2 } from './mrr2.js';
 import { readNpy } from './npy.js';
 import type { ReadContext, ReadOptions, Recording } from './recording.js';
 import { findSigmfMetadata, readSigmfArchive, readSigmfPair } from './sigmf-files.js';
+import { isWav } from './wav/format.js';
+import { readWav } from './wav/read.js';
 
 const HEAD_BYTES = 65_536;
 const GZIP_MAGIC = '\x1f\x8b\x08';
@@ -73,6 +75,7 @@ async function readerOf(file: ByteRange, context: ReadContext): Promise<Reader |
   if (context.cursor.isGrowing) return null;
   if (magic.startsWith('\x93NUMPY')) return readNpy;
   if (magic.startsWith('ustar', 257)) return readSigmfArchive;
+  if (isWav(head) && !(context.description.sampleFormat && context.description.headerBytes)) return readWav;
   if (context.description.sampleFormat) return readHeaderless;
 
   const advice = UNREAD.find(([start]) => magic.startsWith(start))?.[1];

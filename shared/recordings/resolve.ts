@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
+import { isModule, MODULE_BINS, MODULE_DWELL, MODULE_GATE } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
 import type { RadarSettings } from '../messaging/messages.generated.js';
 import {
@@ -24,8 +25,17 @@ export interface Resolved {
   startUs: number | null;
 }
 
-const NOT_SETTINGS: (keyof Description)[] = ['radar', 'frequencyHz', ...FILE_FIELDS];
-const ownSchema = z.object({ radar: nameSchema, frequencyHz: numberIn(3e7, 2.99e11, 'Hz').optional() });
+const NOT_SETTINGS: (keyof Description)[] = ['radar', 'frequencyHz', 'dwellS', ...FILE_FIELDS];
+const ownSchema = z.object({
+  radar: nameSchema,
+  frequencyHz: numberIn(3e7, 2.99e11, 'Hz').optional(),
+  dwellS: numberIn(1e-4, 1e5, 's').optional(),
+});
+/** The first of each is another way to give the second. */
+const OTHER_WORDS = [
+  ['frequencyHz', 'wavelengthM'],
+  ['dwellS', 'dwellPulses'],
+] as const;
 /** Fewer windows than this in a dwell, and the default window is halved. */
 const MIN_WINDOWS = 4;
 
@@ -42,24 +52,40 @@ export function resolveDescription(
   const nameOf = (path: string): string => {
     const field = path as keyof Description;
     const inFile = nameInFile(field);
+    if (field === 'dwellPulses' && ofUser.dwellS !== undefined)
+      return `${nameForUser('dwellS')}, counted in pulses,`;
     if (field === 'wavelengthM' && inFile === null && (ofUser[field] ?? ofFile[field]) === undefined)
       return `${nameForUser(field)} (or ${nameForUser('frequencyHz')})`;
     if (ofUser[field] !== undefined || inFile === null) return nameForUser(field);
     return ofFile[field] === undefined ? `${inFile} (or ${nameForUser(field)})` : inFile;
   };
-  if (ofUser.frequencyHz !== undefined && ofUser.wavelengthM !== undefined) {
-    throw new GorelikError(
-      'bad_settings',
-      `give ${nameForUser('frequencyHz')} or ${nameForUser('wavelengthM')}, not both`,
-    );
-  }
   const all: Claims = Object.fromEntries(
     DESCRIPTION_FIELDS.map((field) => [field, ofUser[field] ?? ofFile[field] ?? undefined]),
   );
-  if (ofUser.wavelengthM !== undefined) all.frequencyHz = undefined;
-  const { radar, frequencyHz } = parseOrExplain(ownSchema, all, 'bad_settings', nameOf);
+  for (const [other, setting] of OTHER_WORDS) {
+    if (ofUser[setting] === undefined) continue;
+    if (ofUser[other] !== undefined)
+      throw new GorelikError(
+        'bad_settings',
+        `give ${nameForUser(other)} or ${nameForUser(setting)}, not both`,
+      );
+    all[other] = undefined;
+  }
+  const { radar, frequencyHz, dwellS } = parseOrExplain(ownSchema, all, 'bad_settings', nameOf);
   if (frequencyHz) all.wavelengthM = SPEED_OF_LIGHT_MPS / frequencyHz;
-  all.detector = tidied(all.detector);
+  // Whoever has a receiver's law need not name a detector.
+  all.detector = tidiedDetector(all.detector) ?? (all.receiver ? 'log' : undefined);
+  const pulsesIn = (seconds: number) =>
+    typeof all.prfHz === 'number' ? Math.round(seconds * all.prfHz) : undefined;
+  if (dwellS) all.dwellPulses = pulsesIn(dwellS);
+  if (isModule(all)) {
+    // A module has one gate, so a second column or channel can only be Q.
+    if (all.detector === 'homodyne' && all.gateCount === 2)
+      Object.assign(all, { detector: 'homodyne_iq', gateCount: 1 });
+    Object.assign(all, { ...MODULE_GATE, gateCount: all.gateCount ?? 1 });
+    all.dwellPulses ??= pulsesIn(MODULE_DWELL.usualS);
+    all.windowPulses ??= MODULE_BINS;
+  }
   if (typeof all.dwellPulses === 'number') all.windowPulses ??= defaultWindow(all.dwellPulses);
   const claimed = Object.entries(all).filter(([field]) => !NOT_SETTINGS.includes(field as keyof Description));
   const settings = parseOrExplain(settingsSchema, Object.fromEntries(claimed), 'bad_settings', nameOf);
@@ -72,14 +98,19 @@ export function resolveDescription(
 
 /** Checks each stated value on its own, before a file or a source has completed them. */
 export function checkClaims(claims: Claims, nameOf: (field: keyof Description) => string): Description {
-  const stated = { ...claims, detector: tidied(claims.detector) };
+  const stated = { ...claims, detector: tidiedDetector(claims.detector) };
   const schema = z.object({ ...settingsFields.shape, ...ownSchema.shape }).partial();
   parseOrExplain(schema, stated, 'bad_settings', (field) => nameOf(field as keyof Description));
   return stated as Description;
 }
 
-function tidied(detector: unknown): unknown {
+export function tidiedDetector(detector: unknown): unknown {
   return typeof detector === 'string' ? detector.trim().toLowerCase() : detector;
+}
+
+/** For samples that are known to be pairs, of which a module's can only be I and Q. */
+export function asComplex<Stated extends Claims>(stated: Stated): Stated {
+  return tidiedDetector(stated.detector) === 'homodyne' ? { ...stated, detector: 'homodyne_iq' } : stated;
 }
 
 export function timeOrExplain(text: unknown, name: string): number {

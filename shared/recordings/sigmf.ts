@@ -1,11 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
+import { hasQuadrature, isModule } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
 import { bytesPerPulse } from '../formats/samples.js';
 import { timeOfPulse } from '../messaging/validate.js';
 import { type ByteRange, readBytes } from './byte-range.js';
 import { type PulseRun, readPulseRuns } from './pulse-runs.js';
 import type { ReadContext, Recording } from './recording.js';
-import { type Claims, IDENTIFYING_BYTES, resolveDescription, streamIdOf, timeOrExplain } from './resolve.js';
+import {
+  asComplex,
+  type Claims,
+  IDENTIFYING_BYTES,
+  resolveDescription,
+  streamIdOf,
+  timeOrExplain,
+} from './resolve.js';
 import {
   type Capture,
   claimsOf,
@@ -49,8 +57,12 @@ function layRuns(
     const claims: Claims = { ...implied, ...Object.fromEntries(stated) };
     // A capture's keys end with it, but a carrier that is not stated again can only be the same.
     implied.frequencyHz = claims.frequencyHz;
-    const { radar, settings, startUs } = resolveDescription(claims, description, sigmfKeyOf);
-    if (isComplex !== (settings.detector === 'iq')) {
+    const { radar, settings, startUs } = resolveDescription(
+      isComplex ? asComplex(claims) : claims,
+      isComplex ? asComplex(description) : description,
+      sigmfKeyOf,
+    );
+    if (isComplex !== hasQuadrature(settings) && (isComplex || !isModule(settings))) {
       throw new GorelikError(
         'bad_recording',
         `${isComplex ? 'complex' : 'real'} samples cannot come from the detector ${settings.detector}`,

@@ -1,4 +1,5 @@
 import { writeFile } from 'node:fs/promises';
+import { hasQuadrature } from '../cw/settings.js';
 import { writeWhole } from '../formats/write-whole.js';
 import type { PulseBlock } from '../messaging/messages.generated.js';
 import { timeOfPulse } from '../messaging/validate.js';
@@ -28,7 +29,7 @@ export async function writeSigmf(stem: string, blocks: Iterable<PulseBlock>, abo
     global: {
       'core:version': '1.2.0',
       'core:description': about,
-      'core:datatype': formatDatatype(sampleFormat, settings.detector === 'iq'),
+      'core:datatype': formatDatatype(sampleFormat, hasQuadrature(settings)),
       'core:sample_rate': settings.prfHz,
       'core:num_channels': settings.gateCount,
       'core:extensions': [{ name: 'gorelik', version: '1.0.0', optional: true }],

@@ -1,0 +1,160 @@
+import type { Line } from '../../services/spectra/cw/lines.js';
+import { hear } from '../../services/spectra/cw/measure.js';
+import { type Balance, isPair } from '../../services/spectra/cw/quadrature.js';
+import { type Sound, soundOf } from '../../services/spectra/cw/samples.js';
+import type { DwellPulses } from '../../services/spectra/pages.js';
+import { echoOfModule } from '../../shared/cw/echo.js';
+import { hertzPerMps, MODULE_DWELL } from '../../shared/cw/settings.js';
+import { fullScaleOf } from '../../shared/formats/samples.js';
+import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
+import { formatTime } from '../../shared/time.js';
+import type { Sample } from './sample.js';
+
+interface Findings {
+  facts: [name: string, value: string][];
+  problems: (string | false)[];
+}
+
+const RATE_TOLERANCE = 0.03;
+const HARMFUL_CLIPPING = 0.001;
+/** Hum whose mean square is above this leaves the rain little room before the card clips. */
+const LOUD_HUM = 0.03;
+/** Noise of fewer steps of the digitizer than this is mostly the digitizer's own. */
+const QUIET_STEPS = 1.5;
+const SPEEDS_MPS = { snow: 0.7, slowRain: 3, fastRain: 9 };
+/** Over the speeds of rain, flicker noise falls by 5 dB at most. */
+const NARROW_AMPLIFIER_DB = 7;
+
+const rounded = (value: number): number => Number(value.toPrecision(3));
+const decibels = (power: number): string => `${Math.round(10 * Math.log10(power))} dB`;
+
+/** What `check` says of a CW module: its level, clipping, hum, amplifier and channels. */
+export function reportOnModule({ measuredPrfHz }: Sample, pulses: DwellPulses, profile: DwellProfile) {
+  const { radar, timeUs, settings, pulseSpan, pulsesReceived } = pulses.dwell;
+  const { spectra } = profile;
+  const sound = soundOf(pulses);
+  const hearing = hear(sound, settings);
+  const levels = sound.channels.map((channel) => levelOf(channel, sound));
+  const step = pulses.sampleFormat.startsWith('f') ? 0 : 1 / fullScaleOf(pulses.sampleFormat);
+  const seconds = pulsesReceived / settings.prfHz;
+  const clipped = spectra.clippedShare[0];
+  const isRateOff = measuredPrfHz !== null && Math.abs(measuredPrfHz / settings.prfHz - 1) > RATE_TOLERANCE;
+  const ofSound: Findings = {
+    facts: [
+      ['radar', `${radar}, from ${formatTime(timeUs)}`],
+      [
+        'sound',
+        `${rounded(seconds)} s of ${levels.length === 1 ? 'one channel' : 'two channels'} at ${settings.prfHz} Hz${measuredPrfHz === null ? '' : `, ${Math.round(measuredPrfHz)} Hz measured`}`,
+      ],
+      [
+        'speeds',
+        `up to ${rounded((spectra.binMps * settings.windowPulses) / 2)} m/s, at ${rounded(hertzPerMps(settings))} Hz for each m/s`,
+      ],
+      [
+        'level',
+        levels
+          .map(({ power, peak }) =>
+            power > 0 ? `${decibels(power)} of full scale, peaks at ${decibels(peak ** 2)}` : 'silence',
+          )
+          .join('; '),
+      ],
+      ['clipping', clipped > 0 ? `${rounded(100 * clipped)}% of samples` : 'none'],
+    ],
+    problems: [
+      isRateOff &&
+        `samples come at ${Math.round(measuredPrfHz)} Hz and not at ${settings.prfHz} Hz; every speed scales with the rate`,
+      clipped > HARMFUL_CLIPPING && 'the sound clips; lower the gain of the amplifier or of the card',
+      pulsesReceived < 0.99 * pulseSpan && `${pulseSpan - pulsesReceived} of ${pulseSpan} samples were lost`,
+      hearing
+        ? levels.every(({ power }) => power < (QUIET_STEPS * step) ** 2) &&
+          'the sound is too quiet; raise the gain'
+        : seconds < MODULE_DWELL.shortestS
+          ? `there are under ${MODULE_DWELL.shortestS} s of sound, which is too little to judge`
+          : 'the sound is silent or broken; see that the input is selected, plugged in and not muted',
+    ],
+  };
+  const all = hearing ? [ofSound, onLines(hearing.lines), onEcho(profile, hearing.balance)] : [ofSound];
+  return {
+    facts: all.flatMap(({ facts }) => facts),
+    problems: all.flatMap(({ problems }) => problems).filter((problem) => problem !== false),
+  };
+}
+
+function levelOf(channel: Float64Array, { runs }: Sound): { power: number; peak: number } {
+  const parts = runs.map(([start, end]) => channel.subarray(start, end));
+  const count = parts.reduce((total, { length }) => total + length, 0);
+  const fold = (step: (before: number, value: number) => number): number =>
+    parts.reduce((before, part) => part.reduce(step, before), 0);
+  const mean = fold((total, value) => total + value) / count;
+  return {
+    power: fold((total, value) => total + (value - mean) ** 2) / count,
+    peak: fold((most, value) => Math.max(most, Math.abs(value - mean))),
+  };
+}
+
+function onLines(lines: Line[]): Findings {
+  const strongestFirst = lines.toSorted((a, b) => b.power - a.power);
+  const hum = strongestFirst.filter(({ mainsHz }) => mainsHz !== null);
+  const spurs = strongestFirst.filter(({ mainsHz }) => mainsHz === null);
+  const humPower = hum.reduce((total, { power }) => total + power, 0);
+  const listed = spurs
+    .slice(0, 5)
+    .map(({ hertz, overNoise }) => `${hertz.toFixed(1)} Hz (${decibels(overNoise)} over the noise)`);
+  return {
+    facts: [
+      [
+        'hum',
+        hum.length > 0
+          ? `${hum[0].mainsHz ?? ''} Hz mains in ${hum.length} line${hum.length > 1 ? 's' : ''}, ${decibels(humPower)} of full scale; it is taken out`
+          : 'none',
+      ],
+      [
+        'spurs',
+        spurs.length > 0 ? `${listed.join(', ')}${spurs.length > listed.length ? ', …' : ''}` : 'none',
+      ],
+    ],
+    problems: [
+      humPower > LOUD_HUM &&
+        'hum takes up most of the range; shorten and screen the cable, and try a battery',
+    ],
+  };
+}
+
+function onEcho(profile: DwellProfile, balance: Balance | null): Findings {
+  const { dwell, spectra, signals, velocities, weather } = profile;
+  const { floor } = echoOfModule(profile);
+  const floorAt = (speedMps: number): number => floor.power.at(speedMps / spectra.binMps) ?? NaN;
+  const fallDb = 10 * Math.log10(floorAt(SPEEDS_MPS.slowRain) / floorAt(SPEEDS_MPS.fastRain));
+  const hertzOf = (speedMps: number): number => Math.round(speedMps * hertzPerMps(dwell.settings));
+  const facts: Findings['facts'] = [
+    [
+      'echo',
+      velocities.speedMps[0] >= 0
+        ? `${weather.phase[0]} at ${rounded(velocities.speedMps[0])} m/s, ${decibels(signals.scattererPower[0] / signals.noisePower[0])} over the noise`
+        : signals.signal[0] === 'noise'
+          ? 'none'
+          : 'none that can be judged',
+    ],
+  ];
+  if (dwell.settings.detector === 'homodyne_iq')
+    facts.push([
+      'I and Q',
+      !balance
+        ? 'no echo to judge them by'
+        : isPair(balance)
+          ? `Q is ${rounded(balance.gain)} times I, and ${Math.round((180 / Math.PI) * Math.acos(balance.skew))}° from it; that is corrected`
+          : 'the channels are no pair, so the stronger is used and there is no sign',
+    ]);
+  return {
+    facts,
+    problems: [
+      fallDb > NARROW_AMPLIFIER_DB &&
+        `the noise falls by ${Math.round(fallDb)} dB over the speeds of rain, so the amplifier is too narrow and speeds will be low; it must be flat to ${hertzOf(SPEEDS_MPS.fastRain)} Hz`,
+      floor.lowCutHz > hertzOf(SPEEDS_MPS.snow) &&
+        `the low cut is near ${Math.round(floor.lowCutHz)} Hz, which hides snow; it should be below ${hertzOf(SPEEDS_MPS.snow / 2)} Hz`,
+      dwell.settings.elevationDeg > 45 &&
+        velocities.velocityMps[0] > SPEEDS_MPS.slowRain &&
+        `the echo rises at the speed of rain, so I and Q are likely swapped; ${dwell.settings.iqReversed ? 'leave out' : 'set'} --iq-reversed (iq_reversed in an edge's file)`,
+    ],
+  };
+}

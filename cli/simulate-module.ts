@@ -1,0 +1,60 @@
+import { type Command, Option } from 'commander';
+import { MODULE_DWELL } from '../shared/cw/settings.js';
+import { GorelikError } from '../shared/errors.js';
+import { SPEED_OF_LIGHT_MPS } from '../shared/physics/mie.js';
+import { groundOf, simulateModule, USUAL_RIG } from '../shared/simulation/cw.js';
+import type { Scene } from '../shared/simulation/simulate.js';
+import { integerFrom, numberFrom } from './options.js';
+
+interface ModuleOptions {
+  detector: string;
+  frequencyHz?: number;
+  sampleRateHz?: number;
+  mainsHz?: string;
+}
+
+export function addModuleFlags(command: Command): Command {
+  const options = [
+    new Option(
+      '--frequency-hz <number>',
+      `the carrier (default: ${USUAL_RIG.frequencyHz / 1e9}e9)`,
+    ).argParser(numberFrom(1e9, 1e11)),
+    new Option('--sample-rate-hz <number>', `of the sound card (default: ${USUAL_RIG.rateHz})`).argParser(
+      integerFrom(4000, 192_000),
+    ),
+    new Option('--mains-hz <number>', `of the hum (default: ${USUAL_RIG.mainsHz})`).choices(['50', '60']),
+  ];
+  for (const option of options)
+    command.addOption(option.helpGroup('For a CW module, which is written as WAV:'));
+  return command;
+}
+
+export function refuseModuleFlags(command: Command): void {
+  const { frequencyHz, sampleRateHz, mainsHz } = command.opts<ModuleOptions>();
+  if ((frequencyHz ?? sampleRateHz ?? mainsHz) !== undefined)
+    throw new GorelikError(
+      'bad_argument',
+      '--frequency-hz, --sample-rate-hz and --mains-hz need --detector homodyne',
+    );
+}
+
+/** Writes the sound of a module on the ground below `scene`, and prints the file's path. */
+export async function writeModuleWav(command: Command, scene: Scene, stem: string): Promise<void> {
+  const { writeWav } = await import('../shared/recordings/wav/write.js');
+  const options = command.opts<ModuleOptions & { seconds: number; seed: number }>();
+  const rig = {
+    wavelengthM: SPEED_OF_LIGHT_MPS / (options.frequencyHz ?? USUAL_RIG.frequencyHz),
+    rateHz: options.sampleRateHz ?? USUAL_RIG.rateHz,
+    channels: options.detector === 'homodyne_iq' ? 2 : 1,
+    elevationDeg: scene.settings.elevationDeg,
+    mainsHz: Number(options.mainsHz ?? USUAL_RIG.mainsHz),
+  };
+  const frames = Math.ceil(options.seconds / MODULE_DWELL.usualS) * MODULE_DWELL.usualS * rig.rateHz;
+  const path = `${stem.replace(/(?<=[/\\])$/, command.args[0]).replace(/\.wav$/i, '')}.wav`;
+  await writeWav(
+    path,
+    { ...rig, frames },
+    simulateModule(rig, groundOf(scene), { frames, seed: options.seed }),
+  );
+  console.log(path);
+}
