@@ -16,11 +16,12 @@ import {
   columnSchema,
   gateSchema,
   radarSchema,
+  recentSchema,
   rowSchema,
   spectrogramSchema,
 } from '../../shared/products/views.js';
 import { formatTime, LATEST_US, parseTime } from '../../shared/time.js';
-import { listAlerts, listRadars, readColumns } from './queries.js';
+import { listAlerts, listRadars, listRecent, readColumns } from './queries.js';
 
 /** A dwell this far from the time that was asked for is not that moment's. */
 const REACH_US = 60e6;
@@ -200,5 +201,16 @@ export function addApi(root: FastifyInstance, database: Database): void {
       },
     },
     ({ query }) => readTotal(database, during(query)),
+  );
+
+  server.get(
+    '/api/v1/recent',
+    {
+      schema: {
+        summary: "Each radar's weather and total in the last six hours, up to 30 s behind",
+        response: { 200: z.object({ recent: z.array(recentSchema) }), ...errors },
+      },
+    },
+    async () => ({ recent: await listRecent(database) }),
   );
 }

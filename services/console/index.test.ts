@@ -7,7 +7,9 @@ import { scratchFolder } from '../../test/support/processes.js';
 import { profilesOf } from '../../test/support/radar.js';
 import { every, HOSTILE_NAME, recordOf, turningToSnow } from '../../test/support/weather.js';
 import { Store } from '../storage/store.js';
+import { summariseChanges } from '../storage/summaries.js';
 import { startConsole } from './index.js';
+import { listRecent } from './queries.js';
 
 const folder = scratchFolder(afterAll);
 const { context } = recordingContext();
@@ -64,6 +66,19 @@ test('present weather and amounts are given, page by page, and an outage has non
   expect((await ask('columns', period)).columns[0].surface).toEqual({ ...weather, rate_mmh: 3 });
 });
 
+test("the last six hours show each radar's kinds, and an outage as nothing", async () => {
+  for (const at of every(120, 0, 600))
+    await new Store(database).profile(recordOf(profiles[0], 'snowy', at, 'snow', 6));
+  await summariseChanges(database);
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.parse('2026-01-15T12:15:00Z'));
+  const recent = await listRecent(database).finally(() => clock.mockRestore());
+  expect(recent.find(({ radar }) => radar === 'snowy')).toMatchObject({
+    time: '2026-01-15T06:20:00Z',
+    precipitation: [...Array(34).fill(null), 'snow', null],
+    total_mm: 1,
+  });
+});
+
 test("a gate's two terms and its floor add up to a model that fits", async () => {
   const { measured, floor, model } = (await ask('gate', { radar: HOSTILE_NAME, time: PERIOD.from, gate: 0 }))
     .spectrum;
@@ -98,6 +113,7 @@ test('OpenAPI describes every route with its bounds', async () => {
     'alerts',
     'amounts',
     'total',
+    'recent',
   ]);
   expect(paths['/api/v1/columns'].get.parameters).toContainEqual(
     expect.objectContaining({ name: 'count', schema: expect.objectContaining({ maximum: 1000 }) }),

@@ -12,9 +12,12 @@ export function renderPage(report?: ReportRadar[]): string {
   const hashOf = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
   const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(style)}; img-src data:${report ? '' : "; connect-src 'self'"}`;
   // Base64 holds no markup, whatever the radars are called.
-  const data = report
-    ? `<script type="text/plain" id="report">${gzipSync(JSON.stringify(report)).toString('base64')}</script>`
-    : '';
+  const packed = (id: string, json: string | Buffer): string =>
+    `<script type="text/plain" id="${id}">${gzipSync(json).toString('base64')}</script>`;
+  const hasMap = report?.some(({ radar }) => radar.latitude_deg !== null) ?? true;
+  const data =
+    (report ? packed('report', JSON.stringify(report)) : '') +
+    (hasMap ? packed('countries', readFileSync(packagePath('dist', 'web', 'countries-50m.json'))) : '');
   return `<!doctype html>
 <html lang="en">
 <head>

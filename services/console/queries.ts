@@ -1,11 +1,13 @@
 import type { Database } from '../../shared/database/database.js';
 import { type DwellRow, microsecondsOf, tableOfRow } from '../../shared/database/read-dwells.js';
 import type { SurfaceWeather } from '../../shared/messaging/messages.generated.js';
+import { amountBetween, amountRows, ceilTo, PERIOD_US, type Tally } from '../../shared/products/amounts.js';
 import { columnOf, presentWeatherOf } from '../../shared/products/profile-views.js';
-import type { AlertView, ColumnView, RadarView } from '../../shared/products/views.js';
+import type { AlertView, ColumnView, RadarView, RecentView } from '../../shared/products/views.js';
 import { formatTime } from '../../shared/time.js';
 
 const AGE_S = { live: 120, late: 600 };
+const RECENT_US = 6 * PERIOD_US.hour;
 const PLOTTED = [
   'range_m',
   'height_m',
@@ -70,6 +72,26 @@ export async function listRadars(database: Database, after: string, limit: numbe
       time: formatTime(time_us),
       first_time: timeOrNull(first_us),
     };
+  });
+}
+
+/** The last hours of every radar that has any, as storage has summed them up. */
+export async function listRecent(database: Database): Promise<RecentView[]> {
+  const toUs = ceilTo(1000 * Date.now(), PERIOD_US['10min']);
+  const fromUs = toUs - RECENT_US;
+  const rows = await database.transaction((session) =>
+    session.query<{ radar: string; tallies: Omit<Tally, 'toUs'>[] }>(
+      `SELECT radar, json_agg(json_build_object('fromUs', ${microsecondsOf('time')}::bigint, 'kind', precipitation,
+         'seconds', seconds, 'ratedSeconds', rated_seconds, 'amountMm', amount_mm)) AS tallies
+       FROM amounts_by_kind WHERE time >= $1 AND time < $2 GROUP BY radar ORDER BY radar`,
+      [formatTime(fromUs), formatTime(toUs)],
+    ),
+  );
+  return rows.map(({ radar, tallies: starting }) => {
+    const tallies = starting.map((tally) => ({ ...tally, toUs: tally.fromUs + PERIOD_US['10min'] }));
+    const { time, total_mm, measured_share } = amountBetween(tallies, fromUs, toUs);
+    const periods = [...amountRows(radar, tallies, '10min', [fromUs, toUs])];
+    return { radar, time, precipitation: periods.map((row) => row.precipitation), total_mm, measured_share };
   });
 }
 

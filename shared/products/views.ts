@@ -78,6 +78,14 @@ export const amountRowSchema = z.object({
   ...amountSchema.shape,
 });
 
+export const recentSchema = z.object({
+  radar: z.string(),
+  time: time.describe('the start of the six hours, which end with the ten minutes under way'),
+  precipitation: z.array(amountSchema.shape.precipitation).describe('for each ten minutes'),
+  total_mm: amountSchema.shape.total_mm,
+  measured_share: amountSchema.shape.measured_share,
+});
+
 export const spectrogramSchema = z.object({
   time,
   kind: z.enum(['fluctuation', 'doppler', 'speed']),
@@ -116,6 +124,7 @@ export const gateSchema = z.object({
 
 export type RadarView = z.infer<typeof radarSchema>;
 export type AlertView = z.infer<typeof alertSchema>;
+export type RecentView = z.infer<typeof recentSchema>;
 export type ColumnView = z.infer<typeof columnSchema>;
 export type SpectrogramView = z.infer<typeof spectrogramSchema>;
 export type GateView = z.infer<typeof gateSchema>;

@@ -114,11 +114,33 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     await see(/beat only with each other.*rain is/);
   });
 
+  test('the period has its total and its weather, and an outage is not dry', async () => {
+    await see(/^Total (under )?0\.\d\d mm \(rain .* of this period was measured/);
+    expect(await colourAt('Weather at the radar', 0.3, 0.09)).toBe('0,114,178');
+    for (const name of ['Earlier', 'Earlier', 'Earlier']) {
+      const before = await page.getByLabel('Until').inputValue();
+      await page.getByRole('button', { name }).click();
+      await eventually(async () => expect(await page.getByLabel('Until').inputValue()).not.toBe(before));
+    }
+    await see('Total unknown: nothing was measured');
+  });
+
+  test('the map has land under the site, and a click on the site shows its row', async () => {
+    await page.getByRole('navigation').getByRole('link', { name: 'Radars' }).click();
+    await eventually(async () => expect(await colourAt('Sites', 0.47, 0.45)).toBe('247,246,241'));
+    await plot('Sites').click();
+    await page.locator('.card').getByText(/^snow/).waitFor();
+    await page.locator('.card').getByRole('link', { name: HOSTILE_NAME }).click();
+  });
+
   test("nothing overflows a phone's width", async () => {
     await page.setViewportSize({ width: 360, height: 700 });
     for (const link of [null, 'Radars', /Alerts/]) {
       if (link) await page.getByRole('navigation').getByRole('link', { name: link }).click();
-      await page.locator(link ? 'table' : 'dl').waitFor();
+      await page
+        .locator(link ? 'table' : 'dl')
+        .last()
+        .waitFor();
       expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
     }
   });
@@ -140,5 +162,6 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     await see(/beat with a fixed target.*snow is/);
     expect(await page.getByRole('heading', { level: 1 }).textContent()).toBe(HOSTILE_NAME);
     expect(await colourAt('Phase', 0.3, 0.6)).toBe('0,114,178');
+    await see(/^Total (under )?0\.\d\d mm \(rain /);
   });
 });

@@ -1,6 +1,8 @@
+import type { ReportRadar } from '../../../shared/products/views.js';
 import { alertsView } from './alerts-view.js';
 import { element } from './dom.js';
 import { networkView } from './network-view.js';
+import { unpack } from './packed.js';
 import { currentPlace, linkTo } from './place.js';
 import { radarView } from './radar-view.js';
 import { liveSource, reportSource, type View } from './source.js';
@@ -8,8 +10,8 @@ import { liveSource, reportSource, type View } from './source.js';
 // The server is asked again and again, so a broken connection mends by itself.
 const REFRESH_MS = 2000;
 
-const report = document.getElementById('report')?.textContent;
-const source = report ? await reportSource(report) : liveSource;
+const report = await unpack<ReportRadar[]>('report');
+const source = report ? reportSource(report) : liveSource;
 const views = new Map<string | undefined, View>([
   ['radar', radarView(source)],
   ['alerts', alertsView(source)],

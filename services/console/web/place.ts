@@ -8,6 +8,8 @@ export interface Place {
   /** The chosen point. */
   time?: string | undefined;
   gate?: string | undefined;
+  /** The radar that is chosen on the map. */
+  site?: string | undefined;
   after?: string | undefined;
 }
 

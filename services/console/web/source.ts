@@ -9,6 +9,7 @@ import type {
   ColumnView,
   GateView,
   RadarView,
+  RecentView,
   ReportRadar,
   SpectrogramView,
 } from '../../../shared/products/views.js';
@@ -17,6 +18,7 @@ import type {
 export interface Source {
   isLive: boolean;
   radars(): Promise<RadarView[]>;
+  recent(): Promise<RecentView[]>;
   alerts(after?: string): Promise<{ alerts: AlertView[]; next: string | null }>;
   columns(radar: string, fromMs: number, toMs: number): Promise<ColumnView[]>;
   amounts(radar: string, fromMs: number, toMs: number, period: AmountPeriod): Promise<Amount[]>;
@@ -60,6 +62,7 @@ export const liveSource: Source = {
     }
     return all;
   },
+  recent: async () => (await ask<{ recent: RecentView[] }>('recent', {}))?.recent ?? [],
   alerts: async (after = '0') => (await ask('alerts', { after })) ?? { alerts: [], next: null },
   columns: async (...during) =>
     (await ask<{ columns: ColumnView[] }>('columns', { ...queryOf(...during), count: '600' }))?.columns ?? [],
@@ -78,11 +81,7 @@ export function nearest<Item>(items: Item[], distanceOf: (item: Item, index: num
   );
 }
 
-export async function reportSource(base64: string): Promise<Source> {
-  const packed = new Blob([Uint8Array.from(atob(base64), (character) => character.charCodeAt(0))]);
-  const parts = (await new Response(
-    packed.stream().pipeThrough(new DecompressionStream('gzip')),
-  ).json()) as ReportRadar[];
+export function reportSource(parts: ReportRadar[]): Source {
   const partOf = (radar: string) => parts.find((part) => part.radar.radar === radar);
   const talliesOf = (radar: string) => partOf(radar)?.tallies ?? [];
   const dwellAt = (radar: string, time: string) => {
@@ -92,6 +91,7 @@ export async function reportSource(base64: string): Promise<Source> {
   return {
     isLive: false,
     radars: () => Promise.resolve(parts.map(({ radar }) => radar)),
+    recent: () => Promise.resolve([]),
     alerts: () => Promise.resolve({ alerts: [], next: null }),
     columns: (radar, fromMs, toMs) =>
       Promise.resolve(
