@@ -9,6 +9,7 @@ import { classifyDoppler } from './doppler.js';
 import { classifyFluctuations } from './fluctuation.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from './gate-signal.js';
 import { checkReceiver } from './receiver-check.js';
+import { withoutSpikyModel } from './spiky.js';
 
 /** Beyond this share of clipped samples, harmonics and lost variance make every answer wrong. */
 const MAX_CLIPPED_SHARE = 0.05;
@@ -31,7 +32,7 @@ export function classifySignals(message: DwellSpectra): DwellSignals {
         (spectra.meanPower[gate] > 0 || spectra.noiseRemoved) &&
         powerOfGate(spectra, gate).every((value) => value >= 0);
       if (!isMeasured || spectra.clippedShare[gate] > MAX_CLIPPED_SHARE) return UNDETERMINED;
-      const result = classify(message, gate);
+      const result = withoutSpikyModel(message, gate, classify(message, gate));
       // A body that moves is no reference to count speeds from.
       return result.scattererPower > 0 && spectra.flags[gate].includes('not_weather')
         ? inDoubt(result)

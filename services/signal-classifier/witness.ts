@@ -1,7 +1,8 @@
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
 import { sdInSingle } from '../../shared/physics/whittle.js';
-import { fluctuationsOfGate } from '../../shared/products/gate-spectrum.js';
+import { fluctuationsOfGate, powerOfGate } from '../../shared/products/gate-spectrum.js';
 import type { GateSignal } from './gate-signal.js';
+import { LOW_BEAM_DEG } from './spiky.js';
 
 /** A gate whose spectrum shows no reference, so that its variance speaks for the receiver. */
 export interface Witness {
@@ -27,7 +28,6 @@ const HUMP_SD = 5.5;
 const SKIRT_SHARE = 0.02;
 /** Gusts add up to about this much variance to rain. A low beam may see the sea, which has far more. */
 const SPIKY_VARIANCE = { steep: 1.3, low: 3 };
-const LOW_BEAM_DEG = 10;
 /** Beyond these, the variance says more of the echo or of the digitizer than of the law. */
 const MAX_TREND = 0.1;
 const MAX_CLIPPED_SHARE = 0.001;
@@ -51,7 +51,7 @@ export function witnessOf(
   if (result.scattererPower === 0) return { ...seen, kind: 'white' };
 
   // A slow swell of the echo lands in the lowest bins, and raises the rest by as much.
-  const { power } = data;
+  const power = powerOfGate(spectra, gate);
   const swell = Math.max(0, power[0] + 2 * power[1] - 3 * power[2]);
   const isLow = Math.abs(dwell.settings.elevationDeg) < LOW_BEAM_DEG;
   if ((variance - swell) / (1 + swell) > SPIKY_VARIANCE[isLow ? 'low' : 'steep'])

@@ -1,11 +1,11 @@
 import { floats } from '../dsp/floats.js';
 import { type Averaging, echoAboveFloor } from '../dsp/noise.js';
 import { peaksAboveFloor, withoutSpecks } from '../dsp/peaks.js';
-import { maximum } from '../dsp/statistics.js';
+import { clamp, maximum } from '../dsp/statistics.js';
 import { HANN_BINS_PER_VALUE } from '../dsp/welch.js';
 import type { DwellSignals, Spectra } from '../messaging/messages.generated.js';
 import type { EchoModel } from '../physics/echo-model.js';
-import { type Fluctuations, SKIRT_SHARE } from '../physics/whittle.js';
+import { type Fluctuations, sdInSingle, SKIRT_SHARE } from '../physics/whittle.js';
 
 export function powerOfGate({ power, binCount }: Spectra, gate: number): Float64Array {
   const values = floats(binCount);
@@ -33,8 +33,34 @@ export function echoOfGate(spectra: Spectra, gate: number, floor: number): Float
 /** A real receiver's law holds to about this share of the variance, and less well beyond the levels that taught it. */
 const DETECTOR_DOUBT = { known: 0.01, extended: 0.15 };
 
-/** A gate of a fluctuation spectrum, with its moments corrected for all that the spectra stage found. */
+/** A swell counts from this many standard deviations. */
+const SWELL_SD = 2.5;
+
+/** How much an echo's level varies within the dwell, beyond its trend. That adds twice as much to the variance. */
+function swellOf(data: Fluctuations): { variance: number; sd: number } {
+  return { variance: -data.referenceSquared / 2, sd: sdInSingle(data) / 2 };
+}
+
+export function swellOfGate(spectra: Spectra, gate: number): ReturnType<typeof swellOf> {
+  return swellOf(asMeasured(spectra, gate));
+}
+
+/**
+ * A gate of a fluctuation spectrum, corrected for all that the spectra stage found. The swell of a gusty echo
+ * is a peak at zero that would narrow it, so that is taken out, as far as it stands above its neighbours.
+ */
 export function fluctuationsOfGate(spectra: Spectra, gate: number): Fluctuations {
+  const data = asMeasured(spectra, gate);
+  if (data.referenceSquared >= 0) return data;
+  const { variance, sd } = swellOf(data);
+  if (!(variance > SWELL_SD * sd)) return data;
+  const { power } = data;
+  power[1] = clamp(power[2], power[1] - variance / 6, power[1]);
+  power[0] = clamp(power[1], power[0] - (2 * variance) / 3, power[0]);
+  return data;
+}
+
+function asMeasured(spectra: Spectra, gate: number): Fluctuations {
   const power = powerOfGate(spectra, gate);
   const size = 2 * (spectra.binCount - 1);
   const pulses = spectra.pulsesUsed[gate];
