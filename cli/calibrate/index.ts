@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { measureSpectra } from '../../library/pipeline.js';
+import { isModule } from '../../shared/cw/settings.js';
 import { quantile } from '../../shared/dsp/statistics.js';
 import { GorelikError } from '../../shared/errors.js';
 import type { Reading } from '../../shared/formats/reading.js';
@@ -13,6 +14,7 @@ import { warn } from '../options.js';
 import { refuseToOverwrite } from '../output/write.js';
 import { type Finding, findLaw } from './calibrate.js';
 import { type GaugeFinding, matchGauge } from './gauge.js';
+import { calibrateModule } from './module.js';
 import { renderLawPage } from './page.js';
 import { type Survey, surveyRecording } from './survey.js';
 
@@ -32,6 +34,7 @@ export async function calibrateFiles(
   { output, report, gaugeMm }: CalibrateOptions,
 ): Promise<Record<string, string>> {
   refuseToOverwrite([output, report], files);
+  if (isModule(given)) return calibrateModule(readFiles(files, given, warn), { output, report, gaugeMm });
   const isStated = await isComplete(files[0], given);
   const description = isStated ? given : { ...given, ...ANY_LAW };
   const survey = await surveyRecording(readFiles(files, description, warn));

@@ -1,10 +1,12 @@
 import { processReadings } from '../../library/pipeline.js';
+import { isModule } from '../../shared/cw/settings.js';
 import { quantile } from '../../shared/dsp/statistics.js';
 import { byGate } from '../../shared/messaging/columns.js';
 import type { DwellProfile, PulseBlock, QualityFlag } from '../../shared/messaging/messages.generated.js';
 import { nyquistMps, rangeOfGateM } from '../../shared/physics/geometry.js';
 import { flagsOfGate, powersOfGate } from '../../shared/products/gate-fields.js';
 import { formatTime } from '../../shared/time.js';
+import { reportOnModule } from './module-report.js';
 import { channelsOf, firstSamples, likelierFormat, likeliestLaw } from './receiver-signs.js';
 import type { Sample } from './sample.js';
 
@@ -33,6 +35,7 @@ export async function reportOn(sample: Sample): Promise<Report> {
   const profile = (await processReadings(sample.readings).next()).value as DwellProfile;
   const { dwell, signals } = profile;
   const { settings } = dwell;
+  if (isModule(settings) && sample.pulses) return reportOnModule(sample, sample.pulses, profile);
   const gatesWhere = (holds: (gate: number) => boolean): string => listGates(byGate(settings, holds));
   const facts: Report['facts'] = [
     ['radar', `${dwell.radar}, from ${formatTime(dwell.timeUs)}`],

@@ -1,7 +1,9 @@
 import { Argument, type Command, Option } from 'commander';
+import { isModule } from '../../shared/cw/settings.js';
 import { type Detector, DETECTOR_SYMBOLS } from '../../shared/messaging/messages.generated.js';
 import { type SceneName, SCENES } from '../../shared/simulation/scenes.js';
 import { example, exitOnInterrupt, integerFrom, numberFrom } from '../options.js';
+import { addModuleFlags, refuseModuleFlags, writeModuleWav } from '../simulate-module.js';
 
 interface SimulateOptions {
   output?: string;
@@ -12,9 +14,9 @@ interface SimulateOptions {
 }
 
 export function defineSimulate(program: Command): void {
-  program
+  const command = program
     .command('simulate')
-    .description('write a simulated recording as SigMF')
+    .description('write a simulated recording as SigMF, or a CW module as WAV')
     .addArgument(new Argument('<scene>', 'the weather').choices(Object.keys(SCENES)))
     .option('--output <stem>', "write STEM.sigmf-meta and STEM.sigmf-data (default: the scene's name)")
     .option(
@@ -36,6 +38,8 @@ export function defineSimulate(program: Command): void {
     )
     .action(async (name: SceneName, { output = name, seconds, detector, method, seed }: SimulateOptions) => {
       exitOnInterrupt();
+      if (isModule({ detector })) return writeModuleWav(command, SCENES[name], output);
+      refuseModuleFlags(command);
       const { DEFAULT_DWELL_PULSES } = await import('../../shared/messaging/settings.js');
       const { simulate } = await import('../../shared/simulation/simulate.js');
       const { writeSigmf } = await import('../../shared/recordings/write-sigmf.js');
@@ -46,4 +50,5 @@ export function defineSimulate(program: Command): void {
       const stem = /[/\\]$/.test(output) ? output + name : output.replace(/\.sigmf(-meta|-data)?$/, '');
       console.log(await writeSigmf(stem, blocks, `Simulated by gorelik: ${name}, ${method}, seed ${seed}.`));
     });
+  addModuleFlags(command);
 }

@@ -5,6 +5,7 @@ import type { DwellSignals, DwellSpectra } from '../../shared/messaging/messages
 import { nyquistMps, rangeOfGateM } from '../../shared/physics/geometry.js';
 import { stcLossDb } from '../../shared/physics/stc.js';
 import { powerOfGate } from '../../shared/products/gate-spectrum.js';
+import { classifyModule } from './cw.js';
 import { classifyDoppler } from './doppler.js';
 import { classifyFluctuations } from './fluctuation.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from './gate-signal.js';
@@ -24,6 +25,7 @@ const HIDDEN_ECHO = 1.5;
 
 export function classifySignals(message: DwellSpectra): DwellSignals {
   const { dwell, spectra } = message;
+  if (spectra.window === 'module') return classifyModule(message);
   const classify = spectra.kind === 'doppler' ? classifyDoppler : classifyFluctuations;
   const asStated = byGate(dwell.settings, (gate) =>
     withScratch(() => {

@@ -1,6 +1,8 @@
+import { isModule } from '../../shared/cw/settings.js';
 import { byGate, raised, toColumns } from '../../shared/messaging/columns.js';
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
 import { nyquistMps } from '../../shared/physics/geometry.js';
+import { measureModule } from './cw/measure.js';
 import { blank, findSpikes, measureJumps, suspectsOf } from './interference.js';
 import { Intruders } from './intruders.js';
 import { KernelLoops } from './loops/kernel.js';
@@ -39,6 +41,7 @@ interface Finding {
 export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): DwellSpectra {
   const { dwell } = whole;
   const { settings } = dwell;
+  if (isModule(settings)) return measureModule(whole);
   // Too few pulses give no result, and must not cost a whole dwell's work.
   const isHopeless = dwell.pulsesReceived < settings.windowPulses;
   const pulses = isHopeless

@@ -81,7 +81,6 @@ export const FILE_FIELDS: (keyof Description)[] = [
   'decimalMark',
   'channel',
   'columns',
-  'dwellS',
 ];
 
 export function flagOf(field: keyof Description): string {

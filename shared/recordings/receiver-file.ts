@@ -11,7 +11,8 @@ const MAX_BYTES = 1e6;
 
 /** What calibration found of a radar: a part of its description. */
 export interface Calibration {
-  receiver: ReceiverLaw;
+  /** Null for a CW module, which has only a gain. */
+  receiver: ReceiverLaw | null;
   /** Where a rain gauge gave it. */
   dbzAt1km?: number;
   /** The STC under which `dbzAt1km` was found. */
@@ -19,7 +20,7 @@ export interface Calibration {
 }
 
 const { dbzAt1km, stcDb } = settingsFields.shape;
-const fileSchema = z.object({ receiver: receiverLawSchema, dbzAt1km, stcDb });
+const fileSchema = z.object({ receiver: receiverLawSchema.nullable(), dbzAt1km, stcDb });
 
 /** The text of a law's file. `notes` are for its reader, and are not read back. */
 export function formatReceiverFile(calibration: Calibration, notes: Record<string, string>): string {
