@@ -8,6 +8,7 @@ import { noiseOfFloor, scattererPower } from '../../shared/physics/echo-model.js
 import { isSlant } from '../../shared/physics/geometry.js';
 import type { Fluctuations } from '../../shared/physics/whittle.js';
 import { averagingOfGate, fluctuationsOfGate } from '../../shared/products/gate-spectrum.js';
+import { oddsOfHiddenReference } from './faint-reference.js';
 import { ECHO_NATS, floorOfNoise, type GateSignal, SURE, UNDETERMINED } from './gate-signal.js';
 import { compareHypotheses } from './hypotheses.js';
 import { isPoorFit } from './residual.js';
@@ -70,17 +71,27 @@ export function classifyFluctuations(
   const noise = noiseOfFloor(floorOfNoise(floor, artefact) * scale ** 2, size);
   const probability =
     logistic(echoLogOdds) * logistic(Math.abs(mixedLogOdds) / overstatement(data.averages, spectra.binMps));
+  const componentsMps = model.components.map(({ power, centre, width }) => ({
+    power: power / scatterers,
+    centre: centre * spectra.binMps,
+    width: width * spectra.binMps,
+  }));
+  // A reference that faint changes neither width nor phase much, so its odds raise no flag.
+  const hiddenOdds =
+    model.reference > 0
+      ? 0
+      : oddsOfHiddenReference(componentsMps, data.averages, noise / (scatterers * scale) || 0);
   return {
     signal: model.reference > 0 ? 'mixed' : 'single',
-    probability,
+    probability: 1 / (1 / probability + hiddenOdds),
     noisePower: noise * meanPower,
     referencePower: model.reference * scale * meanPower,
     scattererPower: scatterers * scale * meanPower,
     floor,
-    components: model.components.map((part) => ({
-      share: part.power / scatterers,
-      centreMps: part.centre * spectra.binMps,
-      widthMps: part.width * spectra.binMps,
+    components: componentsMps.map(({ power, centre, width }) => ({
+      share: power,
+      centreMps: centre,
+      widthMps: width,
     })),
     flags: raised({
       signal_ambiguous: probability < SURE,

@@ -164,7 +164,7 @@ export type SignalClass = (typeof SIGNAL_CLASS_SYMBOLS)[number];
 
 /** What each gate holds, and its powers in the units of meanPower. A float32le field is packed little-endian 32-bit floats, one for each gate unless it says otherwise; NaN is not measured. */
 export interface Signals {
-  /** By gate: the most probable class. */
+  /** By gate: the class. A signal is single unless a reference is shown. */
   signal: SignalClass[];
   /** Probability of that class, 0 to 1. */
   probability: Float32Array;
