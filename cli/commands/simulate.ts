@@ -1,6 +1,8 @@
 import { Argument, type Command, Option } from 'commander';
 import { isModule } from '../../shared/cw/settings.js';
+import { GorelikError } from '../../shared/errors.js';
 import { type Detector, DETECTOR_SYMBOLS } from '../../shared/messaging/messages.generated.js';
+import { type Fault, FAULT_NAMES } from '../../shared/simulation/faults.js';
 import { type SceneName, SCENES } from '../../shared/simulation/scenes.js';
 import { example, exitOnInterrupt, integerFrom, numberFrom } from '../options.js';
 import { addModuleFlags, refuseModuleFlags, writeModuleWav } from '../simulate-module.js';
@@ -11,6 +13,7 @@ interface SimulateOptions {
   detector: Detector;
   method: 'particles' | 'spectral';
   seed: number;
+  fault?: Fault[];
 }
 
 export function defineSimulate(program: Command): void {
@@ -32,12 +35,24 @@ export function defineSimulate(program: Command): void {
         .default('particles'),
     )
     .option('--seed <number>', 'the same seed gives the same samples', integerFrom(0, 2 ** 31 - 1), 1)
+    .addOption(
+      new Option('--fault <name...>', 'faults of the receiver, and echoes that are not weather').choices(
+        FAULT_NAMES,
+      ),
+    )
     .addHelpText(
       'after',
-      example('gorelik simulate melting-layer', 'gorelik process melting-layer.sigmf-meta'),
+      example(
+        'gorelik simulate melting-layer',
+        'gorelik process melting-layer.sigmf-meta',
+        'gorelik simulate rain --fault knee inversion birds',
+      ),
     )
-    .action(async (name: SceneName, { output = name, seconds, detector, method, seed }: SimulateOptions) => {
+    .action(async (name: SceneName, options: SimulateOptions) => {
+      const { output = name, seconds, detector, method, seed, fault: faults = [] } = options;
       exitOnInterrupt();
+      if (isModule({ detector }) && faults.length > 0)
+        throw new GorelikError('bad_argument', '--fault is for a pulsed radar, and not for a CW module');
       if (isModule({ detector })) return writeModuleWav(command, SCENES[name], output);
       refuseModuleFlags(command);
       const { DEFAULT_DWELL_PULSES } = await import('../../shared/messaging/settings.js');
@@ -46,9 +61,15 @@ export function defineSimulate(program: Command): void {
       const scene = { ...SCENES[name], settings: { ...SCENES[name].settings, detector } };
       const pulses =
         Math.ceil((seconds * scene.settings.prfHz) / DEFAULT_DWELL_PULSES) * DEFAULT_DWELL_PULSES;
-      const blocks = simulate(scene, { pulses, seed, method, radar: `simulated-${name}` });
+      const blocks = simulate(scene, { pulses, seed, method, faults, radar: `simulated-${name}` });
       const stem = /[/\\]$/.test(output) ? output + name : output.replace(/\.sigmf(-meta|-data)?$/, '');
-      console.log(await writeSigmf(stem, blocks, `Simulated by gorelik: ${name}, ${method}, seed ${seed}.`));
+      console.log(
+        await writeSigmf(
+          stem,
+          blocks,
+          `Simulated by gorelik: ${[name, ...faults, method].join(', ')}, seed ${seed}.`,
+        ),
+      );
     });
   addModuleFlags(command);
 }

@@ -13,7 +13,9 @@ import {
 } from '../messaging/settings.js';
 import { timeUsSchema } from '../messaging/validate.js';
 import { heightOfGateM, nyquistMps, rangeOfGateM } from '../physics/geometry.js';
+import { stcLossDb } from '../physics/stc.js';
 import { DIGITIZERS } from './digitizer.js';
+import { type Fault, FAULT_NAMES, withFaults } from './faults.js';
 import { GRAIN_PULSES, sumParticles, synthesiseSpectrum } from './fields.js';
 import { seededRandom } from './random.js';
 import { type Sight, type Volume, volumeSchema } from './volume.js';
@@ -47,6 +49,8 @@ export interface SimulationOptions {
   radar?: string;
   /** Time of the first pulse, microseconds since 1970. */
   startUs?: number;
+  /** Of the receiver, which the blocks' settings do not own up to, and echoes that are not weather. */
+  faults?: readonly Fault[];
 }
 
 const optionsSchema = z.strictObject({
@@ -58,6 +62,7 @@ const optionsSchema = z.strictObject({
   method: oneOf(['particles', 'spectral']).default('particles'),
   radar: nameSchema.default('simulated'),
   startUs: timeUsSchema.default(Date.UTC(2026, 0, 1) * 1000),
+  faults: z.array(oneOf(FAULT_NAMES)).default([]),
 });
 
 const HOP_PULSES = GRAIN_PULSES / 2;
@@ -71,7 +76,7 @@ const FADE = Float64Array.from({ length: GRAIN_PULSES }, (_, pulse) =>
 export function* simulate(scene: Scene, options: SimulationOptions): Generator<PulseBlock> {
   if (typeof (Object(scene) as Partial<Scene>).volumeAt !== 'function')
     throw new GorelikError('bad_argument', 'a scene must have settings and volumeAt, as each of SCENES has');
-  const { pulses, seed, method, radar, startUs } = parseOrExplain(
+  const { pulses, seed, method, radar, startUs, faults } = parseOrExplain(
     optionsSchema,
     options,
     'bad_argument',
@@ -82,17 +87,20 @@ export function* simulate(scene: Scene, options: SimulationOptions): Generator<P
   const digitizer = DIGITIZERS[pulsedDetector(stated.detector)];
   const { sampleFormat, dbPerCount, zeroCounts, gain } = digitizer;
   const dbzAt1km = stated.dbzAt1km === null ? null : stated.dbzAt1km - 10 * Math.log10(gain);
-  const settings = { ...stated, dbPerCount, zeroCounts, dbzAt1km, iqReversed: false };
+  const settings = { ...stated, dbPerCount, zeroCounts, dbzAt1km, iqReversed: false, receiver: null };
   const header = {
     radar,
-    stream: `${startUs.toString(36)}-${seed}`,
+    stream: `${startUs.toString(36)}-${seed}${faults.length > 0 ? `-${FAULT_NAMES.map((name) => Number(faults.includes(name))).join('')}` : ''}`,
     clockPulse: 0,
     clockTimeUs: startUs,
     settings,
     sampleFormat,
   };
 
-  const fields = simulateField({ ...scene, settings }, { seed, method });
+  const fields = withFaults((own) => simulateField({ ...scene, settings }, { seed: own, method }), settings, {
+    faults,
+    seed,
+  });
   const blockPulses = Math.ceil(BLOCK_SAMPLES / settings.gateCount);
   for (let hop = 0; hop < pulses; hop += HOP_PULSES) {
     const field = fields.next().value;
@@ -144,7 +152,9 @@ export function* simulateField(
       const volume = scene.volumeAt(place);
       parseOrExplain(volumeSchema, volume, 'bad_argument', undefined, 'what volumeAt returns');
       METHODS[method](grain.field, volume, sightOfGate(settings, gate), nyquistMps(settings), random);
-      grain.reference = Math.sqrt(volume.referencePower ?? 0);
+      const gain = 10 ** (-stcLossDb(settings, place.rangeM) / 20);
+      if (gain !== 1) for (let at = 0; at < grain.field.length; at++) grain.field[at] *= gain;
+      grain.reference = gain * Math.sqrt(volume.referencePower ?? 0);
     });
   };
 
