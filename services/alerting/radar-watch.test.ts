@@ -162,6 +162,14 @@ describe('a recording that is sent again', () => {
     expect(twice(rule, rates, 'lhhh'.padEnd(300, 'l').repeat(2))).toEqual(['3 firing', '6 resolved']);
   });
 
+  test('between live dwells does not hide a change in them', () => {
+    const phases = { r: { phase: 'rain' }, s: { phase: 'snow' }, R: { phase: 'rain', stream: 'two' } };
+    const dwellOf = (index) => (index < 6 ? index : index % 2 ? (index - 7) / 2 : 10_000 + index / 2);
+    expect(alertsOf({ when: 'phase_change' }, phases, 'rrrrrr' + 'rRrRsRsRsR', dwellOf)).toEqual([
+      '14 firing',
+    ]);
+  });
+
   test('does not fill a gauge twice', () => {
     const weather = { r: falling('rain', 45), R: { ...falling('rain', 45), stream: 'two' } };
     expect(twice({ when: 'amount', above: 0.75, hold_s: 0 }, weather, 'rrrrrrrRRRRRRR')).toEqual([]);

@@ -18,11 +18,15 @@ const REMEMBERED_STREAMS = 2;
 /** What a corrected recording shows this near to an alert of the same rule is the same event. */
 const SAME_EVENT_S = 3 * 3600;
 
-const ruleStateSchema = z.object({
+const progressSchema = z.object({
   /** Dwells in a row that speak for the other state. */
   run: z.object({ startedUs: z.number(), seconds: z.number() }).optional(),
   /** Seconds since the state before a change was seen in two dwells running; -1 if in one so far. */
   beforeS: z.number().optional(),
+});
+const ruleStateSchema = progressSchema.extend({
+  /** The same for dwells of a time that was seen before, which may come between live ones. */
+  revisit: progressSchema.optional(),
   firing: z.object({ startedUs: z.number(), severity: z.enum(SEVERITY_SYMBOLS) }).optional(),
   /** The times for which it has fired, and the newest dwell that it has seen while firing. */
   raised: spansSchema.optional(),
@@ -32,12 +36,14 @@ const ruleStateSchema = z.object({
 const savedSchema = z
   .object({
     lastUs: z.number(),
+    revisitUs: z.number().default(0),
     streams: z.array(z.tuple([z.string(), z.number()])),
     seen: spansSchema.default([]),
     rules: z.array(z.tuple([z.string(), ruleStateSchema])),
   })
-  .catch({ lastUs: 0, streams: [], seen: [], rules: [] });
+  .catch({ lastUs: 0, revisitUs: 0, streams: [], seen: [], rules: [] });
 
+type Progress = z.infer<typeof progressSchema>;
 type RuleState = z.infer<typeof ruleStateSchema>;
 
 /**
@@ -52,7 +58,9 @@ function hasSpoken(rule: Rule, { firing, firingUntilUs, raised = [] }: RuleState
 
 /** One radar's rules. They go by the data's own time, so a replay raises the same alerts. */
 export class RadarWatch {
+  /** The last dwell of a new time, and the last of a time that had been seen before. */
   private lastUs: number;
+  private revisitUs: number;
   /** The first pulse of the last dwell of each recent stream. */
   private readonly streams: Map<string, number>;
   /** The times for which the radar has given results. */
@@ -67,6 +75,7 @@ export class RadarWatch {
   ) {
     const restored = savedSchema.parse(saved);
     this.lastUs = restored.lastUs;
+    this.revisitUs = restored.revisitUs;
     this.streams = new Map(restored.streams);
     this.seen = restored.seen;
     this.states = new Map(restored.rules);
@@ -78,20 +87,23 @@ export class RadarWatch {
   see(profile: DwellProfile): Alert[] {
     const { timeUs } = profile.dwell;
     if (!this.isNew(profile.dwell)) return [];
-    const elapsedS = Math.max(0, timeUs - this.lastUs) / 1e6;
-    this.lastUs = timeUs;
     const isRevisit = isWithin(this.seen, timeUs);
+    const clock = isRevisit ? 'revisitUs' : 'lastUs';
+    const elapsedS = Math.max(0, timeUs - this[clock]) / 1e6;
+    this[clock] = timeUs;
     this.seen = withSpan(this.seen, timeUs, timeUs, MAX_GAP_S);
     return [
       ...this.resolveWithdrawn(),
       ...this.rules.flatMap((rule) => {
         const state = this.stateOf(rule.name);
         if (isRevisit && hasSpoken(rule, state, timeUs)) {
-          state.run = undefined;
+          state.revisit = undefined;
           return [];
         }
         if (rule.when === 'silent') return this.resolve(rule.name);
-        const alerts = this.step(rule, examine(rule, profile, state.gauge), elapsedS);
+        const finding = examine(rule, profile, state.gauge);
+        state.gauge = finding.gauge;
+        const alerts = this.step(rule, isRevisit ? (state.revisit ??= {}) : state, finding, timeUs, elapsedS);
         if (state.firing || alerts.length > 0) {
           const fromUs = alerts.at(0)?.state === 'firing' ? alerts[0].startedUs : timeUs;
           state.raised = withSpan(state.raised ?? [], fromUs, timeUs, 2 * SAME_EVENT_S);
@@ -124,6 +136,7 @@ export class RadarWatch {
   save(): z.infer<typeof savedSchema> {
     return {
       lastUs: this.lastUs,
+      revisitUs: this.revisitUs,
       streams: [...this.streams],
       seen: this.seen,
       rules: [...this.states].filter(([, state]) => Object.values(state).some((part) => part !== undefined)),
@@ -131,40 +144,50 @@ export class RadarWatch {
   }
 
   private isNew({ stream, firstPulse, timeUs }: Dwell): boolean {
-    if (firstPulse <= (this.streams.get(stream) ?? -1) && this.lastUs - timeUs < REPEAT_WITHIN_US)
-      return false;
+    const isJustBehind =
+      this.lastUs - timeUs < REPEAT_WITHIN_US ||
+      (timeUs <= this.revisitUs && this.revisitUs - timeUs < REPEAT_WITHIN_US);
+    if (firstPulse <= (this.streams.get(stream) ?? -1) && isJustBehind) return false;
     this.streams.delete(stream);
     this.streams.set(stream, firstPulse);
     for (const old of [...this.streams.keys()].slice(0, -REMEMBERED_STREAMS)) this.streams.delete(old);
     return true;
   }
 
-  private step(rule: Exclude<Rule, { when: 'silent' }>, finding: Finding, elapsedS: number): Alert[] {
-    const state = this.stateOf(rule.name);
+  private step(
+    rule: Exclude<Rule, { when: 'silent' }>,
+    progress: Progress,
+    finding: Finding,
+    timeUs: number,
+    elapsedS: number,
+  ): Alert[] {
+    const { firing } = this.stateOf(rule.name);
     const { before } = finding;
-    state.gauge = finding.gauge;
-    if (before?.isSeen) state.beforeS = state.beforeS === undefined ? -1 : 0;
-    else if (state.beforeS === -1 || (state.beforeS ?? 0) + elapsedS > (before?.forS ?? 0) + rule.hold_s)
-      state.beforeS = undefined;
-    else if (state.beforeS !== undefined && before?.forS !== Infinity)
-      state.beforeS = Math.round(state.beforeS + elapsedS);
+    if (before?.isSeen) progress.beforeS = progress.beforeS === undefined ? -1 : 0;
+    else if (
+      progress.beforeS === -1 ||
+      (progress.beforeS ?? 0) + elapsedS > (before?.forS ?? 0) + rule.hold_s
+    )
+      progress.beforeS = undefined;
+    else if (progress.beforeS !== undefined && before?.forS !== Infinity)
+      progress.beforeS = Math.round(progress.beforeS + elapsedS);
 
-    if (!(state.firing ? finding.clears : finding.holds && (!before || state.beforeS !== undefined))) {
-      state.run = undefined;
+    if (!(firing ? finding.clears : finding.holds && (!before || progress.beforeS !== undefined))) {
+      progress.run = undefined;
       return [];
     }
     // A run begins with its first dwell, so one odd dwell changes nothing even with no hold time.
-    if (!state.run || elapsedS > MAX_GAP_S) {
-      state.run = { startedUs: this.lastUs, seconds: 0 };
+    if (!progress.run || elapsedS > MAX_GAP_S) {
+      progress.run = { startedUs: timeUs, seconds: 0 };
       return [];
     }
-    state.run.seconds += elapsedS;
-    if (state.run.seconds < (state.firing ? rule.clear_s : rule.hold_s)) return [];
-    const { startedUs } = state.run;
-    state.run = undefined;
-    if (state.firing) return this.resolve(rule.name);
-    state.beforeS = undefined;
-    return [this.fire(rule, startedUs, this.lastUs, finding)];
+    progress.run.seconds += elapsedS;
+    if (progress.run.seconds < (firing ? rule.clear_s : rule.hold_s)) return [];
+    const { startedUs } = progress.run;
+    progress.run = undefined;
+    if (firing) return this.resolve(rule.name, timeUs);
+    progress.beforeS = undefined;
+    return [this.fire(rule, startedUs, timeUs, finding)];
   }
 
   private fire(
@@ -186,7 +209,7 @@ export class RadarWatch {
     };
   }
 
-  private resolve(name: string): Alert[] {
+  private resolve(name: string, timeUs = this.lastUs): Alert[] {
     const state = this.stateOf(name);
     const { firing } = state;
     if (!firing) return [];
@@ -201,7 +224,7 @@ export class RadarWatch {
         rule: name,
         state: 'resolved',
         ...firing,
-        timeUs: Math.max(this.lastUs, firing.startedUs),
+        timeUs: Math.max(timeUs, firing.startedUs),
         ...about,
         details: {},
       },
