@@ -2,7 +2,7 @@ import { quantile } from '../../shared/dsp/statistics.js';
 import { GorelikError } from '../../shared/errors.js';
 import type { RadarSettings, ReceiverLaw } from '../../shared/messaging/messages.generated.js';
 import { LawCurve } from '../../shared/physics/law-curve.js';
-import { learnLaw, type Learnt } from './learn.js';
+import { learnLaw, type Learnt, MIN_POLARITY_MARGIN, polarityOf } from './learn.js';
 import { type Lesson, MIN_PULSES } from './lesson.js';
 import type { Survey } from './survey.js';
 
@@ -27,7 +27,6 @@ const MIN_RAIN_SPAN_DB = 8;
 /** A slope that is wrong by twice this passes for a reference. */
 const MAX_SLOPE_SD = 0.02;
 const MAX_MISFIT = 2;
-const MIN_POLARITY_MARGIN = 30;
 const MORE_RAIN =
   'Record a few minutes of steady rain, in gates from near the radar out to where the echo fades';
 
@@ -69,6 +68,12 @@ export function findLaw(survey: Survey, stated: RadarSettings | null): Finding {
     slopeSd: learnt.slopeSd,
     statedDb: isOfUse ? learnt.counts.map(statedAt) : null,
   };
+}
+
+/** As `polarityOf`, which asks far less of a recording than a law does. */
+export function findPolarity({ flickering, white }: Survey): number | null {
+  const rain = flickering.filter(isResolved);
+  return rain.length < MIN_RAIN_GATES ? null : polarityOf([...rain, ...white.filter(isResolved)]);
 }
 
 function isResolved({ edges }: Lesson): boolean {

@@ -28,8 +28,10 @@ const REFERENCE_CHI_SQUARE = 7;
 /** A number of samples this close to a whole one is that. */
 const WHOLE_SHARE = 0.08;
 const SLOPE_SPAN_DB = 10;
+export const MIN_POLARITY_MARGIN = 30;
 
-export function learnLaw(lessons: Lesson[]): Learnt {
+/** Fits coarsely in both polarities, and keeps the better. */
+function roughFit(lessons: Lesson[]) {
   const pooled = [...new Set(lessons.flatMap(({ edges }) => edges))].sort((a, b) => a - b);
   // No finer than the digitizer.
   const minCounts = pooled.reduce(
@@ -50,7 +52,17 @@ export function learnLaw(lessons: Lesson[]): Learnt {
       return { sign, all, fit, cost: sum(fit.gates.map(robustCost)) };
     })
     .sort((a, b) => a.cost - b.cost);
+  return { chosen, spacing, polarityMargin: other.cost - chosen.cost };
+}
 
+/** 1 where counts rise with power, -1 for inverted video, and null where the lessons cannot tell. */
+export function polarityOf(lessons: Lesson[]): number | null {
+  const { chosen, polarityMargin } = roughFit(lessons);
+  return polarityMargin >= MIN_POLARITY_MARGIN ? chosen.sign : null;
+}
+
+export function learnLaw(lessons: Lesson[]): Learnt {
+  const { chosen, spacing, polarityMargin } = roughFit(lessons);
   const { law, spread } = chosen.fit;
   let fit = { ...chosen.fit, gates: chosen.all.map((lesson) => startGate(lesson, law, spread)) };
   for (let round = 0; round < FINE.rounds; round++) {
@@ -73,7 +85,7 @@ export function learnLaw(lessons: Lesson[]): Learnt {
     })),
     slopeSd,
     misfit: usualMisfit(fit.gates),
-    polarityMargin: other.cost - chosen.cost,
+    polarityMargin,
   };
 }
 

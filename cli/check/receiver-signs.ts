@@ -62,18 +62,22 @@ export function likelierFormat(pulses: DwellPulses, format: SampleFormat): Sampl
 }
 
 /** Of pure noise through each law, whatever the gain and the offset: exponential, Rayleigh and Gumbel. */
-const NOISE_SKEWNESS: [Detector, number][] = [
+const NOISE_SKEWNESS: [Detector | 'inverted', number][] = [
   ['square', 2],
   ['linear', 0.63],
   ['log', -1.14],
+  ['inverted', 1.14],
 ];
 /** A steady echo has about none, and so says nothing. */
 const MIN_SKEWNESS = 0.35;
 const MAX_WHITE_CORRELATION = 0.08;
 const MIN_PULSES = 1000;
 
-/** The law that the gates of pure noise follow; null if there are none. `isInverted` is a log slope below 0. */
-export function likeliestLaw(channels: number[][], isInverted: boolean): Detector | null {
+/**
+ * The law that the gates of pure noise follow; null if there are none. `isInverted` is what has been stated,
+ * and `inverted` is a log law of the other polarity.
+ */
+export function likeliestLaw(channels: number[][], isInverted: boolean): Detector | 'inverted' | null {
   const skewnesses = channels.flatMap((all) => {
     const counts = all.filter(Number.isFinite);
     const level = mean(counts);

@@ -6,8 +6,9 @@ import type { DwellProfile, PulseBlock, QualityFlag } from '../../shared/messagi
 import { nyquistMps, rangeOfGateM } from '../../shared/physics/geometry.js';
 import { flagsOfGate, powersOfGate } from '../../shared/products/gate-fields.js';
 import { formatTime } from '../../shared/time.js';
+import { reportOnLaw } from './law-report.js';
 import { reportOnModule } from './module-report.js';
-import { channelsOf, firstSamples, likelierFormat, likeliestLaw } from './receiver-signs.js';
+import { channelsOf, firstSamples, likelierFormat } from './receiver-signs.js';
 import type { Sample } from './sample.js';
 
 export interface Report {
@@ -27,6 +28,10 @@ const RECEIVER_FLAGS: QualityFlag[] = [
   'mains_hum',
   'detector_offset',
   'aliasing',
+  'spur',
+  'not_weather',
+  'receiver_doubt',
+  'beyond_calibration',
 ];
 
 const rounded = (value: number): number => Number(value.toPrecision(4));
@@ -49,7 +54,7 @@ export async function reportOn(sample: Sample): Promise<Report> {
     ],
     ['scatterers', gatesWhere((gate) => signals.scattererPower[gate] > 0)],
   ];
-  const ofPulses = reportOnPulses(sample, profile);
+  const ofPulses = reportOnPulses(sample, profile, await reportOnLaw(sample, profile));
   facts.push(...ofPulses.facts);
   for (const flag of RECEIVER_FLAGS) {
     const gates = gatesWhere((gate) => flagsOfGate(profile, gate).includes(flag));
@@ -62,6 +67,7 @@ export async function reportOn(sample: Sample): Promise<Report> {
 function reportOnPulses(
   { readings, pulses, measuredPrfHz, skippedBytes }: Sample,
   profile: DwellProfile,
+  ofLaw: Report,
 ): Report {
   if (!pulses) return { facts: [], problems: [] };
   const { spectra, signals } = profile;
@@ -71,15 +77,12 @@ function reportOnPulses(
   const channels = channelsOf(pulses, firstSamples(pulses));
   const counts = Float64Array.from(channels.flat().filter(Number.isFinite)).sort();
   const otherFormat = likelierFormat(pulses, sampleFormat);
-  const law =
-    otherFormat || settings.detector === 'iq'
-      ? null
-      : likeliestLaw(channels, (settings.dbPerCount ?? 0) < 0 && settings.detector === 'log');
   const isReference = (gate: number): boolean =>
-    signals.signal[gate] === 'mixed'
+    !flagsOfGate(profile, gate).some((flag) => flag === 'receiver_doubt' || flag === 'not_weather') &&
+    (signals.signal[gate] === 'mixed'
       ? powersOfGate(profile, gate).referenceFraction >= USABLE_REFERENCE.fraction
       : signals.signal[gate] === 'clutter' &&
-        signals.referencePower[gate] >= USABLE_REFERENCE.overNoise * signals.noisePower[gate];
+        signals.referencePower[gate] >= USABLE_REFERENCE.overNoise * signals.noisePower[gate]);
   const clipped = gatesWhere((gate) => spectra.clippedShare[gate] > HARMFUL_CLIPPING);
   const isPrfOff = measuredPrfHz !== null && Math.abs(measuredPrfHz / settings.prfHz - 1) > PRF_TOLERANCE;
   const problems = [
@@ -87,9 +90,7 @@ function reportOnPulses(
       `pulses come at ${rounded(measuredPrfHz)} Hz and not at ${settings.prfHz} Hz; every speed scales with the PRF`,
     otherFormat &&
       `the byte order is likely wrong: the samples look like ${otherFormat}, not ${sampleFormat}`,
-    law &&
-      law !== settings.detector &&
-      `the detector law is likely wrong: the noise looks ${law}, not ${settings.detector}`,
+    ...(otherFormat ? [] : ofLaw.problems),
     clipped !== 'none' && `over 1% of samples clip in ${clipped}; lower the gain, or leave those gates out`,
     pulsesReceived < 0.99 * pulseSpan && `${pulseSpan - pulsesReceived} of ${pulseSpan} pulses were lost`,
   ];
@@ -107,10 +108,7 @@ function reportOnPulses(
         'levels',
         `${[0, 0.5, 1].map((share) => rounded(quantile(counts, share))).join(', ')} (lowest, median, highest) as ${sampleFormat}`,
       ],
-      [
-        'detector',
-        `${settings.detector} stated${settings.detector === 'iq' ? '' : law ? `, and the noise looks ${law}` : ', with no gate of plain noise to check it by'}`,
-      ],
+      ...ofLaw.facts,
       ['clipping', gatesWhere((gate) => spectra.clippedShare[gate] > 0)],
       ['reference', gatesWhere(isReference)],
     ],

@@ -1,5 +1,5 @@
 import { evidenceOfHump, whiteLevel } from '../../shared/dsp/noise.js';
-import { modulo, sum } from '../../shared/dsp/statistics.js';
+import { modulo, quantile, sum } from '../../shared/dsp/statistics.js';
 import { HANN_BINS_PER_VALUE, independentAverages, layWindows } from '../../shared/dsp/welch.js';
 import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
 import { detectsPower, MAX_WINDOW_PULSES } from '../../shared/messaging/settings.js';
@@ -12,7 +12,7 @@ import { correlatedPulsesOf, showsPassingBody } from './passing-body.js';
 /** Long windows fit this many times into the dwell, and are of no use below this length. */
 const FINE = { fitting: 4, minPulses: 1024 };
 /** A line at one frequency in this many of the gates is the receiver's. */
-const COMMON = { share: 0.25, gates: 3, withinBins: 2 };
+const COMMON = { share: 0.12, gates: 3, withinBins: 2 };
 /** Lines of more than this share of a gate's echo leave beats with it that cannot be taken out. */
 const HARMFUL_SHARE = { own: 0.02, common: 0.1 };
 /** As in the classifier, less a margin. */
@@ -28,7 +28,7 @@ export class Intruders {
   private readonly sightings = new Map<number, Sighting>();
   private readonly isDoppler: boolean;
   private readonly fineSize: number;
-  private gatesByBin: Int32Array | undefined;
+  private spurBins: number[] = [];
 
   constructor(
     private readonly loops: Loops,
@@ -56,7 +56,9 @@ export class Intruders {
       const isPassing = showsPassingBody(ownParts, looks, correlatedPulsesOf(power));
       const isSuspect =
         fineSize >= Math.max(FINE.minPulses, size) &&
-        (moments.trendVariance > 0 || mayHoldLine(power, moments.averages, isDoppler ? size - 1 : size / 2));
+        (this.spurBins.length > 0 ||
+          moments.trendVariance > 0 ||
+          mayHoldLine(power, moments.averages, isDoppler ? size - 1 : size / 2));
       const lines = isSuspect ? this.takeLinesOut(gate, power, (fine ??= this.fineSpectra())) : [];
       const inLines = sum(lines.map((line) => line.power));
       if (!isDoppler) moments.relativeVariance = Math.max(0, moments.relativeVariance - inLines);
@@ -64,11 +66,41 @@ export class Intruders {
     });
   }
 
+  /**
+   * Call when all gates have been examined. Says whether the receiver has spurs. Every gate must then be
+   * measured and examined again, since a spur that hides in a gate's echo still bends it.
+   */
+  findSpurs(): boolean {
+    if (this.sightings.size < COMMON.gates) return false;
+    const gatesByBin = new Int32Array(this.fineSize);
+    for (const { lines } of this.sightings.values()) for (const { bin } of lines) gatesByBin[bin]++;
+    const enough = Math.max(COMMON.gates, COMMON.share * this.settings.gateCount);
+    this.spurBins = [...gatesByBin.keys()].filter((bin) => {
+      if (gatesByBin[bin] === 0) return false;
+      const near = gatesByBin.subarray(bin - COMMON.withinBins, bin + COMMON.withinBins + 1);
+      return sum(near) >= enough && near.indexOf(Math.max(...near)) === COMMON.withinBins;
+    });
+    return this.spurBins.length > 0;
+  }
+
+  /** A spur moves all gates together, and so passes for this much variance of the pulses' power. */
+  jitterOfSpurs(): number {
+    const looks = this.settings.receiver?.samplesAveraged ?? 1;
+    const parts = this.spurBins.map((bin) => {
+      const powers = [...this.sightings.values()].map(
+        ({ lines }) => lines.find((line) => line.bin === bin)?.power ?? 0,
+      );
+      // That is measured by jumps from two neighbours, which white jitter passes with 1.5 times its variance.
+      return (quantile(powers, 0.5) * (1 - Math.cos((2 * Math.PI * bin) / this.fineSize)) ** 2) / 1.5;
+    });
+    return this.isDoppler ? 0 : sum(parts) / looks;
+  }
+
   /** Call once for each gate, after all have been examined. */
   judge(gate: number, moments: GateMoments | null): { not_weather: boolean; spur: boolean } {
     const sighting = this.sightings.get(gate);
     if (!sighting || !moments) return { not_weather: false, spur: false };
-    const common = sighting.lines.filter((line) => this.isCommon(line));
+    const common = sighting.lines.filter(({ bin }) => this.spurBins.includes(bin));
     const own = sighting.lines.filter((line) => !common.includes(line));
     const { detector, receiver } = this.settings;
     if (detector === 'log' || receiver) this.takeSidebandsOut(gate, common, moments);
@@ -84,15 +116,6 @@ export class Intruders {
       not_weather: sighting.isPassing || powerOf(own) > HARMFUL_SHARE.own * echo || isSpoilt,
       spur: sighting.lines.length > 0,
     };
-  }
-
-  private isCommon({ bin }: Line): boolean {
-    if (!this.gatesByBin) {
-      this.gatesByBin = new Int32Array(this.fineSize);
-      for (const { lines } of this.sightings.values()) for (const line of lines) this.gatesByBin[line.bin]++;
-    }
-    const gates = sum(this.gatesByBin.subarray(bin - COMMON.withinBins, bin + COMMON.withinBins + 1));
-    return gates >= Math.max(COMMON.gates, COMMON.share * this.settings.gateCount);
   }
 
   private fineSpectra(): { summed: Series; averages: number } {
@@ -119,7 +142,7 @@ export class Intruders {
         summed[LANES * bin + lane] + (isDoppler ? 0 : summed[LANES * ((fineSize - bin) % fineSize) + lane]);
     const scale = sum(power) / sum(fine);
     for (let bin = 0; bin < fineSize; bin++) fine[bin] *= scale;
-    const lines = cutLines(fine, averages, (2 * nyquistMps(this.settings)) / fineSize);
+    const lines = cutLines(fine, averages, (2 * nyquistMps(this.settings)) / fineSize, this.spurBins);
     if (lines.length === 0) return lines;
     const size = power.length;
     const cleaned = power.map((value, bin) => {

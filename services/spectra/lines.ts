@@ -40,8 +40,8 @@ export function mayHoldLine(power: Float64Array, averages: number, lastBin: numb
   return false;
 }
 
-/** Finds the lines of a fine spectrum, and leaves the background in their place. */
-export function cutLines(fine: Float64Array, averages: number, binMps: number): Line[] {
+/** Finds the lines of a fine spectrum, and leaves the background in their place. Those at `known` bins need no evidence. */
+export function cutLines(fine: Float64Array, averages: number, binMps: number, known: number[]): Line[] {
   const { length } = fine;
   const at = (bin: number): number => fine[modulo(bin, length)];
   const reach = clamp(Math.round(SIDES.mps / binMps), SIDES.fewest, SIDES.most);
@@ -52,12 +52,12 @@ export function cutLines(fine: Float64Array, averages: number, binMps: number): 
       LOW.share,
     ) / LOW.ofMean;
   const faintest = FAINTEST_SHARE * fine.reduce((most, value) => Math.max(most, value));
-  const peaks = [];
+  const peaks = known.map((bin) => ({ bin, background: (sideOf(bin, -1) + sideOf(bin, 1)) / 2 }));
   for (let bin = DRIFT_BINS + 1; bin < length - DRIFT_BINS; bin++) {
     const peak = fine[bin];
     if (peak < faintest || peak <= fine[bin - 1] || peak < fine[bin + 1]) continue;
     const skirt = Math.max(fine[bin - 3] + fine[bin - 4], fine[bin + 3] + fine[bin + 4]) / 2;
-    if (skirt > SKIRT_SHARE * peak) continue;
+    if (skirt > SKIRT_SHARE * peak || known.some((other) => Math.abs(other - bin) < SIDES.from)) continue;
     const sides = [sideOf(bin, -1), sideOf(bin, 1)];
     const ratio = peak / (humpRatio * Math.max(...sides));
     if (ratio > 1 && surprise(ratio, 1, { averages, binsPerValue: 1 }) > LINE_NATS)
@@ -73,7 +73,7 @@ export function cutLines(fine: Float64Array, averages: number, binMps: number): 
         fine[place] = background;
       }
     }
-    return { bin, power };
+    return { bin, power: Math.max(0, power) };
   });
 }
 

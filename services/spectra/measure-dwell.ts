@@ -36,7 +36,7 @@ interface Finding {
 /**
  * Welch spectra and intensity moments of every gate. A first pass measures the gates that look clean,
  * and finds what only the gates together show: interference, uneven pulses and hum. A second pass cleans
- * and measures those that need it.
+ * and measures those that need it, and a third takes out any spur that the others have found.
  */
 export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): DwellSpectra {
   const { dwell } = whole;
@@ -83,23 +83,27 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
   const hasHum = hum.search();
   // The troughs of hum end in a sharp edge too, which is not the detector's zero.
   if (hasHum) receiver.hasOffset = false;
-  for (let first = 0; first < settings.gateCount; first += LANES) {
-    const own = spikes.slice(first, first + LANES);
-    const suspects = own.map((_, lane) => suspectsOf(spikes, first + lane));
-    const hasSpikes = own.some(isAny) || suspects.some(isAny);
-    if (!hasSpikes && !hasHum) continue;
-    const scales = loops.read(first, receiver.zeroCounts);
-    if (hasSpikes) blank(loops, own, suspects);
-    const hummed = hum.remove();
-    const survey = meter.survey();
-    measure(first, scales, survey).forEach((moments, lane) => {
-      const { validPulses } = findings[first + lane];
-      const isBlanked = survey.intensity[lane].count < validPulses;
-      findings[first + lane] = { moments, validPulses, isBlanked, isHummed: hummed[lane] };
-    });
-  }
+  const clean = (isEveryGate: boolean): void => {
+    for (let first = 0; first < settings.gateCount; first += LANES) {
+      const own = spikes.slice(first, first + LANES);
+      const suspects = own.map((_, lane) => suspectsOf(spikes, first + lane));
+      const hasSpikes = own.some(isAny) || suspects.some(isAny);
+      if (!hasSpikes && !isEveryGate) continue;
+      const scales = loops.read(first, receiver.zeroCounts);
+      if (hasSpikes) blank(loops, own, suspects);
+      const hummed = hum.remove();
+      const survey = meter.survey();
+      measure(first, scales, survey).forEach((moments, lane) => {
+        const { validPulses } = findings[first + lane];
+        const isBlanked = survey.intensity[lane].count < validPulses;
+        findings[first + lane] = { moments, validPulses, isBlanked, isHummed: hummed[lane] };
+      });
+    }
+  };
+  clean(hasHum);
+  if (intruders.findSpurs()) clean(true);
 
-  const pulseJitter = jitter.variance();
+  const pulseJitter = jitter.variance(intruders.jitterOfSpurs());
   const gates = byGate(settings, (gate) => {
     const { moments, validPulses, isBlanked, isHummed } = findings[gate];
     const clippedShare = isHopeless ? 0 : receiver.clippedShare(gate);

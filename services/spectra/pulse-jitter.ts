@@ -39,8 +39,8 @@ export class PulseJitter {
     }
   }
 
-  /** The relative variance of the pulses' power, or 0 if there is none to speak of. */
-  variance(): number {
+  /** The relative variance of the pulses' power, or 0 if there is none to speak of beyond what is `explained`. */
+  variance(explained: number): number {
     const { near, far } = this.loops.totals;
     let product = 0;
     let squares = 0;
@@ -52,8 +52,10 @@ export class PulseJitter {
       if (term !== 0) count++;
     }
     // A jump has 1.5 times the variance of its samples, and power 4 times that of amplitude.
-    const variance = (product / count / 1.5) * 4;
+    const variance = (product / count / 1.5) * 4 - explained;
     // Successive jumps share samples, which doubles the variance of their sum.
-    return product > SIGNIFICANT_SD * Math.sqrt(2 * squares) && variance > HARMLESS_VARIANCE ? variance : 0;
+    return product > SIGNIFICANT_SD * Math.sqrt(2 * squares) && variance > HARMLESS_VARIANCE + explained / 4
+      ? variance
+      : 0;
   }
 }

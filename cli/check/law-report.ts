@@ -1,0 +1,57 @@
+import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
+import { detectsPower } from '../../shared/messaging/settings.js';
+import { findPolarity } from '../calibrate/calibrate.js';
+import { surveyRecording } from '../calibrate/survey.js';
+import { RECEIVER_ADVICE } from '../receiver-warning.js';
+import { channelsOf, firstSamples, likeliestLaw } from './receiver-signs.js';
+import type { Sample } from './sample.js';
+
+/** What the noise and the echoes say of the stated law, or of a measured one. */
+export async function reportOnLaw(
+  { readings, pulses }: Sample,
+  { dwell, signals }: DwellProfile,
+): Promise<{ facts: [string, string][]; problems: string[] }> {
+  const { detector, dbPerCount, receiver } = dwell.settings;
+  if (!pulses || !detectsPower(detector))
+    return { facts: [['detector', `${detector} stated`]], problems: [] };
+  const isStatedInverted = receiver
+    ? receiver.counts[1] < receiver.counts[0]
+    : detector === 'log' && (dbPerCount ?? 0) < 0;
+  const looks = receiver ? null : likeliestLaw(channelsOf(pulses, firstSamples(pulses)), isStatedInverted);
+  const isInDoubt = signals.flags.some((flags) => flags.includes('receiver_doubt'));
+  const isSuspect = isInDoubt || (looks !== null && looks !== detector);
+  // Rain shows the polarity under any law. Noise alone shows it only for a true log law.
+  const polarity = isSuspect ? findPolarity(await surveyRecording(readings)) : null;
+  const isReversed = polarity === null ? looks === 'inverted' : polarity < 0 !== isStatedInverted;
+  const law = isReversed || looks === 'inverted' ? null : looks;
+
+  const problems = [];
+  if (isReversed) {
+    problems.push(
+      isStatedInverted
+        ? 'the video is stated to be inverted, and is not: counts rise with power'
+        : 'the video is inverted: counts fall as power rises',
+    );
+  }
+  if (law && law !== detector)
+    problems.push(`the detector law is likely wrong: the noise looks ${law}, not ${detector}`);
+  if (isInDoubt || isReversed) problems.push(RECEIVER_ADVICE.receiver_doubt);
+  const stated = law
+    ? `, and the noise looks ${law}`
+    : isSuspect
+      ? ''
+      : ', with no gate of plain noise to check it by';
+  const misfit = signals.receiverMisfit ?? null;
+  return {
+    facts: [
+      ['detector', receiver ? 'a measured law' : `${detector} stated${stated}`],
+      [
+        'misfit',
+        misfit === null
+          ? 'no gates to measure it by'
+          : `${misfit.toFixed(2)}; 0 is a receiver true to its law`,
+      ],
+    ],
+    problems,
+  };
+}
