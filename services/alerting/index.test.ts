@@ -55,7 +55,11 @@ test('a dead receiver holds up neither the others nor a stop, and gets its alert
       { ...context, transport },
       parseAlertingConfig({ receivers }, folder),
     );
-    return { ...service, publish: (...alerts) => transport.publish(alerts.map(recordOf)) };
+    await transport.start();
+    return {
+      stop: () => service.stop().then(() => transport.close()),
+      publish: (...alerts) => transport.publish(alerts.map(recordOf), { isDerived: true }),
+    };
   };
   dead.status = 500;
   const first = await start();

@@ -23,6 +23,7 @@ function alertingStage(rules: Rule[]): Stage<DwellProfile, Alert> {
         operator: mergeMap((profile) => watch.see(profile)),
         save: () => watch.save(),
         silenceDueMs: () => watch.silenceDueMs(),
+        gapBeforeMs: ({ dwell }) => (dwell.timeUs - watch.save().lastUs) / 1000,
         afterSilence: (silentMs) => watch.afterSilence(silentMs),
       };
     },

@@ -18,6 +18,8 @@ interface OpenDwell {
   openedBy: PulseBlock;
   /** The block with the earliest pulse so far, whose clock times the dwell. */
   timedBy: PulseBlock;
+  /** The last block that brought a new pulse. */
+  filledBy: PulseBlock;
   pages: DwellPulses['pages'];
   received: Uint8Array;
   pulsesReceived: number;
@@ -45,6 +47,7 @@ export class DwellAssembler {
     const endPulse = block.firstPulse + pulseCountOf(block);
     const { dwellPulses } = block.settings;
     let pulse = block.firstPulse;
+    if (this.isSentAnew(block)) this.closedTo.delete(block.stream);
     while (pulse < endPulse) {
       const closedTo = this.closedTo.get(block.stream) ?? 0;
       if (pulse < closedTo) {
@@ -78,8 +81,18 @@ export class DwellAssembler {
     return this.open?.openedBy ?? null;
   }
 
+  /** Whether the block that was added last brought a pulse to the open dwell. */
+  isNeeded(block: PulseBlock): boolean {
+    return this.open?.filledBy === block;
+  }
+
   save(): [string, number][] {
     return [...this.closedTo];
+  }
+
+  /** A recording that starts again after another has ended is meant to replace that, as when a correction is undone. */
+  private isSentAnew({ stream, firstPulse }: PulseBlock): boolean {
+    return firstPulse === 0 && !this.open && [...this.closedTo.keys()].at(-1) !== stream;
   }
 
   /** Copies pulses from `from` up to `to` into the dwell, keeping the first copy of each. Returns where it got to. */
@@ -98,6 +111,7 @@ export class DwellAssembler {
       storePulses(open.pages, block, { from: from - block.firstPulse, to: from - open.firstPulse, count });
       slots.fill(1, 0, count);
       open.pulsesReceived += count;
+      open.filledBy = block;
       if (block.firstPulse < open.timedBy.firstPulse) open.timedBy = block;
     }
     return from + count;
@@ -141,6 +155,7 @@ function openDwell(block: PulseBlock, firstPulse: number, endPulse: number): Ope
     endPulse,
     openedBy: block,
     timedBy: block,
+    filledBy: block,
     pages: [],
     received: new Uint8Array(pulses),
     pulsesReceived: 0,

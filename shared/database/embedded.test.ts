@@ -1,5 +1,5 @@
-import { spawnSync } from 'node:child_process';
-import { existsSync, rmSync } from 'node:fs';
+import fs, { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchFolder } from '../../test/support/processes.js';
@@ -7,6 +7,13 @@ import { openDatabase } from './open.js';
 
 // One folder for all, in this order, since making a database takes seconds.
 const folder = scratchFolder(afterAll);
+
+test('a database whose making was cut short is made again', async () => {
+  mkdirSync(join(folder, 'postgres'));
+  for (const file of ['postgres.unfinished', 'postgres/PG_VERSION']) writeFileSync(join(folder, file), '');
+  await (await openDatabase({ folder })).close();
+  expect(existsSync(join(folder, 'postgres.unfinished'))).toBe(false);
+});
 
 test('bytes are stored as they are, even from a part of a buffer', async () => {
   const database = await openDatabase({ folder });
@@ -38,33 +45,37 @@ test('the log is checkpointed and dead rows are cleared while the database is op
   ).toEqual([{ is_checkpointed: true, bytes: 0 }]);
 });
 
-test('a disk too full for the log ends the process with the cause, and loses nothing committed', async () => {
-  const script = `
-    import fs from 'node:fs';
-    const { openDatabase } = await import(${JSON.stringify(new URL('open.ts', import.meta.url))});
-    const { writeSync } = fs;
-    let isFull = false;
-    fs.writeSync = (file, ...rest) => {
-      if (isFull && file > 2) throw Object.assign(new Error(), { code: 'ENOSPC' });
-      return writeSync(file, ...rest);
-    };
-    const database = await openDatabase({ folder: process.argv[1] });
-    for (const day of ['2026-01-15', '2026-01-16'])
-      await database.transaction(async (session) => {
-        await session.query('INSERT INTO days VALUES ($1, now())', [day]);
-        isFull = day === '2026-01-16';
-      });`;
-  const { status, stderr } = spawnSync(
-    process.execPath,
-    ['--import', 'tsx', '--input-type=module', '--eval', script, folder],
-    { encoding: 'utf8', timeout: 60_000, killSignal: 'SIGKILL' },
-  );
-  expect([status, stderr]).toEqual([1, expect.stringMatching(/has stopped: .*No space left on device/)]);
+/** PGlite calls Node's file system through these. */
+function spyOnFiles(name) {
+  const spy = vi.spyOn(fs, name);
+  onTestFinished(() => (spy.mockRestore(), syncBuiltinESMExports()));
+  syncBuiltinESMExports();
+  return spy;
+}
+
+test('a commit is synced before it returns', async () => {
   const database = await openDatabase({ folder });
   onTestFinished(() => database.close());
-  expect(await database.transaction((session) => session.query('SELECT day::text FROM days'))).toEqual([
-    { day: '2026-01-15' },
-  ]);
+  const syncs = await database.transaction(async (session) => {
+    await session.query("INSERT INTO stale_summaries VALUES ('a', now())");
+    return spyOnFiles('fsyncSync');
+  });
+  expect(syncs).toHaveBeenCalled();
+});
+
+test('a disk too full for the log fails the write with the cause, and the database comes back whole', async () => {
+  const database = await openDatabase({ folder });
+  onTestFinished(() => database.close());
+  const query = (sql) => database.transaction((session) => session.query(sql));
+  await query("INSERT INTO days VALUES ('2026-01-15', now())");
+  const writes = spyOnFiles('writeSync').mockImplementation(() => {
+    throw Object.assign(new Error(), { code: 'ENOSPC' });
+  });
+  for (let attempt = 0; attempt < 2; attempt++)
+    await expect(query("INSERT INTO days VALUES ('2026-01-16', now())")).rejects.toThrow(/No space left/);
+  writes.mockReset();
+  await query("INSERT INTO days VALUES ('2026-01-17', now())");
+  expect(await query('SELECT day::text FROM days')).toEqual([{ day: '2026-01-15' }, { day: '2026-01-17' }]);
 });
 
 test('a damaged folder is refused with the cause, and is not left locked', async () => {

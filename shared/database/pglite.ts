@@ -1,6 +1,10 @@
-import { writeSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { PGlite, types } from '@electric-sql/pglite';
+import { closeSync, existsSync, fsyncSync } from 'node:fs';
+import { open, readdir, rm } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { type Extension, PGlite, types } from '@electric-sql/pglite';
+import { createSynced, syncFolder } from '../runtime/disk.js';
+
+// This reaches into PGlite's insides, which is why its version is pinned.
 
 /** A line of PostgreSQL's log after which it cannot go on. */
 const LAST_WORDS = /^(?:\S+ \S+ \S+ \[\d+\] (?:FATAL|PANIC)|postgres): +(.*)/;
@@ -9,25 +13,113 @@ const LAST_WORDS = /^(?:\S+ \S+ \S+ \[\d+\] (?:FATAL|PANIC)|postgres): +(.*)/;
 const serializers = { [types.BYTEA]: (bytes: Uint8Array) => `\\x${Buffer.from(bytes).toString('hex')}` };
 const parsers = { [types.BYTEA]: (text: string) => Buffer.from(text.slice(2), 'hex') };
 
-/** Starts PostgreSQL in a folder that the caller has locked. A fatal error once it runs ends the process. */
-export async function startPglite(folder: string): Promise<PGlite> {
-  let isRunning = false;
-  let lastWords: string | undefined;
-  const onStderr = (line: string): boolean => {
-    lastWords = LAST_WORDS.exec(line)?.[1] ?? lastWords;
-    if (!isRunning || lastWords === undefined) return false;
-    // PGlite would now loop for ever, deaf to signals, and it swallows whatever is thrown here.
-    try {
-      writeSync(process.stderr.fd, `gorelik: the database in ${folder} has stopped: ${lastWords}\n`);
-    } finally {
-      process.exit(1);
-    }
+// -F turns syncing off, and of the ways to sync the log only fsync reaches the file system.
+const startParams = [
+  ...PGlite.defaultStartParams.filter((parameter) => parameter !== '-F'),
+  ...['-c', 'fsync=on', '-c', 'wal_sync_method=fsync'],
+];
+
+interface Stream {
+  /** Node's descriptor. */
+  nfd?: number;
+  node: { isFolder: boolean };
+}
+
+interface Emscripten {
+  FS: { streams: (Stream | null)[] };
+  NODEFS: {
+    stream_ops: { fsync?: (stream: Stream) => number };
+    tryFSOperation(operation: () => void): void;
   };
+}
+
+export interface Postgres {
+  pglite: PGlite;
+  /** Set by a fatal error, such as a disk too full for the log. From then on every query fails with it. */
+  failure?: Error;
+}
+
+/** Starts PostgreSQL in a folder that the caller has locked. A commit is on the disk when it returns. */
+export async function startPglite(folder: string): Promise<Postgres> {
   const dataDir = resolve(folder, 'postgres');
-  const pglite = await PGlite.create(dataDir, { serializers, parsers, onStderr }).catch((cause: unknown) => {
+  // A database whose making was cut short holds nothing yet, and would never open.
+  const marker = resolve(folder, 'postgres.unfinished');
+  const isNew = existsSync(marker) || !existsSync(dataDir);
+  if (isNew) {
+    await createSynced(marker, '');
+    await rm(dataDir, { recursive: true, force: true });
+  }
+  const postgres = await boot(dataDir);
+  if (isNew) {
+    await syncTree(dataDir);
+    await rm(marker);
+    await syncFolder(folder);
+  }
+  return postgres;
+}
+
+async function boot(dataDir: string): Promise<Postgres> {
+  const started: { module?: Emscripten; postgres?: Postgres; lastWords?: string | undefined } = {};
+  const onStderr = (line: string): boolean => {
+    const { module, postgres } = started;
+    const lastWords = LAST_WORDS.exec(line)?.[1];
+    started.lastWords = lastWords ?? started.lastWords;
+    if (module && postgres && lastWords !== undefined && !postgres.failure)
+      abandon(module, (postgres.failure = new Error(`the database has stopped: ${lastWords}`)));
+    return false;
+  };
+  const hook: Extension = {
+    name: 'gorelik',
+    setup(_, options: { preRun: ((module: Emscripten) => void)[] }) {
+      options.preRun.push((module) => {
+        // The first module is ours, and a second only makes a new database in memory.
+        started.module ??= module;
+        passOnSyncs(module);
+      });
+      return Promise.resolve({});
+    },
+  };
+  const options = { serializers, parsers, onStderr, startParams, extensions: { hook } };
+  try {
+    return (started.postgres = { pglite: await PGlite.create(dataDir, options) });
+  } catch (cause) {
     // Its own error says only that it failed.
-    throw lastWords === undefined ? cause : new Error(lastWords, { cause });
-  });
-  [isRunning, lastWords] = [true, undefined];
-  return pglite;
+    const failure = started.lastWords === undefined ? cause : new Error(started.lastWords, { cause });
+    if (started.module) abandon(started.module, failure);
+    throw failure;
+  }
+}
+
+/** Emscripten takes an fsync for done. */
+function passOnSyncs({ NODEFS }: Emscripten): void {
+  NODEFS.stream_ops.fsync = ({ nfd, node }) => {
+    if (nfd !== undefined && !(node.isFolder && process.platform === 'win32'))
+      NODEFS.tryFSOperation(() => {
+        fsyncSync(nfd);
+      });
+    return 0;
+  };
+}
+
+/**
+ * Ends an instance as a crash would, so that the next recovers from the log. Left alone, PGlite would swallow
+ * the failure and loop for ever.
+ */
+function abandon(module: Emscripten, failure: unknown): void {
+  const fail = (): never => {
+    throw failure;
+  };
+  Object.assign(module, { stackRestore: fail, stackSave: fail, _PostgresSendReadyForQueryIfNecessary: fail });
+  const descriptors = new Set(module.FS.streams.flatMap((stream) => (stream?.nfd ? [stream.nfd] : [])));
+  for (const stream of module.FS.streams) if (stream?.nfd) delete stream.nfd;
+  for (const descriptor of descriptors) closeSync(descriptor);
+}
+
+async function syncTree(folder: string): Promise<void> {
+  for (const entry of await readdir(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) await syncTree(path);
+    else await open(path, 'r+').then((file) => file.sync().finally(() => file.close()));
+  }
+  await syncFolder(folder);
 }

@@ -1,175 +1,240 @@
 import { EventEmitter, once } from 'node:events';
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
-import { messageOf } from '../errors.js';
+import { join } from 'node:path';
+import { explainFileError, messageOf } from '../errors.js';
+import { replaceSynced, syncFolder } from '../runtime/disk.js';
 import type { Logger } from '../runtime/logger.js';
-import { retry } from '../runtime/retry.js';
-import { type Bookmark, readBookmark, writeBookmark } from './bookmark.js';
-import type {
-  IncomingRecord,
-  OutgoingRecord,
-  PartitionReader,
-  Subscriber,
-  Subscription,
-  Transport,
-} from './transport.js';
+import { bookmarkSchema, readState, type Snapshot, snapshotSchema, snapshotToText } from './bookmark.js';
+import { Hearing } from './hearing.js';
+import { bytesOf, type Entry, Journal } from './journal.js';
+import { MemoryBroadcast } from './memory-broadcast.js';
+import { MemoryQueue } from './memory-queue.js';
+import { TOPICS } from './topics.js';
+import type { OutgoingRecord, Subscriber, Subscription, Transport } from './transport.js';
 
-const QUEUE_BYTES = 16 * 1024 * 1024;
 const TICK_MS = 1000;
+/** A sender waits a while at this backlog, so that a stop can finish all that was accepted. */
+const BACKLOG = { bytes: 16 * 1024 * 1024, waitMs: 2000 };
+const DRAIN_MS = 13_000;
 
 /**
- * Bounded queues within one process. They are not durable, so stopping finishes all that was accepted.
- * A resumable subscriber's state is kept in `stateFolder`.
+ * Bounded queues within one process. Only what comes from outside is journalled. Whenever all stages are at
+ * rest, their states are saved together and the journal is trimmed. A restart goes back to that moment, and
+ * the stages make the same results again.
  */
 export class MemoryTransport implements Transport {
-  private readonly queues: Queue[] = [];
+  private readonly queues: MemoryQueue[] = [];
+  private readonly events = new EventEmitter().setMaxListeners(0);
+  private readonly hearing = new Hearing();
+  private readonly journal: Journal;
+  private readonly stations: MemoryBroadcast;
+  private readonly snapshotPath: string;
+  private readonly timer: NodeJS.Timeout;
+  private readonly snapshot: Snapshot;
+  private savedText: string | undefined;
+  private saving = Promise.resolve();
+  /** The number of the first record that no queue has had. */
+  private fedTo: number;
+  private feeding: Promise<void> | undefined;
+  private drainEndMs: number | undefined;
+  private isHalted = false;
+  private warning: string | undefined;
 
   constructor(
     private readonly logger: Logger,
-    private readonly stateFolder: string,
-  ) {}
+    private readonly dataDir: string,
+  ) {
+    const folder = join(dataDir, 'journal');
+    this.snapshotPath = join(folder, 'state.json');
+    this.snapshot = readState(this.snapshotPath, snapshotSchema, logger) ?? { safeTo: 0, bookmarks: {} };
+    this.fedTo = this.snapshot.safeTo;
+    this.journal = new Journal(folder, this.fedTo, logger);
+    this.stations = new MemoryBroadcast(TOPICS.stations, join(folder, 'stations.json'), logger);
+    this.stations.restore(this.unreadOf(TOPICS.stations.name).flatMap((entry) => this.journal.read(entry) ?? []));
+    this.timer = setInterval(() => {
+      this.hearing.note(this.feeding !== undefined && this.journal.refusal() === undefined);
+      void this.journal.probe();
+      this.events.emit('change');
+    }, TICK_MS);
+  }
 
-  async publish(records: OutgoingRecord[]): Promise<void> {
+  async publish(records: OutgoingRecord[], { isDerived = false } = {}): Promise<void> {
     for (const record of records) {
-      for (const queue of this.queues)
-        if (queue.subscriber.topics.includes(record.topic)) await queue.push(record);
+      if (!isDerived) {
+        await this.accept(record);
+        continue;
+      }
+      const key = typeof record.key === 'string' ? Buffer.from(record.key) : record.key;
+      for (const queue of this.queuesOf(record.topic))
+        await queue.push({ key, value: record.value, appendedMs: Date.now() });
     }
   }
 
   subscribe(subscriber: Subscriber): Promise<Subscription> {
-    const queue = new Queue(
-      subscriber,
-      subscriber.isResumable ? `${this.stateFolder}/${subscriber.group}.json` : null,
-      this.logger.child({ service: subscriber.group }),
+    if (subscriber.isBroadcast) return this.stations.follow(subscriber);
+    const { group, topics, isResumable } = subscriber;
+    const context = {
+      events: this.events,
+      mayTick: () => this.feeding !== undefined && this.drainEndMs === undefined && this.journal.isCaughtUp,
+      isHalted: () => this.isHalted,
+      logger: this.logger.child({ service: group }),
+    };
+    const bookmarks = new Map(Object.entries(this.snapshot.bookmarks));
+    const older = isResumable ? readState(join(this.dataDir, `${group}.json`), bookmarkSchema, this.logger) : null;
+    const queues = topics.map(
+      (topic) => new MemoryQueue(subscriber, topic, bookmarks.get(`${group}/${topic}`) ?? older, context),
     );
-    this.queues.push(queue);
-    return Promise.resolve(queue);
+    this.queues.push(...queues);
+    subscriber.reportLag?.(() =>
+      queues.map(({ topic, waiting }) => ({ topic, messages: waiting.length + this.unreadOf(topic).length })),
+    );
+    return Promise.resolve({
+      isReady: () => this.drainEndMs === undefined && !queues.some(({ isFailing }) => isFailing),
+      stop: async () => {
+        await this.drain();
+        await Promise.all(queues.map((queue) => queue.stop()));
+        await this.save();
+      },
+    });
+  }
+
+  async start(): Promise<void> {
+    this.feeding ??= this.feed();
+    await this.until(() => this.isHalted || (this.journal.isCaughtUp && this.isSettled()));
+  }
+
+  listenedMs(fromMs: number, toMs: number): number {
+    return this.hearing.listenedMs(fromMs, toMs);
   }
 
   isReady(): Promise<boolean> {
-    return Promise.resolve(true);
+    return Promise.resolve(this.journal.refusal() === undefined);
   }
 
-  close(): Promise<void> {
-    return Promise.resolve();
-  }
-}
-
-class Queue implements Subscription {
-  private readonly waiting: (IncomingRecord & { topic: string })[] = [];
-  private readonly events = new EventEmitter().setMaxListeners(0);
-  private readonly timer = setInterval(() => this.events.emit('wake'), TICK_MS);
-  private readonly readers: PartitionReader[];
-  private readonly finished: Promise<void>;
-  private bookmark: Bookmark | null;
-  private bytes = 0;
-  private nextOffset: number;
-  private stopping = false;
-  private failing = false;
-
-  /** Only a subscriber of one topic can have a bookmark. */
-  constructor(
-    readonly subscriber: Subscriber,
-    private readonly bookmarkPath: string | null,
-    private readonly logger: Logger,
-  ) {
-    this.bookmark = bookmarkPath === null ? null : readBookmark(bookmarkPath);
-    this.nextOffset = this.bookmark?.nextOffset ?? 0;
-    this.readers = subscriber.topics.map((topic) => subscriber.open(topic, 0, this.bookmark?.commit ?? null));
-    for (const record of this.bookmark?.unfinished ?? [])
-      this.enqueue({ ...record, topic: subscriber.topics[0] });
-    subscriber.reportLag?.(() =>
-      subscriber.topics.map((topic) => ({
-        topic,
-        messages: this.waiting.filter((record) => record.topic === topic).length,
-      })),
-    );
-    this.finished = this.work().catch((error: unknown) => {
-      subscriber.crashed(error);
-    });
-  }
-
-  async push({ topic, key, value }: OutgoingRecord): Promise<void> {
-    if (this.subscriber.isOutside && this.bytes >= QUEUE_BYTES) {
-      this.logger.error('dropped a message, because its receiver is too far behind');
-      return;
-    }
-    while (this.bytes >= QUEUE_BYTES) await once(this.events, 'room');
-    const keyBytes = typeof key === 'string' ? Buffer.from(key) : key;
-    this.enqueue({ topic, key: keyBytes, value, offset: this.nextOffset++, appendedMs: Date.now() });
-  }
-
-  isReady(): boolean {
-    return !this.stopping && !this.failing;
-  }
-
-  async stop(): Promise<void> {
-    this.stopping = true;
+  async close(): Promise<void> {
+    await this.drain();
     clearInterval(this.timer);
-    this.events.emit('wake');
-    await this.finished;
   }
 
-  private enqueue(record: Queue['waiting'][number]): void {
-    this.waiting.push(record);
-    this.bytes += record.value.length;
-    this.events.emit('wake');
+  private async accept(record: OutgoingRecord): Promise<void> {
+    const waitEndMs = performance.now() + BACKLOG.waitMs;
+    await this.until(
+      () =>
+        bytesOf(this.journal.unread) < BACKLOG.bytes ||
+        performance.now() > waitEndMs ||
+        this.inside().some(({ isStuck }) => isStuck),
+    );
+    const appended = await this.journal.append(record);
+    if (record.topic === this.stations.topic.name) await this.stations.add(appended);
+    this.events.emit('change');
   }
 
-  private async work(): Promise<void> {
-    while (this.waiting.length > 0 || !this.stopping) {
-      const record = this.waiting.at(0);
-      if (record) {
-        if (
-          !(await this.persevere(() =>
-            this.readers[this.subscriber.topics.indexOf(record.topic)].read(record),
-          ))
-        )
-          break;
-        this.waiting.shift();
-        this.bytes -= record.value.length;
-        this.events.emit('room');
-        // Lets HTTP requests and signals in between messages.
-        await yieldToEvents();
-      } else {
-        await this.saveBookmark();
-        if (this.waiting.length === 0 && !this.stopping) await once(this.events, 'wake');
-        if (this.waiting.length > 0) continue;
-        for (const reader of this.readers) await this.persevere(() => reader.tick(Date.now()));
+  /** Gives the queues one record at a time. It does not wait for a stuck one, so alerts go on without a database. */
+  private async feed(): Promise<void> {
+    let saveAtMs = 0;
+    await syncFolder(this.dataDir).catch(() => undefined);
+    while (!this.isDrained()) {
+      if (performance.now() >= saveAtMs) {
+        await this.save();
+        saveAtMs = performance.now() + TICK_MS / 2;
       }
+      const entry = this.journal.unread.at(0);
+      if (entry && this.feedOne(entry)) await this.until(() => this.isSettled());
+      else if (!this.isDrained()) await once(this.events, 'change');
     }
-    for (const reader of this.readers)
-      await this.persevere(() => reader.finish?.() ?? reader.tick(Date.now()));
-    await this.saveBookmark();
+    await this.save();
   }
 
-  /** False where it was given up, which only a stop can cause, and only for an outside receiver. */
-  private persevere(step: () => Promise<void>): Promise<boolean> {
-    const onFailure = async (error: unknown): Promise<void> => {
-      this.failing = true;
-      this.logger.warn({ cause: messageOf(error) }, 'cannot deliver; trying again');
-      await this.saveBookmark();
-      if (this.stopping && this.subscriber.isOutside) throw error;
-    };
-    return retry(step, onFailure).then(
-      () => !(this.failing = false),
-      () => false,
+  private feedOne(entry: Entry): boolean {
+    const queues = this.queuesOf(entry.topic);
+    if (queues.some(({ isFull, subscriber }) => isFull && !subscriber.isOutside)) return false;
+    try {
+      const record = queues.length > 0 && this.journal.read(entry);
+      if (record) for (const queue of queues) queue.feed(record, entry.number >= this.fedTo);
+    } catch (error) {
+      this.warnOnce(error, 'cannot read the journal');
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') return false;
+    }
+    this.fedTo = Math.max(this.fedTo, entry.number + 1);
+    this.journal.take();
+    return true;
+  }
+
+  private isDrained(): boolean {
+    if (this.drainEndMs === undefined) return false;
+    return (
+      (this.journal.isCaughtUp && this.isAtRest()) ||
+      this.inside().some(({ isFailing }) => isFailing) ||
+      performance.now() > this.drainEndMs
     );
   }
 
-  private async saveBookmark(): Promise<void> {
-    const commit = this.bookmarkPath === null ? null : this.readers[0].checkpoint();
-    if (this.bookmarkPath === null || !commit) return;
-    const unfinished = [
-      ...(this.readers[0].held?.() ?? []),
-      ...(this.subscriber.isOutside ? this.waiting : []),
-    ];
-    const next = { commit, nextOffset: this.nextOffset, unfinished };
-    const identityOf = (mark: Bookmark | null): string =>
-      JSON.stringify([mark?.commit, mark?.nextOffset, mark?.unfinished.length]);
-    if (identityOf(next) === identityOf(this.bookmark)) return;
-    this.bookmark = next;
-    await writeBookmark(this.bookmarkPath, next).catch((error: unknown) => {
-      this.logger.warn({ cause: messageOf(error) }, 'cannot save the state');
-    });
+  private async drain(): Promise<void> {
+    this.drainEndMs ??= performance.now() + DRAIN_MS;
+    this.events.emit('change');
+    await this.feeding;
+    if (!this.isHalted && !(this.journal.isCaughtUp && this.isAtRest()))
+      this.logger.warn('not all could be stored; the journal keeps it for the next start');
+    this.isHalted = true;
+    this.events.emit('change');
+  }
+
+  /** Saves what can be saved now. A failure costs nothing, since the journal is then not trimmed. */
+  private save(): Promise<void> {
+    return (this.saving = this.saving.then(() =>
+      this.writeSnapshot().catch((error: unknown) => {
+        this.warnOnce(error, 'cannot save the state');
+      }),
+    ));
+  }
+
+  private async writeSnapshot(): Promise<void> {
+    if (!this.feeding) return;
+    const isReplaying = (this.journal.unread.at(0)?.number ?? Infinity) < this.fedTo;
+    const isWhole = this.isAtRest() && !isReplaying && !this.isHalted;
+    if (isWhole) this.snapshot.safeTo = this.fedTo;
+    // A receiver may be saved ahead of the stages, because it ignores an alert that comes again.
+    for (const queue of this.queues.filter(({ subscriber }) => isWhole || subscriber.isOutside)) {
+      const bookmark = queue.bookmark();
+      if (bookmark) this.snapshot.bookmarks[`${queue.subscriber.group}/${queue.topic}`] = bookmark;
+    }
+    const { safeTo, bookmarks } = this.snapshot;
+    const text = snapshotToText(this.snapshot);
+    if (text !== this.savedText) {
+      await this.stations.save();
+      await replaceSynced(this.snapshotPath, text);
+      [this.savedText, this.warning] = [text, undefined];
+    }
+    const held = Object.values(bookmarks).flatMap(({ journalled }) => journalled.map(([number]) => number));
+    await this.journal.trim(safeTo, new Set(held));
+  }
+
+  private warnOnce(error: unknown, message: string): void {
+    const cause = messageOf(explainFileError(error, this.dataDir));
+    if (cause !== this.warning) this.logger.error({ cause }, message);
+    this.warning = cause;
+  }
+
+  private async until(isSo: () => boolean): Promise<void> {
+    while (!isSo()) await once(this.events, 'change');
+  }
+
+  private isAtRest(): boolean {
+    return this.inside().every(({ isIdle }) => isIdle);
+  }
+
+  private isSettled(): boolean {
+    return this.inside().every(({ isIdle, isStuck }) => isIdle || isStuck);
+  }
+
+  private inside(): MemoryQueue[] {
+    return this.queues.filter(({ subscriber }) => !subscriber.isOutside);
+  }
+
+  private queuesOf(topic: string): MemoryQueue[] {
+    return this.queues.filter((queue) => queue.topic === topic);
+  }
+
+  private unreadOf(topic: string): Entry[] {
+    return this.journal.unread.filter((entry) => entry.topic === topic);
   }
 }

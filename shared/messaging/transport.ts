@@ -25,10 +25,10 @@ export interface PartitionReader {
   isDue(nowMs: number): boolean;
   /** Does what the passing of time calls for. It is called only when every record has been read. */
   tick(nowMs: number): Promise<void>;
-  /** Finishes all held input, for a transport that cannot give it again. */
-  finish?(): Promise<void>;
-  /** Or hands it back, to be given again after a restart. */
+  /** For a transport that keeps no log: hands back the held input, to be given again after a restart. */
   held?(): IncomingRecord[];
+  /** Or names it, where that is in the journal. */
+  heldOffsets?(): number[];
   /** What is safe to commit now, if anything is. */
   checkpoint(): Commit | null;
 }
@@ -36,7 +36,7 @@ export interface PartitionReader {
 export interface Subscriber {
   group: string;
   topics: string[];
-  /** Its state makes sense without the messages in flight, so it is kept even where they are not. */
+  /** Version 0.1.0 kept its state without Kafka, in a file that is still read. */
   isResumable?: boolean;
   /** It feeds something outside, which must hold up neither the others nor a stop. */
   isOutside?: boolean;
@@ -59,9 +59,17 @@ export interface Subscription {
 }
 
 export interface Transport {
-  /** Resolves once the transport is answerable for the records. */
-  publish(records: OutgoingRecord[]): Promise<void>;
+  /**
+   * Resolves once the transport is answerable for the records. `isDerived` says that a stage made them, and
+   * would make them again from its input.
+   */
+  publish(records: OutgoingRecord[], options?: { isDerived?: boolean }): Promise<void>;
   subscribe(subscriber: Subscriber): Promise<Subscription>;
+  /** Says that all stages have subscribed. Resolves once what the last run left undone is done, or is stuck. */
+  start?(): Promise<void>;
+  /** How much of a period a radar could have been heard in, as far as this process knows. */
+  listenedMs?(fromMs: number, toMs: number): number;
+  /** Whether a block could be written now. */
   isReady(): Promise<boolean>;
   close(): Promise<void>;
 }

@@ -10,14 +10,21 @@ import { createMetrics } from './metrics.js';
 import { createProbes } from './probes.js';
 import type { Service, ServiceContext } from './service.js';
 
-const DRAIN_TIMEOUT_MS = 60_000;
+/** Well inside the 30 s that Kubernetes allows. What is unfinished by then is in Kafka or in the journal. */
+const DRAIN_TIMEOUT_MS = 17_000;
+
+interface Life {
+  phase: 'starting' | 'running' | 'draining';
+  isSignalled?: true;
+  crash?: GorelikError;
+}
 
 export type ServiceStarter = (context: ServiceContext) => Promise<Service>;
 
 export interface HostOptions {
   /** Null for in-process queues. */
   kafka: KafkaOptions | null;
-  /** Where state is kept without Kafka; null if there is none to keep. */
+  /** Where the journal is kept without Kafka; null for a process that handles no messages. */
   dataDir: string | null;
   metrics: { host: string; port: number };
   silenceMs: number;
@@ -36,12 +43,13 @@ export async function hostServices(starters: ServiceStarter[], options: HostOpti
   const metrics = createMetrics();
   metrics.includeProcessMetrics();
   const services: Service[] = [];
-  const life: { phase: 'starting' | 'running' | 'draining'; crash?: GorelikError } = { phase: 'starting' };
+  const life: Life = { phase: 'starting' };
   let end = (): void => undefined;
   const ended = new Promise<void>((resolve) => (end = resolve));
   // While it waits for a server there is nothing to drain.
   const onSignal = (): void => {
     if (life.phase === 'starting') process.exit(0);
+    life.isSignalled = true;
     end();
   };
   // Not `once`: npm passes on the terminal's signal, so one Ctrl-C arrives twice.
@@ -77,29 +85,41 @@ export async function hostServices(starters: ServiceStarter[], options: HostOpti
     for (const start of starters.toReversed()) {
       services.unshift(await start({ transport, logger, metrics, silenceMs, crashed }));
     }
+    void transport.start?.();
     life.phase = 'running';
     logger.info({ services: services.map(({ name }) => name) }, 'running');
     await ended;
   } finally {
     life.phase = 'draining';
     const watchdog = setTimeout(() => {
-      logger.fatal('could not drain in time');
-      process.exit(1);
+      if (life.crash) logger.fatal(life.crash.message);
+      else logger.warn('could not drain in time; the next start takes up what is unfinished');
+      process.exit(life.isSignalled && !life.crash ? 0 : 1);
     }, DRAIN_TIMEOUT_MS);
     for (const service of services) await service.stop();
     await options.afterStop();
     await transport?.close();
     await probes.close();
     unlock?.();
-    clearTimeout(watchdog);
+    // A client that is still trying to reach its server would keep the process alive.
+    if (life.isSignalled) watchdog.unref();
+    else clearTimeout(watchdog);
     process.off('SIGINT', onSignal).off('SIGTERM', onSignal);
   }
   if (life.crash) throw life.crash;
   logger.info('drained');
 }
 
+const refuse = (): Promise<never> => Promise.reject(new Error('this process handles no messages'));
+const NO_TRANSPORT: Transport = {
+  publish: refuse,
+  subscribe: refuse,
+  isReady: () => Promise.resolve(false),
+  close: () => Promise.resolve(),
+};
+
 async function connect({ kafka, logger, dataDir }: HostOptions): Promise<Transport> {
-  if (!kafka) return new MemoryTransport(logger, dataDir ?? '.');
+  if (!kafka) return dataDir === null ? NO_TRANSPORT : new MemoryTransport(logger, dataDir);
   const { KafkaTransport } = await import('../messaging/kafka-transport.js');
   return KafkaTransport.connect(kafka, logger);
 }

@@ -1,9 +1,6 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { z } from 'zod';
 
-/** Kafka's default `offset.metadata.max.bytes`. */
-const METADATA_BYTES = 4096;
-
 export interface RadarProgress {
   radar: string;
   /** The offset of its oldest held message; null where all of its messages are done with. */
@@ -27,18 +24,9 @@ const packedSchema = z.tuple([
   z.array(z.tuple([z.string(), z.number().nullable(), z.number().nullable(), z.unknown()])),
 ]);
 
-/** Where space runs out, idle radars are forgotten, the longest idle first. Null if that is not enough. */
-export function packProgress({ readTo, radars }: Progress): { text: string; forgotten: number } | null {
-  const idle = radars.filter(({ heldFrom }) => heldFrom === null);
-  const holding = radars.filter(({ heldFrom }) => heldFrom !== null);
-  for (let kept = idle.length; kept >= 0; kept = kept > 0 ? Math.floor(0.75 * kept) : -1) {
-    const entries = [...idle.slice(idle.length - kept), ...holding].map(
-      ({ radar, heldFrom, heardMs, saved }) => [radar, heldFrom, heardMs, saved ?? null],
-    );
-    const text = deflateRawSync(JSON.stringify([1, readTo, entries])).toString('base64');
-    if (text.length <= METADATA_BYTES) return { text, forgotten: idle.length - kept };
-  }
-  return null;
+export function packProgress({ readTo, radars }: Progress): string {
+  const entries = radars.map(({ radar, heldFrom, heardMs, saved }) => [radar, heldFrom, heardMs, saved ?? null]);
+  return deflateRawSync(JSON.stringify([1, readTo, entries])).toString('base64');
 }
 
 /** Null for metadata that is not ours, as after an operator has reset the group's offsets. */

@@ -7,7 +7,8 @@ import { packProgress, unpackProgress } from './progress.js';
 import type { ServiceContext } from './service.js';
 import type { RadarWorker, Stage } from './stage.js';
 
-const MAX_IDLE_RADARS = 1000;
+/** A bound on memory, for senders that make up names. */
+const MAX_IDLE_RADARS = 10_000;
 const DEAD_LETTER_BYTES = LIMITS.messageBytes / 2;
 const DEAD_LETTER_KEY_BYTES = 1024;
 
@@ -15,6 +16,8 @@ interface Radar<In, Out> {
   worker: RadarWorker<In, Out>;
   /** After a restart, its messages from this offset on are needed again. */
   replayFrom: number;
+  /** Of the messages that its worker would need again. */
+  heldOffsets: number[];
   lastOffset: number;
   heardMs: number | null;
 }
@@ -29,6 +32,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
   private readonly outbox: OutgoingRecord[] = [];
   /** Messages below this offset were processed before the restart. */
   private readonly replayTo: number;
+  private readonly openedMs = Date.now();
   private readTo: number;
 
   constructor(
@@ -44,6 +48,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
       this.radars.set(radar, {
         worker: stage.forRadar(saved, radar),
         replayFrom: heldFrom ?? Infinity,
+        heldOffsets: [],
         lastOffset: 0,
         heardMs,
       });
@@ -66,16 +71,19 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
   }
 
   isDue(nowMs: number): boolean {
+    if (this.readTo < this.replayTo) return true;
     return this.outbox.length + this.silentRadars(nowMs).length + this.dueRadars(nowMs).length > 0;
   }
 
   tick(nowMs: number): Promise<void> {
+    // There is no more to read again: the journal keeps only what was held, and a log may have expired.
+    this.readTo = Math.max(this.readTo, this.replayTo);
     this.noteSilences(nowMs);
     return this.release(nowMs);
   }
 
-  finish(): Promise<void> {
-    return this.release(Infinity);
+  heldOffsets(): number[] {
+    return [...this.radars.values()].flatMap((radar) => this.forgetFinished(radar));
   }
 
   /** Finishes the held input of radars that are silent at `nowMs`, and publishes the outbox. */
@@ -86,7 +94,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
       });
     }
     for (; this.outbox.length > 0; this.outbox.shift()) {
-      await this.context.transport.publish([this.outbox[0]]);
+      await this.context.transport.publish([this.outbox[0]], { isDerived: true });
       this.context.metrics.produced.inc({ service: this.stage.name, topic: this.outbox[0].topic });
     }
   }
@@ -95,25 +103,15 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     if (this.outbox.length > 0 || this.readTo < this.replayTo) return null;
     const radars = [...this.radars]
       .filter(([, { worker }]) => worker.save)
-      .map(([radar, { worker, heardMs }]) => {
-        const held = worker.oldestHeld?.();
-        return {
-          radar,
-          heldFrom: (held && this.offsets.get(held)) ?? null,
-          heardMs: worker.afterSilence ? heardMs : null,
-          saved: worker.save?.(),
-        };
-      });
-    const packed = packProgress({ readTo: this.readTo, radars });
-    if (!packed || (packed.forgotten > 0 && this.stage.isResumable))
-      this.context.logger.error(
-        { partition: this.source.partition },
-        'too many radars share a partition to save their state; add partitions',
-      );
-    if (!packed) return null;
+      .map(([radar, { worker, heardMs }]) => ({
+        radar,
+        heldFrom: this.heldFromOf(worker),
+        heardMs: worker.afterSilence ? heardMs : null,
+        saved: worker.save?.(),
+      }));
     return {
       offset: Math.min(this.readTo, ...radars.map(({ heldFrom }) => heldFrom ?? Infinity)),
-      metadata: packed.text,
+      metadata: packProgress({ readTo: this.readTo, radars }),
     };
   }
 
@@ -132,10 +130,29 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     if (record.offset < Math.min(this.replayTo, this.radars.get(id)?.replayFrom ?? Infinity)) return;
 
     this.offsets.set(message, record.offset);
-    await this.collect(of(message).pipe(this.hear(id, record).worker.operator));
+    this.noteSilenceBefore(message, record.appendedMs);
+    const radar = this.hear(id, record);
+    try {
+      await this.collect(of(message).pipe(radar.worker.operator));
+    } finally {
+      if (radar.worker.isNeeded?.(message) ?? true) radar.heldOffsets.push(record.offset);
+      this.forgetFinished(radar);
+    }
     stopTimer();
     metrics.consumed.inc({ service, topic: this.source.topic.name });
     metrics.lastConsumed.set({ service }, record.appendedMs / 1000);
+  }
+
+  private heldFromOf(worker: RadarWorker<In, Out>): number | null {
+    const held = worker.oldestHeld?.();
+    return (held && this.offsets.get(held)) ?? null;
+  }
+
+  private forgetFinished(radar: Radar<In, Out>): number[] {
+    const heldFrom = this.heldFromOf(radar.worker) ?? Infinity;
+    if (radar.heldOffsets[0] < heldFrom)
+      radar.heldOffsets = radar.heldOffsets.filter((offset) => offset >= heldFrom);
+    return radar.heldOffsets;
   }
 
   /** Finds or starts a radar's worker, and keeps the map in order of last hearing. */
@@ -143,6 +160,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     const radar = this.radars.get(id) ?? {
       worker: this.stage.forRadar(null, id),
       replayFrom: Infinity,
+      heldOffsets: [],
       lastOffset: 0,
       heardMs: null,
     };
@@ -158,16 +176,31 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
 
   private silentRadars(nowMs: number): [string, Radar<In, Out>][] {
     if (this.readTo < this.replayTo) return [];
+    const { transport, silenceMs } = this.context;
     return [...this.radars].filter(
       ([, { worker, heardMs }]) =>
-        heardMs !== null && worker.oldestHeld?.() && nowMs - heardMs > this.context.silenceMs,
+        heardMs !== null &&
+        worker.oldestHeld?.() &&
+        nowMs - heardMs > silenceMs &&
+        (transport.listenedMs?.(heardMs, nowMs) ?? Infinity) > silenceMs,
     );
   }
 
+  /** A new reader may follow an outage, so it first gives the radars time to send what they have kept. */
   private dueRadars(nowMs: number): Radar<In, Out>[] {
-    return [...this.radars.values()].filter(
-      ({ worker, heardMs }) => heardMs !== null && nowMs - heardMs >= (worker.silenceDueMs?.() ?? Infinity),
-    );
+    return [...this.radars.values()].filter(({ worker, heardMs }) => {
+      const dueMs = worker.silenceDueMs?.() ?? Infinity;
+      const isPastOutage = nowMs - this.openedMs >= Math.min(dueMs, this.context.silenceMs);
+      return heardMs !== null && nowMs - heardMs >= dueMs && isPastOutage;
+    });
+  }
+
+  /** A silence that ended while nothing watched was the radar's own if its data have the gap too. */
+  private noteSilenceBefore(message: In, appendedMs: number): void {
+    const { worker, heardMs } = this.radars.get(radarOf(message)) ?? {};
+    if (!worker?.gapBeforeMs || typeof heardMs !== 'number') return;
+    const silentMs = Math.min(appendedMs - heardMs, worker.gapBeforeMs(message));
+    if (silentMs >= (worker.silenceDueMs?.() ?? Infinity)) this.enqueue(worker.afterSilence?.(silentMs) ?? []);
   }
 
   private noteSilences(nowMs: number): void {

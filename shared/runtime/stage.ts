@@ -22,9 +22,13 @@ export interface RadarWorker<In, Out> {
   save?: () => unknown;
   /** The oldest message that is still waiting in memory for more to arrive. */
   oldestHeld?(): In | null;
+  /** Whether the message that it was last given added to what is held. Without this, all are taken to. */
+  isNeeded?(message: In): boolean;
   /** Finishes what is held, without waiting for more. */
   release?(): Observable<Out>;
   /** How long the radar must be silent for `afterSilence` to have something to say. */
   silenceDueMs?(): number;
+  /** How long the radar was silent before this message, by the data's own clock. */
+  gapBeforeMs?(message: In): number;
   afterSilence?(silentMs: number): Out[];
 }

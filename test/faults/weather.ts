@@ -18,11 +18,12 @@ function blocksOf(radar, dwells, { seed = 1, startUs = START_US, ...overrides } 
     referencePower: 400,
     turbulenceMps: 0.15,
   });
+  return blocksOfScene({ settings, volumeAt }, dwells, { radar, seed, startUs });
+}
+
+function blocksOfScene(scene, dwells, { radar, seed, startUs = START_US }) {
   const parts = [
-    ...simulate(
-      { settings, volumeAt },
-      { pulses: dwells * DWELL_PULSES, method: 'spectral', radar, seed, startUs },
-    ),
+    ...simulate(scene, { pulses: dwells * DWELL_PULSES, method: 'spectral', radar, seed, startUs }),
   ];
   const whole = { ...parts[0], last: true, samples: Buffer.concat(parts.map(({ samples }) => samples)) };
   const blockPulses = Math.ceil(DWELL_PULSES / BLOCKS_TO_A_DWELL) + seed;
@@ -33,6 +34,25 @@ function blocksOf(radar, dwells, { seed = 1, startUs = START_US, ...overrides } 
       (_, index) => (index + 1) * blockPulses,
     ),
   );
+}
+
+/**
+ * Weather in which memory matters. A bright band fades to drizzle and comes back lower each time, until
+ * snow reaches the ground, so phases and alerts rest on the dwells before.
+ */
+export function fadingLayer(radar, dwells, seed) {
+  const { volumeAt, settings } = SCENES['rain-to-snow'];
+  const beam = { gateCount: 12, gateSpacingM: 150, dwellPulses: DWELL_PULSES };
+  const scene = {
+    settings: settingsOf({ ...settings, ...beam }),
+    volumeAt(place) {
+      const dwell = Math.floor((place.timeS * settings.prfHz) / DWELL_PULSES);
+      const volume = volumeAt({ ...place, timeS: -20 + 90 * (dwell / dwells) ** 2 });
+      if (dwell % 6 < 4 || dwell > 0.6 * dwells) return volume;
+      return { ...volume, precipitation: [place.heightM < 1200 ? rain(30, 0.25) : snow(30)] };
+    },
+  };
+  return blocksOfScene(scene, dwells, { radar, seed });
 }
 
 const unended = (blocks) => blocks.map((block) => ({ ...block, last: false }));
@@ -47,6 +67,7 @@ export function troubledNetwork() {
   });
   return {
     steady: blocksOf('steady', 60),
+    fading: fadingLayer('fading', 60, 11),
     // Missing, swapped, repeated and long overdue blocks.
     ragged,
     // A digitizer that restarts amid a dwell, each time with other settings.

@@ -1,0 +1,165 @@
+import { mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
+import { explainFileError, GorelikError, messageOf } from '../errors.js';
+import { createSynced, freeBytesAt } from '../runtime/disk.js';
+import type { Logger } from '../runtime/logger.js';
+import type { IncomingRecord, OutgoingRecord } from './transport.js';
+
+// A record is a file, NUMBER.TOPIC, so that one radar's open dwell keeps no other's pulses on the disk.
+// It holds a CRC-32 of the rest, the time, the key's length (-1 for none), the key and the value.
+
+const HEADER_BYTES = 16;
+const MEBIBYTE = 1024 * 1024;
+/** Of records whose results are not yet safe. The pulses of open dwells come on top. */
+const MAX_BYTES = 256 * MEBIBYTE;
+/** Left free, so that the database can store what is already in the journal. Its log grows by 16 MiB. */
+const RESERVE_BYTES = 32 * MEBIBYTE;
+/** What a small record counts as, for the work and the file that it costs. */
+const LEAST_BYTES = 16_384;
+
+export interface Entry {
+  number: number;
+  topic: string;
+  bytes: number;
+}
+
+export const bytesOf = (entries: Entry[]): number => entries.reduce((total, { bytes }) => total + bytes, 0);
+
+/** What was accepted from outside, on the disk until its results are. */
+export class Journal {
+  /** Those that `take` has yet to give out, in order. */
+  readonly unread: Entry[];
+  private taken: Entry[] = [];
+  private nextNumber: number;
+  private appending: Promise<unknown> = Promise.resolve();
+  private appendCount = 0;
+  private writeFailure: unknown;
+  private loggedRefusal: string | undefined;
+
+  /** `safeTo` is the number of the first record whose results were not known to be safe. */
+  constructor(
+    private readonly folder: string,
+    private safeTo: number,
+    private readonly logger: Logger,
+  ) {
+    mkdirSync(folder, { recursive: true });
+    this.unread = readdirSync(folder)
+      .filter((name) => /^\d{16}\.[\w-]+$/.test(name))
+      .sort()
+      .map((name) => ({
+        number: parseInt(name),
+        topic: name.slice(17),
+        bytes: Math.max(LEAST_BYTES, statSync(join(folder, name)).size),
+      }));
+    this.nextNumber = Math.max(safeTo, (this.unread.at(-1)?.number ?? -1) + 1);
+  }
+
+  get isCaughtUp(): boolean {
+    return this.unread.length + this.appendCount === 0;
+  }
+
+  /** Resolves once the record is synced. */
+  async append({ topic, key, value }: OutgoingRecord): Promise<IncomingRecord> {
+    const refusal = this.refusal();
+    if (refusal !== undefined) throw new GorelikError('unavailable', refusal);
+    const keyBytes = typeof key === 'string' ? Buffer.from(key) : key;
+    const record = { offset: this.nextNumber++, appendedMs: Date.now(), key: keyBytes, value };
+    const entry = { number: record.offset, topic, bytes: Math.max(LEAST_BYTES, value.length) };
+    const written = createSynced(this.pathOf(entry), pack(record));
+    this.appendCount++;
+    // They are written side by side, and become unread in order.
+    const appended = Promise.allSettled([this.appending, written])
+      .then(() => written)
+      .then(() => this.unread.push(entry))
+      .finally(() => this.appendCount--);
+    this.appending = appended.catch(() => undefined);
+    await appended.catch((error: unknown) => {
+      this.writeFailure = explainFileError(error, this.folder);
+      throw this.writeFailure;
+    });
+    return record;
+  }
+
+  /** Its offset is its number. Null if it is not whole, as the last ones may be after a crash. */
+  read(entry: Entry): IncomingRecord | null {
+    const record = unpack(readFileSync(this.pathOf(entry)), entry.number);
+    if (!record)
+      this.logger.warn(
+        { file: this.pathOf(entry) },
+        'left out a torn record; unless the disk is damaged, it was never acknowledged',
+      );
+    return record;
+  }
+
+  /** Marks the oldest unread record as read. */
+  take(): void {
+    this.taken.push(...this.unread.splice(0, 1));
+  }
+
+  /** Deletes the records below `safeTo` that are not `held`. One that stays is deleted after the next start. */
+  async trim(safeTo: number, held: Set<number>): Promise<void> {
+    const isNeeded = ({ number }: Entry): boolean => number >= safeTo || held.has(number);
+    const finished = this.taken.filter((entry) => !isNeeded(entry));
+    this.taken = this.taken.filter(isNeeded);
+    this.safeTo = safeTo;
+    for (const entry of finished) await rm(this.pathOf(entry)).catch(() => undefined);
+  }
+
+  /** Why no record can be taken now, if there is a reason. A change is logged. */
+  refusal(): string | undefined {
+    const cause = this.findRefusal();
+    if (cause !== this.loggedRefusal) {
+      if (cause === undefined) this.logger.info('the journal takes blocks again');
+      else this.logger.error({ cause }, 'the journal takes no blocks');
+    }
+    return (this.loggedRefusal = cause);
+  }
+
+  /** After a failed write, finds out whether the disk has recovered. */
+  async probe(): Promise<void> {
+    if (this.writeFailure === undefined) return;
+    const path = join(this.folder, 'probe');
+    await createSynced(path, Buffer.alloc(LEAST_BYTES))
+      .then(() => rm(path))
+      .then(() => (this.writeFailure = undefined))
+      .catch(() => undefined);
+  }
+
+  private findRefusal(): string | undefined {
+    if (this.writeFailure !== undefined) return messageOf(this.writeFailure);
+    if (bytesOf([...this.taken, ...this.unread].filter(({ number }) => number >= this.safeTo)) >= MAX_BYTES)
+      return `the journal holds ${MAX_BYTES / MEBIBYTE} MiB that could not be stored yet`;
+    try {
+      if (freeBytesAt(this.folder) >= RESERVE_BYTES) return undefined;
+      return `the disk is full: less than ${RESERVE_BYTES / MEBIBYTE} MiB is free for ${this.folder}`;
+    } catch (error) {
+      return messageOf(explainFileError(error, this.folder));
+    }
+  }
+
+  private pathOf({ number, topic }: Entry): string {
+    return join(this.folder, `${String(number).padStart(16, '0')}.${topic}`);
+  }
+}
+
+function pack({ appendedMs, key, value }: IncomingRecord): Buffer {
+  const bytes = Buffer.concat([Buffer.alloc(HEADER_BYTES), key ?? Buffer.alloc(0), value]);
+  bytes.writeDoubleLE(appendedMs, 4);
+  bytes.writeInt32LE(key?.length ?? -1, 12);
+  bytes.writeUInt32LE(crc32(bytes.subarray(4)));
+  return bytes;
+}
+
+function unpack(bytes: Buffer, offset: number): IncomingRecord | null {
+  if (bytes.length < HEADER_BYTES || bytes.readUInt32LE() !== crc32(bytes.subarray(4))) return null;
+  const keyBytes = bytes.readInt32LE(12);
+  const valueStart = HEADER_BYTES + Math.max(0, keyBytes);
+  return {
+    offset,
+    appendedMs: bytes.readDoubleLE(4),
+    key: keyBytes < 0 ? null : bytes.subarray(HEADER_BYTES, valueStart),
+    value: bytes.subarray(valueStart),
+  };
+}

@@ -1,0 +1,154 @@
+import { type EventEmitter, once } from 'node:events';
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { GorelikError, messageOf } from '../errors.js';
+import type { Logger } from '../runtime/logger.js';
+import { retry } from '../runtime/retry.js';
+import type { Bookmark } from './bookmark.js';
+import type { IncomingRecord, PartitionReader, Subscriber } from './transport.js';
+
+const QUEUE_BYTES = 16 * 1024 * 1024;
+/** A reader that takes this long over one step is waiting for something. */
+const STUCK_MS = 5000;
+/** Lets a burst of alerts go out as one post. */
+const OUTSIDE_TICK_MS = 500;
+
+/** What the queues of one transport share. */
+export interface QueueContext {
+  /** Emits `change` when a queue has taken or finished something, and at least every second. */
+  events: EventEmitter;
+  /** Not while something is on its way out of the journal. */
+  mayTick(): boolean;
+  /** Whether the process has stopped working off the journal. */
+  isHalted(): boolean;
+  logger: Logger;
+}
+
+/** One topic on its way to one subscriber, within the process. */
+export class MemoryQueue {
+  readonly waiting: IncomingRecord[] = [];
+  isFailing = false;
+  private readonly reader: PartitionReader;
+  private readonly finished: Promise<void>;
+  /** The offset of each record of the journal that the reader may hold, by its number there. */
+  private journalled: Map<number, number>;
+  private bytes = 0;
+  private nextOffset: number;
+  private busySinceMs: number | null = null;
+  private stopping = false;
+
+  constructor(
+    readonly subscriber: Subscriber,
+    readonly topic: string,
+    private saved: Bookmark | null,
+    private readonly context: QueueContext,
+  ) {
+    this.nextOffset = saved?.nextOffset ?? 0;
+    this.journalled = new Map(saved?.journalled);
+    this.reader = subscriber.open(topic, 0, saved?.commit ?? null);
+    for (const record of saved?.unfinished ?? []) this.enqueue(record);
+    this.finished = this.work().catch((error: unknown) => {
+      this.isFailing = true;
+      subscriber.crashed(error);
+    });
+  }
+
+  get isIdle(): boolean {
+    return this.waiting.length === 0 && this.busySinceMs === null;
+  }
+
+  get isStuck(): boolean {
+    return this.isFailing || performance.now() - (this.busySinceMs ?? Infinity) > STUCK_MS;
+  }
+
+  get isFull(): boolean {
+    return this.bytes >= QUEUE_BYTES;
+  }
+
+  async push(record: Omit<IncomingRecord, 'offset'>): Promise<void> {
+    if (this.subscriber.isOutside && this.isFull) {
+      this.context.logger.error('dropped a message, because its receiver is too far behind');
+      return;
+    }
+    while (this.isFull) {
+      if (this.context.isHalted()) throw new GorelikError('unavailable', 'the process is stopping');
+      await once(this.context.events, 'change');
+    }
+    this.enqueue({ ...record, offset: this.nextOffset++ });
+  }
+
+  /** `record` has its number in the journal as its offset. One that was read before is given again if it was held. */
+  feed(record: IncomingRecord, isNew: boolean): void {
+    const offset = isNew ? this.nextOffset++ : this.journalled.get(record.offset);
+    if (offset === undefined) return;
+    this.journalled.set(record.offset, offset);
+    this.enqueue({ ...record, offset });
+  }
+
+  /** For an outside receiver at any time, and for any other only while it is idle. */
+  bookmark(): Bookmark | null {
+    const commit = this.reader.checkpoint();
+    if (!commit) return this.saved;
+    const held = new Set(this.reader.heldOffsets?.());
+    const journalled = [...this.journalled].filter(([, offset]) => held.has(offset));
+    this.journalled = new Map(journalled);
+    const unfinished = [...(this.reader.held?.() ?? []), ...this.waiting];
+    return (this.saved = { commit, nextOffset: this.nextOffset, unfinished, journalled });
+  }
+
+  /** An outside receiver is given the rest until it first fails. For any other, the journal has the rest. */
+  async stop(): Promise<void> {
+    this.stopping = true;
+    this.context.events.emit('change');
+    await this.finished;
+  }
+
+  private enqueue(record: IncomingRecord): void {
+    this.waiting.push(record);
+    this.bytes += record.value.length;
+    this.context.events.emit('change');
+  }
+
+  private async work(): Promise<void> {
+    const { isOutside = false } = this.subscriber;
+    let tickAtMs = performance.now() + OUTSIDE_TICK_MS;
+    while (isOutside || !this.context.isHalted()) {
+      const record = this.waiting.at(0);
+      if (record) {
+        if (!(await this.persevere(() => this.reader.read(record)))) return;
+        this.waiting.shift();
+        this.bytes -= record.value.length;
+        this.context.events.emit('change');
+        // Lets HTTP requests and signals in between messages.
+        await yieldToEvents();
+        continue;
+      }
+      const isLastTurn = this.stopping;
+      const isTime = isOutside ? isLastTurn || performance.now() >= tickAtMs : this.context.mayTick();
+      if (isTime && this.reader.isDue(Date.now())) {
+        tickAtMs = performance.now() + OUTSIDE_TICK_MS;
+        await this.persevere(() => this.reader.tick(Date.now()));
+        this.context.events.emit('change');
+      }
+      if (isLastTurn) return;
+      if (this.waiting.length === 0 && !this.stopping) await once(this.context.events, 'change');
+    }
+  }
+
+  /** False where it was given up, which only a stop can cause. */
+  private async persevere(step: () => Promise<void>): Promise<boolean> {
+    const onFailure = (error: unknown): void => {
+      if (this.context.isHalted()) throw error;
+      this.isFailing = true;
+      this.context.logger.warn({ cause: messageOf(error) }, 'cannot deliver; trying again');
+      this.context.events.emit('change');
+    };
+    this.busySinceMs = performance.now();
+    try {
+      await retry(step, onFailure);
+    } catch {
+      return false;
+    }
+    [this.isFailing, this.busySinceMs] = [false, null];
+    return true;
+  }
+}

@@ -1,0 +1,74 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { toParcel } from '../../shared/formats/ingest-body.js';
+import { postToIngest } from '../../shared/formats/ingest-client.js';
+import { canMount, smallDisk } from '../support/disk.js';
+import { eventually, launch, scratchFolder } from '../support/processes.js';
+import { profilesOf } from '../support/radar.js';
+import { differences, NO_DIFFERENCES, storedRows } from './stored.js';
+import { send, sendUnderFaults, stopWhenIdle, twoRadars, writeRules } from './trials.js';
+
+const DWELLS = 20;
+const cleanFolder = scratchFolder(afterAll);
+const blocks = twoRadars(DWELLS);
+let server, clean;
+
+const start = (folder) => (server = launch('serve', '--data-dir', folder, '--alerts', writeRules(cleanFolder)));
+const ingestUrl = () => server.ingestUrl();
+
+beforeAll(async () => {
+  start(cleanFolder);
+  await send(blocks, ingestUrl);
+  await stopWhenIdle(server);
+  clean = await storedRows({ folder: cleanFolder });
+});
+afterAll(() => server.stop('SIGKILL'));
+
+test('the clean run stores every dwell and raises alerts, in weather that needs memory', async () => {
+  const count = (start) => clean.filter((line) => line.startsWith(start)).length;
+  expect(['dwells ', 'alerts ridge snow', 'alerts ridge wet'].map(count)).toEqual([2 * DWELLS, 1, 1]);
+  const ridge = blocks.filter(({ radar }) => radar === 'ridge').slice(0, 36);
+  const [remembering, afresh] = [await profilesOf(ridge), await profilesOf(ridge.slice(23))];
+  const phasesOf = (profiles) => profiles.find(({ dwell }) => dwell.firstPulse === 4 * 4096).weather.phase;
+  expect(phasesOf(afresh)).not.toEqual(phasesOf(remembering));
+});
+
+test('kills, clean restarts and a torn last record change no stored value', async () => {
+  const folder = scratchFolder(onTestFinished);
+  const restart = (signal, meanwhile) => async () => {
+    expect(await server.stop(signal)).toBe(signal === 'SIGTERM' ? 0 : null);
+    meanwhile?.();
+    await start(folder).ready();
+  };
+  const tear = () => {
+    const last = readdirSync(join(folder, 'journal')).findLast((name) => name.endsWith('.pulses'));
+    const next = last.replace(/\d+/, (digits) => String(Number(digits) + 1).padStart(digits.length, '0'));
+    writeFileSync(join(folder, 'journal', next), readFileSync(join(folder, 'journal', last)).subarray(0, 999));
+  };
+  await start(folder).ready();
+  const faults = [restart('SIGKILL'), restart('SIGTERM'), restart('SIGKILL', tear), restart('SIGTERM')];
+  await sendUnderFaults(blocks, ingestUrl, faults, 1961);
+  await stopWhenIdle(server);
+  expect(differences(clean, await storedRows({ folder }))).toEqual(NO_DIFFERENCES);
+  expect(readdirSync(join(folder, 'journal')).filter((name) => name.endsWith('.pulses'))).toEqual([]);
+});
+
+test.runIf(canMount())('a full disk is answered with 503 until there is room, and costs nothing', async () => {
+  const disk = smallDisk();
+  onTestFinished(() => server.stop('SIGKILL').then(disk.remove));
+  start(disk.folder);
+  await send(blocks.slice(0, 100), ingestUrl);
+  disk.fill();
+  // The journal frees a little as it is trimmed.
+  await sleep(1000).then(disk.fill);
+  await expect(postToIngest(await ingestUrl(), toParcel(blocks[100]))).rejects.toThrow(/503.*disk is full/);
+  await eventually(async () => expect((await server.probe('/readyz')).status).toBe(503));
+  expect(server.log.join('\n')).toMatch(/"level":"error".*disk is full/);
+  disk.makeRoom();
+  await server.ready();
+  await send(blocks.slice(100), ingestUrl);
+  await stopWhenIdle(server);
+  expect(differences(clean, await storedRows({ folder: disk.folder }))).toEqual(NO_DIFFERENCES);
+});
