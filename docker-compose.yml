@@ -4,7 +4,7 @@ x-gorelik: &gorelik
   build: { context: ., dockerfile: infra/Dockerfile }
   init: true
   restart: unless-stopped
-  stop_grace_period: 70s
+  stop_grace_period: 25s
   logging: &logging { driver: local }
 
 x-environment: &environment

@@ -11,7 +11,8 @@ export interface KafkaFlags {
   brokers?: string[];
   topicPrefix: string;
   partitions: number;
-  replicationFactor: number;
+  replicationFactor?: number;
+  trustTopics?: true;
   sessionTimeoutS: number;
   kafkaTls?: true;
   kafkaCa?: string;
@@ -42,15 +43,16 @@ export function addKafkaFlags(command: Command): Command {
     new Option('--partitions <count>', 'of each topic that does not exist yet')
       .argParser(integerFrom(1, 1000))
       .default(6),
-    new Option('--replication-factor <count>', 'of each topic that does not exist yet')
-      .argParser(integerFrom(1, 10))
-      .default(1),
+    new Option('--replication-factor <count>', 'the same (default: the number of brokers, up to 3)').argParser(
+      integerFrom(1, 10),
+    ),
+    new Option('--trust-topics', 'start even if an existing topic has a harmful setting'),
     new Option(
       '--session-timeout-s <seconds>',
-      "before a dead replica's radars go to another; longer than any dwell takes",
+      "before a dead replica's radars go to another",
     )
       .argParser(numberFrom(6, 300))
-      .default(30),
+      .default(10),
     new Option('--kafka-tls', 'connect with TLS'),
     new Option('--kafka-ca <file>', 'connect with TLS, and trust this authority'),
     new Option(
@@ -67,7 +69,7 @@ export function addDatabaseFlags(command: Command, dataDir = 'gorelik-data/serve
       '--database-url <url>',
       'a PostgreSQL server; the password may be in GORELIK_DATABASE_PASSWORD or GORELIK_DATABASE_PASSWORD_FILE',
     ),
-    new Option('--data-dir <folder>', 'holds the embedded database when no server is given').default(dataDir),
+    new Option('--data-dir <folder>', 'holds the embedded database when no server is given, and the journal without Kafka').default(dataDir),
   ]);
 }
 
@@ -97,6 +99,7 @@ export function kafkaOf(flags: KafkaFlags, user: string): KafkaOptions {
     topicPrefix,
     partitions,
     replicationFactor,
+    trustTopics: !!flags.trustTopics,
     sessionTimeoutMs: 1000 * flags.sessionTimeoutS,
     ssl,
     sasl,

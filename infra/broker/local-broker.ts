@@ -18,6 +18,8 @@ export interface LocalBroker {
   join(nodeId: number): Promise<LocalBroker>;
   /** Resolves if the broker ends, with the last of its log. */
   ended(): Promise<string>;
+  /** Kills the broker, and keeps its data. */
+  kill(): Promise<void>;
   /** Kills the broker, and starts it again on the same data. */
   restart(): Promise<void>;
   /** Ends the broker and deletes its data. */
@@ -82,6 +84,7 @@ export async function startLocalBroker(
         return startLocalBroker(port, { ...overrides, ...asMember }, clusterId);
       },
       ended: () => ended,
+      kill,
       restart: () => kill().then(start),
       stop: () => kill().then(discard),
     };

@@ -53,9 +53,20 @@ export async function startIngest(
   const server = createServer(context, options, stations);
   const following = await stations.follow(context);
   server.addHook('onClose', () => following.stop());
-  const url = await listen(server, { host, port }, '--port');
+  const url = await listen(server, { host, port }, '--port').catch(async (error: unknown) => {
+    await following.stop();
+    throw error;
+  });
   context.logger.info({ url }, 'ingest is listening');
-  return { name: 'ingest', url, isReady: () => context.transport.isReady(), stop: () => server.close() };
+  const intake = await context.transport.openIntake();
+  return {
+    name: 'ingest',
+    url,
+    isReady: () => intake.isReady(),
+    async stop() {
+      await Promise.all([intake.stop(), server.close()]);
+    },
+  };
 }
 
 export function checkExposure({ host, tokens }: IngestOptions): void {

@@ -4,7 +4,7 @@ import type * as KafkaJs from 'kafkajs';
 import type { Logger } from '../runtime/logger.js';
 import { patchKafkajs } from './kafka-patches.js';
 
-export type { Admin, Consumer, EachBatchPayload, Kafka, Producer } from 'kafkajs';
+export type { Admin, Cluster, Consumer, EachBatchPayload, Kafka, Producer } from 'kafkajs';
 
 const require = createRequire(import.meta.url);
 patchKafkajs();
@@ -13,13 +13,15 @@ const kafkajs = require('kafkajs') as typeof KafkaJs;
 /** Murmur2, as in the Java client, so that other producers put a radar on the same partition. */
 export const createPartitioner = kafkajs.Partitioners.DefaultPartitioner;
 
+export const TOPIC_RESOURCE = kafkajs.ConfigResourceTypes.TOPIC;
+
 export interface KafkaAccess {
   brokers: string[];
   ssl: boolean | { ca: string };
   sasl: { mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512'; username: string; password: string } | null;
 }
 
-export function createKafka({ brokers, ssl, sasl }: KafkaAccess, logger: Logger): KafkaJs.Kafka {
+export function createKafka({ brokers, ssl, sasl }: KafkaAccess, logger: Pick<Logger, 'debug'>): KafkaJs.Kafka {
   return new kafkajs.Kafka({
     clientId: 'gorelik',
     brokers,
@@ -34,6 +36,15 @@ export function createKafka({ brokers, ssl, sasl }: KafkaAccess, logger: Logger)
         logger.debug({ kafkajs: namespace, cause: error as unknown }, message);
       },
   });
+}
+
+/** For the requests that no client of kafkajs offers. It keeps the maker of its connections under a symbol. */
+export function createCluster(kafka: KafkaJs.Kafka): KafkaJs.Cluster {
+  const symbol = Object.getOwnPropertySymbols(kafka).find(
+    ({ description }) => description === 'private:Kafka:createCluster',
+  );
+  const create = Reflect.get(kafka, symbol ?? '') as (options: object) => KafkaJs.Cluster;
+  return create({ allowAutoTopicCreation: false, metadataMaxAge: 300_000 });
 }
 
 // kafkajs knows only gzip, and one batch in another codec would crash a consumer for good.

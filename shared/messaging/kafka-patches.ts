@@ -8,6 +8,7 @@ export function patchKafkajs(): void {
   useNativeChecksum();
   keepLargeBuffersByReference();
   letIdleConnectionsSleep();
+  beatOnJoining();
 }
 
 /** Its own CRC-32C goes byte by byte, and is half the cost of producing. It stays where there is no binary. */
@@ -111,5 +112,21 @@ function letIdleConnectionsSleep(): void {
   const scheduleCheck = prototype.scheduleCheckPendingRequests;
   prototype.scheduleCheckPendingRequests = function () {
     if (this.pending.length > 0) scheduleCheck.call(this);
+  };
+}
+
+interface ConsumerGroup {
+  /** When it last sent a heartbeat. */
+  lastRequest: number;
+  joinAndSync: (this: ConsumerGroup) => Promise<void>;
+}
+
+/** Only a heartbeat's event tells the group's generation, so the first after joining must not be skipped. */
+function beatOnJoining(): void {
+  const { prototype } = require('kafkajs/src/consumer/consumerGroup') as { prototype: ConsumerGroup };
+  const { joinAndSync } = prototype;
+  prototype.joinAndSync = async function () {
+    await joinAndSync.call(this);
+    this.lastRequest = 0;
   };
 }

@@ -3,10 +3,14 @@ import { messageOf } from '../errors.js';
 import type { Logger } from '../runtime/logger.js';
 import { retry } from '../runtime/retry.js';
 import type { Admin, Consumer, EachBatchPayload, Kafka } from './kafka-client.js';
+import type { HeartbeatStandIn } from './kafka-stand-in.js';
+import type { KafkaCommits, StoredCommit } from './kafka-state.js';
 import { watermarksOf } from './kafka-watermarks.js';
 import type { Commit, PartitionReader, Subscriber, Subscription } from './transport.js';
 
 const COMMIT_INTERVAL_MS = 1000;
+/** For a state that is written to a topic each time. */
+const LARGE_COMMIT_INTERVAL_MS = 3000;
 const TICK_MS = 2000;
 const FETCH_BYTES = 8 * 1024 * 1024;
 
@@ -16,8 +20,17 @@ interface Partition {
   reader: PartitionReader;
   /** The next offset that the reader needs. */
   position: number;
-  committed: Commit | null;
+  committed: StoredCommit | null;
   committedAtMs: number;
+  /** Whether the reader has done something since. */
+  isAhead: boolean;
+}
+
+interface Clients {
+  kafka: Kafka;
+  admin: Admin;
+  commits: KafkaCommits;
+  standIn: HeartbeatStandIn;
 }
 
 /** One member of a consumer group. What it knows of a partition lasts until the next rebalance. */
@@ -35,15 +48,14 @@ export class KafkaSubscription implements Subscription {
   private stopping = false;
 
   constructor(
-    kafka: Kafka,
-    private readonly admin: Admin,
+    private readonly clients: Clients,
     private readonly subscriber: Subscriber,
     private readonly options: { topicPrefix: string; sessionTimeoutMs: number },
     private readonly logger: Logger,
   ) {
     this.groupId = this.fullName(subscriber.group);
     this.logger = logger.child({ service: subscriber.group });
-    this.consumer = kafka.consumer({
+    this.consumer = clients.kafka.consumer({
       groupId: this.groupId,
       allowAutoTopicCreation: false,
       heartbeatInterval: 1000,
@@ -52,6 +64,7 @@ export class KafkaSubscription implements Subscription {
       maxBytesPerPartition: FETCH_BYTES,
       maxBytes: FETCH_BYTES,
     });
+    clients.standIn.standInFor(this.consumer);
   }
 
   async start(): Promise<void> {
@@ -117,6 +130,8 @@ export class KafkaSubscription implements Subscription {
   }
 
   private async readBatch(payload: EachBatchPayload): Promise<void> {
+    // So that the stand-in knows this generation of the group before any long work.
+    await payload.heartbeat();
     const { topic, partition, messages } = payload.batch;
     const partitions = this.partitions;
     const isCurrent = (): boolean => !this.stopping && partitions === this.partitions && !payload.isStale();
@@ -139,7 +154,7 @@ export class KafkaSubscription implements Subscription {
           async () => {
             if (!isCurrent()) return;
             await state.reader.read(record);
-            state.position = record.offset + 1;
+            [state.position, state.isAhead] = [record.offset + 1, true];
           },
           async (error) => {
             this.failing = true;
@@ -154,19 +169,17 @@ export class KafkaSubscription implements Subscription {
         if (!isCurrent()) return;
       }
       payload.resolveOffset(offset);
-      if (Date.now() - state.committedAtMs > COMMIT_INTERVAL_MS) await this.commit(state);
+      await this.commitAfter(COMMIT_INTERVAL_MS, state);
       await payload.heartbeat();
     }
-    await this.commit(state);
+    await this.commitAfter(0, state);
   }
 
   private async open(topic: string, partition: number): Promise<Partition> {
     const opened = this.partitions;
     const known = opened.get(`${topic}/${partition}`);
     if (known) return known;
-    const [{ partitions }] = await this.admin.fetchOffsets({ groupId: this.groupId, topics: [topic] });
-    const found = partitions.find((entry) => entry.partition === partition && Number(entry.offset) >= 0);
-    const committed = found ? { offset: Number(found.offset), metadata: found.metadata ?? '' } : null;
+    const committed = await this.clients.commits.read({ groupId: this.groupId, topic, partition });
     const state = {
       topic,
       partition,
@@ -174,6 +187,7 @@ export class KafkaSubscription implements Subscription {
       position: committed?.offset ?? 0,
       committed,
       committedAtMs: Date.now(),
+      isAhead: false,
     };
     opened.set(`${topic}/${partition}`, state);
     return state;
@@ -211,23 +225,24 @@ export class KafkaSubscription implements Subscription {
   }
 
   private async watermarks({ topic, partition }: Partition): Promise<{ low: number; high: number }> {
-    const found = (await watermarksOf(this.admin, topic)).find((entry) => entry.partition === partition);
+    const found = (await watermarksOf(this.clients.admin, topic)).find((entry) => entry.partition === partition);
     return found ?? { low: NaN, high: NaN };
   }
 
+  private async commitAfter(intervalMs: number, state: Partition): Promise<void> {
+    const waitMs = state.committed?.pointer ? LARGE_COMMIT_INTERVAL_MS : intervalMs;
+    if (state.isAhead && Math.abs(Date.now() - state.committedAtMs) >= waitMs) await this.commit(state);
+  }
+
   private async commit(state: Partition): Promise<void> {
-    const next = state.reader.checkpoint();
-    if (!next || (next.offset === state.committed?.offset && next.metadata === state.committed.metadata))
-      return;
-    const { topic, partition } = state;
-    await this.consumer
-      .commitOffsets([{ topic, partition, offset: String(next.offset), metadata: next.metadata }])
-      .catch((error: unknown) => {
-        // kafkajs wraps a rebalance here, and would then take its own wrapper for a fatal error.
-        throw (error as Error).cause ?? error;
-      });
-    state.committed = next;
-    state.committedAtMs = Date.now();
+    const { topic, partition, committed, reader } = state;
+    const next = reader.checkpoint();
+    if (next && (next.offset !== committed?.offset || next.metadata !== committed.metadata)) {
+      const place = { groupId: this.groupId, topic, partition };
+      state.committed = await this.clients.commits.write(this.consumer, place, next, committed);
+      state.committedAtMs = Date.now();
+    }
+    state.isAhead = false;
   }
 
   private scheduleTick(): void {
@@ -255,7 +270,7 @@ export class KafkaSubscription implements Subscription {
     const lag = [];
     for (const name of this.subscriber.topics) {
       const topic = this.fullName(name);
-      const waiting = (await watermarksOf(this.admin, topic)).map(({ partition, low, high }) => {
+      const waiting = (await watermarksOf(this.clients.admin, topic)).map(({ partition, low, high }) => {
         const state = this.partitions.get(`${topic}/${partition}`);
         return state ? Math.max(0, high - Math.max(state.position, low)) : 0;
       });
@@ -272,12 +287,14 @@ export class KafkaSubscription implements Subscription {
       for (const partition of numbers) {
         if (!isCurrent()) return;
         const state = await this.open(topic, partition);
+        if (isCurrent()) await this.commitAfter(0, state);
         const nowMs = Date.now();
         if (!state.reader.isDue(nowMs)) continue;
         // A radar is not silent while its next message may be waiting in the log.
         const { low, high } = await this.watermarks(state);
         if (high > Math.max(state.position, low) || !isCurrent()) continue;
         await state.reader.tick(nowMs);
+        state.isAhead = true;
         if (isCurrent()) await this.commit(state);
       }
     }

@@ -1,10 +1,12 @@
 import { GorelikError, messageOf } from '../errors.js';
-import { LIMITS } from '../limits.js';
 import type { Logger } from '../runtime/logger.js';
 import { retry } from '../runtime/retry.js';
+import { Hearing } from './hearing.js';
 import { followBroadcast } from './kafka-broadcast.js';
 import {
   type Admin,
+  type Cluster,
+  createCluster,
   createKafka,
   createPartitioner,
   type Kafka,
@@ -12,37 +14,38 @@ import {
   type Producer,
 } from './kafka-client.js';
 import { visitHistory, type Visitor } from './kafka-history.js';
+import { beatWhileWritable, watchIntake } from './kafka-intake.js';
+import { HeartbeatStandIn } from './kafka-stand-in.js';
+import { KafkaCommits } from './kafka-state.js';
 import { KafkaSubscription } from './kafka-subscription.js';
+import { prepareTopics, STATE_TOPIC, type TopicOptions } from './kafka-topics.js';
 import { TOPICS } from './topics.js';
 import type { OutgoingRecord, Subscriber, Subscription, Transport } from './transport.js';
 
 const START_TIMEOUT_MS = 60_000;
-const RECORD_OVERHEAD_BYTES = 65_536;
 
-export interface KafkaOptions extends KafkaAccess {
+export interface KafkaOptions extends KafkaAccess, TopicOptions {
   sessionTimeoutMs: number;
-  /** Begins the name of every topic and consumer group. */
-  topicPrefix: string;
-  /** These two apply to topics that do not exist yet. */
-  partitions: number;
-  replicationFactor: number;
-  /** For a tool that only looks: a mistyped prefix is then an error, and makes nothing. */
-  needsExistingTopics?: boolean;
 }
 
 export class KafkaTransport implements Transport {
   private readonly kafka: Kafka;
   private readonly admin: Admin;
   private readonly producer: Producer;
+  private readonly cluster: Cluster;
+  private readonly hearing = new Hearing();
+  private standIn: HeartbeatStandIn | undefined;
+  private stopWatching: (() => Promise<void>) | undefined;
 
   private constructor(
     private readonly options: KafkaOptions,
     private readonly logger: Logger,
   ) {
     this.kafka = createKafka(options, logger);
-    // Few retries here, so that a readiness probe gets its answer. Callers repeat what matters.
+    // Few retries here, so that an outage is noticed soon. Callers repeat what matters.
     this.admin = this.kafka.admin({ retry: { retries: 1 } });
     this.producer = this.kafka.producer({ createPartitioner, allowAutoTopicCreation: false });
+    this.cluster = createCluster(this.kafka);
   }
 
   /** Connects and creates the topics, waiting a while for a broker that is still starting. */
@@ -77,9 +80,13 @@ export class KafkaTransport implements Transport {
   }
 
   async subscribe(subscriber: Subscriber): Promise<Subscription> {
-    if (subscriber.isBroadcast)
-      return followBroadcast(this.kafka, this.admin, subscriber, this.options.topicPrefix);
-    const subscription = new KafkaSubscription(this.kafka, this.admin, subscriber, this.options, this.logger);
+    const { kafka, admin, producer, cluster, options, logger } = this;
+    if (subscriber.isBroadcast) return followBroadcast(kafka, admin, subscriber, options.topicPrefix);
+    if (subscriber.topics.includes(TOPICS.pulses.name))
+      this.stopWatching ??= watchIntake(admin, options.topicPrefix, this.hearing);
+    const standIn = (this.standIn ??= new HeartbeatStandIn(options, logger));
+    const commits = new KafkaCommits({ admin, producer, cluster }, this.fullName(STATE_TOPIC), logger);
+    const subscription = new KafkaSubscription({ kafka, admin, commits, standIn }, subscriber, options, logger);
     await subscription.start();
     return subscription;
   }
@@ -95,15 +102,17 @@ export class KafkaTransport implements Transport {
     );
   }
 
-  async isReady(): Promise<boolean> {
-    return this.admin.describeCluster().then(
-      () => true,
-      () => false,
-    );
+  openIntake(): Promise<Subscription> {
+    return beatWhileWritable(this.kafka, this.admin, this.options.topicPrefix, this.logger);
+  }
+
+  listenedMs(fromMs: number, toMs: number): number {
+    return this.hearing.listenedMs(fromMs, toMs);
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.producer.disconnect(), this.admin.disconnect()]);
+    await Promise.all([this.stopWatching?.(), this.standIn?.close()]);
+    await Promise.all([this.producer, this.admin, this.cluster].map((client) => client.disconnect()));
   }
 
   private fullName(name: string): string {
@@ -111,44 +120,8 @@ export class KafkaTransport implements Transport {
   }
 
   private async prepare(): Promise<void> {
-    const { partitions, replicationFactor } = this.options;
     await this.admin.connect();
-    // A tool must also work on a cluster whose services are too old to have the stations' topic.
-    const wanted = Object.values(TOPICS).filter(
-      (topic) => !this.options.needsExistingTopics || topic !== TOPICS.stations,
-    );
-    const topics = wanted.map(({ name, retentionMs }) => ({
-      topic: this.fullName(name),
-      numPartitions: partitions,
-      replicationFactor,
-      configEntries: Object.entries({
-        'cleanup.policy': 'delete',
-        'retention.ms': retentionMs,
-        'segment.ms': 3_600_000,
-        'max.message.bytes': LIMITS.messageBytes + RECORD_OVERHEAD_BYTES,
-        'min.insync.replicas': Math.min(2, replicationFactor),
-        // A radar's silence is measured on this clock, so no sender may set it.
-        'message.timestamp.type': 'LogAppendTime',
-      }).map(([name, value]) => ({ name, value: String(value) })),
-    }));
-    const existing = await this.admin.listTopics();
-    const missing = topics.filter(({ topic }) => !existing.includes(topic));
-    if (missing.length > 0 && this.options.needsExistingTopics)
-      throw new GorelikError(
-        'not_found',
-        `Kafka has no topic ${missing[0].topic}; check --brokers and --topic-prefix`,
-      );
-    // kafkajs's own wait fails on KRaft, where a new topic is briefly unknown to the broker.
-    if (missing.length > 0)
-      await this.admin.createTopics({ topics: missing, waitForLeaders: false }).catch(rethrowFirst);
-    const metadata = await this.admin.fetchTopicMetadata({ topics: topics.map(({ topic }) => topic) });
-    const leaderless = metadata.topics.find((topic) => topic.partitions.some(({ leader }) => leader < 0));
-    if (leaderless) throw new Error(`${leaderless.name} has a partition with no leader`);
+    await prepareTopics(this.admin, this.options, this.logger);
     await this.producer.connect();
   }
-}
-
-/** kafkajs reports only "Topic creation errors", and keeps the causes in a list. */
-function rethrowFirst(error: Error & { errors?: Error[] }): never {
-  throw error.errors?.[0] ?? error;
 }

@@ -106,8 +106,8 @@ export class MemoryTransport implements Transport {
     return this.hearing.listenedMs(fromMs, toMs);
   }
 
-  isReady(): Promise<boolean> {
-    return Promise.resolve(this.journal.refusal() === undefined);
+  openIntake(): Promise<Subscription> {
+    return Promise.resolve({ isReady: () => this.journal.refusal() === undefined, stop: () => Promise.resolve() });
   }
 
   async close(): Promise<void> {

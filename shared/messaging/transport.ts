@@ -67,9 +67,9 @@ export interface Transport {
   subscribe(subscriber: Subscriber): Promise<Subscription>;
   /** Says that all stages have subscribed. Resolves once what the last run left undone is done, or is stuck. */
   start?(): Promise<void>;
+  /** Says that this process takes blocks from outside, until it is stopped. It is ready while they can be written. */
+  openIntake(): Promise<Subscription>;
   /** How much of a period a radar could have been heard in, as far as this process knows. */
   listenedMs?(fromMs: number, toMs: number): number;
-  /** Whether a block could be written now. */
-  isReady(): Promise<boolean>;
   close(): Promise<void>;
 }

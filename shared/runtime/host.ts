@@ -114,7 +114,7 @@ const refuse = (): Promise<never> => Promise.reject(new Error('this process hand
 const NO_TRANSPORT: Transport = {
   publish: refuse,
   subscribe: refuse,
-  isReady: () => Promise.resolve(false),
+  openIntake: refuse,
   close: () => Promise.resolve(),
 };
 

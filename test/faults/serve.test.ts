@@ -8,7 +8,7 @@ import { canMount, smallDisk } from '../support/disk.js';
 import { eventually, launch, scratchFolder } from '../support/processes.js';
 import { profilesOf } from '../support/radar.js';
 import { differences, NO_DIFFERENCES, storedRows } from './stored.js';
-import { send, sendUnderFaults, stopWhenIdle, twoRadars, writeRules } from './trials.js';
+import { cleanRun, send, sendUnderFaults, stopWhenIdle, twoRadars, writeRules } from './trials.js';
 
 const DWELLS = 20;
 const cleanFolder = scratchFolder(afterAll);
@@ -18,13 +18,8 @@ let server, clean;
 const start = (folder) => (server = launch('serve', '--data-dir', folder, '--alerts', writeRules(cleanFolder)));
 const ingestUrl = () => server.ingestUrl();
 
-beforeAll(async () => {
-  start(cleanFolder);
-  await send(blocks, ingestUrl);
-  await stopWhenIdle(server);
-  clean = await storedRows({ folder: cleanFolder });
-});
-afterAll(() => server.stop('SIGKILL'));
+beforeAll(async () => (clean = await cleanRun(blocks, cleanFolder)));
+afterAll(() => server?.stop('SIGKILL'));
 
 test('the clean run stores every dwell and raises alerts, in weather that needs memory', async () => {
   const count = (start) => clean.filter((line) => line.startsWith(start)).length;

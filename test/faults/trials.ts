@@ -6,7 +6,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { toParcel } from '../../shared/formats/ingest-body.js';
 import { postToIngest } from '../../shared/formats/ingest-client.js';
-import { eventually } from '../support/processes.js';
+import { eventually, launch } from '../support/processes.js';
+import { storedRows } from './stored.js';
 import { fadingLayer } from './weather.js';
 
 const RULES = [
@@ -40,6 +41,19 @@ export async function sendUnderFaults(blocks, ingestUrl, faults, seed) {
     await Promise.all([send(part.slice(after), ingestUrl), sleep(delayMs).then(faults[index])]);
   }
   await send(blocks.slice(faults.length * share), ingestUrl);
+}
+
+/** What a `serve` that meets no fault stores, in `folder` or at `url`. */
+export async function cleanRun(blocks, folder, url) {
+  const database = url ? ['--database-url', url] : [];
+  const server = launch('serve', '--data-dir', folder, '--alerts', writeRules(folder), ...database);
+  try {
+    await send(blocks, server.ingestUrl);
+    await stopWhenIdle(server);
+  } finally {
+    await server.stop('SIGKILL');
+  }
+  return storedRows(url ? { url } : { folder });
 }
 
 /** Stops a `serve` without Kafka once it has worked off its journal. */

@@ -17,7 +17,7 @@ export function recordingContext() {
       if (outage.isOn) throw new Error('the broker is down');
       published.push(...records);
     },
-    isReady: async () => !outage.isOn,
+    openIntake: async () => ({ isReady: () => !outage.isOn, stop: async () => {} }),
     subscribe: async () => ({ isReady: () => true, stop: async () => {} }),
   };
   const context = { transport, logger: createLogger('silent'), metrics: createMetrics(), silenceMs: 60_000 };

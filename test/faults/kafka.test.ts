@@ -1,0 +1,131 @@
+import { createHash } from 'node:crypto';
+import { map } from 'rxjs';
+import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test, vi } from 'vitest';
+import { createKafka } from '../../shared/messaging/kafka-client.js';
+import { KafkaTransport } from '../../shared/messaging/kafka-transport.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
+import { startStage } from '../../shared/runtime/service.js';
+import { recordingContext } from '../support/context.js';
+import { eventually, uniqueName } from '../support/processes.js';
+
+/** By version 0.1.0: one message read, and the radar `old` with the state { count: 41 }. */
+const RELEASED_METADATA = 'izbUMdSJjlbKz0lR0skrzcmBENVKyfmleSVKViaGtbGxsQA=';
+
+describe.runIf(inject('kafka'))('the Kafka transport', () => {
+  const access = { brokers: inject('kafka')?.split(','), ssl: false, sasl: null };
+  const { context } = recordingContext();
+  const topicPrefix = uniqueName();
+  const optionsOf = (change) => ({ ...access, topicPrefix, partitions: 1, sessionTimeoutMs: 6000, ...change });
+  let transport, admin;
+  beforeAll(async () => {
+    transport = await KafkaTransport.connect(optionsOf(), context.logger);
+    await (admin = createKafka(access, context.logger).admin()).connect();
+  });
+  afterAll(() => Promise.all([transport?.close(), admin?.disconnect()]));
+
+  function publish(topic, radars) {
+    const value = (radar) => Buffer.from(radar);
+    return transport.publish(radars.map((radar) => ({ topic, key: radar, value: value(radar) })));
+  }
+
+  /** A stage that counts each radar's messages, in a state of 600 bytes that do not compress. */
+  async function startCounting(topic, see) {
+    const ballastOf = (radar) => createHash('shake256', { outputLength: 450 }).update(radar).digest('base64');
+    const stage = {
+      name: `counting-${topic}`,
+      inputs: [{ name: topic, decode: (bytes) => ({ radar: String(bytes) }) }],
+      output: null,
+      forRadar(saved, radar) {
+        let count = saved?.count ?? 0;
+        return { operator: map(() => see(radar, ++count)), save: () => ({ count, ballast: ballastOf(radar) }) };
+      },
+    };
+    const service = await startStage(stage, { ...context, transport, crashed: () => undefined });
+    onTestFinished(() => service.stop());
+    return service;
+  }
+
+  test('200 radars on one partition keep their state across restarts, also while they are idle', async () => {
+    const radars = Array.from({ length: 200 }, (_, index) => `radar-${index}`);
+    for (const [sending, expected] of [
+      [radars, radars.map(() => 1)],
+      [radars.slice(0, 1), [2]],
+      [radars, radars.map((_, index) => (index === 0 ? 3 : 2))],
+    ]) {
+      const counts = [];
+      await publish('signals', sending);
+      const service = await startCounting('signals', (_, count) => counts.push(count));
+      await eventually(() => expect(counts).toEqual(expected));
+      await service.stop();
+    }
+    const kept = new Set();
+    await transport.visitHistory('state', 0, ({ key, value }) => kept[value.length ? 'add' : 'delete'](`${key}`));
+    expect(kept.size).toBe(1);
+  });
+
+  test('a commit of version 0.1.0 is read', async () => {
+    await publish('velocities', ['old']);
+    const commit = { offset: 1, metadata: RELEASED_METADATA };
+    const read = vi.fn(async () => undefined);
+    const released = await transport.subscribe({
+      group: 'counting-velocities',
+      topics: ['velocities'],
+      open: () => ({ read, isDue: () => false, checkpoint: () => commit }),
+    });
+    await eventually(() => expect(read).toHaveBeenCalled());
+    await released.stop();
+    await publish('velocities', ['old']);
+    const counts = [];
+    await startCounting('velocities', (_, count) => counts.push(count));
+    await eventually(() => expect(counts).toEqual([42]));
+  });
+
+  test('a replica that computes for longer than its session keeps its partition', async () => {
+    await publish('profiles', ['slow', 'next']);
+    const seen = [];
+    const service = await startCounting('profiles', (radar) => {
+      if (seen.push(radar) === 1) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 9000);
+    });
+    await eventually(() => expect(seen).toContain('next'));
+    await service.stop();
+    // An evicted replica could not have committed, and would have begun again.
+    expect(seen).toEqual(['slow', 'next']);
+  });
+
+  test('a broadcast gives each replica all that was published, before it started too', async () => {
+    await publish(TOPICS.stations.name, ['early']);
+    const heard = [[], []];
+    for (const values of heard) {
+      const subscription = await transport.subscribe({
+        group: 'ingest',
+        topics: [TOPICS.stations.name],
+        isBroadcast: true,
+        open: () => ({ read: async ({ value }) => values.push(String(value)) }),
+      });
+      onTestFinished(() => subscription.stop());
+      expect(values).toEqual(['early']);
+    }
+    await publish(TOPICS.stations.name, ['late']);
+    await eventually(() => expect(heard).toEqual(Array(2).fill(['early', 'late'])));
+  });
+
+  test('harmful settings of an existing topic are refused with their cures, unless it is trusted', async () => {
+    const options = optionsOf({ topicPrefix: uniqueName(), replicationFactor: 1 });
+    const topic = `${options.topicPrefix}.pulses`;
+    const settings = {
+      'cleanup.policy': ['compact,delete', 'delete'],
+      'max.message.bytes': ['1048588', '33619968'],
+      'message.timestamp.type': ['CreateTime', 'LogAppendTime'],
+    };
+    const configEntries = Object.entries(settings).map(([name, [value]]) => ({ name, value }));
+    await admin.createTopics({ topics: [{ topic, numPartitions: 1, configEntries }], waitForLeaders: false });
+    const { message } = await KafkaTransport.connect(options, context.logger).catch((error) => error);
+    for (const [name, [value, cure]] of Object.entries(settings)) {
+      expect(message).toContain(`the topic ${topic} has ${name}=${value}`);
+      expect(message).toContain(`--topic ${topic} --add-config ${name}=${cure}`);
+    }
+    const warn = vi.spyOn(context.logger, 'warn');
+    await (await KafkaTransport.connect({ ...options, trustTopics: true }, context.logger)).close();
+    expect(warn.mock.calls.join()).toMatch(/cleanup.policy.*would lose data/);
+  });
+});
