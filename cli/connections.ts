@@ -43,14 +43,12 @@ export function addKafkaFlags(command: Command): Command {
     new Option('--partitions <count>', 'of each topic that does not exist yet')
       .argParser(integerFrom(1, 1000))
       .default(6),
-    new Option('--replication-factor <count>', 'the same (default: the number of brokers, up to 3)').argParser(
-      integerFrom(1, 10),
-    ),
-    new Option('--trust-topics', 'start even if an existing topic has a harmful setting'),
     new Option(
-      '--session-timeout-s <seconds>',
-      "before a dead replica's radars go to another",
-    )
+      '--replication-factor <count>',
+      'the same (default: the number of brokers, up to 3)',
+    ).argParser(integerFrom(1, 10)),
+    new Option('--trust-topics', 'start even if an existing topic has a harmful setting'),
+    new Option('--session-timeout-s <seconds>', "before a dead replica's radars go to another")
       .argParser(numberFrom(6, 300))
       .default(10),
     new Option('--kafka-tls', 'connect with TLS'),
@@ -69,7 +67,10 @@ export function addDatabaseFlags(command: Command, dataDir = 'gorelik-data/serve
       '--database-url <url>',
       'a PostgreSQL server; the password may be in GORELIK_DATABASE_PASSWORD or GORELIK_DATABASE_PASSWORD_FILE',
     ),
-    new Option('--data-dir <folder>', 'holds the embedded database when no server is given, and the journal without Kafka').default(dataDir),
+    new Option(
+      '--data-dir <folder>',
+      'holds the embedded database when no server is given, and the journal without Kafka',
+    ).default(dataDir),
   ]);
 }
 

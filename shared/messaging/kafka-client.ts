@@ -21,7 +21,10 @@ export interface KafkaAccess {
   sasl: { mechanism: 'plain' | 'scram-sha-256' | 'scram-sha-512'; username: string; password: string } | null;
 }
 
-export function createKafka({ brokers, ssl, sasl }: KafkaAccess, logger: Pick<Logger, 'debug'>): KafkaJs.Kafka {
+export function createKafka(
+  { brokers, ssl, sasl }: KafkaAccess,
+  logger: Pick<Logger, 'debug'>,
+): KafkaJs.Kafka {
   return new kafkajs.Kafka({
     clientId: 'gorelik',
     brokers,

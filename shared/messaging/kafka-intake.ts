@@ -25,7 +25,11 @@ export async function beatWhileWritable(
   logger: Logger,
 ): Promise<Subscription> {
   const topics = [TOPICS.pulses, TOPICS.spectra].map(({ name }) => `${topicPrefix}.${name}`);
-  const producer = kafka.producer({ createPartitioner, allowAutoTopicCreation: false, retry: { retries: 0 } });
+  const producer = kafka.producer({
+    createPartitioner,
+    allowAutoTopicCreation: false,
+    retry: { retries: 0 },
+  });
   let settings: Map<string, Settings> | undefined;
   const beat = async (): Promise<void> => {
     settings ??= await settingsOf(admin, topics, logger);
@@ -33,7 +37,9 @@ export async function beatWhileWritable(
       const needed = Number(settings.get(name)?.['min.insync.replicas'] ?? 1);
       const short = partitions.find(({ leader, isr }) => leader < 0 || isr.length < needed);
       if (short)
-        throw new Error(`partition ${short.partitionId} of ${name} has fewer than ${needed} replicas in sync`);
+        throw new Error(
+          `partition ${short.partitionId} of ${name} has fewer than ${needed} replicas in sync`,
+        );
     }
     // A dead leader stays in the metadata for some seconds.
     await watermarksOf(admin, topics[0]);
@@ -70,7 +76,9 @@ export function watchIntake(admin: Admin, topicPrefix: string, hearing: Hearing)
   let last = { atMs: Date.now(), written: NaN, isOpen: false };
   return repeat(async () => {
     const atMs = Date.now();
-    const [beats, blocks] = await Promise.all([HEARTBEATS_TOPIC, TOPICS.pulses.name].map(endOf)).catch(() => [NaN]);
+    const [beats, blocks] = await Promise.all([HEARTBEATS_TOPIC, TOPICS.pulses.name].map(endOf)).catch(() => [
+      NaN,
+    ]);
     // Other producers may write the blocks, and the ingest of version 0.1.0 has no heartbeat.
     const isOpen = beats === 0 || beats + blocks > last.written;
     // Only this look shows that ingest lived to the end of the time before the last.

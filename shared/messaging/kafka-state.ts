@@ -43,7 +43,12 @@ export class KafkaCommits {
     return { offset: commit.offset, metadata: metadata ?? '', pointer: pointer[0] };
   }
 
-  async write(consumer: Consumer, place: Place, next: Commit, last: StoredCommit | null): Promise<StoredCommit> {
+  async write(
+    consumer: Consumer,
+    place: Place,
+    next: Commit,
+    last: StoredCommit | null,
+  ): Promise<StoredCommit> {
     const { topic, partition } = place;
     let pointer = next.metadata === last?.metadata ? last.pointer : undefined;
     if (next.metadata.length > METADATA_BYTES && !pointer) {
@@ -57,7 +62,8 @@ export class KafkaCommits {
         throw (error as Error).cause ?? error;
       });
     // A failure leaves one record too many.
-    if (last?.pointer && last.pointer !== pointer) await this.discard(place, last.pointer).catch(() => undefined);
+    if (last?.pointer && last.pointer !== pointer)
+      await this.discard(place, last.pointer).catch(() => undefined);
     return { ...next, ...(pointer && { pointer }) };
   }
 
@@ -90,7 +96,9 @@ export class KafkaCommits {
   }
 
   /** A consumer would have to join a group first, which takes seconds. Null beyond the log's ends. */
-  private async fetchFrom(fetchOffset: string): Promise<{ key: Buffer | null; value: Buffer | null }[] | null> {
+  private async fetchFrom(
+    fetchOffset: string,
+  ): Promise<{ key: Buffer | null; value: Buffer | null }[] | null> {
     const { cluster } = this.clients;
     const topic = this.stateTopic;
     await cluster.connect();

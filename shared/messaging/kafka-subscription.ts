@@ -225,7 +225,9 @@ export class KafkaSubscription implements Subscription {
   }
 
   private async watermarks({ topic, partition }: Partition): Promise<{ low: number; high: number }> {
-    const found = (await watermarksOf(this.clients.admin, topic)).find((entry) => entry.partition === partition);
+    const found = (await watermarksOf(this.clients.admin, topic)).find(
+      (entry) => entry.partition === partition,
+    );
     return found ?? { low: NaN, high: NaN };
   }
 

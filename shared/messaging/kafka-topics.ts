@@ -46,7 +46,11 @@ const expiring = (retentionMs: number): Settings => ({
 export async function prepareTopics(admin: Admin, options: TopicOptions, logger: Logger): Promise<void> {
   const { topicPrefix, partitions, needsExistingTopics } = options;
   const wanted = [
-    ...Object.values(TOPICS).map(({ name, retentionMs }) => ({ name, partitions, own: expiring(retentionMs) })),
+    ...Object.values(TOPICS).map(({ name, retentionMs }) => ({
+      name,
+      partitions,
+      own: expiring(retentionMs),
+    })),
     { name: HEARTBEATS_TOPIC, partitions: 1, own: expiring(HOUR_MS) },
     { name: STATE_TOPIC, partitions: 1, own: { 'cleanup.policy': 'compact', 'segment.ms': '600000' } },
   ].map((entry) => ({ ...entry, topic: `${topicPrefix}.${entry.name}` }));
@@ -57,7 +61,10 @@ export async function prepareTopics(admin: Admin, options: TopicOptions, logger:
     const optional = [TOPICS.stations.name, HEARTBEATS_TOPIC, STATE_TOPIC];
     const absent = missing.find(({ name }) => !optional.includes(name));
     if (!absent) return;
-    throw new GorelikError('not_found', `Kafka has no topic ${absent.topic}; check --brokers and --topic-prefix`);
+    throw new GorelikError(
+      'not_found',
+      `Kafka has no topic ${absent.topic}; check --brokers and --topic-prefix`,
+    );
   }
 
   const { brokers } = await admin.describeCluster();
@@ -88,7 +95,10 @@ export async function prepareTopics(admin: Admin, options: TopicOptions, logger:
   const settings = await settingsOf(admin, names, logger);
   const faults = wanted.flatMap(({ name, topic }) => faultsOf(name, topic, settings.get(topic) ?? {}));
   if (faults.length > 0 && !options.trustTopics)
-    throw new GorelikError('bad_settings', `${faults.join('; ')}; or start with --trust-topics, at that risk`);
+    throw new GorelikError(
+      'bad_settings',
+      `${faults.join('; ')}; or start with --trust-topics, at that risk`,
+    );
   const copies = metadata.topics.map(({ name, partitions: all }) => ({
     topic: name,
     replicas: Math.min(...all.map(({ replicas }) => replicas.length)),
@@ -98,7 +108,11 @@ export async function prepareTopics(admin: Admin, options: TopicOptions, logger:
 }
 
 /** Empty where the user may not read them. */
-export async function settingsOf(admin: Admin, topics: string[], logger: Logger): Promise<Map<string, Settings>> {
+export async function settingsOf(
+  admin: Admin,
+  topics: string[],
+  logger: Logger,
+): Promise<Map<string, Settings>> {
   try {
     const { resources } = await admin.describeConfigs({
       resources: topics.map((name) => ({ type: TOPIC_RESOURCE, name })),
@@ -137,7 +151,11 @@ function faultsOf(name: string, topic: string, settings: Settings): string[] {
       ),
     hasTimes &&
       settings['message.timestamp.type'] === 'CreateTime' &&
-      fault('message.timestamp.type', "which lets a sender's clock end dwells and raise alerts", 'LogAppendTime'),
+      fault(
+        'message.timestamp.type',
+        "which lets a sender's clock end dwells and raise alerts",
+        'LogAppendTime',
+      ),
   ].filter((text) => text !== false);
 }
 

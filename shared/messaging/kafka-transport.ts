@@ -86,7 +86,12 @@ export class KafkaTransport implements Transport {
       this.stopWatching ??= watchIntake(admin, options.topicPrefix, this.hearing);
     const standIn = (this.standIn ??= new HeartbeatStandIn(options, logger));
     const commits = new KafkaCommits({ admin, producer, cluster }, this.fullName(STATE_TOPIC), logger);
-    const subscription = new KafkaSubscription({ kafka, admin, commits, standIn }, subscriber, options, logger);
+    const subscription = new KafkaSubscription(
+      { kafka, admin, commits, standIn },
+      subscriber,
+      options,
+      logger,
+    );
     await subscription.start();
     return subscription;
   }

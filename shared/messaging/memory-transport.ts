@@ -49,7 +49,9 @@ export class MemoryTransport implements Transport {
     this.fedTo = this.snapshot.safeTo;
     this.journal = new Journal(folder, this.fedTo, logger);
     this.stations = new MemoryBroadcast(TOPICS.stations, join(folder, 'stations.json'), logger);
-    this.stations.restore(this.unreadOf(TOPICS.stations.name).flatMap((entry) => this.journal.read(entry) ?? []));
+    this.stations.restore(
+      this.unreadOf(TOPICS.stations.name).flatMap((entry) => this.journal.read(entry) ?? []),
+    );
     this.timer = setInterval(() => {
       this.hearing.note(this.feeding !== undefined && this.journal.refusal() === undefined);
       void this.journal.probe();
@@ -79,7 +81,9 @@ export class MemoryTransport implements Transport {
       logger: this.logger.child({ service: group }),
     };
     const bookmarks = new Map(Object.entries(this.snapshot.bookmarks));
-    const older = isResumable ? readState(join(this.dataDir, `${group}.json`), bookmarkSchema, this.logger) : null;
+    const older = isResumable
+      ? readState(join(this.dataDir, `${group}.json`), bookmarkSchema, this.logger)
+      : null;
     const queues = topics.map(
       (topic) => new MemoryQueue(subscriber, topic, bookmarks.get(`${group}/${topic}`) ?? older, context),
     );
@@ -107,7 +111,10 @@ export class MemoryTransport implements Transport {
   }
 
   openIntake(): Promise<Subscription> {
-    return Promise.resolve({ isReady: () => this.journal.refusal() === undefined, stop: () => Promise.resolve() });
+    return Promise.resolve({
+      isReady: () => this.journal.refusal() === undefined,
+      stop: () => Promise.resolve(),
+    });
   }
 
   async close(): Promise<void> {

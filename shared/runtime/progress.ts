@@ -25,7 +25,12 @@ const packedSchema = z.tuple([
 ]);
 
 export function packProgress({ readTo, radars }: Progress): string {
-  const entries = radars.map(({ radar, heldFrom, heardMs, saved }) => [radar, heldFrom, heardMs, saved ?? null]);
+  const entries = radars.map(({ radar, heldFrom, heardMs, saved }) => [
+    radar,
+    heldFrom,
+    heardMs,
+    saved ?? null,
+  ]);
   return deflateRawSync(JSON.stringify([1, readTo, entries])).toString('base64');
 }
 

@@ -200,7 +200,8 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     const { worker, heardMs } = this.radars.get(radarOf(message)) ?? {};
     if (!worker?.gapBeforeMs || typeof heardMs !== 'number') return;
     const silentMs = Math.min(appendedMs - heardMs, worker.gapBeforeMs(message));
-    if (silentMs >= (worker.silenceDueMs?.() ?? Infinity)) this.enqueue(worker.afterSilence?.(silentMs) ?? []);
+    if (silentMs >= (worker.silenceDueMs?.() ?? Infinity))
+      this.enqueue(worker.afterSilence?.(silentMs) ?? []);
   }
 
   private noteSilences(nowMs: number): void {

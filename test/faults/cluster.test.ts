@@ -32,8 +32,16 @@ describe.runIf(inject('java') && inject('postgres'))('a cluster of three brokers
   afterAll(async () => {
     await services?.stop('SIGKILL');
     if (process.env.FAULT_LOG)
-      writeFileSync(process.env.FAULT_LOG, Object.values(services.running).flatMap(({ log }) => log).join('\n'));
-    await Promise.all([...(brokers ?? []).map((broker) => broker.stop()), ...databases.map(({ drop }) => drop())]);
+      writeFileSync(
+        process.env.FAULT_LOG,
+        Object.values(services.running)
+          .flatMap(({ log }) => log)
+          .join('\n'),
+      );
+    await Promise.all([
+      ...(brokers ?? []).map((broker) => broker.stop()),
+      ...databases.map(({ drop }) => drop()),
+    ]);
   });
 
   test('topics get three replicas unless told otherwise, and can always do without one', async () => {
@@ -47,7 +55,8 @@ describe.runIf(inject('java') && inject('postgres'))('a cluster of three brokers
     ]);
     await admin.disconnect();
     const layout = metadata.topics.map(
-      ({ name, partitions }) => `${name} ${settings.get(name)['min.insync.replicas']}/${partitions[0].replicas.length}`,
+      ({ name, partitions }) =>
+        `${name} ${settings.get(name)['min.insync.replicas']}/${partitions[0].replicas.length}`,
     );
     expect(layout.sort()).toEqual(['gorelik.pulses 2/3', 'gorelik.state 2/3', 'pairs.pulses 1/2']);
   });

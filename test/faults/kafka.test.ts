@@ -15,7 +15,13 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
   const access = { brokers: inject('kafka')?.split(','), ssl: false, sasl: null };
   const { context } = recordingContext();
   const topicPrefix = uniqueName();
-  const optionsOf = (change) => ({ ...access, topicPrefix, partitions: 1, sessionTimeoutMs: 6000, ...change });
+  const optionsOf = (change) => ({
+    ...access,
+    topicPrefix,
+    partitions: 1,
+    sessionTimeoutMs: 6000,
+    ...change,
+  });
   let transport, admin;
   beforeAll(async () => {
     transport = await KafkaTransport.connect(optionsOf(), context.logger);
@@ -37,7 +43,10 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
       output: null,
       forRadar(saved, radar) {
         let count = saved?.count ?? 0;
-        return { operator: map(() => see(radar, ++count)), save: () => ({ count, ballast: ballastOf(radar) }) };
+        return {
+          operator: map(() => see(radar, ++count)),
+          save: () => ({ count, ballast: ballastOf(radar) }),
+        };
       },
     };
     const service = await startStage(stage, { ...context, transport, crashed: () => undefined });
@@ -59,7 +68,9 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
       await service.stop();
     }
     const kept = new Set();
-    await transport.visitHistory('state', 0, ({ key, value }) => kept[value.length ? 'add' : 'delete'](`${key}`));
+    await transport.visitHistory('state', 0, ({ key, value }) =>
+      kept[value.length ? 'add' : 'delete'](`${key}`),
+    );
     expect(kept.size).toBe(1);
   });
 

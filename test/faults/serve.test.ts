@@ -15,7 +15,8 @@ const cleanFolder = scratchFolder(afterAll);
 const blocks = twoRadars(DWELLS);
 let server, clean;
 
-const start = (folder) => (server = launch('serve', '--data-dir', folder, '--alerts', writeRules(cleanFolder)));
+const start = (folder) =>
+  (server = launch('serve', '--data-dir', folder, '--alerts', writeRules(cleanFolder)));
 const ingestUrl = () => server.ingestUrl();
 
 beforeAll(async () => (clean = await cleanRun(blocks, cleanFolder)));
@@ -40,7 +41,10 @@ test('kills, clean restarts and a torn last record change no stored value', asyn
   const tear = () => {
     const last = readdirSync(join(folder, 'journal')).findLast((name) => name.endsWith('.pulses'));
     const next = last.replace(/\d+/, (digits) => String(Number(digits) + 1).padStart(digits.length, '0'));
-    writeFileSync(join(folder, 'journal', next), readFileSync(join(folder, 'journal', last)).subarray(0, 999));
+    writeFileSync(
+      join(folder, 'journal', next),
+      readFileSync(join(folder, 'journal', last)).subarray(0, 999),
+    );
   };
   await start(folder).ready();
   const faults = [restart('SIGKILL'), restart('SIGTERM'), restart('SIGKILL', tear), restart('SIGTERM')];
@@ -50,20 +54,23 @@ test('kills, clean restarts and a torn last record change no stored value', asyn
   expect(readdirSync(join(folder, 'journal')).filter((name) => name.endsWith('.pulses'))).toEqual([]);
 });
 
-test.runIf(canMount())('a full disk is answered with 503 until there is room, and costs nothing', async () => {
-  const disk = smallDisk();
-  onTestFinished(() => server.stop('SIGKILL').then(disk.remove));
-  start(disk.folder);
-  await send(blocks.slice(0, 100), ingestUrl);
-  disk.fill();
-  // The journal frees a little as it is trimmed.
-  await sleep(1000).then(disk.fill);
-  await expect(postToIngest(await ingestUrl(), toParcel(blocks[100]))).rejects.toThrow(/503.*disk is full/);
-  await eventually(async () => expect((await server.probe('/readyz')).status).toBe(503));
-  expect(server.log.join('\n')).toMatch(/"level":"error".*disk is full/);
-  disk.makeRoom();
-  await server.ready();
-  await send(blocks.slice(100), ingestUrl);
-  await stopWhenIdle(server);
-  expect(differences(clean, await storedRows({ folder: disk.folder }))).toEqual(NO_DIFFERENCES);
-});
+test.runIf(canMount())(
+  'a full disk is answered with 503 until there is room, and costs nothing',
+  async () => {
+    const disk = smallDisk();
+    onTestFinished(() => server.stop('SIGKILL').then(disk.remove));
+    start(disk.folder);
+    await send(blocks.slice(0, 100), ingestUrl);
+    disk.fill();
+    // The journal frees a little as it is trimmed.
+    await sleep(1000).then(disk.fill);
+    await expect(postToIngest(await ingestUrl(), toParcel(blocks[100]))).rejects.toThrow(/503.*disk is full/);
+    await eventually(async () => expect((await server.probe('/readyz')).status).toBe(503));
+    expect(server.log.join('\n')).toMatch(/"level":"error".*disk is full/);
+    disk.makeRoom();
+    await server.ready();
+    await send(blocks.slice(100), ingestUrl);
+    await stopWhenIdle(server);
+    expect(differences(clean, await storedRows({ folder: disk.folder }))).toEqual(NO_DIFFERENCES);
+  },
+);

@@ -23,7 +23,10 @@ export function writeRules(folder, rules = RULES) {
 /** Their blocks by turns. Each is in the middle of a dwell when the other ends one. */
 export function twoRadars(dwells) {
   const [ridge, valley] = [fadingLayer('ridge', dwells, 1), fadingLayer('valley', dwells, 2)];
-  return [...ridge.splice(0, 3), ...valley.flatMap((block, index) => [block, ...ridge.slice(index, index + 1)])];
+  return [
+    ...ridge.splice(0, 3),
+    ...valley.flatMap((block, index) => [block, ...ridge.slice(index, index + 1)]),
+  ];
 }
 
 /** As an edge does: each block until it is answered, and then never again. */
