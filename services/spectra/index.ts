@@ -21,6 +21,7 @@ export function spectraStage(tally?: PulseTally): Stage<PulseBlock, DwellSpectra
         ),
         save: () => assembler.save(),
         oldestHeld: () => assembler.oldestHeld(),
+        isNeeded: (block) => assembler.isNeeded(block),
         release: () => from(assembler.closeEarly()).pipe(map(measureAndFree)),
       };
     },
