@@ -1,5 +1,4 @@
 import type { Dataset, File } from 'h5wasm/node';
-import { GorelikError } from '../../shared/errors.js';
 import { RECORDS_STREAM } from '../../shared/formats/reading.js';
 import { byGate } from '../../shared/messaging/columns.js';
 import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
@@ -7,42 +6,30 @@ import { rangeOfGateM } from '../../shared/physics/geometry.js';
 import type { DwellTable } from '../../shared/products/gate-rows.js';
 import { DESCRIPTION_KEYS } from '../../shared/recordings/description.js';
 import { formatTime } from '../../shared/time.js';
-import { addSite, BARE_DIMENSION, describe, explained, type Values, withNetcdf } from './netcdf-file.js';
+import { addSite, BARE_DIMENSION, describe, type Values } from './netcdf-file.js';
 import { VARIABLES } from './netcdf-variables.js';
 
 const CHUNK = { gates: 4096, bins: 64 };
+const RANGE_AXIS = ['gateCount', 'firstGateM', 'gateSpacingM'] as const;
 const MAX_LISTED_CHANGES = 1000;
 
 type PlainSetting = string | number | boolean | null;
 
-/** Writes one radar's dwells as CF netCDF-4, a chunk at a time. */
-export function writeNetcdf(path: string, tables: AsyncIterable<DwellTable>): Promise<void> {
-  return withNetcdf(path, async (file) => {
-    let writer: Writer | undefined;
-    for await (const table of tables) {
-      explained(() => {
-        (writer ??= new Writer(file, table)).add(table);
-      });
-    }
-    explained(() => writer?.finish());
-  });
-}
-
-class Writer {
+/** Writes one radar's dwells into one file, a chunk at a time. */
+export class NetcdfWriter {
   private readonly datasets = new Map<string, Dataset>();
   private readonly sizes = new Map<string, number>();
   private readonly dwellsInChunk: number;
   private readonly changes: object[] = [];
   private readonly pending: (Values | Float32Array[])[][] = [];
-  private settings: RadarSettings;
-  private lastUs = -Infinity;
+  last: DwellTable;
 
   constructor(
     private readonly file: File,
     private readonly first: DwellTable,
   ) {
     const { settings } = first;
-    this.settings = settings;
+    this.last = first;
     this.dwellsInChunk = Math.ceil(CHUNK.gates / settings.gateCount);
     this.sizes.set('time', 0).set('range', settings.gateCount);
     const range = file.create_dataset({
@@ -67,29 +54,22 @@ class Writer {
       if (name === 'time') dataset.make_scale(name);
       else for (const [axis, dimension] of dimensions.entries()) dataset.attach_scale(axis, `/${dimension}`);
     }
+    this.add(first);
+  }
+
+  /** Why the file cannot take a dwell next, or null if it can. */
+  misfitOf({ radar, timeUs, settings }: DwellTable): string | null {
+    if (radar !== this.last.radar) return 'another radar begins (--radar gives them one name)';
+    if (RANGE_AXIS.some((key) => settings[key] !== this.last.settings[key])) return 'the gates change';
+    return timeUs > this.last.timeUs ? null : 'time does not advance';
   }
 
   add(table: DwellTable): void {
-    const { radar, timeUs, settings } = table;
-    const refuse = (reason: string): never => {
-      throw new GorelikError(
-        'bad_argument',
-        `at ${formatTime(timeUs)} ${reason}; write those parts to separate files, or use JSON Lines`,
-      );
-    };
-    if (radar !== this.first.radar)
-      refuse('another radar begins, and a netCDF file holds one (--radar gives them one name)');
-    if (
-      (['gateCount', 'firstGateM', 'gateSpacingM'] as const).some(
-        (key) => settings[key] !== this.settings[key],
-      )
-    )
-      refuse('the gates change, and a netCDF file has one range axis');
-    if (timeUs <= this.lastUs) refuse('time does not advance, as a netCDF axis must');
-    const changed = namedSettings(settings, this.settings);
+    const { timeUs, settings } = table;
+    const changed = namedSettings(settings, this.last.settings);
     if (Object.keys(changed).length > 0 && this.changes.length < MAX_LISTED_CHANGES)
       this.changes.push({ time: formatTime(timeUs), ...changed });
-    [this.settings, this.lastUs] = [settings, timeUs];
+    this.last = table;
     const rows = byGate(settings, table.rowOf);
     if (this.pending.push(VARIABLES.map((variable) => variable.valuesOf(table, rows))) === this.dwellsInChunk)
       this.flush();
@@ -115,7 +95,7 @@ class Writer {
   }
 
   private create(name: string, dimensions: string[], data: Values): Dataset {
-    const { gateCount } = this.settings;
+    const { gateCount } = this.first.settings;
     const byDimension = <Value>(time: Value, range: Value, bins: Value): Value[] =>
       dimensions.map((each) => (each === 'time' ? time : each === 'range' ? range : bins));
     const dataset = this.file.create_dataset({

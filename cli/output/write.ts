@@ -4,6 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { GorelikError } from '../../shared/errors.js';
 import { writeWhole } from '../../shared/formats/write-whole.js';
 import type { DwellTable } from '../../shared/products/gate-rows.js';
+import { warn } from '../options.js';
 import { chooseFormat, type OutputOptions } from './formats.js';
 import { ROW_FORMATS } from './rows.js';
 import { tableFormatter } from './table.js';
@@ -14,8 +15,8 @@ export async function writeTables(tables: AsyncIterable<DwellTable>, options: Ou
   const name = chooseFormat(options);
   if (name === 'netcdf') {
     if (output === undefined) throw new GorelikError('bad_argument', 'netCDF needs --output FILE');
-    const { writeNetcdf } = await import('./netcdf.js');
-    return writeWhole(output, (path) => writeNetcdf(path, tables));
+    const { writeNetcdf } = await import('./netcdf-parts.js');
+    return writeNetcdf(output, tables, warn);
   }
   const { header, textOf } = name === 'table' ? { header: '', textOf: tableFormatter() } : ROW_FORMATS[name];
   async function* texts() {

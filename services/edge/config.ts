@@ -8,7 +8,7 @@ import {
   type Description,
   DESCRIPTION_FIELDS,
   DESCRIPTION_KEYS,
-  FILE_FIELDS,
+  flagOf,
 } from '../../shared/recordings/description.js';
 import { withReceiverFile } from '../../shared/recordings/receiver-file.js';
 import { checkClaims } from '../../shared/recordings/resolve.js';
@@ -16,9 +16,9 @@ import { LOOPBACK } from '../../shared/runtime/listen.js';
 import { type SceneName, SCENES } from '../../shared/simulation/scenes.js';
 
 const MAX_FRAME_GATES = 65_536;
-const RADAR_FIELDS = DESCRIPTION_FIELDS.filter(
-  (field) => field !== 'gateCount' && !FILE_FIELDS.includes(field),
-);
+/** These would be true of one file at most, and `select` gives the gates. */
+const NOT_KEYS: (keyof Description)[] = ['gateCount', 'start', 'sampleFormat', 'headerBytes'];
+const RADAR_FIELDS = DESCRIPTION_FIELDS.filter((field) => !NOT_KEYS.includes(field));
 
 const text = (what: string) => z.string(expecting(what)).regex(/^[^\0]+$/, expecting(what));
 const byteCount = integerIn(0, 65_536).default(0);
@@ -97,6 +97,16 @@ export type EdgeConfig = z.infer<typeof edgeSchema> & {
 
 export function keyOf(field: keyof Description): string {
   return field === 'gateCount' ? 'select.count' : DESCRIPTION_KEYS[field].name;
+}
+
+/** A reader's message about `path`, with the keys of the edge's file in the place of flags. */
+export function withKeys(message: string, path: string): string {
+  const end = message.includes(path) ? message.indexOf(path) + path.length : 0;
+  const keyOfFlag = (flag: string): string =>
+    RADAR_FIELDS.filter((field) => flagOf(field) === flag)
+      .map(keyOf)
+      .at(0) ?? flag;
+  return message.slice(0, end) + message.slice(end).replace(/--[a-z\d-]+/g, keyOfFlag);
 }
 
 export function readEdgeConfig(path: string): Promise<EdgeConfig> {

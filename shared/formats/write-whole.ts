@@ -1,6 +1,13 @@
 import { rmSync } from 'node:fs';
 import { realpath, rename, stat } from 'node:fs/promises';
 
+/** One listener serves them all, however many files are open. */
+const partials = new Set<string>();
+
+function discardAll(): void {
+  for (const partial of partials) rmSync(partial, { force: true });
+}
+
 /**
  * Has `write` fill a file beside `path`, which takes its place only once it is complete. A failure or
  * an interrupt leaves what was there before.
@@ -11,10 +18,8 @@ export async function writeWhole(path: string, write: (path: string) => Promise<
   if (existing && !existing.isFile()) return write(path);
   const target = existing ? await realpath(path) : path;
   const partial = `${target}.${process.pid}.partial`;
-  const discard = (): void => {
-    rmSync(partial, { force: true });
-  };
-  process.once('exit', discard);
+  if (partials.size === 0) process.once('exit', discardAll);
+  partials.add(partial);
   try {
     await write(partial);
     await rename(partial, target);
@@ -23,7 +28,8 @@ export async function writeWhole(path: string, write: (path: string) => Promise<
     if (refusal.path === partial) refusal.path = path;
     throw error;
   } finally {
-    process.off('exit', discard);
-    if (await stat(partial).catch(() => null)) discard();
+    if (await stat(partial).catch(() => null)) rmSync(partial, { force: true });
+    partials.delete(partial);
+    if (partials.size === 0) process.off('exit', discardAll);
   }
 }

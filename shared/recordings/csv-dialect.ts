@@ -1,4 +1,5 @@
 import { type Options, parse } from 'csv-parse/sync';
+import { hasQuadrature } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
 import type { Description } from './description.js';
 
@@ -63,11 +64,12 @@ export function sniffDialect(sample: string, description: Description): Dialect 
     const hasTwoTitles = lines
       .slice(0, 50)
       .some((line) => /^[^,]*[a-df-z][^,]*,[^,]*[a-df-z][^,]*$/i.test(line));
-    const gates = description.detector === 'iq' ? undefined : description.gateCount;
+    const gates = hasQuadrature(description) ? undefined : description.gateCount;
     if (description.decimalMark === 'comma') table = oneColumn;
     else if (!(
       description.decimalMark === 'point' ||
-      description.detector === 'iq' ||
+      hasQuadrature(description) ||
+      description.columns !== undefined ||
       gates === 2 ||
       hasTwoTitles
     ))

@@ -49,6 +49,20 @@ test.each([
   ['a coarse clock', linesOf(',', String, (pulse) => [(pulse * 5e-4).toFixed(3)])],
   ['an index and a time stamp', linesOf(';', german, (pulse) => [pulse + 1, `15.01.2026 12:00:00,${pulse}`])],
   ['a time and a remark after the gates', PLAIN.map((line, pulse) => `${line},${pulse / 2},as usual`)],
+  ['a clock that counts down', linesOf(',', String, (pulse) => [(-pulse / 7).toFixed(0)])],
+  ['a clock that jitters', linesOf(',', String, (pulse) => [500 * pulse + (pulse % 3 ? 0 : 700)])],
+  ['seconds since 1970 that never move', linesOf(',', String, () => [1768478400])],
+  ['a titled clock that never moves', ['Zeit/min;a;b;c', ...linesOf(';', german, () => [0])]],
+  ['a date in columns', linesOf(',', String, (pulse) => [2026, 1, 15, 12, 0, pulse])],
+  ['a clock with too few digits', linesOf(',', String, (pulse) => [(9.6 + pulse / 100).toPrecision(3)])],
+  ['settings that are numbers, above titles', ['2000,60,3', '1,0.5,0', '1,2,1', 'a,b,c', ...PLAIN]],
+  ['settings that are numbers, and no titles', ['9410000000,2000,60', ...PLAIN]],
+  ['settings above an index', ['2000,60,3,1', ...linesOf(',', String, (pulse) => [pulse])]],
+  ['settings above time stamps', ['rate,2000,2000,2000', ...linesOf(',', String, () => ['12:00:00'])]],
+  [
+    'settings beside the samples',
+    linesOf(',', String, (pulse) => [...(pulse < 3 ? ['Record Length', 2500] : ['', '']), '', pulse / 2000]),
+  ],
   ['a footer', [...PLAIN, 'End of data']],
   ['a byte-order mark and CRLF', PLAIN, (text) => `\uFEFF${text.replaceAll('\n', '\r\n')}`],
   ['UTF-16', linesOf('\t'), (text) => Buffer.from(`\uFEFF${text}`, 'utf16le')],
@@ -97,10 +111,42 @@ test.each([
 });
 
 test.each([
-  [PLAIN.with(30, '1,overload,3'), 'line 31 has "overload" in column 2'],
-  [PLAIN.with(30, '1,2'), 'line 31 has 2 columns, not 3'],
-  [PLAIN.with(1, '1,2,3,4'), 'line 2 has 4 columns, not 3'],
-  [linesOf(',', String, (pulse) => [pulse === 9 ? 8 : pulse]), 'line 10 does not follow the time or index'],
-])('a faulty row is refused by its line: %#', async (lines, message) => {
-  await expect(readLines(lines)).rejects.toThrow(message);
+  ['whole seconds', (pulse) => Math.floor(pulse / 2000)],
+  ['seconds of the minute', (pulse) => (58 + Math.floor(pulse / 1500)) % 60],
+  ['days', (pulse) => (46037.5 + pulse / 2000 / 86400).toFixed(5)],
+  ['milliseconds of the second', (pulse) => Math.floor(pulse / 2) % 1000],
+])('a clock of %s is no gate, and a gate that seldom moves is one', async (_, clockOf) => {
+  const rows = Array.from({ length: 6500 }, (_, pulse) => [pulse % 900 === 5 ? 1 : 0, TABLE[pulse % 60][0]]);
+  const { parts } = await readLines(rows.map((row, pulse) => [clockOf(pulse), ...row].join()));
+  expect(parts[0].settings.gateCount).toBe(2);
+  expect(valuesOf(parts)).toEqual(rows.flat());
+});
+
+test('a first column that never changes is a gate if its title or --gates says so', async () => {
+  const lines = linesOf(',', String, () => [4095]);
+  const gatesOf = async (...args) => (await readLines(...args)).parts[0].settings.gateCount;
+  await expect(readLines(lines)).rejects.toThrow('give --columns 2-4 to leave it out');
+  expect(await gatesOf(['CH1,CH2,CH3,CH4', ...lines])).toBe(4);
+  expect([await gatesOf(lines, { gateCount: 4 }), await gatesOf(lines, { gateCount: 3 })]).toEqual([4, 3]);
+});
+
+test.each([
+  [PLAIN.with(30, '1,overload,3'), 30, 'line 31 has "overload" in column 2'],
+  [PLAIN.with(30, '1,2'), 30, 'line 31 has 2 columns, not 3'],
+  [PLAIN.with(1, '1,2,3,4'), 1, 'line 2 has 4 columns, not 3'],
+])('a faulty row is a lost pulse, and is named by its line: %#', async (lines, lost, message) => {
+  const { parts, warnings } = await readLines(lines);
+  expect(parts.map(({ firstPulse }) => firstPulse)).toEqual([0, lost + 1]);
+  expect(valuesOf(parts)).toEqual(TABLE.toSpliced(lost, 1).flat());
+  expect(warnings).toEqual([expect.stringContaining(message)]);
+});
+
+test('an index that steps back is a break, and many faulty rows are a refusal', async () => {
+  const { parts, warnings } = await readLines(
+    linesOf(',', String, (pulse) => [pulse < 9 ? pulse + 100 : pulse]),
+  );
+  expect(parts.map(({ firstPulse }) => firstPulse)).toEqual([0, 10]);
+  expect(warnings.join()).toContain('line 10 does not follow the time or index');
+  const lines = [...PLAIN, ...PLAIN, ...PLAIN].map((line, pulse) => (pulse % 6 === 5 ? '1,2' : line));
+  await expect(readLines(lines)).rejects.toThrow('line 6 has 2 columns, not 3, and 20 more');
 });

@@ -6,6 +6,7 @@ import { type MrrProfile, prfOfBinsHz, rawToReflectivity } from './mrr.js';
 import { isPacked, timesUsOf, valuesOf } from './netcdf/conventions.js';
 import { type NetcdfFile, type StoredVariable, textOf } from './netcdf/file.js';
 import { type ByTime, byTime } from './netcdf/records.js';
+import { NotARecording } from './not-a-recording.js';
 
 const SAMPLES_HZ = 500_000;
 const USUAL_RECORD_S = 10;
@@ -27,7 +28,7 @@ export function openProfiles(netcdf: NetcdfFile, note: (what: string, place: str
   const required = (name: string): StoredVariable => {
     const found = netcdf.variable(name);
     if (found) return found;
-    throw new GorelikError('bad_recording', `it has no variable ${name}, so it is not an MRR-PRO's file`);
+    throw new NotARecording(`it has no variable ${name}, so it is not an MRR-PRO's file`);
   };
   const optional = (name: string, rank: number): ByTime | null => {
     const found = netcdf.variable(name);
@@ -37,6 +38,8 @@ export function openProfiles(netcdf: NetcdfFile, note: (what: string, place: str
   const timesUs = timesUsOf(required('time'));
   const stored = [optional('spectrum_reflectivity', 2), optional('spectrum_raw', 2)];
   const spectra = stored.find((each) => each?.count) ?? stored.find(Boolean);
+  if (!spectra && !netcdf.variable('transfer_function') && !/MRR/.test(textOf(netcdf, 'instrument_name')))
+    throw new NotARecording("it holds no spectra, and is not an MRR-PRO's file");
   if (!spectra)
     throw new GorelikError(
       'bad_recording',

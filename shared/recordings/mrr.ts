@@ -140,7 +140,8 @@ export class MrrFile {
         value: resolveDescription(
           { ...usual, ...Object.fromEntries(known) },
           this.description,
-          (field) => `the file's ${field}`,
+          (field) =>
+            `the file's ${field}${FIXED_FIELDS.includes(field) ? '' : `, which ${flagOf(field)} overrules,`}`,
         ),
       };
     }

@@ -134,7 +134,7 @@ test('the gate spacing may change within a file', async () => {
 
 test.each([
   [textOf(mrr2Record(0, { zone: 'CET' })), 'its zone must be UTC or such as UTC+01, not "CET"'],
-  [CLEAN.replace('TYP RAW', 'TYP AVE'), 'give its raw file'],
+  [textOf(A).replace('TYP RAW', 'TYP AVE'), 'line 2 has the wrong length'],
 ])('a file with no usable record is refused: %#', async (content, message) => {
   await expect(readText(content)).rejects.toThrow(message);
 });

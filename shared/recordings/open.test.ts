@@ -12,8 +12,7 @@ import { collect, profilesOf } from '../../test/support/radar.js';
 import { FLAGS, read, valuesOf } from '../../test/support/recordings.js';
 import { writePair } from '../../test/support/sigmf.js';
 import { GorelikError } from '../errors.js';
-import { wholeFile } from './byte-range.js';
-import { withDecompressed } from './gzip.js';
+import { readRecording } from './open.js';
 
 const folder = scratchFolder(afterAll);
 const path = join(folder, 'unnamed');
@@ -64,7 +63,8 @@ test.each([
   [Buffer.from([1, 0, 2, 0, 0, 0]), {}, 'describe them with --sample-format and --gates'],
   [Buffer.from([1, 0, 2, 0]), { sampleFormat: 'u16le' }, '--gates is missing'],
   [Buffer.from([1, 0, 2, 0]), { sampleFormat: 'u16' }, '--sample-format must be one of u8, i8, u16le'],
-  [Buffer.from('PK\x03\x04 1,2\n'), {}, 'save it as CSV'],
+  [Buffer.from('\xd0\xcf\x11\xe0 1,2\n', 'latin1'), {}, 'save it as CSV'],
+  [Buffer.from('fLaC\0\0'), { sampleFormat: 'i16le' }, 'save it as WAV'],
   [
     npyOf('<f4', [2, 5000], new Float32Array(10_000)),
     {},
@@ -82,16 +82,9 @@ test.each([
   ['hides', Buffer.concat([gzipSync(Buffer.alloc(5000)), gzipSync('1')])],
 ])('a gzip file that %s a size beyond the limit is refused', async (_, bytes) => {
   writeFileSync(path, bytes);
-  await expect(
-    collect(
-      withDecompressed(
-        await wholeFile(path),
-        () => {},
-        () => [],
-        4000,
-      ),
-    ),
-  ).rejects.toThrow('more than the limit of 4000 bytes');
+  await expect(collect(readRecording(path, { unpackedBytes: 4000 }))).rejects.toThrow(
+    'more than the limit of 4000 bytes',
+  );
 });
 
 describe('damaged input gives a result or a typed error', async () => {

@@ -19,9 +19,13 @@ export interface ReadOptions {
   cursor?: Cursor;
   /** Lets each block's samples overwrite those of the one before, which spares the garbage collector. */
   reusesBuffer?: boolean;
+  /** Whether nobody has named this file, so that it may be a log or any other table. */
+  isAmongOthers?: boolean;
+  /** The most that it may unpack to, in place of the usual limit. */
+  unpackedBytes?: number;
 }
 
-export interface ReadContext extends Required<ReadOptions> {
+export interface ReadContext extends Required<Omit<ReadOptions, 'unpackedBytes'>> {
   /** The radar's id if nothing else gives one. */
   name: string;
 }

@@ -1,7 +1,8 @@
 import { type ByteRange, readChunks } from './byte-range.js';
 
 const MAX_LINE_BYTES = 4096;
-const LINE_END = /\n|\r(?=[^\r\n])/g;
+/** The zero bytes of UTF-16 may stand between the two characters of one line end. */
+const LINE_END = /\n|\r(?=\0?[^\r\n\0])/g;
 
 export interface Line {
   text: string;
@@ -12,7 +13,7 @@ export interface Line {
 
 /** Many lines at a time, without the unprintable bytes that a serial line adds. */
 export async function* readSerialLines(data: ByteRange, from: number): AsyncGenerator<Line[]> {
-  const printable = (text: string): string => text.replace(/[^ -~]/g, '');
+  const printable = (text: string): string => text.replace(/[^\t -~]/g, '');
   let rest = '';
   let restStart = from;
   let number = 1;

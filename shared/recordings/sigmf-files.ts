@@ -2,14 +2,12 @@ import { existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { GorelikError } from '../errors.js';
-import { type ByteRange, readBytes, readSmall, wholeFile } from './byte-range.js';
+import { type ByteRange, readSmall, wholeFile } from './byte-range.js';
 import type { ReadContext, Recording } from './recording.js';
 import { readSigmf } from './sigmf.js';
 import { type Metadata, parseMetadata } from './sigmf-metadata.js';
 
 // Finds the two halves of a SigMF recording: side by side, or in an archive.
-
-const TAR_BLOCK_BYTES = 512;
 
 /** The metadata that a path of either half of a pair stands for. Null for any other path. */
 export async function findSigmfMetadata(path: string): Promise<string | null> {
@@ -27,20 +25,27 @@ export async function findSigmfData(metadataPath: string): Promise<string> {
 }
 
 export async function* readSigmfPair(meta: ByteRange, context: ReadContext): Recording {
-  const metadata = parseMetadata(await readSmall(meta), context.warn);
+  const metadata = parseMetadata(await readSmall(meta), context.warn, context.description);
   yield* readSigmf(metadata, await wholeFile(await inAnyCase(dataPathOf(meta.path, metadata))), context);
 }
 
-export async function* readSigmfArchive(archive: ByteRange, context: ReadContext): Recording {
-  const members = await listTar(archive, context.warn);
-  // macOS adds a ._ file beside each member.
-  const metas = [...members].filter(
-    ([path]) => /\.sigmf-meta$/i.test(path) && !basename(path).startsWith('._'),
-  );
+/** macOS adds a ._ file beside each member. */
+const isMetadata = (path: string): boolean => /\.sigmf-meta$/i.test(path) && !basename(path).startsWith('._');
+
+export function hasSigmf(members: Map<string, ByteRange>): boolean {
+  return [...members.keys()].some((path) => /\.sigmf-(meta|data)$/i.test(path));
+}
+
+export async function* readSigmfArchive(
+  archive: ByteRange,
+  members: Map<string, ByteRange>,
+  context: ReadContext,
+): Recording {
+  const metas = [...members].filter(([path]) => isMetadata(path));
   if (metas.length === 0) throw new GorelikError('bad_recording', 'the archive holds no .sigmf-meta file');
   const pairs = [];
   for (const [path, meta] of metas) {
-    const metadata = parseMetadata(await readSmall(meta), context.warn);
+    const metadata = parseMetadata(await readSmall(meta), context.warn, context.description);
     const dataPath = dataPathOf(path, metadata);
     const data = [...members].find(([other]) => other.toLowerCase() === dataPath.toLowerCase())?.[1];
     if (!data) throw new GorelikError('bad_recording', `the archive lacks ${JSON.stringify(dataPath)}`);
@@ -79,34 +84,4 @@ async function inAnyCase(path: string): Promise<string> {
     (name) => name.toLowerCase() === basename(path).toLowerCase(),
   );
   return found ? join(dirname(path), found) : path;
-}
-
-/** Where each file lies in the archive. Only the headers are read. */
-async function listTar(archive: ByteRange, warn: (message: string) => void): Promise<Map<string, ByteRange>> {
-  const [{ Header }, { Pax }] = await Promise.all([import('tar/header'), import('tar/pax')]);
-  const members = new Map<string, ByteRange>();
-  let extended: { path?: string; size?: number } = {};
-  for (let offset = 0; offset + TAR_BLOCK_BYTES <= archive.length;) {
-    const block = await readBytes(archive, offset, TAR_BLOCK_BYTES);
-    if (block.every((byte) => byte === 0)) break;
-    const damaged = new GorelikError('bad_recording', `the archive is damaged at byte ${offset}`);
-    let header;
-    try {
-      header = new Header(block);
-    } catch {
-      throw damaged;
-    }
-    const { path = header.path ?? '', size = header.size ?? 0 } = extended;
-    if (!header.cksumValid || !(Number.isSafeInteger(size) && size >= 0)) throw damaged;
-    const start = offset + TAR_BLOCK_BYTES;
-    const member = { path: archive.path, start, length: Math.min(size, archive.length - start) };
-    if (member.length < size) warn(`the archive is cut off within ${JSON.stringify(path)}`);
-    extended = {};
-    if (header.type === 'ExtendedHeader') extended = Pax.parse((await readSmall(member)).toString());
-    else if (header.type === 'NextFileHasLongPath')
-      extended = { path: (await readSmall(member)).toString().split('\0')[0] };
-    else if (header.type === 'File') members.set(join(path), member);
-    offset = start + Math.ceil(size / TAR_BLOCK_BYTES) * TAR_BLOCK_BYTES;
-  }
-  return members;
 }

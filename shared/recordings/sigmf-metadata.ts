@@ -1,13 +1,15 @@
 import { z } from 'zod';
+import { hasQuadrature } from '../cw/settings.js';
 import { GorelikError, messageOf } from '../errors.js';
 import { decodeText } from '../formats/text.js';
 import { SAMPLE_FORMAT_SYMBOLS, type SampleFormat } from '../messaging/messages.generated.js';
-import { integerIn, parseOrExplain } from '../messaging/settings.js';
+import { integerIn, oneOf, parseOrExplain } from '../messaging/settings.js';
 import {
   type Description,
   DESCRIPTION_FIELDS,
   DESCRIPTION_KEYS,
   FILE_FIELDS,
+  flagOf,
   suggestion,
 } from './description.js';
 import type { Claims } from './resolve.js';
@@ -55,11 +57,10 @@ export const EXTENSION_FIELDS = DESCRIPTION_FIELDS.filter(
   (field) => !(field in CORE_KEYS) && !FILE_FIELDS.includes(field),
 );
 
-export function parseMetadata(bytes: Uint8Array, warn: (message: string) => void): Metadata {
+export function parseJson(bytes: Uint8Array): unknown {
   const text = decodeText(bytes);
-  let json: unknown;
   try {
-    json = JSON.parse(text);
+    return JSON.parse(text);
   } catch (cause) {
     const reason = messageOf(cause)
       .replace(/\s+/g, ' ')
@@ -69,7 +70,16 @@ export function parseMetadata(bytes: Uint8Array, warn: (message: string) => void
       );
     throw new GorelikError('bad_recording', `the SigMF metadata is not valid JSON: ${reason}`, { cause });
   }
-  const metadata = parseOrExplain(metadataSchema, json, 'bad_recording');
+}
+
+/** What `ofUser` overrules is not judged. */
+export function parseMetadata(
+  bytes: Uint8Array,
+  warn: (message: string) => void,
+  ofUser: Description = {},
+): Metadata {
+  const metadata = parseOrExplain(metadataSchema, withLayoutOf(parseJson(bytes), ofUser), 'bad_recording');
+  const overruled = DESCRIPTION_FIELDS.filter((field) => ofUser[field] !== undefined).map(sigmfKeyOf);
   const known = [
     ...DESCRIPTION_FIELDS.map(sigmfKeyOf),
     ...Object.keys(captureSchema.shape),
@@ -78,7 +88,7 @@ export function parseMetadata(bytes: Uint8Array, warn: (message: string) => void
   for (const name of new Set(
     [metadata.global, ...(metadata.captures ?? [])].flatMap((section) => Object.keys(section)),
   )) {
-    if (known.includes(name)) continue;
+    if (known.includes(name) || overruled.includes(name.trim().toLowerCase())) continue;
     // Left out, a key such as the gate count would give wrong numbers with no sign of it.
     if (known.includes(name.trim().toLowerCase()))
       throw new GorelikError(
@@ -96,6 +106,33 @@ export function parseMetadata(bytes: Uint8Array, warn: (message: string) => void
   if (!pointSchema.nullish().safeParse(geolocationOf(metadata)).success)
     warn('ignored core:geolocation, which must be a GeoJSON Point: longitude, then latitude');
   return metadata;
+}
+
+/** Puts the user's sample format and header in the place of the file's. */
+function withLayoutOf(json: unknown, { sampleFormat, headerBytes, detector }: Description): unknown {
+  const { global, captures } = Object(json) as Record<string, unknown>;
+  if (typeof global !== 'object' || global === null) return json;
+  const stated = (global as Record<string, unknown>)['core:datatype'];
+  const isComplex =
+    typeof stated === 'string' && /^\s*[rc]/i.test(stated)
+      ? /^\s*c/i.test(stated)
+      : hasQuadrature({ detector });
+  const [first = {}, ...rest] = Array.isArray(captures) ? (captures as unknown[]) : [];
+  if (sampleFormat)
+    parseOrExplain(
+      oneOf(SAMPLE_FORMAT_SYMBOLS),
+      sampleFormat,
+      'bad_settings',
+      undefined,
+      flagOf('sampleFormat'),
+    );
+  return {
+    global: sampleFormat ? { ...global, 'core:datatype': formatDatatype(sampleFormat, isComplex) } : global,
+    captures:
+      headerBytes === undefined
+        ? captures
+        : [{ ...(Object(first) as object), 'core:header_bytes': headerBytes }, ...rest],
+  };
 }
 
 /** One place for the whole recording, since a GPS fix that wanders would start a stream at each capture. */
@@ -133,7 +170,7 @@ export function parseDatatype(datatype: string): { sampleFormat: SampleFormat; i
   const form = 'r or c, then f32, f64, i32, u32, i16 or u16 with _le or _be, or i8 or u8';
   throw new GorelikError(
     'bad_recording',
-    `core:datatype must be ${form}, not ${JSON.stringify(datatype.slice(0, 40))}`,
+    `core:datatype must be ${form}, not ${JSON.stringify(datatype.slice(0, 40))}; --sample-format overrules it`,
   );
 }
 

@@ -139,7 +139,9 @@ test.each([false, true])('an archive (gzip: %s) gives the blocks of the pair in 
   );
   expect(await read(file)).toEqual(clean);
   truncateSync(file, gzip ? 200 : 2000);
-  await expect(read(file)).rejects.toThrow('the archive holds no .sigmf-meta file');
+  await expect(read(file)).rejects.toThrow(
+    gzip ? 'it holds no recording' : 'the archive holds no .sigmf-meta file',
+  );
 });
 
 test('a file that is read as it grows gives the pulses of the whole, in the same stream', async () => {

@@ -2,7 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import { hasQuadrature, isModule } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
 import { bytesPerPulse } from '../formats/samples.js';
-import { timeOfPulse } from '../messaging/validate.js';
+import { timeOfPulse, timeUsSchema } from '../messaging/validate.js';
+import { parseTime } from '../time.js';
 import { type ByteRange, readBytes } from './byte-range.js';
 import { type PulseRun, readPulseRuns } from './pulse-runs.js';
 import type { ReadContext, Recording } from './recording.js';
@@ -43,8 +44,11 @@ function layRuns(
   const { sampleFormat, isComplex } = parseDatatype(metadata.global['core:datatype']);
   const captures = capturesOf(metadata);
   const endByte = dataBytes - (metadata.global['core:trailing_bytes'] ?? 0);
-  const datetimeUs = ({ keys }: (typeof captures)[number]): number | null =>
-    keys['core:datetime'] == null ? null : timeOrExplain(keys['core:datetime'], 'core:datetime');
+  const timesUs = timesOf(
+    captures.map(({ keys }) => keys['core:datetime']),
+    description.start !== undefined,
+    warn,
+  );
   const runs: PulseRun[] = [];
   const implied: Claims = { radar: name, gateCount: 1, ...impliedClaimsOf(metadata) };
   let byteOffset = 0;
@@ -74,10 +78,12 @@ function layRuns(
     const pulses = Math.min(room, (captures.at(index + 1)?.start ?? Infinity) - capture.start);
 
     if (index === 0) {
-      const dated = captures.find((other) => datetimeUs(other) !== null);
-      const statedUs = dated
-        ? (datetimeUs(dated) ?? 0) - Math.round(((dated.index - capture.index) * 1e6) / settings.prfHz)
-        : null;
+      const dated = timesUs.findIndex((timeUs) => timeUs !== null);
+      const statedUs =
+        dated >= 0
+          ? (timesUs[dated] ?? 0) -
+            Math.round(((captures[dated].index - capture.index) * 1e6) / settings.prfHz)
+          : null;
       if (statedUs === null && startUs === null)
         warn('no core:datetime and no --start, so times count from 1970');
       clockShiftUs = startUs === null || statedUs === null ? 0 : startUs - statedUs;
@@ -99,7 +105,7 @@ function layRuns(
       const firstPulse = before.firstPulse + capture.index - captures[index - 1].index;
       const isInOrder = firstPulse >= before.firstPulse + before.pulses && firstPulse < 2 ** 49;
       const countedUs = timeOfPulse(before, isInOrder ? firstPulse : before.firstPulse + before.pulses);
-      const clockTimeUs = (datetimeUs(capture) ?? countedUs - clockShiftUs) + clockShiftUs;
+      const clockTimeUs = (timesUs[index] ?? countedUs - clockShiftUs) + clockShiftUs;
       const isSameRadar = radar === before.radar && isDeepStrictEqual(settings, before.settings);
       const continues = isInOrder && isSameRadar && Math.abs(clockTimeUs - countedUs) <= CLOCK_TOLERANCE_US;
       const place = continues
@@ -131,6 +137,21 @@ function layRuns(
     break;
   }
   return runs;
+}
+
+/** Null where a capture has no time. With `hasStart` only their differences count, which need no zone. */
+function timesOf(stated: unknown[], hasStart: boolean, warn: (message: string) => void): (number | null)[] {
+  const timesUs = stated.map((text) => {
+    if (typeof text !== 'string') return null;
+    const timeUs = parseTime(text.trim()) ?? (hasStart ? parseTime(`${text.trim()}Z`) : null);
+    return timeUs !== null && (hasStart || timeUsSchema.safeParse(timeUs).success) ? timeUs : null;
+  });
+  const bad = stated.findIndex((text, index) => text != null && timesUs[index] === null);
+  if (bad < 0 || hasStart) return timesUs;
+  if (timesUs.every((timeUs) => timeUs === null))
+    timeOrExplain(stated[bad], 'core:datetime, unless --start overrules it,');
+  warn(`ignored the core:datetime of capture ${bad + 1} and any like it, which is no time with a zone`);
+  return timesUs;
 }
 
 /** `start` counts pulses in the file, and `index` those that the radar sent, lost ones included. */

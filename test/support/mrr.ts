@@ -100,3 +100,29 @@ export async function writeMrrPro(
   file.close();
   return path;
 }
+
+/** The lines of one record of an MRR-2's own products. `attenuationDb` has been added to every gate's spectrum. */
+export function mrr2Product(second, { type = 'AVE', attenuationDb = 2 } = {}) {
+  const gates = Array.from({ length: 31 }, (_, index) => index + 1);
+  const line = (tag, cellOf) => tag.padEnd(3) + gates.map((gate) => cellOf(gate).padStart(7)).join('');
+  const spectra = [0, ...gates].map((gate) =>
+    (gate <= 10 ? hump(100, 6, 1.1) : hump(gate <= 25 ? 10 : 0, 1.1, 0.3)).map((mm6) =>
+      mm6 > 1e-3 ? (10 * Math.log10(mm6 / MM6_PER_M) + attenuationDb).toFixed(2) : '',
+    ),
+  );
+  const bins = (letter, cellOf) =>
+    Array.from({ length: 64 }, (_, bin) =>
+      line(letter + String(bin).padStart(2, '0'), (gate) => cellOf(gate, bin)),
+    );
+  const stamp = mrr2Record(second)[0].slice(4, 16);
+  return [
+    `MRR ${stamp} UTC ${type === 'AVE' ? 'AVE    60 ' : ''}STP   150 ASL   230 SMP 125e3 DSN 0123 CC ${CALIBRATION} MDQ 100 TYP ${type}`,
+    line('H', (gate) => String(150 * gate)),
+    line('TF', () => '0.5000'),
+    ...bins('F', (gate, bin) => spectra[gate][bin]),
+    ...bins('D', () => '0.2424'),
+    ...bins('N', () => '1.3e+06'),
+    line('PIA', () => attenuationDb.toFixed(3)),
+    ...['z', 'Z', 'RR', 'LWC', 'W'].map((tag) => line(tag, () => '1.00')),
+  ];
+}

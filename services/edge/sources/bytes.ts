@@ -4,12 +4,17 @@ import { connect, Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { GorelikError } from '../../../shared/errors.js';
-import type { Logger } from '../../../shared/runtime/logger.js';
 
-/** Where raw frames come from. */
+/** Hears of a program that is the source. */
+export interface Listener {
+  says(line: string): void;
+  fails(code: number): void;
+}
+
+/** Where raw frames or sound come from. */
 export interface ByteSource {
   /** One connection or run. Destroying the stream ends it. */
-  open(logger: Logger): Readable;
+  open(listener: Listener): Readable;
   /** How long to wait before opening it again; null if it has only one run. */
   reopenAfterMs: number | null;
 }
@@ -43,14 +48,14 @@ export function tcpBytes({ host, port }: { host: string; port: number }): ByteSo
 /** No shell is involved, so the arguments reach the program as they are written. */
 export function commandBytes([program, ...args]: string[], cwd: string): ByteSource {
   return {
-    open(logger) {
+    open(listener) {
       const child = spawn(program, args, { cwd, stdio: ['ignore', 'pipe', 'pipe'] });
       createInterface(child.stderr).on('line', (line) => {
-        logger.info({ program, line: line.slice(0, 1000) }, 'the command says');
+        listener.says(line.slice(0, 1000));
       });
       child.on('error', (error) => child.stdout.destroy(error));
       child.on('exit', (code) => {
-        if (code) logger.warn({ program, code }, 'the command failed');
+        if (code) listener.fails(code);
         child.stderr.destroy();
       });
       return child.stdout.on('close', () => {

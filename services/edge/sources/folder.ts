@@ -1,23 +1,22 @@
 import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { readdir, readFile, stat, writeFile } from 'node:fs/promises';
-import { join, sep } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { explainFileError, GorelikError, messageOf } from '../../../shared/errors.js';
 import type { Reading } from '../../../shared/formats/reading.js';
 import { writeWhole } from '../../../shared/formats/write-whole.js';
 import { readBytes, wholeFile } from '../../../shared/recordings/byte-range.js';
+import { mayBeRecordings, NotARecording } from '../../../shared/recordings/not-a-recording.js';
 import { readRecording } from '../../../shared/recordings/open.js';
 import { findSigmfData } from '../../../shared/recordings/sigmf-files.js';
-import type { EdgeConfig } from '../config.js';
+import { type EdgeConfig, withKeys } from '../config.js';
 import { selectGates } from '../selector.js';
 import type { Source, SourceContext } from './source.js';
 
 const POLL_MS = 1000;
 const SAVE_EVERY_MS = 5000;
-/** Hidden files, files that are being copied, and the data half of SigMF, which goes with its metadata. */
-const IGNORED = /(^|[/\\])[.~]|\.(tmp|part|partial|filepart|crdownload|sigmf-data)$/i;
 const HEAD_BYTES = 4096;
 
 const fileStateSchema = z.object({
@@ -36,6 +35,9 @@ export function folderSource(config: EdgeConfig, folder: string, settleMs: numbe
   return async function* (context) {
     const { signal, logger, stateFolder } = context;
     const statePath = stateFolder && join(stateFolder, 'folder-progress.json');
+    const weatherPath = config.weather && resolve(config.folder, config.weather);
+    const isOwn = (path: string): boolean =>
+      path === weatherPath || (stateFolder !== null && (path + sep).startsWith(stateFolder + sep));
     const states = await loadStates(statePath);
     /** Since when each unfinished file has stayed as it is, and what was said of it. */
     const watched = new Map<string, { version: string; sinceMs: number; warnings: Set<string> }>();
@@ -54,17 +56,12 @@ export function folderSource(config: EdgeConfig, folder: string, settleMs: numbe
         logger.warn({ cause: messageOf(error) }, 'cannot list the folder');
         return null;
       });
-      const present = new Set(
-        names?.filter(
-          (name) =>
-            !IGNORED.test(name) && !(stateFolder && (join(folder, name) + sep).startsWith(stateFolder + sep)),
-        ),
-      );
+      const present = new Set(mayBeRecordings(names ?? []).filter((name) => !isOwn(join(folder, name))));
       // An empty list may be a mount that has dropped out.
       if (present.size > 0)
         for (const map of [states, watched])
           for (const name of map.keys()) if (!present.has(name)) map.delete(name);
-      for (const name of [...present].sort()) {
+      for (const name of present) {
         if (signal.aborted as boolean) break;
         const path = join(folder, name);
         const found = await inspect(path).catch(() => null);
@@ -112,16 +109,25 @@ async function* readFrom(
 ): AsyncGenerator<Reading, boolean> {
   const cursor = { position: state.position, isGrowing };
   const warn = (message: string): void => {
-    if (!warnings.has(message)) logger.warn(message);
+    if (!warnings.has(message)) logger.warn(withKeys(message, path));
     warnings.add(message);
   };
   try {
-    for await (const reading of readRecording(path, { description: config.description, warn, cursor })) {
+    for await (const reading of readRecording(path, {
+      description: config.description,
+      warn,
+      cursor,
+      isAmongOthers: true,
+    })) {
       yield selectGates(reading, config.select);
       state.position = cursor.position;
       if (signal.aborted) return false;
     }
   } catch (error) {
+    if (error instanceof NotARecording) {
+      logger.debug({ cause: error.message }, 'passed over a file');
+      return true;
+    }
     // Half a file is no fault yet.
     if (isGrowing) {
       warn(`waiting for more: ${messageOf(error)}`);
@@ -131,7 +137,7 @@ async function* readFrom(
     logger.error(
       {
         path,
-        cause: messageOf(explainFileError(error)),
+        cause: withKeys(messageOf(explainFileError(error)), path),
         ...(error instanceof GorelikError ? {} : { err: error }),
       },
       'cannot read a file',

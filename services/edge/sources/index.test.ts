@@ -4,13 +4,15 @@ import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
 import { edgeContext } from '../../../test/support/context.js';
 import { RADAR, writeConfig } from '../../../test/support/edge.js';
-import { mrr2Record } from '../../../test/support/mrr.js';
+import { mrr2Product, mrr2Record } from '../../../test/support/mrr.js';
 import { eventually, scratchFolder } from '../../../test/support/processes.js';
 import { valuesOf } from '../../../test/support/recordings.js';
 import { writePair } from '../../../test/support/sigmf.js';
+import { wavOf } from '../../../test/support/wav.js';
 import { readEdgeConfig } from '../config.js';
 import { createSource } from './index.js';
 
@@ -25,6 +27,8 @@ const FRAMED = {
 async function follow(folder, config, stateFolder = null) {
   const stopping = new AbortController();
   const context = edgeContext({ signal: stopping.signal, stateFolder });
+  const said = [];
+  context.logger = { debug() {}, warn() {}, error() {}, info: ({ line }) => said.push(line) };
   const source = createSource(await readEdgeConfig(writeConfig(folder, config)));
   const readings = [];
   const ended = (async () => {
@@ -32,7 +36,7 @@ async function follow(folder, config, stateFolder = null) {
   })();
   const stop = () => (stopping.abort(), ended);
   onTestFinished(stop);
-  return { readings, stop, metrics: context.metrics };
+  return { readings, said, stop, metrics: context.metrics };
 }
 
 async function expectTwoRuns({ readings }) {
@@ -102,7 +106,7 @@ test('a folder gives each record once, through growth, a bad file and a restart'
   };
   const secondsOf = ({ readings }) =>
     readings.filter(({ power }) => power).map(({ timeUs }) => (timeUs / 1e6) % 60);
-  writeFileSync(join(folder, 'in', '0 notes.txt'), 'no recording');
+  writeFileSync(join(folder, 'in', '0 cut off.npy'), Buffer.from('\x93NUMPY', 'latin1'));
   writeFileSync(day, a + b.slice(0, 5000));
 
   const first = await follow(folder, config, state);
@@ -127,4 +131,85 @@ test('a folder gives each record once, through growth, a bad file and a restart'
   await eventually(() => expect(secondsOf(second)).toEqual([20]));
   await second.stop();
   expect(second.readings).toHaveLength(1);
+});
+
+test.each([
+  ['an instrument', { radar: 'roof' }],
+  ['pulses', RADAR],
+])('a folder of %s passes over what is no recording, with no error and no count', async (_, radar) => {
+  const folder = scratchFolder(onTestFinished);
+  const status = Array.from(
+    { length: 200 },
+    (_, row) =>
+      `2026.01.15 ${10 + Math.floor(row / 60)}:${String(row % 60).padStart(2, '0')}:00;${(row * 7919) % 100};3\n`,
+  ).join('');
+  const files = {
+    '0115.log': status,
+    '0115.log.1.bz2': 'BZh91AY&SY',
+    'status.csv': status,
+    'status.csv.gz': gzipSync(status),
+    'station.csv': [...Array(100).keys()].map((row) => `${row},${row % 7}\n`).join(''),
+    'notes.txt': 'Moved the dish on the 15th,\nby 3,\n',
+    'settings.json': '{"gain": 3}',
+    'Thumbs.db': Buffer.alloc(100, 0xfe),
+    empty: '',
+    'z.ave': `${mrr2Product(0).join('\n')}\n`,
+    'z.raw': `${mrr2Record(0).join('\n')}\n`,
+    'zz.ave': `${mrr2Product(60).join('\n')}\n`,
+  };
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  // Every file has settled by the time that the last one is.
+  await new Promise((resolve) => setTimeout(resolve, 150));
+  const source = await follow(folder, {
+    ...radar,
+    weather: 'station.csv',
+    source: { type: 'folder', path: '.', settle_s: 0.1 },
+  });
+  await eventually(() => expect(source.readings.map(({ settings }) => settings.gateCount)).toEqual([32, 31]));
+  expect((await source.metrics.unreadFiles.get()).values[0].value).toBe(0);
+});
+
+const MODULE = { radar: 'roof', detector: 'homodyne', frequency_hz: 24.125e9, elevation_deg: 90 };
+
+test("a module's WAV is read past an overrun, an unplugged card and a change of rate", async () => {
+  const folder = scratchFolder(onTestFinished);
+  const sound = (rateHz) => wavOf([1, 2, 3, 4], { rateHz, statedBytes: 2 ** 31 });
+  writeFileSync(join(folder, 'first'), sound(8000));
+  writeFileSync(join(folder, 'more'), Buffer.from(Int16Array.of(5, 6).buffer));
+  writeFileSync(join(folder, 'second'), sound(48_000));
+  const wait = (name) => `until [ -e ${name} ]; do sleep 0.05; done`;
+  const card = `
+    if [ -e plugged ]; then cat second; exec sleep 60; fi
+    if [ -e lost ]; then echo 'audio open error: No such device' >&2; touch plugged; exit 1; fi
+    cat first; ${wait('spooled')}; echo 'overrun!!! (at least 12.500 ms long)' >&2; ${wait('heard')}
+    cat more; touch lost; exit 1`;
+  const source = await follow(folder, { ...MODULE, source: { type: 'command', run: ['sh', '-c', card] } });
+  await eventually(() => expect(valuesOf(source.readings)).toEqual([1, 2, 3, 4]));
+  writeFileSync(join(folder, 'spooled'), '');
+  await eventually(() => expect(source.said.join()).toContain('overrun'));
+  writeFileSync(join(folder, 'heard'), '');
+  await eventually(() => expect(valuesOf(source.readings)).toEqual([1, 2, 3, 4, 5, 6, 1, 2, 3, 4]));
+
+  const filled = source.readings.filter(({ samples }) => samples.length > 0);
+  expect(
+    filled.map(({ firstPulse, settings }) => [firstPulse, settings.prfHz, settings.dwellPulses]),
+  ).toEqual([
+    [0, 8000, 80_000],
+    [104, 8000, 80_000],
+    [0, 48_000, 480_000],
+  ]);
+  expect(filled[2].stream).not.toBe(filled[0].stream);
+  expect((await source.metrics.lost.get()).values[0].value).toBe(100);
+});
+
+test('the simulator can be a module', async () => {
+  const { readings } = await follow(scratchFolder(onTestFinished), {
+    ...MODULE,
+    prf_hz: 8000,
+    dwell_s: 5,
+    source: { type: 'simulator', scene: 'rain', speed: 20 },
+  });
+  await eventually(() =>
+    expect(readings[1]).toMatchObject({ firstPulse: 4096, settings: { dwellPulses: 40_000 } }),
+  );
 });

@@ -1,0 +1,109 @@
+import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { GorelikError, messageOf } from '../../../shared/errors.js';
+import type { PulseBlock } from '../../../shared/messaging/messages.generated.js';
+import type { Warn } from './block-maker.js';
+import type { ByteSource } from './bytes.js';
+import type { Source, SourceContext } from './source.js';
+
+const TICK_MS = 100;
+/** After this long without a byte the digitizer has paused, and counting no longer tells the time. */
+const PAUSE_MS = 5000;
+const WARN_EVERY_MS = 60_000;
+const MAX_REMEMBERED_WARNINGS = 100;
+
+/** Makes blocks of one run of a source. */
+export interface Decoder {
+  /** The chunk is empty where only time has passed. */
+  push(chunk: Buffer, isPause: boolean): Iterable<PulseBlock>;
+  end(): Iterable<PulseBlock>;
+  /** A line that the source's program has said. */
+  hear?: (line: string) => void;
+}
+
+/** Decodes a source of bytes, and opens it again whenever it ends or has been silent for `stallMs`. */
+export function liveSource(
+  bytes: ByteSource,
+  stallMs: number,
+  createDecoder: (context: SourceContext, warn: Warn) => Decoder,
+): Source {
+  return async function* (context) {
+    const { signal, logger } = context;
+    const saidMs = new Map<string, number>();
+    const isNews = (message: string): boolean => {
+      if (Date.now() - (saidMs.get(message) ?? 0) < WARN_EVERY_MS) return false;
+      if (saidMs.size >= MAX_REMEMBERED_WARNINGS) saidMs.clear();
+      saidMs.set(message, Date.now());
+      return true;
+    };
+    const warn: Warn = (message, details) => {
+      if (isNews(message)) logger.warn(details, message);
+    };
+    const isStopped = (): boolean => signal.aborted;
+    while (!isStopped()) {
+      const decoder = createDecoder(context, warn);
+      let heardMs = performance.now();
+      let lastLine = '';
+      // A program whose device is gone says the same every second.
+      const stream = () =>
+        bytes.open({
+          says(line) {
+            decoder.hear?.((lastLine = line));
+            if (isNews(line)) logger.info({ line }, 'the command says');
+          },
+          fails: (code) => {
+            warn('the command failed', { code, said: lastLine });
+          },
+        });
+      try {
+        for await (const chunk of withTicks(stream(), signal)) {
+          if (chunk) heardMs = performance.now();
+          const silentMs = performance.now() - heardMs;
+          yield* decoder.push(chunk ?? Buffer.alloc(0), silentMs > PAUSE_MS);
+          if (silentMs > stallMs && bytes.reopenAfterMs)
+            throw new Error(`nothing came for ${stallMs / 1000} s`);
+        }
+        if (bytes.reopenAfterMs !== null && !isStopped()) warn('the source has ended; opening it again', {});
+      } catch (error) {
+        if (bytes.reopenAfterMs === null) {
+          yield* decoder.end();
+          throw new GorelikError('unavailable', `cannot read the source: ${messageOf(error)}`);
+        }
+        warn('cannot read the source; trying again', { cause: messageOf(error) });
+        await sleep(TICK_MS);
+      }
+      yield* decoder.end();
+      if (bytes.reopenAfterMs === null) return;
+      await sleep(bytes.reopenAfterMs, undefined, { signal }).catch(() => undefined);
+    }
+  };
+}
+
+/** The stream's chunks, and null whenever none has come for a tick. */
+async function* withTicks(stream: Readable, signal: AbortSignal): AsyncGenerator<Buffer | null> {
+  let wake = (): void => undefined;
+  for (const event of ['readable', 'end', 'close', 'error'])
+    stream.on(event, () => {
+      wake();
+    });
+  try {
+    for (;;) {
+      const chunk = stream.read() as Buffer | null;
+      if (chunk) yield chunk;
+      if (signal.aborted) return;
+      if (chunk) continue;
+      if (stream.errored) throw stream.errored;
+      if (!stream.readable) return;
+      const isTick = await new Promise<boolean>((resolve) => {
+        const timer = setTimeout(resolve, TICK_MS, true);
+        wake = () => {
+          clearTimeout(timer);
+          resolve(false);
+        };
+      });
+      if (isTick) yield null;
+    }
+  } finally {
+    stream.destroy();
+  }
+}

@@ -1,0 +1,50 @@
+import { hasQuadrature, isModule } from '../../../shared/cw/settings.js';
+import type { PulseBlock } from '../../../shared/messaging/messages.generated.js';
+import { paced } from '../../../shared/recordings/paced.js';
+import { type Resolved, resolveDescription } from '../../../shared/recordings/resolve.js';
+import { groundOf, simulateModule, USUAL_RIG } from '../../../shared/simulation/cw.js';
+import { type Scene, simulate } from '../../../shared/simulation/simulate.js';
+import { type EdgeConfig, keyOf } from '../config.js';
+import { selectGates } from '../selector.js';
+import type { Source } from './source.js';
+
+/** A scene as the configured radar would see it. The scene's own radar gives whatever is not stated. */
+export function simulatorSource({ description, select }: EdgeConfig, scene: Scene, speed: number): Source {
+  const usual = isModule(description)
+    ? {
+        frequencyHz: USUAL_RIG.frequencyHz,
+        prfHz: USUAL_RIG.rateHz,
+        elevationDeg: scene.settings.elevationDeg,
+      }
+    : { dbPerCount: 1, ...scene.settings };
+  const resolved = resolveDescription(usual, description, () => null, keyOf);
+  return async function* ({ signal }) {
+    const { radar, settings } = resolved;
+    const startUs = Date.now() * 1000;
+    const blocks = isModule(settings)
+      ? moduleBlocks(resolved, scene, startUs)
+      : simulate({ ...scene, settings }, { pulses: Infinity, method: 'spectral', radar, startUs });
+    for await (const block of paced(blocks, speed)) {
+      if (signal.aborted) return;
+      yield selectGates(block, select);
+    }
+  };
+}
+
+function* moduleBlocks({ radar, settings }: Resolved, scene: Scene, startUs: number): Generator<PulseBlock> {
+  const channels = hasQuadrature(settings) ? 2 : 1;
+  const rig = { ...settings, rateHz: settings.prfHz, channels, mainsHz: USUAL_RIG.mainsHz };
+  const header = {
+    radar,
+    stream: startUs.toString(36),
+    clockPulse: 0,
+    clockTimeUs: startUs,
+    settings,
+    last: false,
+  };
+  let firstPulse = 0;
+  for (const sound of simulateModule(rig, groundOf(scene), { frames: Infinity, seed: 1 })) {
+    yield { ...header, firstPulse, sampleFormat: 'i16le', samples: Buffer.from(sound.buffer) };
+    firstPulse += sound.length / channels;
+  }
+}
