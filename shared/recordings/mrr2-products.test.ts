@@ -65,6 +65,16 @@ test.each([
   expect(parts.length === 3 && JSON.stringify(parts) === JSON.stringify(clean.parts)).toBe(true);
 });
 
+test('what the instrument has left of its noise is no echo, and widens none', async () => {
+  // About one raw count in gate 20, and half of one in gate 29.
+  const lines = mrr2Product(0).map((line) =>
+    line[0] === 'F' ? line.replace(/(?<=^.{136}(.{7})*) {7}/g, ' -86.00') : line,
+  );
+  const rows = rowsOf(await profilesOf((await readText(textOf(lines))).parts));
+  expect(rows[19]).toMatchObject({ phase: 'snow', width_mps: near(0.3, 0.06) });
+  expect(rows[28].signal).toBe('noise');
+});
+
 test('a damaged record costs only itself', async () => {
   const { parts, warnings } = await readText(textOf(LINES.with(235, LINES[235].replace('-', 'x'))));
   expect(parts.map(({ timeUs }) => (timeUs / 1e6) % 3600)).toEqual([0, 120]);
