@@ -16,6 +16,8 @@ export interface Finding {
   slopeSd: number;
   /** The stated law at each point, or null if it is of no use. The learnt one meets it at the rain's usual level. */
   statedDb: number[] | null;
+  /** What its owner should know before relying on it. */
+  cautions: string[];
 }
 
 const MIN_RAIN_GATES = 8;
@@ -27,6 +29,9 @@ const MIN_RAIN_SPAN_DB = 8;
 /** A slope that is wrong by twice this passes for a reference. */
 const MAX_SLOPE_SD = 0.02;
 const MAX_MISFIT = 2;
+/** Each 3 dB spans twice the counts of the last in a square detector, 1.4 times in a linear one, and as many in a log one. */
+const POWER_LIKE_GROWTH = 1.7;
+const SLIGHT_AVERAGING = 1.3;
 const MORE_RAIN =
   'Record a few minutes of steady rain, in gates from near the radar out to where the echo fades';
 
@@ -66,6 +71,7 @@ export function findLaw(survey: Survey, stated: RadarSettings | null): Finding {
     rainDb: ofRain.map(({ meanDb }) => meanDb + shiftDb),
     noiseDb: whiteDb.length > 0 ? noiseDb + shiftDb : null,
     slopeSd: learnt.slopeSd,
+    cautions: cautionsOfAveraging(learnt),
     statedDb: isOfUse ? learnt.counts.map(statedAt) : null,
   };
 }
@@ -101,6 +107,8 @@ function usableRain({ tally, flickering }: Survey): Lesson[] {
       MORE_RAIN,
     );
   }
+  // Over a handful of steps, every gate looks clipped.
+  if (new Set(flickering.flatMap(({ edges }) => edges)).size < 2 * MIN_EDGES) refuseAsCoarse();
   const clipped = flickering.filter(({ piledShare }) => piledShare > CLIPPED.samples);
   const resolved = flickering.filter(isResolved);
   if (clipped.length > CLIPPED.gates * flickering.length) {
@@ -109,12 +117,15 @@ function usableRain({ tally, flickering }: Survey): Lesson[] {
       'Record again with the gain and the offset set so that noise and rain both stay within the digitizer',
     );
   }
-  if (resolved.length < Math.max(MIN_RAIN_GATES, flickering.length / 2))
-    refuse(
-      'the rain moves the digitizer over too few levels',
-      'Record again with more gain before the digitizer',
-    );
+  if (resolved.length < Math.max(MIN_RAIN_GATES, flickering.length / 2)) refuseAsCoarse();
   return resolved;
+}
+
+function refuseAsCoarse(): never {
+  refuse(
+    'the rain moves the digitizer over too few levels',
+    'Record again with more gain before the digitizer',
+  );
 }
 
 function refuseIfUnsure({ misfit, slopeSd, polarityMargin }: Learnt, rainDb: number[]): void {
@@ -133,6 +144,31 @@ function refuseIfUnsure({ misfit, slopeSd, polarityMargin }: Learnt, rainDb: num
       `${MORE_RAIN}, of which some have no fixed echo`,
     );
   }
+}
+
+/**
+ * Only averaged powers keep the spectrum's shape. Decibels or amplitudes that were averaged have much the same
+ * distribution, and betray themselves at most by a number of samples that is not whole.
+ */
+function cautionsOfAveraging(learnt: Learnt): string[] {
+  const { samplesAveraged, gates } = learnt;
+  const curve = new LawCurve(learnt);
+  const usualDb = quantile(
+    gates.map(({ meanDb }) => meanDb),
+    0.5,
+  );
+  const [weak, middle, strong] = [-3, 0, 3].map((offsetDb) => curve.countsAt(usualDb + offsetDb));
+  if (samplesAveraged === 1 || (strong - middle) / (middle - weak) > POWER_LIKE_GROWTH) return [];
+  const instead = 'Record one sample for each gate, with no averaging and no smoothing of the video';
+  if (samplesAveraged > SLIGHT_AVERAGING && !Number.isInteger(samplesAveraged))
+    refuse(
+      'its samples were averaged after a detector that does not give power, which no law can undo',
+      instead,
+    );
+  return [
+    'the law holds only if it was powers that were averaged. If it was the video of a log or linear detector, ' +
+      `widths and speeds will be too large. ${instead}.`,
+  ];
 }
 
 function statedLawOf({

@@ -31,7 +31,7 @@ function refuse(why: string): never {
 
 /** The calibration under which the radar's rain at the ground adds up to the gauge's. */
 export async function matchGauge(
-  spectra: AsyncIterable<DwellSpectra>,
+  spectra: AsyncIterable<DwellSpectra> | Iterable<DwellSpectra>,
   gaugeMm: number,
 ): Promise<GaugeFinding> {
   const dwells: DwellSpectra[] = [];

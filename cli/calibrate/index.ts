@@ -5,6 +5,7 @@ import { quantile } from '../../shared/dsp/statistics.js';
 import { GorelikError } from '../../shared/errors.js';
 import type { Reading } from '../../shared/formats/reading.js';
 import { writeWhole } from '../../shared/formats/write-whole.js';
+import type { DwellSpectra, QualityFlag } from '../../shared/messaging/messages.generated.js';
 import { LawCurve } from '../../shared/physics/law-curve.js';
 import type { Description } from '../../shared/recordings/description.js';
 import { readRecording } from '../../shared/recordings/open.js';
@@ -27,6 +28,8 @@ export interface CalibrateOptions {
 /** Lets a recording be read whose owner does not know its detector. */
 const ANY_LAW: Description = { detector: 'log', dbPerCount: 1 };
 
+const HUMMED_SHARE = 0.1;
+
 /** The work of `gorelik calibrate`. Returns what it found, in words. */
 export async function calibrateFiles(
   files: string[],
@@ -44,10 +47,9 @@ export async function calibrateFiles(
     receiver: finding.law,
     ...(settings.stcDb && { stcDb: settings.stcDb }),
   };
-  const gauge =
-    gaugeMm === undefined
-      ? null
-      : await matchGauge(measureSpectra(readFiles(files, { ...description, ...calibration })), gaugeMm);
+  const spectra = () => measureSpectra(readFiles(files, { ...description, ...calibration }));
+  for (const caution of [...finding.cautions, ...(await cautionsOfLines(spectra()))]) warn(caution);
+  const gauge = gaugeMm === undefined ? null : await matchGauge(spectra(), gaugeMm);
   if (gauge) calibration.dbzAt1km = Number(gauge.dbzAt1km.toFixed(2));
 
   const facts = factsOf(survey, finding, gauge);
@@ -76,6 +78,19 @@ async function isComplete(file: string, description: Description): Promise<boole
   } finally {
     await readings.return();
   }
+}
+
+/** The law is learnt from the counts as they came, with any ripple in them. The first dwell shows that. */
+async function cautionsOfLines(dwells: AsyncIterable<DwellSpectra>): Promise<string[]> {
+  for await (const { spectra } of dwells) {
+    const count = (flag: QualityFlag): number => spectra.flags.filter((flags) => flags.includes(flag)).length;
+    if (count('spur') < spectra.flags.length && count('mains_hum') < HUMMED_SHARE * spectra.flags.length)
+      break;
+    return [
+      'the video has hum or a spur, which bends the law at the weakest levels; cure it, and record again',
+    ];
+  }
+  return [];
 }
 
 const rounded = (value: number): number => Number(value.toPrecision(4));

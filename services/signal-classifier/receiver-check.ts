@@ -20,8 +20,10 @@ interface Verdict {
 const HARMLESS_ERROR = 0.05;
 /** Gusts raise the variance of scatterers, which harms nothing. */
 const HARMLESS_EXCESS = 0.25;
-/** From here on the spectrum's shape is lost too, as under inverted video. */
+/** From here on nothing can be said of any gate, as under inverted video. */
 const HOPELESS_EXCESS = 0.6;
+/** A variance that is off by half may have been flattened in a way that also widens the spectrum. */
+const SHAPELESS_ERROR = Math.log(1.8);
 const SURE_SD = 3;
 const MIN_WITNESSES = { any: 3, narrow: 8 };
 /** The witnesses that speak for a level are this many of the nearest. */
@@ -68,7 +70,12 @@ export function checkReceiver(
       return mayBeNone ? classifyFluctuations(message, gate, { ...data, referenceSquaredDoubt: 1 }) : result;
     });
     const doubted = inDoubt(byShape);
-    return { ...doubted, flags: [...doubted.flags, 'receiver_doubt'] };
+    const hasShape = Math.abs(nearest(verdicts, levelDb).error) < SHAPELESS_ERROR;
+    return {
+      ...doubted,
+      components: hasShape ? doubted.components : [],
+      flags: [...doubted.flags, 'receiver_doubt'],
+    };
   });
   const receiverMisfit =
     verdicts.length > 0 ? Math.expm1(Math.max(...verdicts.map(({ surely }) => surely))) : null;

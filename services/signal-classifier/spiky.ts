@@ -35,7 +35,10 @@ function mayBeSpiky({ dwell, spectra }: DwellSpectra, gate: number, { components
     })),
   );
   // An echo that wander could have widened must be shown to be steady, which a short dwell seldom can.
-  if (isLow && width < WANDER_MPS) return variance + 1.5 * sd > MAX_SWELL.wandering;
+  if (isLow && width < WANDER_MPS) {
+    const doubt = sd > MAX_SWELL.wandering / 2 ? 1.5 * sd : 0;
+    return variance + spectra.trendVariance[gate] + doubt > MAX_SWELL.wandering;
+  }
   const isLong = dwell.pulseSpan / dwell.settings.prfHz > WAVE_S;
   return variance > Math.max(MAX_SWELL[isLow && isLong ? 'wandering' : 'any'], SURE_SD * sd);
 }

@@ -189,3 +189,25 @@ test('a fill value of 1e30 among floats is blanked, and costs the gate nothing',
   expect(flags).toEqual([['interference'], []]);
   expect(meanPower[0] / clean.meanPower[0]).toBeCloseTo(1, 2);
 });
+
+test('a measured law is looked up in the kernel as it is worked out in plain JavaScript', () => {
+  fc.assert(
+    fc.property(cases, (given) => {
+      const faults = given.faults.filter((fault) => fault === 'lost' || fault === 'invalid');
+      const pulses = dwellOf({ ...given, detector: 'log', faults });
+      const { dbPerCount, zeroCounts } = pulses.dwell.settings;
+      const stated = [-14, -11, -9, -7, -4];
+      const receiver = {
+        counts: stated.map((db) => zeroCounts + db / dbPerCount),
+        decibels: stated.map((db) => 50 + db + Math.sin(db)),
+        samplesAveraged: 2,
+      };
+      pulses.dwell.settings = { ...pulses.dwell.settings, receiver };
+      const [actual, expected] = [withKernel, withFftJs].map((measure) => measure(pulses).spectra);
+      expect(Math.abs(10 * Math.log10(expected.meanPower[0]) - 41)).toBeLessThan(3);
+      for (const name of ['meanPower', 'relativeVariance', 'pulsesUsed'])
+        actual[name].forEach((value, gate) => expect(value / expected[name][gate]).toBeCloseTo(1, 3));
+    }),
+    { seed: 1961, numRuns: 60 },
+  );
+});
