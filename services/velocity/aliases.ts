@@ -4,6 +4,9 @@ import { mirrored } from '../../shared/physics/forward-model.js';
 import { nyquistMps, radians } from '../../shared/physics/geometry.js';
 import type { Density } from './density.js';
 
+/** From this elevation a speed is taken for a fall speed, so a doubtful alias is withheld and not only flagged. */
+export const STEEP_DEG = 60;
+
 // What a mean velocity can plausibly be. Only raindrops fall fast, and they always spread in speed.
 const FASTEST_FALL_MPS = { narrow: 5, wide: 10 };
 /** Only snow and drizzle are narrower than this. */
@@ -24,13 +27,14 @@ export interface Unfolding {
   isAmbiguous: boolean;
 }
 
+/** How many turns of the band to add to a measured velocity, and whether another number is as plausible. */
+export interface Alias {
+  turns: number;
+  isAmbiguous: boolean;
+}
+
 /** Velocities that differ by twice the Nyquist speed give the same pulses. This picks the plausible one. */
-export function unfold(
-  density: Density,
-  { mean, sd }: Moments,
-  isSigned: boolean,
-  settings: RadarSettings,
-): Unfolding {
+export function plausibleAlias({ mean, sd }: Moments, isSigned: boolean, settings: RadarSettings): Alias {
   const turnMps = 2 * nyquistMps(settings);
   const elevation = radians(settings.elevationDeg);
   const fallMps = sd < NARROW_MPS ? FASTEST_FALL_MPS.narrow : FASTEST_FALL_MPS.wide;
@@ -43,7 +47,22 @@ export function unfold(
   const firstTurn = Math.ceil(((isSigned ? lowMps : -limitMps) - mean) / turnMps);
   const lastTurn = Math.floor(((isSigned ? highMps : limitMps) - mean) / turnMps);
   const nearestTurn = isSigned ? Math.round(((lowMps + highMps) / 2 - mean) / turnMps) : 0;
-  const turns = firstTurn === lastTurn ? firstTurn : firstTurn > lastTurn ? nearestTurn : 0;
+  return {
+    turns: firstTurn === lastTurn ? firstTurn : firstTurn > lastTurn ? nearestTurn : 0,
+    isAmbiguous: lastTurn > firstTurn,
+  };
+}
+
+/** Moves a density to its alias: the one that the column has chosen, or else the one that is plausible alone. */
+export function unfold(
+  density: Density,
+  moments: Moments,
+  isSigned: boolean,
+  settings: RadarSettings,
+  { turns, isAmbiguous } = plausibleAlias(moments, isSigned, settings),
+): Unfolding {
+  const { mean, sd } = moments;
+  const turnMps = 2 * nyquistMps(settings);
   const moved =
     turns === 0
       ? density
@@ -52,7 +71,7 @@ export function unfold(
   return {
     density: !isSigned && movedMean < 0 ? mirrored(moved) : moved,
     isUnfolded: Math.abs(movedMean) + 2 * sd > turnMps / 2,
-    isAmbiguous: lastTurn > firstTurn,
+    isAmbiguous,
   };
 }
 

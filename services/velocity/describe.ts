@@ -2,12 +2,12 @@ import { sum } from '../../shared/dsp/statistics.js';
 import { type GateOf, raised } from '../../shared/messaging/columns.js';
 import type { DwellSignals, Velocities } from '../../shared/messaging/messages.generated.js';
 import { isSlant } from '../../shared/physics/geometry.js';
-import { mayBeFolded, unfold } from './aliases.js';
+import { mayBeFolded, STEEP_DEG, unfold } from './aliases.js';
 import { coarsened, type Density, differences, folded, momentsOfDensity, toDistribution } from './density.js';
 import { findPopulations, withoutSway } from './populations.js';
 import type { Retrieval } from './retrieval.js';
 
-type GateVelocities = GateOf<Velocities>;
+export type GateVelocities = Required<GateOf<Velocities>>;
 
 export const NO_VELOCITIES: GateVelocities = {
   speedMps: NaN,
@@ -18,6 +18,7 @@ export const NO_VELOCITIES: GateVelocities = {
   skewness: NaN,
   separationMps: NaN,
   swayingShare: NaN,
+  leakedShare: 0,
   populations: [],
   relative: null,
   absolute: null,
@@ -29,8 +30,6 @@ const MINOR_SWAY_SHARE = 0.1;
 const STRADDLING_SHARE = 0.05;
 /** Half-bin cells are published for distributions narrower than this many bins. */
 const FINE_WIDTH_BINS = 4;
-/** From this elevation a speed is taken for a fall speed, so a doubtful alias is withheld and not only flagged. */
-const STEEP_DEG = 60;
 /** A single and a mixed signal with the same spectrum differ in width by about this share. */
 const AMBIGUOUS_WIDTH_SHARE = 0.3;
 /** A hump this far from zero is no mere shoulder of skewed rain. */
@@ -49,7 +48,8 @@ export function describeGate(retrieval: Retrieval, message: DwellSignals, gate: 
   if (isSlant(dwell.settings) && sway.share > MINOR_SWAY_SHARE)
     return { ...NO_VELOCITIES, flags: ['reference_sways'] };
   const measured = momentsOfDensity(sway.density);
-  const unfolding = axis === 'relative' ? null : unfold(sway.density, measured, isSigned, dwell.settings);
+  const unfolding =
+    axis === 'relative' ? null : unfold(sway.density, measured, isSigned, dwell.settings, retrieval.alias);
   const density = unfolding?.density ?? sway.density;
   const isAliased = !!unfolding?.isAmbiguous && Math.abs(dwell.settings.elevationDeg) >= STEEP_DEG;
   // If the reference may be snow, the speeds may be counted from the wrong origin.
@@ -90,6 +90,7 @@ export function describeGate(retrieval: Retrieval, message: DwellSignals, gate: 
     skewness: hasSpeed ? (isSigned ? moments : ofMagnitudes).skewness : NaN,
     separationMps,
     swayingShare: sway.share,
+    leakedShare: 0,
     populations: humps.map(({ total, mean, sd }) => ({
       share: total / (humps[0].total + humps[1].total),
       speedMps: hasSpeed ? Math.abs(mean) : null,

@@ -2,20 +2,28 @@ import { modulo, rotated, smoothCircular, sum } from '../../shared/dsp/statistic
 import { HANN_VARIANCE_BINS2 } from '../../shared/dsp/welch.js';
 import type { DwellSignals } from '../../shared/messaging/messages.generated.js';
 import { averagingOfGate, echoOfGate } from '../../shared/products/gate-spectrum.js';
-import { momentsOfDensity, trimmed } from './density.js';
+import { type Density, momentsOfDensity, trimmed } from './density.js';
 import type { Retrieval } from './retrieval.js';
 
 /** w(v) is the Doppler spectrum above its floor. The zero-velocity line was taken out with the mean. */
-export function retrieveFromDoppler({ spectra, signals }: DwellSignals, gate: number): Retrieval | null {
+export function densityOfDoppler({ spectra, signals }: DwellSignals, gate: number): Density | null {
+  const echo = echoOfGate(spectra, gate, signals.floor[gate]);
+  if (!(sum(echo) > 0)) return null;
+  const cut = quietestBin(echo);
+  return trimmed(
+    { firstBin: cut - echo.length / 2, stepMps: spectra.binMps, weights: rotated(echo, cut) },
+    0,
+  );
+}
+
+export function retrieveFromDoppler(
+  { spectra, signals }: DwellSignals,
+  gate: number,
+  density: Density,
+): Retrieval {
   const averaging = averagingOfGate(spectra, gate);
   const floor = signals.floor[gate];
-  const echo = echoOfGate(spectra, gate, floor);
-  if (!(sum(echo) > 0)) return null;
-
-  const size = echo.length;
-  const cut = quietestBin(echo);
-  const weights = rotated(echo, cut);
-  const density = trimmed({ firstBin: cut - size / 2, stepMps: spectra.binMps, weights }, 0);
+  const size = spectra.binCount;
   const { total, mean, sd } = momentsOfDensity(density);
   // The whole echo moves by a turn of the band, so that its mean is within the Nyquist limits.
   const turns = Math.round(mean / spectra.binMps / size);

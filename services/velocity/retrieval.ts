@@ -1,3 +1,4 @@
+import type { Alias } from './aliases.js';
 import type { Density } from './density.js';
 
 /** What a spectrum says about the scatterers' velocities, before it is summed up. */
@@ -15,4 +16,6 @@ export interface Retrieval {
   blurMps2: number;
   speedSdMps: number;
   widthSdMps: number;
+  /** Where the column has chosen it. */
+  alias?: Alias | undefined;
 }

@@ -1,18 +1,56 @@
 import { withScratch } from '../../shared/dsp/floats.js';
 import { byGate, toColumns } from '../../shared/messaging/columns.js';
 import type { DwellSignals, DwellVelocities } from '../../shared/messaging/messages.generated.js';
-import { describeGate, NO_VELOCITIES } from './describe.js';
-import { retrieveFromDoppler } from './doppler.js';
+import { aliasesAlongColumn } from './column-aliases.js';
+import { retrieveFromModule } from './cw.js';
+import { momentsOfDensity } from './density.js';
+import { describeGate, type GateVelocities, NO_VELOCITIES } from './describe.js';
+import { densityOfDoppler, retrieveFromDoppler } from './doppler.js';
 import { retrieveFromFluctuations } from './fluctuation.js';
+import { withoutLeakage } from './leakage.js';
 
 export function retrieveVelocities(message: DwellSignals): DwellVelocities {
   const { dwell, spectra, signals } = message;
-  const retrieve = spectra.kind === 'doppler' ? retrieveFromDoppler : retrieveFromFluctuations;
-  const gates = byGate(dwell.settings, (gate) =>
+  const gates =
+    spectra.window === 'module'
+      ? gateByGate(message, retrieveFromModule)
+      : spectra.kind === 'doppler'
+        ? fromDoppler(message)
+        : gateByGate(message, retrieveFromFluctuations);
+  return { dwell, spectra, signals, velocities: toColumns(gates) };
+}
+
+function gateByGate(message: DwellSignals, retrieve: typeof retrieveFromFluctuations): GateVelocities[] {
+  return byGate(message.dwell.settings, (gate) =>
     withScratch(() => {
-      const retrieval = signals.scattererPower[gate] > 0 ? retrieve(message, gate) : null;
+      const retrieval = message.signals.scattererPower[gate] > 0 ? retrieve(message, gate) : null;
       return retrieval ? describeGate(retrieval, message, gate) : NO_VELOCITIES;
     }),
   );
-  return { dwell, spectra, signals, velocities: toColumns(gates) };
+}
+
+/** Doppler gates are read together, because leakage and aliases show only along the column. */
+function fromDoppler(message: DwellSignals): GateVelocities[] {
+  const { dwell, spectra, signals } = message;
+  const densities = byGate(dwell.settings, (gate) =>
+    signals.scattererPower[gate] > 0 ? densityOfDoppler(message, gate) : null,
+  );
+  const cleaned =
+    spectra.window === 'instrument'
+      ? withoutLeakage(message, densities)
+      : densities.map((density) => ({ density, leakedShare: 0 }));
+  const retrievals = cleaned.map(
+    ({ density }, gate) => density && retrieveFromDoppler(message, gate, density),
+  );
+  const aliases = aliasesAlongColumn(
+    retrievals.map((retrieval) => retrieval && momentsOfDensity(retrieval.density)),
+    dwell.settings,
+  );
+  return retrievals.map((retrieval, gate) => {
+    const own = retrieval
+      ? withScratch(() => describeGate({ ...retrieval, alias: aliases[gate] }, message, gate))
+      : NO_VELOCITIES;
+    const { leakedShare } = cleaned[gate];
+    return leakedShare > 0 ? { ...own, leakedShare, flags: [...own.flags, 'range_leakage'] } : own;
+  });
 }

@@ -276,6 +276,8 @@ export interface Velocities {
   absolute: (null | Distribution)[];
   /** By gate: the quality flags that this stage raised. */
   flags: QualityFlag[][];
+  /** Share of scattererPower that proved to be a copy of a stronger gate's echo, and is left out of these results. */
+  leakedShare?: null | Float32Array;
 }
 
 /** What the velocities say about the precipitation and the air. A float32le field is packed little-endian 32-bit floats, one for each gate unless it says otherwise; NaN is not measured. */
@@ -455,10 +457,10 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: '3819c5842aabc472',
+  DwellProfile: '11dfe9741878189b',
   DwellSignals: 'c9b1f67d5606f654',
   DwellSpectra: '2ce82a32be1ba217',
-  DwellVelocities: 'f0ac057426fddd51',
+  DwellVelocities: '1ad1cbd1b930ec48',
   PulseBlock: 'a4c5fe3f93e1686a',
   StationReport: '97db5b42801a8e7e',
 } as const;

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { hasQuadrature, MODULE_DWELL } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
 import { bytesPerPulse } from '../formats/samples.js';
 import { LIMITS } from '../limits.js';
@@ -48,7 +49,7 @@ export function checkPulseBlock(block: PulseBlock, maxBytes: number = LIMITS.blo
   }
   const pulseBytes = bytesPerPulse(settings, sampleFormat);
   if (samples.length % pulseBytes) {
-    const pulse = `${settings.gateCount} ${settings.detector === 'iq' ? 'I/Q ' : ''}gates of ${sampleFormat} take ${pulseBytes}`;
+    const pulse = `${settings.gateCount} ${hasQuadrature(settings) ? 'I/Q ' : ''}gates of ${sampleFormat} take ${pulseBytes}`;
     throw new GorelikError('bad_block', `${samples.length} bytes of samples are not whole pulses: ${pulse}`);
   }
   if (samples.length === 0 && !block.last) {
@@ -73,8 +74,8 @@ const dwellSchema = z.object({
   radar: nameSchema,
   stream: nameSchema,
   firstPulse: pulseIndex,
-  pulseSpan: integerIn(1, LIMITS.dwellPulses),
-  pulsesReceived: integerIn(0, LIMITS.dwellPulses),
+  pulseSpan: integerIn(1, MODULE_DWELL.mostSamples),
+  pulsesReceived: integerIn(0, MODULE_DWELL.mostSamples),
   timeUs: integerIn(-(2 ** 40), 2 ** 53 - 1),
   settings: settingsSchema,
   station: stationReadingSchema.nullish(),

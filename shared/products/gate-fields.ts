@@ -20,13 +20,16 @@ export const NUMERIC_FIELDS = [
   {
     name: 'reference_fraction',
     unit: '1',
-    at: (profile, gate) => powersOfGate(profile, gate).referenceFraction,
+    at: (profile, gate) =>
+      isReceiverInDoubt(profile, gate) ? NaN : powersOfGate(profile, gate).referenceFraction,
   },
   {
     name: 'snr_db',
     unit: 'dB',
     at: (profile, gate) =>
-      10 * Math.log10(powersOfGate(profile, gate).scatterers / profile.signals.noisePower[gate]),
+      isReceiverInDoubt(profile, gate)
+        ? NaN
+        : 10 * Math.log10(powersOfGate(profile, gate).scatterers / profile.signals.noisePower[gate]),
   },
   { name: 'reflectivity_dbz', unit: 'dBZ', at: ({ weather }, gate) => weather.reflectivityDbz[gate] },
   { name: 'speed_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.speedMps[gate] },
@@ -62,27 +65,31 @@ export function published(value: number | null | undefined): number | null {
   return (Math.sign(value) * Math.round(size * TENS[decimals])) / TENS[decimals];
 }
 
-export function flagsOfGate(
-  { spectra, signals, velocities, weather }: DwellProfile,
+/** What the stages before the phase classifier raised. */
+export function flagsBeforeWeather(
+  { spectra, signals, velocities }: DwellVelocities,
   gate: number,
 ): QualityFlag[] {
-  const flags = [
-    ...spectra.flags[gate],
-    ...signals.flags[gate],
-    ...velocities.flags[gate],
-    ...weather.flags[gate],
-  ];
+  return [...spectra.flags[gate], ...signals.flags[gate], ...velocities.flags[gate]];
+}
+
+export function flagsOfGate(profile: DwellProfile, gate: number): QualityFlag[] {
+  const flags = flagsBeforeWeather(profile, gate);
+  flags.push(...profile.weather.flags[gate]);
   return flags.length < 2 ? flags : [...new Set(flags)];
 }
 
-/** How a gate's echo divides, once the skirt of a swaying reference is counted with the reference. */
+/** Every power rests on the receiver's law. */
+export function isReceiverInDoubt({ signals }: DwellVelocities, gate: number): boolean {
+  return signals.flags[gate].includes('receiver_doubt');
+}
+
+/** How a gate's own echo divides, once the skirt of a swaying reference is counted with the reference. */
 export function powersOfGate(
   { signals, velocities }: DwellVelocities,
   gate: number,
 ): { scatterers: number; referenceFraction: number } {
-  const scatterers = signals.scattererPower[gate] * (1 - (velocities.swayingShare[gate] || 0));
-  return {
-    scatterers,
-    referenceFraction: 1 - scatterers / (signals.scattererPower[gate] + signals.referencePower[gate]),
-  };
+  const own = signals.scattererPower[gate] * (1 - (velocities.leakedShare?.[gate] ?? 0));
+  const scatterers = own * (1 - (velocities.swayingShare[gate] || 0));
+  return { scatterers, referenceFraction: 1 - scatterers / (own + signals.referencePower[gate]) };
 }

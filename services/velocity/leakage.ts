@@ -1,0 +1,77 @@
+import { floats } from '../../shared/dsp/floats.js';
+import { maximum, modulo, positivePart, smoothCircular, sum } from '../../shared/dsp/statistics.js';
+import type { DwellSignals } from '../../shared/messaging/messages.generated.js';
+import { momentsOfHump, splitAtValleys } from '../../shared/physics/humps.js';
+import { type Density, trimmed } from './density.js';
+
+/** A copy is at least this much weaker than its source. An MRR-PRO's are about 40 dB down. */
+const STRONGEST_COPY = 10 ** -3;
+/** A hump up to this many times what the copy explains is still the copy. */
+const COPY_MARGIN = 4;
+/** A copy's velocity is within this of its source's. */
+const AT_SOURCE_MPS = 2.5;
+/** Real echo changes its velocity by less than this from one gate to the next, and skips few gates. */
+const CONTINUOUS = { stepMps: 2, gates: 3 };
+const HUMPS = { valleyDepth: 0.5, minShare: 0.003 };
+
+export interface Cleaned {
+  /** Null where the gate held nothing else. */
+  density: Density | null;
+  leakedShare: number;
+}
+
+/**
+ * A swept-frequency radar spreads a faint copy of its strongest gates over the others. Under heavy rain that
+ * copy is as strong as the snow aloft, and looks like rain beside it. A hump is taken out if it is far weaker
+ * than the source, lies at the source's velocities, and does not continue the echo of the gates below.
+ */
+export function withoutLeakage({ spectra }: DwellSignals, densities: (Density | null)[]): Cleaned[] {
+  const { binCount, binMps, meanPower } = spectra;
+  const source = floats(binCount);
+  densities.forEach((density, gate) => {
+    density?.weights.forEach((weight, index) => {
+      const bin = modulo(density.firstBin + index, binCount);
+      source[bin] = Math.max(source[bin], weight * meanPower[gate]);
+    });
+  });
+  const smoothSource = smoothCircular(source, binCount >> 4);
+  const sourceBin = smoothSource.indexOf(maximum(smoothSource));
+
+  let below = { gate: -Infinity, meanBin: NaN };
+  return densities.map((density, gate) => {
+    if (!density) return { density, leakedShare: 0 };
+    const { weights, firstBin } = density;
+    const padded = positivePart(weights, 1);
+    const spans = splitAtValleys(smoothCircular(padded, 1).subarray(0, weights.length), HUMPS, 4);
+    const humps = spans.map((span) => {
+      const { total, mean, sd } = momentsOfHump(padded, span, firstBin, 1);
+      let ofSource = 0;
+      for (let index = span[0]; index < span[1]; index++)
+        if (weights[index] > 0) ofSource += source[modulo(firstBin + index, binCount)];
+      return { span, total, meanBin: mean, sd, ratio: (total * meanPower[gate]) / ofSource };
+    });
+    const apartMps = (bin: number, other: number): number =>
+      binMps * Math.abs(modulo(bin - other + binCount / 2, binCount) - binCount / 2);
+    // A copy shows first where its source is strongest, and that gives its level.
+    const level = Math.min(
+      ...humps.map(({ meanBin, ratio }) => (apartMps(meanBin, sourceBin) < AT_SOURCE_MPS ? ratio : Infinity)),
+    );
+    const stepMps = ({ meanBin }: (typeof humps)[number]): number => apartMps(meanBin, below.meanBin);
+    const nearest = humps.reduce((best, next) => (stepMps(next) < stepMps(best) ? next : best));
+    const continues = gate - below.gate <= CONTINUOUS.gates && stepMps(nearest) < CONTINUOUS.stepMps;
+    const isTooStrong = ({ ratio }: (typeof humps)[number]): boolean =>
+      level > STRONGEST_COPY || ratio > Math.min(STRONGEST_COPY, COPY_MARGIN * level);
+    const own = humps.filter((hump) => isTooStrong(hump) || (continues && hump === nearest));
+    if (own.length === 0) return { density: null, leakedShare: 1 };
+    const strongest = own.reduce((most, next) => (next.total > most.total ? next : most));
+    // Where the echo and the copy have merged, their mean would lead the gates above astray.
+    below = {
+      gate,
+      meanBin: strongest.sd * binMps > CONTINUOUS.stepMps && continues ? below.meanBin : strongest.meanBin,
+    };
+    if (own.length === humps.length) return { density, leakedShare: 0 };
+    const kept = floats(weights.length);
+    for (const { span } of own) kept.set(weights.subarray(...span), span[0]);
+    return { density: trimmed({ ...density, weights: kept }, 0), leakedShare: 1 - sum(kept) / sum(weights) };
+  });
+}
