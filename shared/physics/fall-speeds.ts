@@ -12,9 +12,24 @@ export function dropSpeedMps(diameterMm: number): number {
   return Math.max(0, ATLAS.limitMps - ATLAS.spanMps * Math.exp(-ATLAS.perMm * diameterMm));
 }
 
+/** The inverse of `dropSpeedMps`, below its limit of 9.65 m/s. */
+export function dropDiameterMm(speedMps: number): number {
+  return Math.log(ATLAS.spanMps / (ATLAS.limitMps - speedMps)) / ATLAS.perMm;
+}
+
 /** A snow aggregate at sea level. */
 export function flakeSpeedMps(diameterMm: number): number {
   return 0.8 * diameterMm ** 0.16;
+}
+
+/** Lump graupel at sea level, after Locatelli and Hobbs (1974). */
+export function graupelSpeedMps(diameterMm: number): number {
+  return 1.3 * diameterMm ** 0.66;
+}
+
+/** A hailstone at sea level. */
+export function hailSpeedMps(diameterMm: number): number {
+  return 8.39 * (diameterMm / 10) ** 0.67;
 }
 
 /** The mean speed of snow of this reflectivity at sea level. */

@@ -1,4 +1,4 @@
-import { clamp } from '../dsp/statistics.js';
+import { clamp, modulo } from '../dsp/statistics.js';
 import type { Place, Scene } from './simulate.js';
 import type { Precipitation, Volume } from './volume.js';
 
@@ -9,6 +9,9 @@ const REFERENCE_REACH_M = 1000;
 const REFERENCE_DBZ = 31;
 /** Rain turns to snow, and back, this often. Real weather takes hours. */
 const TURN_PERIOD_S = 240;
+/** Drizzle takes the last part of each period of rain. */
+const DRIZZLE_TURN = { periodS: 100, lastsS: 35 };
+const DRIZZLE_TOP_M = 1100;
 
 const ZENITH: Scene['settings'] = {
   detector: 'log',
@@ -47,6 +50,13 @@ function stratiform({ rangeM, heightM, timeS }: Place, layerM: number): Volume {
   };
 }
 
+/** Small drops out of a shallow cloud, with nothing above it. */
+function drizzle({ rangeM, heightM, timeS }: Place): Volume {
+  const dbz = 7 - (4 * heightM) / DRIZZLE_TOP_M + 2 * Math.sin(timeS / 13 + heightM / 400);
+  const drops = { power: powerOf(dbz, rangeM), medianDiameterMm: 0.36, shape: 6, melted: 1 };
+  return { precipitation: heightM < DRIZZLE_TOP_M ? [drops] : [], turbulenceMps: 0.15 };
+}
+
 const zenith = (layerM: (timeS: number) => number): Scene => ({
   settings: ZENITH,
   volumeAt: (place) => stratiform(place, layerM(place.timeS)),
@@ -57,6 +67,13 @@ export const SCENES = {
   snow: zenith(() => -1000),
   'melting-layer': zenith(() => 1800),
   'rain-to-snow': zenith((timeS) => 300 + 1100 * Math.cos((2 * Math.PI * (timeS + 20)) / TURN_PERIOD_S)),
+  'rain-and-drizzle': {
+    settings: ZENITH,
+    volumeAt: (place) =>
+      modulo(place.timeS, DRIZZLE_TURN.periodS) >= DRIZZLE_TURN.periodS - DRIZZLE_TURN.lastsS
+        ? drizzle(place)
+        : stratiform(place, 1800),
+  },
   'wind-past-mast': {
     settings: { ...ZENITH, gateCount: 16, firstGateM: 500, elevationDeg: 2, azimuthDeg: 250 },
     volumeAt: ({ gate, rangeM, timeS }) => ({

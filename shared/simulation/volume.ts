@@ -1,6 +1,12 @@
 import { z } from 'zod';
-import { numberIn } from '../messaging/settings.js';
-import { dropSpeedMps, flakeSpeedMps, thinAirFactor } from '../physics/fall-speeds.js';
+import { numberIn, oneOf } from '../messaging/settings.js';
+import {
+  dropSpeedMps,
+  flakeSpeedMps,
+  graupelSpeedMps,
+  hailSpeedMps,
+  thinAirFactor,
+} from '../physics/fall-speeds.js';
 import { convolve, gaussianVelocities, type Scatterers, together } from '../physics/forward-model.js';
 import { radians } from '../physics/geometry.js';
 
@@ -12,6 +18,8 @@ export interface Precipitation {
   shape: number;
   /** 0 for snow and 1 for rain. In between, the fall speed goes from the flake's to the drop's. */
   melted: number;
+  /** The ice that is not yet melted. Flakes by default. */
+  ice?: keyof typeof ICE_SPEEDS_MPS;
 }
 
 /** What one range gate holds. */
@@ -37,6 +45,7 @@ export const volumeSchema = z.object({
       medianDiameterMm: numberIn(0.01, 20, 'mm'),
       shape: numberIn(-3, 100, ''),
       melted: numberIn(0, 1, ''),
+      ice: oneOf(['flakes', 'graupel', 'hail']).optional(),
     }),
   ),
   referencePower: power.optional(),
@@ -60,14 +69,20 @@ export interface SizeClass {
 
 const SIZE_STEP_MM = 0.005;
 const LARGEST_MM = 6;
-/** A flake is about this many times as wide as the drop that it melts to. */
-const FLAKE_PER_DROP = 3;
+/** Hailstones are this many times as large as anything else. */
+const HAIL_SCALE = 8;
+/** By the diameter of the drop that it melts to. A flake is about 3 times as wide, and graupel 1.5 times. */
+const ICE_SPEEDS_MPS = {
+  flakes: (dropMm: number) => flakeSpeedMps(3 * dropMm),
+  graupel: (dropMm: number) => graupelSpeedMps(1.5 * dropMm),
+  hail: hailSpeedMps,
+};
 /** Flakes of one size differ this much in speed, by their shapes. */
 const FLAKE_SCATTER_MPS = 0.18;
 
 /** The echo of each size goes as D⁶: Rayleigh scattering, as in the paper. */
 export function sizeClasses(
-  { medianDiameterMm, shape, melted }: Precipitation,
+  { medianDiameterMm, shape, melted, ice = 'flakes' }: Precipitation,
   volume: Volume,
   sight: Sight,
 ): SizeClass[] {
@@ -76,9 +91,8 @@ export function sizeClasses(
     (volume.updraughtMps ?? 0) * Math.sin(elevation) + (volume.windMps ?? 0) * Math.cos(elevation);
   const toBeam = Math.sin(elevation) * thinAirFactor(sight.altitudeM);
   const classes = Array.from({ length: LARGEST_MM / SIZE_STEP_MM }, (_, index) => {
-    const diameterMm = (index + 0.5) * SIZE_STEP_MM;
-    const fallMps =
-      melted * dropSpeedMps(diameterMm) + (1 - melted) * flakeSpeedMps(FLAKE_PER_DROP * diameterMm);
+    const diameterMm = (index + 0.5) * SIZE_STEP_MM * (ice === 'hail' ? HAIL_SCALE : 1);
+    const fallMps = melted * dropSpeedMps(diameterMm) + (1 - melted) * ICE_SPEEDS_MPS[ice](diameterMm);
     const share = diameterMm ** (6 + shape) * Math.exp((-(3.67 + shape) * diameterMm) / medianDiameterMm);
     return { diameterMm, share, velocityMps: airMps - toBeam * fallMps };
   });
