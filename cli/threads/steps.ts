@@ -27,7 +27,7 @@ export function judge(
   saved: unknown,
 ): { profiles: DwellProfile[]; saved: unknown } {
   const memory = new LayerMemory(saved);
-  return { profiles: dwells.map((dwell) => describeWeather(dwell, memory)), saved: memory.sighting };
+  return { profiles: dwells.map((dwell) => describeWeather(dwell, memory)), saved: memory.save() };
 }
 
 export function render(profiles: DwellProfile[], product: Product): Result<Product>[] {

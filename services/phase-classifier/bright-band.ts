@@ -1,7 +1,5 @@
 import { normalDensity } from '../../shared/dsp/statistics.js';
-import { BRIGHT_BAND_DB } from './climatology.js';
-
-type Normal = { mean: number; sd: number };
+import { BRIGHT_BAND_DB, type Normal, SPEED_STEP_MPS } from './climatology.js';
 
 /**
  * Log likelihood ratio that a slab is the melting layer, from the echo in it and on its two flanks.
@@ -11,17 +9,28 @@ type Normal = { mean: number; sd: number };
 export function brightBandNats(belowDb: number, withinDb: number, aboveDb: number): number {
   const { overRain, overSnow, overBelowByChance, overAboveByChance } = BRIGHT_BAND_DB;
   return (
-    flankNats(withinDb - belowDb, overRain, overBelowByChance) +
-    flankNats(withinDb - aboveDb, overSnow, overAboveByChance)
+    contrastNats(withinDb - belowDb, overRain, overBelowByChance) +
+    contrastNats(withinDb - aboveDb, overSnow, overAboveByChance)
   );
 }
 
-function flankNats(excessDb: number, ifLayer: Normal, byChance: Normal): number {
-  if (Number.isNaN(excessDb)) return 0;
-  const { wild } = BRIGHT_BAND_DB;
-  const ifWild = (wild.share * normalDensity(excessDb, 0, wild.sd) + 1e-9) / (1 - wild.share);
+/** The same from the fall speeds on its flanks. Melting speeds particles up, whichever way the air is moving. */
+export function speedStepNats(belowMps: number, aboveMps: number): number {
+  const { ifLayer, byChance, wild } = SPEED_STEP_MPS;
+  // A small step is no evidence against a layer, since light precipitation has one.
+  return Math.max(0, contrastNats(belowMps - aboveMps, ifLayer, byChance, wild));
+}
+
+function contrastNats(
+  contrast: number,
+  ifLayer: Normal,
+  byChance: Normal,
+  wild = BRIGHT_BAND_DB.wild,
+): number {
+  if (Number.isNaN(contrast)) return 0;
+  const ifWild = (wild.share * normalDensity(contrast, 0, wild.sd) + 1e-9) / (1 - wild.share);
   return Math.log(
-    (normalDensity(excessDb, ifLayer.mean, ifLayer.sd) + ifWild) /
-      (normalDensity(excessDb, byChance.mean, byChance.sd) + ifWild),
+    (normalDensity(contrast, ifLayer.mean, ifLayer.sd) + ifWild) /
+      (normalDensity(contrast, byChance.mean, byChance.sd) + ifWild),
   );
 }

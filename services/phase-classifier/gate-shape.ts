@@ -1,8 +1,18 @@
-import type { DwellVelocities } from '../../shared/messaging/messages.generated.js';
+import type { DwellVelocities, Population } from '../../shared/messaging/messages.generated.js';
 import { asOne } from '../../shared/physics/echo-model.js';
+import { isSlant } from '../../shared/physics/geometry.js';
+import { SNOW_APART } from './climatology.js';
 
 /** A part of the echo up to this share decides no phase, so it does not matter if it is a reference or scatterers. */
 const MINOR = { share: 0.15, widthSdShare: 0.15 };
+
+/** Whether one of a gate's two populations is like snow, and far from the other. */
+export function hasSnowApart({ dwell, velocities }: DwellVelocities, gate: number): boolean {
+  const { narrowMps, slowMps, leastShare, separationMps } = SNOW_APART;
+  const isLikeSnow = ({ share, speedMps, widthMps }: Population): boolean =>
+    share > leastShare && widthMps < narrowMps && (isSlant(dwell.settings) || (speedMps ?? 0) < slowMps);
+  return velocities.separationMps[gate] > separationMps && velocities.populations[gate].some(isLikeSnow);
+}
 
 /** The gate's width, or where a minor part has put that in doubt, the width of the rest. */
 export function shapeOf({ signals, velocities }: DwellVelocities, gate: number) {

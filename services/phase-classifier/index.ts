@@ -12,6 +12,6 @@ export const phaseClassifierStage: Stage<DwellVelocities, DwellProfile> = {
   output: TOPICS.profiles,
   forRadar(saved) {
     const memory = new LayerMemory(saved);
-    return { operator: map((message) => describeWeather(message, memory)), save: () => memory.sighting };
+    return { operator: map((message) => describeWeather(message, memory)), save: () => memory.save() };
   },
 };

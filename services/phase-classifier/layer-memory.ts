@@ -1,39 +1,46 @@
 import { z } from 'zod';
-import type { Dwell, MeltingLayer } from '../../shared/messaging/messages.generated.js';
-import { BELOW_FREEZING_LEVEL_M, LAYER_MEMORY } from './climatology.js';
+import { NO_TRACK, type Track, trackSchema } from './layer-track.js';
 
-/** Where the centre of the melting layer is thought to be, before a dwell is looked at. */
-export interface ExpectedLayer {
-  centreM: number;
-  sdM: number;
-  wrongShare: number;
-}
+/** Changes that are kept. In steady rain they reach back an hour or more. */
+const KEPT_CHANGES = 48;
 
-const sightingSchema = z.object({ centreM: z.number(), timeUs: z.number() }).nullable().catch(null);
+const changesSchema = z.array(z.tuple([z.number(), trackSchema]));
+/** The first release saved its last bright band. */
+const sightingSchema = z
+  .object({ centreM: z.number(), timeUs: z.number() })
+  .transform(({ centreM, timeUs }) => {
+    const bound = (offsetM: number) => ({ heightM: centreM + offsetM, timeS: Math.floor(timeUs / 1e6) });
+    return changesSchema.parse([[timeUs, { low: bound(-100), high: bound(100), challenge: null }]]);
+  });
+const savedSchema = z.union([changesSchema, sightingSchema]).catch([]);
 
-/** The last bright band of one radar. When rain thins to drizzle, nothing else tells it from snow. */
+/**
+ * One radar's track of the melting layer, as a list of its changes in order of time. A dwell is judged by the
+ * track as it stood just before its own time, so one that is delivered again, or late, finds what it did at first.
+ */
 export class LayerMemory {
-  sighting: z.infer<typeof sightingSchema>;
+  private changes: z.infer<typeof changesSchema>;
 
   constructor(saved: unknown) {
-    this.sighting = sightingSchema.parse(saved);
+    this.changes = savedSchema.parse(saved);
   }
 
-  /** A stated freezing level comes first. */
-  expect({ timeUs, settings }: Dwell): ExpectedLayer | null {
-    const { mean, sd, wrongShare } = BELOW_FREEZING_LEVEL_M;
-    if (settings.freezingLevelM !== null)
-      return { centreM: settings.freezingLevelM - mean, sdM: sd, wrongShare };
-    const ageS = (timeUs - (this.sighting?.timeUs ?? NaN)) / 1e6;
-    if (!this.sighting || !(ageS > 0 && ageS < LAYER_MEMORY.lastsS)) return null;
-    const sdM = LAYER_MEMORY.sdM + LAYER_MEMORY.driftMps * ageS;
-    const { fresh, stale } = LAYER_MEMORY.wrongShare;
-    return { centreM: this.sighting.centreM, sdM, wrongShare: fresh + (stale * ageS) / LAYER_MEMORY.lastsS };
+  before(timeUs: number): Track {
+    return this.changes.findLast(([changedUs]) => changedUs < timeUs)?.[1] ?? NO_TRACK;
   }
 
-  /** A low layer is forgotten: it may sink out of sight, and snow must then not be taken for drizzle. */
-  see({ timeUs }: Dwell, layer: MeltingLayer | null, isBright: boolean): void {
-    if (layer && isBright)
-      this.sighting = layer.centreM < LAYER_MEMORY.lowestM ? null : { centreM: layer.centreM, timeUs };
+  /** Notes the track after the dwell of that time, in place of anything that an earlier delivery left. */
+  note(timeUs: number, track: Track): void {
+    const earlier = this.changes.filter(([changedUs]) => changedUs < timeUs);
+    const later = this.changes.filter(([changedUs]) => changedUs > timeUs);
+    if (track !== this.before(timeUs)) earlier.push([timeUs, track]);
+    this.changes = [...earlier, ...later];
+    if (this.changes.length <= KEPT_CHANGES) return;
+    // The oldest goes, unless an old recording is being sent and needs its own few.
+    this.changes.splice(earlier.length > 2 || later.length === 0 ? 0 : earlier.length, 1);
+  }
+
+  save(): unknown {
+    return this.changes;
   }
 }

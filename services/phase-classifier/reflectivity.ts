@@ -1,17 +1,24 @@
+import { isModule } from '../../shared/cw/settings.js';
 import type { DwellVelocities } from '../../shared/messaging/messages.generated.js';
 import { rangeOfGateM } from '../../shared/physics/geometry.js';
-import { powersOfGate } from '../../shared/products/gate-fields.js';
+import { stcLossDb } from '../../shared/physics/stc.js';
+import { isReceiverInDoubt, powersOfGate } from '../../shared/products/gate-fields.js';
 
 /** The scatterers' power as if they were 1 km away: reflectivity, but for the calibration. */
 export function rangeCorrectedDb(message: DwellVelocities, gate: number): number {
   const { settings } = message.dwell;
+  // A CW module has no range: its calibration is the reflectivity that gives a power of 1.
+  if (isModule(settings)) return 10 * Math.log10(powersOfGate(message, gate).scatterers);
   // The law has no meaning at a range of 0, where the gate's far half is all that there is.
   const rangeM = Math.max(rangeOfGateM(settings, gate), settings.gateSpacingM / 4);
-  return 10 * Math.log10(powersOfGate(message, gate).scatterers * (rangeM / 1000) ** 2);
+  return (
+    10 * Math.log10(powersOfGate(message, gate).scatterers * (rangeM / 1000) ** 2) +
+    stcLossDb(settings, rangeM)
+  );
 }
 
-/** NaN without a calibration or without scatterers. */
+/** NaN without a calibration, without scatterers, or where the receiver's law is in doubt. */
 export function reflectivityDbz(message: DwellVelocities, gate: number): number {
   const dbz = rangeCorrectedDb(message, gate) + (message.dwell.settings.dbzAt1km ?? NaN);
-  return Number.isFinite(dbz) ? dbz : NaN;
+  return Number.isFinite(dbz) && !isReceiverInDoubt(message, gate) ? dbz : NaN;
 }

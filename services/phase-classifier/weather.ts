@@ -3,23 +3,27 @@ import type { DwellProfile, DwellVelocities } from '../../shared/messaging/messa
 import { describeAir } from './air.js';
 import type { LayerMemory } from './layer-memory.js';
 import { classifyPhases } from './phases.js';
-import { describeRain, NO_RAIN } from './rain.js';
+import { ratesAlongBeam } from './rates.js';
 import { reflectivityDbz } from './reflectivity.js';
+import { describeSurface } from './surface.js';
 
 export function describeWeather(message: DwellVelocities, memory: LayerMemory): DwellProfile {
   const { gates, meltingLayer } = classifyPhases(message, memory);
   const { dwell, spectra, signals, velocities } = message;
   const dbz = byGate(dwell.settings, (gate) => reflectivityDbz(message, gate));
-  const rain = gates.map(({ phase }, gate) =>
-    phase === 'rain' ? describeRain(message, gate, dbz[gate]) : NO_RAIN,
-  );
+  const rates = ratesAlongBeam(message, gates, dbz);
   const air = gates.map(({ phase }, gate) => describeAir(message, gate, phase, dbz[gate]));
   const weather = {
     ...toColumns(gates),
     reflectivityDbz: Float32Array.from(dbz),
-    ...toColumns(rain),
+    ...toColumns(rates),
     ...toColumns(air),
     meltingLayer,
+    surface: describeSurface(
+      message,
+      gates,
+      rates.map((rate) => rate.precipitationRateMmh),
+    ),
   };
   return { dwell, spectra, signals, velocities, weather };
 }

@@ -4,17 +4,15 @@ import { type GateEvidence, PHASE_COUNT, REGIMES } from './gate-evidence.js';
 
 /** A run of gates that may be one zone. */
 export interface Span {
-  readonly from: number;
-  readonly to: number;
   /** The log of its likelihood, averaged over the zone's regimes. */
   readonly nats: number;
   /** The caller adds up here how probable it is that these gates are the zone. */
   probability: number;
 }
 
-/** The evidence for one zone's regimes along the column. A gate counts for `weight` of an observation. */
+/** The evidence for a zone that has one regime throughout. A gate counts for `weight` of an observation. */
 export class Zone {
-  private readonly spans = new Map<number, Span>();
+  private readonly spans = new Map<number, Span & { from: number; to: number }>();
   /** For each regime: its place in the evidence, and the log of its prior and of its likelihood below each gate. */
   private readonly tallies: { at: number; priorNats: number; natsBefore: Float64Array }[];
 

@@ -25,8 +25,8 @@ function waterRefractiveIndex(wavelengthM: number): Complex {
   return [Math.sqrt((magnitude + re) / 2), Math.sqrt((magnitude - re) / 2)];
 }
 
-/** Mie's backscatter efficiency of a sphere whose circumference is `size` wavelengths. */
-export function backscatterEfficiency(size: number, index: Complex): number {
+/** Mie's efficiencies of a sphere whose circumference is `size` wavelengths. */
+export function mieEfficiencies(size: number, index: Complex): { backscatter: number; extinction: number } {
   const terms = Math.ceil(size + 4 * Math.cbrt(size) + 2);
   const inside = times(index, [size, 0]);
   // The logarithmic derivative of the inner field is stable only when recurred downward.
@@ -41,6 +41,7 @@ export function backscatterEfficiency(size: number, index: Complex): number {
   let earlier: Complex = [Math.cos(size), Math.sin(size)];
   let before: Complex = [Math.sin(size), -Math.cos(size)];
   let total: Complex = [0, 0];
+  let forward = 0;
   for (let order = 1; order <= terms; order++) {
     const wave = add(times(before, [(2 * order - 1) / size, 0]), times(earlier, [-1, 0]));
     const coefficient = (inner: Complex): Complex => {
@@ -53,20 +54,28 @@ export function backscatterEfficiency(size: number, index: Complex): number {
     const electric = coefficient(over(derivatives[order], index));
     const magnetic = coefficient(times(derivatives[order], index));
     total = add(total, times(add(electric, times(magnetic, [-1, 0])), [(2 * order + 1) * (-1) ** order, 0]));
+    forward += (2 * order + 1) * (electric[0] + magnetic[0]);
     [earlier, before] = [before, wave];
   }
-  return (total[0] ** 2 + total[1] ** 2) / size ** 2;
+  return { backscatter: (total[0] ** 2 + total[1] ** 2) / size ** 2, extinction: (2 * forward) / size ** 2 };
 }
 
-/** What one drop in a cubic metre adds to equivalent reflectivity, mm⁶. For a small drop it is about D⁶. */
-export function dropReflectivityMm6(diameterMm: number, wavelengthM: number): number {
+/**
+ * What one drop in a cubic metre adds to equivalent reflectivity, mm⁶, which for a small drop is about D⁶,
+ * and to the attenuation, one way.
+ */
+export function dropScattering(
+  diameterMm: number,
+  wavelengthM: number,
+): { echoMm6: number; lossDbPerKm: number } {
   const wavelengthMm = 1000 * wavelengthM;
-  const efficiency = backscatterEfficiency(
+  const { backscatter, extinction } = mieEfficiencies(
     (Math.PI * diameterMm) / wavelengthMm,
     waterRefractiveIndex(wavelengthM),
   );
-  return (
-    (efficiency * (Math.PI / 4) * diameterMm ** 2 * wavelengthMm ** 4) /
-    (Math.PI ** 5 * WATER_DIELECTRIC_FACTOR)
-  );
+  const areaMm2 = (Math.PI / 4) * diameterMm ** 2;
+  return {
+    echoMm6: (backscatter * areaMm2 * wavelengthMm ** 4) / (Math.PI ** 5 * WATER_DIELECTRIC_FACTOR),
+    lossDbPerKm: (10 * Math.LOG10E * extinction * areaMm2) / 1000,
+  };
 }

@@ -1,0 +1,73 @@
+import { logistic, normalDensity, sum } from '../../shared/dsp/statistics.js';
+import type { Dwell } from '../../shared/messaging/messages.generated.js';
+import { stationOf, wetBulbOfDwellC } from '../../shared/stations/readings.js';
+import { BELOW_FREEZING_LEVEL_M, LAYER_HEIGHTS_M, type Normal, THERMOMETER } from './climatology.js';
+
+const { lowest, highest, step } = LAYER_HEIGHTS_M;
+/** The heights that the centre of the melting layer is tried at. */
+export const CENTRES_M = Float64Array.from(
+  { length: (highest - lowest) / step + 1 },
+  (_, index) => lowest + index * step,
+);
+
+/** What the lowest gates show. NaN where it was not measured. */
+export interface LowEcho {
+  dbz: number;
+  speedMps: number;
+}
+
+/** However many witnesses agree, this share is left for all other heights, so that a clear echo can overrule them. */
+const ALL_WRONG_SHARE = 1e-4;
+
+/** The probability of each of CENTRES_M before a dwell's echo is looked at, from the track, a stated level and a thermometer. */
+export function layerPrior(dwell: Dwell, tracked: Float64Array, low: LowEcho): Float64Array {
+  const witnesses = [fromFreezingLevel(dwell), fromThermometer(dwell, low)].filter((each) => each !== null);
+  const product = tracked.map((share, at) => witnesses.reduce((total, each) => total * each[at], share));
+  return withDoubt(product, ALL_WRONG_SHARE);
+}
+
+/** Weights as probabilities, of which `wrongShare` is spread over all heights. */
+export function withDoubt(weights: Float64Array, wrongShare: number): Float64Array {
+  const scale = (1 - wrongShare) / sum(weights);
+  return weights.map((weight) => scale * weight + wrongShare / weights.length);
+}
+
+function fromFreezingLevel({ settings }: Dwell): Float64Array | null {
+  if (settings.freezingLevelM === null) return null;
+  const { mean, sd, wrongShare } = BELOW_FREEZING_LEVEL_M;
+  const expectedM = Math.min(highest, Math.max(lowest, settings.freezingLevelM - mean));
+  return withDoubt(
+    CENTRES_M.map((centreM) => normalDensity(centreM, expectedM, sd)),
+    wrongShare,
+  );
+}
+
+/** The likelihood of the wet-bulb temperature at the radar, for a layer at each height. */
+function fromThermometer(dwell: Dwell, low: LowEcho): Float64Array | null {
+  const station = stationOf(dwell);
+  if (!station) return null;
+  const { lapse, belowZeroM, sdK, driftKPerHour, inversion, wrong } = THERMOMETER;
+  const ageH = Math.abs(dwell.timeUs - station.timeUs) / 3600e6;
+  const errorK = Math.hypot(sdK, driftKPerHour * ageH);
+  // Air beyond the heights that are tried still says which end of them is nearest.
+  const wetBulbC = Math.min(lapse.mean * highest, Math.max(lapse.mean * lowest, wetBulbOfDwellC(dwell)));
+  const { faint, strong, unknown } = inversion.share;
+  const shareBy = (value: number, { mean, sd }: Normal): number =>
+    faint + (strong - faint) * logistic((value - mean) / sd);
+  const invertedShare = Math.max(
+    shareBy(low.dbz, inversion.dbz) || unknown,
+    shareBy(low.speedMps, inversion.speed) || 0,
+  );
+  return CENTRES_M.map((centreM) => {
+    const zeroM = centreM + belowZeroM;
+    const usualC = lapse.mean * zeroM;
+    const ifUsual = normalDensity(wetBulbC, usualC, Math.hypot(errorK, lapse.sd * zeroM));
+    // Under an inversion the ground is anywhere from a little below 0 °C up to the usual.
+    const ifInverted =
+      usualC > 0
+        ? (logistic((usualC - wetBulbC) / errorK) * logistic(wetBulbC / inversion.fadesOverK)) /
+          (usualC + 2 * inversion.fadesOverK)
+        : ifUsual;
+    return (1 - invertedShare) * ifUsual + invertedShare * ifInverted + wrong.share / wrong.spanK;
+  });
+}

@@ -1,0 +1,23 @@
+import type { PrecipitationKind } from '../../shared/messaging/messages.generated.js';
+import type { PrecipitationPhase } from '../../shared/products/band.js';
+import { NAMES, PHASE_OF_NAME } from './climatology.js';
+import { type GateEvidence, NAMES_AT } from './gate-evidence.js';
+
+/** The kind within a known phase that a gate is most like. Liquid freezes if the wet bulb at the radar is below 0 °C. */
+export function nameKind(
+  phase: PrecipitationPhase,
+  evidence: GateEvidence,
+  { isFreezing, hasSpeed }: { isFreezing: boolean; hasSpeed: boolean },
+): PrecipitationKind {
+  let best = -1;
+  for (let at = 0; at < NAMES.length; at++)
+    if (
+      PHASE_OF_NAME[NAMES[at]] === phase &&
+      (best < 0 || evidence[NAMES_AT + at] > evidence[NAMES_AT + best])
+    )
+      best = at;
+  const name = NAMES[best];
+  // Only its speed tells graupel from snow.
+  if (name === 'graupel' && !hasSpeed) return 'snow';
+  return isFreezing && (name === 'rain' || name === 'drizzle') ? `freezing_${name}` : name;
+}
