@@ -3,20 +3,28 @@ import { parseAlertingConfig } from '../services/alerting/config.js';
 import { startAlerting } from '../services/alerting/index.js';
 import { startIngest } from '../services/ingest/index.js';
 import type { Database } from '../shared/database/database.js';
+import { modulo } from '../shared/dsp/statistics.js';
 import { GorelikError } from '../shared/errors.js';
-import type { Alert, DwellProfile } from '../shared/messaging/messages.generated.js';
+import type { Alert, DwellProfile, PulseBlock } from '../shared/messaging/messages.generated.js';
 import { TOPICS } from '../shared/messaging/topics.js';
-import { GROUND_BAND, phaseInBand } from '../shared/products/band.js';
+import { timeOfPulse } from '../shared/messaging/validate.js';
+import { surfaceOf } from '../shared/products/band.js';
 import { type Service, type ServiceContext, startStage } from '../shared/runtime/service.js';
 import type { Stage } from '../shared/runtime/stage.js';
 import { SCENES } from '../shared/simulation/scenes.js';
 import { type Scene, simulate } from '../shared/simulation/simulate.js';
+import { withStation } from '../shared/stations/stamp.js';
 import { formatTime } from '../shared/time.js';
 import { SERVICE_NAMES } from './commands/serve.js';
 import { replay } from './replay.js';
 import { type RunOptions, runServices } from './services.js';
 
-const RADARS: { radar: string; scene: Scene; settings: Partial<Scene['settings']> }[] = [
+const RADARS: {
+  radar: string;
+  scene: Scene;
+  settings: Partial<Scene['settings']>;
+  temperatureC?: (sceneS: number) => number;
+}[] = [
   {
     radar: 'simulated-pass',
     scene: SCENES['rain-to-snow'],
@@ -24,7 +32,9 @@ const RADARS: { radar: string; scene: Scene; settings: Partial<Scene['settings']
   },
   {
     radar: 'simulated-valley',
-    scene: SCENES['melting-layer'],
+    scene: SCENES['rain-and-drizzle'],
+    // Cold air pools in the valley as the rain thins out.
+    temperatureC: (sceneS) => (modulo(sceneS - 50, 100) < 35 ? -1.5 : 2.5),
     settings: { detector: 'iq', latitudeDeg: 46.32, longitudeDeg: 7.99 },
   },
   {
@@ -46,7 +56,19 @@ export function runDemo(options: RunOptions): Promise<void> {
     throw new GorelikError('bad_argument', 'the simulated radars have no tokens; use gorelik serve');
   // Without the rule for silence, which would fire at each start of the demo.
   const usualRules = parseAlertingConfig(
-    { rules: [{ name: 'phase_change', when: 'phase_change', clear_s: 20 }] },
+    {
+      rules: [
+        { name: 'phase_change', when: 'phase_change', clear_s: 20 },
+        {
+          name: 'ice',
+          when: 'precipitation',
+          kinds: ['freezing_drizzle', 'freezing_rain'],
+          hold_s: 10,
+          clear_s: 20,
+          severity: 'critical',
+        },
+      ],
+    },
     '.',
   );
   const downstream = SERVICE_NAMES.filter((name) => name !== 'ingest').map((name) =>
@@ -60,8 +82,11 @@ export function runDemo(options: RunOptions): Promise<void> {
   });
   return runServices(
     [
-      async (context, database) =>
-        startRadars(context, options, await historyToMakeS(await database(context))),
+      async (context, database) => {
+        // The journal may still hold pulses of the last run.
+        await context.transport.start?.();
+        return startRadars(context, options, await historyToMakeS(await database(context)));
+      },
       ...downstream,
       'console',
       (context) => startStage(reports, context),
@@ -71,7 +96,7 @@ export function runDemo(options: RunOptions): Promise<void> {
   );
 }
 
-/** Less after a recent run, whose weather must not be mixed with this one's. */
+/** Less after a recent run, whose weather must not be mixed with this one's. Its open dwell is still to be stored. */
 async function historyToMakeS(database: Database): Promise<number> {
   const stored = await database.transaction((session) =>
     session.query<{ radar: string; time: Date }>('SELECT radar, time FROM radars'),
@@ -79,7 +104,7 @@ async function historyToMakeS(database: Database): Promise<number> {
   const gapsS = RADARS.flatMap(({ radar, scene }) =>
     stored
       .filter((row) => row.radar === radar)
-      .map(({ time }) => (Date.now() - time.getTime()) / 1000 - DWELL_PULSES / scene.settings.prfHz),
+      .map(({ time }) => (Date.now() - time.getTime()) / 1000 - (2 * DWELL_PULSES) / scene.settings.prfHz),
   );
   return Math.max(0, Math.min(HISTORY_S, ...gapsS));
 }
@@ -89,7 +114,8 @@ async function startRadars(context: ServiceContext, options: RunOptions, history
   const stopping = new AbortController();
   const { signal } = stopping;
   const sceneStartS = (historyS < HISTORY_S ? SCENE_NOW_AFTER_RESTART_S : SCENE_NOW_S) - historyS;
-  const feeds = RADARS.map(({ radar, scene, settings }, index) => {
+  const feeds = RADARS.map(({ radar, scene, settings, temperatureC }, index) => {
+    const startUs = Math.round(Date.now() * 1000 - historyS * 1e6);
     const blocks = simulate(
       {
         settings: { ...scene.settings, ...settings, dwellPulses: DWELL_PULSES },
@@ -100,13 +126,23 @@ async function startRadars(context: ServiceContext, options: RunOptions, history
         seed: index + 1,
         method: 'spectral',
         radar,
-        startUs: Math.round(Date.now() * 1000 - historyS * 1e6),
+        startUs,
       },
     );
     const warn = (message: string): void => {
       context.logger.warn({ radar }, message);
     };
-    return replay(blocks, {
+    function* withThermometer(): Generator<PulseBlock> {
+      for (const block of blocks) {
+        const timeUs = timeOfPulse(block, block.firstPulse);
+        const celsius = temperatureC?.(sceneStartS + (timeUs - startUs) / 1e6);
+        yield withStation(
+          block,
+          celsius === undefined ? [] : [{ timeUs, temperatureC: celsius, relativeHumidityPct: 96 }],
+        );
+      }
+    }
+    return replay(withThermometer(), {
       to: ingest.url,
       speed: 1,
       backlogS: historyS,
@@ -157,7 +193,7 @@ function headline(profile: DwellProfile): string {
   const windMps = weather.windSpeedMps.find((value) => value >= 0);
   const fallMps = velocities.speedMps.find((value) => value >= 0);
   if (windMps !== undefined) return `wind ${windMps.toFixed(1)} m/s`;
-  const ground = `${phaseInBand(profile, GROUND_BAND) ?? 'undetermined'} near the ground${fallMps ? `, falling at ${fallMps.toFixed(1)} m/s` : ''}`;
+  const ground = `${surfaceOf(profile).precipitation.replace('rain_snow', 'rain with snow').replace('_', ' ')} near the ground${fallMps ? `, falling at ${fallMps.toFixed(1)} m/s` : ''}`;
   return weather.meltingLayer
     ? `${ground}; melting at ${Math.round(weather.meltingLayer.centreM)} m`
     : ground;
