@@ -17,6 +17,7 @@ export type {
   PrecipitationKind,
   PulseBlock,
   RadarSettings,
+  ReceiverLaw,
   StationReading,
   StationReport,
   SurfaceWeather,
@@ -32,7 +33,10 @@ export {
   together,
   type VelocityGrid,
 } from './shared/physics/forward-model.js';
+export type { AmountPeriod, AmountRow } from './shared/products/amounts.js';
+export { precipitationAmounts } from './shared/products/surface-samples.js';
 export type { Description } from './shared/recordings/description.js';
+export { type Calibration, readReceiver } from './shared/recordings/receiver-file.js';
 export { SCENES } from './shared/simulation/scenes.js';
 export { type Place, type Scene, simulate, type SimulationOptions } from './shared/simulation/simulate.js';
 export type { Precipitation, Volume } from './shared/simulation/volume.js';

@@ -36,13 +36,17 @@ test('exactly these are exported, and none may go', () => {
     'gateResults',
     'gaussianVelocities',
     'measureSpectra',
+    'precipitationAmounts',
     'processReadings',
     'pulsesOf',
+    'readReceiver',
     'readRecording',
+    'readWeather',
     'relativeVelocities',
     'retrieveProfiles',
     'simulate',
     'together',
+    'withWeather',
   ]);
 });
 

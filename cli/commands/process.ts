@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { amountsOption } from '../amounts-flag.js';
 import { addDescriptionFlags, addOutputFlags, example, exitOnInterrupt, integerFrom } from '../options.js';
 import type { ProcessOptions } from '../process-files.js';
 import { weatherOption } from '../weather-flag.js';
@@ -17,6 +18,7 @@ export function defineProcess(program: Command): void {
       integerFrom(1, 256),
     )
     .addOption(weatherOption())
+    .addOption(amountsOption())
     .addHelpText('after', example('gorelik process storm.sigmf-meta --output storm.nc --report storm.html'));
   const describe = addDescriptionFlags(command);
 

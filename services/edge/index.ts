@@ -9,6 +9,8 @@ import { createEdgeMetrics, type EdgeMetrics } from '../../shared/runtime/metric
 import { createProbes } from '../../shared/runtime/probes.js';
 import { retry } from '../../shared/runtime/retry.js';
 import { readSecret, secretOf } from '../../shared/runtime/secrets.js';
+import { withStation } from '../../shared/stations/stamp.js';
+import { FollowedStationFile } from '../../shared/stations/station-file.js';
 import type { EdgeConfig } from './config.js';
 import { createSource } from './sources/index.js';
 import { Spool } from './spool.js';
@@ -40,9 +42,15 @@ export async function runEdge(config: EdgeConfig, logger: Logger, stop: AbortSig
     );
     logger.info({ radar: config.radar, source: config.source.type, waitingBlocks: spool.length }, 'running');
     sending = keepSending(spool, config, { logger, metrics }, sendingEnds.signal);
+    const station =
+      config.weather === undefined
+        ? null
+        : new FollowedStationFile(resolve(config.folder, config.weather), (message) => {
+            logger.warn(message);
+          });
     for await (const reading of source({ signal: stop, logger, metrics, stateFolder: folder })) {
       metrics.lastRead.setToCurrentTime();
-      await spool.add(toParcel(reading), stop);
+      await spool.add(toParcel(withStation(reading, (await station?.readings()) ?? [])), stop);
     }
     await spool.emptied(stop);
     await spool.emptied(AbortSignal.timeout(LAST_SENDING_MS));

@@ -123,6 +123,7 @@ export function spectraOfRecord({
       power,
       noiseRemoved,
       pulseJitter: 0,
+      samplesAveraged: 1,
       ...toColumns(gates),
     },
   };
