@@ -83,11 +83,11 @@ export async function runServices(
     starters.push(
       typeof service === 'string' ? await loaders[service]() : (context) => service(context, database),
     );
-  // The console alone needs neither Kafka nor a folder for the queues' state.
+  // The console alone needs no Kafka, and no single service has a journal.
   const hasMessages = services.some((service) => service !== 'console');
   await hostServices(starters, {
     kafka: options.brokers && hasMessages ? kafkaOf(options, 'a service') : null,
-    dataDir: hasMessages ? options.dataDir : null,
+    dataDir: services.length > 1 ? options.dataDir : null,
     metrics: { host: options.metricsHost, port: options.metricsPort },
     silenceMs: 1000 * options.silenceS,
     logger: createLogger(options.logLevel),

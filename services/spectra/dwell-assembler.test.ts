@@ -86,3 +86,9 @@ test('after a restart, the tail of a finished dwell is not a second result', () 
   const after = new DwellAssembler(JSON.parse(JSON.stringify(before.save())));
   expect(spans(assemble([before.oldestHeld(), block(100, 128)], after))).toEqual([[64, 64, 64]]);
 });
+
+test('a recording is taken again after another has followed it, but not straight after itself', () => {
+  const [one, two] = ['one', 'two'].map((stream) => [block(0, 40, { stream }), block(40, 64, { stream })]);
+  const streams = assemble([...one, ...one, ...two, ...one]).map(({ dwell }) => dwell.stream);
+  expect(streams).toEqual(['one', 'two', 'one']);
+});

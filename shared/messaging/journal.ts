@@ -10,6 +10,9 @@ import type { IncomingRecord, OutgoingRecord } from './transport.js';
 // A record is a file, NUMBER.TOPIC, so that one radar's open dwell keeps no other's pulses on the disk.
 // It holds a CRC-32 of the rest, the time, the key's length (-1 for none), the key and the value.
 
+/** Within `--data-dir`. */
+export const JOURNAL_FOLDER = 'journal';
+
 const HEADER_BYTES = 16;
 const MEBIBYTE = 1024 * 1024;
 /** Of records whose results are not yet safe. The pulses of open dwells come on top. */

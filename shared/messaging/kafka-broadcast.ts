@@ -4,6 +4,8 @@ import type { Admin, Kafka } from './kafka-client.js';
 import { watermarksOf } from './kafka-watermarks.js';
 import type { PartitionReader, Subscriber, Subscription } from './transport.js';
 
+const EXPIRY_WATCH_MS = 5000;
+
 /**
  * Gives this replica every partition from its oldest record, through a group of its own that never commits.
  * Resolves once it has read all that was there at the start.
@@ -34,7 +36,16 @@ export async function followBroadcast(
     maxWaitTimeInMs: 500,
   });
   let isJoined = false;
+  let expiryWatch: NodeJS.Timeout | undefined;
   const caughtUp = new Promise<void>((resolve, reject) => {
+    // What expires before it is read would be awaited for ever.
+    const forgetExpired = async (): Promise<void> => {
+      for (const topic of topics)
+        for (const { partition, low } of await watermarksOf(admin, topic))
+          if (low >= (unreadTo.get(`${topic}/${partition}`) ?? 0)) unreadTo.delete(`${topic}/${partition}`);
+      if (isJoined && unreadTo.size === 0) resolve();
+    };
+    expiryWatch = setInterval(() => void forgetExpired().catch(() => undefined), EXPIRY_WATCH_MS);
     consumer.on(consumer.events.GROUP_JOIN, () => {
       isJoined = true;
       if (unreadTo.size === 0) resolve();
@@ -65,9 +76,13 @@ export async function followBroadcast(
         }),
     });
   };
-  await Promise.all([run(), caughtUp]).catch(async (error: unknown) => {
+  try {
+    await Promise.all([run(), caughtUp]);
+  } catch (error) {
     await consumer.disconnect();
     throw error;
-  });
+  } finally {
+    clearInterval(expiryWatch);
+  }
   return { isReady: () => isJoined, stop: () => consumer.disconnect() };
 }

@@ -16,12 +16,14 @@ const BEAT_MS = 1000;
 const LOOK_MS = 2000;
 /** For an attempt that neither succeeds nor fails. */
 const STALE_MS = 8000;
+const SETTINGS_LAST_MS = 5000;
 
-/** Resolves after the first attempt. */
+/** Resolves after the first attempt. `recentRefusal` gives why a block has just been refused, if one has. */
 export async function beatWhileWritable(
   kafka: Kafka,
   admin: Admin,
   topicPrefix: string,
+  recentRefusal: () => Error | undefined,
   logger: Logger,
 ): Promise<Subscription> {
   const topics = [TOPICS.pulses, TOPICS.spectra].map(({ name }) => `${topicPrefix}.${name}`);
@@ -30,16 +32,20 @@ export async function beatWhileWritable(
     allowAutoTopicCreation: false,
     retry: { retries: 0 },
   });
-  let settings: Map<string, Settings> | undefined;
+  let settings = new Map<string, Settings>();
+  let settingsReadMs = -Infinity;
   const beat = async (): Promise<void> => {
-    settings ??= await settingsOf(admin, topics, logger);
+    const refusal = recentRefusal();
+    if (refusal) throw refusal;
+    if (performance.now() - settingsReadMs > SETTINGS_LAST_MS)
+      [settings, settingsReadMs] = [await settingsOf(admin, topics), performance.now()];
     for (const { name, partitions } of (await admin.fetchTopicMetadata({ topics })).topics) {
       const needed = Number(settings.get(name)?.['min.insync.replicas'] ?? 1);
-      const short = partitions.find(({ leader, isr }) => leader < 0 || isr.length < needed);
-      if (short)
-        throw new Error(
-          `partition ${short.partitionId} of ${name} has fewer than ${needed} replicas in sync`,
-        );
+      // Kafka 4 asks for no more replicas than there are.
+      const short = partitions.find(
+        ({ leader, isr, replicas }) => leader < 0 || isr.length < Math.min(needed, replicas.length),
+      );
+      if (short) throw new Error(`partition ${short.partitionId} of ${name} has too few replicas in sync`);
     }
     // A dead leader stays in the metadata for some seconds.
     await watermarksOf(admin, topics[0]);
@@ -57,8 +63,7 @@ export async function beatWhileWritable(
       },
       (error: unknown) => {
         if (!isFailing) logger.error({ cause: messageOf(error) }, 'cannot write to Kafka');
-        // They are read again, in case the cure is to change them.
-        [isFailing, settings] = [true, undefined];
+        isFailing = true;
       },
     );
   await attempt();

@@ -11,6 +11,8 @@ import type { Commit, PartitionReader, Subscriber, Subscription } from './transp
 const COMMIT_INTERVAL_MS = 1000;
 /** For a state that is written to a topic each time. */
 const LARGE_COMMIT_INTERVAL_MS = 3000;
+/** Bounds what a kill repeats. Later stages take a dwell from long before for a clock that was set back. */
+const COMMIT_RECORDS = 16;
 const TICK_MS = 2000;
 const FETCH_BYTES = 8 * 1024 * 1024;
 
@@ -22,8 +24,8 @@ interface Partition {
   position: number;
   committed: StoredCommit | null;
   committedAtMs: number;
-  /** Whether the reader has done something since. */
-  isAhead: boolean;
+  /** The records and ticks that the reader has had since. */
+  steps: number;
 }
 
 interface Clients {
@@ -154,7 +156,8 @@ export class KafkaSubscription implements Subscription {
           async () => {
             if (!isCurrent()) return;
             await state.reader.read(record);
-            [state.position, state.isAhead] = [record.offset + 1, true];
+            state.position = record.offset + 1;
+            state.steps++;
           },
           async (error) => {
             this.failing = true;
@@ -187,7 +190,7 @@ export class KafkaSubscription implements Subscription {
       position: committed?.offset ?? 0,
       committed,
       committedAtMs: Date.now(),
-      isAhead: false,
+      steps: 0,
     };
     opened.set(`${topic}/${partition}`, state);
     return state;
@@ -233,7 +236,8 @@ export class KafkaSubscription implements Subscription {
 
   private async commitAfter(intervalMs: number, state: Partition): Promise<void> {
     const waitMs = state.committed?.pointer ? LARGE_COMMIT_INTERVAL_MS : intervalMs;
-    if (state.isAhead && Math.abs(Date.now() - state.committedAtMs) >= waitMs) await this.commit(state);
+    const isTime = state.steps > 0 && Math.abs(Date.now() - state.committedAtMs) >= waitMs;
+    if (isTime || state.steps >= COMMIT_RECORDS) await this.commit(state);
   }
 
   private async commit(state: Partition): Promise<void> {
@@ -244,7 +248,7 @@ export class KafkaSubscription implements Subscription {
       state.committed = await this.clients.commits.write(this.consumer, place, next, committed);
       state.committedAtMs = Date.now();
     }
-    state.isAhead = false;
+    state.steps = 0;
   }
 
   private scheduleTick(): void {
@@ -296,7 +300,7 @@ export class KafkaSubscription implements Subscription {
         const { low, high } = await this.watermarks(state);
         if (high > Math.max(state.position, low) || !isCurrent()) continue;
         await state.reader.tick(nowMs);
-        state.isAhead = true;
+        state.steps++;
         if (isCurrent()) await this.commit(state);
       }
     }

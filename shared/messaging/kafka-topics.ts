@@ -1,4 +1,4 @@
-import { GorelikError, messageOf } from '../errors.js';
+import { GorelikError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { Logger } from '../runtime/logger.js';
 import { type Admin, TOPIC_RESOURCE } from './kafka-client.js';
@@ -92,7 +92,8 @@ export async function prepareTopics(admin: Admin, options: TopicOptions, logger:
   const leaderless = metadata.topics.find((topic) => topic.partitions.some(({ leader }) => leader < 0));
   if (leaderless) throw new Error(`${leaderless.name} has a partition with no leader`);
 
-  const settings = await settingsOf(admin, names, logger);
+  const settings = await settingsOf(admin, names);
+  if (settings.size === 0) logger.warn("cannot check the topics' settings without the right DescribeConfigs");
   const faults = wanted.flatMap(({ name, topic }) => faultsOf(name, topic, settings.get(topic) ?? {}));
   if (faults.length > 0 && !options.trustTopics)
     throw new GorelikError(
@@ -108,11 +109,7 @@ export async function prepareTopics(admin: Admin, options: TopicOptions, logger:
 }
 
 /** Empty where the user may not read them. */
-export async function settingsOf(
-  admin: Admin,
-  topics: string[],
-  logger: Logger,
-): Promise<Map<string, Settings>> {
+export async function settingsOf(admin: Admin, topics: string[]): Promise<Map<string, Settings>> {
   try {
     const { resources } = await admin.describeConfigs({
       resources: topics.map((name) => ({ type: TOPIC_RESOURCE, name })),
@@ -126,7 +123,6 @@ export async function settingsOf(
     );
   } catch (error) {
     if (!String((error as { type?: string }).type).endsWith('AUTHORIZATION_FAILED')) throw error;
-    logger.warn({ cause: messageOf(error) }, "cannot check the topics' settings without DescribeConfigs");
     return new Map();
   }
 }

@@ -23,6 +23,8 @@ import { TOPICS } from './topics.js';
 import type { OutgoingRecord, Subscriber, Subscription, Transport } from './transport.js';
 
 const START_TIMEOUT_MS = 60_000;
+/** A failed write shows what the metadata may not, such as a missing right. */
+const REFUSAL_LASTS_MS = 5000;
 
 export interface KafkaOptions extends KafkaAccess, TopicOptions {
   sessionTimeoutMs: number;
@@ -34,6 +36,7 @@ export class KafkaTransport implements Transport {
   private readonly producer: Producer;
   private readonly cluster: Cluster;
   private readonly hearing = new Hearing();
+  private refusal: { error: Error; atMs: number } | undefined;
   private standIn: HeartbeatStandIn | undefined;
   private stopWatching: (() => Promise<void>) | undefined;
 
@@ -75,7 +78,14 @@ export class KafkaTransport implements Transport {
   async publish(records: OutgoingRecord[]): Promise<void> {
     // One request each: the broker's size limit is on a whole batch.
     for (const { topic, key, value } of records) {
-      await this.producer.send({ topic: this.fullName(topic), acks: -1, messages: [{ key, value }] });
+      try {
+        await this.producer.send({ topic: this.fullName(topic), acks: -1, messages: [{ key, value }] });
+      } catch (error) {
+        // A message that is too large says nothing about the next one.
+        if (error instanceof Error && (error as { type?: string }).type !== 'MESSAGE_TOO_LARGE')
+          this.refusal = { error, atMs: performance.now() };
+        throw error;
+      }
     }
   }
 
@@ -108,7 +118,11 @@ export class KafkaTransport implements Transport {
   }
 
   openIntake(): Promise<Subscription> {
-    return beatWhileWritable(this.kafka, this.admin, this.options.topicPrefix, this.logger);
+    const recentRefusal = (): Error | undefined =>
+      this.refusal && performance.now() - this.refusal.atMs < REFUSAL_LASTS_MS
+        ? this.refusal.error
+        : undefined;
+    return beatWhileWritable(this.kafka, this.admin, this.options.topicPrefix, recentRefusal, this.logger);
   }
 
   listenedMs(fromMs: number, toMs: number): number {

@@ -9,8 +9,8 @@ import type { IncomingRecord, PartitionReader, Subscriber } from './transport.js
 const QUEUE_BYTES = 16 * 1024 * 1024;
 /** A reader that takes this long over one step is waiting for something. */
 const STUCK_MS = 5000;
-/** Lets a burst of alerts go out as one post. */
-const OUTSIDE_TICK_MS = 500;
+/** At the least, so that a burst of alerts goes out as one post. */
+const TICK_MS = 500;
 
 /** What the queues of one transport share. */
 export interface QueueContext {
@@ -110,7 +110,7 @@ export class MemoryQueue {
 
   private async work(): Promise<void> {
     const { isOutside = false } = this.subscriber;
-    let tickAtMs = performance.now() + OUTSIDE_TICK_MS;
+    let tickAtMs = performance.now() + TICK_MS;
     while (isOutside || !this.context.isHalted()) {
       const record = this.waiting.at(0);
       if (record) {
@@ -123,10 +123,9 @@ export class MemoryQueue {
         continue;
       }
       const isLastTurn = this.stopping;
-      const isTime = isOutside ? isLastTurn || performance.now() >= tickAtMs : this.context.mayTick();
-      if (isTime && this.reader.isDue(Date.now())) {
-        tickAtMs = performance.now() + OUTSIDE_TICK_MS;
-        await this.persevere(() => this.reader.tick(Date.now()));
+      if ((isLastTurn || performance.now() >= tickAtMs) && (isOutside || this.context.mayTick())) {
+        tickAtMs = performance.now() + TICK_MS;
+        if (this.reader.isDue(Date.now())) await this.persevere(() => this.reader.tick(Date.now()));
         this.context.events.emit('change');
       }
       if (isLastTurn) return;

@@ -5,7 +5,7 @@ import { replaceSynced, syncFolder } from '../runtime/disk.js';
 import type { Logger } from '../runtime/logger.js';
 import { bookmarkSchema, readState, type Snapshot, snapshotSchema, snapshotToText } from './bookmark.js';
 import { Hearing } from './hearing.js';
-import { bytesOf, type Entry, Journal } from './journal.js';
+import { bytesOf, type Entry, Journal, JOURNAL_FOLDER } from './journal.js';
 import { MemoryBroadcast } from './memory-broadcast.js';
 import { MemoryQueue } from './memory-queue.js';
 import { TOPICS } from './topics.js';
@@ -13,7 +13,7 @@ import type { OutgoingRecord, Subscriber, Subscription, Transport } from './tran
 
 const TICK_MS = 1000;
 /** A sender waits a while at this backlog, so that a stop can finish all that was accepted. */
-const BACKLOG = { bytes: 16 * 1024 * 1024, waitMs: 2000 };
+const BACKLOG = { bytes: 16 * 1024 * 1024, records: 64, waitMs: 2000 };
 const DRAIN_MS = 13_000;
 
 /**
@@ -43,7 +43,7 @@ export class MemoryTransport implements Transport {
     private readonly logger: Logger,
     private readonly dataDir: string,
   ) {
-    const folder = join(dataDir, 'journal');
+    const folder = join(dataDir, JOURNAL_FOLDER);
     this.snapshotPath = join(folder, 'state.json');
     this.snapshot = readState(this.snapshotPath, snapshotSchema, logger) ?? { safeTo: 0, bookmarks: {} };
     this.fedTo = this.snapshot.safeTo;
@@ -123,10 +123,11 @@ export class MemoryTransport implements Transport {
   }
 
   private async accept(record: OutgoingRecord): Promise<void> {
+    const { unread } = this.journal;
     const waitEndMs = performance.now() + BACKLOG.waitMs;
     await this.until(
       () =>
-        bytesOf(this.journal.unread) < BACKLOG.bytes ||
+        (unread.length < BACKLOG.records && bytesOf(unread) < BACKLOG.bytes) ||
         performance.now() > waitEndMs ||
         this.inside().some(({ isStuck }) => isStuck),
     );
@@ -179,7 +180,7 @@ export class MemoryTransport implements Transport {
     this.drainEndMs ??= performance.now() + DRAIN_MS;
     this.events.emit('change');
     await this.feeding;
-    if (!this.isHalted && !(this.journal.isCaughtUp && this.isAtRest()))
+    if (this.feeding && !this.isHalted && !(this.journal.isCaughtUp && this.isAtRest()))
       this.logger.warn('not all could be stored; the journal keeps it for the next start');
     this.isHalted = true;
     this.events.emit('change');

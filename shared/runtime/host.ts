@@ -1,4 +1,5 @@
 import { GorelikError, messageOf } from '../errors.js';
+import { handOverJournal } from '../messaging/hand-over.js';
 import type { KafkaOptions } from '../messaging/kafka-transport.js';
 import { MemoryTransport } from '../messaging/memory-transport.js';
 import type { Transport } from '../messaging/transport.js';
@@ -24,7 +25,7 @@ export type ServiceStarter = (context: ServiceContext) => Promise<Service>;
 export interface HostOptions {
   /** Null for in-process queues. */
   kafka: KafkaOptions | null;
-  /** Where the journal is kept without Kafka; null for a process that handles no messages. */
+  /** Where the journal is kept, or was before Kafka took its place; null for a process that has none. */
   dataDir: string | null;
   metrics: { host: string; port: number };
   silenceMs: number;
@@ -75,6 +76,7 @@ export async function hostServices(starters: ServiceStarter[], options: HostOpti
   try {
     if (!options.kafka && options.dataDir !== null) unlock = lockFolder(options.dataDir, '--data-dir');
     transport = await connect(options);
+    if (options.kafka && options.dataDir) await handOverJournal(options.dataDir, transport, logger);
     const crashed = (service: string, cause: unknown): void => {
       life.crash ??= new GorelikError('unavailable', `${service} has stopped: ${messageOf(cause)}`, {
         cause,

@@ -1,8 +1,10 @@
 import fc from 'fast-check';
+import { ignoreElements } from 'rxjs';
 import { expect, test } from 'vitest';
 import { spectraStage } from '../../services/spectra/index.js';
 import { recordingContext } from '../../test/support/context.js';
 import { blockOf, cut, settingsOf } from '../../test/support/radar.js';
+import { Hearing } from '../messaging/hearing.js';
 import { TOPICS } from '../messaging/topics.js';
 import { StageReader } from './stage-reader.js';
 
@@ -83,6 +85,48 @@ test('an open dwell holds the commit until its radar falls silent', async () => 
   await reader.tick(61_000);
   expect([published.length, reader.checkpoint().offset]).toEqual([2, 3]);
 });
+
+test('only time in which the radar could have been heard counts as its silence', async () => {
+  const { context, published } = recordingContext();
+  const hearing = new Hearing(0);
+  context.transport.listenedMs = (fromMs, toMs) => hearing.listenedMs(fromMs, toMs);
+  const reader = open(context);
+  await readAll(reader, recordsOf(blocksOf('a', [50]).slice(0, 1)));
+  // An outage from 30 s to 600 s. It and the start each cost five seconds more, for the edge to reconnect.
+  let second = 0;
+  while (published.length === 0 && ++second < 1000) {
+    hearing.note(second <= 30 || second > 600, 1000 * second);
+    await reader.tick(1000 * second);
+  }
+  expect(second).toBe(641);
+});
+
+test.each([
+  ['the radar', 1000e6, ['firing']],
+  ['gorelik', 8e6, []],
+])(
+  'a silence that ended unwatched raises an alert only if it was that of the radar: %s',
+  async (_, gapUs, states) => {
+    const { context } = recordingContext();
+    const raised = [];
+    const stage = {
+      name: 'watch',
+      output: null,
+      forRadar: () => ({
+        operator: ignoreElements(),
+        silenceDueMs: () => 300_000,
+        gapBeforeMs: () => gapUs / 1000,
+        afterSilence: () => (raised.push('firing'), []),
+      }),
+    };
+    const reader = new StageReader(stage, { topic: TOPICS.pulses, partition: 0 }, null, context);
+    const [before, after] = recordsOf(blocksOf('a', [128]));
+    await reader.read({ ...before, appendedMs: Date.now() - 1e6 });
+    await reader.tick(Date.now());
+    await reader.read({ ...after, appendedMs: Date.now() });
+    expect(raised).toEqual(states);
+  },
+);
 
 test.each([
   ['bytes that are not Avro', { value: Buffer.from('nonsense, at length') }, 'bad_message'],

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { SERVICE_NAMES } from '../../cli/commands/serve.js';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
+import { createKafka } from '../../shared/messaging/kafka-client.js';
+import { createLogger } from '../../shared/runtime/logger.js';
 import { eventually, launch } from '../support/processes.js';
 
 /** The first is also the controller, so a fault must spare it. */
@@ -12,6 +14,15 @@ export async function startThreeBrokers() {
     'broker.heartbeat.interval.ms': '500',
   });
   return [first, ...(await Promise.all([first.join(2), first.join(3)]))];
+}
+
+/** The worst that a kill can do to the stages after it: all that the dead stage wrote comes again. */
+export async function forgetCommits(access, stage, input) {
+  const admin = createKafka(access, createLogger('silent')).admin();
+  await eventually(() =>
+    admin.resetOffsets({ groupId: `gorelik.${stage}`, topic: `gorelik.${input}`, earliest: true }),
+  );
+  await admin.disconnect();
 }
 
 /** One process for each service. */

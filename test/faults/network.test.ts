@@ -1,12 +1,14 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { SERVICE_NAMES } from '../../cli/commands/serve.js';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { freePorts } from '../../infra/free-ports.js';
 import { parseAlertingConfig } from '../../services/alerting/config.js';
 import { RadarWatch } from '../../services/alerting/radar-watch.js';
+import { Store } from '../../services/storage/store.js';
+import { openDatabase } from '../../shared/database/open.js';
 import { toParcel } from '../../shared/formats/ingest-body.js';
 import { postToIngest } from '../../shared/formats/ingest-client.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
@@ -17,6 +19,7 @@ import { createLink } from '../support/link.js';
 import { eventually, launch, scratchFolder } from '../support/processes.js';
 import { profilesOf } from '../support/radar.js';
 import { startReceiver } from '../support/receiver.js';
+import { differences, NO_DIFFERENCES, storedRows } from './stored.js';
 import { troubledNetwork } from './weather.js';
 
 const RULES = [
@@ -178,6 +181,17 @@ describe.runIf(inject('java') && inject('postgres'))(
           .filter(({ dwell }) => dwell.radar === 'steady')
           .map((profile) => ({ speed_mps: scalarRow(profile, 0).speed_mps })),
       );
+    });
+
+    test("every table but the alerts' holds what storing each dwell once gives", async () => {
+      const reference = await createDatabase(inject('postgres'));
+      onTestFinished(reference.drop);
+      const storing = await openDatabase(reference);
+      const store = new Store(storing);
+      for (const profile of clean) await store.profile(profile);
+      await storing.close();
+      const stored = (await storedRows(database)).filter((line) => !line.startsWith('alerts '));
+      expect(differences(await storedRows(reference), stored)).toEqual(NO_DIFFERENCES);
     });
 
     test('no alert is lost or doubled, in storage or at a webhook, while another receiver is dead', async () => {

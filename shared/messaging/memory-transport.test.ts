@@ -1,0 +1,151 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { spectraStage } from '../../services/spectra/index.js';
+import { recordingContext } from '../../test/support/context.js';
+import { eventually, scratchFolder } from '../../test/support/processes.js';
+import { blockOf, cut, settingsOf } from '../../test/support/radar.js';
+import { startStage } from '../runtime/service.js';
+import { handOverJournal } from './hand-over.js';
+import { MemoryTransport } from './memory-transport.js';
+import { TOPICS } from './topics.js';
+
+const recordOf = (topic, text) => ({ topic, key: 'a', value: Buffer.from(text) });
+const filesIn = (folder, topic) =>
+  readdirSync(join(folder, 'journal')).filter((name) => name.endsWith(topic));
+
+/** A run of a process, whose subscribers only note what they read, unless they are `down`. */
+function open(folder) {
+  const { context } = recordingContext();
+  const transport = new MemoryTransport(context.logger, folder);
+  const subscriptions = [];
+  return {
+    transport,
+    async follow(group, topic, options = {}) {
+      const seen = { values: [], isDown: false };
+      const read = async ({ value }) => {
+        if (seen.isDown) throw new Error('it is down');
+        seen.values.push(value.length < 100 ? String(value) : value);
+      };
+      const reader = { read, isDue: () => false, checkpoint: () => ({ offset: 0, metadata: '' }) };
+      const subscriber = {
+        group,
+        topics: [topic],
+        open: (_, __, commit) => ((seen.commit = commit), reader),
+      };
+      subscriptions.unshift(await transport.subscribe({ ...subscriber, ...options }));
+      return seen;
+    },
+    async run(stage) {
+      subscriptions.unshift(await startStage(stage, { ...context, transport }));
+    },
+    async stop() {
+      for (const subscription of subscriptions) await subscription.stop();
+      await transport.close();
+    },
+  };
+}
+
+test('a dead database holds up neither the alerts nor a stop, and gets everything after the restart', async () => {
+  const folder = scratchFolder(onTestFinished);
+  const first = open(folder);
+  const [storage, alerting] = [await first.follow('storage', 'x'), await first.follow('alerting', 'x')];
+  await first.transport.start();
+  storage.isDown = true;
+  await first.transport.publish([recordOf('x', 'one'), recordOf('x', 'two')]);
+  await eventually(() => expect(alerting.values).toEqual(['one', 'two']));
+  await first.stop();
+
+  const second = open(folder);
+  const { values } = await second.follow('storage', 'x');
+  await second.transport.start();
+  await second.stop();
+  expect([values, filesIn(folder, '.x')]).toEqual([['one', 'two'], []]);
+});
+
+test('the journal is bounded while nothing can be stored, and takes records again afterwards', async () => {
+  const run = open(scratchFolder(onTestFinished));
+  const storage = Object.assign(await run.follow('storage', 'x'), { isDown: true });
+  const intake = await run.transport.openIntake();
+  await run.transport.start();
+  const publish = () => run.transport.publish([{ topic: 'x', key: null, value: Buffer.alloc(2 ** 25) }]);
+  for (let count = 0; count < 8; count++) await publish();
+  await expect(publish()).rejects.toThrow('the journal holds 256 MiB that could not be stored yet');
+  expect(intake.isReady()).toBe(false);
+  storage.isDown = false;
+  await eventually(() => expect([intake.isReady(), storage.values.length]).toEqual([true, 8]));
+  await run.stop();
+});
+
+test("an open dwell keeps its own blocks across a restart, but neither repeats nor another radar's", async () => {
+  const folder = scratchFolder(onTestFinished);
+  const settings = settingsOf({ dwellPulses: 128, windowPulses: 32 });
+  const samples = Float32Array.from({ length: 128 }, (_, pulse) => 2 + Math.sin(pulse ** 2));
+  const [a, b] = ['a', 'b'].map((radar) => cut(blockOf(samples, settings, { radar }), [50]));
+  const dwellsFrom = async (blocks) => {
+    const run = open(folder);
+    const { values } = await run.follow('next', 'spectra');
+    await run.run(spectraStage());
+    await run.transport.start();
+    for (const block of blocks)
+      await run.transport.publish([
+        { topic: 'pulses', key: block.radar, value: TOPICS.pulses.encode(block) },
+      ]);
+    await run.stop();
+    return values.map(TOPICS.spectra.decode).map(({ dwell }) => `${dwell.radar} ${dwell.pulsesReceived}`);
+  };
+  expect(await dwellsFrom([a[0], ...b, a[0]])).toEqual(['b 128']);
+  expect(await dwellsFrom([])).toEqual([]);
+  expect(filesIn(folder, '.pulses')).toEqual(['0000000000000000.pulses']);
+  expect(await dwellsFrom([b[1], a[1]])).toEqual(['a 128']);
+  expect(filesIn(folder, '.pulses')).toEqual([]);
+});
+
+test("the stations' readings of the last day outlast restarts, whether they were worked off or not", async () => {
+  const folder = scratchFolder(onTestFinished);
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => vi.useRealTimers());
+  const heard = [];
+  for (const [reading, isStarted] of [
+    ['one', true],
+    ['two', false],
+    ['three', true],
+    ['four', true],
+  ]) {
+    const run = open(folder);
+    const { values } = await run.follow('ingest', 'stations', { isBroadcast: true });
+    if (isStarted) await run.transport.start();
+    await run.transport.publish([recordOf('stations', reading)]);
+    await run.stop();
+    heard.push(values.join());
+    vi.setSystemTime(Date.now() + 13 * 3_600_000);
+  }
+  expect(heard).toEqual(['one', 'one,two', 'one,two,three', 'two,three,four']);
+});
+
+test('a bookmark of version 0.1.0 is read, once', async () => {
+  const folder = scratchFolder(onTestFinished);
+  const commit = { offset: 3, metadata: 'sent' };
+  const unfinished = [{ offset: 3, appendedMs: 1, key: null, value: btoa('owed') }];
+  writeFileSync(join(folder, 'receiver-hook.json'), JSON.stringify({ commit, nextOffset: 4, unfinished }));
+  for (const expected of [{ commit, values: ['owed'] }, { values: [] }]) {
+    const run = open(folder);
+    const seen = await run.follow('receiver-hook', 'alerts', { isResumable: true, isOutside: true });
+    await run.transport.start();
+    await run.stop();
+    expect(seen).toMatchObject(expected);
+  }
+});
+
+test('what the journal holds at a move to Kafka is passed on, once', async () => {
+  const folder = scratchFolder(onTestFinished);
+  const run = open(folder);
+  await run.transport.publish([recordOf('pulses', 'one'), recordOf('spectra', 'two')]);
+  await run.stop();
+  const { context, published } = recordingContext();
+  for (let start = 0; start < 2; start++) await handOverJournal(folder, context.transport, context.logger);
+  expect(published.map(({ topic, key, value }) => `${topic} ${key} ${value}`)).toEqual([
+    'pulses a one',
+    'spectra a two',
+  ]);
+});
