@@ -1,4 +1,5 @@
-// All that the classifier believes about precipitation before it sees any. Nothing here was trained.
+// All that the classifier believes about precipitation before it sees any. The values are round numbers from
+// published fall speeds, adjusted against the recordings that docs/accuracy.md lists.
 
 /** What a gate can be named, before a thermometer has said whether liquid freezes. */
 export const NAMES = ['drizzle', 'rain', 'rain_snow', 'snow', 'graupel', 'hail'] as const;
@@ -196,10 +197,10 @@ export const NAMING: Regime = {
   prior: 1,
   airs: { calm: 0.85, rough: 0.1, convective: 0.04, violent: 0.01 },
   kinds: {
-    drizzle: 0.2,
-    fineDrizzle: 0.2,
+    drizzle: 0.1,
+    fineDrizzle: 0.15,
     sparseRain: 0.1,
-    smallRain: 0.1,
+    smallRain: 0.2,
     lightRain: 0.6,
     rain: 0.6,
     rainWithDrizzle: 0.05,

@@ -45,11 +45,12 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
   const isCalibrated = settings.dbzAt1km !== null;
   // The last gate whose loss is known, and the attenuation at its centre.
   let last: { rangeM: number; lossDbPerKm: number; attenuationDb: number } | null = null;
-  return phases.map(({ phase, precipitation, snowProbability }, gate) => {
+  return phases.map((judged, gate) => {
+    const { phase, precipitation, snowProbability } = judged;
     const rangeM = rangeOfGateM(settings, gate);
     const pathKm = (rangeM - (last?.rangeM ?? 0)) / 1000;
     const counted = phase === 'rain' ? dropsOfGate(message, gate) : null;
-    const usualMmh = (atDbz: number): number => rateOfLawMmh(precipitation, atDbz);
+    const usualMmh = (atDbz: number): number => usualRateMmh(judged, atDbz);
     const isHeldUp = (drops: Drops): boolean =>
       10 ** (dbz[gate] / 10) * drops.rateMmh > MAX_RATE_OVER_USUAL * usualMmh(dbz[gate]);
     const drops = counted && counted !== 'air_motion' && !isHeldUp(counted) ? counted : null;
@@ -90,6 +91,16 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
       }),
     };
   });
+}
+
+/** Where the phase is left open, the laws are weighed by its probabilities. */
+function usualRateMmh({ precipitation, ...odds }: GatePhase, dbz: number): number {
+  if (precipitation !== 'undetermined') return rateOfLawMmh(precipitation, dbz);
+  return (
+    rateOfLawMmh('rain', dbz) ** odds.rainProbability *
+    rateOfLawMmh('snow', dbz) ** odds.snowProbability *
+    rateOfLawMmh('rain_snow', dbz) ** odds.rainSnowProbability
+  );
 }
 
 function rateOfLawMmh(precipitation: PrecipitationKind, dbz: number): number {

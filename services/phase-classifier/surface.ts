@@ -36,10 +36,8 @@ export function describeSurface(
     2 * agreeing.length > judged.length
       ? phases[commonest(agreeing, (gate) => phases[gate].precipitation)[0]].precipitation
       : 'undetermined';
-  const rateMmh =
-    precipitation === 'undetermined'
-      ? NaN
-      : quantile(agreeing.map((gate) => ratesMmh[gate]).filter(Number.isFinite), 0.5);
+  const rated = precipitation === 'undetermined' ? judged : agreeing;
+  const rateMmh = quantile(rated.map((gate) => ratesMmh[gate]).filter(Number.isFinite), 0.5);
   return {
     precipitation,
     rateMmh: Number.isNaN(rateMmh) ? null : Math.fround(rateMmh),

@@ -82,6 +82,15 @@ describe('the surface', () => {
     });
   });
 
+  test('has a rate between those of rain and snow where the phase is left open', async () => {
+    const [open, liquid, solid] = await Promise.all(
+      [{}, { celsius: 8 }, { celsius: -4 }].map((air) => surfaceOf(shallow(ECHOES.faint), { elevationDeg: 87, ...air })),
+    );
+    expect(open).toMatchObject({ precipitation: 'undetermined', weatherCode: 41 });
+    expect(open.rateMmh).toBeGreaterThan(liquid.rateMmh / 2);
+    expect(open.rateMmh).toBeLessThan(solid.rateMmh);
+  });
+
   test.each([
     ['drizzle', 0.05, 51],
     ['drizzle', 0.3, 52],
