@@ -4,6 +4,7 @@ import { type Balance, isPair } from '../../services/spectra/cw/quadrature.js';
 import { type Sound, soundOf } from '../../services/spectra/cw/samples.js';
 import type { DwellPulses } from '../../services/spectra/pages.js';
 import { echoOfModule } from '../../shared/cw/echo.js';
+import { narrownessDb } from '../../shared/cw/floor.js';
 import { hertzPerMps, MODULE_DWELL } from '../../shared/cw/settings.js';
 import { fullScaleOf } from '../../shared/formats/samples.js';
 import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
@@ -22,8 +23,6 @@ const LOUD_HUM = 0.03;
 /** Noise of fewer steps of the digitizer than this is mostly the digitizer's own. */
 const QUIET_STEPS = 1.5;
 const SPEEDS_MPS = { snow: 0.7, slowRain: 3, fastRain: 9 };
-/** Over the speeds of rain, flicker noise falls by 5 dB at most. */
-const NARROW_AMPLIFIER_DB = 7;
 
 const rounded = (value: number): number => Number(value.toPrecision(3));
 const decibels = (power: number): string => `${Math.round(10 * Math.log10(power))} dB`;
@@ -70,7 +69,7 @@ export function reportOnModule({ measuredPrfHz }: Sample, pulses: DwellPulses, p
           'the sound is too quiet; raise the gain'
         : seconds < MODULE_DWELL.shortestS
           ? `there are under ${MODULE_DWELL.shortestS} s of sound, which is too little to judge`
-          : 'the sound is silent or broken; see that the input is selected, plugged in and not muted',
+          : 'the sound is silent, broken or repeats itself; see that the input is selected, plugged in and not muted',
     ],
   };
   const all = hearing ? [ofSound, onLines(hearing.lines), onEcho(profile, hearing.balance)] : [ofSound];
@@ -123,8 +122,7 @@ function onLines(lines: Line[]): Findings {
 function onEcho(profile: DwellProfile, balance: Balance | null): Findings {
   const { dwell, spectra, signals, velocities, weather } = profile;
   const { floor } = echoOfModule(profile);
-  const floorAt = (speedMps: number): number => floor.power.at(speedMps / spectra.binMps) ?? NaN;
-  const fallDb = 10 * Math.log10(floorAt(SPEEDS_MPS.slowRain) / floorAt(SPEEDS_MPS.fastRain));
+  const fallDb = narrownessDb(floor, spectra.binMps);
   const hertzOf = (speedMps: number): number => Math.round(speedMps * hertzPerMps(dwell.settings));
   const facts: Findings['facts'] = [
     [
@@ -148,7 +146,7 @@ function onEcho(profile: DwellProfile, balance: Balance | null): Findings {
   return {
     facts,
     problems: [
-      fallDb > NARROW_AMPLIFIER_DB &&
+      fallDb !== null &&
         `the noise falls by ${Math.round(fallDb)} dB over the speeds of rain, so the amplifier is too narrow and speeds will be low; it must be flat to ${hertzOf(SPEEDS_MPS.fastRain)} Hz`,
       floor.lowCutHz > hertzOf(SPEEDS_MPS.snow) &&
         `the low cut is near ${Math.round(floor.lowCutHz)} Hz, which hides snow; it should be below ${hertzOf(SPEEDS_MPS.snow / 2)} Hz`,

@@ -1,4 +1,5 @@
 import { echoOfModule } from '../../shared/cw/echo.js';
+import { narrownessDb } from '../../shared/cw/floor.js';
 import { quantile, sum } from '../../shared/dsp/statistics.js';
 import { raised, toColumns } from '../../shared/messaging/columns.js';
 import type { DwellSignals, DwellSpectra } from '../../shared/messaging/messages.generated.js';
@@ -17,7 +18,7 @@ export function classifyModule(message: DwellSpectra): DwellSignals {
 }
 
 function signalOf(message: DwellSpectra): GateSignal {
-  const { kind, averages, meanPower, clippedShare, power } = message.spectra;
+  const { kind, binMps, averages, meanPower, clippedShare, power } = message.spectra;
   const isMeasured = averages[0] > 0 && meanPower[0] > 0 && power.every((value) => value >= 0);
   if (!isMeasured || clippedShare[0] > MAX_CLIPPED_SHARE) return UNDETERMINED;
   const echo = echoOfModule(message);
@@ -28,6 +29,7 @@ function signalOf(message: DwellSpectra): GateSignal {
   const noise = sum(echo.floor.power.filter((_, bin) => !isWet || echo.power[bin] !== 0));
   const isDoubtful = !(noise > 0) || (isWet ? isCutOff : echo.hasDoubt || echo.hasSway);
   const flags = raised({
+    poor_fit: isWet && narrownessDb(echo.floor, binMps) !== null,
     low_snr: !isWet && echo.hasDoubt,
     reference_sways: !isWet && echo.hasSway,
     aliasing: isWet && isCutOff,

@@ -75,6 +75,17 @@ export function fitFloor({ power, binHz, averages }: SpeedSpectrum, isEcho: bool
   };
 }
 
+const RAIN_MPS = { slow: 3, fast: 9 };
+/** Over the speeds of rain, flicker noise falls by 5 dB at most. */
+const NARROW_AMPLIFIER_DB = 7;
+
+/** How far the noise falls over the speeds of rain, where only a narrow amplifier explains it, and else null. */
+export function narrownessDb({ power }: Floor, binMps: number): number | null {
+  const [slow, fast] = [RAIN_MPS.slow, RAIN_MPS.fast].map((speedMps) => power.at(speedMps / binMps) ?? NaN);
+  const fallDb = 10 * Math.log10(slow / fast);
+  return fallDb > NARROW_AMPLIFIER_DB ? fallDb : null;
+}
+
 function logFloor(parameters: Float64Array, logHz: number): number {
   const flicker = softPlus(Math.exp(parameters[2]) * (parameters[1] - logHz));
   return parameters[0] + flicker + logLowCut(parameters, logHz) - softPlus(2 * (logHz - parameters[5]));

@@ -20,8 +20,11 @@ const SURE = { bend: 4, sds: 5, nepers: 0.35 };
 export const BESIDE_WEATHER = { bend: 2, sds: 4, nepers: 0.1 };
 /** What lacks no more than this many nepers of a hump's height leaves a doubt. */
 const DOUBT_NEPERS = 0.15;
-/** A fast edge that is no higher than the bins before it, and falls this far, is a steep filter's. */
-const FILTER_EDGE = { fromMps: 3, rise: Math.log(1.5), fall: Math.log(30) };
+/**
+ * In nepers. Without a `rise` before it, an edge is a filter's if it is fast and has a deep `fall`, or if it
+ * is slow and no steeper than `slope`, on logarithmic axes, `over` any ratio of speeds.
+ */
+const FILTER_EDGE = { rise: Math.log(1.5), fastMps: 3, fall: Math.log(30), slope: 5.5, over: 1.35 };
 /** A slow flank is followed past bumps of this many standard deviations, and then this share further. */
 const FLANK_SDS = 3;
 const FLANK_MARGIN = 0.1;
@@ -46,13 +49,7 @@ export function findHumps({ power, binMps, averages }: SpeedSpectrum, { bend, sd
       clearance = Math.max(clearance, clearanceOf(bin));
       if (excess[bin] > excess[top]) top = bin;
     }
-    const lowestBefore = Math.min(...smooth.subarray(Math.ceil(top / 3), top + 1));
-    const highest = Math.max(...smooth.subarray(Math.ceil(top / 2), end));
-    const isFilterEdge =
-      top * binMps > FILTER_EDGE.fromMps &&
-      highest - lowestBefore < FILTER_EDGE.rise &&
-      lowestBefore - smooth[end] > FILTER_EDGE.fall;
-    if (clearance < nepers || isFilterEdge) {
+    if (clearance < nepers || (bend === SURE.bend && isFilterEdge(smooth, top, end, binMps))) {
       humps.hasDoubt ||= clearance > nepers - DOUBT_NEPERS;
       continue;
     }
@@ -65,6 +62,18 @@ export function findHumps({ power, binMps, averages }: SpeedSpectrum, { bend, sd
     ]);
   }
   return humps;
+}
+
+/** Whether the bend at bin `top` may be where an amplifier cuts off: weather rises to its peak, or ends abruptly. */
+function isFilterEdge(levels: Float64Array, top: number, end: number, binMps: number): boolean {
+  const peak = levels.indexOf(Math.max(...levels.subarray(Math.ceil(top / 2), end)), top >> 1);
+  if (levels[peak] - Math.min(...levels.subarray(Math.ceil(peak / 3), peak + 1)) > FILTER_EDGE.rise)
+    return false;
+  if (top * binMps > FILTER_EDGE.fastMps) return levels[peak] - levels[end] > FILTER_EDGE.fall;
+  return levels.subarray(peak, end).every((level, at) => {
+    const next = Math.ceil(FILTER_EDGE.over * (peak + at));
+    return !(level - levels[next] > FILTER_EDGE.slope * Math.log(next / (peak + at)));
+  });
 }
 
 /** The lowest point on the way toward `limit`, before the level rises again by more than `scatter`. */

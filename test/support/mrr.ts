@@ -1,4 +1,3 @@
-import h5wasm from 'h5wasm/node';
 import { seededRandom } from '../../shared/simulation/random.js';
 
 const BIN_MPS = 0.1888;
@@ -68,6 +67,8 @@ export async function writeMrrPro(
     attributes = {},
   } = {},
 ) {
+  // Only here, since tsx takes half a gigabyte to load it.
+  const { default: h5wasm } = await import('h5wasm/node');
   await h5wasm.ready;
   const file = new h5wasm.File(path, 'w');
   const gates = records[0].length;

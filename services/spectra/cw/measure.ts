@@ -10,7 +10,7 @@ import { type Averaged, averagesOf } from './averaging.js';
 import { type Line, removeLines } from './lines.js';
 import { periodogramsOf, totalOf } from './periodograms.js';
 import { type Balance, balanceOf, dopplerOf, isPair } from './quadrature.js';
-import { clippedShare, decimated, type Sound, soundOf } from './samples.js';
+import { clippedShare, decimated, repeatsItself, type Sound, soundOf } from './samples.js';
 
 /** What one dwell of a CW module holds. */
 export interface Hearing {
@@ -73,8 +73,9 @@ export function measureModule(pulses: DwellPulses): DwellSpectra {
 /** A muted card gives less than this, and a 32-bit float holds no more. */
 const AUDIBLE = { lowest: 1e-30, highest: 1e30 };
 
-/** Null for silence, or for too little sound. */
+/** Null for silence, a card that has hung, or too little sound. */
 export function hear(sound: Sound, settings: RadarSettings): Hearing | null {
+  if (repeatsItself(sound)) return null;
   const binMps = moduleBinMps(settings);
   const binHz = binMps * hertzPerMps(settings);
   const count = settings.windowPulses / 2 + 1;

@@ -11,6 +11,7 @@ export interface Sound {
 
 /** A digitizer that spans fewer steps than this piles up at any smooth peak. */
 const MIN_CLIPPED_STEPS = 200;
+const LONGEST_BUFFER_S = 0.6;
 /** The Blackman window's transition is this many times the sample rate over its length. */
 const TRANSITION = 5.5;
 
@@ -53,6 +54,20 @@ export function clippedShare(channel: Float64Array, step: number): number {
     if (atLimit > 6 + nearLimit) clipped += atLimit;
   }
   return clipped / channel.length;
+}
+
+/** Whether the sound is one short buffer over and over, as from a card that has hung. */
+export function repeatsItself({ channels: [channel], rateHz }: Sound): boolean {
+  const [from, length] = [channel.length >> 2, channel.length >> 2];
+  for (let period = 1; period <= LONGEST_BUFFER_S * rateHz; period++) {
+    let same = 0;
+    while (same < length && channel[from + same] === channel[from + period + same]) same++;
+    // A channel that stands still may have a live one beside it.
+    if (same === length) return period > 1;
+    // Nor could a long silence be tried at every period in good time.
+    if (same > length / 100) return false;
+  }
+  return false;
 }
 
 /** The same sound at the lowest rate that leaves everything up to `bandHz` as it is. */
