@@ -149,6 +149,8 @@ function choose(columns: ColumnView[]): Window['chosen'] {
   const column = columns.at(time ? nearest(columns, (each) => Date.parse(each.time) - Date.parse(time)) : -1);
   if (!column) return null;
   const telling =
-    ['mixed', 'single'].map((signal) => column.signal.indexOf(signal)).find((row) => row >= 0) ?? 0;
+    ['mixed', 'single', 'clutter', 'noise']
+      .map((signal) => column.signal.indexOf(signal))
+      .find((row) => row >= 0) ?? 0;
   return { column, row: gate ? nearest(column.gate, (kept) => kept - Number(gate)) : telling };
 }

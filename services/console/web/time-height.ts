@@ -47,7 +47,9 @@ function fieldsOf(columns: ColumnView[]): Field[] {
     title,
     key: [colourBar(colourAt, [low, high], unit)],
     colourOf: (column, row) =>
-      column[name][row] === null ? blankOf(column, row) : colourAt((column[name][row] - low) / (high - low)),
+      column[name][row] === null || column.phase[row] === 'none'
+        ? blankOf(column, row)
+        : colourAt((column[name][row] - low) / (high - low)),
   });
   const classed = (
     title: string,
