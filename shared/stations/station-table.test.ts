@@ -38,6 +38,7 @@ test.each([
     'with a date, a clock and units',
     'Date\tTime (GMT+1)\tAir Temp (°C)\tHumidity (%)\n1/15/26\t1:00 PM\t-1.5 °C\t96%\n1/15/26\t2:10 PM\t2 °C\t80.5 %',
   ],
+  ["with an accountant's minus", `${HEADER}\n2026-01-15T12:00Z,(1.5),96\n2026-01-15T13:10Z,2,80.5`],
   ['with offsets', withTimes('2026-01-15T07:00:00-05:00', '2026-01-15 18:40+0530')],
   ['with month names', withTimes('Thu, 15 Jan 2026 12:00:00 GMT', 'January 15th, 2026 1:10 pm')],
   ['with digits only', withTimes('202601151200', '20260115T131000Z')],

@@ -162,6 +162,7 @@ function numberOf(cell = ''): number {
     .normalize('NFKC')
     .replace(/^'|\s*(%|[°o\uFFFD]?\s?c)$/gi, '')
     .replace(/^[−–]/, '-')
+    .replace(/^\((.+)\)$|^(.+)-$/, '-$1$2')
     .replace(',', '.');
   return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
 }
