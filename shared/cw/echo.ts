@@ -1,7 +1,7 @@
 import { momentsOf, sum } from '../dsp/statistics.js';
 import type { DwellSpectra, Spectra } from '../messaging/messages.generated.js';
 import { fitFloor, type Floor, type SpeedSpectrum } from './floor.js';
-import { BESIDE_WEATHER, findHumps, type Span, spansWhere } from './humps.js';
+import { BESIDE_WEATHER, FASTEST_RAIN_MPS, findHumps, type Span, spansWhere } from './humps.js';
 import { hertzPerMps } from './settings.js';
 
 /** What a module's spectrum holds besides its noise. */
@@ -52,7 +52,7 @@ export function findEcho(spectrum: SpeedSpectrum): Echo {
   excess[0] = excess[1] / 2;
   for (const [start, end] of runs) {
     const { total, mean, sd } = momentsOf(excess.subarray(start, end), start * binMps, binMps);
-    if (!(total > 0)) continue;
+    if (!(total > 0) || (mean > FASTEST_RAIN_MPS && !isHump.slice(start, end).includes(true))) continue;
     if (mean < WEATHER.slowestMps) echo.hasSway = true;
     else if (sd < WEATHER.narrowestMps) echo.hasSpur = true;
     else echo.spans.push([start, end]);

@@ -32,7 +32,7 @@ const NUDGE = 1e-5;
 
 /**
  * What is usual, for each parameter but the first, which is the logarithm of the white noise. They are the
- * logarithms of: the flicker's corner, its exponent, the low cut, that cut's order, and the high cut.
+ * logarithms of: the flicker's corner, its exponent, the low cut, its order, the high cut, and its order.
  */
 const USUAL = [
   { mean: Math.log(100), sd: 2 },
@@ -40,6 +40,7 @@ const USUAL = [
   { mean: Math.log(10), sd: 0.6 },
   { mean: 0, sd: 0.3 },
   { mean: Math.log(20_000), sd: 1 },
+  { mean: 0, sd: 0.5 },
 ];
 
 /**
@@ -88,7 +89,7 @@ export function narrownessDb({ power }: Floor, binMps: number): number | null {
 
 function logFloor(parameters: Float64Array, logHz: number): number {
   const flicker = softPlus(Math.exp(parameters[2]) * (parameters[1] - logHz));
-  return parameters[0] + flicker + logLowCut(parameters, logHz) - softPlus(2 * (logHz - parameters[5]));
+  return parameters[0] + flicker + logLowCut(parameters, logHz) - softPlus(2 * Math.exp(parameters[6]) * (logHz - parameters[5]));
 }
 
 function logLowCut(parameters: Float64Array, logHz: number): number {

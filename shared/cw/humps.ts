@@ -25,6 +25,8 @@ const DOUBT_NEPERS = 0.15;
  * is slow and no steeper than `slope`, on logarithmic axes, `over` any ratio of speeds.
  */
 const FILTER_EDGE = { rise: Math.log(1.5), fastMps: 3, fall: Math.log(30), slope: 5.5, over: 1.35 };
+/** What is faster is hail if it rises to a peak, and otherwise the card's own filter. */
+export const FASTEST_RAIN_MPS = 11;
 /** A slow flank is followed past bumps of this many standard deviations, and then this share further. */
 const FLANK_SDS = 3;
 const FLANK_MARGIN = 0.1;
@@ -49,8 +51,11 @@ export function findHumps({ power, binMps, averages }: SpeedSpectrum, { bend, sd
       clearance = Math.max(clearance, clearanceOf(bin));
       if (excess[bin] > excess[top]) top = bin;
     }
-    if (clearance < nepers || (bend === SURE.bend && isFilterEdge(smooth, top, end, binMps))) {
-      humps.hasDoubt ||= clearance > nepers - DOUBT_NEPERS;
+    // Beside weather, a slow edge is snow's, since no rain would have passed such a filter.
+    const isSlow = top * binMps <= FILTER_EDGE.fastMps;
+    const isFilter = (bend === SURE.bend || !isSlow) && isFilterEdge(smooth, top, end, binMps);
+    if (clearance < nepers || isFilter) {
+      humps.hasDoubt ||= clearance > nepers - DOUBT_NEPERS && top * binMps < FASTEST_RAIN_MPS;
       continue;
     }
     const scatter = FLANK_SDS / Math.sqrt(3 * averages);
@@ -69,7 +74,8 @@ function isFilterEdge(levels: Float64Array, top: number, end: number, binMps: nu
   const peak = levels.indexOf(Math.max(...levels.subarray(Math.ceil(top / 2), end)), top >> 1);
   if (levels[peak] - Math.min(...levels.subarray(Math.ceil(peak / 3), peak + 1)) > FILTER_EDGE.rise)
     return false;
-  if (top * binMps > FILTER_EDGE.fastMps) return levels[peak] - levels[end] > FILTER_EDGE.fall;
+  if (top * binMps > FILTER_EDGE.fastMps) 
+    return top * binMps > FASTEST_RAIN_MPS || levels[peak] - levels[end] > FILTER_EDGE.fall;
   return levels.subarray(peak, end).every((level, at) => {
     const next = Math.ceil(FILTER_EDGE.over * (peak + at));
     return !(level - levels[next] > FILTER_EDGE.slope * Math.log(next / (peak + at)));

@@ -124,6 +124,7 @@ describe('a dry dwell is never weather', () => {
     ['a steep low cut', filtered(dry, 'high', 120)],
     ['a narrow amplifier', filtered(filtered(dry, 'high', 40), 'low', 300)],
     ['a steep high cut', filtered(filtered(filtered(dry, 'low', 1500), 'low', 1500), 'low', 1500)],
+    ["the card's own filter within the band", filtered(dry, 'low', 2600)],
     ['a buzz that drifts', plus(dry, buzz)],
     ['a spur that wanders', plus(dry, (seconds) => 100 * tone(200 + 4 * seconds, seconds))],
     [
