@@ -34,7 +34,7 @@ const RADARS: {
     radar: 'simulated-valley',
     scene: SCENES['rain-and-drizzle'],
     // Cold air pools in the valley as the rain thins out.
-    temperatureC: (sceneS) => (modulo(sceneS - 50, 100) < 35 ? -1.5 : 2.5),
+    temperatureC: (sceneS) => (modulo(sceneS - 48, 100) < 40 ? -1.5 : 2.5),
     settings: { detector: 'iq', latitudeDeg: 46.32, longitudeDeg: 7.99 },
   },
   {

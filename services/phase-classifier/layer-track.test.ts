@@ -60,10 +60,11 @@ test('plain snow is named at once, whatever layer was tracked', async () => {
 test("the simulator's layer is followed to the ground, and snow is named as it arrives", async () => {
   const { settings, volumeAt } = SCENES['rain-to-snow'];
   const scene = { settings: { ...settings, gateCount: 20, dwellPulses: 8192 }, volumeAt };
-  const profiles = await profilesOf(simulate(scene, { pulses: 17 * 8192, method: 'spectral' }));
+  const profiles = await profilesOf(simulate(scene, { pulses: 20 * 8192, method: 'spectral' }));
   profiles.forEach(({ weather }, dwell) => {
     const layerM = 300 + 1100 * Math.cos((2 * Math.PI * (4.096 * (dwell + 0.5) + 20)) / 240);
     if (layerM > 400) expect(weather.meltingLayer.centreM).toEqual(near(layerM, 150));
+    if (layerM < -200) expect(weather.meltingLayer).toBeNull();
     if (layerM > 600) expect(weather.surface.precipitation).toBe('rain');
     if (layerM < -100) expect(weather.surface.precipitation).toBe('snow');
   });

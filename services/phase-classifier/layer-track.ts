@@ -21,9 +21,10 @@ const FORGOTTEN_AFTER_S = 12 * 3600;
 const FOLLOWS_M = 150;
 /**
  * Any other dwell that misses it must be borne out by this many in all, over this long, with no long pause. With
- * no bright band it takes longer than a shower's core does to pass, which lifts rain far above the layer.
+ * no bright band it takes longer than a shower's core does to pass, which lifts rain far above the layer. A track
+ * that is this likely to be wrong anyway gives way to those dwells at once.
  */
-const CHALLENGE = { dwells: 3, brightS: 180, dullS: 600, pauseS: 600 };
+const CHALLENGE = { dwells: 3, brightS: 180, dullS: 600, pauseS: 600, doubtfulShare: 0.3 };
 /** A bound that has moved less than this is renewed only so often, which keeps the changes few. */
 const RENEWAL = { moveM: 100, everyS: 120 };
 /** Bounds this close together, around a bright band, are a sighting of the layer itself. */
@@ -56,11 +57,12 @@ export function trackedHeights(track: Track, timeS: number): Float64Array {
   return withDoubt(betweenBounds(track, timeS), wrongShareOf(track, timeS));
 }
 
-/** The layer as the track has it, with no help from the dwell. Null where it is too uncertain, or under the radar. */
+/** The layer as the track has it, with no help from the dwell. Null where it is too uncertain, or snow keeps falling under it. */
 export function trackedLayer(track: Track, timeS: number): MeltingLayer | null {
   if (!current(track.low, timeS) || !current(track.high, timeS)) return null;
   const { mean, sd } = momentsOf(betweenBounds(track, timeS), LAYER_HEIGHTS_M.lowest, LAYER_HEIGHTS_M.step);
   if (!(sd <= REPORTED_SD_M && mean > 2 * sd)) return null;
+  if (track.challenge && track.challenge.dwells > 1 && track.challenge.highM < mean) return null;
   const probability = 1 - wrongShareOf(track, timeS);
   return {
     centreM: mean,
@@ -95,8 +97,8 @@ export function trackAfter(track: Track, seen: Extent, isBright: boolean, timeS:
   const isRepeated =
     challenge && timeS - challenge.lastS < CHALLENGE.pauseS && gapM(challenge, seen) <= 2 * FOLLOWS_M;
   const [sinceS, dwells] = isRepeated ? [challenge.sinceS, challenge.dwells + 1] : [timeS, 1];
-  // A track that is little trusted gives way sooner.
-  const neededS = CHALLENGE[isSighting ? 'brightS' : 'dullS'] * (1 - wrongShareOf(track, timeS));
+  const isDoubtful = wrongShareOf(track, timeS) > CHALLENGE.doubtfulShare;
+  const neededS = isDoubtful ? 0 : CHALLENGE[isSighting ? 'brightS' : 'dullS'];
   if (dwells >= CHALLENGE.dwells && timeS - sinceS >= neededS)
     return narrowed(NO_TRACK, seen, isSighting, timeS);
   return { ...track, challenge: { ...seen, sinceS, lastS: timeS, dwells } };

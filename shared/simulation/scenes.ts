@@ -10,7 +10,7 @@ const REFERENCE_DBZ = 31;
 /** Rain turns to snow, and back, this often. Real weather takes hours. */
 const TURN_PERIOD_S = 240;
 /** Drizzle takes the last part of each period of rain. */
-const DRIZZLE_TURN = { periodS: 100, lastsS: 35 };
+const DRIZZLE_TURN = { periodS: 100, lastsS: 25, fadesS: 20 };
 const DRIZZLE_TOP_M = 1100;
 
 const ZENITH: Scene['settings'] = {
@@ -50,11 +50,23 @@ function stratiform({ rangeM, heightM, timeS }: Place, layerM: number): Volume {
   };
 }
 
-/** Small drops out of a shallow cloud, with nothing above it. */
-function drizzle({ rangeM, heightM, timeS }: Place): Volume {
+/** Rain that dies away now and then, and leaves the small drops of a shallow cloud. */
+function rainAndDrizzle(place: Place): Volume {
+  const { rangeM, heightM, timeS } = place;
+  const { periodS, lastsS, fadesS } = DRIZZLE_TURN;
+  const inPeriodS = modulo(timeS, periodS);
+  const fromDrizzleS = Math.min(inPeriodS, periodS - lastsS - inPeriodS);
+  const rainShare = fromDrizzleS > 0 ? 10 ** (-3 * Math.max(0, 1 - fromDrizzleS / fadesS)) : 0;
+  const { precipitation, ...air } = stratiform(place, 1800);
+  const rain = precipitation.map((part) => ({ ...part, power: rainShare * part.power }));
   const dbz = 7 - (4 * heightM) / DRIZZLE_TOP_M + 2 * Math.sin(timeS / 13 + heightM / 400);
-  const drops = { power: powerOf(dbz, rangeM), medianDiameterMm: 0.36, shape: 6, melted: 1 };
-  return { precipitation: heightM < DRIZZLE_TOP_M ? [drops] : [], turbulenceMps: 0.15 };
+  const drops = {
+    power: heightM < DRIZZLE_TOP_M ? powerOf(dbz, rangeM) : 0,
+    medianDiameterMm: 0.32,
+    shape: 6,
+    melted: 1,
+  };
+  return { ...air, precipitation: [...rain, drops].filter(({ power }) => power > 0) };
 }
 
 const zenith = (layerM: (timeS: number) => number): Scene => ({
@@ -67,13 +79,7 @@ export const SCENES = {
   snow: zenith(() => -1000),
   'melting-layer': zenith(() => 1800),
   'rain-to-snow': zenith((timeS) => 300 + 1100 * Math.cos((2 * Math.PI * (timeS + 20)) / TURN_PERIOD_S)),
-  'rain-and-drizzle': {
-    settings: ZENITH,
-    volumeAt: (place) =>
-      modulo(place.timeS, DRIZZLE_TURN.periodS) >= DRIZZLE_TURN.periodS - DRIZZLE_TURN.lastsS
-        ? drizzle(place)
-        : stratiform(place, 1800),
-  },
+  'rain-and-drizzle': { settings: ZENITH, volumeAt: rainAndDrizzle },
   'wind-past-mast': {
     settings: { ...ZENITH, gateCount: 16, firstGateM: 500, elevationDeg: 2, azimuthDeg: 250 },
     volumeAt: ({ gate, rangeM, timeS }) => ({
