@@ -60,6 +60,14 @@ test('averaged powers are counted, and speeds and fractions come right', async (
   expect(errorOf((row, truth) => row.reference_fraction - truth.referenceFraction)).toBeLessThan(0.02);
 });
 
+test("another radar's pulses do not bend the law", async () => {
+  const isHit = (at) => Math.floor(at / sky.volumes.length) % 199 === 0;
+  const curve = new LawCurve(
+    (await learn(sky.powers, (power, at) => -db(power + (isHit(at) ? 1e6 : 0)))).law,
+  );
+  expect(Math.abs(curve.decibelsAt(-30) - curve.decibelsAt(0) - 30)).toBeLessThan(0.5);
+});
+
 test('the law keeps the scale of a stated one that is right', async () => {
   const blocks = blocksOf(sky.powers, (power) => 7 * power);
   const { law } = findLaw(await surveyRecording(blocks), blocks[0].settings);

@@ -20,8 +20,8 @@ const MAX_UNKNOWN_SHARE = 0.2;
 const MAX_FROZEN_SHARE = 0.1;
 /** Assumed standard deviations: of the gauge's catch and its last tip, and of the two ways to a rate. */
 const SD = { catchShare: 0.07, tipMm: 0.1, dropsShare: 0.15, reflectivityShare: 0.35 };
-/** Z = 200 R^1.6 gives the start. */
-const START = { dbzOf1Mmh: 23, exponent: 1.6 };
+/** Z = 250 R^1.5 gives the start. */
+const START = { dbzOf1Mmh: 24, exponent: 1.5 };
 const ROUNDS = 8;
 const CONVERGED_DB = 0.02;
 

@@ -62,7 +62,7 @@ export class GateCounts {
   }
 
   lesson(): Lesson {
-    const sorted = this.counts.toSorted();
+    const sorted = withoutInterference(this.counts.toSorted());
     const { length } = sorted;
     const cuts = new Set<number>();
     for (const share of SHARES) {
@@ -91,6 +91,22 @@ export class GateCounts {
     for (let at = lag; at < offsets.length; at += stride, count++) total += offsets[at] * offsets[at - lag];
     return total / count / this.variance;
   }
+}
+
+/** Under any usual law, fewer than `share` of the samples lie `reach` times as far beyond `to` as that is from `from`. */
+const TAIL = { from: 0.16, to: 0.04, reach: 5, share: 0.001 };
+
+/** Leaves out another radar's pulses. They lie far beyond the echo, at whichever end is the strong one. */
+function withoutInterference(sorted: Float64Array): Float64Array {
+  const { length } = sorted;
+  const [below, above] = [1, -1].map((way) => {
+    const at = (place: number): number => way * sorted[way > 0 ? place : length - 1 - place];
+    const [inner, outer] = [TAIL.from, TAIL.to].map((share) => at(Math.round(share * length)));
+    let count = 0;
+    while (outer < inner && at(count) < outer - TAIL.reach * (inner - outer)) count++;
+    return count > TAIL.share * length ? count : 0;
+  });
+  return sorted.subarray(below, length - above);
 }
 
 /** The lesson that the opposite polarity would have given. */

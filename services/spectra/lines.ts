@@ -1,5 +1,5 @@
 import { surprise } from '../../shared/dsp/noise.js';
-import { clamp, modulo, quantile } from '../../shared/dsp/statistics.js';
+import { clamp, maximum, modulo, quantile } from '../../shared/dsp/statistics.js';
 
 // A volume of scatterers has a smooth spectrum. Wing beats, a fan, a turbine and a receiver's spur have lines,
 // which long windows show to be narrower than any snow. Every spectrum here is a whole circle from zero frequency.
@@ -32,7 +32,12 @@ export function mayHoldLine(power: Float64Array, averages: number, lastBin: numb
   for (let bin = 0; bin <= lastBin; bin++) {
     const here = power[bin];
     const near = power[(bin + 2) % length] * power[(bin + length - 2) % length];
-    if (here * here < limit * near) continue;
+    if (
+      here * here < limit * near ||
+      here < power[(bin + 1) % length] ||
+      here < power[(bin + length - 1) % length]
+    )
+      continue;
     // A Gaussian is a parabola in the logarithm, which these four neighbours continue exactly.
     const far = power[(bin + 3) % length] * power[(bin + length - 3) % length];
     if (here > limit * Math.min(near ** 0.9 / far ** 0.4, 8 * Math.sqrt(near))) return true;
@@ -51,7 +56,7 @@ export function cutLines(fine: Float64Array, averages: number, binMps: number, k
       Array.from({ length: reach - SIDES.from + 1 }, (_, step) => at(bin + way * (SIDES.from + step))),
       LOW.share,
     ) / LOW.ofMean;
-  const faintest = FAINTEST_SHARE * fine.reduce((most, value) => Math.max(most, value));
+  const faintest = FAINTEST_SHARE * maximum(fine);
   const peaks = known.map((bin) => ({ bin, background: (sideOf(bin, -1) + sideOf(bin, 1)) / 2 }));
   for (let bin = DRIFT_BINS + 1; bin < length - DRIFT_BINS; bin++) {
     const peak = fine[bin];

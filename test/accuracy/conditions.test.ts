@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { CONDITIONS, FAINT_REFERENCE, runTrial, score } from './trial.js';
+import { CONDITIONS, FAINT_REFERENCE, reliability, runTrial, score } from './trial.js';
 
 const SEED = 1961;
 const find = (name, detector) =>
@@ -31,10 +31,12 @@ test.each(['square', 'iq'])(
   },
 );
 
-test('a faint fixed target in rain is not passed off as a width or as snow', async () => {
-  const pairs = (await runTrial(FAINT_REFERENCE, 360, SEED)).filter(
-    ({ truth }) => truth.phase === 'rain' && truth.signal === 'mixed',
-  );
+test('a faint fixed target in rain is not passed off as a width or as snow, and probabilities are true', async () => {
+  const all = await runTrial(FAINT_REFERENCE, 360, SEED);
+  expect(score(all).signalWrong).toBeLessThan(0.03);
+  for (const { stated, right } of reliability(all, [0, 0.6, 0.9, 1]))
+    expect(Math.abs(stated - right)).toBeLessThan(0.13);
+  const pairs = all.filter(({ truth }) => truth.phase === 'rain' && truth.signal === 'mixed');
   const { signalWrong, phaseWrong, width } = score(pairs);
   expect(pairs.length).toBeGreaterThan(40);
   for (const share of [signalWrong, phaseWrong, width.confidentlyWrong]) expect(share).toBeLessThan(0.03);

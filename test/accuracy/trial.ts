@@ -89,6 +89,21 @@ export function score(pairs) {
   };
 }
 
+/** For each band of stated probability: its gates, their mean probability, and the share whose class is right. */
+export function reliability(pairs, edges = [0, 0.6, 0.8, 0.9, 0.97, 1]) {
+  return edges.slice(1).map((to, index) => {
+    const from = edges[index];
+    const inBand = pairs.filter(({ row }) => row.signal_probability > from && row.signal_probability <= to);
+    return {
+      from,
+      to,
+      gates: inBand.length,
+      stated: sum(inBand.map(({ row }) => row.signal_probability)) / inBand.length,
+      right: share(inBand, ({ row, truth }) => row.signal === truth.signal),
+    };
+  });
+}
+
 const intensityAndIq = (name, settings, weather = {}) =>
   ['square', 'iq'].map((detector) => ({ name, settings: { ...settings, detector }, weather }));
 
@@ -107,7 +122,7 @@ export const CONDITIONS = [
   ...intensityAndIq('45° elevation, wind to 8 m/s', { elevationDeg: 45 }, { windMps: 8 }),
 ];
 
-/** Below what a reference needs. In snow it passes for the echo's own shape, so the signal class is often wrong. */
+/** Below what a reference needs. In snow it passes for the echo's own shape, so the signal class is often unsure. */
 export const FAINT_REFERENCE = {
   name: 'a reference of only 2 to 25%',
   settings: { detector: 'square' },
