@@ -7,7 +7,7 @@ import { type GateEvidence, NAMES_AT } from './gate-evidence.js';
 export function nameKind(
   phase: PrecipitationPhase,
   evidence: GateEvidence,
-  { isFreezing, hasSpeed }: { isFreezing: boolean; hasSpeed: boolean },
+  { isFreezing, hasDrySpeed }: { isFreezing: boolean; hasDrySpeed: boolean },
 ): PrecipitationKind {
   let best = -1;
   for (let at = 0; at < NAMES.length; at++)
@@ -17,7 +17,7 @@ export function nameKind(
     )
       best = at;
   const name = NAMES[best];
-  // Only its speed tells graupel from snow.
-  if (name === 'graupel' && !hasSpeed) return 'snow';
+  // Only its speed tells graupel from snow, and flakes that have begun to melt are as fast.
+  if (name === 'graupel' && !hasDrySpeed) return 'snow';
   return isFreezing && (name === 'rain' || name === 'drizzle') ? `freezing_${name}` : name;
 }

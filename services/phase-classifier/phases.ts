@@ -104,7 +104,12 @@ export function classifyPhases(
     const precipitation =
       phase === 'undetermined'
         ? phase
-        : nameKind(phase, evidence, { isFreezing, hasSpeed: !Number.isNaN(fallSpeedMps(gate)) });
+        : nameKind(phase, evidence, {
+            isFreezing,
+            hasDrySpeed:
+              !Number.isNaN(fallSpeedMps(gate)) &&
+              !(meltingLayer && heightM < meltingLayer.topM + gateHeightM),
+          });
     gates[gate] = { phase, precipitation, rainProbability, snowProbability, rainSnowProbability };
   });
   return { gates, meltingLayer };
