@@ -101,6 +101,8 @@ test.each([
     (file) => file.receiver.counts.splice(3, 1, 0) && file,
     'receiver.counts must rise throughout',
   ],
+  ['with a stray comma', (file) => JSON.stringify(file).replace(/}$/, ',}'), 'no longer JSON'],
+  ['with a misspelt key', (file) => ({ ...file, dbz_at_1km: 3 }), 'unknown key dbz_at_1km'],
   ['that lacks a point', (file) => file.receiver.counts.pop() && file, 'as many counts as decibels'],
 ])('a law %s is refused by name', (_, spoil, cause) => {
   const path = join(folder, 'spoilt.json');

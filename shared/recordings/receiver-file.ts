@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { z } from 'zod';
-import { blameFile, GorelikError } from '../errors.js';
+import { blameFile, GorelikError, messageOf } from '../errors.js';
 import type { ReceiverLaw } from '../messaging/messages.generated.js';
 import { parseOrExplain, receiverLawSchema, settingsFields } from '../messaging/settings.js';
 import type { Description } from './description.js';
@@ -20,7 +20,13 @@ export interface Calibration {
 }
 
 const { dbzAt1km, stcDb } = settingsFields.shape;
-const fileSchema = z.object({ receiver: receiverLawSchema.nullable(), dbzAt1km, stcDb });
+const fileSchema = z.strictObject({
+  format: z.string(),
+  notes: z.unknown().optional(),
+  receiver: receiverLawSchema.nullable(),
+  dbzAt1km,
+  stcDb,
+});
 
 /** The text of a law's file. `notes` are for its reader, and are not read back. */
 export function formatReceiverFile(calibration: Calibration, notes: Record<string, string>): string {
@@ -46,8 +52,9 @@ export function readReceiver(path: string): Calibration {
 function parseJson(text: string): unknown {
   try {
     return JSON.parse(text.replace(/^\uFEFF/, ''));
-  } catch {
-    return null;
+  } catch (cause) {
+    if (!text.includes(FORMAT)) return null;
+    throw new GorelikError('bad_settings', `the law is no longer JSON: ${messageOf(cause)}`, { cause });
   }
 }
 
