@@ -9,6 +9,8 @@ import { type GateSignal, UNDETERMINED } from './gate-signal.js';
 const MAX_CLIPPED_SHARE = 0.01;
 /** An echo with more than `share` of its power in the fastest `bins` may go on beyond the spectrum. */
 const BAND_EDGE = { bins: 0.05, share: 0.005 };
+/** In a spectrum that ends below this speed, rain may be filtered out, or fill it like noise. */
+const MIN_BAND_MPS = 9;
 /** An echo whose density at rest is this share of its peak goes on past rest. */
 const STRADDLING_SHARE = 0.25;
 
@@ -26,13 +28,14 @@ function signalOf(message: DwellSpectra): GateSignal {
   const isWet = scatterers > 0;
   const isCutOff =
     sum(echo.power.subarray(-BAND_EDGE.bins * echo.power.length)) > BAND_EDGE.share * scatterers;
+  const isNarrow = binMps * echo.power.length < MIN_BAND_MPS;
   const noise = sum(echo.floor.power.filter((_, bin) => !isWet || echo.power[bin] !== 0));
-  const isDoubtful = !(noise > 0) || (isWet ? isCutOff : echo.hasDoubt || echo.hasSway);
+  const isDoubtful = !(noise > 0) || (isWet ? isCutOff : echo.hasDoubt || echo.hasSway || isNarrow);
   const flags = raised({
     poor_fit: isWet && narrownessDb(echo.floor, binMps) !== null,
     low_snr: !isWet && echo.hasDoubt,
     reference_sways: !isWet && echo.hasSway,
-    aliasing: isWet && isCutOff,
+    aliasing: isWet ? isCutOff : isNarrow,
     straddles_zero: kind === 'speed' && echo.power[1] > STRADDLING_SHARE * Math.max(...echo.power),
     not_weather: !isWet && echo.hasSpur,
     spur: isWet && echo.hasSpur,

@@ -28,6 +28,8 @@ export const MODULE_DWELL = {
   usualS: 10,
   /** In less time a line of hum is as wide as snow. */
   shortestS: 2,
+  /** Every window's spectrum is held until the dwell is judged. */
+  longestS: 120,
   /** 87 s at 192 kHz. */
   mostSamples: 2 ** 24,
 } as const;
@@ -39,10 +41,13 @@ export const MODULE_BINS = 512;
 const FASTEST_MPS = 20;
 /** A sound card's filter cuts off what is nearer to its Nyquist frequency. */
 const USABLE_BAND = 0.85;
+/** The speeds of rain at 120 GHz. It bounds the memory that a dwell takes. */
+const WIDEST_BAND_HZ = 10_000;
+const SLOWEST_RATE_HZ = 1000;
 
 export function moduleBinMps(settings: { wavelengthM: number; prfHz: number; windowPulses: number }): number {
-  const { wavelengthM, prfHz, windowPulses } = settings;
-  return Math.min(FASTEST_MPS, (USABLE_BAND * wavelengthM * prfHz) / 4) / (windowPulses / 2);
+  const bandHz = Math.min((USABLE_BAND * settings.prfHz) / 2, WIDEST_BAND_HZ);
+  return Math.min(FASTEST_MPS, bandHz / hertzPerMps(settings)) / (settings.windowPulses / 2);
 }
 
 export function hertzPerMps({ wavelengthM }: { wavelengthM: number }): number {
@@ -64,6 +69,13 @@ export function moduleFaults({ gateCount, prfHz, dwellPulses, windowPulses }: Si
     faults.push([
       'dwellPulses',
       `must last at least ${MODULE_DWELL.shortestS} s for a CW module, to tell hum from snow`,
+    ]);
+  if (dwellPulses > Math.ceil(MODULE_DWELL.longestS * prfHz))
+    faults.push(['dwellPulses', `must last at most ${MODULE_DWELL.longestS} s for a CW module`]);
+  if (prfHz < SLOWEST_RATE_HZ)
+    faults.push([
+      'prfHz',
+      `is a CW module's sample rate, and must be at least ${SLOWEST_RATE_HZ} Hz, not ${prfHz}`,
     ]);
   if (windowPulses < MODULE_BINS / 2 || windowPulses > 2 * MODULE_BINS)
     faults.push(['windowPulses', `must be 256, 512 or 1024 bins for a CW module, not ${windowPulses}`]);

@@ -52,6 +52,7 @@ test.each([
   ['CRLF and a byte-order mark', `\uFEFF${textOf(LINES, '\r\n')}`],
   ['UTF-16', Buffer.from(`\uFEFF${textOf(LINES, '\r\n')}`, 'utf16le')],
   ['its trailing blanks trimmed', textOf(LINES.map((line) => line.trimEnd()))],
+  ['no-break spaces', textOf(LINES).replaceAll(' ', '\xa0')],
   ['each line in quotes', textOf(LINES.map((line) => `"${line}"`))],
   ['commas', textOf(inCells(','))],
   ['tabs', textOf(inCells('\t'), '\r\n')],

@@ -140,7 +140,7 @@ async function readerOf(head: Buffer, { description, cursor }: ReadContext): Pro
   if (NETCDF_MAGICS.some((start) => magic.startsWith(start)))
     return following((await import('./mrr-pro.js')).readMrrPro);
   if (isWav(head)) return description.sampleFormat && description.headerBytes ? readHeaderless : readWav;
-  if (isMrr2(magic) || isMrr2(text)) return following(readMrr2);
+  if (isMrr2(magic) || isMrr2(text.replaceAll('\xa0', ' '))) return following(readMrr2);
   if (/^\s*\{\s*"/.test(text)) return following(readJson);
   if (magic.startsWith('\x93NUMPY')) return readNpy;
   const advice = UNREAD.find(([start]) => start.test(magic))?.[1];

@@ -1,5 +1,7 @@
 import { type ByteRange, readChunks } from './byte-range.js';
 
+/** Its two bytes in UTF-8. Text that was copied from a page has them, and they take up a column. */
+const NO_BREAK_SPACE = '\xc2\xa0';
 const MAX_LINE_BYTES = 4096;
 /** The zero bytes of UTF-16 may stand between the two characters of one line end. */
 const LINE_END = /\n|\r(?=\0?[^\r\n\0])/g;
@@ -13,7 +15,7 @@ export interface Line {
 
 /** Many lines at a time, without the unprintable bytes that a serial line adds. */
 export async function* readSerialLines(data: ByteRange, from: number): AsyncGenerator<Line[]> {
-  const printable = (text: string): string => text.replace(/[^\t -~]/g, '');
+  const printable = (text: string): string => text.replaceAll(NO_BREAK_SPACE, ' ').replace(/[^\t -~]/g, '');
   let rest = '';
   let restStart = from;
   let number = 1;

@@ -17,7 +17,7 @@ const MODULE = { detector: 'homodyne', frequencyHz: 10.525e9, elevationDeg: 90 }
 /** What a length or a count is most often wrong by. */
 const EXTREMES = ['00', '0000', '00000000', 'ff', 'ffff', 'ffffffff', 'ffffff7f', '00000080', '01000000'];
 
-const asFile = (description) => async (path, bytes) => {
+export const asFile = (description) => async (path, bytes) => {
   writeFileSync(path, bytes);
   await collect(processReadings(readRecording(path, { description, unpackedBytes: UNPACKED_BYTES })));
 };

@@ -157,6 +157,14 @@ describe('a dry dwell is never weather', () => {
   });
 });
 
+test('a card that is too slow for rain says so, and does not call it dry', async () => {
+  const rig = { rateHz: 2000 };
+  expect(await moduleRow(soundOf(RAIN, rig), rig)).toMatchObject({
+    phase: 'undetermined',
+    flags: expect.arrayContaining(['aliasing']),
+  });
+});
+
 test('a burst in rain is left out', async () => {
   const burst = (seconds) =>
     9000 * Math.exp(-20 * (seconds - 4) ** 2) * Math.sin(2 * Math.PI * 40 * seconds ** 2);

@@ -89,6 +89,7 @@ test.each([
   [wavOf(VALUES, { channels: 3 }), { ...PULSED, detector: 'iq' }, 'I/Q needs two'],
   [wavOf(VALUES), { ...MODULE, channel: 2 }, '--channel cannot be 2'],
   [wavOf(VALUES), { ...MODULE, dwellS: 1 }, '--dwell-s, counted in pulses, must last at least 2 s'],
+  [wavOf(VALUES), { ...MODULE, dwellS: 500 }, 'must last at most 120 s'],
   [wavOf(VALUES), { ...MODULE, dwellS: 5, dwellPulses: 9000 }, 'give --dwell-s or --dwell, not both'],
 ])('what cannot be read is refused with the cause: %#', async (bytes, flags, message) => {
   await expect(readBytes(bytes, flags)).rejects.toThrow(message);
