@@ -36,8 +36,8 @@ export class LayerMemory {
     if (track !== this.before(timeUs)) earlier.push([timeUs, track]);
     this.changes = [...earlier, ...later];
     if (this.changes.length <= KEPT_CHANGES) return;
-    // The oldest goes, unless an old recording is being sent and needs its own few.
-    this.changes.splice(earlier.length > 2 || later.length === 0 ? 0 : earlier.length, 1);
+    // An old recording, or a clock that was set back, needs room of its own. The newest change of all stays.
+    this.changes.splice(later.length > 1 ? earlier.length : 0, 1);
   }
 
   save(): unknown {

@@ -8,7 +8,7 @@ import { wetBulbOfDwellC } from '../../shared/stations/readings.js';
 import { type ColumnGate, judgeColumn } from './column.js';
 import { weighGate } from './gate-evidence.js';
 import type { LayerMemory } from './layer-memory.js';
-import { layerPrior } from './layer-prior.js';
+import { layerPrior, type LowEcho } from './layer-prior.js';
 import { meetsTrack, trackAfter, trackedHeights, trackedLayer } from './layer-track.js';
 import { nameKind } from './naming.js';
 import { rangeCorrectedDb, reflectivityDbz } from './reflectivity.js';
@@ -33,13 +33,13 @@ const UNJUDGED: GatePhase = {
 };
 const EMPTY: GatePhase = { ...UNJUDGED, phase: 'none', precipitation: 'none' };
 
+type JudgedGate = ColumnGate & { gate: number; dbz: number };
+
+/** Judges the gates together as a column, in the light of the layer's track, and moves that track on. */
 export function classifyPhases(
   message: DwellVelocities,
   memory: LayerMemory,
-): {
-  gates: GatePhase[];
-  meltingLayer: MeltingLayer | null;
-} {
+): { gates: GatePhase[]; meltingLayer: MeltingLayer | null } {
   const { dwell, signals, velocities } = message;
   const { settings } = dwell;
   const gates = byGate(settings, (gate): GatePhase => {
@@ -48,69 +48,56 @@ export function classifyPhases(
   });
   if (settings.elevationDeg < MIN_ELEVATION_DEG) return { gates, meltingLayer: null };
 
-  // On a slant beam the wind passes for a fall speed.
-  const fallSpeedMps = (gate: number): number =>
-    isSlant(settings) ? NaN : -velocities.velocityMps[gate] || velocities.speedMps[gate];
-  const column: (ColumnGate & { gate: number })[] = [];
-  for (let gate = 0; gate < gates.length; gate++) {
-    if (gates[gate] === EMPTY || flagsBeforeWeather(message, gate).includes('not_weather')) continue;
-    const evidence = weighGate(message, gate, reflectivityDbz(message, gate));
-    const powerDb = rangeCorrectedDb(message, gate);
-    if (evidence && Number.isFinite(powerDb))
-      column.push({
-        gate,
-        evidence,
-        heightM: heightOfGateM(settings, gate),
-        powerDb,
-        widthMps: velocities.widthMps[gate],
-        fallMps: fallSpeedMps(gate),
-      });
-  }
+  const column = gates.flatMap((known, gate) => (known === EMPTY ? [] : (columnGate(message, gate) ?? [])));
   const gateHeightM = settings.gateSpacingM * Math.sin(radians(settings.elevationDeg));
   const timeS = Math.floor(dwell.timeUs / 1e6);
   const before = memory.before(dwell.timeUs);
-  const lowest = (valueOf: (gate: number) => number): number =>
-    quantile(
-      column
-        .slice(0, LOWEST_GATES)
-        .map(({ gate }) => valueOf(gate))
-        .filter(Number.isFinite),
-      0.5,
-    );
-  const low = { dbz: lowest((gate) => reflectivityDbz(message, gate)), speedMps: lowest(fallSpeedMps) };
-  const verdict = judgeColumn(
-    column,
-    gateHeightM,
-    layerPrior(dwell, trackedHeights(before, timeS), low),
-    !Number.isNaN(low.dbz),
-  );
-  const { probabilities, meltingLayer: seen } = verdict;
+  const low = lowEchoOf(column);
+  const prior = layerPrior(dwell, trackedHeights(before, timeS), low);
+  const verdict = judgeColumn(column, gateHeightM, prior, !Number.isNaN(low.dbz));
   const track = trackAfter(before, verdict.extent, verdict.isBright, timeS);
   memory.note(dwell.timeUs, track);
-  const isBorneOut =
-    seen && verdict.isUnderSnow && meetsTrack(track, { lowM: seen.centreM, highM: seen.centreM }, timeS);
+  const seen = verdict.isUnderSnow ? verdict.meltingLayer : null;
+  const isBorneOut = seen && meetsTrack(track, { lowM: seen.centreM, highM: seen.centreM }, timeS);
   const meltingLayer = isBorneOut ? seen : trackedLayer(track, timeS);
 
   const isFreezing = wetBulbOfDwellC(dwell) < 0;
-  column.forEach(({ gate, heightM, evidence }, index) => {
-    const [rainProbability, snowProbability, rainSnowProbability] = probabilities[index].map((value) =>
-      Math.min(1, value),
-    );
-    const phase = PRECIPITATION_PHASES.find((_, at) => probabilities[index][at] >= DECIDED) ?? 'undetermined';
+  column.forEach(({ gate, heightM, fallMps, evidence }, index) => {
     // An echo at rest beside a reference may be the reference swaying, unless snow is known to be there.
     const mayBeSway =
       velocities.flags[gate].includes('reference_sways') && velocities.swayingShare[gate] === 0;
     if (mayBeSway && !(meltingLayer && heightM > meltingLayer.centreM)) return;
+    const probabilities = verdict.probabilities[index].map((value) => Math.min(1, value));
+    const [rainProbability, snowProbability, rainSnowProbability] = probabilities;
+    const phase = PRECIPITATION_PHASES.find((_, at) => probabilities[at] >= DECIDED) ?? 'undetermined';
+    const hasDrySpeed =
+      !Number.isNaN(fallMps) && !(meltingLayer && heightM < meltingLayer.topM + gateHeightM);
     const precipitation =
-      phase === 'undetermined'
-        ? phase
-        : nameKind(phase, evidence, {
-            isFreezing,
-            hasDrySpeed:
-              !Number.isNaN(fallSpeedMps(gate)) &&
-              !(meltingLayer && heightM < meltingLayer.topM + gateHeightM),
-          });
+      phase === 'undetermined' ? phase : nameKind(phase, evidence, { isFreezing, hasDrySpeed });
     gates[gate] = { phase, precipitation, rainProbability, snowProbability, rainSnowProbability };
   });
   return { gates, meltingLayer };
+}
+
+/** Null for a gate that cannot be judged as weather. */
+function columnGate(message: DwellVelocities, gate: number): JudgedGate | null {
+  if (flagsBeforeWeather(message, gate).includes('not_weather')) return null;
+  const { dwell, velocities } = message;
+  const dbz = reflectivityDbz(message, gate);
+  const evidence = weighGate(message, gate, dbz);
+  const powerDb = rangeCorrectedDb(message, gate);
+  if (!evidence || !Number.isFinite(powerDb)) return null;
+  // On a slant beam the wind passes for a fall speed.
+  const fallMps = isSlant(dwell.settings) ? NaN : -velocities.velocityMps[gate] || velocities.speedMps[gate];
+  const heightM = heightOfGateM(dwell.settings, gate);
+  return { gate, dbz, evidence, heightM, powerDb, widthMps: velocities.widthMps[gate], fallMps };
+}
+
+function lowEchoOf(column: JudgedGate[]): LowEcho {
+  const lowest = column.slice(0, LOWEST_GATES);
+  const median = (values: number[]): number => quantile(values.filter(Number.isFinite), 0.5);
+  return {
+    dbz: median(lowest.map(({ dbz }) => dbz)),
+    speedMps: median(lowest.map(({ fallMps }) => fallMps)),
+  };
 }

@@ -32,7 +32,7 @@ const RATE_LAWS: Partial<Record<PrecipitationKind, typeof RAIN>> = {
 const MAX_ATTENUATION_DB = 10;
 /** Drops that give this many times the usual rate for their echo are large ones, held up by rising air. */
 const MAX_RATE_OVER_USUAL = 6;
-/** A gate with no echo of its own to go by is like the one before, for this far. */
+/** Echo with no phase is taken to be like its neighbours. Beyond this much of it, the attenuation is not known. */
 const BRIDGED_M = 1000;
 
 /**
@@ -43,8 +43,10 @@ const BRIDGED_M = 1000;
 export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], dbz: number[]): GateRates[] {
   const { settings } = message.dwell;
   const isCalibrated = settings.dbzAt1km !== null;
+  const bridgedM = phases.some(({ rainProbability }) => rainProbability >= 0) ? BRIDGED_M : 0;
   // The last gate whose loss is known, and the attenuation at its centre.
   let last: { rangeM: number; lossDbPerKm: number; attenuationDb: number } | null = null;
+  let unjudgedM = 0;
   return phases.map((judged, gate) => {
     const { phase, precipitation, snowProbability } = judged;
     const rangeM = rangeOfGateM(settings, gate);
@@ -74,7 +76,10 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
     const lossDbPerKm = lossAt(roughDb);
     let attenuationDb = attenuationWith(lossDbPerKm);
     if (lossDbPerKm >= 0) last = { rangeM, lossDbPerKm, attenuationDb };
-    else if (last && 1000 * pathKm <= BRIDGED_M) attenuationDb = roughDb;
+    else {
+      attenuationDb = roughDb;
+      if (dbz[gate] > -Infinity) unjudgedM += settings.gateSpacingM;
+    }
 
     const reflectivity = 10 ** ((dbz[gate] + attenuationDb) / 10);
     const rateMmh = drops ? reflectivity * drops.rateMmh : usualMmh(dbz[gate] + attenuationDb);
@@ -83,7 +88,7 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
       precipitationRateMmh: phase === 'none' && isCalibrated ? 0 : rateMmh,
       meanDiameterMm: drops?.meanDiameterMm ?? NaN,
       dropSizes: drops && reflectivity > 0 ? dropSizesOf(drops, reflectivity) : null,
-      attenuationDb: isCalibrated ? attenuationDb : NaN,
+      attenuationDb: isCalibrated && unjudgedM <= bridgedM ? attenuationDb : NaN,
       flags: raised({
         rain_rate_from_reflectivity: phase === 'rain' && !drops && rateMmh > 0,
         air_motion: counted !== null && !drops,

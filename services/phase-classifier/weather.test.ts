@@ -84,7 +84,9 @@ describe('the surface', () => {
 
   test('has a rate between those of rain and snow where the phase is left open', async () => {
     const [open, liquid, solid] = await Promise.all(
-      [{}, { celsius: 8 }, { celsius: -4 }].map((air) => surfaceOf(shallow(ECHOES.faint), { elevationDeg: 87, ...air })),
+      [{}, { celsius: 8 }, { celsius: -4 }].map((air) =>
+        surfaceOf(shallow(ECHOES.faint), { elevationDeg: 87, ...air }),
+      ),
     );
     expect(open).toMatchObject({ precipitation: 'undetermined', weatherCode: 41 });
     expect(open.rateMmh).toBeGreaterThan(liquid.rateMmh / 2);
@@ -129,6 +131,11 @@ describe('attenuation', () => {
     expect(Math.max(...attenuationDb)).toBe(10);
     expect(flags[gateAt(3000)]).toContain('attenuation_limited');
     expect(rainRateMmh[gateAt(3000)]).toBeLessThan(20 * rainRateMmh[0]);
+  });
+
+  test('is not known behind an echo that has no phase', async () => {
+    const { attenuationDb } = await weatherAfter(recordOf(0, shallow(ECHOES.rain, 500), { elevationDeg: 5 }));
+    expect(new Set(attenuationDb)).toEqual(new Set([NaN]));
   });
 
   test('is none in dry snow, and not known without a calibration', async () => {
