@@ -48,7 +48,7 @@ export function examine(
 ): Finding {
   const { signals, weather } = profile;
   const band = bandOf(rule);
-  const where = wordsFor(band);
+  const where = profile.dwell.settings.gateCount === 1 ? '' : wordsFor(band);
   const gates = gatesInBand(profile, band);
   switch (rule.when) {
     case 'phase_change': {

@@ -8,6 +8,9 @@ import { formatTime } from '../../shared/time.js';
 
 const AGE_S = { live: 120, late: 600 };
 const RECENT_US = 6 * PERIOD_US.hour;
+/** A radar with one gate is plotted by its spectra. */
+const ONE_GATE_MESSAGE = `CASE WHEN cardinality(d.range_m) = 1 THEN (SELECT message FROM dwell_messages m
+  WHERE (m.radar, m.time, m.stream, m.first_pulse) = (d.radar, d.time, d.stream, d.first_pulse)) END`;
 const PLOTTED = [
   'range_m',
   'height_m',
@@ -105,8 +108,8 @@ export async function readColumns(
 ): Promise<ColumnView[]> {
   const rows = await database.transaction((session) =>
     session.query<DwellRow & { surface: SurfaceWeather }>(
-      `SELECT d.* FROM generate_series(0, $4::integer - 1) AS part, LATERAL (
-         SELECT radar, settings, melting_layer_m, ${PLOTTED.join(', ')}, ${microsecondsOf('time')} AS time_us,
+      `SELECT d.*, ${ONE_GATE_MESSAGE} AS message FROM generate_series(0, $4::integer - 1) AS part, LATERAL (
+         SELECT radar, time, stream, first_pulse, settings, melting_layer_m, ${PLOTTED.join(', ')}, ${microsecondsOf('time')} AS time_us,
            ${SURFACE} AS surface FROM dwells
          WHERE radar = $1 AND time >= $2 AND time < $3
            AND time >= $2::timestamptz + part * $5::float8 * interval '1 microsecond'

@@ -7,6 +7,7 @@ import { explainGate } from './explanation.js';
 import { published } from './gate-fields.js';
 import { distributionsOf, type DwellTable, scalarRow } from './gate-rows.js';
 import { fluctuationsOfGate, modelOfGate, powerOfGate } from './gate-spectrum.js';
+import { speedLevelsOf } from './one-gate-spectrum.js';
 import { isBlind } from './surface-samples.js';
 import type { ColumnView, GateView, RadarView, SpectrogramView } from './views.js';
 
@@ -21,7 +22,10 @@ export function plottedGates(gateCount: number): number[] {
   return Array.from({ length: Math.ceil(gateCount / step) }, (_, index) => index * step);
 }
 
-export function columnOf({ timeUs, settings, rowOf }: DwellTable, surface: SurfaceWeather): ColumnView {
+export function columnOf(
+  { timeUs, settings, rowOf, profile }: DwellTable,
+  surface: SurfaceWeather,
+): ColumnView {
   const gate = plottedGates(settings.gateCount);
   const rows = gate.map(rowOf);
   const numbers = (name: string) =>
@@ -51,6 +55,7 @@ export function columnOf({ timeUs, settings, rowOf }: DwellTable, surface: Surfa
         },
     temperature_c: rows[0].temperature_c as number | null,
     wet_bulb_c: rows[0].wet_bulb_c as number | null,
+    spectrum: speedLevelsOf(profile),
   };
 }
 

@@ -58,6 +58,10 @@ export const columnSchema = z.object({
     .describe('the weather at the radar; null where no low gate was measured'),
   temperature_c: number,
   wet_bulb_c: number,
+  spectrum: z
+    .object({ is_relative: z.boolean(), step_mps: z.number(), power_db: z.array(z.number()) })
+    .nullable()
+    .describe('of a radar with one gate, while it is stored: dB over the noise, by steps of speed from 0'),
 });
 
 export const amountSchema = z.object({

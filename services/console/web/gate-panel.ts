@@ -55,7 +55,7 @@ export class GatePanel {
         drawDistribution(plots.absolute, 'w(v)', isSigned ? 'velocity, m/s' : 'speed, m/s', absolute),
       relative && drawDistribution(plots.relative, 'W(Δv)', 'difference, m/s', relative),
       drop_sizes && drawDrops(plots.drops, drop_sizes),
-      this.drawSpectrogram(spectrogram, Number(row.range_m)),
+      spectrogram.gate.length > 1 && this.drawSpectrogram(spectrogram, Number(row.range_m)),
     ];
     this.element.replaceChildren(
       element(

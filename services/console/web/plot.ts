@@ -44,7 +44,7 @@ export class Plot {
 
   draw(title: string, key: Node[], xAxis: Axis, yAxis: Axis, paint: Painter): void {
     this.caption.replaceChildren(element('b', {}, title), ...key);
-    this.canvas.setAttribute('aria-label', `${title}: ${yAxis.label} against ${xAxis.label}`);
+    this.canvas.setAttribute('aria-label', `${title}: ${yAxis.label || 'the gate'} against ${xAxis.label}`);
     this.redraw = () => {
       const { clientWidth: width, clientHeight: height } = this.canvas;
       const pen = this.canvas.getContext('2d');
@@ -75,7 +75,7 @@ export class Plot {
       }
       pen.fillText(xAxis.label, box[0] + box[2] / 2, height - 4);
       pen.textAlign = 'right';
-      for (const [value, text] of ticksOf(yAxis, Math.max(2, box[3] / 35))) {
+      for (const [value, text] of yAxis.label ? ticksOf(yAxis, Math.max(2, box[3] / 35)) : []) {
         pen.fillRect(box[0] - 4, y(value), 4, 1);
         pen.fillText(text, box[0] - 6, y(value) + 4);
       }

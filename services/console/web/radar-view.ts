@@ -5,6 +5,7 @@ import type { Window } from './period.js';
 import { currentPlace, move } from './place.js';
 import { nearest, type Source, type View } from './source.js';
 import { blankKey, TimeHeight } from './time-height.js';
+import { TimeSpeed } from './time-speed.js';
 import { periodFor, WeatherPanel } from './weather-panel.js';
 import { ageOf, clockOf, codeOf, quantity, weatherOf } from './words.js';
 
@@ -18,6 +19,7 @@ export function radarView(source: Source): View {
   const about = note('Loading…');
   const picker = element('input', { type: 'datetime-local', step: '1' });
   const plots = new TimeHeight();
+  const spectra = new TimeSpeed();
   const weather = new WeatherPanel();
   const panel = new GatePanel();
   let window: Window = { fromMs: 0, toMs: 1, columns: [], chosen: null };
@@ -59,7 +61,15 @@ export function radarView(source: Source): View {
   const body = element(
     'div',
     { class: 'radar' },
-    element('section', {}, weather.total, key, weather.element, ...plots.plots.map((plot) => plot.element)),
+    element(
+      'section',
+      {},
+      weather.total,
+      key,
+      weather.element,
+      spectra.element,
+      ...plots.plots.map((plot) => plot.element),
+    ),
     panel.element,
   );
 
@@ -103,6 +113,7 @@ export function radarView(source: Source): View {
       const { chosen } = window;
       const point = JSON.stringify([radar.radar, chosen?.column.time, chosen?.row]);
       plots.draw(window);
+      spectra.draw(window);
       weather.draw(window, { total, period: step, rows });
       drawn.period = period;
       if (point === drawn.point) return;

@@ -126,9 +126,14 @@ export class TimeHeight {
     const edges = columns.flatMap((column) =>
       [0, column.gate.length - 1].flatMap((row) => edgesOf(this.levelsOf(column), row)),
     );
+    const isStrip = columns.at(-1)?.gate.length === 1;
+    for (const plot of this.plots) plot.element.classList.toggle('strip', isStrip);
     const yAxis = {
-      label: `${this.isSteep() ? 'height' : 'range'}, m`,
-      domain: edges.length > 0 ? [Math.max(0, Math.min(...edges)), Math.max(...edges)] : [0, 1000],
+      label: isStrip ? '' : `${this.isSteep() ? 'height' : 'range'}, m`,
+      domain:
+        edges.length > 0
+          ? [Math.max(isStrip ? -Infinity : 0, Math.min(...edges)), Math.max(...edges)]
+          : [0, 1000],
     };
     const fields = fieldsOf(columns);
     this.plots.forEach((plot, place) => (plot.element.hidden = place >= fields.length));
