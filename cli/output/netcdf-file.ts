@@ -5,7 +5,7 @@ import type { RadarSettings } from '../../shared/messaging/messages.generated.js
 
 // What every netCDF-4 file that we write has in common.
 
-export type Values = Float32Array | Int8Array | Int32Array | BigInt64Array;
+export type Values = Float32Array | Float64Array | Int8Array | Int32Array | BigInt64Array;
 
 /** netCDF's own mark on a dimension that has no variable. */
 export const BARE_DIMENSION = 'This is a netCDF dimension but not a netCDF variable.';
