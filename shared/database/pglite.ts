@@ -116,10 +116,13 @@ function abandon(module: Emscripten, failure: unknown): void {
 }
 
 async function syncTree(folder: string): Promise<void> {
-  for (const entry of await readdir(folder, { withFileTypes: true })) {
-    const path = join(folder, entry.name);
-    if (entry.isDirectory()) await syncTree(path);
-    else await open(path, 'r+').then((file) => file.sync().finally(() => file.close()));
-  }
+  const entries = await readdir(folder, { withFileTypes: true });
+  const pathsOf = (isFolder: boolean): string[] =>
+    entries.filter((entry) => entry.isDirectory() === isFolder).map(({ name }) => join(folder, name));
+  // Side by side, since there are a thousand files and a disk can sync many at one stroke.
+  await Promise.all(
+    pathsOf(false).map((path) => open(path, 'r+').then((file) => file.sync().finally(() => file.close()))),
+  );
+  for (const path of pathsOf(true)) await syncTree(path);
   await syncFolder(folder);
 }

@@ -29,7 +29,8 @@ export function createKafka(
     clientId: 'gorelik',
     brokers,
     ssl,
-    ...(sasl && { sasl: sasl as KafkaJs.SASLOptions }),
+    // A copy, because kafkajs adds a function to it, which could not be passed to a thread.
+    ...(sasl && { sasl: { ...sasl } as KafkaJs.SASLOptions }),
     connectionTimeout: 10_000,
     logLevel: kafkajs.logLevel.WARN,
     // kafkajs logs routine events, such as a rebalance, as errors. Those that matter reach us as exceptions.

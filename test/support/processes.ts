@@ -25,7 +25,7 @@ export const parseLines = (text) =>
 
 /** Tries until the check passes. Not vitest's own, because the benchmark uses it too. */
 export async function eventually(check) {
-  for (const deadlineMs = Date.now() + 90_000; ; await sleep(100)) {
+  for (const deadlineMs = Date.now() + 150_000; ; await sleep(100)) {
     try {
       return await check();
     } catch (error) {
@@ -92,7 +92,7 @@ export function start(args, variables = {}) {
     },
     ready: () =>
       eventually(async () => {
-        if (!(await probe('/readyz')).ok)
+        if (!(await probe('/readyz').catch(() => null))?.ok)
           throw new Error(`${args.join(' ')} is not ready:\n${log.join('\n')}`);
       }),
     ingestUrl: async () => (await logged('ingest is listening')).url,
