@@ -37,6 +37,7 @@ export type { AmountPeriod, AmountRow } from './shared/products/amounts.js';
 export { precipitationAmounts } from './shared/products/surface-samples.js';
 export type { Description } from './shared/recordings/description.js';
 export { type Calibration, readReceiver } from './shared/recordings/receiver-file.js';
+export type { Fault } from './shared/simulation/faults.js';
 export { SCENES } from './shared/simulation/scenes.js';
 export { type Place, type Scene, simulate, type SimulationOptions } from './shared/simulation/simulate.js';
 export type { Precipitation, Volume } from './shared/simulation/volume.js';

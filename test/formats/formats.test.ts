@@ -35,7 +35,10 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
       await new Spool(folder, { maxBytes: 1e6 }, edgeContext()).sendOldest(
         async ({ body }) => (sent.push(decodePulses(body)), null),
       );
-      expect(sent).toMatchObject([{ ...TOPICS.pulses.decode(read('pulses.avro')) }]);
+      // Through Avro, as ingest sends it on, so that both have the defaults of newer fields.
+      expect(sent.map((block) => TOPICS.pulses.decode(TOPICS.pulses.encode(block)))).toEqual([
+        TOPICS.pulses.decode(read('pulses.avro')),
+      ]);
     });
 
     test('the database migrates whole', async () => {
