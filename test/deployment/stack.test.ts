@@ -76,6 +76,9 @@ describe.runIf(inject('monitoring') && inject('java') && inject('postgres'))(
       ).data.result;
 
     test('Prometheus scrapes eight services and three edges', async () => {
+      // A service that has ended shows its log here.
+      for (const { child, log } of Object.values(stack.running))
+        expect(child.exitCode, log.join('\n')).toBeNull();
       await eventually(async () => expect(await ask('up == 1')).toHaveLength(11));
     });
 
