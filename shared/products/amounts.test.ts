@@ -49,6 +49,12 @@ test('lone dwells stand for their own length, and a lone record for nothing', ()
   expect(hourOf(samplesAt([0], 'none', 0))).toMatchObject({ precipitation: null, total_mm: null });
 });
 
+test('a last dwell that was cut short stands for its own pulses', () => {
+  expect(hourOf(samplesAt(every(8, 0, 32), 'rain', 1, 8), samplesAt([32], 'rain', 1, 4)).measured_share).toBe(
+    0.01,
+  );
+});
+
 test('the last record before an outage says nothing of the next period', () => {
   expect(hourOf(samplesAt(every(10, -55, 0), 'none', 0))).toMatchObject({
     total_mm: null,

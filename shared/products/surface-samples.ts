@@ -71,8 +71,10 @@ export function standsForUs(moments: Moment[], index: number): number {
   const usualUs = Math.max(lengthUs, isPaceKnown ? steps[(steps.length - 1) >> 1] : 0);
   const stepUs = (moments.at(index + 1)?.timeUs ?? Infinity) - timeUs;
   const keepsPace = stepUs <= Math.min(MISSED * usualUs, PACE_REACH_US);
+  // A radar that pulses all the time has measured nothing after its last pulse.
+  const hasPauses = near.every((other) => MISSED * other.lengthUs < usualUs);
   // A guess must not reach into the next period, which would then seem to have been seen.
-  const guessedUs = Math.min(usualUs, ceilTo(timeUs + 1, PERIOD_US['10min']) - timeUs);
+  const guessedUs = hasPauses ? Math.min(usualUs, ceilTo(timeUs + 1, PERIOD_US['10min']) - timeUs) : 0;
   return Math.min(keepsPace ? stepUs : Math.max(lengthUs, guessedUs), stepUs, MAX_STANDS_US);
 }
 
