@@ -1,4 +1,4 @@
-export const FORMAT_NAMES = ['table', 'jsonl', 'csv', 'netcdf'] as const;
+export const FORMAT_NAMES = ['table', 'jsonl', 'csv', 'netcdf', 'cfradial'] as const;
 export type FormatName = (typeof FORMAT_NAMES)[number];
 
 export interface OutputOptions {

@@ -3,7 +3,7 @@ import { writeWhole } from '../../shared/formats/write-whole.js';
 import type { DwellTable } from '../../shared/products/gate-rows.js';
 import { formatTime } from '../../shared/time.js';
 import { explained, withNetcdf } from './netcdf-file.js';
-import { NetcdfWriter } from './netcdf.js';
+import { CF, type Layout, NetcdfWriter } from './netcdf.js';
 
 /** So many gates' results wait to be put in order of time: an hour of an MRR-2. */
 const WAITING_GATES = 12_000;
@@ -12,13 +12,14 @@ const MIN_WAITING_DWELLS = 4;
 const MAX_PARTS = 100;
 
 /**
- * Writes dwells as CF netCDF-4. A file has one radar, one range axis and times that rise, so whatever
+ * Writes dwells as netCDF-4. A file has one radar, one range axis and times that rise, so whatever
  * does not fit the file at `path` goes to further files beside it.
  */
 export async function writeNetcdf(
   path: string,
   tables: AsyncIterable<DwellTable>,
   warn: (message: string) => void,
+  layout: Layout = CF,
 ): Promise<void> {
   const parts: NetcdfWriter[] = [];
   const ordered = inOrderOfTime(tables, warn);
@@ -43,7 +44,7 @@ export async function writeNetcdf(
       withNetcdf(partial, async (file) => {
         const table = first ?? (await fill());
         if (!table) return;
-        const writer = explained(() => new NetcdfWriter(file, table));
+        const writer = explained(() => new NetcdfWriter(file, table, layout));
         parts.push(writer);
         const misfit = await fill();
         if (misfit) {

@@ -7,13 +7,33 @@ import type { DwellTable } from '../../shared/products/gate-rows.js';
 import { DESCRIPTION_KEYS } from '../../shared/recordings/description.js';
 import { formatTime } from '../../shared/time.js';
 import { addSite, BARE_DIMENSION, describe, type Values } from './netcdf-file.js';
-import { VARIABLES } from './netcdf-variables.js';
+import { type Variable, VARIABLES } from './netcdf-variables.js';
 
 const CHUNK = { gates: 4096, bins: 64 };
 const RANGE_AXIS = ['gateCount', 'firstGateM', 'gateSpacingM'] as const;
 const MAX_LISTED_CHANGES = 1000;
 
 type PlainSetting = string | number | boolean | null;
+
+/** What one convention for netCDF adds to the axes of time and range. */
+export interface Layout {
+  variablesOf(first: DwellTable): Variable[];
+  /** Writes what comes before the variables, and gives attributes that each of them is to have. */
+  begin(file: File, first: DwellTable): Variable['attributes'];
+  /** Why this convention cannot hold a dwell after the last, or null if it can. */
+  misfitOf?(table: DwellTable, last: DwellTable): string | null;
+  /** Writes what comes after them, and gives global attributes. */
+  finish(
+    file: File,
+    written: { first: DwellTable; last: DwellTable; dwells: number },
+  ): Record<string, string>;
+}
+
+export const CF: Layout = {
+  variablesOf: () => VARIABLES,
+  begin: (file, { settings }) => addSite(file, settings),
+  finish: () => ({ Conventions: 'CF-1.10' }),
+};
 
 /** Writes one radar's dwells into one file, a chunk at a time. */
 export class NetcdfWriter {
@@ -22,12 +42,15 @@ export class NetcdfWriter {
   private readonly dwellsInChunk: number;
   private readonly changes: object[] = [];
   private readonly pending: (Values | Float32Array[])[][] = [];
+  private readonly variables: Variable[];
   last: DwellTable;
 
   constructor(
     private readonly file: File,
     private readonly first: DwellTable,
+    private readonly layout: Layout,
   ) {
+    this.variables = layout.variablesOf(first);
     const { settings } = first;
     this.last = first;
     this.dwellsInChunk = Math.ceil(CHUNK.gates / settings.gateCount);
@@ -38,9 +61,9 @@ export class NetcdfWriter {
     });
     describe(range, { long_name: 'range to the centre of the gate', units: 'm' });
     range.make_scale('range');
-    const located = addSite(file, settings);
+    const located = layout.begin(file, first);
     const sample = byGate(settings, first.rowOf);
-    for (const variable of VARIABLES) {
+    for (const variable of this.variables) {
       const { name, dimensions, attributes } = variable;
       const values = variable.valuesOf(first, sample);
       const bins = dimensions.at(2);
@@ -58,10 +81,12 @@ export class NetcdfWriter {
   }
 
   /** Why the file cannot take a dwell next, or null if it can. */
-  misfitOf({ radar, timeUs, settings }: DwellTable): string | null {
+  misfitOf(table: DwellTable): string | null {
+    const { radar, timeUs, settings } = table;
     if (radar !== this.last.radar) return 'another radar begins (--radar gives them one name)';
     if (RANGE_AXIS.some((key) => settings[key] !== this.last.settings[key])) return 'the gates change';
-    return timeUs > this.last.timeUs ? null : 'time does not advance';
+    if (timeUs <= this.last.timeUs) return 'time does not advance';
+    return this.layout.misfitOf?.(table, this.last) ?? null;
   }
 
   add(table: DwellTable): void {
@@ -71,7 +96,10 @@ export class NetcdfWriter {
       this.changes.push({ time: formatTime(timeUs), ...changed });
     this.last = table;
     const rows = byGate(settings, table.rowOf);
-    if (this.pending.push(VARIABLES.map((variable) => variable.valuesOf(table, rows))) === this.dwellsInChunk)
+    if (
+      this.pending.push(this.variables.map((variable) => variable.valuesOf(table, rows))) ===
+      this.dwellsInChunk
+    )
       this.flush();
   }
 
@@ -83,7 +111,11 @@ export class NetcdfWriter {
       ([name, value]) => value !== null && name !== unknown,
     );
     describe(this.file, {
-      Conventions: 'CF-1.10',
+      ...this.layout.finish(this.file, {
+        first: this.first,
+        last: this.last,
+        dwells: this.sizes.get('time') ?? 0,
+      }),
       title: 'Velocity distributions and precipitation phase',
       source: 'gorelik',
       radar: this.first.radar,
@@ -116,7 +148,7 @@ export class NetcdfWriter {
     if (dwells.length === 0) return;
     const from = this.sizes.get('time') ?? 0;
     this.sizes.set('time', from + dwells.length);
-    VARIABLES.forEach(({ name, dimensions }, index) => {
+    this.variables.forEach(({ name, dimensions }, index) => {
       const pieces = dwells.flatMap((values): Values[] => [values[index]].flat());
       const length = pieces.reduce((longest, piece) => Math.max(longest, piece.length), 1);
       const bins = dimensions.at(2);

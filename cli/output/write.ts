@@ -13,10 +13,11 @@ import { tableFormatter } from './table.js';
 export async function writeTables(tables: AsyncIterable<DwellTable>, options: OutputOptions): Promise<void> {
   const { output } = options;
   const name = chooseFormat(options);
-  if (name === 'netcdf') {
+  if (name === 'netcdf' || name === 'cfradial') {
     if (output === undefined) throw new GorelikError('bad_argument', 'netCDF needs --output FILE');
     const { writeNetcdf } = await import('./netcdf-parts.js');
-    return writeNetcdf(output, tables, warn);
+    const layout = name === 'cfradial' ? (await import('./cfradial.js')).CFRADIAL : undefined;
+    return writeNetcdf(output, tables, warn, layout);
   }
   const { header, textOf } = name === 'table' ? { header: '', textOf: tableFormatter() } : ROW_FORMATS[name];
   async function* texts() {

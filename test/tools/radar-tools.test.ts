@@ -1,0 +1,62 @@
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { runTool } from '../../infra/run-tool.js';
+import { packagePath } from '../../shared/package-root.js';
+import { gorelik, parseLines, scratchFolder } from '../support/processes.js';
+
+const TOOLS = join(homedir(), '.cache', 'gorelik', 'radar-tools');
+const PYTHON = join(TOOLS, 'bin', 'python');
+const FIELDS = { DBZ: 'reflectivity_dbz', VEL: 'velocity_mps', WIDTH: 'width_mps', SNR: 'snr_db' };
+const folder = scratchFolder(afterAll);
+
+beforeAll(async () => {
+  if (!existsSync(PYTHON))
+    await runTool('micromamba', [
+      'create',
+      '-yq',
+      '-p',
+      TOOLS,
+      '-c',
+      'conda-forge',
+      'arm_pyart',
+      'xradar',
+      'cf-units',
+    ]);
+});
+
+test.each([
+  ['melting-layer', 'vpt', 'vertical_pointing'],
+  ['wind-past-mast', 'other', 'pointing'],
+])('Py-ART and xradar find the values of %s, and UDUNITS knows every unit', async (scene, scan, mode) => {
+  const [stem, cfradial, cf] = ['', '.cfradial.nc', '.nc'].map((ending) => join(folder, scene + ending));
+  await gorelik('simulate', scene, '--detector', 'iq', '--method', 'spectral', '--output', stem);
+  const site = ['--radar', 'toit-é', '--latitude-deg', '46.5', '--longitude-deg', '8', '--altitude-m', '230'];
+  const process = (...flags) => gorelik('process', `${stem}.sigmf-meta`, ...site, ...flags);
+  const rows = parseLines((await process()).stdout);
+  await process('--format', 'cfradial', '--output', cfradial);
+  await process('--output', cf);
+
+  const printed = await runTool(PYTHON, [packagePath('test', 'tools', 'read_cfradial.py'), cfradial, cf]);
+  const found = JSON.parse(printed.slice(printed.indexOf('{"pyart"')));
+  const fields = Object.fromEntries(
+    Object.entries(FIELDS).map(([name, field]) => [
+      name,
+      rows.map((row) => row[field] && Math.fround(row[field])),
+    ]),
+  );
+  expect(found).toEqual({
+    pyart: {
+      radar: 'toit-é',
+      scan,
+      site: [46.5, 8, 230],
+      nyquist: 16,
+      times: ['2026-01-01T00:00:00.000', '2026-01-01T00:00:08.192'],
+      fields,
+    },
+    xradar: { mode, fields },
+    units: expect.toSatisfy((count) => count > 8),
+    unknown_units: [],
+  });
+});
