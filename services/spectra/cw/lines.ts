@@ -22,8 +22,8 @@ const LINE_NATS = 16;
 const CELLS_PER_VALUE = 2;
 /** A line ends where it has fallen to this many times its surroundings. */
 const SKIRT = 1.3;
-/** Where there is hum, its low harmonics are cut even if snow hides them, over this many cells to each side. */
-const HIDDEN = { orders: 5, cells: 2 };
+/** Where there is hum, this many of its harmonics are likely to be there. */
+const LOW_HARMONICS = 5;
 /** The public grid holds its frequency to this share. */
 const MAINS_TOLERANCE = 0.004;
 
@@ -46,8 +46,8 @@ export function removeLines({ windows, stepHz, resolutionHz, coveredS }: Periodo
     if (start > 0 && mean.subarray(start, end).some((_, at) => isPeak(start + at)))
       isCut.fill(1, start - 1, end + 1);
   }
-  const cuts = (): Span[] => spansWhere(mean.length, (bin) => isCut[bin] === 1);
-  const tones = cuts().map(([start, end]): Line => {
+  const spans = spansWhere(mean.length, (bin) => isCut[bin] === 1);
+  const tones = spans.map(([start, end]): Line => {
     let [total, moment, overNoise] = [0, 0, 0];
     for (let bin = start; bin < end; bin++) {
       const excess = Math.max(0, mean[bin] - level[bin]);
@@ -56,23 +56,20 @@ export function removeLines({ windows, stepHz, resolutionHz, coveredS }: Periodo
     }
     return { hertz: (stepHz * moment) / total, power: total * stepHz, overNoise, mainsHz: null };
   });
-  const lines = withMains(tones);
-  for (const hertz of hiddenHarmonicsHz(lines)) {
-    const reachHz = HIDDEN.cells * resolutionHz;
-    isCut.fill(1, Math.ceil((hertz - reachHz) / stepHz), Math.ceil((hertz + reachHz) / stepHz));
-  }
-  const spans = cuts();
   for (const plane of windows.flat()) for (const span of spans) bridge(plane, span, halfWidth, isCut);
-  return lines;
+  return withMains(tones);
 }
 
-function hiddenHarmonicsHz(lines: Line[]): number[] {
+/** The frequencies of the lines, with those low harmonics of the mains that an echo may hide. */
+export function tonesHz(lines: Line[]): number[] {
   const [clearest] = lines.filter(({ mainsHz }) => mainsHz).sort((a, b) => b.overNoise - a.overNoise) as [
     Line?,
   ];
-  if (!clearest?.mainsHz) return [];
+  if (!clearest?.mainsHz) return lines.map(({ hertz }) => hertz);
   const fundamentalHz = clearest.hertz / Math.round(clearest.hertz / clearest.mainsHz);
-  return Array.from({ length: HIDDEN.orders }, (_, index) => (index + 1) * fundamentalHz);
+  const harmonics = Array.from({ length: LOW_HARMONICS }, (_, index) => (index + 1) * fundamentalHz);
+  const others = lines.filter(({ hertz, mainsHz }) => !mainsHz || hertz > (LOW_HARMONICS + 0.5) * mainsHz);
+  return [...harmonics, ...others.map(({ hertz }) => hertz)];
 }
 
 /** Medians are taken a few bins apart, and joined by straight lines of their logarithms. */
@@ -113,6 +110,6 @@ function withMains(lines: Line[]): Line[] {
   const mainsHz = harmonicsOf(60).length > harmonicsOf(50).length ? 60 : 50;
   const harmonics = harmonicsOf(mainsHz);
   // A spur lies near one of the high harmonics by chance.
-  if (!harmonics.some(({ hertz }) => hertz < (HIDDEN.orders + 0.5) * mainsHz)) return lines;
+  if (!harmonics.some(({ hertz }) => hertz < (LOW_HARMONICS + 0.5) * mainsHz)) return lines;
   return lines.map((line) => (harmonics.includes(line) ? { ...line, mainsHz } : line));
 }

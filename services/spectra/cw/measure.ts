@@ -7,10 +7,11 @@ import { raised, toColumns } from '../../../shared/messaging/columns.js';
 import type { DwellSpectra, RadarSettings } from '../../../shared/messaging/messages.generated.js';
 import type { DwellPulses } from '../pages.js';
 import { type Averaged, averagesOf } from './averaging.js';
-import { type Line, removeLines } from './lines.js';
+import { type Line, removeLines, tonesHz } from './lines.js';
 import { periodogramsOf, totalOf } from './periodograms.js';
 import { type Balance, balanceOf, dopplerOf, isPair } from './quadrature.js';
 import { clippedShare, decimated, repeatsItself, type Sound, soundOf } from './samples.js';
+import { withoutTones } from './tones.js';
 
 /** What one dwell of a CW module holds. */
 export interface Hearing {
@@ -70,6 +71,9 @@ export function measureModule(pulses: DwellPulses): DwellSpectra {
   };
 }
 
+/** Rain is so wide that a bridge costs it nothing, so only the tones below this speed are subtracted. */
+const SNOW_MPS = 2.5;
+const MAX_TONES = 12;
 /** A muted card gives less than this, and a 32-bit float holds no more. */
 const AUDIBLE = { lowest: 1e-30, highest: 1e30 };
 
@@ -79,10 +83,14 @@ export function hear(sound: Sound, settings: RadarSettings): Hearing | null {
   const binMps = moduleBinMps(settings);
   const binHz = binMps * hertzPerMps(settings);
   const count = settings.windowPulses / 2 + 1;
-  const periodograms = periodogramsOf(decimated(sound, count * binHz), count * binHz);
-  if (!periodograms) return null;
-  const lines = removeLines(periodograms);
-  const { lasting, mean, burstShare } = averagesOf(periodograms, binHz, count);
+  const slower = decimated(sound, count * binHz);
+  const analyse = (analysed: Sound) => {
+    const periodograms = periodogramsOf(analysed, count * binHz);
+    return periodograms && { lines: removeLines(periodograms), ...averagesOf(periodograms, binHz, count) };
+  };
+  const first = analyse(slower);
+  if (!first) return null;
+  const { lines, lasting, burstShare } = first;
   const [lastingPower] = lasting.planes;
   if (!lastingPower.every((value) => value > AUDIBLE.lowest && value < AUDIBLE.highest)) return null;
 
@@ -92,10 +100,14 @@ export function hear(sound: Sound, settings: RadarSettings): Hearing | null {
     binHz,
     averages,
   });
-  const heard = { lines, burstShare, averages: mean.averages, isSigned: false, balance: null };
+  const heard = { lines, burstShare, averages: first.mean.averages, isSigned: false, balance: null };
   // Whatever only passed by is no weather, however faint or strong.
   if (findHumps(spectrumOf(lasting)).spans.length === 0)
     return { ...heard, power: lastingPower, averages: lasting.averages };
+
+  const slowTones = tonesHz(lines).filter((hertz) => hertz < SNOW_MPS * hertzPerMps(settings)).slice(0, MAX_TONES);
+  const cleaned = slowTones.length > 0 ? analyse(withoutTones(slower, slowTones)) : null;
+  const { mean } = cleaned ?? first;
   if (mean.planes.length === 1) return { ...heard, power: mean.planes[0] };
 
   const echo = findEcho(spectrumOf(mean));
