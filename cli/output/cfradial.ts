@@ -1,4 +1,4 @@
-import type { Dataset, File } from 'h5wasm/node';
+import type { Dataset } from 'h5wasm/node';
 import { nyquistMps } from '../../shared/physics/geometry.js';
 import { SPEED_OF_LIGHT_MPS } from '../../shared/physics/mie.js';
 import type { DwellTable } from '../../shared/products/gate-rows.js';

@@ -105,7 +105,9 @@ export function hear(sound: Sound, settings: RadarSettings): Hearing | null {
   if (findHumps(spectrumOf(lasting)).spans.length === 0)
     return { ...heard, power: lastingPower, averages: lasting.averages };
 
-  const slowTones = tonesHz(lines).filter((hertz) => hertz < SNOW_MPS * hertzPerMps(settings)).slice(0, MAX_TONES);
+  const slowTones = tonesHz(lines)
+    .filter((hertz) => hertz < SNOW_MPS * hertzPerMps(settings))
+    .slice(0, MAX_TONES);
   const cleaned = slowTones.length > 0 ? analyse(withoutTones(slower, slowTones)) : null;
   const { mean } = cleaned ?? first;
   if (mean.planes.length === 1) return { ...heard, power: mean.planes[0] };
