@@ -1,11 +1,13 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'csv-parse/sync';
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
 import { Store } from '../../services/storage/store.js';
 import { openDatabase } from '../../shared/database/open.js';
 import { packagePath } from '../../shared/package-root.js';
 import { NUMERIC_FIELDS } from '../../shared/products/gate-fields.js';
+import { LATER_COLUMNS } from '../../shared/products/gate-rows.js';
 import { readRecording } from '../../shared/recordings/open.js';
 import { writeSigmf } from '../../shared/recordings/write-sigmf.js';
 import { createDatabase } from '../support/database.js';
@@ -48,6 +50,7 @@ describe.runIf(inject('postgres') && inject('netcdf'))('files from process and f
         radar: HOSTILE_NAME,
         prf_hz: 2000,
         units: 'm s-1',
+        site: { latitude: 46, longitude: 8 },
         masked: printed.filter((row) => row.speed_mps === null).length,
       });
       expect(rows).toHaveLength(printed.length);
@@ -57,6 +60,7 @@ describe.runIf(inject('postgres') && inject('netcdf'))('files from process and f
           'signal',
           'phase',
           'melting_layer_m',
+          ...LATER_COLUMNS,
           ...NUMERIC_FIELDS.map((field) => field.name),
         ])
           expect(row[name], name).toBe(line[name]);
@@ -84,6 +88,37 @@ describe.runIf(inject('postgres') && inject('netcdf'))('files from process and f
     const csv = (await exported('--format', 'csv')).stdout;
     expect(csv).toBe((await gorelik('process', recording, '--format', 'csv')).stdout);
     expect(csv.split('\n')[1]).toMatch(/^"'=<img/);
+  });
+
+  test('amounts are the same from process and export, in every format', async () => {
+    const amounts = ['--amounts', '10min'];
+    const rows = parseLines((await gorelik('process', recording, ...amounts)).stdout);
+    // The recording lasts 71.68 s.
+    expect(rows).toMatchObject([
+      { radar: HOSTILE_NAME, time: '2026-01-15T12:00:00Z', precipitation: 'snow' },
+    ]);
+    expect(rows[0].measured_share + rows[0].unrated_share).toBeCloseTo(71.68 / 600, 5);
+    expect(rows[0].rain_mm).toBeGreaterThan(0);
+    expect(parseLines((await exported(...amounts)).stdout)).toEqual(rows);
+
+    const { stdout: csv } = await exported(...amounts, '--format', 'csv', '--to', '2026-01-15T12:20:00Z');
+    const asText = Object.entries(rows[0]).map(([name, value]) => [name, String(value ?? '')]);
+    expect(parse(csv, { columns: true })).toEqual([
+      { ...Object.fromEntries(asText), radar: `'${HOSTILE_NAME}` },
+      expect.objectContaining({ time: '2026-01-15T12:10:00Z', total_mm: '', measured_share: '0' }),
+    ]);
+    expect((await exported(...amounts, '--format', 'table')).stdout).toMatch(/12:00:00Z +snow .* rain /);
+
+    const output = join(folder, 'amounts.nc');
+    await exported(...amounts, '--output', output);
+    const script = `import json, sys, xarray
+data = xarray.open_dataset(sys.argv[1]).isel(time=0)
+print(json.dumps([str(data.time_bounds.values[1])[:19], float(data.rain_mm), float(data.rain_mm.latitude)]))`;
+    expect(JSON.parse(await runTool(inject('netcdf'), ['-c', script, output]))).toEqual([
+      '2026-01-15T12:10:00',
+      expect.closeTo(rows[0].rain_mm, 6),
+      46,
+    ]);
   });
 
   test('a failed run names the cause and leaves no file', async () => {

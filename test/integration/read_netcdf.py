@@ -8,6 +8,7 @@ import xarray
 
 with netCDF4.Dataset(sys.argv[1]) as raw:
     print(json.dumps({"radar": raw.radar, "prf_hz": float(raw.prf_hz), "units": raw["speed_mps"].units,
+                      "site": {name: float(raw[name][...]) for name in raw["speed_mps"].coordinates.split()},
                       "masked": int(numpy.ma.count_masked(raw["speed_mps"][:]))}))
 
 data = xarray.open_dataset(sys.argv[1]).load()
