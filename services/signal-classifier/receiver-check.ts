@@ -5,7 +5,7 @@ import { detectsPower } from '../../shared/messaging/settings.js';
 import { fluctuationsOfGate } from '../../shared/products/gate-spectrum.js';
 import { classifyFluctuations } from './fluctuation.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from './gate-signal.js';
-import { HOPELESS_EXCESS, nearest, NOISE_SPAN_DB, type Verdict, verdictsOf } from './verdicts.js';
+import { nearest, NOISE_SPAN_DB, type Verdict, verdictsOf } from './verdicts.js';
 import { witnessOf } from './witness.js';
 
 /** A variance that is off by half may have been flattened in a way that also widens the spectrum. */
@@ -49,9 +49,7 @@ export function checkReceiver(
     return errors.length >= APPEAL.fewest && Math.abs(quantile(errors, 0.5) / error - 1) < APPEAL.errorShare;
   };
   const verdicts = verdictsOf(witnesses, isReferenceShown);
-  const isHopeless = verdicts.some(
-    ({ isFaulty, surely, error }) => isFaulty && error > 0 && surely > HOPELESS_EXCESS,
-  );
+  const isHopeless = verdicts.some(({ mayBeInverted }) => mayBeInverted);
   const isSteep = Math.abs(dwell.settings.elevationDeg) >= STEEP_DEG;
 
   const checked = gates.map((result, gate): GateSignal => {

@@ -5,6 +5,8 @@ import type { Witness } from './witness.js';
 export interface Verdict {
   levelDb: number;
   isFaulty: boolean;
+  /** Whether the fault may be inverted video, under which no gate means anything. */
+  mayBeInverted?: boolean;
   /** The logarithm of their variance over Ī², and how much of that chance cannot explain. */
   error: number;
   surely: number;
@@ -14,8 +16,12 @@ export interface Verdict {
 const HARMLESS_ERROR = 0.05;
 /** Gusts raise the variance of scatterers, which harms nothing. */
 const HARMLESS_EXCESS = 0.25;
-/** From here on nothing can be said of any gate, as under inverted video. */
-export const HOPELESS_EXCESS = 0.6;
+/** No steady echo raises the variance of a white gate, and chance never raises it by this. */
+const SPIKY_NOISE_ERROR = 0.6;
+/** A gate's samples span many decibels, so this near to a gross fault a true variance is an accident. */
+const NEAR_FAULT = { db: 4, error: 0.15 };
+/** Noise keeps this much variance under any knee. Strong clutter has less. */
+const FLATTENED_NOISE_ERROR = Math.log(0.02);
 const SURE_SD = 3;
 const MIN_WITNESSES = { any: 3, narrow: 8 };
 /** The witnesses that speak for a level are this many of the nearest. */
@@ -42,8 +48,7 @@ export function verdictsOf(witnesses: Witness[], isReferenceShown: (verdict: Ver
   const echoes = witnesses.filter(({ kind }) => kind !== 'white');
   const weakest = white.filter(({ levelDb }) => levelDb < witnesses[0].levelDb + NOISE_SPAN_DB);
   const ofNoise = verdictOf(weakest, ({ error }) => error > USABLE_REFERENCE_ERROR);
-  // Under inverted video, noise is the strongest of all. No steady echo raises the variance.
-  const spiky = white.filter(({ error }) => error > HOPELESS_EXCESS);
+  const spiky = white.filter(({ error }) => error > SPIKY_NOISE_ERROR);
   const ofSpikyNoise = spiky.length > white.length / 2 ? verdictOf(spiky, () => true) : [];
   const isNoiseSound = ofNoise.some(({ isFaulty }) => !isFaulty);
 
@@ -52,7 +57,7 @@ export function verdictsOf(witnesses: Witness[], isReferenceShown: (verdict: Ver
     const panel = echoes.slice(first, first + PANEL);
     const isWide = panel.filter(({ kind }) => kind === 'wide').length >= MIN_WITNESSES.any;
     const mayConvict = ({ error, surely }: Omit<Verdict, 'isFaulty'>): boolean => {
-      if (error > 0) return surely > HARMLESS_EXCESS;
+      if (error > 0) return !isNoiseSound && surely > HARMLESS_EXCESS;
       return isWide || (!isNoiseSound && panel.length >= MIN_WITNESSES.narrow && error > SWAYING_ERROR);
     };
     for (const verdict of verdictOf(panel, mayConvict)) {
@@ -61,7 +66,29 @@ export function verdictsOf(witnesses: Witness[], isReferenceShown: (verdict: Ver
       ofEchoes.push(isOverturned ? { ...verdict, isFaulty: false, error: 0, surely: 0 } : verdict);
     }
   }
-  return [...ofNoise, ...ofSpikyNoise, ...ofEchoes];
+  const all = [...ofNoise, ...ofSpikyNoise, ...ofEchoes, ...(isNoiseSound ? [] : ofNoiseOnTop(witnesses))];
+  const gross = all.filter(({ isFaulty, error }) => isFaulty && Math.abs(error) > NEAR_FAULT.error);
+  return all
+    .filter(
+      ({ isFaulty, levelDb }) =>
+        isFaulty || gross.every((fault) => Math.abs(fault.levelDb - levelDb) > NEAR_FAULT.db),
+    )
+    .map((verdict) =>
+      verdict.error > 0 && verdict.surely > HARMLESS_EXCESS ? { ...verdict, mayBeInverted: true } : verdict,
+    );
+}
+
+/** Under inverted video, the gates that are white and all alike are the strongest, with the echoes below them. */
+function ofNoiseOnTop(witnesses: Witness[]): Verdict[] {
+  const top = witnesses.filter(
+    ({ levelDb }) => levelDb > witnesses[witnesses.length - 1].levelDb - NOISE_SPAN_DB,
+  );
+  const white = top.filter(({ kind }) => kind === 'white');
+  const hasEchoesBelow = witnesses.some((each) => each.kind !== 'white' && !top.includes(each));
+  if (!hasEchoesBelow || white.length < top.length / 2) return [];
+  return verdictOf(white, ({ error }) => error > FLATTENED_NOISE_ERROR)
+    .filter(({ isFaulty }) => isFaulty)
+    .map((verdict) => ({ ...verdict, mayBeInverted: true }));
 }
 
 /** Empty where the panel is too small, disagrees, or can neither convict the law nor clear it. */

@@ -28,6 +28,7 @@ const HUMP_SD = 5.5;
 const SKIRT_SHARE = 0.02;
 /** Gusts add up to about this much variance to rain. A low beam may see the sea, which has far more. */
 const SPIKY_VARIANCE = { steep: 1.3, low: 3 };
+const GUSTY_VARIANCE = 1.2;
 /** Beyond these, the variance says more of the echo or of the digitizer than of the law. */
 const MAX_TREND = 0.1;
 const MAX_CLIPPED_SHARE = 0.001;
@@ -54,8 +55,10 @@ export function witnessOf(
   const power = powerOfGate(spectra, gate);
   const swell = Math.max(0, power[0] + 2 * power[1] - 3 * power[2]);
   const isLow = Math.abs(dwell.settings.elevationDeg) < LOW_BEAM_DEG;
-  if ((variance - swell) / (1 + swell) > SPIKY_VARIANCE[isLow ? 'low' : 'steep'])
-    return { ...seen, kind: 'spiky' };
+  const steady = (variance - swell) / (1 + swell);
+  if (steady > SPIKY_VARIANCE[isLow ? 'low' : 'steep']) return { ...seen, kind: 'spiky' };
+  // Gusts say nothing of the receiver.
+  if (variance > GUSTY_VARIANCE && steady - 1 < (variance - 1) / 2) return null;
   const rmsBins = spreadWithoutHump(power, result.floor, data.averages);
   if (rmsBins === null) return null;
   return { ...seen, kind: rmsBins * spectra.binMps > WIDE_MPS ? 'wide' : 'narrow' };

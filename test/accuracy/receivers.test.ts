@@ -35,6 +35,7 @@ describe('a receiver that is not as stated', () => {
     ['a knee', (level) => 20 * Math.log10(2 + 10 ** (level / 20))],
     ['compression', (level) => Math.min(level, 8 + 0.6 * level)],
     ['inverted video', (level) => -level],
+    ['inverted video with a knee and a low slope', (level) => -15 * Math.log10(1.8 + 10 ** (level / 20))],
   ])('%s gives no wrong answer with confidence, and shows in the misfit', async (_, law) => {
     const { rows, misfit } = await through(law);
     const count = (isWrong) => rows.filter((row, gate) => isWrong(row, sky.truths[gate])).length;
@@ -176,6 +177,12 @@ describe('an echo whose level swells', () => {
     const steady = await observe(volumes);
     const widths = (await observe(volumes, {}, { inField: swell(0.45) })).map((row) => row.width_mps);
     expect(widths).toEqual(steady.map((row) => near(row.width_mps, 0.05 * row.width_mps)));
+  });
+
+  test('casts no doubt on the receiver', async () => {
+    const rows = await observe(Array(12).fill({ precipitation: [rain()] }), {}, { inField: swell(0.45) });
+    expect(rows.map(({ phase }) => phase)).toEqual(Array(12).fill('rain'));
+    expect(having(rows, 'receiver_doubt')).toEqual([]);
   });
 
   test('has none where it is narrow on a low beam, as a calm sea is', async () => {
