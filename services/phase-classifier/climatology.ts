@@ -232,17 +232,17 @@ export const THERMOMETER = {
   /** How fast the wet-bulb temperature falls with height in precipitation, K/m. */
   lapse: { mean: 0.0055, sd: 0.0014 },
   /** The layer's centre lies this far below the height where it reaches 0 °C. */
-  belowZeroM: 250,
+  belowZeroM: 300,
   /** The reading's own error, and its drift as it ages. */
-  sdK: 0.7,
+  sdK: 0.5,
   driftKPerHour: 1,
   /**
    * Warm air can lie over cold, and the ground is then seldom far below 0 °C. That is the work of fronts, which
    * bring more than a faint, slow echo. So its share rises with the reflectivity or the speed of the lowest gates.
    */
   inversion: {
-    share: { faint: 0.03, strong: 0.4, unknown: 0.15 },
-    dbz: { mean: 13, sd: 2 },
+    share: { faint: 0.015, strong: 0.5, unknown: 0.15 },
+    dbz: { mean: 14, sd: 2 },
     speed: { mean: 2.8, sd: 0.15 },
     fadesOverK: 1.5,
   },
