@@ -7,7 +7,7 @@ import { KafkaTransport } from '../../shared/messaging/kafka-transport.js';
 import { createLogger } from '../../shared/runtime/logger.js';
 import { createDatabase } from '../support/database.js';
 import { eventually, scratchFolder } from '../support/processes.js';
-import { startServices, startThreeBrokers } from './cluster.js';
+import { forgetCommits, startServices, startThreeBrokers } from './cluster.js';
 import { differences, NO_DIFFERENCES, storedRows } from './stored.js';
 import { cleanRun, sendUnderFaults, twoRadars, writeRules } from './trials.js';
 
@@ -51,7 +51,7 @@ describe.runIf(inject('java') && inject('postgres'))('a cluster of three brokers
     const topics = ['gorelik.pulses', 'gorelik.state', 'pairs.pulses'];
     const [metadata, settings] = await eventually(async () => [
       await admin.fetchTopicMetadata({ topics }),
-      await settingsOf(admin, topics, logger),
+      await settingsOf(admin, topics),
     ]);
     await admin.disconnect();
     const layout = metadata.topics.map(
@@ -61,10 +61,10 @@ describe.runIf(inject('java') && inject('postgres'))('a cluster of three brokers
     expect(layout.sort()).toEqual(['gorelik.pulses 2/3', 'gorelik.state 2/3', 'pairs.pulses 1/2']);
   });
 
-  test('a long outage of ingest, a kill, a restart and the loss of a broker change no stored value', async () => {
+  test('a long outage of ingest, a kill with repeats, a restart and the loss of a broker change no stored value', async () => {
     const faults = [
       () => services.restart('ingest', 'SIGKILL', () => sleep(1000 * (SILENCE_S + 5))),
-      () => services.restart('velocity', 'SIGKILL'),
+      () => services.restart('velocity', 'SIGKILL', () => forgetCommits(access, 'velocity', 'signals')),
       () => services.restart('spectra', 'SIGTERM'),
       () => brokers[2].stop(),
     ];

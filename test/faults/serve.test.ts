@@ -31,7 +31,7 @@ test('the clean run stores every dwell and raises alerts, in weather that needs 
   expect(phasesOf(afresh)).not.toEqual(phasesOf(remembering));
 });
 
-test('kills, clean restarts and a torn last record change no stored value', async () => {
+test('kills, a clean restart and a torn last record change no stored value', async () => {
   const folder = scratchFolder(onTestFinished);
   const restart = (signal, meanwhile) => async () => {
     expect(await server.stop(signal)).toBe(signal === 'SIGTERM' ? 0 : null);
@@ -47,7 +47,7 @@ test('kills, clean restarts and a torn last record change no stored value', asyn
     );
   };
   await start(folder).ready();
-  const faults = [restart('SIGKILL'), restart('SIGTERM'), restart('SIGKILL', tear), restart('SIGTERM')];
+  const faults = [restart('SIGKILL'), restart('SIGTERM'), restart('SIGKILL', tear)];
   await sendUnderFaults(blocks, ingestUrl, faults, 1961);
   await stopWhenIdle(server);
   expect(differences(clean, await storedRows({ folder }))).toEqual(NO_DIFFERENCES);

@@ -41,7 +41,15 @@ export async function sendUnderFaults(blocks, ingestUrl, faults, seed) {
   for (const [index, { after, delayMs }] of fc.sample(moment, { seed, numRuns: faults.length }).entries()) {
     const part = blocks.slice(index * share, (index + 1) * share);
     await send(part.slice(0, after), ingestUrl);
-    await Promise.all([send(part.slice(after), ingestUrl), sleep(delayMs).then(faults[index])]);
+    const striking = sleep(delayMs).then(faults[index]);
+    const isOver = striking.then(
+      () => true,
+      () => true,
+    );
+    await send(part.slice(after), ingestUrl);
+    // Radars that waited for the fault to pass would really be silent, so they repeat their last blocks.
+    while (!(await Promise.race([isOver, sleep(500)]))) await send(part.slice(-2), ingestUrl);
+    await striking;
   }
   await send(blocks.slice(faults.length * share), ingestUrl);
 }
