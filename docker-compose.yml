@@ -1,7 +1,7 @@
 # The whole system on one computer, with three simulated radars. Every published port is on loopback.
 x-gorelik: &gorelik
   image: gorelik:0.1.0
-  build: { context: ., dockerfile: infra/Dockerfile }
+  pull_policy: never
   init: true
   restart: unless-stopped
   stop_grace_period: 25s
@@ -86,6 +86,8 @@ services:
 
   tokens:
     <<: *gorelik
+    # For all of them, since builds of one tag at the same time can fail.
+    build: { context: ., dockerfile: infra/Dockerfile }
     restart: 'no'
     entrypoint: [sh, -ec]
     command:
