@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { toParcel } from '../../shared/formats/ingest-body.js';
 import { postToIngest } from '../../shared/formats/ingest-client.js';
 import { canMount, smallDisk } from '../support/disk.js';
@@ -9,6 +9,9 @@ import { eventually, launch, scratchFolder } from '../support/processes.js';
 import { profilesOf } from '../support/radar.js';
 import { differences, NO_DIFFERENCES, storedRows } from './stored.js';
 import { cleanRun, send, sendUnderFaults, stopWhenIdle, twoRadars, writeRules } from './trials.js';
+
+// Each start of the embedded database takes seconds of a core.
+vi.setConfig({ testTimeout: 600_000, hookTimeout: 600_000 });
 
 const DWELLS = 20;
 const cleanFolder = scratchFolder(afterAll);
