@@ -76,10 +76,10 @@ describe.runIf(inject('monitoring') && inject('java') && inject('postgres'))(
       ).data.result;
 
     test('Prometheus scrapes eight services and three edges', async () => {
-      // A service that has ended shows its log here.
-      for (const { child, log } of Object.values(stack.running))
-        expect(child.exitCode, log.join('\n')).toBeNull();
-      await eventually(async () => expect(await ask('up == 1')).toHaveLength(11));
+      const ended = Object.values(stack.running).map(async ({ exited, log }) => {
+        throw new Error(`a service has ended with ${await exited}:\n${log.join('\n')}`);
+      });
+      await Promise.race([...ended, eventually(async () => expect(await ask('up == 1')).toHaveLength(11))]);
     });
 
     test('Alertmanager passes on a phase alert and its resolution', async () => {
