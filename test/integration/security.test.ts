@@ -44,8 +44,10 @@ test("a token is good for its own radar alone, and a radar's rate is limited", a
   };
   const forged = token.replace(/.$/, (last) => (last === '0' ? '1' : '0'));
   const statuses = [];
-  for (const attempt of [['roof'], ['roof', forged], ['other', token], ['roof', token], ['roof', token]])
+  for (const attempt of [['roof'], ['roof', forged], ['other', token]])
     statuses.push(await statusOf(...attempt));
+  // Together, so that the wait for the disk cannot earn the second its turn.
+  statuses.push(...(await Promise.all([statusOf('roof', token), statusOf('roof', token)])).sort());
   expect(statuses).toEqual([401, 401, 403, 200, 429]);
 });
 
