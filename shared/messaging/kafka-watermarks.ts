@@ -1,4 +1,7 @@
+import { retry } from '../runtime/retry.js';
 import type { Admin } from './kafka-client.js';
+
+const LEADER_WAIT_MS = 60_000;
 
 /** A partition holds the offsets from `low` to just below `high`. */
 export interface Watermarks {
@@ -8,6 +11,14 @@ export interface Watermarks {
 }
 
 export async function watermarksOf(admin: Admin, topic: string): Promise<Watermarks[]> {
-  const offsets = await admin.fetchTopicOffsets(topic);
+  const deadlineMs = Date.now() + LEADER_WAIT_MS;
+  const offsets = await retry(
+    () => admin.fetchTopicOffsets(topic),
+    (error) => {
+      // A new topic's leader is named before it serves, and kafkajs does not ask again.
+      const isTooEarly = (error as { type?: unknown }).type === 'NOT_LEADER_FOR_PARTITION';
+      if (!isTooEarly || Date.now() > deadlineMs) throw error;
+    },
+  );
   return offsets.map(({ partition, low, high }) => ({ partition, low: Number(low), high: Number(high) }));
 }
