@@ -123,6 +123,8 @@ describe.runIf(inject('java') && inject('postgres'))(
       );
       const faults = (async () => {
         await Promise.all([killEachService(), troubleDatabase()]);
+        // One block after another is no flood on a loaded machine.
+        await Promise.all(Array.from({ length: 200 }, () => feed(flooding.slice(0, 1), 0)));
         await feed(flooding.slice(0, 600), 0);
         seen.slow = await eventually(async () => {
           const lag = await totalOf('storage', 'gorelik_consumer_lag_messages');

@@ -5,7 +5,7 @@ import { cut, rain, settingsOf, snow, START_US } from '../support/radar.js';
 const DWELL_PULSES = 4096;
 const BLOCKS_TO_A_DWELL = 6;
 
-/** Rain and snow by turns, ten dwells of each, in blocks that do not fit the dwells. */
+/** Rain, and snow too strong to be drizzle, for ten dwells each by turns, in blocks that do not fit the dwells. */
 function blocksOf(radar, dwells, { seed = 1, startUs = START_US, ...overrides } = {}) {
   const settings = settingsOf({
     ...SCENES.rain.settings,
@@ -14,7 +14,7 @@ function blocksOf(radar, dwells, { seed = 1, startUs = START_US, ...overrides } 
     ...overrides,
   });
   const volumeAt = ({ timeS }) => ({
-    precipitation: [Math.floor((timeS * settings.prfHz) / DWELL_PULSES / 10) % 2 ? snow() : rain()],
+    precipitation: [Math.floor((timeS * settings.prfHz) / DWELL_PULSES / 10) % 2 ? snow(30_000) : rain()],
     referencePower: 400,
     turbulenceMps: 0.15,
   });
