@@ -89,7 +89,12 @@ export function narrownessDb({ power }: Floor, binMps: number): number | null {
 
 function logFloor(parameters: Float64Array, logHz: number): number {
   const flicker = softPlus(Math.exp(parameters[2]) * (parameters[1] - logHz));
-  return parameters[0] + flicker + logLowCut(parameters, logHz) - softPlus(2 * Math.exp(parameters[6]) * (logHz - parameters[5]));
+  return (
+    parameters[0] +
+    flicker +
+    logLowCut(parameters, logHz) -
+    softPlus(2 * Math.exp(parameters[6]) * (logHz - parameters[5]))
+  );
 }
 
 function logLowCut(parameters: Float64Array, logHz: number): number {

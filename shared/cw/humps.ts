@@ -74,7 +74,7 @@ function isFilterEdge(levels: Float64Array, top: number, end: number, binMps: nu
   const peak = levels.indexOf(Math.max(...levels.subarray(Math.ceil(top / 2), end)), top >> 1);
   if (levels[peak] - Math.min(...levels.subarray(Math.ceil(peak / 3), peak + 1)) > FILTER_EDGE.rise)
     return false;
-  if (top * binMps > FILTER_EDGE.fastMps) 
+  if (top * binMps > FILTER_EDGE.fastMps)
     return top * binMps > FASTEST_RAIN_MPS || levels[peak] - levels[end] > FILTER_EDGE.fall;
   return levels.subarray(peak, end).every((level, at) => {
     const next = Math.ceil(FILTER_EDGE.over * (peak + at));

@@ -171,7 +171,10 @@ describe('poor_fit', () => {
   test('marks an echo that a rotor, as it speeds up, chops into more humps than the model has', async () => {
     const linesHz = [77, 171, 283, 419, 577, 731, 887];
     const chop = (pulse) =>
-      linesHz.reduce((gain, hz) => gain + 0.08 * Math.sin((Math.PI * (hz + (5 * pulse) / PULSES) * pulse) / 1000), 1);
+      linesHz.reduce(
+        (gain, hz) => gain + 0.08 * Math.sin((Math.PI * (hz + (5 * pulse) / PULSES) * pulse) / 1000),
+        1,
+      );
     const rows = await observe(Array(GATES).fill(VOLUMES[3]), {}, { inField: modulate(chop) });
     expect(flagged(rows)).toBe(GATES);
   });
