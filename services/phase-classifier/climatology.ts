@@ -209,7 +209,7 @@ export const NAMING: Regime = {
     fineSnow: 0.03,
     snow: 0.5,
     rimedSnow: 0.4,
-    graupel: 1.3,
+    graupel: 1.05,
     hail: 0.01,
   },
 };
