@@ -12,6 +12,8 @@ export const INGEST_PATHS = { pulses: '/v1/pulses', spectra: '/v1/spectra' };
 export const INGEST_CONTENT_TYPE = 'application/octet-stream';
 export const MAX_HEADER_BYTES = 8192;
 
+const NEWER_KEYS = ['receiver', 'stcDb', 'station'];
+
 /** A reading, ready to be posted. */
 export interface Parcel {
   kind: keyof typeof INGEST_PATHS;
@@ -27,7 +29,7 @@ const pulsesSchema = z.strictObject({
 
 export function toParcel(reading: Reading): Parcel {
   const bodyOf = (header: object, numbers: Uint8Array): Buffer =>
-    Buffer.concat([Buffer.from(`${JSON.stringify(header)}\n`), numbers]);
+    Buffer.concat([Buffer.from(`${JSON.stringify(header, withoutUnusedKeys)}\n`), numbers]);
   if ('samples' in reading) {
     const { samples, ...header } = reading;
     return { kind: 'pulses', count: pulseCountOf(reading), body: bodyOf(header, samples) };
@@ -38,6 +40,11 @@ export function toParcel(reading: Reading): Parcel {
     count: 1,
     body: bodyOf(header, new Uint8Array(power.buffer, power.byteOffset, power.byteLength)),
   };
+}
+
+/** The first release's ingest refuses keys that it does not know, and its refusal would cost an edge the block. */
+function withoutUnusedKeys(key: string, value: unknown): unknown {
+  return value === null && NEWER_KEYS.includes(key) ? undefined : value;
 }
 
 export function decodePulses(body: Buffer): PulseBlock {

@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { Spool } from '../../services/edge/spool.js';
 import { openEmbedded } from '../../shared/database/embedded.js';
 import { migrate } from '../../shared/database/migrate.js';
-import { decodePulses } from '../../shared/formats/ingest-body.js';
+import { decodePulses, toParcel } from '../../shared/formats/ingest-body.js';
 import { radarOf, TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
 import { fullRow } from '../../shared/products/gate-rows.js';
@@ -39,6 +39,14 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
       expect(sent.map((block) => TOPICS.pulses.decode(TOPICS.pulses.encode(block)))).toEqual([
         TOPICS.pulses.decode(read('pulses.avro')),
       ]);
+    });
+
+    test("today's edge sends that block with no key that an ingest of then would refuse", () => {
+      const [file] = readdirSync(packagePath('test', 'formats', version, 'spool'));
+      const headerOf = (bytes) => JSON.parse(/\{"radar".*/.exec(bytes.toString('latin1'))[0]);
+      const stored = read(join('spool', file));
+      const block = decodePulses(stored.subarray(stored.indexOf('{"radar"')));
+      expect(headerOf(toParcel(block).body)).toEqual(headerOf(stored));
     });
 
     test('the database migrates whole', async () => {
