@@ -28,6 +28,12 @@ test('a pipe gets one JSON line for each gate, with the weather that was simulat
   for (const { p } of [rows[2].absolute, rows[25].relative]) expect(sum(p)).toBeCloseTo(1, 4);
 });
 
+test("the simulator's largest drops, which leave lines, are not taken for a spur", () => {
+  expect(rows.flatMap(({ flags }) => flags).filter((flag) => ['spur', 'not_weather'].includes(flag))).toEqual(
+    [],
+  );
+});
+
 test('CSV holds the scalar fields, and a name that is a formula stays text', async () => {
   const output = join(folder, 'out.csv');
   expect(await gorelik('process', file, '--output', output, '--radar', '=1+"2"')).toMatchObject({

@@ -15,6 +15,8 @@ const FINE = { fitting: 4, minPulses: 1024 };
 const COMMON = { share: 0.12, gates: 3, withinBins: 2 };
 /** Lines of more than this share of a gate's echo leave beats with it that cannot be taken out. */
 const HARMFUL_SHARE = { own: 0.02, common: 0.1 };
+/** Even wide rain leaves this share of the bins to the noise. */
+const FLOOR_QUANTILE = 0.2;
 /** As in the classifier, less a margin. */
 const ECHO_NATS = 10;
 
@@ -142,7 +144,8 @@ export class Intruders {
         summed[LANES * bin + lane] + (isDoppler ? 0 : summed[LANES * ((fineSize - bin) % fineSize) + lane]);
     const scale = sum(power) / sum(fine);
     for (let bin = 0; bin < fineSize; bin++) fine[bin] *= scale;
-    const lines = cutLines(fine, averages, (2 * nyquistMps(this.settings)) / fineSize, this.spurBins);
+    const echo = sum(power) - power.length * quantile(power, FLOOR_QUANTILE);
+    const lines = cutLines(fine, averages, (2 * nyquistMps(this.settings)) / fineSize, this.spurBins, echo);
     if (lines.length === 0) return lines;
     const size = power.length;
     const cleaned = power.map((value, bin) => {

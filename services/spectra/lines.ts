@@ -25,6 +25,18 @@ const DRIFT_BINS = 4;
 /** Rounding leaves patterns this far below the peak. */
 const FAINTEST_SHARE = 1e-7;
 
+/**
+ * At either end of a strong echo's spectrum the particles are so few that each can leave a line. The largest
+ * raindrops have up to this share of the echo, and slower particles far less.
+ */
+const SINGLE_PARTICLE = {
+  largeFromMps: 6.5,
+  fastestMps: 13,
+  largeShare: 0.007,
+  smallShare: 0.001,
+  rainWithinMps: 3,
+};
+
 /** Whether a spectrum of the usual windows has a peak that is sharper than its neighbours explain. */
 export function mayHoldLine(power: Float64Array, averages: number, lastBin: number): boolean {
   const { length } = power;
@@ -45,8 +57,17 @@ export function mayHoldLine(power: Float64Array, averages: number, lastBin: numb
   return false;
 }
 
-/** Finds the lines of a fine spectrum, and leaves the background in their place. Those at `known` bins need no evidence. */
-export function cutLines(fine: Float64Array, averages: number, binMps: number, known: number[]): Line[] {
+/**
+ * Finds the lines of a fine spectrum, and leaves the background in their place. Those at `known` bins need no
+ * evidence. `echo` is the spectrum's power above its floor.
+ */
+export function cutLines(
+  fine: Float64Array,
+  averages: number,
+  binMps: number,
+  known: number[],
+  echo: number,
+): Line[] {
   const { length } = fine;
   const at = (bin: number): number => fine[modulo(bin, length)];
   const reach = clamp(Math.round(SIDES.mps / binMps), SIDES.fewest, SIDES.most);
@@ -68,6 +89,9 @@ export function cutLines(fine: Float64Array, averages: number, binMps: number, k
     if (ratio > 1 && surprise(ratio, 1, { averages, binsPerValue: 1 }) > LINE_NATS)
       peaks.push({ bin, background: (sides[0] + sides[1]) / 2 });
   }
+  // Beside a line that no particle could make, the faint ones are its harmonics.
+  if (peaks.slice(known.length).every(({ bin }) => mayBeOneParticle(fine, bin, binMps, echo)))
+    peaks.length = known.length;
   return peaks.map(({ bin, background }) => {
     let power = 0;
     for (const way of [-1, 1]) {
@@ -80,6 +104,17 @@ export function cutLines(fine: Float64Array, averages: number, binMps: number, k
     }
     return { bin, power: Math.max(0, power) };
   });
+}
+
+function mayBeOneParticle(fine: Float64Array, bin: number, binMps: number, echo: number): boolean {
+  const { largeFromMps, fastestMps, largeShare, smallShare, rainWithinMps } = SINGLE_PARTICLE;
+  const speedMps = Math.min(bin, fine.length - bin) * binMps;
+  if (speedMps > fastestMps || fine[bin] > largeShare * echo) return false;
+  if (speedMps < largeFromMps) return fine[bin] < smallShare * echo;
+  // A large drop has smaller ones just behind it in speed, which a fan beside snow has not.
+  const reach = Math.round(rainWithinMps / binMps);
+  const slower = 2 * bin < fine.length ? fine.subarray(bin - reach, bin) : fine.subarray(bin, bin + reach);
+  return quantile(slower, 0.75) * reach > largeShare * echo;
 }
 
 /** A Hann window's response is followed this many bins, to 70 dB down. */
