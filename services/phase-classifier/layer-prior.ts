@@ -14,6 +14,8 @@ export const CENTRES_M = Float64Array.from(
 export interface LowEcho {
   dbz: number;
   speedMps: number;
+  /** Whether a layer is being tracked above them, which is itself a sign of a front. */
+  isUnderLayer: boolean;
 }
 
 /** However many witnesses agree, this share is left for all other heights, so that a clear echo can overrule them. */
@@ -57,6 +59,7 @@ function fromThermometer(dwell: Dwell, low: LowEcho): Float64Array | null {
   const invertedShare = Math.max(
     shareBy(low.dbz, inversion.dbz) || unknown,
     shareBy(low.speedMps, inversion.speed) || 0,
+    low.isUnderLayer ? unknown : 0,
   );
   return CENTRES_M.map((centreM) => {
     const zeroM = centreM + belowZeroM;

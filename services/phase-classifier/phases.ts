@@ -52,7 +52,7 @@ export function classifyPhases(
   const gateHeightM = settings.gateSpacingM * Math.sin(radians(settings.elevationDeg));
   const timeS = Math.floor(dwell.timeUs / 1e6);
   const before = memory.before(dwell.timeUs);
-  const low = lowEchoOf(column);
+  const low = lowEchoOf(column, trackedLayer(before, timeS) !== null);
   const prior = layerPrior(dwell, trackedHeights(before, timeS), low);
   const verdict = judgeColumn(column, gateHeightM, prior, !Number.isNaN(low.dbz));
   const track = trackAfter(before, verdict.extent, verdict.isBright, timeS);
@@ -93,11 +93,12 @@ function columnGate(message: DwellVelocities, gate: number): JudgedGate | null {
   return { gate, dbz, evidence, heightM, powerDb, widthMps: velocities.widthMps[gate], fallMps };
 }
 
-function lowEchoOf(column: JudgedGate[]): LowEcho {
+function lowEchoOf(column: JudgedGate[], isUnderLayer: boolean): LowEcho {
   const lowest = column.slice(0, LOWEST_GATES);
   const median = (values: number[]): number => quantile(values.filter(Number.isFinite), 0.5);
   return {
     dbz: median(lowest.map(({ dbz }) => dbz)),
     speedMps: median(lowest.map(({ fallMps }) => fallMps)),
+    isUnderLayer,
   };
 }
