@@ -1,5 +1,5 @@
 import { normalDensity } from '../../shared/dsp/statistics.js';
-import { BRIGHT_BAND_DB, type Normal, SPEED_STEP_MPS } from './climatology.js';
+import { BRIGHT_BAND_DB, type Normal, SPEED_STEP_MPS, WIDTH_STEP } from './climatology.js';
 
 /**
  * Log likelihood ratio that a slab is the melting layer, from the echo in it and on its two flanks.
@@ -19,6 +19,12 @@ export function speedStepNats(belowMps: number, aboveMps: number): number {
   const { ifLayer, byChance, wild } = SPEED_STEP_MPS;
   // A small step is no evidence against a layer, since light precipitation has one.
   return Math.max(0, contrastNats(belowMps - aboveMps, ifLayer, byChance, wild));
+}
+
+/** The same from the widths, for a signal that has no speeds. */
+export function widthStepNats(belowMps: number, aboveMps: number): number {
+  const { ifLayer, byChance, wild } = WIDTH_STEP;
+  return Math.max(0, contrastNats(Math.log(belowMps / aboveMps), ifLayer, byChance, wild));
 }
 
 function contrastNats(

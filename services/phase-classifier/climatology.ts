@@ -271,3 +271,10 @@ export const SPEED_STEP_MPS = {
   /** The share of either kind of slab that follows neither rule, and its spread. */
   wild: { share: 0.2, sd: 1.8 },
 };
+
+/** The same for the logarithm of the ratio of their widths. Wind widens snow near the ground, so it counts only aloft. */
+export const WIDTH_STEP = {
+  ifLayer: { mean: 1, sd: 0.35 },
+  byChance: { mean: 0.05, sd: 0.3 },
+  wild: { share: 0.2, sd: 0.6 },
+};

@@ -1,7 +1,8 @@
 import { maximum, sum } from '../../shared/dsp/statistics.js';
 import type { MeltingLayer } from '../../shared/messaging/messages.generated.js';
-import { brightBandNats, speedStepNats } from './bright-band.js';
+import { brightBandNats, speedStepNats, widthStepNats } from './bright-band.js';
 import {
+  ALOFT,
   BRIGHT_BAND_DB,
   DISORDER,
   INDEPENDENT_HEIGHT_M,
@@ -137,6 +138,7 @@ function possibleLayers(
 ): Layer[] {
   const meanDb = meansOf(gates.map(({ powerDb }) => powerDb));
   const meanFallMps = meansOf(gates.map(({ fallMps }) => fallMps));
+  const meanWidthMps = meansOf(gates.map(({ widthMps }) => widthMps));
   const firstAbove = (heightM: number, from: number): number => {
     while (from < gates.length && gates[from].heightM <= heightM) from++;
     return from;
@@ -166,7 +168,10 @@ function possibleLayers(
           above.spans[gates.length - top],
         ];
         bandNats = brightBandNats(meanDb(low, bottom), meanDb(bottom, top), meanDb(top, high));
-        stepNats = speedStepNats(meanFallMps(low, bottom), meanFallMps(top, high));
+        const belowMps = meanFallMps(low, bottom);
+        const ofWidths =
+          centreM > ALOFT.fromM ? widthStepNats(meanWidthMps(low, bottom), meanWidthMps(top, high)) : 0;
+        stepNats = Number.isNaN(belowMps) ? ofWidths : speedStepNats(belowMps, meanFallMps(top, high));
       }
       const nats =
         depthNats + spans[0].nats + spans[1].nats + spans[2].nats + spans[3].nats + bandNats + stepNats;
