@@ -1,5 +1,6 @@
 import type { Session } from '../../shared/database/database.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
+import { LIVE_STREAM_PREFIX } from '../../shared/formats/reading.js';
 import type { Dwell } from '../../shared/messaging/messages.generated.js';
 import { formatTime } from '../../shared/time.js';
 
@@ -20,7 +21,8 @@ const COLUMNS = `stream, first_pulse::text, ${microsecondsOf('time')} AS time_us
 /**
  * The stored dwells that are results for the same moment as this one. In its own stream they share pulses with it.
  * In another, as when a recording is sent again with other settings, they share half of the shorter one's time:
- * a digitizer that restarts with its clock a little behind replaces nothing.
+ * a digitizer that restarts with its clock a little behind replaces nothing. A live stream corrects no other,
+ * even if its clock was set back.
  */
 export async function findOverlapped(session: Session, dwell: Dwell): Promise<StoredDwell[]> {
   const { radar, stream, firstPulse, pulseSpan, timeUs, settings } = dwell;
@@ -37,6 +39,7 @@ export async function findOverlapped(session: Session, dwell: Dwell): Promise<St
     [radar, stream, firstPulse, pulseSpan, settings.dwellPulses, ...times],
   );
   return near.filter((old) => {
+    if (old.stream !== stream && stream.startsWith(LIVE_STREAM_PREFIX)) return false;
     const startUs = old.time_us - timeUs;
     const sharedUs = Math.min(lengthUs, startUs + old.length_us) - Math.max(0, startUs);
     // Times are rounded to the microsecond.

@@ -30,6 +30,9 @@ export interface InstrumentRecord {
 /** The stream of every instrument's record. */
 export const RECORDS_STREAM = 'records';
 
+/** Begins the id of a stream straight from a digitizer, which is new data whatever its clock says. */
+export const LIVE_STREAM_PREFIX = 'live-';
+
 /** What a file or a source gives. */
 export type Reading = PulseBlock | InstrumentRecord;
 export type Readings = AsyncIterable<Reading> | Iterable<Reading>;

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { LIVE_STREAM_PREFIX } from '../../../shared/formats/reading.js';
 import { bytesPerPulse } from '../../../shared/formats/samples.js';
 import type { PulseBlock } from '../../../shared/messaging/messages.generated.js';
 import { BLOCK_BYTES } from '../../../shared/recordings/pulse-runs.js';
@@ -37,7 +38,10 @@ export class BlockMaker {
       if (advance === null) yield* this.endStream();
       if (!this.stream) {
         const startUs = nowUs - (pulsesLeft * 1e6) / prfHz;
-        this.stream = { id: randomBytes(8).toString('hex'), clock: new StreamClock(startUs, prfHz) };
+        this.stream = {
+          id: LIVE_STREAM_PREFIX + randomBytes(8).toString('hex'),
+          clock: new StreamClock(startUs, prfHz),
+        };
         this.nextPulse = 0;
       } else if (advance !== null && advance > 1) {
         yield* this.flush(false);
