@@ -5,6 +5,9 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 const services = readdirSync(new URL('services', import.meta.url));
+const impure = readdirSync(new URL('shared', import.meta.url)).filter(
+  (name) => !['physics', 'dsp'].includes(name),
+);
 
 // kafkajs is unmaintained and prom-client has been renamed: each stays replaceable behind one module.
 const wrapped = [
@@ -51,10 +54,7 @@ export default defineConfig(
     ['shared/physics/**', 'shared/dsp/**'],
     ...wrapped,
     belowServices,
-    outward(
-      ['formats', 'messaging', 'database', 'runtime', 'simulation', 'products'],
-      'Physics and DSP are pure.',
-    ),
+    outward(impure, 'Physics and DSP are pure.'),
     { regex: '^node:', message: 'Physics and DSP are pure.' },
   ),
   restrict(['shared/messaging/kafka-client.ts', 'shared/runtime/metrics.ts'], belowServices),

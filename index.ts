@@ -5,8 +5,9 @@ export { pulsesOf, type RadarDescription, readRecording, type RecordingOptions }
 export { decodeMessage, encodeMessage } from './library/messages.js';
 export { measureSpectra, processReadings, retrieveProfiles } from './library/pipeline.js';
 export { readWeather, withWeather } from './library/station.js';
+export { type WriteOptions, writeReport, writeResults } from './library/writers.js';
 export { type ErrorCode, GorelikError } from './shared/errors.js';
-export type { InstrumentRecord, Reading } from './shared/formats/reading.js';
+export type { InstrumentRecord, Reading } from './shared/radar-input/reading.js';
 export type {
   Alert,
   DeadLetter,
@@ -33,10 +34,10 @@ export {
   together,
   type VelocityGrid,
 } from './shared/physics/forward-model.js';
-export type { AmountPeriod, AmountRow } from './shared/products/amounts.js';
-export { precipitationAmounts } from './shared/products/surface-samples.js';
-export type { Description } from './shared/recordings/description.js';
-export { type Calibration, readReceiver } from './shared/recordings/receiver-file.js';
+export type { AmountPeriod, AmountRow } from './shared/amounts/amounts.js';
+export { precipitationAmounts } from './shared/amounts/surface-samples.js';
+export type { Description } from './shared/radar-input/description.js';
+export { type Calibration, readReceiver } from './shared/radar-input/receiver-file.js';
 export type { Fault } from './shared/simulation/faults.js';
 export { SCENES } from './shared/simulation/scenes.js';
 export { type Place, type Scene, simulate, type SimulationOptions } from './shared/simulation/simulate.js';

@@ -1,17 +1,17 @@
+import { type AmountPeriod, PERIOD_US } from '../shared/amounts/amounts.js';
+import { MAX_STANDS_US } from '../shared/amounts/surface-samples.js';
 import type { Database } from '../shared/database/database.js';
 import { readAmounts } from '../shared/database/read-amounts.js';
 import { microsecondsOf, readDwells } from '../shared/database/read-dwells.js';
 import { GorelikError } from '../shared/errors.js';
+import { writeAmounts } from '../shared/file-writers/amounts.js';
+import { chooseFormat, type OutputOptions } from '../shared/file-writers/formats.js';
+import { writeTables } from '../shared/file-writers/results.js';
+import type { DwellTable } from '../shared/gate-values/gate-rows.js';
 import type { RadarSettings } from '../shared/messaging/messages.generated.js';
-import { type AmountPeriod, PERIOD_US } from '../shared/products/amounts.js';
-import type { DwellTable } from '../shared/products/gate-rows.js';
-import { MAX_STANDS_US } from '../shared/products/surface-samples.js';
 import { LATEST_US } from '../shared/time.js';
 import { warn } from './options.js';
-import { writeAmounts } from './output/amounts.js';
-import { chooseFormat, type OutputOptions } from './output/formats.js';
-import { progressBar } from './output/progress.js';
-import { writeTables } from './output/write.js';
+import { progressBar } from './progress.js';
 
 export type ExportOptions = OutputOptions & {
   radar: string;
@@ -50,7 +50,7 @@ export async function exportStored(database: Database, options: ExportOptions): 
       if (rows.length === 0) throw nothing;
       return { rows, site: stored.settings };
     });
-  } else await writeTables(tablesOf(database, stored, options, nothing), options);
+  } else await writeTables(tablesOf(database, stored, options, nothing), options, warn);
 }
 
 /** None if nothing is stored in the period. An end that was not given is that of the data. */

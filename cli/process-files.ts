@@ -1,22 +1,19 @@
-import { writeFile } from 'node:fs/promises';
-import type { Reading } from '../shared/formats/reading.js';
-import { writeWhole } from '../shared/formats/write-whole.js';
+import { processInThreads } from '../library/threads/index.js';
+import type { Product } from '../library/threads/steps.js';
+import { writeProfiles, writeReportAnd } from '../library/writers.js';
+import type { AmountPeriod } from '../shared/amounts/amounts.js';
+import { readRecording } from '../shared/file-readers/open.js';
+import { chooseFormat, type OutputOptions } from '../shared/file-writers/formats.js';
+import { writeTexts } from '../shared/file-writers/results.js';
+import { ROW_FORMATS } from '../shared/file-writers/rows.js';
 import type { DwellProfile } from '../shared/messaging/messages.generated.js';
-import type { AmountPeriod } from '../shared/products/amounts.js';
-import { type DwellTable, tableOfProfile } from '../shared/products/gate-rows.js';
-import type { Description } from '../shared/recordings/description.js';
-import { readRecording } from '../shared/recordings/open.js';
+import type { Description } from '../shared/radar-input/description.js';
+import type { Reading } from '../shared/radar-input/reading.js';
 import { paceGarbageCollection } from '../shared/runtime/garbage.js';
 import { warn } from './options.js';
-import { writeAmountsOfProfiles } from './output/amounts.js';
-import { chooseFormat, type OutputOptions } from './output/formats.js';
-import { progressBar } from './output/progress.js';
-import type { Report } from './output/report.js';
-import { ROW_FORMATS } from './output/rows.js';
-import { refuseToOverwrite, writeTables, writeTexts } from './output/write.js';
+import { refuseToOverwrite } from './overwrite.js';
+import { progressBar } from './progress.js';
 import { withReceiverAdvice } from './receiver-warning.js';
-import { processInThreads } from './threads/index.js';
-import type { Product } from './threads/steps.js';
 import { stationOfFlag } from './weather-flag.js';
 
 export interface ProcessOptions extends OutputOptions {
@@ -47,11 +44,12 @@ export async function processFiles(
   const results = <Wanted extends Product>(product: Wanted) =>
     withReceiverAdvice(processInThreads(readings, product, { threads, shareRead: () => share }));
   const format = chooseFormat(options);
+  const write = (profiles: AsyncIterable<DwellProfile>) => writeProfiles(profiles, options, warn);
   try {
-    if (report !== undefined) await writeReport(report, results('profiles'), hasResults ? options : null);
+    if (report !== undefined) await writeReportAnd(report, results('profiles'), hasResults ? write : null);
     else if (!options.amounts && (format === 'csv' || format === 'jsonl'))
       await writeTexts(ROW_FORMATS[format].header, results(format), output);
-    else await writeResults(results('profiles'), options);
+    else await write(results('profiles'));
   } finally {
     bar.stop();
   }
@@ -69,41 +67,4 @@ async function* readFiles(
       yield reading;
     }
   }
-}
-
-function writeResults(profiles: AsyncIterable<DwellProfile>, options: ProcessOptions): Promise<void> {
-  async function* tables(): AsyncGenerator<DwellTable> {
-    for await (const profile of profiles) yield tableOfProfile(profile);
-  }
-  return options.amounts
-    ? writeAmountsOfProfiles(profiles, options.amounts, options)
-    : writeTables(tables(), options);
-}
-
-async function* addedTo(report: Report, profiles: AsyncIterable<DwellProfile>): AsyncGenerator<DwellProfile> {
-  for await (const profile of profiles) {
-    report.add(profile);
-    yield profile;
-  }
-}
-
-function writeReport(
-  file: string,
-  profiles: AsyncGenerator<DwellProfile>,
-  results: ProcessOptions | null,
-): Promise<void> {
-  return writeWhole(file, async (path) => {
-    // A path that cannot be written is found before the work.
-    await writeFile(path, '');
-    const report = new (await import('./output/report.js')).Report();
-    try {
-      // A pipe that closes must not end the profiles before the report has them all.
-      const unending = { [Symbol.asyncIterator]: () => ({ next: () => profiles.next() }) };
-      if (results) await writeResults(addedTo(report, unending), results);
-      for await (const profile of profiles) report.add(profile);
-    } finally {
-      await profiles.return(undefined);
-    }
-    await writeFile(path, report.render());
-  });
 }

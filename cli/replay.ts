@@ -1,8 +1,8 @@
 import { GorelikError, messageOf } from '../shared/errors.js';
-import { toParcel } from '../shared/formats/ingest-body.js';
-import { postToIngest } from '../shared/formats/ingest-client.js';
-import { paced } from '../shared/recordings/paced.js';
-import type { Readings } from '../shared/formats/reading.js';
+import { toParcel } from '../shared/ingest-protocol/body.js';
+import { postToIngest } from '../shared/ingest-protocol/client.js';
+import { paced } from '../shared/radar-input/paced.js';
+import type { Readings } from '../shared/radar-input/reading.js';
 import { retry } from '../shared/runtime/retry.js';
 
 export interface ReplayOptions {

@@ -8,7 +8,7 @@ import type { DwellSpectra, PulseBlock, RadarSettings } from '../shared/messagin
 import { parseOrExplain, settingsSchema } from '../shared/messaging/settings.js';
 import { TOPICS } from '../shared/messaging/topics.js';
 import { timeOfPulse } from '../shared/messaging/validate.js';
-import { type Description, flagOf } from '../shared/recordings/description.js';
+import { type Description, flagOf } from '../shared/radar-input/description.js';
 import { createLogger } from '../shared/runtime/logger.js';
 import { type DatabaseFlags, databaseOf, type KafkaFlags, kafkaOf } from './connections.js';
 import { warn } from './options.js';

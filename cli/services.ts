@@ -1,7 +1,8 @@
 import type { Database } from '../shared/database/database.js';
 import { hostServices, type ServiceStarter } from '../shared/runtime/host.js';
 import { createLogger } from '../shared/runtime/logger.js';
-import { type Service, type ServiceContext, startStage } from '../shared/runtime/service.js';
+import type { Service, ServiceContext } from '../shared/runtime/service.js';
+import { startStage } from '../shared/runtime/start-stage.js';
 import type { ServeOptions, ServiceName } from './commands/serve.js';
 import { databaseOf, kafkaOf } from './connections.js';
 

@@ -40,7 +40,7 @@ export function refuseModuleFlags(command: Command): void {
 
 /** Writes the sound of a module on the ground below `scene`, and prints the file's path. */
 export async function writeModuleWav(command: Command, scene: Scene, stem: string): Promise<void> {
-  const { writeWav } = await import('../shared/recordings/wav/write.js');
+  const { writeWav } = await import('../shared/file-writers/wav.js');
   const options = command.opts<ModuleOptions & { seconds: number; seed: number }>();
   const rig = {
     wavelengthM: SPEED_OF_LIGHT_MPS / (options.frequencyHz ?? USUAL_RIG.frequencyHz),

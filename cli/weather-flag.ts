@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import type { Readings } from '../shared/formats/reading.js';
+import type { Readings } from '../shared/radar-input/reading.js';
 import { warn } from './options.js';
 
 export function weatherOption(): Option {

@@ -2,10 +2,10 @@
 import { writeFileSync } from 'node:fs';
 import { processReadings } from '../library/pipeline.js';
 import { maximum } from '../shared/dsp/statistics.js';
+import { powerOfGate } from '../shared/gate-values/gate-spectrum.js';
 import type { DwellProfile } from '../shared/messaging/messages.generated.js';
 import { packagePath } from '../shared/package-root.js';
 import { fluctuationSpectrum, mirrored, type VelocityGrid } from '../shared/physics/forward-model.js';
-import { powerOfGate } from '../shared/products/gate-spectrum.js';
 import { SCENES } from '../shared/simulation/scenes.js';
 import { sightOfGate, simulate } from '../shared/simulation/simulate.js';
 import { scatterersOf } from '../shared/simulation/volume.js';

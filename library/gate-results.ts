@@ -1,4 +1,6 @@
 import { GorelikError } from '../shared/errors.js';
+import type { NumericFieldName } from '../shared/gate-values/gate-fields.js';
+import { fullRow } from '../shared/gate-values/gate-rows.js';
 import { byGate } from '../shared/messaging/columns.js';
 import type {
   DwellProfile,
@@ -7,8 +9,6 @@ import type {
   QualityFlag,
   SignalClass,
 } from '../shared/messaging/messages.generated.js';
-import type { NumericFieldName } from '../shared/products/gate-fields.js';
-import { fullRow } from '../shared/products/gate-rows.js';
 
 /** `p` sums to 1, and its first bin is centred on `start_mps`. */
 export interface VelocityBins {

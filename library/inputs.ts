@@ -1,16 +1,21 @@
 import { GorelikError } from '../shared/errors.js';
-import type { Reading } from '../shared/formats/reading.js';
-import { bytesPerPulse, channelCount, formatOfSamples, type SampleArray } from '../shared/formats/samples.js';
+import { readRecording as readFile } from '../shared/file-readers/open.js';
+import { BLOCK_BYTES } from '../shared/file-readers/pulse-runs.js';
 import type { PulseBlock } from '../shared/messaging/messages.generated.js';
 import {
   type Description,
   DESCRIPTION_FIELDS,
   flagOf,
   suggestion,
-} from '../shared/recordings/description.js';
-import { readRecording as readFile } from '../shared/recordings/open.js';
-import { BLOCK_BYTES } from '../shared/recordings/pulse-runs.js';
-import { resolveDescription, streamIdOf } from '../shared/recordings/resolve.js';
+} from '../shared/radar-input/description.js';
+import type { Reading } from '../shared/radar-input/reading.js';
+import { resolveDescription, streamIdOf } from '../shared/radar-input/resolve.js';
+import {
+  bytesPerPulse,
+  channelCount,
+  formatOfSamples,
+  type SampleArray,
+} from '../shared/radar-input/samples.js';
 
 /** What an array of samples cannot say of itself. */
 export type RadarDescription = Omit<Description, 'sampleFormat' | 'headerBytes' | 'decimalMark'>;

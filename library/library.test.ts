@@ -1,8 +1,9 @@
-import { writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import * as library from '../index.js';
-import { writeSigmf } from '../shared/recordings/write-sigmf.js';
+import { writeSigmf } from '../shared/file-writers/sigmf.js';
 import { gorelik, parseLines, scratchFolder } from '../test/support/processes.js';
 import { collect } from '../test/support/radar.js';
 
@@ -47,7 +48,47 @@ test('exactly these are exported, and none may go', () => {
     'simulate',
     'together',
     'withWeather',
+    'writeReport',
+    'writeResults',
   ]);
+});
+
+describe('writing files', () => {
+  test.for([
+    ['results.csv', {}, []],
+    ['results.jsonl', {}, []],
+    ['results.dat', { format: 'table' }, ['--format', 'table']],
+    ['amounts.csv', { amounts: '10min' }, ['--amounts', '10min']],
+  ])('%s is what gorelik process writes', async ([name, options, flags], { onTestFinished }) => {
+    const folder = scratchFolder(onTestFinished);
+    const file = await writeSigmf(join(folder, 'layer'), blocks, 'a test');
+    await gorelik('process', file, '--output', join(folder, `cli-${name}`), ...flags);
+    await library.writeResults(processReadings(readRecording(file)), join(folder, name), options);
+    expect(readFileSync(join(folder, name), 'utf8')).toBe(readFileSync(join(folder, `cli-${name}`), 'utf8'));
+  });
+
+  test('netCDF and a report are written from an array', async () => {
+    const folder = scratchFolder(onTestFinished);
+    await library.writeResults(profiles, join(folder, 'results.nc'));
+    await library.writeReport(profiles, join(folder, 'report.html'));
+    expect(readFileSync(join(folder, 'results.nc'), 'latin1').slice(1, 4)).toBe('HDF');
+    const [, packed] = /id="report">([^<]+)/.exec(readFileSync(join(folder, 'report.html'), 'utf8'));
+    const [{ columns }] = JSON.parse(gunzipSync(Buffer.from(packed, 'base64')).toString());
+    expect(columns).toHaveLength(profiles.length);
+  });
+
+  test('a mistake is named, and leaves no file', async () => {
+    const file = join(scratchFolder(onTestFinished), 'results.csv');
+    for (const [write, text] of [
+      [() => library.writeResults(profiles, file, { format: 'xlsx' }), 'format must be one of'],
+      [() => library.writeResults(profiles, file, { amounts: 'week' }), 'amounts must be one of'],
+      [() => library.writeResults(blocks, file), 'must be a profile'],
+      [() => library.writeReport(profiles[0], file), 'must be an array'],
+      [() => library.writeResults(profiles), 'path of the file'],
+    ])
+      await expect(write()).rejects.toEqual(refusal('bad_argument', text));
+    expect(existsSync(file)).toBe(false);
+  });
 });
 
 test('a recording gives the lines of gorelik process', async () => {

@@ -1,7 +1,8 @@
 import { GorelikError } from '../shared/errors.js';
-import { checkedReading, type Readings } from '../shared/formats/reading.js';
 import type { DwellProfile, DwellSpectra } from '../shared/messaging/messages.generated.js';
 import { checkDwell } from '../shared/messaging/validate.js';
+import { checkedReading, type Readings } from '../shared/radar-input/reading.js';
+import { iterable } from './iterable.js';
 import { startRadar } from './radar-stages.js';
 
 /** From pulses, or an instrument's records, to velocities and phase: one profile for each radar and dwell. */
@@ -42,11 +43,4 @@ class Radars extends Map<string, ReturnType<typeof startRadar>> {
     this.set(radar, stages);
     return stages;
   }
-}
-
-export function iterable<Items>(items: Items, what: string): Items {
-  const holder = Object(items) as object;
-  if (typeof items !== 'string' && (Symbol.iterator in holder || Symbol.asyncIterator in holder))
-    return items;
-  throw new GorelikError('bad_argument', `the ${what} must be an array or another iterable`);
 }

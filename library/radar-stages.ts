@@ -3,8 +3,8 @@ import { phaseClassifierStage } from '../services/phase-classifier/index.js';
 import { signalClassifierStage } from '../services/signal-classifier/index.js';
 import { spectraStage } from '../services/spectra/index.js';
 import { velocityStage } from '../services/velocity/index.js';
-import { type Reading, spectraOfRecord } from '../shared/formats/reading.js';
 import type { DwellProfile, DwellSpectra } from '../shared/messaging/messages.generated.js';
+import { type Reading, spectraOfRecord } from '../shared/radar-input/reading.js';
 
 /** One radar's share of the services' own stages, with no transport between them. */
 export function startRadar(radar: string) {

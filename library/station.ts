@@ -1,11 +1,11 @@
 import { GorelikError } from '../shared/errors.js';
-import { checkedReading, type Reading, type Readings } from '../shared/formats/reading.js';
 import type { StationReading } from '../shared/messaging/messages.generated.js';
 import { parseOrExplain } from '../shared/messaging/settings.js';
+import { checkedReading, type Reading, type Readings } from '../shared/radar-input/reading.js';
 import { stationReadingSchema, unitFault } from '../shared/stations/readings.js';
 import { allWithStation } from '../shared/stations/stamp.js';
 import { emitWarning } from './inputs.js';
-import { iterable } from './pipeline.js';
+import { iterable } from './iterable.js';
 
 interface WarnOption {
   /** Hears of anything that was skipped or assumed. By default that becomes a warning of the process. */

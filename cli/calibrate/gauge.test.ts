@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { measureSpectra, retrieveProfiles } from '../../library/pipeline.js';
 import { mean } from '../../shared/dsp/statistics.js';
-import { surfaceOf } from '../../shared/products/band.js';
+import { surfaceOf } from '../../shared/gate-values/band.js';
 import { SCENES } from '../../shared/simulation/scenes.js';
 import { simulate } from '../../shared/simulation/simulate.js';
 import { collect } from '../../test/support/radar.js';

@@ -1,9 +1,9 @@
 import { writeFile } from 'node:fs/promises';
 import { measureSpectra } from '../../library/pipeline.js';
 import { GorelikError } from '../../shared/errors.js';
-import type { Readings } from '../../shared/formats/reading.js';
-import { writeWhole } from '../../shared/formats/write-whole.js';
-import { formatReceiverFile } from '../../shared/recordings/receiver-file.js';
+import { writeWhole } from '../../shared/files/write-whole.js';
+import type { Readings } from '../../shared/radar-input/reading.js';
+import { formatReceiverFile } from '../../shared/radar-input/receiver-file.js';
 import { matchGauge } from './gauge.js';
 
 /** A CW module's mixer is linear, so there is no law to learn, and only its gain to find. */

@@ -2,9 +2,9 @@ import { DwellAssembler } from '../../services/spectra/dwell-assembler.js';
 import { fastestLoops } from '../../services/spectra/measure-dwell.js';
 import { type DwellPulses, givePagesBack } from '../../services/spectra/pages.js';
 import { GorelikError } from '../../shared/errors.js';
-import type { Readings } from '../../shared/formats/reading.js';
 import type { Dwell } from '../../shared/messaging/messages.generated.js';
 import { detectsPower } from '../../shared/messaging/settings.js';
+import type { Readings } from '../../shared/radar-input/reading.js';
 import { seededRandom } from '../../shared/simulation/random.js';
 import { type Behaviour, GateCounts, type Lesson, MIN_PULSES } from './lesson.js';
 

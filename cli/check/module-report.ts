@@ -6,8 +6,8 @@ import type { DwellPulses } from '../../services/spectra/pages.js';
 import { echoOfModule } from '../../shared/cw/echo.js';
 import { narrownessDb } from '../../shared/cw/floor.js';
 import { hertzPerMps, MODULE_DWELL } from '../../shared/cw/settings.js';
-import { fullScaleOf } from '../../shared/formats/samples.js';
 import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
+import { fullScaleOf } from '../../shared/radar-input/samples.js';
 import { formatTime } from '../../shared/time.js';
 import type { Sample } from './sample.js';
 

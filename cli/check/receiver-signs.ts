@@ -1,7 +1,12 @@
 import { type DwellPulses, receivedRuns } from '../../services/spectra/pages.js';
 import { mean, quantile, sum } from '../../shared/dsp/statistics.js';
-import { channelCount, type SampleArray, swapToHost, viewAsSamples } from '../../shared/formats/samples.js';
 import type { Detector, SampleFormat } from '../../shared/messaging/messages.generated.js';
+import {
+  channelCount,
+  type SampleArray,
+  swapToHost,
+  viewAsSamples,
+} from '../../shared/radar-input/samples.js';
 
 // What raw counts show of the receiver, whatever has been declared.
 

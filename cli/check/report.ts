@@ -1,10 +1,10 @@
 import { processReadings } from '../../library/pipeline.js';
 import { isModule } from '../../shared/cw/settings.js';
 import { quantile } from '../../shared/dsp/statistics.js';
+import { flagsOfGate, powersOfGate } from '../../shared/gate-values/gate-fields.js';
 import { byGate } from '../../shared/messaging/columns.js';
 import type { DwellProfile, PulseBlock, QualityFlag } from '../../shared/messaging/messages.generated.js';
 import { nyquistMps, rangeOfGateM } from '../../shared/physics/geometry.js';
-import { flagsOfGate, powersOfGate } from '../../shared/products/gate-fields.js';
 import { formatTime } from '../../shared/time.js';
 import { reportOnLaw } from './law-report.js';
 import { reportOnModule } from './module-report.js';

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { sum } from '../../shared/dsp/statistics.js';
-import { SCALAR_COLUMNS } from '../../shared/products/gate-rows.js';
+import { SCALAR_COLUMNS } from '../../shared/gate-values/gate-rows.js';
 import { near } from '../../test/support/matchers.js';
 import { gorelik, parseLines, scratchFolder } from '../../test/support/processes.js';
 

@@ -21,7 +21,7 @@ export function defineSend(program: Command): void {
   const describe = addDescriptionFlags(command);
 
   command.action(async (files: string[], options: Omit<ReplayOptions, 'warn'> & { weather?: string }) => {
-    const { readRecording } = await import('../../shared/recordings/open.js');
+    const { readRecording } = await import('../../shared/file-readers/open.js');
     const { replay } = await import('../replay.js');
     const withStation = await stationOfFlag(options.weather);
     for (const file of files) {

@@ -57,7 +57,7 @@ export function defineSimulate(program: Command): void {
       refuseModuleFlags(command);
       const { DEFAULT_DWELL_PULSES } = await import('../../shared/messaging/settings.js');
       const { simulate } = await import('../../shared/simulation/simulate.js');
-      const { writeSigmf } = await import('../../shared/recordings/write-sigmf.js');
+      const { writeSigmf } = await import('../../shared/file-writers/sigmf.js');
       const scene = { ...SCENES[name], settings: { ...SCENES[name].settings, detector } };
       const pulses =
         Math.ceil((seconds * scene.settings.prfHz) / DEFAULT_DWELL_PULSES) * DEFAULT_DWELL_PULSES;

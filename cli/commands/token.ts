@@ -3,7 +3,7 @@ import { writeFile } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
 import type { StoredToken } from '../../services/ingest/tokens.js';
 import { GorelikError } from '../../shared/errors.js';
-import { writeWhole } from '../../shared/formats/write-whole.js';
+import { writeWhole } from '../../shared/files/write-whole.js';
 import { example } from '../options.js';
 
 const load = () => import('../../services/ingest/tokens.js');

@@ -1,4 +1,4 @@
-import { FALLING_KINDS } from '../../shared/products/amounts.js';
+import { FALLING_KINDS } from '../../shared/amounts/amounts.js';
 import {
   dashboard,
   metricChart,

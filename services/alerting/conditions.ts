@@ -1,5 +1,5 @@
-import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
-import type { FallingKind } from '../../shared/products/amounts.js';
+import type { FallingKind } from '../../shared/amounts/amounts.js';
+import { sampleOf } from '../../shared/amounts/surface-samples.js';
 import {
   type Band,
   gatesInBand,
@@ -7,9 +7,9 @@ import {
   phasesInBand,
   rainRateInBand,
   surfaceOf,
-} from '../../shared/products/band.js';
-import { flagsOfGate } from '../../shared/products/gate-fields.js';
-import { sampleOf } from '../../shared/products/surface-samples.js';
+} from '../../shared/gate-values/band.js';
+import { flagsOfGate } from '../../shared/gate-values/gate-fields.js';
+import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
 import type { Rule } from './config.js';
 import { amountOfMm, filled, type Gauge } from './gauge.js';
 

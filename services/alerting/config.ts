@@ -1,11 +1,11 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
+import { FALLING_KINDS } from '../../shared/amounts/amounts.js';
 import { GorelikError } from '../../shared/errors.js';
-import { parseSections, readYaml, section } from '../../shared/formats/yaml.js';
+import { parseSections, readYaml, section } from '../../shared/files/yaml.js';
+import { GROUND_BAND, PRECIPITATION_PHASES } from '../../shared/gate-values/band.js';
 import { QUALITY_FLAG_SYMBOLS, SEVERITY_SYMBOLS } from '../../shared/messaging/messages.generated.js';
 import { expecting, nameSchema, numberIn, oneOf } from '../../shared/messaging/settings.js';
-import { FALLING_KINDS } from '../../shared/products/amounts.js';
-import { GROUND_BAND, PRECIPITATION_PHASES } from '../../shared/products/band.js';
 
 const listOf = <Item extends z.ZodType>(item: Item) =>
   z.array(item, expecting('a list, such as [a, b]')).min(1, expecting('a list with something in it'));

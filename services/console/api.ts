@@ -1,14 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { z } from 'zod';
-import type { Database } from '../../shared/database/database.js';
-import { readAmounts, readTotal } from '../../shared/database/read-amounts.js';
-import { readDwells, readProfile } from '../../shared/database/read-dwells.js';
-import { GorelikError } from '../../shared/errors.js';
-import { byGate } from '../../shared/messaging/columns.js';
-import { nameSchema } from '../../shared/messaging/settings.js';
-import { AMOUNT_PERIODS, floorTo, PERIOD_US } from '../../shared/products/amounts.js';
-import { gateViewOf, spectrogramOf } from '../../shared/products/profile-views.js';
+import { AMOUNT_PERIODS, floorTo, PERIOD_US } from '../../shared/amounts/amounts.js';
+import { gateViewOf, spectrogramOf } from '../../shared/console-views/profile-views.js';
 import {
   alertSchema,
   amountRowSchema,
@@ -19,7 +13,13 @@ import {
   recentSchema,
   rowSchema,
   spectrogramSchema,
-} from '../../shared/products/views.js';
+} from '../../shared/console-views/views.js';
+import type { Database } from '../../shared/database/database.js';
+import { readAmounts, readTotal } from '../../shared/database/read-amounts.js';
+import { readDwells, readProfile } from '../../shared/database/read-dwells.js';
+import { GorelikError } from '../../shared/errors.js';
+import { byGate } from '../../shared/messaging/columns.js';
+import { nameSchema } from '../../shared/messaging/settings.js';
 import { formatTime, LATEST_US, parseTime } from '../../shared/time.js';
 import { listAlerts, listRadars, listRecent, readColumns } from './queries.js';
 

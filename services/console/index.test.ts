@@ -1,7 +1,7 @@
 import { get } from 'node:http';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { openDatabase } from '../../shared/database/open.js';
-import { scalarRow } from '../../shared/products/gate-rows.js';
+import { scalarRow } from '../../shared/gate-values/gate-rows.js';
 import { recordingContext } from '../../test/support/context.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { profilesOf } from '../../test/support/radar.js';

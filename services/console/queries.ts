@@ -1,9 +1,9 @@
+import { amountBetween, amountRows, ceilTo, PERIOD_US, type Tally } from '../../shared/amounts/amounts.js';
+import { columnOf, presentWeatherOf } from '../../shared/console-views/profile-views.js';
+import type { AlertView, ColumnView, RadarView, RecentView } from '../../shared/console-views/views.js';
 import type { Database } from '../../shared/database/database.js';
 import { type DwellRow, microsecondsOf, tableOfRow } from '../../shared/database/read-dwells.js';
 import type { SurfaceWeather } from '../../shared/messaging/messages.generated.js';
-import { amountBetween, amountRows, ceilTo, PERIOD_US, type Tally } from '../../shared/products/amounts.js';
-import { columnOf, presentWeatherOf } from '../../shared/products/profile-views.js';
-import type { AlertView, ColumnView, RadarView, RecentView } from '../../shared/products/views.js';
 import { formatTime } from '../../shared/time.js';
 
 const AGE_S = { live: 120, late: 600 };

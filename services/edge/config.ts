@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { GorelikError } from '../../shared/errors.js';
-import { parseSections, readYaml, section } from '../../shared/formats/yaml.js';
+import { parseSections, readYaml, section } from '../../shared/files/yaml.js';
 import { SAMPLE_FORMAT_SYMBOLS } from '../../shared/messaging/messages.generated.js';
 import { expecting, integerIn, nameSchema, numberIn, oneOf } from '../../shared/messaging/settings.js';
 import {
@@ -9,9 +9,9 @@ import {
   DESCRIPTION_FIELDS,
   DESCRIPTION_KEYS,
   flagOf,
-} from '../../shared/recordings/description.js';
-import { withReceiverFile } from '../../shared/recordings/receiver-file.js';
-import { checkClaims } from '../../shared/recordings/resolve.js';
+} from '../../shared/radar-input/description.js';
+import { withReceiverFile } from '../../shared/radar-input/receiver-file.js';
+import { checkClaims } from '../../shared/radar-input/resolve.js';
 import { LOOPBACK } from '../../shared/runtime/listen.js';
 import { type SceneName, SCENES } from '../../shared/simulation/scenes.js';
 

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { GorelikError, messageOf } from '../../shared/errors.js';
-import { toParcel } from '../../shared/formats/ingest-body.js';
-import { postToIngest } from '../../shared/formats/ingest-client.js';
+import { toParcel } from '../../shared/ingest-protocol/body.js';
+import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { listen } from '../../shared/runtime/listen.js';
 import { lockFolder } from '../../shared/runtime/lock-folder.js';
 import type { Logger } from '../../shared/runtime/logger.js';

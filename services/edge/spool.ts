@@ -4,7 +4,7 @@ import { open, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { messageOf } from '../../shared/errors.js';
-import type { Parcel } from '../../shared/formats/ingest-body.js';
+import type { Parcel } from '../../shared/ingest-protocol/body.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 import type { EdgeMetrics } from '../../shared/runtime/metrics.js';
 

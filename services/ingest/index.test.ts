@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
-import { toParcel } from '../../shared/formats/ingest-body.js';
+import { toParcel } from '../../shared/ingest-protocol/body.js';
 import { LIMITS } from '../../shared/limits.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { recordingContext } from '../../test/support/context.js';

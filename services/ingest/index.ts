@@ -6,11 +6,11 @@ import {
   INGEST_CONTENT_TYPE,
   INGEST_PATHS,
   MAX_HEADER_BYTES,
-} from '../../shared/formats/ingest-body.js';
-import { spectraOfRecord } from '../../shared/formats/reading.js';
-import { pulseCountOf } from '../../shared/formats/samples.js';
+} from '../../shared/ingest-protocol/body.js';
 import { LIMITS } from '../../shared/limits.js';
 import { type RadarMessage, radarOf, type Topic, TOPICS } from '../../shared/messaging/topics.js';
+import { spectraOfRecord } from '../../shared/radar-input/reading.js';
+import { pulseCountOf } from '../../shared/radar-input/samples.js';
 import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/runtime/listen.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import { withStation } from '../../shared/stations/stamp.js';

@@ -2,7 +2,7 @@ import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { z } from 'zod';
 import { explainFileError, GorelikError, messageOf } from '../../shared/errors.js';
-import { decodeText } from '../../shared/formats/text.js';
+import { decodeText } from '../../shared/files/text.js';
 import { nameSchema } from '../../shared/messaging/settings.js';
 import type { Logger } from '../../shared/runtime/logger.js';
 

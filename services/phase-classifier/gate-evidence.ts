@@ -1,9 +1,9 @@
 import { floats } from '../../shared/dsp/floats.js';
 import { clamp, normalDensity } from '../../shared/dsp/statistics.js';
+import { PRECIPITATION_PHASES } from '../../shared/gate-values/band.js';
 import type { DwellVelocities } from '../../shared/messaging/messages.generated.js';
 import { thinAirFactor } from '../../shared/physics/fall-speeds.js';
 import { heightOfGateM, radians } from '../../shared/physics/geometry.js';
-import { PRECIPITATION_PHASES } from '../../shared/products/band.js';
 import {
   type AirName,
   AIRS,

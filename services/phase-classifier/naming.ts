@@ -1,5 +1,5 @@
+import type { PrecipitationPhase } from '../../shared/gate-values/band.js';
 import type { PrecipitationKind } from '../../shared/messaging/messages.generated.js';
-import type { PrecipitationPhase } from '../../shared/products/band.js';
 import { NAMES, PHASE_OF_NAME } from './climatology.js';
 import { type GateEvidence, NAMES_AT } from './gate-evidence.js';
 

@@ -1,9 +1,9 @@
 import { quantile } from '../../shared/dsp/statistics.js';
+import { PRECIPITATION_PHASES } from '../../shared/gate-values/band.js';
+import { flagsBeforeWeather } from '../../shared/gate-values/gate-fields.js';
 import { byGate, type GateOf } from '../../shared/messaging/columns.js';
 import type { DwellVelocities, MeltingLayer, Weather } from '../../shared/messaging/messages.generated.js';
 import { heightOfGateM, isSlant, radians } from '../../shared/physics/geometry.js';
-import { PRECIPITATION_PHASES } from '../../shared/products/band.js';
-import { flagsBeforeWeather } from '../../shared/products/gate-fields.js';
 import { wetBulbOfDwellC } from '../../shared/stations/readings.js';
 import { type ColumnGate, judgeColumn } from './column.js';
 import { weighGate } from './gate-evidence.js';

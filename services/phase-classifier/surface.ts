@@ -1,4 +1,5 @@
 import { quantile } from '../../shared/dsp/statistics.js';
+import { flagsBeforeWeather } from '../../shared/gate-values/gate-fields.js';
 import type {
   DwellVelocities,
   PrecipitationKind,
@@ -6,7 +7,6 @@ import type {
   SurfaceWeather,
 } from '../../shared/messaging/messages.generated.js';
 import { heightOfGateM } from '../../shared/physics/geometry.js';
-import { flagsBeforeWeather } from '../../shared/products/gate-fields.js';
 import type { GatePhase } from './phases.js';
 import { weatherCodeOf } from './weather-code.js';
 

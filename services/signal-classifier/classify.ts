@@ -1,10 +1,10 @@
 import { withScratch } from '../../shared/dsp/floats.js';
 import { quantile, sum } from '../../shared/dsp/statistics.js';
+import { powerOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import { byGate, toColumns } from '../../shared/messaging/columns.js';
 import type { DwellSignals, DwellSpectra } from '../../shared/messaging/messages.generated.js';
 import { nyquistMps, rangeOfGateM } from '../../shared/physics/geometry.js';
 import { stcLossDb } from '../../shared/physics/stc.js';
-import { powerOfGate } from '../../shared/products/gate-spectrum.js';
 import { classifyModule } from './cw.js';
 import { classifyDoppler } from './doppler.js';
 import { classifyFluctuations } from './fluctuation.js';

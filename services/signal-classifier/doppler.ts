@@ -1,8 +1,8 @@
 import { evidenceOfHump, whiteLevel } from '../../shared/dsp/noise.js';
 import { logistic, mean, sum } from '../../shared/dsp/statistics.js';
+import { averagingOfGate, echoOfGate, powerOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import { raised } from '../../shared/messaging/columns.js';
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
-import { averagingOfGate, echoOfGate, powerOfGate } from '../../shared/products/gate-spectrum.js';
 import { ECHO_NATS, floorOfNoise, type GateSignal, SURE, UNDETERMINED } from './gate-signal.js';
 
 /** Scatterers and noise alone give a line this improbable in one gate of 100,000. */

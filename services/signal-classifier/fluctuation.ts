@@ -1,13 +1,13 @@
 import { floats } from '../../shared/dsp/floats.js';
 import { type Averaging, echoAboveFloor, evidenceOfHump, whiteLevel } from '../../shared/dsp/noise.js';
 import { logistic, mean, sum } from '../../shared/dsp/statistics.js';
+import { averagingOfGate, fluctuationsOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import { fitterOf } from '../../shared/kernel/fitter.js';
 import { raised } from '../../shared/messaging/columns.js';
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
 import { noiseOfFloor, scattererPower } from '../../shared/physics/echo-model.js';
 import { isSlant } from '../../shared/physics/geometry.js';
 import type { Fluctuations } from '../../shared/physics/whittle.js';
-import { averagingOfGate, fluctuationsOfGate } from '../../shared/products/gate-spectrum.js';
 import { oddsOfHiddenReference } from './faint-reference.js';
 import { ECHO_NATS, floorOfNoise, type GateSignal, SURE, UNDETERMINED } from './gate-signal.js';
 import { compareHypotheses } from './hypotheses.js';

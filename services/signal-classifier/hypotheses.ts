@@ -1,6 +1,6 @@
 import { clamp } from '../../shared/dsp/statistics.js';
-import type { Fitter } from '../../shared/kernel/fitter.js';
 import { asOne, type EchoModel } from '../../shared/physics/echo-model.js';
+import type { Fitter } from '../../shared/physics/fitter.js';
 import { sdInSingle } from '../../shared/physics/whittle.js';
 import {
   type Candidate,

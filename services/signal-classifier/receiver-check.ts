@@ -1,8 +1,8 @@
 import { withScratch } from '../../shared/dsp/floats.js';
 import { quantile } from '../../shared/dsp/statistics.js';
+import { fluctuationsOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
 import { detectsPower } from '../../shared/messaging/settings.js';
-import { fluctuationsOfGate } from '../../shared/products/gate-spectrum.js';
 import { classifyFluctuations } from './fluctuation.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from './gate-signal.js';
 import { nearest, NOISE_SPAN_DB, type Verdict, verdictsOf } from './verdicts.js';

@@ -1,7 +1,7 @@
 import { sum } from '../../shared/dsp/statistics.js';
-import type { Fitter } from '../../shared/kernel/fitter.js';
 import { asOne, type EchoModel, type Gaussian, scattererPower } from '../../shared/physics/echo-model.js';
 import type { Fit } from '../../shared/physics/fit.js';
+import type { Fitter } from '../../shared/physics/fitter.js';
 import { type Residual, residualOf } from './residual.js';
 import {
   enlarged,

@@ -1,6 +1,6 @@
+import { swellOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
 import { asOne } from '../../shared/physics/echo-model.js';
-import { swellOfGate } from '../../shared/products/gate-spectrum.js';
 import type { GateSignal } from './gate-signal.js';
 
 /** A beam as low as this may see the sea. */

@@ -1,6 +1,6 @@
+import { fluctuationsOfGate, powerOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
 import { sdInSingle } from '../../shared/physics/whittle.js';
-import { fluctuationsOfGate, powerOfGate } from '../../shared/products/gate-spectrum.js';
 import type { GateSignal } from './gate-signal.js';
 import { LOW_BEAM_DEG } from './spiky.js';
 

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { pulseCountOf } from '../../shared/formats/samples.js';
 import type { PulseBlock } from '../../shared/messaging/messages.generated.js';
 import { timeOfPulse } from '../../shared/messaging/validate.js';
+import { pulseCountOf } from '../../shared/radar-input/samples.js';
 import { readingAt } from '../../shared/stations/readings.js';
 import { type DwellPulses, storePulses } from './pages.js';
 

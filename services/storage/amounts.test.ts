@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { AMOUNT_PERIODS } from '../../shared/amounts/amounts.js';
+import { precipitationAmounts } from '../../shared/amounts/surface-samples.js';
 import { openDatabase } from '../../shared/database/open.js';
 import { readAmounts, readTotal } from '../../shared/database/read-amounts.js';
-import { AMOUNT_PERIODS } from '../../shared/products/amounts.js';
-import { precipitationAmounts } from '../../shared/products/surface-samples.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { profilesOf, START_US } from '../../test/support/radar.js';
 import { every, recordOf, turningToSnow } from '../../test/support/weather.js';

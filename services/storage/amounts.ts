@@ -1,7 +1,7 @@
+import { byPeriod } from '../../shared/amounts/amounts.js';
 import type { Session } from '../../shared/database/database.js';
 import { STORED_US, tallyDwells } from '../../shared/database/read-amounts.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
-import { byPeriod } from '../../shared/products/amounts.js';
 import { formatTime } from '../../shared/time.js';
 
 /** Works out afresh the amounts of the ten minutes from `timeUs`, and of the periods beside them. */

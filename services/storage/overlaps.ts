@@ -1,7 +1,7 @@
 import type { Session } from '../../shared/database/database.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
-import { LIVE_STREAM_PREFIX } from '../../shared/formats/reading.js';
 import type { Dwell } from '../../shared/messaging/messages.generated.js';
+import { LIVE_STREAM_PREFIX } from '../../shared/radar-input/reading.js';
 import { formatTime } from '../../shared/time.js';
 
 /** The parts of one dwell lie this close in time, even if the radar's clock was set meanwhile. */

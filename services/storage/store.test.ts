@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { openDatabase } from '../../shared/database/open.js';
+import { SCALAR_COLUMNS, scalarRow } from '../../shared/gate-values/gate-rows.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
-import { SCALAR_COLUMNS, scalarRow } from '../../shared/products/gate-rows.js';
 import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
 import { recordingContext } from '../../test/support/context.js';
 import { scratchFolder } from '../../test/support/processes.js';

@@ -1,10 +1,10 @@
 import type { Database, Session } from '../../shared/database/database.js';
+import { GROUND_BAND, phaseInBand, rainRateInBand, surfaceOf } from '../../shared/gate-values/band.js';
+import { NUMERIC_FIELDS, published } from '../../shared/gate-values/gate-fields.js';
+import { type ScalarRow, scalarRow } from '../../shared/gate-values/gate-rows.js';
 import { byGate } from '../../shared/messaging/columns.js';
 import type { Alert, DwellProfile } from '../../shared/messaging/messages.generated.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
-import { GROUND_BAND, phaseInBand, rainRateInBand, surfaceOf } from '../../shared/products/band.js';
-import { NUMERIC_FIELDS, published } from '../../shared/products/gate-fields.js';
-import { type ScalarRow, scalarRow } from '../../shared/products/gate-rows.js';
 import { formatTime } from '../../shared/time.js';
 import { dayOf, openDay } from './days.js';
 import { findOverlapped } from './overlaps.js';

@@ -1,13 +1,14 @@
 import { solveSymmetric } from '../../shared/dsp/cholesky.js';
 import { floats } from '../../shared/dsp/floats.js';
 import { dot, rotated, sum } from '../../shared/dsp/statistics.js';
-import { type Fitter, fitterOf } from '../../shared/kernel/fitter.js';
+import { fluctuationsOfGate, modelOfGate } from '../../shared/gate-values/gate-spectrum.js';
+import { fitterOf } from '../../shared/kernel/fitter.js';
 import type { DwellSignals } from '../../shared/messaging/messages.generated.js';
 import { asOne, type EchoModel } from '../../shared/physics/echo-model.js';
+import type { Fitter } from '../../shared/physics/fitter.js';
 import { mirrored } from '../../shared/physics/forward-model.js';
 import { CELLS_PER_BIN, gaussiansOnGrid } from '../../shared/physics/free-form.js';
 import { naturalSteps } from '../../shared/physics/whittle.js';
-import { fluctuationsOfGate, modelOfGate } from '../../shared/products/gate-spectrum.js';
 import { momentsOfDensity, trimmed } from './density.js';
 import type { Retrieval } from './retrieval.js';
 

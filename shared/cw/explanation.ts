@@ -1,5 +1,5 @@
+import { flagsOfGate } from '../gate-values/gate-fields.js';
 import type { DwellProfile } from '../messaging/messages.generated.js';
-import { flagsOfGate } from '../products/gate-fields.js';
 
 /** One sentence on why a CW module's dwell has its class. `ofPhase` is the clause that explains its phase. */
 export function explainModule(profile: DwellProfile, ofPhase: string): string {

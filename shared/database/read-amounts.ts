@@ -1,4 +1,3 @@
-import type { SurfaceWeather } from '../messaging/messages.generated.js';
 import {
   type Amount,
   amountBetween,
@@ -11,8 +10,9 @@ import {
   floorTo,
   PERIOD_US,
   type Tally,
-} from '../products/amounts.js';
-import { lengthOfDwellUs, MAX_STANDS_US, PACE_REACH_US, talliesOf } from '../products/surface-samples.js';
+} from '../amounts/amounts.js';
+import { lengthOfDwellUs, MAX_STANDS_US, PACE_REACH_US, talliesOf } from '../amounts/surface-samples.js';
+import type { SurfaceWeather } from '../messaging/messages.generated.js';
 import { formatTime } from '../time.js';
 import type { Database, Session } from './database.js';
 import { microsecondsOf } from './read-dwells.js';

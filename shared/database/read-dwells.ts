@@ -1,6 +1,6 @@
+import { type DwellTable, SCALAR_COLUMNS, type ScalarRow } from '../gate-values/gate-rows.js';
 import type { DwellProfile, RadarSettings } from '../messaging/messages.generated.js';
 import { TOPICS } from '../messaging/topics.js';
-import { type DwellTable, SCALAR_COLUMNS, type ScalarRow } from '../products/gate-rows.js';
 import { formatTime } from '../time.js';
 import type { Database } from './database.js';
 

@@ -1,21 +1,10 @@
-import { type EchoModel, expectedSpectrum } from '../physics/echo-model.js';
-import { type Fit, fitModel } from '../physics/fit.js';
+import { expectedSpectrum } from '../physics/echo-model.js';
+import { fitModel } from '../physics/fit.js';
+import type { Fitter } from '../physics/fitter.js';
 import { refineFreeForm } from '../physics/free-form.js';
 import { type Fluctuations, Likelihood } from '../physics/whittle.js';
 import { echoKernel } from './echo-kernel.js';
 import { KernelFitter } from './kernel-fitter.js';
-
-/** Holds models against one gate's fluctuation spectrum. shared/physics says how. */
-export interface Fitter {
-  readonly data: Fluctuations;
-  /** Bins 0 to size / 2. The next call of any fitter may overwrite them. */
-  spectrum(model: EchoModel): Float32Array;
-  momentSd(model: EchoModel): number;
-  /** Fisher's information, as `Likelihood.slope` gives it. */
-  information(model: EchoModel): Float64Array;
-  fit(start: EchoModel, maxIterations: number, costToBeat: number): Fit;
-  refine(cells: Float64Array, reference: number, floor: number, steps: number): void;
-}
 
 export function fitterOf(data: Fluctuations): Fitter {
   const kernel = echoKernel();

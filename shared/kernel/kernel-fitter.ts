@@ -2,9 +2,9 @@ import { floats } from '../dsp/floats.js';
 import { HANN_BINS_PER_VALUE } from '../dsp/welch.js';
 import type { EchoModel } from '../physics/echo-model.js';
 import type { Fit } from '../physics/fit.js';
+import type { Fitter } from '../physics/fitter.js';
 import { type Fluctuations, MOMENT_DEGREES } from '../physics/whittle.js';
 import { type EchoKernel, MAX_PARTS, ROW } from './echo-kernel.js';
-import type { Fitter } from './fitter.js';
 
 /** The fitter in WebAssembly SIMD. */
 export class KernelFitter implements Fitter {

@@ -5,7 +5,7 @@ import { spectraStage } from '../../services/spectra/index.js';
 import { recordingContext } from '../../test/support/context.js';
 import { eventually, scratchFolder } from '../../test/support/processes.js';
 import { blockOf, cut, settingsOf } from '../../test/support/radar.js';
-import { startStage } from '../runtime/service.js';
+import { startStage } from '../runtime/start-stage.js';
 import { handOverJournal } from './hand-over.js';
 import { MemoryTransport } from './memory-transport.js';
 import { TOPICS } from './topics.js';

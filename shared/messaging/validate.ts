@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { hasQuadrature, MODULE_DWELL } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
-import { bytesPerPulse } from '../formats/samples.js';
 import { LIMITS } from '../limits.js';
+import { bytesPerPulse } from '../radar-input/samples.js';
 import { MAX_BLOCK_READINGS, stationReadingSchema } from '../stations/readings.js';
 import { LATEST_US } from '../time.js';
 import {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { explainFileError, GorelikError } from '../errors.js';
-import { decodeText } from '../formats/text.js';
+import { decodeText } from '../files/text.js';
 
 /** The variable NAME, or the content of the file that NAME_FILE gives. A flag would show in the process list. */
 export function secretOf(name: string): string | undefined {

@@ -1,9 +1,6 @@
-import type { RadarMessage } from '../messaging/topics.js';
 import type { Transport } from '../messaging/transport.js';
 import type { Logger } from './logger.js';
 import type { Metrics } from './metrics.js';
-import type { Stage } from './stage.js';
-import { StageReader } from './stage-reader.js';
 
 export interface ServiceContext {
   transport: Transport;
@@ -20,30 +17,4 @@ export interface Service {
   isReady(): boolean | Promise<boolean>;
   /** Finishes the work in hand. */
   stop(): Promise<void>;
-}
-
-/** Gives a stage its consuming, producing, committing, dead letters and metrics. */
-export async function startStage<In extends RadarMessage, Out extends RadarMessage>(
-  stage: Stage<In, Out>,
-  context: ServiceContext,
-): Promise<Service> {
-  const topics = stage.inputs.map(({ name }) => name);
-  for (const topic of topics) context.metrics.consumed.inc({ service: stage.name, topic }, 0);
-  // A series that starts at its first event shows no increase for it.
-  for (const code of ['bad_message', 'bad_block', 'unknown_schema', 'too_large', 'internal'])
-    context.metrics.deadLetters.inc({ service: stage.name, code }, 0);
-  const subscription = await context.transport.subscribe({
-    group: stage.name,
-    topics,
-    isResumable: stage.isResumable ?? false,
-    reportLag: (lag) => {
-      context.metrics.watchLag(stage.name, lag);
-    },
-    open: (topic, partition, committed) =>
-      new StageReader(stage, { topic: stage.inputs[topics.indexOf(topic)], partition }, committed, context),
-    crashed: (error) => {
-      context.crashed(stage.name, error);
-    },
-  });
-  return { name: stage.name, isReady: () => subscription.isReady(), stop: () => subscription.stop() };
 }

@@ -1,7 +1,7 @@
-import type { Reading, Readings } from '../formats/reading.js';
-import { pulseCountOf } from '../formats/samples.js';
 import type { StationReading } from '../messaging/messages.generated.js';
 import { timeOfPulse } from '../messaging/validate.js';
+import type { Reading, Readings } from '../radar-input/reading.js';
+import { pulseCountOf } from '../radar-input/samples.js';
 import { formatTime } from '../time.js';
 import { MAX_BLOCK_READINGS, readingAt } from './readings.js';
 

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import { blameFile, GorelikError, messageOf } from '../errors.js';
-import { encodingOf } from '../formats/text.js';
+import { encodingOf } from '../files/text.js';
 import type { StationReading } from '../messaging/messages.generated.js';
 import { readStationTable } from './station-table.js';
 

@@ -3,7 +3,7 @@ import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SERVICE_NAMES } from '../../cli/commands/serve.js';
-import { INGEST_CONTENT_TYPE, INGEST_PATHS } from '../../shared/formats/ingest-body.js';
+import { INGEST_CONTENT_TYPE, INGEST_PATHS } from '../../shared/ingest-protocol/body.js';
 import { createDatabase } from '../support/database.js';
 import { launch, uniqueName } from '../support/processes.js';
 import { cut } from '../support/radar.js';

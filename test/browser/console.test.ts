@@ -4,9 +4,9 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, inject, test } from 'vitest';
 import { freePorts } from '../../infra/free-ports.js';
-import { toParcel } from '../../shared/formats/ingest-body.js';
-import { postToIngest } from '../../shared/formats/ingest-client.js';
-import { writeSigmf } from '../../shared/recordings/write-sigmf.js';
+import { writeSigmf } from '../../shared/file-writers/sigmf.js';
+import { toParcel } from '../../shared/ingest-protocol/body.js';
+import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { eventually, gorelik, launch, scratchFolder } from '../support/processes.js';
 import { HOSTILE_NAME, turningToSnow } from '../support/weather.js';
 

@@ -39,7 +39,7 @@ test("the Dockerfile's steps, in clean folders, give a gorelik that works withou
     'shared/messaging/kafka-transport.js',
     'shared/database/server.js',
     'services/edge/index.js',
-    'shared/recordings/mrr-pro.js',
+    'shared/file-readers/mrr/mrr-pro.js',
   ];
   const script = `${modules.map((path) => `await import('./dist/${path}');`).join('')} const { openDatabase } = await import('./dist/shared/database/open.js'); await (await openDatabase({ folder: 'db' })).close(); console.log('migrated')`;
   expect(await runTool('node', ['--input-type=module', '-e', script], { cwd: stages[1] })).toBe('migrated\n');

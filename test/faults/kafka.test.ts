@@ -4,7 +4,7 @@ import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test, vi
 import { createKafka } from '../../shared/messaging/kafka-client.js';
 import { KafkaTransport } from '../../shared/messaging/kafka-transport.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
-import { startStage } from '../../shared/runtime/service.js';
+import { startStage } from '../../shared/runtime/start-stage.js';
 import { recordingContext } from '../support/context.js';
 import { eventually, uniqueName } from '../support/processes.js';
 

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
-import { hostServices } from '../../shared/runtime/host.js';
-import { toParcel } from '../../shared/formats/ingest-body.js';
-import { postToIngest } from '../../shared/formats/ingest-client.js';
+import { toParcel } from '../../shared/ingest-protocol/body.js';
+import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
+import { hostServices } from '../../shared/runtime/host.js';
 import { simulate } from '../../shared/simulation/simulate.js';
 import { recordingContext } from '../support/context.js';
 import { createDatabase } from '../support/database.js';

@@ -4,10 +4,10 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { Spool } from '../../services/edge/spool.js';
 import { openEmbedded } from '../../shared/database/embedded.js';
 import { migrate } from '../../shared/database/migrate.js';
-import { decodePulses, toParcel } from '../../shared/formats/ingest-body.js';
+import { fullRow } from '../../shared/gate-values/gate-rows.js';
+import { decodePulses, toParcel } from '../../shared/ingest-protocol/body.js';
 import { radarOf, TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
-import { fullRow } from '../../shared/products/gate-rows.js';
 import { edgeContext } from '../support/context.js';
 import { scratchFolder } from '../support/processes.js';
 

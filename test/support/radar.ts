@@ -1,7 +1,7 @@
 import { processReadings } from '../../library/pipeline.js';
-import { bytesPerPulse, pulseCountOf } from '../../shared/formats/samples.js';
+import { fullRow } from '../../shared/gate-values/gate-rows.js';
 import { settingsSchema } from '../../shared/messaging/settings.js';
-import { fullRow } from '../../shared/products/gate-rows.js';
+import { bytesPerPulse, pulseCountOf } from '../../shared/radar-input/samples.js';
 import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
 import { simulateField } from '../../shared/simulation/simulate.js';
 

@@ -1,5 +1,5 @@
-import { swapToHost, viewAsSamples } from '../../shared/formats/samples.js';
-import { readRecording } from '../../shared/recordings/open.js';
+import { readRecording } from '../../shared/file-readers/open.js';
+import { swapToHost, viewAsSamples } from '../../shared/radar-input/samples.js';
 import { collect } from './radar.js';
 
 /** All that a file of bare samples lacks, but for its gates. */

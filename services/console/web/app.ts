@@ -1,4 +1,4 @@
-import type { ReportRadar } from '../../../shared/products/views.js';
+import type { ReportRadar } from '../../../shared/console-views/views.js';
 import { alertsView } from './alerts-view.js';
 import { element } from './dom.js';
 import { networkView } from './network-view.js';

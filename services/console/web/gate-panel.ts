@@ -1,5 +1,5 @@
 import { interpolateViridis } from 'd3-scale-chromatic';
-import type { GateView, SpectrogramView } from '../../../shared/products/views.js';
+import type { GateView, SpectrogramView } from '../../../shared/console-views/views.js';
 import { element, note } from './dom.js';
 import { move } from './place.js';
 import { type Axis, colourBar, edgesOf, fillCell, INK, Plot, strokeLine, swatch } from './plot.js';

@@ -1,4 +1,4 @@
-import type { RadarView, RecentView } from '../../../shared/products/views.js';
+import type { RadarView, RecentView } from '../../../shared/console-views/views.js';
 import { element, note, refill, table } from './dom.js';
 import { BLANK, KIND_COLOURS } from './kinds.js';
 import { currentPlace, linkTo, move } from './place.js';

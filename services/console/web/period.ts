@@ -1,4 +1,4 @@
-import type { ColumnView } from '../../../shared/products/views.js';
+import type { ColumnView } from '../../../shared/console-views/views.js';
 import { move } from './place.js';
 import type { Axis, Plot } from './plot.js';
 

@@ -1,4 +1,4 @@
-import type { ColumnView, RadarView } from '../../../shared/products/views.js';
+import type { ColumnView, RadarView } from '../../../shared/console-views/views.js';
 import { button, element, note } from './dom.js';
 import { GatePanel } from './gate-panel.js';
 import type { Window } from './period.js';

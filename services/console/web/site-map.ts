@@ -1,4 +1,4 @@
-import type { RadarView } from '../../../shared/products/views.js';
+import type { RadarView } from '../../../shared/console-views/views.js';
 import { type BaseMap, baseMapAround, type LonLat } from './base-map.js';
 import { button, element } from './dom.js';
 import { BLANK, KIND_COLOURS, kindsAmong } from './kinds.js';

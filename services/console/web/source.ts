@@ -3,7 +3,7 @@ import {
   amountBetween,
   type AmountPeriod,
   amountRows,
-} from '../../../shared/products/amounts.js';
+} from '../../../shared/amounts/amounts.js';
 import type {
   AlertView,
   ColumnView,
@@ -12,7 +12,7 @@ import type {
   RecentView,
   ReportRadar,
   SpectrogramView,
-} from '../../../shared/products/views.js';
+} from '../../../shared/console-views/views.js';
 
 /** Where the plots' data come from. Null is a moment without spectra. */
 export interface Source {

@@ -5,7 +5,7 @@ import {
   interpolateYlGnBu,
   interpolateYlOrRd,
 } from 'd3-scale-chromatic';
-import type { ColumnView } from '../../../shared/products/views.js';
+import type { ColumnView } from '../../../shared/console-views/views.js';
 import { BLANK, KIND_COLOURS, kindsAmong } from './kinds.js';
 import { lineOf, listenToPointer, spansOf, timeAxis, type Window } from './period.js';
 import { move } from './place.js';

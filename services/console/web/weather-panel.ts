@@ -1,9 +1,4 @@
-import {
-  type Amount,
-  type AmountPeriod,
-  FALLING_KINDS,
-  PERIOD_US,
-} from '../../../shared/products/amounts.js';
+import { type Amount, type AmountPeriod, FALLING_KINDS, PERIOD_US } from '../../../shared/amounts/amounts.js';
 import { element } from './dom.js';
 import { BLANK, KIND_COLOURS, kindsAmong } from './kinds.js';
 import { lineOf, listenToPointer, spansOf, timeAxis, type Window } from './period.js';

@@ -1,4 +1,4 @@
-import type { RadarView } from '../../../shared/products/views.js';
+import type { RadarView } from '../../../shared/console-views/views.js';
 
 const NAMES: Partial<Record<string, string>> = { rain_snow: 'rain with snow', none: 'no echo' };
 

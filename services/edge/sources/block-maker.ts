@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { LIVE_STREAM_PREFIX } from '../../../shared/formats/reading.js';
-import { bytesPerPulse } from '../../../shared/formats/samples.js';
+import { BLOCK_BYTES } from '../../../shared/file-readers/pulse-runs.js';
 import type { PulseBlock } from '../../../shared/messaging/messages.generated.js';
-import { BLOCK_BYTES } from '../../../shared/recordings/pulse-runs.js';
+import { LIVE_STREAM_PREFIX } from '../../../shared/radar-input/reading.js';
+import { bytesPerPulse } from '../../../shared/radar-input/samples.js';
 import type { EdgeMetrics } from '../../../shared/runtime/metrics.js';
 import type { Frame } from '../framer.js';
 import { StreamClock } from '../stream-clock.js';

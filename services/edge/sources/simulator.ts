@@ -1,7 +1,7 @@
 import { hasQuadrature, isModule } from '../../../shared/cw/settings.js';
 import type { PulseBlock } from '../../../shared/messaging/messages.generated.js';
-import { paced } from '../../../shared/recordings/paced.js';
-import { type Resolved, resolveDescription } from '../../../shared/recordings/resolve.js';
+import { paced } from '../../../shared/radar-input/paced.js';
+import { type Resolved, resolveDescription } from '../../../shared/radar-input/resolve.js';
 import { groundOf, simulateModule, USUAL_RIG } from '../../../shared/simulation/cw.js';
 import { type Scene, simulate } from '../../../shared/simulation/simulate.js';
 import { type EdgeConfig, keyOf } from '../config.js';

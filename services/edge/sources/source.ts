@@ -1,4 +1,4 @@
-import type { Reading } from '../../../shared/formats/reading.js';
+import type { Reading } from '../../../shared/radar-input/reading.js';
 import type { Logger } from '../../../shared/runtime/logger.js';
 import type { EdgeMetrics } from '../../../shared/runtime/metrics.js';
 

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { resolveDescription } from '../../../shared/recordings/resolve.js';
-import type { WavFormat } from '../../../shared/recordings/wav/format.js';
-import { layoutOf, type WavLayout } from '../../../shared/recordings/wav/layout.js';
-import { WavStream } from '../../../shared/recordings/wav/stream.js';
+import type { WavFormat } from '../../../shared/file-readers/wav/format.js';
+import { layoutOf, type WavLayout } from '../../../shared/file-readers/wav/layout.js';
+import { WavStream } from '../../../shared/file-readers/wav/stream.js';
+import { resolveDescription } from '../../../shared/radar-input/resolve.js';
 import { type EdgeConfig, keyOf } from '../config.js';
 import { BlockMaker } from './block-maker.js';
 import type { ByteSource } from './bytes.js';

@@ -1,8 +1,8 @@
 import { fft } from '../../../shared/dsp/fft.js';
 import { hannWindow } from '../../../shared/dsp/welch.js';
-import { channelCount } from '../../../shared/formats/samples.js';
 import type { RadarSettings } from '../../../shared/messaging/messages.generated.js';
 import { LawCurve } from '../../../shared/physics/law-curve.js';
+import { channelCount } from '../../../shared/radar-input/samples.js';
 import { type DwellPulses, receivedRuns } from '../pages.js';
 import { type ByLane, byLane, LANES, type Loops, type SampleMoments, type Series } from './loops.js';
 

@@ -1,0 +1,52 @@
+import { availableParallelism } from 'node:os';
+import type { Readings } from '../../shared/radar-input/reading.js';
+import { batchesOf } from './batches.js';
+import { ownLane, ThreadLane } from './lanes.js';
+import type { Product, Result } from './steps.js';
+
+/** A thread needs seconds to get up to speed, so a job is long if it has run this long and has this much left. */
+const LONG_JOB_MS = { done: 1000, left: 8000 };
+/** One thread reads, and cannot feed more. */
+const MAX_DEFAULT_THREADS = 16;
+
+/**
+ * Gives what `processReadings` does, in the same order, on `threads` threads. By default a job moves to
+ * all cores once it has proved long.
+ */
+export async function* processInThreads<Wanted extends Product>(
+  readings: Readings,
+  product: Wanted,
+  { threads, shareRead }: { threads: number | undefined; shareRead: () => number },
+): AsyncGenerator<Result<Wanted>> {
+  const count = threads ?? Math.min(availableParallelism(), MAX_DEFAULT_THREADS);
+  const startedMs = performance.now();
+  const isLong = (): boolean => {
+    const doneMs = performance.now() - startedMs;
+    return doneMs > LONG_JOB_MS.done && doneMs * (1 / shareRead() - 1) > LONG_JOB_MS.left;
+  };
+  const savedByRadar = new Map<string, Promise<unknown>>();
+  const lanes: ThreadLane[] = [];
+  const running: Promise<Result<Product>[]>[] = [];
+  const batches = batchesOf(readings);
+  let failure: { error: unknown } | undefined;
+  try {
+    for (let turn = 0; ; turn++) {
+      const next = await batches.next().catch((error: unknown) => void (failure = { error }));
+      if (!next || next.done) break;
+      const isShared = count > 1 && (threads !== undefined || lanes.length > 0 || isLong());
+      const lane = isShared ? (lanes[turn % count] ??= new ThreadLane(product)) : ownLane(product);
+      // A lane is free once the oldest batch is done, and gets its next before those results are written.
+      const done = running.length >= (isShared ? count : 1) ? await running.shift() : [];
+      const { radar } = next.value;
+      const before = savedByRadar.get(radar) ?? Promise.resolve(null);
+      savedByRadar.set(radar, new Promise((save) => running.push(lane.run(next.value, before, save))));
+      // A failure is met in its turn.
+      running.at(-1)?.catch(() => undefined);
+      yield* done as Result<Wanted>[];
+    }
+    for (const results of running) yield* (await results) as Result<Wanted>[];
+    if (failure) throw failure.error;
+  } finally {
+    await Promise.all([batches.return(undefined), ...Object.values(lanes).map((lane) => lane.close())]);
+  }
+}

@@ -1,0 +1,77 @@
+import { z } from 'zod';
+import { hasQuadrature } from '../cw/settings.js';
+import { GorelikError } from '../errors.js';
+import { type ByteRange, readBytes } from '../files/byte-range.js';
+import { SAMPLE_FORMAT_SYMBOLS, type SampleFormat } from '../messaging/messages.generated.js';
+import { integerIn, oneOf, parseOrExplain } from '../messaging/settings.js';
+import { type Description, flagOf } from '../radar-input/description.js';
+import {
+  type Claims,
+  IDENTIFYING_BYTES,
+  resolveDescription,
+  streamIdOf,
+  tidiedDetector,
+} from '../radar-input/resolve.js';
+import { bytesPerPulse } from '../radar-input/samples.js';
+import { type BlockHeader, readPulseRuns } from './pulse-runs.js';
+import type { ReadContext, Recording } from './recording.js';
+
+const layoutSchema = z.object({
+  sampleFormat: oneOf(SAMPLE_FORMAT_SYMBOLS),
+  headerBytes: integerIn(0, Number.MAX_SAFE_INTEGER).default(0),
+});
+
+/** Reads a file that is pulses and nothing else, as its user describes it. */
+export async function* readHeaderless(file: ByteRange, context: ReadContext): Recording {
+  const { sampleFormat, headerBytes } = parseOrExplain(
+    layoutSchema,
+    context.description,
+    'bad_settings',
+    (key) => flagOf(key as keyof Description),
+  );
+  const data = { ...file, start: file.start + headerBytes, length: Math.max(0, file.length - headerBytes) };
+  const header = await describeSamples(data, sampleFormat, {}, context);
+  const pulses = countPulses(data.length, bytesPerPulse(header.settings, sampleFormat), context.warn);
+  yield* readPulseRuns(data, [{ ...header, byteOffset: 0, pulses }], context);
+}
+
+/** The first block's header for a file that says nothing of its radar, beyond `claims`. */
+export async function describeSamples(
+  data: ByteRange,
+  sampleFormat: SampleFormat,
+  claims: Claims,
+  { name, description, warn }: ReadContext,
+): Promise<BlockHeader> {
+  const { radar, settings, startUs } = resolveDescription({ radar: name, ...claims }, description);
+  if (startUs === null) warn('no --start, so times count from 1970');
+  const clockTimeUs = startUs ?? 0;
+  const stream = streamIdOf([settings, clockTimeUs], await readBytes(data, 0, IDENTIFYING_BYTES));
+  return { radar, stream, firstPulse: 0, clockPulse: 0, clockTimeUs, settings, sampleFormat };
+}
+
+/** The gates of a table of pulses by `columns`. I/Q takes two columns for each. */
+export function gatesOfColumns(
+  columns: number,
+  { detector, gateCount }: Description,
+  maxGates: number,
+): number {
+  const gates = hasQuadrature({ detector: tidiedDetector(detector) }) ? columns / 2 : columns;
+  const refuse = (reason: string): never => {
+    throw new GorelikError('bad_recording', `it has ${columns} columns of samples, ${reason}`);
+  };
+  if (!Number.isInteger(gates)) refuse('and I/Q needs two for each gate');
+  if (gates > maxGates) refuse(`and the limit is ${maxGates} gates; each row must be one pulse`);
+  if (gateCount !== undefined && gateCount !== gates) refuse(`which does not fit --gates ${gateCount}`);
+  return gates;
+}
+
+export function countPulses(bytes: number, pulseBytes: number, warn: (message: string) => void): number {
+  if (bytes < pulseBytes)
+    throw new GorelikError(
+      'bad_recording',
+      `its ${bytes} bytes of samples hold no whole pulse of ${pulseBytes}`,
+    );
+  if (bytes % pulseBytes)
+    warn(`the last pulse is cut off: ignored ${bytes % pulseBytes} of its ${pulseBytes} bytes`);
+  return Math.floor(bytes / pulseBytes);
+}

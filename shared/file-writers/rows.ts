@@ -1,0 +1,42 @@
+import { stringify } from 'csv-stringify/sync';
+import { type DwellTable, flagsOfRow, fullRow, SCALAR_COLUMNS } from '../gate-values/gate-rows.js';
+import { byGate } from '../messaging/columns.js';
+
+/** The formats with a line for each gate, in which one dwell's text depends on no other's. */
+export const ROW_FORMATS = {
+  jsonl: { header: '', textOf: jsonLines },
+  csv: { header: `${SCALAR_COLUMNS.join()}\n`, textOf: csvLines },
+};
+
+export type RowFormat = keyof typeof ROW_FORMATS;
+
+function jsonLines(table: DwellTable): string {
+  return byGate(table.settings, (gate) => `${JSON.stringify(jsonRow(table, gate))}\n`).join('');
+}
+
+function jsonRow({ profile, rowOf }: DwellTable, gate: number): object {
+  const row = rowOf(gate);
+  if (profile) return fullRow(profile, gate, row);
+  return {
+    ...row,
+    flags: flagsOfRow(row),
+    populations: null,
+    relative: null,
+    absolute: null,
+    drop_sizes: null,
+  };
+}
+
+/** A spreadsheet would run a radar's name as a formula. Negative numbers must stay numbers, so this is for text alone. */
+export function csvCellOf(text: string): string {
+  return stringify([[text.replace(/^\s*[=+\-@＝＋－＠]/, "'$&")]], { eof: false });
+}
+
+function csvLines(table: DwellTable): string {
+  const radar = csvCellOf(table.radar);
+  // No other cell can hold anything that needs quotes.
+  return byGate(table.settings, (gate) => {
+    const row = table.rowOf(gate);
+    return `${SCALAR_COLUMNS.map((name) => (name === 'radar' ? radar : row[name])).join()}\n`;
+  }).join('');
+}

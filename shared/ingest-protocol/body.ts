@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import { GorelikError, messageOf } from '../errors.js';
+import type { PulseBlock } from '../messaging/messages.generated.js';
+import { parseOrExplain } from '../messaging/settings.js';
+import { blockHeaderSchema, checkPulseBlock } from '../messaging/validate.js';
+import {
+  checkRecordSize,
+  type InstrumentRecord,
+  type Reading,
+  recordHeaderSchema,
+} from '../radar-input/reading.js';
+import { pulseCountOf } from '../radar-input/samples.js';
+
+// The body of a request to ingest: one line of JSON, then the numbers. A client needs no Avro.
+
+export const INGEST_PATHS = { pulses: '/v1/pulses', spectra: '/v1/spectra' };
+export const INGEST_CONTENT_TYPE = 'application/octet-stream';
+export const MAX_HEADER_BYTES = 8192;
+
+const NEWER_KEYS = ['receiver', 'stcDb', 'station'];
+
+/** A reading, ready to be posted. */
+export interface Parcel {
+  kind: keyof typeof INGEST_PATHS;
+  /** Pulses, or 1 for an instrument's record. */
+  count: number;
+  body: Buffer;
+}
+
+const pulsesSchema = z.strictObject({
+  ...blockHeaderSchema.shape,
+  clockPulse: blockHeaderSchema.shape.clockPulse.optional(),
+});
+
+export function toParcel(reading: Reading): Parcel {
+  const bodyOf = (header: object, numbers: Uint8Array): Buffer =>
+    Buffer.concat([Buffer.from(`${JSON.stringify(header, withoutUnusedKeys)}\n`), numbers]);
+  if ('samples' in reading) {
+    const { samples, ...header } = reading;
+    return { kind: 'pulses', count: pulseCountOf(reading), body: bodyOf(header, samples) };
+  }
+  const { power, ...header } = reading;
+  return {
+    kind: 'spectra',
+    count: 1,
+    body: bodyOf(header, new Uint8Array(power.buffer, power.byteOffset, power.byteLength)),
+  };
+}
+
+/** The first release's ingest refuses keys that it does not know, and its refusal would cost an edge the block. */
+function withoutUnusedKeys(key: string, value: unknown): unknown {
+  return value === null && NEWER_KEYS.includes(key) ? undefined : value;
+}
+
+export function decodePulses(body: Buffer): PulseBlock {
+  const [header, samples] = split(body, pulsesSchema);
+  const block = { ...header, clockPulse: header.clockPulse ?? header.firstPulse, samples };
+  checkPulseBlock(block);
+  return block;
+}
+
+export function decodeRecord(body: Buffer): InstrumentRecord {
+  const [header, numbers] = split(body, recordHeaderSchema);
+  checkRecordSize(header.settings, numbers.length);
+  return { ...header, power: new Float32Array(new Uint8Array(numbers).buffer) };
+}
+
+function split<Header>(body: Buffer, schema: z.ZodType<Header>): [Header, Buffer] {
+  const lineEnd = body.subarray(0, MAX_HEADER_BYTES).indexOf('\n');
+  if (lineEnd < 0) {
+    throw new GorelikError(
+      'bad_block',
+      `the body must start with one line of JSON, ended by a line feed within ${MAX_HEADER_BYTES} bytes`,
+    );
+  }
+  let json: unknown;
+  try {
+    json = JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(body.subarray(0, lineEnd)));
+  } catch (cause) {
+    throw new GorelikError('bad_block', `the first line is not JSON in UTF-8: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+  return [parseOrExplain(schema, json, 'bad_block'), body.subarray(lineEnd + 1)];
+}

@@ -1,0 +1,15 @@
+import type { EchoModel } from './echo-model.js';
+import type { Fit } from './fit.js';
+import type { Fluctuations } from './whittle.js';
+
+/** Holds models against one gate's fluctuation spectrum. */
+export interface Fitter {
+  readonly data: Fluctuations;
+  /** Bins 0 to size / 2. The next call of any fitter may overwrite them. */
+  spectrum(model: EchoModel): Float32Array;
+  momentSd(model: EchoModel): number;
+  /** Fisher's information, as `Likelihood.slope` gives it. */
+  information(model: EchoModel): Float64Array;
+  fit(start: EchoModel, maxIterations: number, costToBeat: number): Fit;
+  refine(cells: Float64Array, reference: number, floor: number, steps: number): void;
+}
