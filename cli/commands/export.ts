@@ -1,7 +1,4 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Command } from 'commander';
-import { GorelikError } from '../../shared/errors.js';
 import { amountsOption } from '../amounts-flag.js';
 import { addDatabaseFlags, type DatabaseFlags, databaseOf } from '../connections.js';
 import type { ExportOptions } from '../export.js';
@@ -24,14 +21,9 @@ export function defineExport(program: Command): void {
     );
   addDatabaseFlags(addOutputFlags(command)).action(async (flags: DatabaseFlags & ExportOptions) => {
     exitOnInterrupt();
-    const { openDatabase } = await import('../../shared/database/open.js');
+    const { reachDatabase } = await import('../../shared/database/open.js');
     const { exportStored } = await import('../export.js');
-    if (!flags.databaseUrl && !existsSync(join(flags.dataDir, 'postgres')))
-      throw new GorelikError(
-        'not_found',
-        `${flags.dataDir} holds no database; give --data-dir or --database-url`,
-      );
-    const database = await openDatabase(databaseOf(flags), { mustExist: true });
+    const database = await reachDatabase(databaseOf(flags));
     try {
       await exportStored(database, flags);
     } finally {

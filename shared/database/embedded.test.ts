@@ -1,9 +1,11 @@
 import fs, { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { scratchFolder } from '../../test/support/processes.js';
-import { openDatabase } from './open.js';
+import { lendDatabase } from './lending.js';
+import { openDatabase, reachDatabase } from './open.js';
 
 // One folder for all, in this order, since making a database takes seconds.
 const folder = scratchFolder(afterAll);
@@ -43,6 +45,40 @@ test('the log is checkpointed and dead rows are cleared while the database is op
       written,
     ),
   ).toEqual([{ is_checkpointed: true, bytes: 0 }]);
+});
+
+test('a command uses the database that a server holds, and cannot hold the server up', async () => {
+  const database = await openDatabase({ folder });
+  onTestFinished(() => database.close());
+  const stop = await lendDatabase(database, folder, 100);
+  const borrowed = await reachDatabase({ folder });
+  const add = (session, radar) => session.query('INSERT INTO stale_summaries VALUES ($1, now())', [radar]);
+  const radars = () => database.transaction((session) => session.query('SELECT radar FROM stale_summaries'));
+
+  const values = (session) =>
+    session.query(`SELECT $1::bytea AS bytes, $2::real[] AS numbers, 'epoch'::timestamptz AS time`, [
+      Buffer.from([0, 255]),
+      [1.5, null],
+    ]);
+  expect(await borrowed.transaction(values)).toEqual(await database.transaction(values));
+  const twice = borrowed.transaction((session) => Promise.all([add(session, 'x'), add(session, 'x')]));
+  await expect(twice).rejects.toMatchObject({ code: '23505' });
+
+  let attempts = 0;
+  await borrowed.transaction(async (session) => {
+    await add(session, 'slow');
+    // This would wait for ever if the command kept its turn.
+    if (++attempts === 1) expect(await radars()).toEqual([]);
+  });
+  expect([attempts > 1, await radars()]).toEqual([true, [{ radar: 'slow' }]]);
+  const alwaysSlow = borrowed.transaction((session) => add(session, 'never').then(() => sleep(150)));
+  await expect(alwaysSlow).rejects.toThrow(/too busy/);
+
+  await database.transaction((session) => session.query('UPDATE schema_migrations SET version = -version'));
+  await expect(reachDatabase({ folder })).rejects.toThrow(/older gorelik; restart/);
+  await database.transaction((session) => session.query('UPDATE schema_migrations SET version = -version'));
+  await stop();
+  await expect(borrowed.transaction(values)).rejects.toThrow(/server stopped/);
 });
 
 /** PGlite calls Node's file system through these. */

@@ -6,10 +6,13 @@ import type { Database } from './database.js';
 /** Any number, as long as every replica takes the same one. */
 const MIGRATION_LOCK = 1961;
 
-/** Applies the numbered migrations that the database lacks, all or none. `mustExist` refuses to start from nothing. */
+/**
+ * Applies the numbered migrations that the database lacks, all or none. `mustExist` refuses to start from
+ * nothing, and `isBorrowed` to change the tables under the server that has them open.
+ */
 export async function migrate(
   database: Database,
-  { mustExist = false, folder = packagePath('shared', 'database', 'migrations') } = {},
+  { mustExist = false, isBorrowed = false, folder = packagePath('shared', 'database', 'migrations') } = {},
 ): Promise<void> {
   const files = readdirSync(folder)
     .filter((file) => /^\d{4}-.+\.sql$/.test(file))
@@ -33,6 +36,8 @@ export async function migrate(
       );
     }
     for (const file of files.filter((name) => parseInt(name) > version)) {
+      if (isBorrowed)
+        throw new GorelikError('unavailable', 'the running server is an older gorelik; restart it first');
       await session.script(readFileSync(`${folder}/${file}`, 'utf8'));
       await session.query('INSERT INTO schema_migrations (version, name) VALUES ($1, $2)', [
         parseInt(file),

@@ -1,10 +1,18 @@
-import { GorelikError, messageOf } from '../errors.js';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { explainFileError, GorelikError, messageOf } from '../errors.js';
+import { FolderInUse } from '../runtime/lock-folder.js';
 import type { Logger } from '../runtime/logger.js';
 import { retry } from '../runtime/retry.js';
 import type { Database } from './database.js';
+import { borrowDatabase, lendDatabase } from './lending.js';
 import { migrate } from './migrate.js';
 
 export type DatabaseLocation = { url: string } | { folder: string };
+
+/** A server holds its folder for a moment before it answers, and after. */
+const STARTING_MS = 10_000;
 
 /** Opens a server or an embedded database, loading only the driver that it needs, and migrates it. */
 export async function openDatabase(
@@ -28,15 +36,57 @@ export async function openDatabase(
   }
 }
 
-/** Waits for a server that is down, as it may be at any restart. A wrong setting is still an error. */
-export function waitForDatabase(location: DatabaseLocation, logger: Logger): Promise<Database> {
-  return retry(
+/** For a command: a database that exists already, be it on a server, at rest, or open in a running gorelik. */
+export async function reachDatabase(location: DatabaseLocation): Promise<Database> {
+  if ('url' in location) return openDatabase(location, { mustExist: true });
+  return whenFree(async () => {
+    const borrowed = await borrowDatabase(location.folder);
+    if (borrowed) return migrate(borrowed, { isBorrowed: true }).then(() => borrowed);
+    expectDatabaseIn(location.folder);
+    return openDatabase(location, { mustExist: true });
+  });
+}
+
+export function expectDatabaseIn(folder: string): void {
+  if (!existsSync(join(folder, 'postgres')))
+    throw new GorelikError('not_found', `${folder} holds no database; give --data-dir or --database-url`);
+}
+
+/** Tries again for a while if the folder is held by a process that does not answer. */
+export async function whenFree<Result>(attempt: () => Promise<Result>): Promise<Result> {
+  for (const endMs = performance.now() + STARTING_MS; ; await sleep(250)) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!(error instanceof FolderInUse) || performance.now() > endMs) throw error;
+    }
+  }
+}
+
+/**
+ * For a service. Waits for a server that is down, as it may be at any restart; a wrong setting is still an
+ * error. An embedded database is shared with commands until it is closed.
+ */
+export async function waitForDatabase(location: DatabaseLocation, logger: Logger): Promise<Database> {
+  const database = await retry(
     () => openDatabase(location),
     (error) => {
       if (!('url' in location && mayPass((error as Error).cause))) throw error;
       logger.warn({ cause: messageOf(error) }, 'waiting for PostgreSQL');
     },
   );
+  if ('url' in location) return database;
+  const stopLending = await lendDatabase(database, location.folder).catch((error: unknown) => {
+    const cause = messageOf(explainFileError(error));
+    logger.warn({ cause }, 'commands cannot reach the database while this server runs');
+  });
+  return {
+    ...database,
+    async close() {
+      await stopLending?.();
+      await database.close();
+    },
+  };
 }
 
 function mayPass(cause: unknown): boolean {

@@ -2,6 +2,8 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { GorelikError } from '../errors.js';
 
+export class FolderInUse extends GorelikError {}
+
 /** Makes the folder, keeps other processes out of it, and returns what lets them in again. */
 export function lockFolder(folder: string, setting: string): () => void {
   mkdirSync(folder, { recursive: true });
@@ -14,7 +16,7 @@ export function lockFolder(folder: string, setting: string): () => void {
     const [pid, birth] = readFileSync(lockFile, 'utf8').split('\n');
     const owner = Number(pid);
     if (owner > 0 && owner !== process.pid && isRunning(owner) && birthOf(owner) === birth)
-      throw new GorelikError(
+      throw new FolderInUse(
         'unavailable',
         `${folder} is in use by process ${owner}; stop that first, or for separate data choose another ${setting}`,
       );
