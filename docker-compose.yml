@@ -109,6 +109,7 @@ services:
       kafka: { condition: service_healthy }
       tokens: { condition: service_completed_successfully }
 
+  # The stages, as `npm run deployment` writes them.
   spectra:
     <<: *service
     command: [service, spectra]
@@ -124,6 +125,10 @@ services:
   phase-classifier:
     <<: *service
     command: [service, phase-classifier]
+
+  present-weather:
+    <<: *service
+    command: [service, present-weather]
 
   alerting:
     <<: *service

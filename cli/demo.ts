@@ -16,9 +16,8 @@ import { SCENES } from '../shared/simulation/scenes.js';
 import { type Scene, simulate } from '../shared/simulation/simulate.js';
 import { withStation } from '../shared/stations/stamp.js';
 import { formatTime } from '../shared/time.js';
-import { SERVICE_NAMES } from './commands/serve.js';
 import { replay } from './replay.js';
-import { type RunOptions, runServices } from './services.js';
+import { allServices, type RunOptions, runServices } from './services.js';
 
 const RADARS: {
   radar: string;
@@ -72,11 +71,13 @@ export function runDemo(options: RunOptions): Promise<void> {
     },
     '.',
   );
-  const downstream = SERVICE_NAMES.filter((name) => name !== 'ingest').map((name) =>
-    name === 'alerting' && !options.alerts
-      ? (context: ServiceContext) => startAlerting(context, usualRules)
-      : name,
-  );
+  const downstream = allServices(options)
+    .filter((name) => name !== 'ingest')
+    .map((name) =>
+      name === 'alerting' && !options.alerts
+        ? (context: ServiceContext) => startAlerting(context, usualRules)
+        : name,
+    );
   let consoleUrl = '';
   const reports = reportStage(() => {
     console.log(`\nOpen ${consoleUrl}/#view=radar&radar=${RADARS[0].radar} to watch rain turn to snow.\n`);
@@ -89,7 +90,6 @@ export function runDemo(options: RunOptions): Promise<void> {
         return startRadars(context, options, await historyToMakeS(await database(context)));
       },
       ...downstream,
-      'console',
       (context) => startStage(reports, context),
     ],
     options,

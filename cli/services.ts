@@ -1,48 +1,41 @@
+import { loadStage } from '../library/stage-code.js';
 import type { Database } from '../shared/database/database.js';
+import { type ServiceName, SERVICES, type StageEntry, stagesUpTo } from '../shared/pipeline.js';
 import { hostServices, type ServiceStarter } from '../shared/runtime/host.js';
 import { createLogger } from '../shared/runtime/logger.js';
 import type { Service, ServiceContext } from '../shared/runtime/service.js';
+import { stageOfStep } from '../shared/runtime/stage-of-step.js';
 import { startStage } from '../shared/runtime/start-stage.js';
-import type { ServeOptions, ServiceName } from './commands/serve.js';
 import { databaseOf, kafkaOf } from './connections.js';
+import type { ServeOptions } from './serve-options.js';
 
 export type RunOptions = ServeOptions & { metricsPort: number };
 export type DatabaseOpener = (context: ServiceContext) => Promise<Database>;
 type Starter = (context: ServiceContext, database: DatabaseOpener) => Promise<Service>;
+
+/** What `serve` runs. Without Kafka, nothing could read the topic of a stage that branches off. */
+export function allServices({ brokers }: ServeOptions): ServiceName[] {
+  return SERVICES.filter(
+    (service) => !!brokers || !('writes' in service) || stagesUpTo('profiles').includes(service),
+  ).map(({ name }) => name);
+}
+
+async function starterOfStage(stage: StageEntry): Promise<ServiceStarter> {
+  const code = await loadStage(stage);
+  return 'start' in code ? code.start : (context) => startStage(stageOfStep(stage, code.step), context);
+}
 
 /** A process loads only the services that it runs. Each loader also finds mistakes in its settings. */
 function loadersFor(
   options: RunOptions,
   database: DatabaseOpener,
   onConsole?: (url: string) => void,
-): Record<ServiceName, () => Promise<ServiceStarter>> {
+): Record<Exclude<ServiceName, StageEntry['name']>, () => Promise<ServiceStarter>> {
   return {
     async ingest() {
       const { checkExposure, startIngest } = await import('../services/ingest/index.js');
       checkExposure(options);
       return (context) => startIngest(context, options);
-    },
-    async spectra() {
-      const { spectraStage } = await import('../services/spectra/index.js');
-      return (context) => {
-        const tally = (outcome: string, pulses: number): void => {
-          context.metrics.pulses.inc({ outcome }, pulses);
-        };
-        for (const outcome of ['used', 'lost', 'repeated']) tally(outcome, 0);
-        return startStage(spectraStage(tally), context);
-      };
-    },
-    async 'signal-classifier'() {
-      const { signalClassifierStage } = await import('../services/signal-classifier/index.js');
-      return (context) => startStage(signalClassifierStage, context);
-    },
-    async velocity() {
-      const { velocityStage } = await import('../services/velocity/index.js');
-      return (context) => startStage(velocityStage, context);
-    },
-    async 'phase-classifier'() {
-      const { phaseClassifierStage } = await import('../services/phase-classifier/index.js');
-      return (context) => startStage(phaseClassifierStage, context);
     },
     async alerting() {
       const { readAlertingConfig } = await import('../services/alerting/config.js');
@@ -79,10 +72,14 @@ export async function runServices(
     return (opening ??= waitForDatabase(databaseOf(options), logger));
   };
   const loaders = loadersFor(options, database, onConsole);
+  const load = (name: ServiceName): Promise<ServiceStarter> => {
+    const [service] = SERVICES.filter((each) => each.name === name);
+    return 'writes' in service ? starterOfStage(service) : loaders[service.name]();
+  };
   const starters: ServiceStarter[] = [];
   for (const service of services)
     starters.push(
-      typeof service === 'string' ? await loaders[service]() : (context) => service(context, database),
+      typeof service === 'string' ? await load(service) : (context) => service(context, database),
     );
   // The console alone needs no Kafka, and no single service has a journal.
   const hasMessages = services.some((service) => service !== 'console');

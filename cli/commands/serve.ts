@@ -1,52 +1,13 @@
 import { Argument, type Command, Option } from 'commander';
-import type { ConsoleOptions } from '../../services/console/index.js';
-import type { IngestOptions } from '../../services/ingest/index.js';
-import type { Retention } from '../../services/storage/days.js';
 import { GorelikError } from '../../shared/errors.js';
+import { type ServiceName, SERVICES } from '../../shared/pipeline.js';
 import { LOOPBACK } from '../../shared/runtime/listen.js';
-import {
-  addDatabaseFlags,
-  addFlags,
-  addKafkaFlags,
-  type DatabaseFlags,
-  type KafkaFlags,
-} from '../connections.js';
+import { addDatabaseFlags, addFlags, addKafkaFlags } from '../connections.js';
 import { example, integerFrom, logLevelOption, numberFrom } from '../options.js';
+import type { ServeOptions } from '../serve-options.js';
 
-/** In the order of the data's flow. */
-export const SERVICE_NAMES = [
-  'ingest',
-  'spectra',
-  'signal-classifier',
-  'velocity',
-  'phase-classifier',
-  'alerting',
-  'storage',
-] as const;
-/** The console only reads the database, so it stands outside the flow. */
-const ALL_NAMES = [...SERVICE_NAMES, 'console'] as const;
-export type ServiceName = (typeof ALL_NAMES)[number];
-
-export interface ServeOptions extends KafkaFlags, DatabaseFlags, IngestOptions, ConsoleOptions, Retention {
-  alerts?: string;
-  metricsHost: string;
-  metricsPort?: number;
-  silenceS: number;
-  logLevel: string;
-}
-
-/** Users' scrape settings rest on these, so none may move. */
-const METRICS_PORTS: Record<ServiceName | 'serve', number> = {
-  serve: 9710,
-  ingest: 9711,
-  spectra: 9712,
-  'signal-classifier': 9713,
-  velocity: 9714,
-  'phase-classifier': 9715,
-  alerting: 9716,
-  storage: 9717,
-  console: 9718,
-};
+/** That of a process which runs all the services. */
+const METRICS_PORT = 9710;
 
 export function defineServe(program: Command): void {
   withServeOptions(program.command('serve'))
@@ -59,8 +20,8 @@ export function defineServe(program: Command): void {
       ),
     )
     .action(async (options: ServeOptions) => {
-      const { runServices } = await import('../services.js');
-      await runServices([...ALL_NAMES], { metricsPort: METRICS_PORTS.serve, ...options });
+      const { allServices, runServices } = await import('../services.js');
+      await runServices(allServices(options), { metricsPort: METRICS_PORT, ...options });
     });
 }
 
@@ -70,14 +31,14 @@ export function defineDemo(program: Command): void {
     .addHelpText('after', example('gorelik demo'))
     .action(async (options: ServeOptions) => {
       const { runDemo } = await import('../demo.js');
-      await runDemo({ metricsPort: METRICS_PORTS.serve, ...options });
+      await runDemo({ metricsPort: METRICS_PORT, ...options });
     });
 }
 
 export function defineService(program: Command): void {
   withServeOptions(program.command('service'))
     .description('run one service against Kafka')
-    .addArgument(new Argument('<name>', 'the service').choices(ALL_NAMES))
+    .addArgument(new Argument('<name>', 'the service').choices(SERVICES.map(({ name }) => name)))
     .addHelpText('after', example('gorelik service spectra --brokers kafka:9092'))
     .action(async (name: ServiceName, options: ServeOptions) => {
       if (!options.brokers && name !== 'console')
@@ -86,7 +47,8 @@ export function defineService(program: Command): void {
           'a service needs --brokers; to run without Kafka, use gorelik serve',
         );
       const { runServices } = await import('../services.js');
-      await runServices([name], { metricsPort: METRICS_PORTS[name], ...options });
+      const [{ metricsPort }] = SERVICES.filter((service) => service.name === name);
+      await runServices([name], { metricsPort, ...options });
     });
 }
 
@@ -100,7 +62,7 @@ function withServeOptions(
     new Option('--metrics-host <address>', 'of /metrics, /healthz and /readyz').default(LOOPBACK),
     new Option(
       '--metrics-port <port>',
-      `of the same (default: ${METRICS_PORTS.serve}, and the next ones for single services)`,
+      `of the same (default: ${METRICS_PORT}, and the next ones for single services)`,
     ).argParser(port),
     logLevelOption(defaults.logLevel),
   ]);

@@ -12,7 +12,16 @@ alerting:
 scrape_configs:
   - job_name: gorelik
     dns_sd_configs:
-      - names: [ingest, spectra, signal-classifier, velocity, phase-classifier, alerting, storage, console]
+      - names:
+          - ingest
+          - spectra
+          - signal-classifier
+          - velocity
+          - phase-classifier
+          - present-weather
+          - alerting
+          - storage
+          - console
         type: A
         port: 9710
     relabel_configs: [{ source_labels: [__meta_dns_name], target_label: role }]

@@ -15,10 +15,11 @@ tests:
     input_series:
       - { series: 'gorelik_dead_letters_total{service="spectra"}', values: 0x35 }
       - { series: 'gorelik_dead_letters_total{service="signal-classifier"}', values: 0x35 }
-      - { series: 'gorelik_dead_letters_total{service="velocity"}', values: 0x5 stale }
       - { series: 'gorelik_dead_letters_total{service="phase-classifier"}', values: 0x35 }
+      - { series: 'gorelik_dead_letters_total{service="present-weather"}', values: 0x35 }
       - { series: 'gorelik_dead_letters_total{service="alerting"}', values: 0x35 }
       - { series: 'gorelik_dead_letters_total{service="storage"}', values: 0x35 }
+      - { series: 'gorelik_dead_letters_total{service="velocity"}', values: 0x5 stale }
       - { series: 'up{role="ingest"}', values: 1x35 }
       - { series: 'up{role="console"}', values: 1x5 stale }
     alert_rule_test:

@@ -1,4 +1,3 @@
-import { lastValueFrom, of } from 'rxjs';
 import { expect, test } from 'vitest';
 import { SCENES } from '../../shared/simulation/scenes.js';
 import { simulate } from '../../shared/simulation/simulate.js';
@@ -13,7 +12,7 @@ import {
 } from '../../test/support/column.js';
 import { near } from '../../test/support/matchers.js';
 import { profilesOf, START_US } from '../../test/support/radar.js';
-import { phaseClassifierStage } from './index.js';
+import { step } from './index.js';
 
 const SEEN = spell(0, 6, stratiform(1800));
 const DRIZZLE = shallow(ECHOES.faint);
@@ -79,8 +78,8 @@ test('dwells that come again, singly or as a run and across restarts, give what 
   const clean = await profilesOf(records);
   let saved = null;
   for (const at of [0, 1, 1, 2, 3, 4, 0, 1, 2, 3, 4, 5, 2, 6, 6, 7]) {
-    const worker = phaseClassifierStage.forRadar(saved, 'test');
-    expect((await lastValueFrom(of(clean[at]).pipe(worker.operator))).weather).toEqual(clean[at].weather);
+    const worker = step.forRadar(saved);
+    expect(worker.run(clean[at]).weather).toEqual(clean[at].weather);
     saved = JSON.parse(JSON.stringify(worker.save()));
   }
 });
@@ -97,8 +96,8 @@ test('a long recording that is sent twice gives the same results', async () => {
 
 test('the bright band that the first release saved is carried on', async () => {
   const [profile] = await profilesOf([recordOf(600, DRIZZLE)]);
-  const worker = phaseClassifierStage.forRadar({ centreM: 1800, timeUs: START_US }, 'test');
-  const { weather } = await lastValueFrom(of(profile).pipe(worker.operator));
+  const worker = step.forRadar({ centreM: 1800, timeUs: START_US });
+  const { weather } = worker.run(profile);
   expect(weather).toMatchObject({
     meltingLayer: { centreM: near(1800, 10) },
     surface: { precipitation: 'drizzle' },

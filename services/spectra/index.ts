@@ -1,10 +1,20 @@
 import { from, map, mergeMap, pipe } from 'rxjs';
 import type { DwellSpectra, PulseBlock } from '../../shared/messaging/messages.generated.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
+import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import type { Stage } from '../../shared/runtime/stage.js';
+import { startStage } from '../../shared/runtime/start-stage.js';
 import { DwellAssembler, type PulseTally } from './dwell-assembler.js';
 import { measureDwell } from './measure-dwell.js';
 import { type DwellPulses, givePagesBack } from './pages.js';
+
+export function start(context: ServiceContext): Promise<Service> {
+  const tally = (outcome: string, pulses: number): void => {
+    context.metrics.pulses.inc({ outcome }, pulses);
+  };
+  for (const outcome of ['used', 'lost', 'repeated']) tally(outcome, 0);
+  return startStage(spectraStage(tally), context);
+}
 
 /** Gathers each radar's pulses into dwells, and measures every gate's spectrum and moments. */
 export function spectraStage(tally?: PulseTally): Stage<PulseBlock, DwellSpectra> {

@@ -410,6 +410,34 @@ export interface DwellVelocities {
   velocities: Velocities;
 }
 
+/** The weather at a radar during one dwell. A message can come twice; radar and timeUs tell. */
+export interface PresentWeather {
+  /** The radar id, which is also the Kafka key. */
+  radar: string;
+  /** Start of the dwell, microseconds since 1970 UTC. */
+  timeUs: number;
+  /** Length of the dwell, s. Null for an instrument's record, which does not say. */
+  lengthS: null | number;
+  /** Site latitude, degrees north, WGS 84. */
+  latitudeDeg: null | number;
+  /** Site longitude, degrees east, WGS 84. */
+  longitudeDeg: null | number;
+  /** Antenna height above sea level, m. */
+  altitudeM: null | number;
+  /** What is falling: none, drizzle, rain, freezing_drizzle, freezing_rain, rain_snow, snow, graupel, hail or undetermined. Later versions may add kinds. */
+  precipitation: string;
+  /** WMO code table 4680. Null where no low gate could be measured. */
+  weatherCode: null | number;
+  /** Water equivalent, mm/h: 0 where it is dry, and null where it is not known. */
+  rateMmh: null | number;
+  /** Centre of the melting layer above the radar, m. */
+  meltingLayerM: null | number;
+  /** Its standard uncertainty, m. */
+  meltingLayerSdM: null | number;
+  /** Air temperature from the radar's thermometer, degrees C. */
+  temperatureC: null | number;
+}
+
 /** Consecutive pulses of one radar, as digitized. */
 export interface PulseBlock {
   /** The radar id, which is also the Kafka key. */
@@ -449,6 +477,7 @@ export interface Messages {
   DwellSignals: DwellSignals;
   DwellSpectra: DwellSpectra;
   DwellVelocities: DwellVelocities;
+  PresentWeather: PresentWeather;
   PulseBlock: PulseBlock;
   StationReport: StationReport;
 }
@@ -461,6 +490,7 @@ export const FINGERPRINTS = {
   DwellSignals: 'c9b1f67d5606f654',
   DwellSpectra: '2ce82a32be1ba217',
   DwellVelocities: '1ad1cbd1b930ec48',
+  PresentWeather: '46576ff87f250e62',
   PulseBlock: 'a4c5fe3f93e1686a',
   StationReport: '97db5b42801a8e7e',
 } as const;

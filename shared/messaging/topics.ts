@@ -1,5 +1,6 @@
 import { GorelikError } from '../errors.js';
 import { LIMITS } from '../limits.js';
+import { type StageEntry, STAGES } from '../pipeline.js';
 import { type Codec, createCodec } from './codec.js';
 import type { Messages } from './messages.generated.js';
 import { checkAlert, checkDwell, checkPulseBlock, checkStationReport } from './validate.js';
@@ -43,13 +44,19 @@ function topic<Name extends keyof Messages>(
   };
 }
 
+const stageTopics = Object.fromEntries(
+  STAGES.map(({ writes, schema, retentionHours }) => [
+    writes,
+    topic(writes, schema, retentionHours, (message) => {
+      if ('spectra' in message) checkDwell(message);
+    }),
+  ]),
+) as { [Entry in StageEntry as Entry['writes']]: Topic<Messages[Entry['schema']]> };
+
 // Pulses are kept briefly because a standard radar sends 14 GB of them an hour.
 export const TOPICS = {
   pulses: topic('pulses', 'PulseBlock', 6, checkPulseBlock),
-  spectra: topic('spectra', 'DwellSpectra', 72, checkDwell),
-  signals: topic('signals', 'DwellSignals', 24, checkDwell),
-  velocities: topic('velocities', 'DwellVelocities', 24, checkDwell),
-  profiles: topic('profiles', 'DwellProfile', 72, checkDwell),
+  ...stageTopics,
   alerts: topic('alerts', 'Alert', 720, checkAlert),
   deadLetters: topic('dead-letters', 'DeadLetter', 336),
   stations: topic('stations', 'StationReport', 24, checkStationReport),

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { SERVICE_NAMES } from '../../cli/commands/serve.js';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { createKafka } from '../../shared/messaging/kafka-client.js';
+import { SERVICE_NAMES } from '../../shared/pipeline.js';
 import { createLogger } from '../../shared/runtime/logger.js';
 import { eventually, launch } from '../support/processes.js';
 

@@ -4,6 +4,7 @@ import { toParcel } from '../../shared/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
+import { STAGES } from '../../shared/pipeline.js';
 import { hostServices } from '../../shared/runtime/host.js';
 import { simulate } from '../../shared/simulation/simulate.js';
 import { recordingContext } from '../support/context.js';
@@ -74,13 +75,14 @@ describe.runIf(inject('kafka') && inject('postgres') && inject('python'))(
     });
 
     test('poison and unknown schemas on every topic are listed, sent again on request, and stop nothing', async () => {
-      const topics = Object.keys(TOPICS).filter((name) => !['deadLetters', 'stations'].includes(name));
+      // Besides the stages, alerting reads the profiles, and storage reads them and the alerts.
+      const reads = [...STAGES.map((stage) => stage.reads), 'profiles', 'profiles', 'alerts'];
+      const topics = [...new Set(reads)];
       for (const topic of topics)
         produce(topic, 'poison', [Buffer.from('poison'), Buffer.from('c301010203040506070800', 'hex')]);
       const list = async (...filter) =>
         parseLines((await gorelik('dead-letters', 'list', ...kafka, ...filter)).stdout);
-      // Two services read the profiles.
-      const refusals = topics.length + 1;
+      const refusals = reads.length;
       await eventually(async () => expect(await list()).toHaveLength(2 * refusals));
       expect(await list('--service', 'velocity', '--code', 'unknown_schema')).toMatchObject([
         { topic: 'signals', radar: 'poison', reason: expect.stringContaining('0102030405060708') },

@@ -2,7 +2,6 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
-import { SERVICE_NAMES } from '../../cli/commands/serve.js';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { freePorts } from '../../infra/free-ports.js';
 import { parseAlertingConfig } from '../../services/alerting/config.js';
@@ -13,6 +12,7 @@ import { scalarRow } from '../../shared/gate-values/gate-rows.js';
 import { toParcel } from '../../shared/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
+import { SERVICE_NAMES } from '../../shared/pipeline.js';
 import { formatTime } from '../../shared/time.js';
 import { createDatabase } from '../support/database.js';
 import { createLink } from '../support/link.js';
@@ -241,7 +241,7 @@ describe.runIf(inject('java') && inject('postgres'))(
         too_fast: true,
         unavailable: true,
         readyWithoutDatabase: 503,
-        leaverCodes: Array(6).fill(0),
+        leaverCodes: SERVICE_NAMES.slice(1).map(() => 0),
       });
       expect(seen.slow.bytes).toBeLessThan(300e6);
     });

@@ -5,10 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SERVICE_NAMES } from '../../cli/commands/serve.js';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { quantile } from '../../shared/dsp/statistics.js';
 import { packagePath } from '../../shared/package-root.js';
+import { SERVICE_NAMES } from '../../shared/pipeline.js';
 import { createDatabase } from '../support/database.js';
 import { writeConfig } from '../support/edge.js';
 

@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Spool } from '../../services/edge/spool.js';
+import { step as presentWeatherOf } from '../../services/present-weather/index.js';
 import { Store } from '../../services/storage/store.js';
 import { summariseChanges } from '../../services/storage/summaries.js';
 import { openDatabase } from '../../shared/database/open.js';
@@ -50,7 +51,15 @@ const report = { radar: 'frozen', reading: { timeUs: START_US, temperatureC: 4, 
 for (const [key, topic] of Object.entries(TOPICS))
   writeFileSync(
     join(folder, `${topic.name}.avro`),
-    topic.encode({ pulses: block, alerts: alert, deadLetters: letter, stations: report }[key] ?? profile),
+    topic.encode(
+      {
+        pulses: block,
+        alerts: alert,
+        deadLetters: letter,
+        stations: report,
+        weather: presentWeatherOf(profile),
+      }[key] ?? profile,
+    ),
   );
 writeFileSync(join(folder, 'row.json'), JSON.stringify(fullRow(profile, 0)));
 await new Spool(join(folder, 'spool'), { maxBytes: 1e6 }, edgeContext()).add(

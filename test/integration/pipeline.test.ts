@@ -2,7 +2,6 @@ import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
-import { SERVICE_NAMES } from '../../cli/commands/serve.js';
 import { runTool } from '../../infra/run-tool.js';
 import { writeSigmf } from '../../shared/file-writers/sigmf.js';
 import { SCALAR_COLUMNS, scalarRow } from '../../shared/gate-values/gate-rows.js';
@@ -10,6 +9,7 @@ import { toParcel } from '../../shared/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
+import { SERVICE_NAMES } from '../../shared/pipeline.js';
 import { simulate } from '../../shared/simulation/simulate.js';
 import { createDatabase } from '../support/database.js';
 import { examplesIn, page } from '../support/docs.js';
@@ -169,17 +169,27 @@ describe.runIf(inject('kafka') && inject('postgres'))('seven processes on Kafka 
     expect(Buffer.from(DeadLetter.value, 'hex').toString()).toBe('not Avro at all');
   });
 
-  test.runIf(inject('python'))("the services page's reader prints a stored speed", async () => {
-    const [script] = examplesIn(page('services'), 'python');
-    const args = [brokers, `${prefix}.profiles`, packagePath('schemas', 'published')];
+  async function firstLineOfReader(example, topic) {
+    const script = examplesIn(page('services'), 'python').find((text) => text.includes(example));
+    const args = [brokers, `${prefix}.${topic}`, packagePath('schemas', 'published')];
     const reader = spawn(inject('python'), ['-c', script, ...args]);
     onTestFinished(() => reader.kill());
     let printed = '';
     for (const stream of [reader.stdout, reader.stderr]) stream.on('data', (text) => (printed += text));
     await eventually(() => expect(printed).toContain('\n'));
-    const [first] = printed.split('\n');
+    return printed.split('\n')[0];
+  }
+
+  test.runIf(inject('python'))("the services page's reader prints a stored speed", async () => {
+    const first = await firstLineOfReader('speedMps', 'profiles');
     const [{ phase, speed_mps, radar }] = await storedRows(first.split(' over ')[1], DWELLS);
     expect(first).toBe(`${phase} at ${speed_mps.toFixed(2)} m/s over ${radar}`);
+  });
+
+  test.runIf(inject('python'))('its reader of the weather prints what falls at the radar', async () => {
+    const first = await firstLineOfReader('weather-example', 'weather');
+    const [{ precipitation }] = await storedRows(first.split(' mm/h at ')[1], DWELLS);
+    expect(first).toMatch(new RegExp(`^${precipitation} ([\\d.]+|None) mm/h at `));
   });
 
   test('a restart in the middle of a dwell loses nothing and splits nothing', async () => {

@@ -1,0 +1,14 @@
+import type { RadarMessage } from '../shared/messaging/topics.js';
+import type { StageEntry } from '../shared/pipeline.js';
+import type { Service, ServiceContext } from '../shared/runtime/service.js';
+import type { Step } from '../shared/runtime/step.js';
+
+/** What a stage's folder exports: a step or, if it needs more than that, its own way to start. */
+export type StageCode =
+  { step: Step<RadarMessage, RadarMessage> } | { start: (context: ServiceContext) => Promise<Service> };
+
+export async function loadStage({ name }: StageEntry): Promise<StageCode> {
+  const code = (await import(/* @vite-ignore */ `../services/${name}/index.js`)) as object;
+  if ('step' in code || 'start' in code) return code as StageCode;
+  throw new Error(`services/${name}/index.ts must export step or start`);
+}

@@ -1,0 +1,27 @@
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { loadStage } from '../library/stage-code.js';
+import { packagePath } from './package-root.js';
+import { SERVICES, STAGES } from './pipeline.js';
+
+test('each folder of services/ has its line, and its own port', () => {
+  expect(['edge', ...SERVICES.map(({ name }) => name)].sort()).toEqual(readdirSync(packagePath('services')));
+  expect(new Set([9710, ...SERVICES.map(({ metricsPort }) => metricsPort)]).size).toBe(SERVICES.length + 1);
+});
+
+test('the released ports have not moved', () => {
+  const released = 'ingest spectra signal-classifier velocity phase-classifier alerting storage console';
+  expect(released.split(' ').map((name) => SERVICES.find((each) => each.name === name).metricsPort)).toEqual([
+    9711, 9712, 9713, 9714, 9715, 9716, 9717, 9718,
+  ]);
+});
+
+test.each(STAGES)(
+  '$name reads what is written above it, writes a new topic, and has its code',
+  async (stage) => {
+    const written = ['pulses', ...STAGES.slice(0, STAGES.indexOf(stage)).map(({ writes }) => writes)];
+    expect(written).toContain(stage.reads);
+    expect(written).not.toContain(stage.writes);
+    await expect(loadStage(stage)).resolves.toBeDefined();
+  },
+);
