@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { DatabaseLocation } from '../shared/database/open.js';
 import { GorelikError } from '../shared/errors.js';
 import type { KafkaOptions } from '../shared/messaging/kafka-transport.js';
+import type { RegistryAccess } from '../shared/messaging/registry-client.js';
 import { readUsersFile, secretOf } from '../shared/runtime/secrets.js';
 import { integerFrom, numberFrom } from './options.js';
 
@@ -18,6 +19,9 @@ export interface KafkaFlags {
   kafkaCa?: string;
   kafkaSasl?: 'plain' | 'scram-sha-256' | 'scram-sha-512';
   kafkaUser?: string;
+  schemaRegistry?: string;
+  schemaRegistryCa?: string;
+  schemaRegistryUser?: string;
 }
 
 export interface DatabaseFlags {
@@ -58,6 +62,12 @@ export function addKafkaFlags(command: Command): Command {
       'log in, with GORELIK_KAFKA_PASSWORD or GORELIK_KAFKA_PASSWORD_FILE',
     ).choices(['plain', 'scram-sha-256', 'scram-sha-512']),
     new Option('--kafka-user <name>', 'for SASL'),
+    new Option('--schema-registry <url>', "register the schemas there, and write Confluent's framing"),
+    new Option('--schema-registry-ca <file>', 'trust this authority for it'),
+    new Option(
+      '--schema-registry-user <name>',
+      'log in to it, with GORELIK_SCHEMA_REGISTRY_PASSWORD or GORELIK_SCHEMA_REGISTRY_PASSWORD_FILE',
+    ),
   ]);
 }
 
@@ -104,7 +114,29 @@ export function kafkaOf(flags: KafkaFlags, user: string): KafkaOptions {
     sessionTimeoutMs: 1000 * flags.sessionTimeoutS,
     ssl,
     sasl,
+    schemaRegistry: registryOf(flags),
   };
+}
+
+function registryOf(flags: KafkaFlags): RegistryAccess | undefined {
+  const { schemaRegistry: address, schemaRegistryCa: caFile, schemaRegistryUser: username } = flags;
+  // Taking this one setting away switches the registry off, whatever the others say.
+  if (!address) return undefined;
+  // No message quotes the address, which may hold a password.
+  const mistake = (text: string): GorelikError => new GorelikError('bad_argument', text);
+  const url = /^https?:\/\/[^?#,]+$/i.test(address) && URL.canParse(address) ? new URL(address) : null;
+  if (!url) throw mistake('--schema-registry must be one URL such as http://registry:8081');
+  const password = secretOf('GORELIK_SCHEMA_REGISTRY_PASSWORD');
+  const login = username && password ? { username, password } : undefined;
+  if (url.username || url.password || (username && !login))
+    throw mistake(
+      'a login to the schema registry is not part of its URL, and needs --schema-registry-user, and GORELIK_SCHEMA_REGISTRY_PASSWORD or GORELIK_SCHEMA_REGISTRY_PASSWORD_FILE',
+    );
+  if (caFile && url.protocol !== 'https:')
+    throw mistake('--schema-registry-ca needs a --schema-registry that starts with https://');
+  const ca = caFile ? readUsersFile(caFile).toString() : undefined;
+  if (ca?.includes('CERTIFICATE-----') === false) throw mistake(`${caFile} holds no certificate in PEM`);
+  return { url: url.href.replace(/\/+$/, ''), ca, login };
 }
 
 export function databaseOf({ databaseUrl, dataDir }: DatabaseFlags): DatabaseLocation {

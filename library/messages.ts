@@ -1,4 +1,11 @@
 import { GorelikError } from '../shared/errors.js';
+import { fingerprintOfText } from '../shared/messaging/fingerprint.js';
+import {
+  asSingleObject,
+  fingerprintInHeaders,
+  type RecordHeaders,
+  splitConfluent,
+} from '../shared/messaging/framing.js';
 import type { Messages } from '../shared/messaging/messages.generated.js';
 import { type Topic, TOPICS } from '../shared/messaging/topics.js';
 
@@ -11,11 +18,46 @@ export function encodeMessage<Name extends keyof Messages>(schema: Name, message
   return bytes;
 }
 
-/** Reads a message that this release or an earlier one wrote. */
-export function decodeMessage<Name extends keyof Messages>(schema: Name, bytes: Uint8Array): Messages[Name] {
+/** For a message in Confluent's framing, whose bytes name their schema only by an id. Either is enough. */
+export interface DecodeOptions {
+  /** The Kafka record's headers. Those that gorelik writes name the schema. */
+  headers?: RecordHeaders | undefined;
+  /** The schema's text, as the registry gives it for that id. */
+  writerSchema?: string | undefined;
+}
+
+/** Reads a message that this release or an earlier one wrote, in either framing. */
+export function decodeMessage<Name extends keyof Messages>(
+  schema: Name,
+  bytes: Uint8Array,
+  options?: DecodeOptions,
+): Messages[Name] {
   if (!(bytes instanceof Uint8Array))
     throw new GorelikError('bad_argument', 'the bytes must be a Buffer or a Uint8Array');
-  return topicOf(schema).decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  const topic = topicOf(schema);
+  const value = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const framed = splitConfluent(value);
+  const fingerprint =
+    framed &&
+    (fingerprintInHeaders(framed.id, options?.headers) ?? fingerprintOfWriter(options?.writerSchema));
+  try {
+    return topic.decode(fingerprint ? asSingleObject(fingerprint, framed.body) : value);
+  } catch (error) {
+    if (!framed || fingerprint || !(error instanceof GorelikError) || error.code !== 'unknown_schema')
+      throw error;
+    throw new GorelikError(error.code, `${error.message}: give the option headers or writerSchema`);
+  }
+}
+
+/** A fingerprint takes milliseconds, and a topic's messages share a few schemas. */
+const fingerprints = new Map<string, string>();
+
+function fingerprintOfWriter(writerSchema: string | undefined): string | null {
+  if (writerSchema === undefined) return null;
+  const fingerprint = fingerprints.get(writerSchema) ?? fingerprintOfText(writerSchema);
+  if (!fingerprint) throw new GorelikError('bad_argument', 'writerSchema must be the text of an Avro schema');
+  fingerprints.set(writerSchema, fingerprint);
+  return fingerprint;
 }
 
 function topicOf<Name extends keyof Messages>(schema: Name): Topic<Messages[Name]> {

@@ -4,15 +4,18 @@ import { shortFloats } from '../dsp/floats.js';
 import { GorelikError, messageOf } from '../errors.js';
 import { packagePath } from '../package-root.js';
 import { boundsCheckOf } from './avro-bounds.js';
+import { singleObjectStart, splitConfluent, splitSingleObject } from './framing.js';
 import { FINGERPRINTS, type Messages } from './messages.generated.js';
-
-const MARKER = 'c301';
-const HEADER_BYTES = 10;
 
 /** Avro single-object encoding: C3 01, the fingerprint of the writer's schema, then the body. */
 export interface Codec<Message> {
   encode(message: Message): Buffer;
   decode(bytes: Buffer): Message;
+}
+
+interface Writer {
+  checkBounds: (body: Buffer) => void;
+  resolver?: avro.Resolver;
 }
 
 /** `folder` holds every schema that may have written a message, as NAME.FINGERPRINT.avsc. */
@@ -28,8 +31,8 @@ export function createCodec<Name extends keyof Messages>(
     });
   };
   const current = load(FINGERPRINTS[name]);
-  const header = Buffer.from(MARKER + FINGERPRINTS[name], 'hex');
-  const writers = new Map<string, { checkBounds: (body: Buffer) => void; resolver?: avro.Resolver }>();
+  const header = singleObjectStart(FINGERPRINTS[name]);
+  const writers = new Map<string, Writer>();
   for (const file of readdirSync(folder)) {
     const [owner, fingerprint] = file.split('.');
     if (owner !== name) continue;
@@ -51,6 +54,31 @@ export function createCodec<Name extends keyof Messages>(
     }
   }
 
+  /** A body that fits a known schema is still not read by it: another schema could fit it too. */
+  function framingError(bytes: Buffer): GorelikError {
+    const framed = splitConfluent(bytes);
+    if (framed && [...writers.values()].some((writer) => fits(writer, framed.body)))
+      return new GorelikError(
+        'unknown_schema',
+        `it has Confluent's framing, and the schema with the registry id ${framed.id} is not known`,
+      );
+    const other = framed ? `, and it is no ${name} in Confluent's framing either` : '';
+    return new GorelikError(
+      'bad_message',
+      `not an Avro single object: it must start with C3 01 and a fingerprint${other}`,
+    );
+  }
+
+  function fits({ checkBounds, resolver }: Writer, body: Buffer): boolean {
+    try {
+      checkBounds(body);
+      current.fromBuffer(body, resolver);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
   return {
     encode(message) {
       try {
@@ -64,18 +92,13 @@ export function createCodec<Name extends keyof Messages>(
       }
     },
     decode(bytes) {
-      if (bytes.length < HEADER_BYTES || bytes.toString('hex', 0, 2) !== MARKER) {
-        throw new GorelikError(
-          'bad_message',
-          'not an Avro single object: it must start with C3 01 and a fingerprint',
-        );
-      }
-      const fingerprint = bytes.toString('hex', 2, HEADER_BYTES);
+      const parts = splitSingleObject(bytes);
+      if (!parts) throw framingError(bytes);
+      const { fingerprint, body } = parts;
       const writer = writers.get(fingerprint);
       if (!writer)
         throw new GorelikError('unknown_schema', `no ${name} schema has the fingerprint ${fingerprint}`);
       try {
-        const body = bytes.subarray(HEADER_BYTES);
         writer.checkBounds(body);
         return current.fromBuffer(body, writer.resolver) as Messages[Name];
       } catch (cause) {

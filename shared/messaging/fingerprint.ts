@@ -16,3 +16,12 @@ export function fingerprintOf(schema: avro.Schema): string {
   bytes.writeBigUInt64LE(crc);
   return bytes.toString('hex');
 }
+
+/** The same for a schema as a registry gives it. Null if that is no Avro, or needs other schemas. */
+export function fingerprintOfText(schema: string): string | null {
+  try {
+    return fingerprintOf(JSON.parse(schema) as avro.Schema);
+  } catch {
+    return null;
+  }
+}

@@ -67,12 +67,13 @@ export async function followBroadcast(
     await consumer.subscribe({ topics, fromBeginning: true });
     await consumer.run({
       autoCommit: false,
-      eachMessage: ({ topic, partition, message: { offset, timestamp, key, value } }) =>
+      eachMessage: ({ topic, partition, message: { offset, timestamp, key, value, headers } }) =>
         readerOf(topic, partition).read({
           offset: Number(offset),
           appendedMs: Number(timestamp),
           key,
           value: value ?? Buffer.alloc(0),
+          headers,
         }),
     });
   };

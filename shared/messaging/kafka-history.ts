@@ -62,6 +62,7 @@ export async function visitHistory(
                 appendedMs: Number(message.timestamp),
                 key: message.key,
                 value: message.value ?? Buffer.alloc(0),
+                headers: message.headers,
               });
             } catch (error) {
               next.clear();

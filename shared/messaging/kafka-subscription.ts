@@ -143,13 +143,14 @@ export class KafkaSubscription implements Subscription {
     await this.forgetIfCutBack(payload, state);
     if (await this.rewindIfAhead(payload, state)) return;
 
-    for (const { offset, timestamp, key, value } of messages) {
+    for (const { offset, timestamp, key, value, headers } of messages) {
       if (!isCurrent()) return;
       const record = {
         offset: Number(offset),
         appendedMs: Number(timestamp),
         key,
         value: value ?? Buffer.alloc(0),
+        headers,
       };
       if (record.offset >= state.position) {
         await retry(

@@ -19,6 +19,9 @@ import { HeartbeatStandIn } from './kafka-stand-in.js';
 import { KafkaCommits } from './kafka-state.js';
 import { KafkaSubscription } from './kafka-subscription.js';
 import { prepareTopics, STATE_TOPIC, type TopicOptions } from './kafka-topics.js';
+import { type RegistryAccess, RegistryClient } from './registry-client.js';
+import { RegistryReader } from './registry-reader.js';
+import { RegistryWriter } from './registry-writer.js';
 import { TOPICS } from './topics.js';
 import type { OutgoingRecord, Subscriber, Subscription, Transport } from './transport.js';
 
@@ -28,6 +31,8 @@ const REFUSAL_LASTS_MS = 5000;
 
 export interface KafkaOptions extends KafkaAccess, TopicOptions {
   sessionTimeoutMs: number;
+  /** With it, messages are written in Confluent's framing. Both framings are always read. */
+  schemaRegistry?: RegistryAccess | undefined;
 }
 
 export class KafkaTransport implements Transport {
@@ -36,6 +41,9 @@ export class KafkaTransport implements Transport {
   private readonly producer: Producer;
   private readonly cluster: Cluster;
   private readonly hearing = new Hearing();
+  private readonly registry: RegistryClient | null;
+  private readonly registryReader: RegistryReader;
+  private readonly registryWriter: RegistryWriter | null;
   private refusal: { error: Error; atMs: number } | undefined;
   private standIn: HeartbeatStandIn | undefined;
   private stopWatching: (() => Promise<void>) | undefined;
@@ -49,6 +57,9 @@ export class KafkaTransport implements Transport {
     this.admin = this.kafka.admin({ retry: { retries: 1 } });
     this.producer = this.kafka.producer({ createPartitioner, allowAutoTopicCreation: false });
     this.cluster = createCluster(this.kafka);
+    this.registry = options.schemaRegistry ? new RegistryClient(options.schemaRegistry) : null;
+    this.registryReader = new RegistryReader(this.registry, logger);
+    this.registryWriter = this.registry && new RegistryWriter(this.registry, options.topicPrefix, logger);
   }
 
   /** Connects and creates the topics, waiting a while for a broker that is still starting. */
@@ -77,9 +88,10 @@ export class KafkaTransport implements Transport {
 
   async publish(records: OutgoingRecord[]): Promise<void> {
     // One request each: the broker's size limit is on a whole batch.
-    for (const { topic, key, value } of records) {
+    for (const record of records) {
+      const { topic, ...message } = (await this.registryWriter?.frame(record)) ?? record;
       try {
-        await this.producer.send({ topic: this.fullName(topic), acks: -1, messages: [{ key, value }] });
+        await this.producer.send({ topic: this.fullName(topic), acks: -1, messages: [message] });
       } catch (error) {
         // A message that is too large says nothing about the next one.
         if (error instanceof Error && (error as { type?: string }).type !== 'MESSAGE_TOO_LARGE')
@@ -90,6 +102,14 @@ export class KafkaTransport implements Transport {
   }
 
   async subscribe(subscriber: Subscriber): Promise<Subscription> {
+    const subscription = await this.registryReader.subscribe(subscriber, (each) => this.consume(each));
+    return {
+      isReady: () => subscription.isReady() && !this.registryWriter?.obstacle,
+      stop: () => subscription.stop(),
+    };
+  }
+
+  private async consume(subscriber: Subscriber): Promise<Subscription> {
     const { kafka, admin, producer, cluster, options, logger } = this;
     if (subscriber.isBroadcast) return followBroadcast(kafka, admin, subscriber, options.topicPrefix);
     if (subscriber.topics.includes(TOPICS.pulses.name))
@@ -107,7 +127,8 @@ export class KafkaTransport implements Transport {
   }
 
   visitHistory(topic: string, sinceMs: number, visit: Visitor): Promise<void> {
-    return visitHistory(this.kafka, this.admin, this.fullName(topic), Math.floor(sinceMs), visit).catch(
+    const unframed: Visitor = async (record) => visit(await this.registryReader.unframe(topic, record));
+    return visitHistory(this.kafka, this.admin, this.fullName(topic), Math.floor(sinceMs), unframed).catch(
       (cause: unknown) => {
         if (!(cause instanceof Error && cause.name.startsWith('KafkaJS'))) throw cause;
         throw new GorelikError('unavailable', `cannot read ${this.fullName(topic)}: ${cause.message}`, {
@@ -121,7 +142,7 @@ export class KafkaTransport implements Transport {
     const recentRefusal = (): Error | undefined =>
       this.refusal && performance.now() - this.refusal.atMs < REFUSAL_LASTS_MS
         ? this.refusal.error
-        : undefined;
+        : this.registryWriter?.obstacle;
     return beatWhileWritable(this.kafka, this.admin, this.options.topicPrefix, recentRefusal, this.logger);
   }
 
@@ -130,6 +151,8 @@ export class KafkaTransport implements Transport {
   }
 
   async close(): Promise<void> {
+    this.registryWriter?.stop();
+    this.registry?.close();
     await Promise.all([this.stopWatching?.(), this.standIn?.close()]);
     await Promise.all([this.producer, this.admin, this.cluster].map((client) => client.disconnect()));
   }
@@ -142,5 +165,7 @@ export class KafkaTransport implements Transport {
     await this.admin.connect();
     await prepareTopics(this.admin, this.options, this.logger);
     await this.producer.connect();
+    // A tool registers only what it writes.
+    if (!this.options.needsExistingTopics) await this.registryWriter?.start();
   }
 }

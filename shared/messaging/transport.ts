@@ -1,3 +1,5 @@
+import type { RecordHeaders } from './framing.js';
+
 export interface OutgoingRecord {
   topic: string;
   key: string | Buffer | null;
@@ -10,6 +12,7 @@ export interface IncomingRecord {
   appendedMs: number;
   key: Buffer | null;
   value: Buffer;
+  headers?: RecordHeaders | undefined;
 }
 
 export interface Commit {

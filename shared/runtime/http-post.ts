@@ -9,20 +9,34 @@ export interface PostOptions {
   /** For the whole exchange. */
   timeoutMs: number;
   signal?: AbortSignal | undefined;
+  keptBytes?: number;
+  /** The authority to trust, in PEM, in place of the usual ones. */
+  ca?: string | undefined;
+}
+
+interface Answer {
+  status: number;
+  isOk: boolean;
+  text: string;
+}
+
+export function httpPost(url: string, body: Buffer | string, options: PostOptions): Promise<Answer> {
+  return httpExchange(url, body, options);
 }
 
 /**
- * Posts a body and gives the start of the answer. Redirects are not followed. This is not `fetch`, which
- * in Node 20 never settles if a process's first connection is closed as soon as it opens.
+ * Posts a body, or with none makes a GET, and gives the start of the answer. Redirects are not followed.
+ * This is not `fetch`, which in Node 20 never settles if a process's first connection is closed as soon as it opens.
  */
-export function httpPost(
+export function httpExchange(
   url: string,
-  body: Buffer | string,
-  { headers, timeoutMs, signal }: PostOptions,
-): Promise<{ status: number; isOk: boolean; text: string }> {
+  body: Buffer | string | undefined,
+  { headers, timeoutMs, signal, keptBytes = KEPT_BYTES, ca }: PostOptions,
+): Promise<Answer> {
   return new Promise((resolve, reject) => {
     const send = new URL(url).protocol === 'https:' ? httpsRequest : httpRequest;
-    const request = send(url, { method: 'POST', headers, signal }, (response) => {
+    const method = body === undefined ? 'GET' : 'POST';
+    const request = send(url, { method, headers, signal, ...(ca !== undefined && { ca }) }, (response) => {
       const status = response.statusCode ?? 0;
       let kept = Buffer.alloc(0);
       const answer = (): void => {
@@ -30,7 +44,7 @@ export function httpPost(
       };
       response.on('data', (chunk: Buffer) => {
         kept = Buffer.concat([kept, chunk]);
-        if (kept.length < KEPT_BYTES) return;
+        if (kept.length < keptBytes) return;
         answer();
         request.destroy();
       });
