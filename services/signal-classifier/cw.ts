@@ -4,17 +4,13 @@ import { quantile, sum } from '../../shared/dsp/statistics.js';
 import { raised, toColumns } from '../../shared/messaging/columns.js';
 import type { DwellSignals, DwellSpectra } from '../../shared/messaging/messages.generated.js';
 import { type GateSignal, UNDETERMINED } from './gate-signal.js';
+import { MODULE } from './priors.js';
 
-/** Clipping echoes every speed at three times its value, which beyond this share spoils the width. */
-const MAX_CLIPPED_SHARE = 0.01;
-/** An echo with more than `share` of its power in the fastest `bins` may go on beyond the spectrum. */
-const BAND_EDGE = { bins: 0.05, share: 0.005 };
-/** In a spectrum that ends below this speed, rain may be filtered out, or fill it like noise. */
-const MIN_BAND_MPS = 9;
-/** An echo whose density at rest is this share of its peak goes on past rest. */
-const STRADDLING_SHARE = 0.25;
-
-/** A CW module's reference is its own oscillator, so any weather is a mixed signal. */
+/**
+ * Classifies the one gate of a continuous-wave module. Its reference is its own oscillator, which is far
+ * stronger than any echo. That is eq. 8 without the self term, so any weather is a mixed signal and nothing
+ * is fitted. No probability is given. Where the band may cut the echo off, the gate is undetermined.
+ */
 export function classifyModule(message: DwellSpectra): DwellSignals {
   return { ...message, signals: toColumns([signalOf(message)]) };
 }
@@ -22,13 +18,13 @@ export function classifyModule(message: DwellSpectra): DwellSignals {
 function signalOf(message: DwellSpectra): GateSignal {
   const { kind, binMps, averages, meanPower, clippedShare, power } = message.spectra;
   const isMeasured = averages[0] > 0 && meanPower[0] > 0 && power.every((value) => value >= 0);
-  if (!isMeasured || clippedShare[0] > MAX_CLIPPED_SHARE) return UNDETERMINED;
+  if (!isMeasured || clippedShare[0] > MODULE.maxClippedShare) return UNDETERMINED;
   const echo = echoOfModule(message);
   const scatterers = sum(echo.power);
   const isWet = scatterers > 0;
-  const isCutOff =
-    sum(echo.power.subarray(-BAND_EDGE.bins * echo.power.length)) > BAND_EDGE.share * scatterers;
-  const isNarrow = binMps * echo.power.length < MIN_BAND_MPS;
+  const { binShare, powerShare } = MODULE.bandEdge;
+  const isCutOff = sum(echo.power.subarray(-binShare * echo.power.length)) > powerShare * scatterers;
+  const isNarrow = binMps * echo.power.length < MODULE.minBandMps;
   const noise = sum(echo.floor.power.filter((_, bin) => !isWet || echo.power[bin] !== 0));
   const isDoubtful = !(noise > 0) || (isWet ? isCutOff : echo.hasDoubt || echo.hasSway || isNarrow);
   const flags = raised({
@@ -36,7 +32,7 @@ function signalOf(message: DwellSpectra): GateSignal {
     low_snr: !isWet && echo.hasDoubt,
     reference_sways: !isWet && echo.hasSway,
     aliasing: isWet ? isCutOff : isNarrow,
-    straddles_zero: kind === 'speed' && echo.power[1] > STRADDLING_SHARE * Math.max(...echo.power),
+    straddles_zero: kind === 'speed' && echo.power[1] > MODULE.straddlingShare * Math.max(...echo.power),
     not_weather: !isWet && echo.hasSpur,
     spur: isWet && echo.hasSpur,
   });

@@ -3,13 +3,14 @@ import { logistic, mean, sum } from '../../shared/dsp/statistics.js';
 import { averagingOfGate, echoOfGate, powerOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import { raised } from '../../shared/messaging/columns.js';
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
-import { ECHO_NATS, floorOfNoise, type GateSignal, SURE, UNDETERMINED } from './gate-signal.js';
+import { floorOfNoise, type GateSignal, UNDETERMINED } from './gate-signal.js';
+import { ECHO, FLOOR, GATE } from './priors.js';
 
-/** Scatterers and noise alone give a line this improbable in one gate of 100,000. */
-const LINE_NATS = 11.5;
-const MIN_FREE_BINS = 8;
-
-/** Classifies a gate from its Doppler spectrum and its zero-velocity line. */
+/**
+ * Classifies a gate of a coherent radar, whose Doppler spectrum shows w(v) itself, so that nothing is fitted.
+ * Scatterers are a hump above the floor of Hildebrand and Sekhon (1974), and a reference is a line at zero
+ * velocity. An instrument's own spectra do not measure that line, so they are never called mixed or clutter.
+ */
 export function classifyDoppler({ spectra }: DwellSpectra, gate: number): GateSignal {
   const power = powerOfGate(spectra, gate);
   if (spectra.noiseRemoved)
@@ -27,8 +28,9 @@ export function classifyDoppler({ spectra }: DwellSpectra, gate: number): GateSi
     freeBins++;
     freePower += power[bin];
   }
-  const humpLogOdds = evidenceOfHump(power, averaging) - ECHO_NATS;
-  const floor = humpLogOdds < 0 ? mean(power) : freeBins >= MIN_FREE_BINS ? freePower / freeBins : white;
+  const humpLogOdds = evidenceOfHump(power, averaging) - ECHO.humpNats;
+  const floor =
+    humpLogOdds < 0 ? mean(power) : freeBins >= FLOOR.minFreeBins.doppler ? freePower / freeBins : white;
   const scatterers = humpLogOdds < 0 ? 0 : Math.max(0, sum(echoOfGate(spectra, gate, floor)));
 
   // The mean of a dwell also holds the scatterers and noise that lie within 1 / dwell of zero frequency.
@@ -37,7 +39,7 @@ export function classifyDoppler({ spectra }: DwellSpectra, gate: number): GateSi
   // An instrument does not say how much of its zero bin is steady.
   const lineLogOdds = Number.isNaN(line)
     ? -Infinity
-    : averaging.averages * Math.log1p(line / chanceLine / averaging.averages) - LINE_NATS;
+    : averaging.averages * Math.log1p(line / chanceLine / averaging.averages) - ECHO.lineNats;
   const hasLine = lineLogOdds > 0;
 
   const blanked = spectra.blankedShare[gate];
@@ -53,8 +55,8 @@ export function classifyDoppler({ spectra }: DwellSpectra, gate: number): GateSi
     floor,
     components: [],
     flags: raised({
-      signal_ambiguous: scatterers > 0 && probability < SURE,
-      aliasing: scatterers > 0 && freeBins < MIN_FREE_BINS,
+      signal_ambiguous: scatterers > 0 && probability < GATE.sureProbability,
+      aliasing: scatterers > 0 && freeBins < FLOOR.minFreeBins.doppler,
     }),
   };
 }

@@ -1,6 +1,5 @@
-import { floats } from '../../shared/dsp/floats.js';
-import { type Averaging, echoAboveFloor, evidenceOfHump, whiteLevel } from '../../shared/dsp/noise.js';
-import { logistic, mean, sum } from '../../shared/dsp/statistics.js';
+import { evidenceOfHump } from '../../shared/dsp/noise.js';
+import { logistic, mean } from '../../shared/dsp/statistics.js';
 import { averagingOfGate, fluctuationsOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import { fitterOf } from '../../shared/kernel/fitter.js';
 import { raised } from '../../shared/messaging/columns.js';
@@ -9,21 +8,20 @@ import { noiseOfFloor, scattererPower } from '../../shared/physics/echo-model.js
 import { isSlant } from '../../shared/physics/geometry.js';
 import type { Fluctuations } from '../../shared/physics/whittle.js';
 import { oddsOfHiddenReference } from './faint-reference.js';
-import { ECHO_NATS, floorOfNoise, type GateSignal, SURE, UNDETERMINED } from './gate-signal.js';
-import { compareHypotheses } from './hypotheses.js';
-import { isPoorFit } from './residual.js';
-import type { Outline } from './starts.js';
+import { floorOfNoise, type GateSignal, UNDETERMINED } from './gate-signal.js';
+import { ECHO, FLOOR, GATE, MISFIT, ODDS, SNOW_WIDTH_MPS } from './priors.js';
+import { compareHypotheses } from './search/hypotheses.js';
+import { outlineOf } from './search/outline.js';
+import { isPoorFit } from './search/residual.js';
 
-const SNOW_WIDTH_MPS = 0.3;
-/** A spectrum of fewer periodograms is smoothed over more bins before its humps are read. */
-const SMOOTH_AVERAGES = 12;
-const MISMATCH_SD = 5;
-/** A floor needs this many bins that are free of echo. */
-const MIN_FREE_BINS = 4;
-/** An echo fills the band if even its lowest bin has this share of its mean level. */
-const FILLING_LEVEL = 0.02;
-
-/** Classifies a gate of a non-coherent radar from the spectrum and the moments of its intensity. */
+/**
+ * Classifies a gate of a non-coherent radar from the spectrum and the moments of its intensity I.
+ *
+ * Only scatterers make I flicker, so a white spectrum is noise, or clutter if its variance is below Ī². Any
+ * other is fitted as a single signal (eq. 4) and as a mixed one (eq. 8), and the better fit gives the class
+ * and the powers. No noise calibration is needed, but the receiver's law must be true, and some of the band
+ * must be free of echo. A reference under about a quarter of the power often passes for none.
+ */
 export function classifyFluctuations(
   { dwell, spectra }: DwellSpectra,
   gate: number,
@@ -34,13 +32,14 @@ export function classifyFluctuations(
   const meanPower = spectra.meanPower[gate];
   const variance = spectra.relativeVariance[gate];
   const blanked = spectra.blankedShare[gate];
+  // Blanked and uneven pulses add this to the floor.
   const artefact =
     ((variance * blanked) / (1 - blanked) +
       spectra.pulseJitter * ((spectra.samplesAveraged ?? 1) + variance)) /
     size;
 
   // Bin 0 alone is no evidence of scatterers: it is the noisiest, and any drift of gain lands in it.
-  const echoLogOdds = evidenceOfHump(power.subarray(1, size / 2), averaging) - ECHO_NATS;
+  const echoLogOdds = evidenceOfHump(power.subarray(1, size / 2), averaging) - ECHO.humpNats;
   if (echoLogOdds < 0) {
     const floor = mean(power);
     const { signal, probability } = classifyWhite(variance, data, spectra.trendVariance[gate]);
@@ -55,7 +54,7 @@ export function classifyFluctuations(
   }
 
   const fitter = fitterOf(data);
-  const { best, mixedLogOdds } = compareHypotheses(outline(data, averaging), fitter, {
+  const { best, mixedLogOdds } = compareHypotheses(outlineOf(data, averaging), fitter, {
     mayStraddle: isSlant(dwell.settings),
     snowWidthBins: SNOW_WIDTH_MPS / spectra.binMps,
   });
@@ -94,9 +93,9 @@ export function classifyFluctuations(
       widthMps: width,
     })),
     flags: raised({
-      signal_ambiguous: probability < SURE,
+      signal_ambiguous: probability < GATE.sureProbability,
       power_mismatch:
-        Math.abs(data.referenceSquared - model.reference ** 2) > MISMATCH_SD * fitter.momentSd(model),
+        Math.abs(data.referenceSquared - model.reference ** 2) > MISFIT.momentSd * fitter.momentSd(model),
       poor_fit: isPoor,
       aliasing: fillsBand,
     }),
@@ -108,7 +107,8 @@ export function classifyFluctuations(
  * in a short dwell, and where snow is narrower than a bin and so looks like a reference.
  */
 function overstatement(averages: number, binMps: number): number {
-  return 1.4 + 7 / averages + (binMps > SNOW_WIDTH_MPS ? 1.3 : 0);
+  const { always, overAverages, inCoarseBins } = ODDS.overstatement;
+  return always + overAverages / averages + (binMps > SNOW_WIDTH_MPS ? inCoarseBins : 0);
 }
 
 /** With a white spectrum, a variance below Ī² means a steady echo. Over n samples of noise it scatters by 2/√n. */
@@ -119,22 +119,8 @@ function classifyWhite(
 ): Pick<GateSignal, 'signal' | 'probability'> {
   const deficitSd =
     (1 + trend - variance) / Math.hypot(2 / Math.sqrt(data.pulses), data.referenceSquaredDoubt);
-  const logOdds = Math.max(0, deficitSd) ** 2 / 2 - 9;
+  const logOdds = Math.max(0, deficitSd) ** 2 / 2 - ECHO.steadyNats;
   return { signal: logOdds > 0 ? 'clutter' : 'noise', probability: logistic(Math.abs(logOdds)) };
-}
-
-function outline({ power, size }: Fluctuations, averaging: Averaging): Outline {
-  const twoSided = floats(size);
-  for (let bin = 0; bin < size; bin++) twoSided[bin] = power[Math.min(bin, size - bin)];
-  const floor = whiteLevel(power, averaging.averages);
-  let echo = echoAboveFloor(twoSided, floor, averaging);
-  if (!(sum(echo) > 0)) echo = twoSided.map((value) => Math.max(0, value - floor));
-  return {
-    echo: echo.subarray(0, size / 2 + 1),
-    floor,
-    area: sum(echo),
-    smoothingBins: Math.ceil(SMOOTH_AVERAGES / averaging.averages),
-  };
 }
 
 /** `free` is the level of the bins that the model leaves empty, and null where there are too few. */
@@ -149,13 +135,13 @@ function floorUnder(
   let meanEcho = 0;
   for (let bin = 0; bin < power.length; bin++) {
     const echo = spectrum[bin] - floor;
-    if (echo < 0.05 * power[bin] && echo < 0.05 * spectrum[bin]) {
+    if (echo < FLOOR.freeShare * power[bin] && echo < FLOOR.freeShare * spectrum[bin]) {
       freeBins++;
       freePower += power[bin];
     }
     if (echo < lowestEcho) lowestEcho = echo;
     meanEcho += echo / power.length;
   }
-  if (freeBins >= MIN_FREE_BINS) return { free: freePower / freeBins, fillsBand: false };
-  return { free: null, fillsBand: lowestEcho > FILLING_LEVEL * meanEcho };
+  if (freeBins >= FLOOR.minFreeBins.fluctuation) return { free: freePower / freeBins, fillsBand: false };
+  return { free: null, fillsBand: lowestEcho > FLOOR.fillingShare * meanEcho };
 }

@@ -1,6 +1,8 @@
-import { positivePart, smoothCircular, sum } from '../../shared/dsp/statistics.js';
-import { asOne, type EchoModel, type Gaussian, scattererPower } from '../../shared/physics/echo-model.js';
-import { momentsOfHump, splitAtValleys } from '../../shared/physics/humps.js';
+import { positivePart, smoothCircular, sum } from '../../../shared/dsp/statistics.js';
+import { asOne, type EchoModel, type Gaussian, scattererPower } from '../../../shared/physics/echo-model.js';
+import { momentsOfHump, splitAtValleys } from '../../../shared/physics/humps.js';
+import { SEARCH } from '../priors.js';
+import type { Outline } from './outline.js';
 
 // The likelihood has many local maxima, so the search depends on starting near the right one.
 
@@ -8,16 +10,6 @@ const START_HUMPS = { valleyDepth: 0.6, minShare: 0.04 };
 /** A hump wider than this starts as two components, since it would soon be split. */
 const SKEWED_WIDTH_BINS = 3;
 const SLIVER_SHARE = 0.08;
-
-/** `echo` is the spectrum above its floor, bins 0 to size / 2. */
-export interface Outline {
-  echo: Float64Array;
-  floor: number;
-  /** Its two-sided area: (A0 + A)² − A0². */
-  area: number;
-  /** To each side, so that a valley is no chance dip. */
-  smoothingBins: number;
-}
 
 /** One Gaussian, whose differences have the echo's variance. */
 export function oneHump({ echo, floor, area }: Outline): EchoModel {
@@ -108,11 +100,8 @@ export function narrowestAsReference(model: EchoModel): EchoModel {
   return { ...model, reference: narrowest.power, components };
 }
 
-/** A group of this share or less, this many of the rest's widths away, may be a faint reference however wide it was fitted. */
-const OUTLIER = { maxShare: 0.2, widths: 2.5 };
-
 /** The mixed signals in which a small group at either end of a single one is the reference. */
-export function outlierAsReference(model: EchoModel): EchoModel[] {
+export function endGroupAsReference(model: EchoModel): EchoModel[] {
   const byCentre = model.components.toSorted((a, b) => a.centre - b.centre);
   const starts = [];
   for (let cut = 1; cut < byCentre.length; cut++) {
@@ -120,8 +109,8 @@ export function outlierAsReference(model: EchoModel): EchoModel[] {
     const [low, high] = [asOne(below), asOne(above)];
     const [group, rest, kept] = low.power < high.power ? [low, high, above] : [high, low, below];
     const apart = rest.centre - group.centre;
-    const isMinor = group.power <= OUTLIER.maxShare * (group.power + rest.power);
-    if (!isMinor || Math.abs(apart) < OUTLIER.widths * rest.width) continue;
+    const isMinor = group.power <= SEARCH.endGroup.maxShare * (group.power + rest.power);
+    if (!isMinor || Math.abs(apart) < SEARCH.endGroup.widths * rest.width) continue;
     const components = kept.map((part) => ({
       ...part,
       centre: Math.sign(apart) * (part.centre - group.centre),

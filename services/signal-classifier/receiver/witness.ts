@@ -1,8 +1,9 @@
-import { fluctuationsOfGate, powerOfGate } from '../../shared/gate-values/gate-spectrum.js';
-import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
-import { sdInSingle } from '../../shared/physics/whittle.js';
-import type { GateSignal } from './gate-signal.js';
-import { LOW_BEAM_DEG } from './spiky.js';
+import { fluctuationsOfGate, powerOfGate } from '../../../shared/gate-values/gate-spectrum.js';
+import type { DwellSpectra } from '../../../shared/messaging/messages.generated.js';
+import { sdInSingle } from '../../../shared/physics/whittle.js';
+import type { GateSignal } from '../gate-signal.js';
+import { WITNESS } from '../priors.js';
+import { LOW_BEAM_DEG } from '../spiky.js';
 
 /** A gate whose spectrum shows no reference, so that its variance speaks for the receiver. */
 export interface Witness {
@@ -18,21 +19,11 @@ export interface Witness {
   kind: 'white' | 'narrow' | 'wide' | 'spiky';
 }
 
-/** The root mean square velocity difference from which an echo is wider than snow. */
-const WIDE_MPS = 1;
-/** The mean magnitude over the root mean square is 0.8 for a Gaussian, and more with a shoulder of beats. */
-const SHOULDER = 0.815;
-/** A bin this many standard deviations above the lowest before it is a hump. */
-const HUMP_SD = 5.5;
-/** The spectrum is followed down to this share of its peak. */
-const SKIRT_SHARE = 0.02;
-/** Gusts add up to about this much variance to rain. A low beam may see the sea, which has far more. */
-const SPIKY_VARIANCE = { steep: 1.3, low: 3 };
-const GUSTY_VARIANCE = 1.2;
-/** Beyond these, the variance says more of the echo or of the digitizer than of the law. */
-const MAX_TREND = 0.1;
-const MAX_CLIPPED_SHARE = 0.001;
-
+/**
+ * The gate as a witness to the receiver's law, or null where it cannot be one. A single signal's spectrum only
+ * falls away from zero (eq. 4), and its variance is Ī². A hump or a shoulder may be beats with a reference, and
+ * gusts, clipping and birds change the variance by themselves, so gates with any of these are left out.
+ */
 export function witnessOf(
   { dwell, spectra }: DwellSpectra,
   gate: number,
@@ -40,8 +31,8 @@ export function witnessOf(
 ): Witness | null {
   const isSpoilt =
     result.signal === 'undetermined' ||
-    spectra.trendVariance[gate] > MAX_TREND ||
-    spectra.clippedShare[gate] > MAX_CLIPPED_SHARE ||
+    spectra.trendVariance[gate] > WITNESS.maxTrendVariance ||
+    spectra.clippedShare[gate] > WITNESS.maxClippedShare ||
     spectra.flags[gate].includes('not_weather');
   if (isSpoilt) return null;
   const data = fluctuationsOfGate(spectra, gate);
@@ -56,18 +47,18 @@ export function witnessOf(
   const swell = Math.max(0, power[0] + 2 * power[1] - 3 * power[2]);
   const isLow = Math.abs(dwell.settings.elevationDeg) < LOW_BEAM_DEG;
   const steady = (variance - swell) / (1 + swell);
-  if (steady > SPIKY_VARIANCE[isLow ? 'low' : 'steep']) return { ...seen, kind: 'spiky' };
+  if (steady > WITNESS.spikyVariance[isLow ? 'low' : 'steep']) return { ...seen, kind: 'spiky' };
   // Gusts say nothing of the receiver.
-  if (variance > GUSTY_VARIANCE && steady - 1 < (variance - 1) / 2) return null;
+  if (variance > WITNESS.gustyVariance && steady - 1 < (variance - 1) / 2) return null;
   const rmsBins = spreadWithoutHump(power, result.floor, data.averages);
   if (rmsBins === null) return null;
-  return { ...seen, kind: rmsBins * spectra.binMps > WIDE_MPS ? 'wide' : 'narrow' };
+  return { ...seen, kind: rmsBins * spectra.binMps > WITNESS.wideMps ? 'wide' : 'narrow' };
 }
 
 /** The root mean square of a spectrum that only falls away from zero, in bins. Null for any other. */
 function spreadWithoutHump(power: Float64Array, floor: number, averages: number): number | null {
-  const rise = 1 + HUMP_SD * Math.sqrt(2 / averages);
-  const skirt = SKIRT_SHARE * Math.max(power[0], power[1]);
+  const rise = 1 + WITNESS.humpSd * Math.sqrt(2 / averages);
+  const skirt = WITNESS.skirtShare * Math.max(power[0], power[1]);
   let total = (power[0] - floor) / 2;
   let first = total / 4;
   let second = 0;
@@ -82,5 +73,5 @@ function spreadWithoutHump(power: Float64Array, floor: number, averages: number)
     second += bin * bin * echo;
   }
   const rms = Math.sqrt(second / total);
-  return first / total / rms < SHOULDER ? rms : null;
+  return first / total / rms < WITNESS.shoulder ? rms : null;
 }

@@ -1,9 +1,10 @@
-import { floats } from '../../shared/dsp/floats.js';
-import { extremeRuns, surprise } from '../../shared/dsp/noise.js';
-import { HANN_BINS_PER_VALUE } from '../../shared/dsp/welch.js';
-import { maximum } from '../../shared/dsp/statistics.js';
-import type { Gaussian } from '../../shared/physics/echo-model.js';
-import type { Fluctuations } from '../../shared/physics/whittle.js';
+import { floats } from '../../../shared/dsp/floats.js';
+import { extremeRuns, surprise } from '../../../shared/dsp/noise.js';
+import { HANN_BINS_PER_VALUE } from '../../../shared/dsp/welch.js';
+import { maximum } from '../../../shared/dsp/statistics.js';
+import type { Gaussian } from '../../../shared/physics/echo-model.js';
+import type { Fluctuations } from '../../../shared/physics/whittle.js';
+import { MISFIT } from '../priors.js';
 
 /** What a model leaves unexplained. */
 export interface Residual {
@@ -13,6 +14,7 @@ export interface Residual {
   excess: Gaussian | null;
 }
 
+/** Scans the ratio of data to model for the run of bins that chance explains least, high or low. */
 export function residualOf({ power, skirt, averages }: Fluctuations, spectrum: Float32Array): Residual {
   const averaging = { averages, binsPerValue: HANN_BINS_PER_VALUE };
   const ratios = floats(power.length);
@@ -42,15 +44,13 @@ export function residualOf({ power, skirt, averages }: Fluctuations, spectrum: F
 }
 
 /**
+ * Whether the model misses enough of the spectrum to matter. `known` is its stricter residual, if there is one.
  * No few Gaussians follow the sharp edge of rain at its greatest speed, and enough averaging proves any
  * model wrong. So a misfit counts only near the peak's level, and as a dwell of the usual length shows it.
  */
-const POOR_FIT = { nats: 25, skirtShare: 0.1, maxAverages: 128 };
-
-/** Whether the model misses enough of the spectrum to matter. `known` is its stricter residual, if there is one. */
 export function isPoorFit(data: Fluctuations, spectrum: Float32Array, known: Residual | null): boolean {
-  if (known && known.evidence < POOR_FIT.nats) return false;
-  const skirt = POOR_FIT.skirtShare * maximum(data.power);
-  const averages = Math.min(data.averages, POOR_FIT.maxAverages);
-  return residualOf({ ...data, skirt, averages }, spectrum).evidence > POOR_FIT.nats;
+  if (known && known.evidence < MISFIT.poorFit.nats) return false;
+  const skirt = MISFIT.poorFit.skirtShare * maximum(data.power);
+  const averages = Math.min(data.averages, MISFIT.poorFit.maxAverages);
+  return residualOf({ ...data, skirt, averages }, spectrum).evidence > MISFIT.poorFit.nats;
 }

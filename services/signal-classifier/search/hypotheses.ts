@@ -1,36 +1,21 @@
-import { clamp } from '../../shared/dsp/statistics.js';
-import { asOne, type EchoModel } from '../../shared/physics/echo-model.js';
-import type { Fitter } from '../../shared/physics/fitter.js';
-import { sdInSingle } from '../../shared/physics/whittle.js';
-import {
-  type Candidate,
-  cheapest,
-  likeliestMixed,
-  QUICK,
-  scoresAsRival,
-  Search,
-  THOROUGH,
-} from './search.js';
+import { clamp } from '../../../shared/dsp/statistics.js';
+import { asOne, type EchoModel } from '../../../shared/physics/echo-model.js';
+import type { Fitter } from '../../../shared/physics/fitter.js';
+import { sdInSingle } from '../../../shared/physics/whittle.js';
+import { PLAIN, SEARCH } from '../priors.js';
+import type { Outline } from './outline.js';
+import { type Candidate, cheapest, likeliestMixed, scoresAsRival, Search } from './search.js';
 import {
   asBeats,
   narrowestAsReference,
   narrowestAsReferenceAndSnow,
   narrowestFirst,
   oneHump,
-  outlierAsReference,
-  type Outline,
+  endGroupAsReference,
   twoHumps,
   withoutReference,
 } from './starts.js';
 
-/** In standard deviations of the moment: above one a single signal is ruled out, and below the other it agrees. */
-const MOMENT_SDS = { decisive: 7, agreeing: 2 };
-/** The odds given to a single signal that leaves less than this unexplained, and beats its rivals by more. */
-const PLAIN_SINGLE_NATS = 8;
-/** A reference can hide in a rougher spectrum, in a narrower Gaussian, or in one of two humps that are alike. */
-const CLEAR_SHAPE = { averages: 25, aloneWidthBins: 1, widthBins: 0.5, maxWidthRatio: 0.6 };
-/** The reference power that is tried where the moment suggests none or little. */
-const TRIAL_REFERENCE = 0.25;
 /** The widths, in bins, of the populations that are tried in a reference's place. */
 const STAND_IN_WIDTHS = [0.8, 2.5];
 
@@ -40,7 +25,7 @@ export interface Beam {
   snowWidthBins: number;
 }
 
-export interface Verdict {
+export interface Comparison {
   best: Candidate;
   /** Nats by which the mixed hypothesis is more probable than the single one. */
   mixedLogOdds: number;
@@ -52,9 +37,9 @@ export interface Verdict {
  * which leaves a narrow hump at zero and keeps the variance at Ī²; a reference does neither.
  * Most gates are plainly one or the other, and only the rest get the thorough search.
  */
-export function compareHypotheses(outline: Outline, fitter: Fitter, beam: Beam): Verdict {
-  const quick = new Search(fitter, QUICK);
-  const thorough = new Search(fitter, THOROUGH);
+export function compareHypotheses(outline: Outline, fitter: Fitter, beam: Beam): Comparison {
+  const quick = new Search(fitter, SEARCH.quick);
+  const thorough = new Search(fitter, SEARCH.thorough);
   const momentSds = fitter.data.referenceSquared / sdInSingle(fitter.data);
   const reference = Math.sqrt(clamp(fitter.data.referenceSquared, 0, 1));
   const challenged = (mixed: Candidate): Candidate =>
@@ -62,23 +47,23 @@ export function compareHypotheses(outline: Outline, fitter: Fitter, beam: Beam):
   const growMixed = (search: Search, start: EchoModel): Candidate =>
     challenged(search.reconcile(search.grow([start]), outline, reference));
 
-  if (momentSds > MOMENT_SDS.decisive)
+  if (momentSds > PLAIN.mixedMomentSd)
     return { best: growMixed(quick, asBeats(outline, reference)), mixedLogOdds: momentSds ** 2 / 2 };
 
   const pairs = twoHumps(outline);
   const plain = quick.enlarge(quick.fit(pairs[0] ?? oneHump(outline)));
   const fitsWell =
-    outlierAsReference(plain.model).length === 0 &&
-    fitter.data.averages >= CLEAR_SHAPE.averages &&
-    momentSds < MOMENT_SDS.agreeing &&
-    quick.residual(plain).evidence < PLAIN_SINGLE_NATS;
+    endGroupAsReference(plain.model).length === 0 &&
+    fitter.data.averages >= PLAIN.minAverages &&
+    momentSds < PLAIN.singleMomentSd &&
+    quick.residual(plain).evidence < PLAIN.singleNats;
   const rivalStarts = fitsWell ? plainRivals(plain.model, pairs.length > 0, beam) : null;
-  const safeScore = plain.score + PLAIN_SINGLE_NATS;
+  const safeScore = plain.score + PLAIN.singleNats;
   const rivals = rivalStarts?.map((start) => quick.fit(start, safeScore));
   if (rivals?.every((rival) => Math.min(rival.score, ...scoresAsRival(rival)) > safeScore))
-    return { best: plain, mixedLogOdds: -PLAIN_SINGLE_NATS };
+    return { best: plain, mixedLogOdds: -PLAIN.singleNats };
 
-  const start = asBeats(outline, Math.max(reference, TRIAL_REFERENCE * Math.sqrt(outline.area)));
+  const start = asBeats(outline, Math.max(reference, SEARCH.trialReference * Math.sqrt(outline.area)));
   const first = growMixed(thorough, start);
   const standIns = [first.model, start].flatMap((model) =>
     STAND_IN_WIDTHS.map((width) => withoutReference(model, width)),
@@ -96,7 +81,7 @@ export function compareHypotheses(outline: Outline, fitter: Fitter, beam: Beam):
     first,
     ...second,
     ...(rivals ?? []),
-    ...outlierAsReference(single.model).map((model) => thorough.grow([model])),
+    ...endGroupAsReference(single.model).map((model) => thorough.grow([model])),
   ];
   const mixed = likeliestMixed(candidates);
   if (cheapest([single, mixed]) === mixed) return { best: mixed, mixedLogOdds: single.score - mixed.score };
@@ -107,10 +92,10 @@ export function compareHypotheses(outline: Outline, fitter: Fitter, beam: Beam):
 /** The mixed signals that could pass for this single one, or null where too many could. */
 function plainRivals(model: EchoModel, hasTwoHumps: boolean, { snowWidthBins }: Beam): EchoModel[] | null {
   const [narrowest, ...others] = narrowestFirst(model);
-  if (others.length === 0) return narrowest.width >= CLEAR_SHAPE.aloneWidthBins ? [] : null;
-  if (narrowest.width < CLEAR_SHAPE.widthBins) return null;
+  if (others.length === 0) return narrowest.width >= PLAIN.minWidthBins.alone ? [] : null;
+  if (narrowest.width < PLAIN.minWidthBins.amongOthers) return null;
   if (!hasTwoHumps) return [narrowestAsReference(model)];
-  if (narrowest.width >= CLEAR_SHAPE.maxWidthRatio * asOne(others).width) return null;
+  if (narrowest.width >= PLAIN.maxWidthRatio * asOne(others).width) return null;
   return narrowest.width > snowWidthBins
     ? [narrowestAsReference(model), narrowestAsReferenceAndSnow(model)]
     : [narrowestAsReference(model)];

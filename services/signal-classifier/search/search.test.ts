@@ -1,15 +1,16 @@
 import { expect, test } from 'vitest';
-import { maximum } from '../../shared/dsp/statistics.js';
-import { fitterOf } from '../../shared/kernel/fitter.js';
-import { expectedSpectrum } from '../../shared/physics/echo-model.js';
-import { SKIRT_SHARE } from '../../shared/physics/whittle.js';
-import { Search, THOROUGH } from './search.js';
+import { maximum } from '../../../shared/dsp/statistics.js';
+import { fitterOf } from '../../../shared/kernel/fitter.js';
+import { expectedSpectrum } from '../../../shared/physics/echo-model.js';
+import { SKIRT_SHARE } from '../../../shared/physics/whittle.js';
+import { SEARCH } from '../priors.js';
+import { Search } from './search.js';
 
 function searchIn(model) {
   const power = expectedSpectrum(model, 256);
   const moment = { referenceSquared: model.reference ** 2, referenceSquaredDoubt: 0.005 };
   const data = { power, skirt: SKIRT_SHARE * maximum(power), size: 256, averages: 100, pulses: 16384 };
-  return new Search(fitterOf({ ...data, ...moment }), THOROUGH);
+  return new Search(fitterOf({ ...data, ...moment }), SEARCH.thorough);
 }
 
 const snow = { power: 0.3, centre: 10, width: 2 };

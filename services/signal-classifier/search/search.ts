@@ -1,11 +1,12 @@
-import { sum } from '../../shared/dsp/statistics.js';
-import { asOne, type EchoModel, type Gaussian, scattererPower } from '../../shared/physics/echo-model.js';
-import type { Fit } from '../../shared/physics/fit.js';
-import type { Fitter } from '../../shared/physics/fitter.js';
+import { sum } from '../../../shared/dsp/statistics.js';
+import { asOne, type EchoModel, type Gaussian, scattererPower } from '../../../shared/physics/echo-model.js';
+import type { Fit } from '../../../shared/physics/fit.js';
+import type { Fitter } from '../../../shared/physics/fitter.js';
+import { ODDS, PRICE, SEARCH } from '../priors.js';
+import type { Outline } from './outline.js';
 import { type Residual, residualOf } from './residual.js';
 import {
   enlarged,
-  type Outline,
   withFastestOnly,
   withLikeSigns,
   withOppositeSigns,
@@ -13,55 +14,7 @@ import {
   withSlowScatterers,
 } from './starts.js';
 
-// What a model must gain in likelihood, in nats, to pay for each thing that it claims.
-const PARAMETER_NATS = 1.8;
-const REFERENCE_NATS = { any: 2, faint: 8 };
-const FAINT_FRACTION = 0.35;
-/** Scatterers this many of their widths from rest beat with a reference beyond the reach of their self term. */
-const APART = { widths: 3, maxFraction: 0.2 };
-/** For slow scatterers: a few of them, or so many that they copy the self term of rain, which snow never does. */
-const SLOW_NATS = { minority: 2, twin: 6 };
-/** Chance can put a faint hump anywhere in the band, so one that widens the echo this many times pays in full. */
-const OUTLIER = { nats: 7, widening: 1.6, maxShare: 0.3 };
-/** For groups that move opposite ways where no wind can part them. */
-const OPPOSITE_NATS = 2;
-/** A reference this many standard deviations from the moment's is in doubt. */
-const DOUBTFUL_SD = 1.5;
-
-const MAX_COMPONENTS = 4;
-const MAX_ITERATIONS = 30;
-
-interface Effort {
-  /** A residual with less evidence than this is chance, and no larger model is tried. */
-  chanceNats: number;
-  /** How many components are tried as two. */
-  splits: number;
-}
-
-export const QUICK: Effort = { chanceNats: 5, splits: 1 };
-export const THOROUGH: Effort = { chanceNats: 4, splits: 2 };
-
-export interface Candidate extends Fit {
-  /** The cost plus the price of the model's parameters: the lower, the more probable. */
-  score: number;
-  /** Once it has been asked for. */
-  residual: Residual | null;
-}
-
-export function cheapest(candidates: Candidate[]): Candidate {
-  return candidates.reduce((best, next) =>
-    next.score < best.score || Number.isNaN(best.score) ? next : best,
-  );
-}
-
-/** As `cheapest`, but slow scatterers that could be the self term must earn their place here too. */
-export function likeliestMixed(candidates: Candidate[]): Candidate {
-  const ranked = candidates.map((candidate) => ({
-    ...candidate,
-    score: candidate.score + (withFastestOnly(candidate.model).length > 0 ? SLOW_NATS.twin : 0),
-  }));
-  return candidates[ranked.indexOf(cheapest(ranked))];
-}
+type Effort = typeof SEARCH.quick;
 
 /** Moves between models of one gate, toward the most probable. */
 export class Search {
@@ -72,16 +25,16 @@ export class Search {
 
   /** A fit that cannot beat `scoreToBeat` is given up early. */
   fit(start: EchoModel, scoreToBeat = Infinity): Candidate {
-    // A start may have one to spare, for what stands in a reference's place.
-    if (start.components.length > MAX_COMPONENTS + 1)
+    // Turning a reference into scatterers adds a Gaussian, so a start may hold one more than a grown model.
+    if (start.components.length > SEARCH.maxComponents + 1)
       return this.fit({ ...start, components: mergeNearest(start.components) }, scoreToBeat);
     // A single signal has no A0, and no origin for its velocities.
-    const price = PARAMETER_NATS * (3 * start.components.length + (start.reference > 0 ? 1 : -1));
-    const { model, cost } = this.fitter.fit(start, MAX_ITERATIONS, scoreToBeat - price);
+    const price = PRICE.parameterNats * (3 * start.components.length + (start.reference > 0 ? 1 : -1));
+    const { model, cost } = this.fitter.fit(start, SEARCH.maxIterations, scoreToBeat - price);
     return {
       model,
       cost,
-      score: cost + price + priceOfReference(model) + priceOfOutlier(model),
+      score: cost + price + priceOfReference(model) + priceOfStrayHump(model),
       residual: null,
     };
   }
@@ -97,7 +50,7 @@ export class Search {
    */
   reconcile(from: Candidate, outline: Outline, reference: number): Candidate {
     const misfit = Math.abs(reference ** 2 - from.model.reference ** 2) / this.fitter.momentSd(from.model);
-    if (misfit < DOUBTFUL_SD || reference === 0) return from;
+    if (misfit < SEARCH.doubtfulMomentSd || reference === 0) return from;
     return cheapest([from, this.grow(withSlowScatterers(from.model, outline, reference))]);
   }
 
@@ -108,8 +61,8 @@ export class Search {
       const rival = this.enlarge(this.fitBest(starts));
       return rival.score < holder.score + marginNats ? rival : holder;
     };
-    const held = challenge(from, withoutSlowest(from.model), SLOW_NATS.minority);
-    return challenge(held, withFastestOnly(held.model), SLOW_NATS.twin);
+    const held = challenge(from, withoutSlowest(from.model), PRICE.slowMinorityNats);
+    return challenge(held, withFastestOnly(held.model), PRICE.slowTwinNats);
   }
 
   /** Groups that move opposite ways beat with the reference as if they did not. Only the self term differs. */
@@ -117,12 +70,12 @@ export class Search {
     const starts = [...withLikeSigns(from.model), ...(mayStraddle ? withOppositeSigns(from.model) : [])];
     if (starts.length === 0) return from;
     const rival = this.grow(starts);
-    return rival.score < from.score + (mayStraddle ? 0 : OPPOSITE_NATS) ? rival : from;
+    return rival.score < from.score + (mayStraddle ? 0 : PRICE.oppositeSignsNats) ? rival : from;
   }
 
   enlarge(from: Candidate): Candidate {
     const residual = this.residual(from);
-    if (from.model.components.length >= MAX_COMPONENTS || residual.evidence < this.effort.chanceNats)
+    if (from.model.components.length >= SEARCH.maxComponents || residual.evidence < this.effort.chanceNats)
       return from;
     const larger = this.fitBest(enlarged(from.model, residual.excess, this.effort.splits), from.score);
     return larger.score < from.score ? this.enlarge(larger) : from;
@@ -147,6 +100,28 @@ export class Search {
   }
 }
 
+export interface Candidate extends Fit {
+  /** The cost plus the price of the model's parameters: the lower, the more probable. */
+  score: number;
+  /** Once it has been asked for. */
+  residual: Residual | null;
+}
+
+export function cheapest(candidates: Candidate[]): Candidate {
+  return candidates.reduce((best, next) =>
+    next.score < best.score || Number.isNaN(best.score) ? next : best,
+  );
+}
+
+/** As `cheapest`, but slow scatterers that could be the self term must earn their place here too. */
+export function likeliestMixed(candidates: Candidate[]): Candidate {
+  const ranked = candidates.map((candidate) => ({
+    ...candidate,
+    score: candidate.score + (withFastestOnly(candidate.model).length > 0 ? PRICE.slowTwinNats : 0),
+  }));
+  return candidates[ranked.indexOf(cheapest(ranked))];
+}
+
 const fractionOf = (model: EchoModel): number => model.reference / (model.reference + scattererPower(model));
 
 /**
@@ -154,11 +129,11 @@ const fractionOf = (model: EchoModel): number => model.reference / (model.refere
  * strong enough to show in the moments can be told from that, so a faint one needs more evidence.
  */
 function priceOfFaintness(model: EchoModel): number {
-  return REFERENCE_NATS.faint * Math.max(0, 1 - fractionOf(model) / FAINT_FRACTION);
+  return PRICE.faintReference.nats * Math.max(0, 1 - fractionOf(model) / PRICE.faintReference.fraction);
 }
 
 function priceOfReference(model: EchoModel): number {
-  return model.reference === 0 ? 0 : REFERENCE_NATS.any + priceOfFaintness(model);
+  return model.reference === 0 ? 0 : PRICE.referenceNats + priceOfFaintness(model);
 }
 
 /**
@@ -167,16 +142,21 @@ function priceOfReference(model: EchoModel): number {
  */
 export function scoresAsRival({ model, score }: Candidate): number[] {
   const { centre, width } = asOne(model.components);
-  const standsApart = fractionOf(model) < APART.maxFraction && Math.abs(centre) > APART.widths * width;
+  const standsApart =
+    fractionOf(model) < ODDS.standsApart.maxFraction && Math.abs(centre) > ODDS.standsApart.widths * width;
   return standsApart && Number.isFinite(score) ? [score - priceOfFaintness(model)] : [];
 }
 
-function priceOfOutlier(model: EchoModel): number {
+/** Chance can put a faint hump anywhere in the band, so a minor part pays for how much it widens the echo. */
+function priceOfStrayHump(model: EchoModel): number {
   const { components } = model;
   const widenings = components
-    .filter(({ power }) => power < OUTLIER.maxShare * scattererPower(model))
+    .filter(({ power }) => power < PRICE.strayHump.maxShare * scattererPower(model))
     .map((minor) => asOne(components).width / asOne(components.filter((other) => other !== minor)).width);
-  return OUTLIER.nats * Math.min(1, Math.log(Math.max(1, ...widenings)) / Math.log(OUTLIER.widening));
+  return (
+    PRICE.strayHump.nats *
+    Math.min(1, Math.log(Math.max(1, ...widenings)) / Math.log(PRICE.strayHump.widening))
+  );
 }
 
 /** Joins the two components whose union changes the distribution least (Runnalls's measure). */

@@ -1,0 +1,204 @@
+// Every prior, price and threshold of the classifier, in the order in which classify.ts meets them.
+// Evidence is counted in nats: natural logarithms of a likelihood ratio.
+//
+// Each entry ends with what it was set from:
+//   [theory]      It follows from physics or statistics.
+//   [simulation]  It was tuned on simulated gates, to mend errors seen there or to save work at equal accuracy.
+//                 No recording of weather pulse by pulse was available, so it carries the simulators' assumptions.
+//   [judgement]   It is a round value that seemed reasonable, and no measurement of it is on record.
+//
+// Numbers that only say where a fit begins stay beside their formulas. Those of a calm sea are in spiky.ts.
+
+/** Which gates are judged at all, and when an answer counts as sure. */
+export const GATE = {
+  /** Beyond this share of clipped samples, harmonics and lost variance spoil every answer. [judgement] */
+  maxClippedShare: 0.05,
+  /** Below this probability a class is flagged `signal_ambiguous`, and gives no speed. [judgement] */
+  sureProbability: 0.9,
+  /** The most that is claimed for a class whose model may not hold. [judgement] */
+  doubtfulProbability: 0.5,
+};
+
+/** Whether a gate holds scatterers, a steady echo or only noise. */
+export const ECHO = {
+  /** Evidence for a hump that makes an echo. Simulated noise had it in none of 40,000 gates. [judgement] */
+  humpNats: 13,
+  /** Evidence for a variance below Ī² that makes a white gate clutter: 4.2 standard deviations. [judgement] */
+  steadyNats: 9,
+  /** Evidence for a line at zero velocity in I/Q. Chance has it in one gate of 100,000. [theory] */
+  lineNats: 11.5,
+};
+
+/** The white floor under an echo, which gives the noise. */
+export const FLOOR = {
+  /** A bin is free of echo where the model's echo is below this share of it. [judgement] */
+  freeShare: 0.05,
+  /** A floor is measured from this many free bins or more, in each kind of spectrum. [judgement] */
+  minFreeBins: { fluctuation: 4, doppler: 8 },
+  /** With fewer, an echo fills the band if even its lowest bin has this share of its mean. [judgement] */
+  fillingShare: 0.02,
+  /** Where blanking and uneven pulses make more of the floor than this, the rest is not trusted. [judgement] */
+  maxArtefactShare: 0.6,
+};
+
+/** What a model must gain in likelihood to pay for each thing that it claims. These are the prior odds. */
+export const PRICE = {
+  /** For each parameter. A Gaussian has three. Akaike's criterion would ask 1. [simulation] */
+  parameterNats: 1.8,
+  /** For any reference. [simulation] */
+  referenceNats: 2,
+  /** More for a faint one, falling evenly from `nats` at none of the power to 0 at `fraction`. [simulation] */
+  faintReference: { nats: 8, fraction: 0.35 },
+  /** For a part under `maxShare` of the echo, rising to `nats` where it widens the echo this many times. [simulation] */
+  strayHump: { nats: 7, widening: 1.6, maxShare: 0.3 },
+  /** For a few slow scatterers beside a reference, which may be a part of the self term. [simulation] */
+  slowMinorityNats: 2,
+  /** For so many of them that they copy the whole self term of rain, as real snow never does. [simulation] */
+  slowTwinNats: 6,
+  /** For groups that move opposite ways on a beam where no wind can part them. [simulation] */
+  oppositeSignsNats: 2,
+};
+
+/** How far the search for the best model goes. */
+export const SEARCH = {
+  /** The most Gaussians in w(v). The kernel holds one more, for a start. [judgement] */
+  maxComponents: 4,
+  /** The most steps of one fit. [judgement] */
+  maxIterations: 30,
+  /** A residual under `chanceNats` asks for no larger model. Above it, `splits` Gaussians are tried as two. [simulation] */
+  quick: { chanceNats: 5, splits: 1 },
+  thorough: { chanceNats: 4, splits: 2 },
+  /** A fitted A₀² this many standard deviations from Ī² − var I starts a search for slow scatterers. [simulation] */
+  doubtfulMomentSd: 1.5,
+  /** The least reference that is tried, as a share of the fluctuating power. [judgement] */
+  trialReference: 0.25,
+  /** A group under `maxShare`, and this many of the rest's widths from it, is tried as the reference. [simulation] */
+  endGroup: { maxShare: 0.2, widths: 2.5 },
+};
+
+/** Which gates are so plainly one class that the other needs no search. */
+export const PLAIN = {
+  /** Ī² − var I this many standard deviations above 0 rules out a single signal. [simulation] */
+  mixedMomentSd: 7,
+  /** A plainly single signal has it below this many. [simulation] */
+  singleMomentSd: 2,
+  /** It leaves less than this unexplained, beats its nearest rivals by more, and is given these odds. [simulation] */
+  singleNats: 8,
+  /** It has this many periodograms or more, since a reference can hide in a rougher spectrum. [simulation] */
+  minAverages: 25,
+  /** Its narrowest Gaussian is too wide to be a reference: when alone, and among others. [simulation] */
+  minWidthBins: { alone: 1, amongOthers: 0.5 },
+  /** Of its two humps, one is under this share of the other's width. [simulation] */
+  maxWidthRatio: 0.6,
+};
+
+/** Recorded snow is 0.3 to 0.5 m/s wide, and this is the narrow end. [judgement] */
+export const SNOW_WIDTH_MPS = 0.3;
+
+/** From the difference of two scores to the stated probability. */
+export const ODDS = {
+  /** Whittle's likelihood overstates evidence `always + overAverages / averages` times, or more in coarse bins. [simulation] */
+  overstatement: { always: 1.4, overAverages: 7, inCoarseBins: 1.3 },
+  /** A reference under `maxFraction`, this many widths from the scatterers, is no mere shoulder. [simulation] */
+  standsApart: { maxFraction: 0.2, widths: 3 },
+};
+
+/** The odds that a signal which fits as single hides a reference of 2 to 25%. */
+export const HIDDEN_REFERENCE = {
+  /** Counted for each shape of echo, in strong echo and a dwell of `usualAverages` periodograms. [simulation] */
+  odds: { plainSnow: 0.085, snowWithShoulder: 2, twoKinds: 0.33, eachFurtherPart: 3, weakRain: 0.17 },
+  usualAverages: 120,
+  /** An echo narrower than `snow` is taken as snow, and one wider than `twoKinds` as rain with snow. [simulation] */
+  widthMps: { snow: 0.7, twoKinds: 1.4 },
+  /** Noise as strong as the echo thins the evidence this many times over. [simulation] */
+  noiseThinning: 5,
+};
+
+/** When a fit is flagged. */
+export const MISFIT = {
+  /** `power_mismatch`: the fitted A₀² is this many standard deviations from Ī² − var I. [judgement] */
+  momentSd: 5,
+  /** `poor_fit`: a residual of `nats`, down to `skirtShare` of the peak, at `maxAverages` or fewer. [simulation] */
+  poorFit: { nats: 25, skirtShare: 0.1, maxAverages: 128 },
+};
+
+/** Which gates can speak for the receiver's law. Variances are over Ī². */
+export const WITNESS = {
+  /** With more trend or more clipping, the variance says more of the echo or the digitizer. [judgement] */
+  maxTrendVariance: 0.1,
+  maxClippedShare: 0.001,
+  /** Gusts raise rain's variance to about `steep`. A low beam may see the sea, which has far more. [judgement] */
+  spikyVariance: { steep: 1.3, low: 3 },
+  /** A variance above this is put down to gusts, if the lowest bins hold half of its excess. [judgement] */
+  gustyVariance: 1.2,
+  /** A bin this many standard deviations above the lowest before it is a hump. [judgement] */
+  humpSd: 5.5,
+  /** The spectrum is followed down to this share of its peak. [judgement] */
+  skirtShare: 0.02,
+  /** Mean magnitude over root mean square is 0.798 for a Gaussian [theory]. This much is a shoulder. [judgement] */
+  shoulder: 0.815,
+  /** The root mean square velocity difference from which an echo is wider than snow. [judgement] */
+  wideMps: 1,
+};
+
+/** How the witnesses at one level judge the law. An error is the logarithm of their variance over Ī². */
+export const VERDICT = {
+  /** The witnesses for a level are this many of the nearest. [judgement] */
+  panel: 11,
+  /** A verdict needs `any` of them, or `narrow` where all could be slow snow beside a reference. [judgement] */
+  minWitnesses: { any: 3, narrow: 8 },
+  /** They agree if they scatter by under two standard deviations and this share of the error. [judgement] */
+  scatterShare: { tooHigh: 0.6, tooLow: 0.2 },
+  /** An error counts from this many standard deviations. [judgement] */
+  sureSd: 3,
+  /** A variance that is off by less than this passes for no reference. [judgement] */
+  harmlessError: 0.05,
+  /** Gusts raise the variance of scatterers by up to this, which harms nothing. [judgement] */
+  harmlessExcess: 0.25,
+  /** White gates within this of the weakest hold noise, or all hold the same steady echo. [judgement] */
+  noiseSpanDb: 1,
+  /** A steady echo 10 dB above the noise, as from a delay line, leaves this much variance. [theory] */
+  delayLineError: Math.log(0.17),
+  /** Slow snow or swaying trees beside a reference of two thirds leave this much. [theory] */
+  swayingError: Math.log(0.55),
+  /** No steady echo raises the variance of a white gate, and chance never raises it by this. [judgement] */
+  spikyNoiseError: 0.6,
+  /** Noise keeps this much variance under any knee. Strong clutter has less. [judgement] */
+  flattenedNoiseError: Math.log(0.02),
+  /** Within `db` of a level whose error is this large, a true variance is an accident. [simulation] */
+  nearFault: { db: 4, error: 0.15 },
+  /** A fault is overturned by this many gates with a hump, near its level and with its variance. [judgement] */
+  appeal: { fewest: 3, most: 7, withinDb: 6, errorShare: 0.25 },
+  /** A variance that is off by this may have been flattened in a way that also widens the spectrum. [judgement] */
+  shapelessError: Math.log(1.8),
+  /** A fault this mild can escape a panel, where it is at a few gates' level only. [judgement] */
+  mildError: Math.log(0.65),
+  /** Rain does not stand still on a beam as steep as this. [judgement] */
+  steepDeg: 60,
+};
+
+/** What the noise of the quiet gates says of the others. */
+export const NOISE = {
+  /** The quiet gates' noise is this quantile of all gates' noise. [judgement] */
+  quietQuantile: 0.25,
+  /** A floor this many times as high is an echo that fills the band. [judgement] */
+  raisedFloor: 4,
+  /** A floor below this share of its gate's power is never that, since a coarse digitizer explains it. [judgement] */
+  quantisationShare: 0.02,
+  /** Below this Nyquist speed, rain fills the band evenly and cannot be told from noise. [judgement] */
+  minNyquistMps: 2.2,
+  /** A white gate this many times as strong as the others holds an echo too faint to flicker. [judgement] */
+  hiddenEcho: 1.5,
+};
+
+/** A continuous-wave module. */
+export const MODULE = {
+  /** Clipping echoes every speed at three times its value, which beyond this share spoils the width. [judgement] */
+  maxClippedShare: 0.01,
+  /** An echo with over `powerShare` in the fastest `binShare` of the bins may go on beyond them. [judgement] */
+  bandEdge: { binShare: 0.05, powerShare: 0.005 },
+  /** The largest drops fall at about this speed, so a narrower band may filter rain out. [theory] */
+  minBandMps: 9,
+  /** An echo whose density at rest is this share of its peak goes on past rest. [judgement] */
+  straddlingShare: 0.25,
+};

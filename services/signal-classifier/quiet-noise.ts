@@ -1,0 +1,63 @@
+import { quantile, sum } from '../../shared/dsp/statistics.js';
+import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
+import { nyquistMps, rangeOfGateM } from '../../shared/physics/geometry.js';
+import { stcLossDb } from '../../shared/physics/stc.js';
+import { type GateSignal, UNDETERMINED } from './gate-signal.js';
+import { NOISE } from './priors.js';
+
+/**
+ * Holds each gate's floor against the noise of the quiet gates, since the receiver's noise is the same in
+ * all. An echo that fills the band, or is too faint to flicker, is white, and one gate cannot tell it from
+ * noise. Such a gate is withheld or flagged. A gate that could not measure its own noise takes the others'.
+ * This finds nothing where every gate holds the same white echo.
+ */
+export function checkNoise(message: DwellSpectra, gates: GateSignal[]): GateSignal[] {
+  const { dwell, spectra } = message;
+  const quietNoise = lowNoise(message, gates, () => true);
+  const whiteNoise = lowNoise(message, gates, ({ signal }) => signal === 'noise');
+  const isBandNarrow = nyquistMps(dwell.settings) < NOISE.minNyquistMps;
+  return gates.map((result, gate): GateSignal => {
+    if (result.signal === 'undetermined') return result;
+    const { signal, noisePower, scattererPower, flags } = result;
+    const highestNoise = Math.max(
+      NOISE.raisedFloor * quietNoise(gate),
+      NOISE.quantisationShare * spectra.meanPower[gate],
+    );
+    const mayFillBand = noisePower > highestNoise || isBandNarrow;
+    if (scattererPower === 0 && mayFillBand) return withheld(result, 'aliasing');
+    if (signal === 'noise' && noisePower > NOISE.hiddenEcho * whiteNoise(gate))
+      return withheld(result, 'low_snr');
+    return {
+      ...result,
+      noisePower: Number.isNaN(noisePower) ? quietNoise(gate) : noisePower,
+      flags: mayFillBand && !flags.includes('aliasing') ? [...flags, 'aliasing'] : flags,
+    };
+  });
+}
+
+function withheld({ flags }: GateSignal, cause: 'aliasing' | 'low_snr'): GateSignal {
+  return { ...UNDETERMINED, flags: [...flags.filter((flag) => flag === 'receiver_doubt'), cause] };
+}
+
+/**
+ * The noise to expect in a gate, from the quiet ones among those chosen. Sensitivity time control (STC) may turn
+ * the noise down with the echo or leave it, so the way in which the gates agree better is taken.
+ */
+function lowNoise(
+  { dwell: { settings } }: DwellSpectra,
+  results: GateSignal[],
+  isChosen: (result: GateSignal) => boolean,
+): (gate: number) => number {
+  const gainOf = (gate: number): number => 10 ** (-stcLossDb(settings, rangeOfGateM(settings, gate)) / 10);
+  const chosen = [...results.keys()].filter(
+    (gate) => isChosen(results[gate]) && results[gate].noisePower > 0,
+  );
+  const [{ low, shareOf }] = (settings.stcDb ? [() => 1, gainOf] : [() => 1])
+    .map((shareOf: typeof gainOf) => {
+      const noises = chosen.map((gate) => results[gate].noisePower / shareOf(gate));
+      const low = quantile(noises, NOISE.quietQuantile);
+      return { shareOf, low, scatter: sum(noises.map((noise) => Math.abs(Math.log(noise / low)))) };
+    })
+    .sort((a, b) => a.scatter - b.scatter);
+  return (gate) => low * shareOf(gate);
+}
