@@ -9,6 +9,7 @@ import { ROW_FORMATS } from '../shared/file-writers/rows.js';
 import type { DwellProfile } from '../shared/messaging/messages.generated.js';
 import type { Description } from '../shared/radar-input/description.js';
 import type { Reading } from '../shared/radar-input/reading.js';
+import { spareTheCompiler } from '../shared/runtime/compiler.js';
 import { paceGarbageCollection } from '../shared/runtime/garbage.js';
 import { warn } from './options.js';
 import { refuseToOverwrite } from './overwrite.js';
@@ -33,6 +34,7 @@ export async function processFiles(
   refuseToOverwrite([output, report], options.weather === undefined ? files : [...files, options.weather]);
   const withStation = await stationOfFlag(options.weather);
   paceGarbageCollection();
+  spareTheCompiler();
   const hasResults = !report || !!(options.format ?? output ?? options.amounts);
   const bar = progressBar(!hasResults || !!output || !process.stdout.isTTY);
   let share = 0;

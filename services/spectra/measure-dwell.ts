@@ -6,9 +6,8 @@ import { measureModule } from './cw/measure.js';
 import { blank, findSpikes, measureJumps, suspectsOf } from './interference.js';
 import { Intruders } from './intruders.js';
 import { KernelLoops } from './loops/kernel.js';
-import { spectraKernel } from './loops/kernel-exports.js';
 import { type ByLane, LANES, type Loops } from './loops/loops.js';
-import { PortableLoops } from './loops/portable.js';
+import { spectraKernel } from './loops/spectra-kernel.js';
 import { MainsHum } from './mains-hum.js';
 import { GateMeter, type GateMoments, type Survey } from './measure-gates.js';
 import type { DwellPulses } from './pages.js';
@@ -140,8 +139,7 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
 }
 
 export function fastestLoops(pulses: DwellPulses): Loops {
-  const kernel = spectraKernel();
-  return kernel ? new KernelLoops(kernel, pulses) : new PortableLoops(pulses);
+  return new KernelLoops(spectraKernel(), pulses);
 }
 
 function isAny({ length }: number[]): boolean {

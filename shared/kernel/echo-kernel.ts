@@ -1,7 +1,7 @@
 import { hannWindow } from '../dsp/welch.js';
 import { FIT_RULES } from '../physics/fit.js';
 import type { Fluctuations } from '../physics/whittle.js';
-import { type Kernel, kernelLoader, type Place } from './load.js';
+import { type Kernel, type Place, portableKernel, simdKernel } from './load.js';
 
 /** What assembly/echo.ts exports. */
 interface EchoExports
@@ -37,7 +37,15 @@ export const MAX_PARTS = 6;
 export const ROW = 4 * MAX_PARTS;
 const MAX_VALUES = 8192;
 
-export const echoKernel = kernelLoader('echo', (exports: EchoExports) => {
+export type EchoKernel = ReturnType<typeof prepareEcho>;
+
+let loaded: EchoKernel | undefined;
+
+export function echoKernel(): EchoKernel {
+  return (loaded ??= prepareEcho((simdKernel('echo') ?? portableKernel('echo')) as EchoExports));
+}
+
+export function prepareEcho(exports: EchoExports) {
   const { convergedNats, unsettledNats, promiseMargin, maxDamping, minWidthBins } = FIT_RULES;
   exports.setFitRules(convergedNats, unsettledNats, promiseMargin, maxDamping, minWidthBins);
   const view = ({ value }: Place, length?: number) => new Float32Array(exports.memory.buffer, value, length);
@@ -60,6 +68,4 @@ export const echoKernel = kernelLoader('echo', (exports: EchoExports) => {
       return views;
     },
   };
-});
-
-export type EchoKernel = NonNullable<ReturnType<typeof echoKernel>>;
+}

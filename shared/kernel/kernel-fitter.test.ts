@@ -1,14 +1,15 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { plainFitter } from '../../test/support/plain-fitter.js';
 import { dot, maximum, sum } from '../dsp/statistics.js';
 import { expectedSpectrum } from '../physics/echo-model.js';
 import { gaussiansOnGrid } from '../physics/free-form.js';
 import { SKIRT_SHARE } from '../physics/whittle.js';
 import { seededRandom } from '../simulation/random.js';
 import { autocorrelation } from './autocorrelation.js';
-import { echoKernel } from './echo-kernel.js';
-import { portableFitter } from './fitter.js';
+import { echoKernel, prepareEcho } from './echo-kernel.js';
 import { KernelFitter } from './kernel-fitter.js';
+import { portableKernel } from './load.js';
 
 /** A model, which may alias, and both fitters on a spectrum that scatters round it. */
 function gateOf({ seed, size, count, isMixed }, narrowestBins = 0.15) {
@@ -29,7 +30,7 @@ function gateOf({ seed, size, count, isMixed }, narrowestBins = 0.15) {
     pulses: 64 * size,
     ...moment,
   };
-  return { model, data, fast: new KernelFitter(echoKernel(), data), plain: portableFitter(data) };
+  return { model, data, fast: new KernelFitter(echoKernel(), data), plain: plainFitter(data) };
 }
 
 const gates = fc.record({
@@ -121,6 +122,32 @@ test('a model that is not made of numbers fits nothing, and breaks nothing', () 
     }
   }
   expect(fast.fit(model, 30, Infinity)).toEqual(before);
+});
+
+test('without SIMD, and without WebAssembly, the kernel gives the same bits', () => {
+  const withoutSimd = prepareEcho(portableKernel('echo'));
+  vi.stubGlobal('WebAssembly', undefined);
+  const inJavaScript = prepareEcho(portableKernel('echo'));
+  vi.unstubAllGlobals();
+  const check = (given) => {
+    const { model, data } = gateOf(given);
+    const [expected, ...others] = [echoKernel(), withoutSimd, inJavaScript].map((kernel) => {
+      const fitter = new KernelFitter(kernel, data);
+      const cells = gaussiansOnGrid(model.components, data.size);
+      fitter.refine(cells, model.reference, model.floor, 2);
+      return [
+        fitter.fit({ ...model, floor: 2 * model.floor }, 5, Infinity),
+        fitter.information(model),
+        cells,
+      ];
+    });
+    for (const actual of others) expect(actual).toEqual(expected);
+  };
+  forAll(
+    gates.filter(({ size }) => size <= 256),
+    check,
+    20,
+  );
 });
 
 test('an autocorrelation is the sum of products', () => {

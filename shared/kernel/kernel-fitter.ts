@@ -6,7 +6,6 @@ import type { Fitter } from '../physics/fitter.js';
 import { type Fluctuations, MOMENT_DEGREES } from '../physics/whittle.js';
 import { type EchoKernel, MAX_PARTS, ROW } from './echo-kernel.js';
 
-/** The fitter in WebAssembly SIMD. */
 export class KernelFitter implements Fitter {
   private readonly views: ReturnType<EchoKernel['viewsOf']>;
 

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { packagePath } from '../package-root.js';
 
 /** Node's own types leave WebAssembly out. It is missing altogether under `--jitless`. */
@@ -10,6 +11,8 @@ declare const WebAssembly:
       Instance: new (module: object) => { exports: unknown };
     };
 
+export type KernelName = 'spectra' | 'echo';
+
 export interface Kernel {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
 }
@@ -19,21 +22,23 @@ export interface Place {
   value: number;
 }
 
-/**
- * Returns what gives one of the WebAssembly SIMD kernels in assembly/, made ready by `prepare` at its first
- * use. It gives null where the processor has no SIMD, or GORELIK_KERNEL=portable asks for plain JavaScript.
- */
-export function kernelLoader<Ready>(
-  name: 'spectra' | 'echo',
-  prepare: (exports: never) => Ready,
-): () => Ready | null {
-  let ready: Ready | null | undefined;
-  return () => {
-    if (ready !== undefined) return ready;
-    if (process.env.GORELIK_KERNEL === 'portable' || typeof WebAssembly === 'undefined')
-      return (ready = null);
-    const bytes = readFileSync(packagePath('dist', 'kernel', `${name}.wasm`));
-    if (!WebAssembly.validate(bytes)) return (ready = null);
-    return (ready = prepare(new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports as never));
-  };
+/** The exports of a kernel in assembly/. Null where the processor has no SIMD, or GORELIK_KERNEL=portable is set. */
+export function simdKernel(name: KernelName): unknown {
+  return process.env.GORELIK_KERNEL === 'portable' ? null : instantiate(`${name}.wasm`);
+}
+
+/** The same exports, from the build's translation of that kernel: without SIMD, or else without WebAssembly. */
+export function portableKernel(name: KernelName): unknown {
+  const stem = `${name}.portable`;
+  return instantiate(`${stem}.wasm`) ?? createRequire(import.meta.url)(pathOf(`${stem}.cjs`));
+}
+
+function instantiate(file: string): unknown {
+  if (typeof WebAssembly === 'undefined') return null;
+  const bytes = readFileSync(pathOf(file));
+  return WebAssembly.validate(bytes) ? new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports : null;
+}
+
+function pathOf(file: string): string {
+  return packagePath('dist', 'kernel', file);
 }

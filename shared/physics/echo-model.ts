@@ -114,27 +114,3 @@ export function expectedSpectrum(model: EchoModel, size: number): Float64Array {
 export function noiseOfFloor(floor: number, size: number): number {
   return 1 - Math.sqrt(Math.max(0, 1 - floor * size));
 }
-
-/**
- * Standard deviation of the moment estimate of A0², which is Ī² − var I, over `pulses` pulses. It
- * follows from expanding that statistic in Hermite polynomials of the Gaussian part of the field.
- */
-export function referenceSquaredSd(model: EchoModel, size: number, pulses: number): number {
-  const correlation = addCorrelations(model.components.map((component) => correlationOf(component, size)));
-  const noise = noiseOfFloor(model.floor, size);
-  const scale = (1 - noise) / (model.reference + correlation[0]);
-  const a0 = model.reference * scale;
-  let total = 0;
-  for (let lag = 0; 2 * lag < correlation.length; lag++) {
-    const re = correlation[2 * lag] * scale + (lag === 0 ? noise : 0);
-    const im = correlation[2 * lag + 1] * scale;
-    const squared = re * re + im * im;
-    const term =
-      8 * a0 * a0 * a0 * re +
-      4 * a0 * a0 * (re * re - im * im) +
-      16 * a0 * squared * re +
-      4 * squared * squared;
-    total += lag === 0 ? term : 2 * term;
-  }
-  return Math.sqrt(Math.max(total, 0) / pulses);
-}

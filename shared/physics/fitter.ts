@@ -8,7 +8,7 @@ export interface Fitter {
   /** Bins 0 to size / 2. The next call of any fitter may overwrite them. */
   spectrum(model: EchoModel): Float32Array;
   momentSd(model: EchoModel): number;
-  /** Fisher's information, as `Likelihood.slope` gives it. */
+  /** The lower triangle of Fisher's information: ln floor, ln A0, then each component's ln power, centre and ln width. */
   information(model: EchoModel): Float64Array;
   fit(start: EchoModel, maxIterations: number, costToBeat: number): Fit;
   refine(cells: Float64Array, reference: number, floor: number, steps: number): void;

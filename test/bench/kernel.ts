@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { runTool } from '../../infra/run-tool.js';
 import { DwellAssembler } from '../../services/spectra/dwell-assembler.js';
 import { KernelLoops } from '../../services/spectra/loops/kernel.js';
-import { spectraKernel } from '../../services/spectra/loops/kernel-exports.js';
+import { spectraKernel } from '../../services/spectra/loops/spectra-kernel.js';
 import { LANES } from '../../services/spectra/loops/loops.js';
 import { fft } from '../../shared/dsp/fft.js';
 import { hannWindow, layWindows } from '../../shared/dsp/welch.js';

@@ -1,4 +1,4 @@
-import { type Kernel, kernelLoader, type Place } from '../../../shared/kernel/load.js';
+import type { Kernel, Place } from '../../../shared/kernel/load.js';
 
 /** What shared/kernel/assembly/spectra.ts exports. Arrays are passed by their addresses. */
 export interface SpectraKernel
@@ -52,5 +52,3 @@ export interface SpectraKernel
   prepareWelch(size: number): void;
   sumPeriodograms(pairs: number, count: number, size: number): void;
 }
-
-export const spectraKernel = kernelLoader('spectra', (exports: SpectraKernel) => exports);

@@ -1,16 +1,17 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { portableKernel } from '../../../shared/kernel/load.js';
 import { SAMPLE_FORMAT_SYMBOLS } from '../../../shared/messaging/messages.generated.js';
 import { seededRandom } from '../../../shared/simulation/random.js';
+import { PlainLoops } from '../../../test/support/plain-loops.js';
 import { blockOf, settingsOf } from '../../../test/support/radar.js';
 import { DwellAssembler } from '../dwell-assembler.js';
 import { measureDwell } from '../measure-dwell.js';
 import { KernelLoops } from './kernel.js';
-import { spectraKernel } from './kernel-exports.js';
-import { PortableLoops } from './portable.js';
+import { portableSpectraKernel, spectraKernel } from './spectra-kernel.js';
 
 const withKernel = (pulses) => measureDwell(pulses, (held) => new KernelLoops(spectraKernel(), held));
-const withFftJs = (pulses) => measureDwell(pulses, (held) => new PortableLoops(held));
+const withFftJs = (pulses) => measureDwell(pulses, (held) => new PlainLoops(held));
 
 function write(bytes, format, index, value) {
   const bits = Number(/\d+/.exec(format)[0]);
@@ -165,6 +166,24 @@ test('the kernel measures what fft.js measures, whatever the format, the sizes a
       'non_stationary',
       'invalid_samples',
     ]),
+  );
+});
+
+test('without SIMD, and without WebAssembly, the kernel gives the same bits, and on fft.js the same spectra', () => {
+  const [withoutSimd, onFftJs] = [portableKernel('spectra'), portableSpectraKernel()];
+  vi.stubGlobal('WebAssembly', undefined);
+  const inJavaScript = portableKernel('spectra');
+  vi.unstubAllGlobals();
+  fc.assert(
+    fc.property(cases, (given) => {
+      const pulses = dwellOf({ ...given, windowPulses: Math.min(128, given.windowPulses) });
+      const measure = (kernel) => measureDwell(pulses, (held) => new KernelLoops(kernel, held));
+      const expected = withKernel(pulses);
+      expect(measure(withoutSimd)).toEqual(expected);
+      expect(measure(inJavaScript)).toEqual(expected);
+      expectSame(measure(onFftJs), expected);
+    }),
+    { seed: 1961, numRuns: 25 },
   );
 });
 

@@ -17,7 +17,7 @@ const DETECTOR_CODES = { square: 0, linear: 1, log: 2 };
 /** Where in the dwell a gate's usual level is looked for. */
 const PROBES = [0.17, 0.5, 0.83];
 
-/** The loops in WebAssembly SIMD. All instances share the kernel's memory, so only the newest may be used. */
+/** All instances share the kernel's memory, so only the newest may be used. */
 export class KernelLoops implements Loops {
   readonly pulseSpan: number;
   readonly lowest: Float64Array;

@@ -13,7 +13,7 @@ export interface SampleMoments {
   variance: number;
 }
 
-/** Every loop over a dwell's samples. The kernel has them in SIMD, and `PortableLoops` in plain JavaScript. */
+/** Every loop over a dwell's samples. The kernel has them, and the tests have a plain reference. */
 export interface Loops {
   readonly pulseSpan: number;
   /** The extreme counts of each channel. */

@@ -21,7 +21,7 @@ export function dealCounts(
     let lowest = v128.load(extremes);
     let highest = v128.load(extremes, 16);
     for (let from = first, to = target; to < target + 16 * pulses; from += pulseBytes, to += 16) {
-      const counts = v128.xor(v128.load(from), flips);
+      const counts = v128.xor(v128.load(from, 0, 2), flips);
       lowest = i16x8.min_s(lowest, counts);
       highest = i16x8.max_s(highest, counts);
       v128.store(to, counts);

@@ -2,7 +2,7 @@ import { MAX_PARTS, PART_BYTES } from './echo-spectrum';
 import { GRAM, GRAM_BYTES, momentCost, momentSdOf, size, slope, spectralCost } from './likelihood';
 import { add, all, exp2Fine, mul, mulAdd, sub, sumOf } from './simd';
 
-// The twin of shared/physics/fit.ts, which explains the method and passes its constants in.
+// Climbs the likelihood by Fisher scoring with Levenberg-Marquardt damping. shared/physics/fit.ts has the rules.
 
 /** The start, and then the result. */
 export const MODEL = memory.data(i32(PART_BYTES * MAX_PARTS), 16);
@@ -127,7 +127,7 @@ function solve(parts: usize, damping: f32): f32 {
   return promise;
 }
 
-/** Fills TRIAL. */
+/** Fills TRIAL. A component as wide as half the band is already white. */
 function takeStep(parts: usize): void {
   for (let part: usize = 0; part < parts; part++) {
     const at = PART_BYTES * part;

@@ -2,7 +2,8 @@ import { fft, MAX_VALUES, prepareFft } from './fft';
 import { MEASURED, size, skirt } from './likelihood';
 import { add, all, div, exp2Fine, log, mul, mulAdd, reversed, sub } from './simd';
 
-// The twin of shared/physics/free-form.ts, for the gate of the likelihood.
+// Raises the gate's likelihood by multiplicative steps, as Richardson and Lucy do for a linear blur. Each cell of
+// shared/physics/free-form.ts is scaled by the ratio of measured to expected power in the bins that it adds to.
 
 /** Two cells to a bin. The caller fills them in and reads them back. */
 export const CELLS = memory.data(i32(4 * MAX_VALUES), 64);
@@ -26,6 +27,7 @@ export function refineFreeForm(reference: f32, floor: f32, steps: i32): void {
     fft(INPUT, FIELD, 2 * size);
     weighResiduals(reference, floor, bytes);
     backToCells(reference, bytes);
+    // The self term is quadratic in w, so where it dominates a full step would overshoot twofold.
     const stride = all(Mathf.LOG2E * (0.5 + (0.5 * reference) / (reference + load<f32>(FIELD))));
     for (let at: usize = 0; at < 2 * bytes; at += 16) {
       const cells = v128.load(at, CELLS);

@@ -11,7 +11,8 @@ import {
 } from './echo-spectrum';
 import { add, addTo, all, cosTurns, div, exp2Fine, log, mul, mulAdd, sub, sumOf, sumsOf } from './simd';
 
-// The twin of shared/physics/whittle.ts, for one gate at a time.
+// Whittle's likelihood of a model for one gate's fluctuation spectrum, with the moment estimate of A0² as one
+// more datum. A cost is minus its logarithm, in nats, up to a constant.
 
 /** The measured spectrum, bins 0 to size / 2. The caller fills it in, and then calls `setGate`. */
 export const MEASURED = memory.data(i32(4 * MAX_BINS), 64);
@@ -87,6 +88,10 @@ export function momentCost(model: usize, momentSd: f32): f32 {
   return 0.5 * (degrees + 1) * f32x4.extract_lane(logs, 0) + f32x4.extract_lane(logs, 1);
 }
 
+/**
+ * Standard deviation of the moment estimate of A0², which is Ī² − var I. It follows from expanding that
+ * statistic in Hermite polynomials of the Gaussian part of the field.
+ */
 export function momentSdOf(model: usize, parts: usize): f32 {
   const end = correlate(model, parts);
   const noise: f32 = 1 - sqrt(max<f32>(0, 1 - load<f32>(model, 12) * f32(size)));

@@ -14,9 +14,10 @@ const BLOCK_BYTES: usize = 16 * 128;
 
 function addToSums(index: usize, sums: v128): void {
   const address = SUMS + 32 * index;
-  const high = f64x2.promote_low_f32x4(v128.shuffle<f64>(sums, sums, 1, 0));
-  v128.store(address, f64x2.add(v128.load(address), f64x2.promote_low_f32x4(sums)));
-  v128.store(address, f64x2.add(v128.load(address, 16), high), 16);
+  store<f64>(address, load<f64>(address) + f32x4.extract_lane(sums, 0));
+  store<f64>(address, load<f64>(address, 8) + f32x4.extract_lane(sums, 1), 8);
+  store<f64>(address, load<f64>(address, 16) + f32x4.extract_lane(sums, 2), 16);
+  store<f64>(address, load<f64>(address, 24) + f32x4.extract_lane(sums, 3), 24);
 }
 
 function clearSums(): void {

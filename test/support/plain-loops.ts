@@ -1,13 +1,20 @@
-import { fft } from '../../../shared/dsp/fft.js';
-import { hannWindow } from '../../../shared/dsp/welch.js';
-import type { RadarSettings } from '../../../shared/messaging/messages.generated.js';
-import { LawCurve } from '../../../shared/physics/law-curve.js';
-import { channelCount } from '../../../shared/radar-input/samples.js';
-import { type DwellPulses, receivedRuns } from '../pages.js';
-import { type ByLane, byLane, LANES, type Loops, type SampleMoments, type Series } from './loops.js';
+import { fft } from '../../shared/dsp/fft.js';
+import { hannWindow } from '../../shared/dsp/welch.js';
+import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
+import { LawCurve } from '../../shared/physics/law-curve.js';
+import { channelCount } from '../../shared/radar-input/samples.js';
+import { type DwellPulses, receivedRuns } from '../../services/spectra/pages.js';
+import {
+  type ByLane,
+  byLane,
+  LANES,
+  type Loops,
+  type SampleMoments,
+  type Series,
+} from '../../services/spectra/loops/loops.js';
 
-/** The loops in doubles, on fft.js: for processors with no SIMD, and as the reference for the kernel. */
-export class PortableLoops implements Loops {
+/** The reference for the kernel's loops: written plainly, in doubles, on fft.js. */
+export class PlainLoops implements Loops {
   readonly pulseSpan: number;
   readonly lowest: Float64Array;
   readonly highest: Float64Array;

@@ -1,0 +1,45 @@
+// Compiles each kernel to WebAssembly with SIMD, and translates that for the portable path.
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { packagePath } from '../../shared/package-root.js';
+
+const sources = packagePath('shared', 'kernel', 'assembly');
+const stampPath = packagePath('dist', 'kernel', 'sources.sha256');
+
+const hash = createHash('sha256').update(
+  readFileSync(packagePath('node_modules', 'assemblyscript', 'package.json')),
+);
+for (const folder of [sources, packagePath('infra', 'kernel')])
+  for (const file of readdirSync(folder).sort()) hash.update(readFileSync(join(folder, file)));
+const stamp = hash.digest('hex');
+
+if (!existsSync(stampPath) || readFileSync(stampPath, 'utf8') !== stamp) {
+  if (existsSync(stampPath)) writeFileSync(stampPath, '');
+  for (const name of ['spectra', 'echo']) await compile(name);
+  writeFileSync(stampPath, stamp);
+}
+
+/** The compilers take seconds to load, so they are loaded only when there is work. */
+async function compile(name: string): Promise<void> {
+  const { default: asc } = await import('assemblyscript/asc');
+  const { transformSync } = await import('esbuild');
+  const { withoutSimd } = await import('./without-simd.js');
+  const stem = packagePath('dist', 'kernel', name);
+  const flags = [`${name}.ts`, '--baseDir', sources, '--outFile', `${stem}.wasm`];
+  const { error } = await asc.main(flags, { stderr: process.stderr });
+  if (error) throw error;
+  const portable = withoutSimd(readFileSync(`${stem}.wasm`));
+  portable.runPasses([
+    'simplify-locals',
+    'coalesce-locals',
+    'optimize-instructions',
+    'merge-blocks',
+    'vacuum',
+  ]);
+  writeFileSync(`${stem}.portable.wasm`, portable.emitBinary());
+  writeFileSync(
+    `${stem}.portable.cjs`,
+    transformSync(portable.emitAsmjs(), { format: 'cjs', minify: true }).code,
+  );
+}
