@@ -2,7 +2,8 @@ import { type AmountPeriod, PERIOD_US } from '../shared/amounts/amounts.js';
 import { MAX_STANDS_US } from '../shared/amounts/surface-samples.js';
 import type { Database } from '../shared/database/database.js';
 import { readAmounts } from '../shared/database/read-amounts.js';
-import { microsecondsOf, readDwells } from '../shared/database/read-dwells.js';
+import { microsecondsOf } from '../shared/database/read-dwells.js';
+import { storedTables } from '../shared/database/stored-tables.js';
 import { GorelikError } from '../shared/errors.js';
 import { writeAmounts } from '../shared/file-writers/amounts.js';
 import { chooseFormat, type OutputOptions } from '../shared/file-writers/formats.js';
@@ -26,7 +27,6 @@ interface StoredRadar {
   settings: RadarSettings;
 }
 
-const PAGE_DWELLS = 16;
 const LISTED_RADARS = 20;
 
 /** The work of `gorelik export`. */
@@ -91,21 +91,15 @@ async function* tablesOf(
   const bar = progressBar(!!options.output || !process.stdout.isTTY);
   const endUs = Math.min(to, newestUs);
   let startUs: number | undefined;
-  let expired = 0;
   try {
-    for (let after: [number, string] | null = [from, '']; after;) {
-      const page = await readDwells(database, { radar, after, toUs: to, limit: PAGE_DWELLS, withProfiles });
-      for (const table of page.tables) {
-        startUs ??= table.timeUs;
-        if (withProfiles && !table.profile) expired++;
-        bar.update((table.timeUs - startUs) / (endUs + 1 - startUs));
-        yield table;
-      }
-      after = page.next;
+    for await (const table of storedTables(database, { radar, fromUs: from, toUs: to, withProfiles }, warn)) {
+      startUs ??= table.timeUs;
+      // A running server stores more meanwhile.
+      bar.update(Math.min(1, (table.timeUs - startUs) / (endUs + 1 - startUs)));
+      yield table;
     }
   } finally {
     bar.stop();
   }
-  if (expired > 0) warn(`the distributions of ${expired} dwells have expired; their other numbers are there`);
   if (startUs === undefined) throw nothing;
 }

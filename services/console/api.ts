@@ -32,12 +32,12 @@ const time = z
   .transform(parseTime)
   .pipe(z.number({ error: 'must be a time such as 2026-01-15T12:00:00Z' }).min(0).max(LATEST_US));
 const count = (low: number, high: number) => z.coerce.number().int().min(low).max(high);
-const period = { radar: nameSchema, from: time, to: time };
+export const period = { radar: nameSchema, from: time, to: time };
 const moment = { radar: nameSchema, time };
 const next = z.string().nullable().describe('give it as `after` for the next page; null on the last');
-const errors = { default: z.object({ code: z.string(), message: z.string() }) };
+export const errors = { default: z.object({ code: z.string(), message: z.string() }) };
 
-function during({ radar, from, to }: { radar: string; from: number; to: number }) {
+export function during({ radar, from, to }: { radar: string; from: number; to: number }) {
   if (from >= to) throw new GorelikError('bad_argument', 'from must be before to');
   return { radar, fromUs: from, toUs: to };
 }

@@ -105,6 +105,7 @@ test.each([
 test('OpenAPI describes every route with its bounds', async () => {
   const { paths } = await ask('openapi.json');
   expect(Object.keys(paths).map((path) => path.slice('/api/v1/'.length))).toEqual([
+    'download',
     'radars',
     'columns',
     'rows',

@@ -8,6 +8,7 @@ import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/runtime/l
 import { secretOf } from '../../shared/runtime/secrets.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import { addApi } from './api.js';
+import { addDownload } from './download/route.js';
 import { renderPage } from './page.js';
 
 export interface ConsoleOptions extends TlsFiles {
@@ -76,6 +77,7 @@ export async function startConsole(
     reply.type('text/html; charset=utf-8').send(page),
   );
   server.get('/api/v1/openapi.json', { schema: { hide: true } }, () => server.swagger());
+  addDownload(server, database, logger);
   addApi(server, database);
 
   const url = await listen(

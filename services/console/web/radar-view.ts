@@ -1,5 +1,6 @@
 import type { ColumnView, RadarView } from '../../../shared/console-views/views.js';
 import { button, element, note } from './dom.js';
+import { downloadControls } from './download.js';
 import { GatePanel } from './gate-panel.js';
 import type { Window } from './period.js';
 import { currentPlace, move } from './place.js';
@@ -64,6 +65,7 @@ export function radarView(source: Source): View {
     element(
       'section',
       {},
+      source.isLive && downloadControls(() => ({ radar: currentPlace().radar ?? '', ...window })),
       weather.total,
       key,
       weather.element,

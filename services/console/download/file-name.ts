@@ -1,0 +1,13 @@
+import { createHash } from 'node:crypto';
+import type { RadarPeriod } from '../../../shared/database/read-amounts.js';
+import { formatTime } from '../../../shared/time.js';
+
+/** Of ASCII letters, digits, `-` and `_` alone, so that no header, shell or file system reads anything into it. */
+export function fileStemOf({ radar, fromUs, toUs }: RadarPeriod): string {
+  const words = radar.normalize('NFKD').replace(/\p{M}/gu, '').match(/\w+/g) ?? [];
+  const plain = words.join('-').slice(0, 64);
+  // Two radars must not get one name, as any two in another script would.
+  const mark = plain === radar ? '' : createHash('sha256').update(radar).digest('hex').slice(0, 6);
+  const times = [fromUs, toUs].map((us) => formatTime(us).replace(/[-:]|\.\d+/g, ''));
+  return ['gorelik', plain, mark, ...times].filter(Boolean).join('_');
+}
