@@ -11,7 +11,8 @@ const MAX_SWELL = { any: 1, wandering: 0.12 };
 const WANDER_MPS = 0.3;
 /** Over a longer dwell than this, whole waves pass, and the speed wanders by more. */
 const WAVE_S = 4;
-const SURE_SD = 3;
+/** Standard deviations by which a swell must be clear of its limit: above it to count, below it to be ruled out. */
+const SURE_SD = { above: 3, below: 1.5 };
 
 /**
  * Intensity shows the spread of speeds at each moment, and most of all at the echo's strongest. Where an echo
@@ -23,7 +24,11 @@ export function withoutSpikyModel(message: DwellSpectra, gate: number, result: G
     : result;
 }
 
-function mayBeSpiky({ dwell, spectra }: DwellSpectra, gate: number, { components }: GateSignal): boolean {
+function mayBeSpiky(
+  { dwell, spectra }: DwellSpectra,
+  gate: number,
+  { components, signal }: GateSignal,
+): boolean {
   const isLow = Math.abs(dwell.settings.elevationDeg) < LOW_BEAM_DEG;
   if (!isLow && spectra.relativeVariance[gate] < MAX_SWELL.any + 1) return false;
   const { variance, sd } = swellOfGate(spectra, gate);
@@ -34,11 +39,11 @@ function mayBeSpiky({ dwell, spectra }: DwellSpectra, gate: number, { components
       width: widthMps,
     })),
   );
+  // A wander too small to show in the level can still be most of so narrow a width. A reference sees it.
+  if (isLow && width < WANDER_MPS / 2 && signal !== 'mixed') return true;
   // An echo that wander could have widened must be shown to be steady, which a short dwell seldom can.
-  if (isLow && width < WANDER_MPS) {
-    const doubt = sd > MAX_SWELL.wandering / 2 ? 1.5 * sd : 0;
-    return variance + spectra.trendVariance[gate] + doubt > MAX_SWELL.wandering;
-  }
+  if (isLow && width < WANDER_MPS)
+    return variance + spectra.trendVariance[gate] + SURE_SD.below * sd > MAX_SWELL.wandering;
   const isLong = dwell.pulseSpan / dwell.settings.prfHz > WAVE_S;
-  return variance > Math.max(MAX_SWELL[isLow && isLong ? 'wandering' : 'any'], SURE_SD * sd);
+  return variance > Math.max(MAX_SWELL[isLow && isLong ? 'wandering' : 'any'], SURE_SD.above * sd);
 }

@@ -1,4 +1,6 @@
 // Prints the simulated figures of docs/reference.md and docs/receivers.md: `npx tsx test/accuracy/receivers-report.ts`.
+import { quantile } from '../../shared/dsp/statistics.js';
+import { calmSeaErrors } from './calm-sea.js';
 import { FAINT_REFERENCE, reliability, runTrial, score } from './trial.js';
 
 async function trials(condition, runs, firstSeed) {
@@ -27,4 +29,13 @@ const clean = [...faint, ...usual, ...(await trials({ weather: { snrDb: [30, 50]
 for (const flag of ['interference', 'not_weather', 'spur', 'receiver_doubt']) {
   const count = clean.filter(({ row }) => row.flags.includes(flag)).length;
   console.log(`Clean gates that raise ${flag}: ${count} of ${clean.length}`);
+}
+
+for (const dwellPulses of [2048, 8192, 16_384]) {
+  const errors = await calmSeaErrors(600, dwellPulses, 1);
+  const given = errors.filter((error) => error !== null);
+  const [median, tail] = [0.5, 0.9].map((share) => (100 * quantile(given, share)).toFixed(0));
+  console.log(
+    `Calm seas, ${dwellPulses} pulses: ${given.length} of ${errors.length} widths given, off by ${median}% at the median and ${tail}% at the 90th percentile`,
+  );
 }

@@ -6,6 +6,7 @@ import { simulate } from '../../shared/simulation/simulate.js';
 import { near } from '../support/matchers.js';
 import { blockOf, observe, profilesOf, rain, rowsOf, settingsOf, snow } from '../support/radar.js';
 import { testSky } from '../support/video.js';
+import { calmSeaErrors } from './calm-sea.js';
 
 const sky = testSky(1961);
 const GATES = sky.volumes.length;
@@ -186,11 +187,33 @@ describe('an echo whose level swells', () => {
   });
 
   test('has none where it is narrow on a low beam, as a calm sea is', async () => {
-    const sea = [[{ precipitation: [snow()], turbulenceMps: 0.2, windMps: 0.4 }], { elevationDeg: 0 }];
-    expect((await observe(...sea))[0].width_mps).toEqual(near(0.2, 0.02));
+    const sea = [
+      Array(20).fill({ precipitation: [snow()], turbulenceMps: 0.2, windMps: 0.4 }),
+      { elevationDeg: 0 },
+    ];
+    const steady = (await observe(...sea)).flatMap((row) => row.width_mps ?? []);
+    expect(steady.length).toBeGreaterThanOrEqual(14);
+    expect(steady).toEqual(steady.map(() => near(0.2, 0.02)));
     expect((await observe(...sea, { inField: swell(0.7) }))[0]).toMatchObject({
       width_mps: null,
       flags: expect.arrayContaining(['non_stationary']),
     });
+  });
+
+  test('on a calm sea, hardly any width from power is far from that of I/Q', async () => {
+    const errors = await calmSeaErrors(200, 8192, 7);
+    expect(errors.filter((error) => error > 0.2).length).toBeLessThanOrEqual(2);
+  });
+
+  test('the narrowest echo on a low beam has a width only beside a reference', async () => {
+    const still = { precipitation: [snow()], turbulenceMps: 0.1, windMps: 2 };
+    const [alone, beside] = await observe([still, { ...still, referencePower: 3 * snow().power }], {
+      elevationDeg: 0,
+    });
+    expect([alone.width_mps, beside.width_mps, beside.speed_mps]).toEqual([
+      null,
+      near(0.1, 0.03),
+      near(2, 0.05),
+    ]);
   });
 });
