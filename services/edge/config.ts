@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { GorelikError } from '../../shared/errors.js';
 import { parseSections, readYaml, section } from '../../shared/files/yaml.js';
+import { REPORT_INTERVAL_S } from '../../shared/ingest-protocol/edge-report.js';
 import { SAMPLE_FORMAT_SYMBOLS } from '../../shared/messaging/messages.generated.js';
 import { expecting, integerIn, nameSchema, numberIn, oneOf } from '../../shared/messaging/settings.js';
 import {
@@ -81,6 +82,7 @@ export const edgeSchema = section({
     when_full: oneOf(['drop_oldest', 'drop_newest', 'wait'] as const).optional(),
   }).prefault({}),
   weather: text('a path').optional(),
+  report_s: numberIn(REPORT_INTERVAL_S.least, REPORT_INTERVAL_S.most, 's').default(REPORT_INTERVAL_S.usual),
   token_file: text('a path').optional(),
   metrics_host: text('an address').default(LOOPBACK),
   metrics_port: integerIn(0, 65_535).default(9720),

@@ -12,8 +12,10 @@ import { readSecret, secretOf } from '../../shared/runtime/secrets.js';
 import { withStation } from '../../shared/stations/stamp.js';
 import { FollowedStationFile } from '../../shared/stations/station-file.js';
 import type { EdgeConfig } from './config.js';
+import { keepReporting } from './reporter.js';
 import { createSource } from './sources/index.js';
 import { Spool } from './spool.js';
+import { EdgeStatus } from './status.js';
 
 /** When it is told to stop, the edge goes on sending for this long. The rest waits in the spool. */
 const LAST_SENDING_MS = 3000;
@@ -31,7 +33,7 @@ export async function runEdge(config: EdgeConfig, logger: Logger, stop: AbortSig
   const folder = resolve(config.folder, config.spool.folder);
   const unlock = lockFolder(folder, 'spool.folder');
   const sendingEnds = new AbortController();
-  let sending: Promise<void> | undefined;
+  let sending: Promise<unknown> | undefined;
   try {
     // Files can wait. A digitizer cannot.
     const whenFull = config.spool.when_full ?? (config.source.type === 'folder' ? 'wait' : 'drop_oldest');
@@ -41,14 +43,29 @@ export async function runEdge(config: EdgeConfig, logger: Logger, stop: AbortSig
       'metrics and probes are listening',
     );
     logger.info({ radar: config.radar, source: config.source.type, waitingBlocks: spool.length }, 'running');
-    sending = keepSending(spool, config, { logger, metrics }, sendingEnds.signal);
+    const status = new EdgeStatus(config, spool);
+    const reporting = {
+      ingest: config.ingest,
+      token: () => tokenOf(config),
+      report: status.report.bind(status),
+      logger,
+    };
+    sending = Promise.all([
+      keepSending(spool, config, { logger, metrics, status }, sendingEnds.signal),
+      keepReporting(reporting, sendingEnds.signal),
+    ]);
     const station =
       config.weather === undefined
         ? null
         : new FollowedStationFile(resolve(config.folder, config.weather), (message) => {
             logger.warn(message);
           });
-    for await (const reading of source({ signal: stop, logger, metrics, stateFolder: folder })) {
+    const onFault = (text: string): void => {
+      status.sourceFault = text;
+    };
+    for await (const reading of status.watch(
+      source({ signal: stop, logger, metrics, stateFolder: folder, onFault }),
+    )) {
       metrics.lastRead.setToCurrentTime();
       await spool.add(toParcel(withStation(reading, (await station?.readings()) ?? [])), stop);
     }
@@ -67,10 +84,9 @@ export async function runEdge(config: EdgeConfig, logger: Logger, stop: AbortSig
 async function keepSending(
   spool: Spool,
   config: EdgeConfig,
-  { logger, metrics }: { logger: Logger; metrics: EdgeMetrics },
+  { logger, metrics, status }: { logger: Logger; metrics: EdgeMetrics; status: EdgeStatus },
   signal: AbortSignal,
 ): Promise<void> {
-  let trouble: string | null = null;
   const sendOne = () =>
     spool.sendOldest(async (parcel) => {
       try {
@@ -80,14 +96,15 @@ async function keepSending(
         throw error;
       }
       metrics.lastSent.setToCurrentTime();
-      if (trouble !== null) logger.info({ waitingBlocks: spool.length }, 'sending again');
-      return (trouble = null);
+      if (status.sendFault !== null) logger.info({ waitingBlocks: spool.length }, 'sending again');
+      return (status.sendFault = null);
     });
   const onFailure = (error: unknown): void => {
     signal.throwIfAborted();
     metrics.failures.inc();
-    if (trouble !== messageOf(error)) logger.warn({ cause: messageOf(error) }, 'cannot send; spooling');
-    trouble = messageOf(error);
+    if (status.sendFault !== messageOf(error))
+      logger.warn({ cause: messageOf(error) }, 'cannot send; spooling');
+    status.sendFault = messageOf(error);
   };
   while (!signal.aborted) {
     if (spool.length === 0) await spool.changed(signal);

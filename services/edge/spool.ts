@@ -21,6 +21,7 @@ type LossReason = 'spool_full' | 'disk_error' | 'damaged' | 'refused';
 interface Entry extends Omit<Parcel, 'body'> {
   name: string;
   bytes: number;
+  spooledMs: number;
 }
 
 /** A bounded queue of blocks on disk, for one writer and one sender. */
@@ -32,6 +33,7 @@ export class Spool {
   private bytes = 0;
   /** The entry that is on its way. Nothing else may remove it. */
   private sending: Entry | null = null;
+  private lastLoss: { cause: string; atMs: number } | null = null;
   private loggedMs = new Map<LossReason, number>();
 
   constructor(
@@ -57,11 +59,22 @@ export class Spool {
     return this.entries.length;
   }
 
+  /** The time of the last loss is by `performance.now()`. */
+  condition(): { bytes: number; limitBytes: number; oldestMs: number | null; lastLoss: Spool['lastLoss'] } {
+    const { bytes, lastLoss } = this;
+    return {
+      bytes,
+      limitBytes: this.limits.maxBytes,
+      oldestMs: this.entries.at(0)?.spooledMs ?? null,
+      lastLoss,
+    };
+  }
+
   /** Resolves once the block is on disk, or is counted as lost. After `signal`, `wait` overfills in place of waiting. */
   async add({ kind, count, body }: Parcel, signal: AbortSignal): Promise<void> {
     const content = Buffer.concat([firstLineOf(body), body]);
     const name = `${String(this.nextSequence++).padStart(16, '0')}-${count}.${kind}`;
-    const entry = { name, kind, count, bytes: onDisk(content.length) };
+    const entry = { name, kind, count, bytes: onDisk(content.length), spooledMs: Date.now() };
     const { maxBytes, whenFull } = this.limits;
     while (this.bytes + entry.bytes > maxBytes && this.entries.length > 0) {
       if (whenFull === 'wait') {
@@ -184,6 +197,7 @@ export class Spool {
   /** Counts every loss, and logs at most one of a kind each second. */
   private lose({ name, count }: Entry, reason: LossReason, cause: string): void {
     this.context.metrics.lost.inc({ reason }, count);
+    if (!name.endsWith('.partial')) this.lastLoss = { cause, atMs: performance.now() };
     if (Date.now() - (this.loggedMs.get(reason) ?? 0) < 1000) return;
     this.loggedMs.set(reason, Date.now());
     this.context.logger.error({ block: name, pulses: count, reason, cause }, 'lost a block');
@@ -203,15 +217,10 @@ function listEntries(folder: string): Entry[] {
     .sort()
     .flatMap((name) => {
       const match = NAME.exec(name);
-      return match
-        ? [
-            {
-              name,
-              count: Number(match[2]),
-              kind: match[3] as Parcel['kind'],
-              bytes: onDisk(statSync(join(folder, name)).size),
-            },
-          ]
-        : [];
+      if (!match) return [];
+      const { size, mtimeMs: spooledMs } = statSync(join(folder, name));
+      return [
+        { name, count: Number(match[2]), kind: match[3] as Parcel['kind'], bytes: onDisk(size), spooledMs },
+      ];
     });
 }

@@ -7,6 +7,7 @@ import {
   INGEST_PATHS,
   MAX_HEADER_BYTES,
 } from '../../shared/ingest-protocol/body.js';
+import { EDGE_REPORT_PATH } from '../../shared/ingest-protocol/edge-report.js';
 import { LIMITS } from '../../shared/limits.js';
 import { type RadarMessage, radarOf, type Topic, TOPICS } from '../../shared/messaging/topics.js';
 import { spectraOfRecord } from '../../shared/radar-input/reading.js';
@@ -14,6 +15,7 @@ import { pulseCountOf } from '../../shared/radar-input/samples.js';
 import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/runtime/listen.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import { withStation } from '../../shared/stations/stamp.js';
+import { decodeEdgeReport, reportLimit } from './edge-reports.js';
 import { RateLimit } from './rate-limit.js';
 import { decodeStationPost, PostedStations, STATION_PATH } from './stations.js';
 import { TokenFile } from './tokens.js';
@@ -123,13 +125,14 @@ function createServer(
     request: Post,
     topic: Topic<Message>,
     message: Message,
+    limit = rateLimit,
   ): Promise<void> => {
     const radar = radarOf(message);
     const owner = owners.get(request) ?? null;
     if (tokens && owner !== radar)
       throw new GorelikError('forbidden', `the token is not that of the radar ${JSON.stringify(radar)}`);
     const copy = { owner, bytes: request.body?.length ?? 0 };
-    rateLimit.admit(radar, copy.bytes);
+    limit.admit(radar, copy.bytes);
     held.add(copy);
     try {
       await transport.publish([{ topic: topic.name, key: radar, value: topic.encode(message) }]);
@@ -168,13 +171,19 @@ function createServer(
       stations.add(report);
       return { timeUs: report.reading.timeUs };
     });
+    const reports = reportLimit(options.maxRadars);
+    scope.post(EDGE_REPORT_PATH, { bodyLimit: MAX_HEADER_BYTES }, async (request: Post) => {
+      const report = decodeEdgeReport(request.body ?? Buffer.alloc(0));
+      await publish(request, TOPICS.edges, report, reports);
+      return { timeUs: report.receivedUs };
+    });
     registered();
   });
 
   server.setNotFoundHandler((_, reply) =>
     reply.code(404).send({
       code: 'not_found',
-      message: `no such route: use POST ${[...Object.values(INGEST_PATHS), STATION_PATH].join(' or ')}`,
+      message: `no such route: use POST ${[...Object.values(INGEST_PATHS), STATION_PATH, EDGE_REPORT_PATH].join(' or ')}`,
     }),
   );
   server.setErrorHandler((error: FastifyError | GorelikError, _, reply) => {
@@ -202,13 +211,13 @@ function explain(error: FastifyError | GorelikError): { status: number; code: st
     return {
       status,
       code: 'too_large',
-      message: `a block holds at most ${LIMITS.blockBytes} bytes of samples, and a station's post ${MAX_HEADER_BYTES} bytes`,
+      message: `a block holds at most ${LIMITS.blockBytes} bytes of samples, and a station's post or an edge's report ${MAX_HEADER_BYTES} bytes`,
     };
   if (status === 415)
     return {
       status,
       code: 'bad_block',
-      message: `Content-Type must be ${INGEST_CONTENT_TYPE}, or application/json for a station`,
+      message: `Content-Type must be ${INGEST_CONTENT_TYPE}, or application/json for a station or a report`,
     };
   return status < 500
     ? { status, code: 'bad_block', message: error.message }

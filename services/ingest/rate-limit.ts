@@ -11,7 +11,10 @@ export class RateLimit {
   /** When each radar will have paid for what it has sent; the least recently heard first. */
   private readonly paidAtMs = new Map<string, number>();
 
-  constructor(private readonly limits: { maxRadarMbps: number; maxRadars: number }) {}
+  constructor(
+    private readonly limits: { maxRadarMbps: number; maxRadars: number },
+    private readonly refusal = `a radar may send ${limits.maxRadarMbps} MB/s; wait and send the block again`,
+  ) {}
 
   /** Throws if the radar must wait. */
   admit(radar: string, bytes: number, nowMs = performance.now()): void {
@@ -27,11 +30,7 @@ export class RateLimit {
         `${maxRadars} radars are sending already, which is the limit of --max-radars`,
       );
     const paidAtMs = Math.max(known ?? nowMs, nowMs);
-    if (paidAtMs - nowMs > 1000 * BURST_S)
-      throw new GorelikError(
-        'too_fast',
-        `a radar may send ${maxRadarMbps} MB/s; wait and send the block again`,
-      );
+    if (paidAtMs - nowMs > 1000 * BURST_S) throw new GorelikError('too_fast', this.refusal);
     this.paidAtMs.delete(radar);
     this.paidAtMs.set(radar, paidAtMs + Math.max(bytes, MIN_REQUEST_BYTES) / (1000 * maxRadarMbps));
   }

@@ -10,6 +10,7 @@ import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import type { Stage } from '../../shared/runtime/stage.js';
 import { startStage } from '../../shared/runtime/start-stage.js';
 import { dropExpired, type Retention } from './days.js';
+import { Relay } from './relay.js';
 import { Store } from './store.js';
 import { summariseChanges } from './summaries.js';
 
@@ -22,10 +23,12 @@ export async function startStorage(
   retention: Retention,
 ): Promise<Service> {
   const store = new Store(database);
+  const relay = new Relay(context, database);
   const write = async (message: DwellProfile | Alert): Promise<void> => {
     try {
       if (!('dwell' in message)) await store.alert(message);
-      else if (await store.profile(message)) context.metrics.countDwell(message);
+      else if ((await store.profile(message)) && !relay.isRetired(message.dwell.radar))
+        context.metrics.countDwell(message);
     } catch (cause) {
       // SQLSTATE classes 22 and 23 blame the values. Anything else may pass, so the message waits.
       const isMessageAtFault = /^2[23]/.test(String((cause as { code?: unknown }).code));
@@ -42,6 +45,7 @@ export async function startStorage(
     output: null,
     forRadar: () => ({ operator: pipe(concatMap(write), ignoreElements()) }),
   };
+  const stopRelay = await relay.start();
   const service = await startStage(stage, context);
 
   const stopping = new AbortController();
@@ -64,7 +68,7 @@ export async function startStorage(
     isReady: async () => (await service.isReady()) && answers(database),
     async stop() {
       stopping.abort();
-      await Promise.all([service.stop(), upkeep]);
+      await Promise.all([service.stop(), upkeep, stopRelay()]);
     },
   };
 }
@@ -72,9 +76,13 @@ export async function startStorage(
 /** A radar that was silent before storage started must still look stale to Prometheus. */
 async function recallRadars(database: Database, metrics: Metrics): Promise<void> {
   const radars = await database.transaction((session) =>
-    session.query<{ radar: string; us: number }>(
-      `SELECT radar, ${microsecondsOf('time')} AS us FROM radars ORDER BY time DESC`,
+    session.query<{ radar: string; us: number; is_retired: boolean }>(
+      `SELECT radar, ${microsecondsOf('time')} AS us, retired_at IS NOT NULL AS is_retired
+       FROM radars LEFT JOIN radar_lifecycle USING (radar) ORDER BY time DESC`,
     ),
   );
-  for (const { radar, us } of radars) metrics.recallDwell(radar, us);
+  const inService = radars.filter((row) => !row.is_retired);
+  for (const { radar, us } of inService) metrics.recallDwell(radar, us);
+  metrics.radars.set({ state: 'in_service' }, inService.length);
+  metrics.radars.set({ state: 'retired' }, radars.length - inService.length);
 }

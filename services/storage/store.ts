@@ -55,14 +55,25 @@ export class Store {
     };
     const onRepeat =
       'ON CONFLICT (radar, rule, started_at) DO UPDATE SET resolved_at = coalesce(alerts.resolved_at, excluded.resolved_at)';
-    await this.database.transaction((session) => insert(session, 'alerts', row, onRepeat));
+    await this.database.transaction(async (session) => {
+      if (await mayStore(session, alert.radar, alert.startedUs))
+        await insert(session, 'alerts', row, onRepeat);
+    });
   }
+}
+
+/** False for what was deleted. It also locks the radar, which two replicas can briefly hold during a rebalance. */
+async function mayStore(session: Session, radar: string, timeUs: number): Promise<boolean> {
+  const [{ ok }] = await session.query<{ ok: boolean }>('SELECT may_store($1, $2) AS ok', [
+    radar,
+    formatTime(timeUs),
+  ]);
+  return ok;
 }
 
 async function replaceDwell(session: Session, profile: DwellProfile): Promise<boolean> {
   const { radar, stream, firstPulse, pulseSpan, pulsesReceived, timeUs, settings } = profile.dwell;
-  // Two replicas can briefly hold the same radar during a rebalance.
-  await session.query('SELECT pg_advisory_xact_lock(hashtext($1), 0)', [radar]);
+  if (!(await mayStore(session, radar, timeUs))) return false;
   const overlapped = await findOverlapped(session, profile.dwell);
   if (overlapped.some((old) => old.stream === stream && old.pulses_received > pulsesReceived)) return false;
   for (const old of overlapped) {

@@ -33,6 +33,8 @@ const LARGEST_BYTES: Partial<Record<string, number>> = {
   [TOPICS.deadLetters.name]: LIMITS.messageBytes / 2 + RECORD_OVERHEAD_BYTES,
   [TOPICS.alerts.name]: RECORD_OVERHEAD_BYTES,
   [TOPICS.stations.name]: RECORD_OVERHEAD_BYTES,
+  [TOPICS.edges.name]: RECORD_OVERHEAD_BYTES,
+  [TOPICS.controls.name]: 2 * RECORD_OVERHEAD_BYTES,
   [HEARTBEATS_TOPIC]: 0,
 };
 
@@ -58,7 +60,13 @@ export async function prepareTopics(admin: Admin, options: TopicOptions, logger:
   const missing = wanted.filter(({ topic }) => !existing.includes(topic));
   if (needsExistingTopics) {
     // A tool must also work on a cluster whose services are too old to have made these.
-    const optional = [TOPICS.stations.name, HEARTBEATS_TOPIC, STATE_TOPIC];
+    const optional = [
+      TOPICS.stations.name,
+      TOPICS.edges.name,
+      TOPICS.controls.name,
+      HEARTBEATS_TOPIC,
+      STATE_TOPIC,
+    ];
     const absent = missing.find(({ name }) => !optional.includes(name));
     if (!absent) return;
     throw new GorelikError(

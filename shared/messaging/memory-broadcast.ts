@@ -16,6 +16,8 @@ export class MemoryBroadcast {
     readonly topic: { name: string; retentionMs: number },
     private readonly path: string,
     logger: Logger,
+    /** Whether a record replaces the earlier ones of its key. */
+    private readonly keepsLatest = false,
   ) {
     this.records = readState(path, recordsSchema, logger) ?? [];
     this.savedOffset = this.records.at(-1)?.offset;
@@ -25,6 +27,7 @@ export class MemoryBroadcast {
   restore(records: IncomingRecord[]): void {
     const known = new Set(this.records.map(({ offset }) => offset));
     this.records.push(...records.filter(({ offset }) => !known.has(offset)));
+    this.records.sort((a, b) => a.offset - b.offset);
   }
 
   async add(record: IncomingRecord): Promise<void> {
@@ -43,6 +46,10 @@ export class MemoryBroadcast {
   async save(): Promise<void> {
     const newest = this.records.at(-1);
     if (!newest || newest.offset === this.savedOffset) return;
+    if (this.keepsLatest) {
+      const latest = new Map(this.records.map((record) => [String(record.key), record]));
+      this.records = this.records.filter((record) => latest.get(String(record.key)) === record);
+    }
     this.records = this.records
       .slice(-MAX_RECORDS)
       .filter(({ appendedMs }) => newest.appendedMs - appendedMs <= this.topic.retentionMs);

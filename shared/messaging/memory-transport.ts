@@ -26,7 +26,7 @@ export class MemoryTransport implements Transport {
   private readonly events = new EventEmitter().setMaxListeners(0);
   private readonly hearing = new Hearing();
   private readonly journal: Journal;
-  private readonly stations: MemoryBroadcast;
+  private readonly broadcasts: MemoryBroadcast[];
   private readonly snapshotPath: string;
   private readonly timer: NodeJS.Timeout;
   private readonly snapshot: Snapshot;
@@ -48,10 +48,16 @@ export class MemoryTransport implements Transport {
     this.snapshot = readState(this.snapshotPath, snapshotSchema, logger) ?? { safeTo: 0, bookmarks: {} };
     this.fedTo = this.snapshot.safeTo;
     this.journal = new Journal(folder, this.fedTo, logger);
-    this.stations = new MemoryBroadcast(TOPICS.stations, join(folder, 'stations.json'), logger);
-    this.stations.restore(
-      this.unreadOf(TOPICS.stations.name).flatMap((entry) => this.journal.read(entry) ?? []),
-    );
+    this.broadcasts = [TOPICS.stations, TOPICS.edges, TOPICS.controls].map((topic) => {
+      const broadcast = new MemoryBroadcast(
+        topic,
+        join(folder, `${topic.name}.json`),
+        logger,
+        topic !== TOPICS.stations,
+      );
+      broadcast.restore(this.unreadOf(topic.name).flatMap((entry) => this.journal.read(entry) ?? []));
+      return broadcast;
+    });
     this.timer = setInterval(() => {
       this.hearing.note(this.feeding !== undefined && this.journal.refusal() === undefined);
       void this.journal.probe();
@@ -72,7 +78,7 @@ export class MemoryTransport implements Transport {
   }
 
   subscribe(subscriber: Subscriber): Promise<Subscription> {
-    if (subscriber.isBroadcast) return this.stations.follow(subscriber);
+    if (subscriber.isBroadcast) return this.follow(subscriber);
     const { group, topics, isResumable } = subscriber;
     const context = {
       events: this.events,
@@ -122,6 +128,17 @@ export class MemoryTransport implements Transport {
     clearInterval(this.timer);
   }
 
+  private async follow(subscriber: Subscriber): Promise<Subscription> {
+    const followed = this.broadcasts.filter(({ topic }) => subscriber.topics.includes(topic.name));
+    const all = await Promise.all(followed.map((broadcast) => broadcast.follow(subscriber)));
+    return {
+      isReady: () => true,
+      async stop() {
+        await Promise.all(all.map((each) => each.stop()));
+      },
+    };
+  }
+
   private async accept(record: OutgoingRecord): Promise<void> {
     const { unread } = this.journal;
     const waitEndMs = performance.now() + BACKLOG.waitMs;
@@ -132,7 +149,7 @@ export class MemoryTransport implements Transport {
         this.inside().some(({ isStuck }) => isStuck),
     );
     const appended = await this.journal.append(record);
-    if (record.topic === this.stations.topic.name) await this.stations.add(appended);
+    await this.broadcasts.find(({ topic }) => topic.name === record.topic)?.add(appended);
     this.events.emit('change');
   }
 
@@ -208,7 +225,7 @@ export class MemoryTransport implements Transport {
     const { safeTo, bookmarks } = this.snapshot;
     const text = snapshotToText(this.snapshot);
     if (text !== this.savedText) {
-      await this.stations.save();
+      for (const broadcast of this.broadcasts) await broadcast.save();
       await replaceSynced(this.snapshotPath, text);
       [this.savedText, this.warning] = [text, undefined];
     }

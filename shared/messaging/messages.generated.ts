@@ -184,6 +184,16 @@ export interface Signals {
   receiverMisfit?: null | number;
 }
 
+/** A time in which receivers are not told of alerts. */
+export interface Silence {
+  /** Name of the rule, or null for all of the radar's rules. */
+  rule: null | string;
+  /** When it ends, microseconds since 1970 UTC. */
+  untilUs: number;
+  /** Why, in the operator's words. */
+  reason: string;
+}
+
 /** Averaged spectra and moments of every gate. A float32le field is packed little-endian 32-bit floats, one for each gate unless it says otherwise; NaN is not measured. */
 export interface Spectra {
   /** What the spectrum is of. */
@@ -410,6 +420,38 @@ export interface DwellVelocities {
   velocities: Velocities;
 }
 
+/** What an edge says of its source, its spool and its clock. */
+export interface EdgeReport {
+  /** The radar id, which is also the Kafka key. */
+  radar: string;
+  /** When ingest took the report, by the server's clock, microseconds since 1970 UTC. */
+  receivedUs: number;
+  /** When the edge made it, by the edge's clock. */
+  clockUs: number;
+  /** The next report is due after this long, s. */
+  intervalS: number;
+  /** The edge is stopping, so no other report will follow. */
+  last: boolean;
+  /** The kind of source, such as tcp or folder. */
+  sourceType: string;
+  /** How long the edge has been waiting for its source, s. */
+  sourceIdleS: number;
+  /** What has gone wrong with the source since it last gave data. */
+  sourceFault: null | string;
+  /** The edge's clock when the source last gave data, less the time of those data, s. */
+  dataLagS: null | number;
+  /** Bytes waiting in the spool. */
+  spoolBytes: number;
+  /** Bytes that the spool may hold. */
+  spoolLimitBytes: number;
+  /** How long the oldest block in the spool has waited, s. */
+  backlogS: number;
+  /** Why the last attempt to send a block failed, if it did. */
+  sendFault: null | string;
+  /** Why the spool has lost a block, if it has in the last minute. */
+  lossFault: null | string;
+}
+
 /** The weather at a radar during one dwell. A message can come twice; radar and timeUs tell. */
 export interface PresentWeather {
   /** The radar id, which is also the Kafka key. */
@@ -462,6 +504,20 @@ export interface PulseBlock {
   stationReadings?: StationReading[];
 }
 
+/** All that operators have ordered for a radar. It replaces the radar's earlier messages. */
+export interface RadarControl {
+  /** The radar id, which is also the Kafka key. */
+  radar: string;
+  /** Those that had not ended when the message was written. */
+  silences: Silence[];
+  /** When it was retired, microseconds since 1970 UTC; null while it is in service. */
+  retiredUs: null | number;
+  /** When it was last brought back. */
+  restoredUs: null | number;
+  /** When it was last deleted. */
+  deletedUs: null | number;
+}
+
 /** A reading that a weather station posted for a radar. */
 export interface StationReport {
   /** The radar id, which is also the Kafka key. */
@@ -477,8 +533,10 @@ export interface Messages {
   DwellSignals: DwellSignals;
   DwellSpectra: DwellSpectra;
   DwellVelocities: DwellVelocities;
+  EdgeReport: EdgeReport;
   PresentWeather: PresentWeather;
   PulseBlock: PulseBlock;
+  RadarControl: RadarControl;
   StationReport: StationReport;
 }
 
@@ -490,7 +548,9 @@ export const FINGERPRINTS = {
   DwellSignals: 'c9b1f67d5606f654',
   DwellSpectra: '2ce82a32be1ba217',
   DwellVelocities: '1ad1cbd1b930ec48',
+  EdgeReport: '641a710a596e2904',
   PresentWeather: '46576ff87f250e62',
   PulseBlock: 'a4c5fe3f93e1686a',
+  RadarControl: '8c3df052d25f62c2',
   StationReport: '97db5b42801a8e7e',
 } as const;

@@ -3,7 +3,14 @@ import { LIMITS } from '../limits.js';
 import { type StageEntry, STAGES } from '../pipeline.js';
 import { type Codec, createCodec } from './codec.js';
 import type { Messages } from './messages.generated.js';
-import { checkAlert, checkDwell, checkPulseBlock, checkStationReport } from './validate.js';
+import {
+  checkAlert,
+  checkDwell,
+  checkEdgeReport,
+  checkPulseBlock,
+  checkRadarControl,
+  checkStationReport,
+} from './validate.js';
 
 const HOUR_MS = 3_600_000;
 
@@ -60,6 +67,8 @@ export const TOPICS = {
   alerts: topic('alerts', 'Alert', 720, checkAlert),
   deadLetters: topic('dead-letters', 'DeadLetter', 336),
   stations: topic('stations', 'StationReport', 24, checkStationReport),
+  edges: topic('edges', 'EdgeReport', 1, checkEdgeReport),
+  controls: topic('controls', 'RadarControl', 720, checkRadarControl),
 };
 
 export type RadarMessage = { radar: string } | { dwell: { radar: string } };

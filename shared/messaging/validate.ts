@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { hasQuadrature, MODULE_DWELL } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
+import { postedReportSchema } from '../ingest-protocol/edge-report.js';
 import { LIMITS } from '../limits.js';
 import { bytesPerPulse } from '../radar-input/samples.js';
 import { MAX_BLOCK_READINGS, stationReadingSchema } from '../stations/readings.js';
@@ -9,7 +10,9 @@ import {
   type Alert,
   type DwellProfile,
   type DwellSpectra,
+  type EdgeReport,
   type PulseBlock,
+  type RadarControl,
   SAMPLE_FORMAT_SYMBOLS,
   type StationReport,
 } from './messages.generated.js';
@@ -117,4 +120,22 @@ const stationReportSchema = z.object({ radar: nameSchema, reading: stationReadin
 
 export function checkStationReport(report: StationReport): void {
   parseOrExplain(stationReportSchema, report, 'bad_message');
+}
+
+const edgeReportSchema = postedReportSchema.extend({ receivedUs: timeUsSchema });
+
+export function checkEdgeReport(report: EdgeReport): void {
+  parseOrExplain(edgeReportSchema, report, 'bad_message');
+}
+
+const controlSchema = z.object({
+  radar: nameSchema,
+  silences: z.array(z.object({ untilUs: timeUsSchema })),
+  retiredUs: timeUsSchema.nullable(),
+  restoredUs: timeUsSchema.nullable(),
+  deletedUs: timeUsSchema.nullable(),
+});
+
+export function checkRadarControl(control: RadarControl): void {
+  parseOrExplain(controlSchema, control, 'bad_message');
 }

@@ -113,17 +113,31 @@ function radarMetrics(registry: Registry) {
     registers: [registry],
   });
   const radars = new Set<string>();
+  const forgetRadar = (radar: string): void => {
+    if (!radars.delete(radar)) return;
+    for (const each of [newest, misfit]) each.remove({ radar });
+    for (const signal of SIGNAL_CLASS_SYMBOLS) signals.remove({ radar, signal });
+    for (const phase of PHASE_SYMBOLS) phases.remove({ radar, phase });
+  };
   const noteNewest = (radar: string, timeUs: number): void => {
     radars.delete(radar);
-    for (const old of [...radars.add(radar)].slice(0, -MAX_RADAR_LABELS)) {
-      radars.delete(old);
-      for (const each of [newest, misfit]) each.remove({ radar: old });
-      for (const signal of SIGNAL_CLASS_SYMBOLS) signals.remove({ radar: old, signal });
-      for (const phase of PHASE_SYMBOLS) phases.remove({ radar: old, phase });
-    }
+    [...radars.add(radar)].slice(0, -MAX_RADAR_LABELS).forEach(forgetRadar);
     newest.set({ radar }, timeUs / 1e6);
   };
   return {
+    forgetRadar,
+    radars: new Gauge({
+      name: 'gorelik_radars',
+      help: 'Radars in the database: in_service or retired.',
+      labelNames: ['state'],
+      registers: [registry],
+    }),
+    silencedUntil: new Gauge({
+      name: 'gorelik_silenced_until_timestamp_seconds',
+      help: "When the silence of all of a radar's rules ends.",
+      labelNames: ['radar'],
+      registers: [registry],
+    }),
     /** For a radar that was stored before this process began, and may have been silent since. */
     recallDwell(radar: string, timeUs: number): void {
       if (!radars.has(radar) && radars.size < MAX_RADAR_LABELS) noteNewest(radar, timeUs);

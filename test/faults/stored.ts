@@ -6,7 +6,7 @@ import { openDatabase } from '../../shared/database/open.js';
 const CLOCK_COLUMNS = '{written_at,applied_at}';
 const KEY_COLUMNS = ['radar', 'rule', 'time', 'started_at', 'first_pulse', 'precipitation'];
 
-/** Every value of every table, as a line for each row: its table, its name and a digest of all its columns. */
+/** Every value of every table but the edges' reports on themselves, as a line for each row: its table, its name and a digest of all its columns. */
 export async function storedRows(location) {
   const database = await openDatabase(location);
   try {
@@ -15,7 +15,8 @@ export async function storedRows(location) {
     return await database.transaction(async (session) => {
       const tables = await session.query(
         `SELECT relname FROM pg_class
-         WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p') AND NOT relispartition`,
+         WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p') AND NOT relispartition
+           AND relname <> 'edge_reports'`,
       );
       const lines = [];
       for (const { relname } of tables) {

@@ -21,7 +21,7 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
 
     test('every message decodes, with its numbers', () => {
       const { deadLetters, ...ofRadars } = TOPICS;
-      const addedIn = { stations: 2, weather: 2 };
+      const addedIn = { stations: 2, weather: 2, edges: 2, controls: 2 };
       for (const topic of Object.values(ofRadars).filter(({ name }) => (addedIn[name] ?? 1) <= version))
         expect(radarOf(topic.decode(read(`${topic.name}.avro`)))).toBe('frozen');
       expect(deadLetters.decode(read('dead-letters.avro'))).toMatchObject({ offset: 2 });

@@ -7,12 +7,14 @@ import { step as presentWeatherOf } from '../../services/present-weather/index.j
 import { Store } from '../../services/storage/store.js';
 import { summariseChanges } from '../../services/storage/summaries.js';
 import { openDatabase } from '../../shared/database/open.js';
+import { retire, silence } from '../../shared/database/orders.js';
 import { fullRow } from '../../shared/gate-values/gate-rows.js';
 import { toParcel } from '../../shared/ingest-protocol/body.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
 import { simulate } from '../../shared/simulation/simulate.js';
 import { edgeContext } from '../support/context.js';
+import { edgeReportOf } from '../support/edge-report.js';
 import { profilesOf, rain, settingsOf, START_US } from '../support/radar.js';
 
 const folder = packagePath('test', 'formats', String(Number(process.argv[2])));
@@ -48,6 +50,14 @@ const letter = {
   truncated: false,
 };
 const report = { radar: 'frozen', reading: { timeUs: START_US, temperatureC: 4, relativeHumidityPct: 90 } };
+const edgeReport = edgeReportOf({ radar: 'frozen', receivedUs: START_US, sourceFault: 'f' });
+const control = {
+  radar: 'frozen',
+  silences: [{ rule: 'r', untilUs: START_US, reason: 'r' }],
+  retiredUs: START_US,
+  restoredUs: null,
+  deletedUs: null,
+};
 for (const [key, topic] of Object.entries(TOPICS))
   writeFileSync(
     join(folder, `${topic.name}.avro`),
@@ -57,6 +67,8 @@ for (const [key, topic] of Object.entries(TOPICS))
         alerts: alert,
         deadLetters: letter,
         stations: report,
+        edges: edgeReport,
+        controls: control,
         weather: presentWeatherOf(profile),
       }[key] ?? profile,
     ),
@@ -72,6 +84,13 @@ const database = await openDatabase({ folder: scratch });
 await new Store(database).profile(profile);
 await new Store(database).alert(alert);
 await summariseChanges(database);
+await silence(database, { radar: 'frozen', rule: 'r', duration_s: 60, reason: 'r' });
+await retire(database, { radar: 'frozen', reason: 'r' });
+await database.transaction((session) =>
+  session.query("INSERT INTO edge_reports VALUES ('frozen', now(), $1::text::jsonb)", [
+    JSON.stringify(edgeReport),
+  ]),
+);
 const dump = await database.transaction(async (session) => {
   const tables = await session.query(
     `SELECT relname, relispartition, pg_get_expr(relpartbound, oid) AS bound FROM pg_class WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p') AND relname <> 'schema_migrations'`,

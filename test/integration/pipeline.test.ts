@@ -144,7 +144,9 @@ describe.runIf(inject('kafka') && inject('postgres'))('seven processes on Kafka 
   });
 
   test.runIf(inject('python'))("Apache's Avro decodes a message from each topic", async () => {
-    const topics = Object.values(TOPICS).filter((topic) => topic !== TOPICS.stations);
+    const topics = Object.values(TOPICS).filter(
+      ({ name }) => !['stations', 'edges', 'controls'].includes(name),
+    );
     const decoded = parseLines(
       await runTool(
         inject('python'),

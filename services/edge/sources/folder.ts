@@ -54,6 +54,7 @@ export function folderSource(config: EdgeConfig, folder: string, settleMs: numbe
     while (!signal.aborted) {
       const names = await readdir(folder, { recursive: true }).catch((error: unknown) => {
         logger.warn({ cause: messageOf(error) }, 'cannot list the folder');
+        context.onFault?.(`cannot list the folder: ${messageOf(error)}`);
         return null;
       });
       const present = new Set(mayBeRecordings(names ?? []).filter((name) => !isOwn(join(folder, name))));
@@ -105,7 +106,7 @@ async function* readFrom(
   isGrowing: boolean,
   warnings: Set<string>,
   config: EdgeConfig,
-  { signal, logger, metrics }: SourceContext,
+  { signal, logger, metrics, onFault }: SourceContext,
 ): AsyncGenerator<Reading, boolean> {
   const cursor = { position: state.position, isGrowing };
   const warn = (message: string): void => {
@@ -134,6 +135,7 @@ async function* readFrom(
       return true;
     }
     metrics.unreadFiles.inc();
+    onFault?.(withKeys(messageOf(explainFileError(error)), path));
     logger.error(
       {
         path,

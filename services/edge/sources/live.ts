@@ -11,6 +11,7 @@ const TICK_MS = 100;
 const PAUSE_MS = 5000;
 const WARN_EVERY_MS = 60_000;
 const MAX_REMEMBERED_WARNINGS = 100;
+const ENDED = 'the source has ended; opening it again';
 
 /** Makes blocks of one run of a source. */
 export interface Decoder {
@@ -36,8 +37,14 @@ export function liveSource(
       saidMs.set(message, Date.now());
       return true;
     };
+    let hasFailed = false;
     const warn: Warn = (message, details) => {
       if (isNews(message)) logger.warn(details, message);
+      const { cause, said }: { cause?: string; said?: string } = details;
+      // The end of a command that has failed says less than its failure.
+      if (!(hasFailed && message === ENDED))
+        context.onFault?.([message, cause ?? said].filter(Boolean).join(': '));
+      hasFailed = said !== undefined;
     };
     const isStopped = (): boolean => signal.aborted;
     while (!isStopped()) {
@@ -63,7 +70,7 @@ export function liveSource(
           if (silentMs > stallMs && bytes.reopenAfterMs)
             throw new Error(`nothing came for ${stallMs / 1000} s`);
         }
-        if (bytes.reopenAfterMs !== null && !isStopped()) warn('the source has ended; opening it again', {});
+        if (bytes.reopenAfterMs !== null && !isStopped()) warn(ENDED, {});
       } catch (error) {
         if (bytes.reopenAfterMs === null) {
           yield* decoder.end();

@@ -9,6 +9,8 @@ export interface SourceContext {
   metrics: EdgeMetrics;
   /** Where a source may keep its progress; null for a trial that must leave no trace. */
   stateFolder: string | null;
+  /** Takes what has gone wrong, for the edge's reports. */
+  onFault?: (text: string) => void;
 }
 
 /** Gives the selected gates of each reading. The next is asked for only once the last is safe in the spool. */

@@ -1,0 +1,68 @@
+import { asFault, type PostedReport } from '../../shared/ingest-protocol/edge-report.js';
+import { timeOfPulse } from '../../shared/messaging/validate.js';
+import type { Reading } from '../../shared/radar-input/reading.js';
+import { pulseCountOf } from '../../shared/radar-input/samples.js';
+import type { EdgeConfig } from './config.js';
+import type { Spool } from './spool.js';
+
+const LOSS_LASTS_MS = 60_000;
+
+/** Gathers what the edge has to say of itself. */
+export class EdgeStatus {
+  sourceFault: string | null = null;
+  sendFault: string | null = null;
+  /** Null while the source is not being asked, as when a full spool holds it back. */
+  private waitingSinceMs: number | null = null;
+  private dataLagS: number | null = null;
+
+  constructor(
+    private readonly config: Pick<EdgeConfig, 'radar' | 'source' | 'report_s'>,
+    private readonly spool: Pick<Spool, 'condition'>,
+  ) {}
+
+  /** Passes on a source's readings, and notes how they come. */
+  async *watch(readings: AsyncIterable<Reading>): AsyncGenerator<Reading> {
+    this.waitingSinceMs = performance.now();
+    try {
+      for await (const reading of readings) {
+        const waitedSinceMs: number = this.waitingSinceMs;
+        // An empty block only closes the stream of a source that has fallen silent.
+        const isData = !('samples' in reading) || reading.samples.length > 0;
+        if (isData) {
+          const timeUs =
+            'samples' in reading
+              ? timeOfPulse(reading, reading.firstPulse + pulseCountOf(reading))
+              : reading.timeUs;
+          this.dataLagS = Math.round(Date.now() / 1000 - timeUs / 1e6);
+          this.sourceFault = null;
+        }
+        this.waitingSinceMs = null;
+        yield reading;
+        this.waitingSinceMs = isData ? performance.now() : waitedSinceMs;
+      }
+    } finally {
+      this.waitingSinceMs = null;
+    }
+  }
+
+  report(last: boolean): PostedReport {
+    const { bytes, limitBytes, oldestMs, lastLoss } = this.spool.condition();
+    const secondsOf = (ms: number): number => Math.max(0, Math.round(ms / 1000));
+    const isLosing = lastLoss && performance.now() - lastLoss.atMs < LOSS_LASTS_MS;
+    return {
+      radar: this.config.radar,
+      clockUs: Date.now() * 1000,
+      intervalS: this.config.report_s,
+      last,
+      sourceType: this.config.source.type,
+      sourceIdleS: secondsOf(performance.now() - (this.waitingSinceMs ?? Infinity)),
+      sourceFault: asFault(this.sourceFault),
+      dataLagS: this.dataLagS,
+      spoolBytes: bytes,
+      spoolLimitBytes: Math.round(limitBytes),
+      backlogS: secondsOf(Date.now() - (oldestMs ?? Infinity)),
+      sendFault: asFault(this.sendFault),
+      lossFault: asFault(isLosing ? lastLoss.cause : null),
+    };
+  }
+}
