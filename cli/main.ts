@@ -2,8 +2,10 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { explainFileError, GorelikError } from '../shared/errors.js';
 import { packagePath } from '../shared/package-root.js';
+import { defineBackup, defineRestore } from './commands/backup.js';
 import { defineCalibrate } from './commands/calibrate.js';
 import { defineCheck } from './commands/check.js';
+import { defineCopyDatabase } from './commands/copy-database.js';
 import { defineDeadLetters } from './commands/dead-letters.js';
 import { defineEdge } from './commands/edge.js';
 import { defineExport } from './commands/export.js';
@@ -40,6 +42,9 @@ export function createProgram(): Command {
     defineServe,
     defineService,
     defineExport,
+    defineBackup,
+    defineRestore,
+    defineCopyDatabase,
     defineToken,
     defineDeadLetters,
     defineReprocess,

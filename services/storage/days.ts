@@ -9,7 +9,8 @@ export interface Retention {
   keepSummariesDays: number;
 }
 
-const DAYS_LOCK = 1962;
+/** Held by whoever makes or drops a partition. */
+export const DAYS_LOCK = 1962;
 const TABLES = ['dwells', 'dwell_messages'] as const;
 
 export const dayOf = (timeUs: number): string => formatTime(timeUs).slice(0, 10);

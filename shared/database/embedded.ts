@@ -1,3 +1,5 @@
+import { chmod } from 'node:fs/promises';
+import { join } from 'node:path';
 import { freeBytesAt } from '../runtime/disk.js';
 import { lockFolder } from '../runtime/lock-folder.js';
 import type { Database } from './database.js';
@@ -7,14 +9,19 @@ const UPKEEP_MS = 300_000;
 /** A new file of the log, and a little for the tables. */
 const RECOVERY_BYTES = 20 * 1024 * 1024;
 
-/** After a fatal error the database starts again by itself, at its next use that finds room on the disk. */
-export async function openEmbedded(folder: string): Promise<Database> {
+/**
+ * After a fatal error the database starts again by itself, at its next use that finds room on the disk.
+ * `mayCheckpoint` is false while the log must be kept.
+ */
+export async function openEmbedded(folder: string, mayCheckpoint = (): boolean => true): Promise<Database> {
   // PGlite takes no lock of its own, and two writers would corrupt the folder.
   const unlock = lockFolder(folder, '--data-dir');
   let postgres = await startPglite(folder).catch((error: unknown) => {
     unlock();
     throw error;
   });
+  // PGlite lets everyone write to its files. Some file systems have no modes.
+  await chmod(join(folder, 'postgres'), 0o700).catch(() => undefined);
   let restarting: Promise<Postgres> | undefined;
   let isClosed = false;
   const running = async (): Promise<Postgres['pglite']> => {
@@ -25,9 +32,16 @@ export async function openEmbedded(folder: string): Promise<Database> {
     return postgres.pglite;
   };
   // PGlite has no autovacuum and no checkpointer, so dead rows and the log would grow until the disk is full.
+  const tidy = async (): Promise<unknown> => {
+    const statements = mayCheckpoint() ? ['VACUUM', 'CHECKPOINT'] : ['VACUUM'];
+    return Promise.allSettled(statements.map((sql) => postgres.pglite.exec(sql)));
+  };
+  let tidying: Promise<unknown> | undefined;
   const upkeep = setInterval(() => {
     // One that fails is tried at the next turn, and a lasting cause also fails the writes.
-    for (const sql of ['VACUUM', 'CHECKPOINT']) postgres.pglite.exec(sql).catch(() => undefined);
+    tidying ??= tidy()
+      .catch(() => undefined)
+      .finally(() => (tidying = undefined));
   }, UPKEEP_MS).unref();
   return {
     transaction: async (work) =>
@@ -41,6 +55,7 @@ export async function openEmbedded(folder: string): Promise<Database> {
     async close() {
       clearInterval(upkeep);
       isClosed = true;
+      await tidying;
       const { pglite, failure } = (await restarting?.catch(() => undefined)) ?? postgres;
       if (!failure) await pglite.close();
       unlock();

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { BackupHolds } from '../backup/holds.js';
 import { explainFileError, GorelikError, messageOf } from '../errors.js';
 import { FolderInUse } from '../runtime/lock-folder.js';
 import type { Logger } from '../runtime/logger.js';
@@ -17,14 +18,14 @@ const STARTING_MS = 10_000;
 /** Opens a server or an embedded database, loading only the driver that it needs, and migrates it. */
 export async function openDatabase(
   location: DatabaseLocation,
-  { mustExist = false } = {},
+  { mustExist = false, mayCheckpoint = (): boolean => true } = {},
 ): Promise<Database> {
   let database: Database | undefined;
   try {
     database =
       'url' in location
         ? (await import('./server.js')).connectToServer(location.url)
-        : await (await import('./embedded.js')).openEmbedded(location.folder);
+        : await (await import('./embedded.js')).openEmbedded(location.folder, mayCheckpoint);
     await migrate(database, { mustExist });
     return database;
   } catch (cause) {
@@ -48,7 +49,7 @@ export async function reachDatabase(location: DatabaseLocation): Promise<Databas
 }
 
 export function expectDatabaseIn(folder: string): void {
-  if (!existsSync(join(folder, 'postgres')))
+  if (!existsSync(join(folder, 'postgres')) || existsSync(join(folder, 'postgres.unfinished')))
     throw new GorelikError('not_found', `${folder} holds no database; give --data-dir or --database-url`);
 }
 
@@ -67,23 +68,32 @@ export async function whenFree<Result>(attempt: () => Promise<Result>): Promise<
  * For a service. Waits for a server that is down, as it may be at any restart; a wrong setting is still an
  * error. An embedded database is shared with commands until it is closed.
  */
-export async function waitForDatabase(location: DatabaseLocation, logger: Logger): Promise<Database> {
-  const database = await retry(
+export function waitForDatabase(location: DatabaseLocation, logger: Logger): Promise<Database> {
+  if ('folder' in location) return openShared(location.folder, logger);
+  return retry(
     () => openDatabase(location),
     (error) => {
-      if (!('url' in location && mayPass((error as Error).cause))) throw error;
+      if (!mayPass((error as Error).cause)) throw error;
       logger.warn({ cause: messageOf(error) }, 'waiting for PostgreSQL');
     },
   );
-  if ('url' in location) return database;
-  const stopLending = await lendDatabase(database, location.folder).catch((error: unknown) => {
+}
+
+async function openShared(folder: string, logger: Logger): Promise<Database> {
+  const backups = new BackupHolds(folder);
+  const database = await openDatabase({ folder }, { mayCheckpoint: backups.mayCheckpoint });
+  const stops: (() => Promise<void>)[] = [];
+  try {
+    stops.push(await lendDatabase(database, folder));
+    stops.push(await backups.answer(database));
+  } catch (error) {
     const cause = messageOf(explainFileError(error));
     logger.warn({ cause }, 'commands cannot reach the database while this server runs');
-  });
+  }
   return {
     ...database,
     async close() {
-      await stopLending?.();
+      await Promise.allSettled(stops.map((stop) => stop()));
       await database.close();
     },
   };

@@ -2,12 +2,14 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { GorelikError } from '../errors.js';
 
+export const LOCK_FILE = 'gorelik.pid';
+
 export class FolderInUse extends GorelikError {}
 
 /** Makes the folder, keeps other processes out of it, and returns what lets them in again. */
 export function lockFolder(folder: string, setting: string): () => void {
   mkdirSync(folder, { recursive: true });
-  const lockFile = join(folder, 'gorelik.pid');
+  const lockFile = join(folder, LOCK_FILE);
   const ours = `${process.pid}\n${birthOf(process.pid)}`;
   try {
     writeFileSync(lockFile, ours, { flag: 'wx' });

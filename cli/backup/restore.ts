@@ -1,0 +1,98 @@
+import { existsSync } from 'node:fs';
+import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { openEmbedded } from '../../shared/database/embedded.js';
+import { GorelikError, messageOf } from '../../shared/errors.js';
+import { JOURNAL_FOLDER } from '../../shared/messaging/journal.js';
+import { syncFolder } from '../../shared/runtime/disk.js';
+import { lockFolder } from '../../shared/runtime/lock-folder.js';
+import { warn } from '../options.js';
+import {
+  BACKUP_FORMAT,
+  DATABASE_FOLDER,
+  MANIFEST,
+  type Manifest,
+  manifestSchema,
+  unpack,
+} from './archive.js';
+
+/** Within the data folder, until the backup has been checked. */
+const STAGING_FOLDER = 'restoring';
+
+/** The work of `gorelik restore`. The database is not migrated, so the version that made it can still open it. */
+export async function restore(archive: string, dataDir: string): Promise<{ time: string; radars: number }> {
+  const unlock = lockFolder(dataDir, '--data-dir');
+  const staging = join(dataDir, STAGING_FOLDER);
+  try {
+    await makeRoom(dataDir, staging);
+    try {
+      await mkdir(staging, { mode: 0o700 });
+      await unpack(archive, staging);
+      const manifest = await manifestOf(archive, staging);
+      const radars = await recover(archive, staging, manifest);
+      await moveIn(staging, dataDir);
+      return { time: manifest.time, radars };
+    } finally {
+      await rm(staging, { recursive: true, force: true, maxRetries: 5 });
+    }
+  } finally {
+    unlock();
+  }
+}
+
+async function makeRoom(dataDir: string, staging: string): Promise<void> {
+  const has = (folder: string, name: string): boolean => existsSync(join(folder, name));
+  // A restore that was cut short between its last two steps has left its journal and not its database.
+  const wasMovingIn =
+    has(staging, MANIFEST) && has(staging, DATABASE_FOLDER) && !has(staging, JOURNAL_FOLDER);
+  if (has(dataDir, DATABASE_FOLDER) || (has(dataDir, JOURNAL_FOLDER) && !wasMovingIn))
+    throw new GorelikError(
+      'forbidden',
+      `${dataDir} holds data, which a restore never replaces; move it aside, or give another --data-dir`,
+    );
+  for (const path of [join(dataDir, JOURNAL_FOLDER), staging])
+    await rm(path, { recursive: true, force: true });
+}
+
+async function manifestOf(archive: string, staging: string): Promise<Manifest> {
+  const manifest = await readFile(join(staging, MANIFEST), 'utf8')
+    .then((text) => manifestSchema.parse(JSON.parse(text)))
+    .catch(() => null);
+  if (manifest && manifest.format > BACKUP_FORMAT)
+    throw new GorelikError('unknown_schema', `${archive} is the backup of a newer gorelik; upgrade gorelik`);
+  if (manifest && existsSync(join(staging, DATABASE_FOLDER, 'PG_VERSION'))) return manifest;
+  throw new GorelikError('bad_recording', `${archive} was not made by gorelik backup`);
+}
+
+/** Has the database work through its log, and counts its radars. */
+async function recover(archive: string, staging: string, manifest: Manifest): Promise<number> {
+  try {
+    const database = await openEmbedded(staging);
+    const [{ radars, isWhole }] = await database
+      .transaction((session) =>
+        session.query<{ radars: number; isWhole: boolean | null }>(
+          'SELECT count(*)::integer AS radars, pg_current_wal_lsn() >= $1::pg_lsn AS "isWhole" FROM radars',
+          [manifest.log_position],
+        ),
+      )
+      .finally(() => database.close());
+    if (isWhole === false) throw new Error('its log ends early');
+    return radars;
+  } catch (cause) {
+    throw new GorelikError('unavailable', `cannot open the database in ${archive}: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
+/** The database comes last, so a folder that has it has everything. */
+async function moveIn(staging: string, dataDir: string): Promise<void> {
+  const folders = [JOURNAL_FOLDER, DATABASE_FOLDER];
+  const names = await readdir(staging);
+  const files = names.filter((name) => ![...folders, MANIFEST].includes(name));
+  for (const name of [...files, ...folders.filter((folder) => names.includes(folder))]) {
+    if (existsSync(join(dataDir, name))) warn(`kept ${join(dataDir, name)}, and not the backup's`);
+    else await rename(join(staging, name), join(dataDir, name));
+    await syncFolder(dataDir);
+  }
+}
