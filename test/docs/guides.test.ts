@@ -1,0 +1,28 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { expect, test } from 'vitest';
+import { packagePath } from '../../shared/package-root.js';
+import { examplesIn, page } from '../support/docs.js';
+import { scratchFolder } from '../support/processes.js';
+
+/** A line's words, since its last digits may move with any change to the method. */
+const wordsOf = (line) =>
+  line
+    .replace(/[\d.]+/g, '0')
+    .replace(/ +/g, ' ')
+    .trim();
+
+test.for([
+  ['guide-recording', '## Your own recording'],
+  ['guide-module', '## Parts'],
+])('%s runs as written, and prints what it shows', async ([name, end], { onTestFinished }) => {
+  const [practice] = page(name).split(end);
+  const script = ['gorelik() { "$NODE" "$BIN" "$@"; }', ...examplesIn(practice, 'sh')].join('\n');
+  const { stdout } = await promisify(execFile)('sh', ['-ec', script], {
+    cwd: scratchFolder(onTestFinished),
+    env: { ...process.env, NODE: process.execPath, BIN: packagePath('bin', 'gorelik.js') },
+  });
+  const shown = examplesIn(practice, 'text').join('').split('\n').map(wordsOf).filter(Boolean);
+  expect(shown.length).toBeGreaterThan(3);
+  expect(stdout.split('\n').map(wordsOf)).toEqual(expect.arrayContaining(shown));
+});
