@@ -2,7 +2,7 @@
 
 export { type GateResult, gateResults, type VelocityBins } from './library/gate-results.js';
 export { pulsesOf, type RadarDescription, readRecording, type RecordingOptions } from './library/inputs.js';
-export { decodeMessage, encodeMessage } from './library/messages.js';
+export { decodeMessage, type DecodeOptions, encodeMessage } from './library/messages.js';
 export { measureSpectra, processReadings, retrieveProfiles } from './library/pipeline.js';
 export { readWeather, withWeather } from './library/station.js';
 export { type WriteOptions, writeReport, writeResults } from './library/writers.js';

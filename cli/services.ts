@@ -1,5 +1,6 @@
 import { loadStage } from '../library/stage-code.js';
 import type { Database } from '../shared/database/database.js';
+import { GorelikError } from '../shared/errors.js';
 import { type ServiceName, SERVICES, type StageEntry, stagesUpTo } from '../shared/pipeline.js';
 import { hostServices, type ServiceStarter } from '../shared/runtime/host.js';
 import { createLogger } from '../shared/runtime/logger.js';
@@ -83,6 +84,8 @@ export async function runServices(
     );
   // The console alone needs no Kafka, and no single service has a journal.
   const hasMessages = services.some((service) => service !== 'console');
+  if (hasMessages && options.schemaRegistry && !options.brokers)
+    throw new GorelikError('bad_argument', '--schema-registry needs --brokers');
   await hostServices(starters, {
     kafka: options.brokers && hasMessages ? kafkaOf(options, 'a service') : null,
     dataDir: services.length > 1 ? options.dataDir : null,

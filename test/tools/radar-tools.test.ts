@@ -1,29 +1,16 @@
-import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
 import { packagePath } from '../../shared/package-root.js';
 import { gorelik, parseLines, scratchFolder } from '../support/processes.js';
+import { condaForge } from './programs.js';
 
-const TOOLS = join(homedir(), '.cache', 'gorelik', 'radar-tools');
-const PYTHON = join(TOOLS, 'bin', 'python');
 const FIELDS = { DBZ: 'reflectivity_dbz', VEL: 'velocity_mps', WIDTH: 'width_mps', SNR: 'snr_db' };
 const folder = scratchFolder(afterAll);
+let python;
 
 beforeAll(async () => {
-  if (!existsSync(PYTHON))
-    await runTool('micromamba', [
-      'create',
-      '-yq',
-      '-p',
-      TOOLS,
-      '-c',
-      'conda-forge',
-      'arm_pyart',
-      'xradar',
-      'cf-units',
-    ]);
+  python = join(await condaForge('radar-tools', 'arm_pyart', 'xradar', 'cf-units'), 'python');
 });
 
 test.each([
@@ -38,7 +25,7 @@ test.each([
   await process('--format', 'cfradial', '--output', cfradial);
   await process('--output', cf);
 
-  const printed = await runTool(PYTHON, [packagePath('test', 'tools', 'read_cfradial.py'), cfradial, cf]);
+  const printed = await runTool(python, [packagePath('test', 'tools', 'read_cfradial.py'), cfradial, cf]);
   const found = JSON.parse(printed.slice(printed.indexOf('{"pyart"')));
   const fields = Object.fromEntries(
     Object.entries(FIELDS).map(([name, field]) => [

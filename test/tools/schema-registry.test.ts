@@ -1,0 +1,182 @@
+import { spawn } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { startLocalBroker } from '../../infra/broker/local-broker.js';
+import { freePorts } from '../../infra/free-ports.js';
+import { runTool } from '../../infra/run-tool.js';
+import { decodeMessage } from '../../library/messages.js';
+import { toParcel } from '../../shared/ingest-protocol/body.js';
+import { postToIngest } from '../../shared/ingest-protocol/client.js';
+import { FINGERPRINTS } from '../../shared/messaging/messages.generated.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
+import { packagePath } from '../../shared/package-root.js';
+import { startServices } from '../faults/cluster.js';
+import { createDatabase } from '../support/database.js';
+import { examplesIn, page } from '../support/docs.js';
+import { eventually, gorelik, parseLines, scratchFolder } from '../support/processes.js';
+import { findPostgres } from '../support/servers.js';
+import { produce, recordsIn } from '../support/topics.js';
+import { HOSTILE_NAME, turningToSnow } from '../support/weather.js';
+import { condaForge, startApicurio } from './programs.js';
+
+const DWELLS = 12;
+const TOPICS_OF_RELEASE = ['pulses', 'spectra', 'signals', 'velocities', 'profiles', 'alerts', 'deadLetters'];
+const folder = scratchFolder(afterAll);
+let python, broker, registry, postgres, database, services;
+
+const schemaFile = (name, fingerprint) => packagePath('schemas', 'published', `${name}.${fingerprint}.avsc`);
+const releasedMessage = ({ name }) => readFileSync(packagePath('test', 'formats', '1', `${name}.avro`));
+const releasedSchema = (topic) => schemaFile(topic.schema, releasedMessage(topic).toString('hex', 2, 10));
+const confluent = (...args) =>
+  runTool(python, [packagePath('test', 'tools', 'confluent.py'), broker.address, registry.url, ...args], {
+    maxBuffer: 2 ** 28,
+  });
+const speedsOf = (radar) =>
+  database.query('SELECT speed_mps FROM gates WHERE radar = $1 ORDER BY time, gate', [radar]);
+
+const deadLetters = async () =>
+  parseLines((await gorelik('dead-letters', 'list', '--brokers', broker.address)).stdout);
+
+/** As confluent.py prints it. */
+function plain(value) {
+  if (ArrayBuffer.isView(value))
+    return Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('hex');
+  if (Array.isArray(value)) return value.map(plain);
+  if (typeof value === 'number') return Number.isFinite(value) ? value : null;
+  if (typeof value !== 'object' || value === null) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, plain(each)]));
+}
+
+async function ask(path, method = 'GET', body = undefined) {
+  const headers = { 'content-type': 'application/vnd.schemaregistry.v1+json' };
+  const answer = await fetch(`${registry.url}/${path}`, { method, headers, body: JSON.stringify(body) });
+  expect([path, answer.status]).toEqual([path, 200]);
+  return answer.json();
+}
+
+beforeAll(async () => {
+  const packages = ['python-confluent-kafka', 'fastavro', 'httpx', 'authlib', 'cachetools', 'attrs'];
+  python = join(await condaForge('confluent', ...packages), 'python');
+  broker = await startLocalBroker();
+  registry = await startApicurio((await freePorts(1))[0]);
+  postgres = await findPostgres();
+  database = await createDatabase(postgres.address);
+
+  // Today's schemas must be accepted as successors of the first release's, under Confluent's default rule.
+  await ask('config', 'PUT', { compatibility: 'BACKWARD' });
+  for (const topic of TOPICS_OF_RELEASE.map((key) => TOPICS[key]))
+    await ask(`subjects/gorelik.${topic.name}-value/versions`, 'POST', {
+      schema: readFileSync(releasedSchema(topic), 'utf8'),
+    });
+
+  const alerts = join(folder, 'alerts.yaml');
+  writeFileSync(alerts, 'rules: [{ name: snow, when: phase_change, hold_s: 0 }]');
+  // All at once, as Compose starts them.
+  services = startServices([
+    ...['--brokers', broker.address, '--partitions', '1', '--schema-registry', registry.url],
+    ...['--database-url', database.url, '--alerts', alerts],
+  ]);
+  await services.ready();
+  const ingest = await services.ingestUrl();
+  const reading = { radar: 'other', time: '2026-01-15T12:00:00Z', temperature_c: 4 };
+  expect(
+    (
+      await fetch(`${ingest}/v1/weather`, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify(reading),
+      })
+    ).status,
+  ).toBe(200);
+  for (const block of turningToSnow(DWELLS)) await postToIngest(ingest, toParcel(block));
+  await eventually(async () => expect(await speedsOf(HOSTILE_NAME)).toHaveLength(4 * DWELLS));
+  await eventually(async () => expect(await database.query('SELECT FROM alerts')).toHaveLength(1));
+  // The wrong key makes a dead letter of it.
+  const [{ value, headers }] = await recordsIn(broker.address, 'gorelik', 'velocities');
+  await produce(broker.address, 'gorelik.velocities', { key: 'wrong', value, headers });
+  await eventually(async () => expect(await deadLetters()).toHaveLength(1));
+  await services.idle();
+});
+
+afterAll(async () => {
+  await services?.stop();
+  await database?.drop();
+  await Promise.all([broker?.stop(), registry?.stop(), postgres?.stop?.()]);
+});
+
+test('each subject has one id for each release that changed it', async () => {
+  for (const [key, topic] of Object.entries(TOPICS)) {
+    const isChanged =
+      TOPICS_OF_RELEASE.includes(key) && !releasedSchema(topic).includes(FINGERPRINTS[topic.schema]);
+    // Apicurio may repeat a version that two services register at once.
+    const path = `subjects/gorelik.${topic.name}-value/versions`;
+    const versions = await Promise.all((await ask(path)).map((version) => ask(`${path}/${version}`)));
+    expect([key, new Set(versions.map(({ id }) => id)).size]).toEqual([key, isChanged ? 2 : 1]);
+  }
+});
+
+test("Confluent's AvroDeserializer finds every value of every message of every topic", async () => {
+  const topics = Object.values(TOPICS);
+  const theirs = JSON.parse(await confluent('read', ...topics.map(({ name }) => `gorelik.${name}`)));
+  for (const [index, { name, schema }] of topics.entries()) {
+    const records = await recordsIn(broker.address, 'gorelik', name);
+    expect(records.length, name).toBeGreaterThan(0);
+    const ours = records.map(({ value, headers }) => plain(decodeMessage(schema, value, { headers })));
+    expect(theirs[index], name).toEqual(ours);
+  }
+});
+
+test("the services page's reader prints what falls at the radar", async () => {
+  const script = examplesIn(page('services'), 'python').find((text) => text.includes('AvroDeserializer'));
+  const reader = spawn(python, ['-c', script, broker.address, 'gorelik.weather', registry.url]);
+  onTestFinished(() => reader.kill());
+  reader.stderr.pipe(process.stderr);
+  const lines = [];
+  for await (const line of createInterface(reader.stdout)) if (lines.push(line) === DWELLS) break;
+  const stored = await database.query('SELECT precipitation FROM present_weather ORDER BY time');
+  expect(lines.map((line) => line.split(' ')[0])).toEqual(stored.map(({ precipitation }) => precipitation));
+  expect(lines[0]).toMatch(/^rain [\d.]+ mm\/h at /);
+  expect(lines.at(-1)).toMatch(/^snow /);
+});
+
+test("pulses from Confluent's AvroSerializer give the same results, in the first release's schema too", async () => {
+  await confluent('copy', 'gorelik.pulses', releasedSchema(TOPICS.pulses), 'copy');
+  await eventually(async () => expect(await speedsOf('copy')).toEqual(await speedsOf(HOSTILE_NAME)));
+  expect(await deadLetters()).toHaveLength(1);
+});
+
+test("a dead letter is sent again in Confluent's framing", async () => {
+  const flags = ['--brokers', broker.address, '--schema-registry', registry.url];
+  expect((await gorelik('dead-letters', 'resend', ...flags)).stdout).toBe('sent 1 again\n');
+  const records = await recordsIn(broker.address, 'gorelik', 'velocities');
+  const values = records.filter(({ key }) => key.toString() === 'wrong').map(({ value }) => value);
+  expect(values).toEqual([records[0].value, records[0].value]);
+});
+
+test('an id that the registry does not know makes a dead letter', async () => {
+  const [{ value }] = await recordsIn(broker.address, 'gorelik', 'signals');
+  value.writeInt32BE(9999, 1);
+  await produce(broker.address, 'gorelik.signals', { key: HOSTILE_NAME, value });
+  await eventually(async () =>
+    expect((await deadLetters()).filter(({ topic }) => topic === 'signals')).toMatchObject([
+      { code: 'unknown_schema', reason: expect.stringContaining('9999') },
+    ]),
+  );
+});
+
+test('a subject with an incompatible schema, and a URL without its path, stop a service with the cause', async () => {
+  const schema = JSON.stringify({ type: 'record', name: 'Other', fields: [{ name: 'a', type: 'int' }] });
+  await ask('subjects/taken.pulses-value/versions', 'POST', { schema });
+  for (const [url, reason] of [
+    [registry.url, 'refused the schema of taken.pulses-value: it answered 409'],
+    [new URL(registry.url).origin, 'is not the address of a schema registry'],
+  ]) {
+    const flags = ['--brokers', broker.address, '--topic-prefix', 'taken', '--schema-registry', url];
+    expect(await gorelik('service', 'velocity', '--metrics-port', '0', ...flags)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(reason),
+    });
+  }
+});
