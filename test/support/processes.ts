@@ -59,9 +59,9 @@ export function gorelikWith(variables, ...args) {
 export const launch = (...args) =>
   start([...args, '--metrics-port', '0', ...(args.includes('--port') ? [] : ['--port', '0'])]);
 
-/** Starts a command that runs until it is stopped. */
-export function start(args, variables = {}) {
-  const child = spawn(process.execPath, [BIN, ...args], {
+/** Starts a command that runs until it is stopped. `bin` may be another version's. */
+export function start(args, variables = {}, bin = BIN) {
+  const child = spawn(process.execPath, [bin, ...args], {
     env: { ...env, GORELIK_LOG_LEVEL: 'info', ...variables },
   });
   const exited = once(child, 'close');
