@@ -2,6 +2,7 @@ import { measureDwell } from '../../services/spectra/measure-dwell.js';
 import { ROW_FORMATS, type RowFormat } from '../../shared/file-writers/rows.js';
 import { tableOfProfile } from '../../shared/gate-values/gate-rows.js';
 import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
+import { roundSpectra } from '../../shared/messaging/rounding.js';
 import type { RadarMessage } from '../../shared/messaging/topics.js';
 import { spectraOfRecord } from '../../shared/radar-input/reading.js';
 import { loadRetrieval } from '../retrieval.js';
@@ -16,7 +17,9 @@ export type Result<Wanted extends Product> = Wanted extends 'profiles' ? DwellPr
 const { begin, resume } = await loadRetrieval();
 
 export function retrieve({ dwells }: Batch): RadarMessage[] {
-  return dwells.map((dwell) => begin('pages' in dwell ? measureDwell(dwell) : spectraOfRecord(dwell)));
+  return dwells.map((dwell) =>
+    begin('pages' in dwell ? roundSpectra(measureDwell(dwell)) : spectraOfRecord(dwell)),
+  );
 }
 
 /** `saved` is what the later stages remember of the radar, before and after. */

@@ -1,4 +1,5 @@
 import type { DwellProfile, DwellVelocities } from '../../shared/messaging/messages.generated.js';
+import { roundWeather } from '../../shared/messaging/rounding.js';
 import type { RememberingStep } from '../../shared/runtime/step.js';
 import { LayerMemory } from './layer-memory.js';
 import { describeWeather } from './weather.js';
@@ -7,6 +8,6 @@ import { describeWeather } from './weather.js';
 export const step: RememberingStep<DwellVelocities, DwellProfile> = {
   forRadar(saved) {
     const memory = new LayerMemory(saved);
-    return { run: (message) => describeWeather(message, memory), save: () => memory.save() };
+    return { run: (message) => roundWeather(describeWeather(message, memory)), save: () => memory.save() };
   },
 };

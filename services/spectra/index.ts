@@ -1,5 +1,6 @@
 import { from, map, mergeMap, pipe } from 'rxjs';
 import type { DwellSpectra, PulseBlock } from '../../shared/messaging/messages.generated.js';
+import { roundSpectra } from '../../shared/messaging/rounding.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import type { Stage } from '../../shared/runtime/stage.js';
@@ -39,7 +40,7 @@ export function spectraStage(tally?: PulseTally): Stage<PulseBlock, DwellSpectra
 }
 
 function measureAndFree(pulses: DwellPulses): DwellSpectra {
-  const spectra = measureDwell(pulses);
+  const spectra = roundSpectra(measureDwell(pulses));
   givePagesBack(pulses.pages);
   return spectra;
 }

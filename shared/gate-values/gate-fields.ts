@@ -1,5 +1,6 @@
 import type { DwellProfile, DwellVelocities, QualityFlag } from '../messaging/messages.generated.js';
 import { heightOfGateM, rangeOfGateM } from '../physics/geometry.js';
+import { rateOfGateMmh } from './band.js';
 
 export interface NumericField {
   name: string;
@@ -64,6 +65,64 @@ export function published(value: number | null | undefined): number | null {
   if (decimals < 0 || decimals >= TENS.length) return Number(value.toPrecision(6));
   return (Math.sign(value) * Math.round(size * TENS[decimals])) / TENS[decimals];
 }
+
+/**
+ * A rounded profile gives these fields in steps far below their uncertainty, such as 0.001 m/s, so that the database
+ * holds a value in two bytes. Its views state the same steps, so a change here needs a migration.
+ */
+export const STEPS_PER_UNIT = {
+  signal_probability: 1e4,
+  rain_probability: 1e3,
+  snow_probability: 1e3,
+  rain_snow_probability: 1e3,
+  reference_fraction: 1e4,
+  snr_db: 100,
+  reflectivity_dbz: 100,
+  speed_mps: 1e3,
+  speed_sd_mps: 1e4,
+  velocity_mps: 1e3,
+  width_mps: 1e3,
+  width_sd_mps: 1e4,
+  skewness: 1e3,
+  separation_mps: 1e3,
+  mean_diameter_mm: 1e3,
+  air_velocity_mps: 1e3,
+  wind_speed_mps: 1e3,
+  attenuation_db: 100,
+} satisfies Partial<Record<NumericFieldName | 'attenuation_db', number>>;
+
+function publishedInSteps(value: number, stepsPerUnit: number): number | null {
+  const steps = Math.round(value * stepsPerUnit);
+  // Adding 0 turns -0 into 0.
+  return Math.abs(steps) < 1e6 ? steps / stepsPerUnit + 0 : published(value);
+}
+
+export interface PublishedField {
+  name: string;
+  stepsPerUnit: number | undefined;
+  valueAt: (profile: DwellProfile, gate: number) => number | null;
+}
+
+const LATER_FIELDS: Omit<NumericField, 'unit'>[] = [
+  { name: 'precipitation_rate_mmh', at: rateOfGateMmh },
+  { name: 'attenuation_db', at: ({ weather }, gate) => weather.attenuationDb?.[gate] ?? NaN },
+];
+
+/** Every number by gate, as it is printed and stored. */
+export const PUBLISHED_FIELDS = [...NUMERIC_FIELDS, ...LATER_FIELDS].map(({ name, at }): PublishedField => {
+  const stepsPerUnit = (STEPS_PER_UNIT as Partial<Record<string, number>>)[name];
+  return {
+    name,
+    stepsPerUnit,
+    valueAt: (profile, gate) => {
+      const value = at(profile, gate);
+      if (Number.isNaN(value)) return null;
+      return stepsPerUnit && profile.weather.isRounded
+        ? publishedInSteps(value, stepsPerUnit)
+        : published(value);
+    },
+  };
+});
 
 /** What the stages before the phase classifier raised. */
 export function flagsBeforeWeather(

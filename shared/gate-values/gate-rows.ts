@@ -1,8 +1,8 @@
 import type { Distribution, DwellProfile, RadarSettings } from '../messaging/messages.generated.js';
 import { stationOf, wetBulbOfDwellC } from '../stations/readings.js';
 import { formatTime } from '../time.js';
-import { kindOfGate, rateOfGateMmh, surfaceOf } from './band.js';
-import { flagsOfGate, NUMERIC_FIELDS, published } from './gate-fields.js';
+import { kindOfGate, surfaceOf } from './band.js';
+import { flagsOfGate, NUMERIC_FIELDS, published, PUBLISHED_FIELDS } from './gate-fields.js';
 
 export type ScalarRow = Record<string, string | number | null>;
 
@@ -73,11 +73,9 @@ export function scalarRow(profile: DwellProfile, gate: number, time?: string): S
   row.gate = gate;
   row.signal = signals.signal[gate] === 'undetermined' ? null : signals.signal[gate];
   row.phase = weather.phase[gate];
-  for (const { name, at } of NUMERIC_FIELDS) row[name] = published(at(profile, gate));
+  for (const { name, valueAt } of PUBLISHED_FIELDS) row[name] = valueAt(profile, gate);
   row.flags = flagsOfGate(profile, gate).join(' ');
   row.precipitation = kindOfGate(profile, gate);
-  row.precipitation_rate_mmh = published(rateOfGateMmh(profile, gate));
-  row.attenuation_db = published(weather.attenuationDb?.[gate]);
   return row;
 }
 

@@ -1,4 +1,6 @@
 import { createRequire } from 'node:module';
+import { promisify } from 'node:util';
+import { constants, gunzip, gzip } from 'node:zlib';
 import { decompress as unzstd } from 'fzstd';
 import type * as KafkaJs from 'kafkajs';
 import type { Logger } from '../runtime/logger.js';
@@ -14,6 +16,9 @@ const kafkajs = require('kafkajs') as typeof KafkaJs;
 export const createPartitioner = kafkajs.Partitioners.DefaultPartitioner;
 
 export const TOPIC_RESOURCE = kafkajs.ConfigResourceTypes.TOPIC;
+
+/** The one codec that every client of Kafka reads, kafkajs as it comes among them. */
+export const GZIP = kafkajs.CompressionTypes.GZIP;
 
 export interface KafkaAccess {
   brokers: string[];
@@ -55,6 +60,13 @@ export function createCluster(kafka: KafkaJs.Kafka): KafkaJs.Cluster {
 const { CompressionCodecs, CompressionTypes } = kafkajs;
 const decoder = (decompress: (bytes: Buffer) => Uint8Array) => () => ({
   decompress: (bytes: Buffer) => Promise.resolve(Buffer.from(decompress(bytes))),
+});
+// Its own gzip takes several times the CPU for a tenth fewer bytes, and goes to a thread for every 16 kB.
+const CHUNK_BYTES = 256 * 1024;
+CompressionCodecs[GZIP] = () => ({
+  compress: ({ buffer }: { buffer: Buffer }) =>
+    promisify(gzip)(buffer, { level: constants.Z_BEST_SPEED, chunkSize: CHUNK_BYTES }),
+  decompress: (bytes: Buffer) => promisify(gunzip)(bytes, { chunkSize: CHUNK_BYTES }),
 });
 CompressionCodecs[CompressionTypes.Snappy] = require('kafkajs-snappy') as () => unknown;
 CompressionCodecs[CompressionTypes.LZ4] = decoder(

@@ -9,6 +9,7 @@ import {
   createCluster,
   createKafka,
   createPartitioner,
+  GZIP,
   type Kafka,
   type KafkaAccess,
   type Producer,
@@ -28,6 +29,8 @@ import type { OutgoingRecord, Subscriber, Subscription, Transport } from './tran
 const START_TIMEOUT_MS = 60_000;
 /** A failed write shows what the metadata may not, such as a missing right. */
 const REFUSAL_LASTS_MS = 5000;
+/** They are kept longest of the large results. The disk that the others would save is not worth the CPU. */
+const COMPRESSED_TOPICS = [TOPICS.spectra.name, TOPICS.profiles.name];
 
 export interface KafkaOptions extends KafkaAccess, TopicOptions {
   sessionTimeoutMs: number;
@@ -91,7 +94,12 @@ export class KafkaTransport implements Transport {
     for (const record of records) {
       const { topic, ...message } = (await this.registryWriter?.frame(record)) ?? record;
       try {
-        await this.producer.send({ topic: this.fullName(topic), acks: -1, messages: [message] });
+        await this.producer.send({
+          topic: this.fullName(topic),
+          acks: -1,
+          messages: [message],
+          ...(COMPRESSED_TOPICS.includes(topic) && { compression: GZIP }),
+        });
       } catch (error) {
         // A message that is too large says nothing about the next one.
         if (error instanceof Error && (error as { type?: string }).type !== 'MESSAGE_TOO_LARGE')

@@ -326,6 +326,8 @@ export interface Weather {
   attenuationDb?: null | Float32Array;
   /** Present weather at the radar. */
   surface?: null | SurfaceWeather;
+  /** True where the results were rounded to what their uncertainty warrants. Most numbers by gate are then printed and stored with fixed decimals, and otherwise with six digits. */
+  isRounded?: boolean;
 }
 
 /** One change in the state of an alert. Radar, rule and startedUs name the alert. */
@@ -544,7 +546,7 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: '11dfe9741878189b',
+  DwellProfile: 'a3d41afcb5c051a7',
   DwellSignals: 'c9b1f67d5606f654',
   DwellSpectra: '2ce82a32be1ba217',
   DwellVelocities: '1ad1cbd1b930ec48',

@@ -7,6 +7,7 @@ import type {
   RadarSettings,
   StationReading,
 } from '../messaging/messages.generated.js';
+import { roundSpectra } from '../messaging/rounding.js';
 import { flagSchema, nameSchema, numberIn, parseOrExplain, settingsSchema } from '../messaging/settings.js';
 import { blockHeaderSchema, checkPulseBlock, timeUsSchema } from '../messaging/validate.js';
 import { nyquistMps } from '../physics/geometry.js';
@@ -107,7 +108,7 @@ export function spectraOfRecord({
   });
   const binMps = (2 * nyquistMps(settings)) / binCount;
   const firstPulse = Math.floor(timeUs / 1000);
-  return {
+  return roundSpectra({
     dwell: {
       radar,
       stream: RECORDS_STREAM,
@@ -129,5 +130,5 @@ export function spectraOfRecord({
       samplesAveraged: 1,
       ...toColumns(gates),
     },
-  };
+  });
 }
