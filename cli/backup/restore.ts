@@ -55,11 +55,12 @@ async function makeRoom(dataDir: string, staging: string): Promise<void> {
 }
 
 async function manifestOf(archive: string, staging: string): Promise<Manifest> {
-  const manifest = await readFile(join(staging, MANIFEST), 'utf8')
-    .then((text) => manifestSchema.parse(JSON.parse(text)))
+  const found = await readFile(join(staging, MANIFEST), 'utf8')
+    .then((text) => JSON.parse(text) as { format?: unknown } | null)
     .catch(() => null);
-  if (manifest && manifest.format > BACKUP_FORMAT)
+  if (Number(found?.format) > BACKUP_FORMAT)
     throw new GorelikError('unknown_schema', `${archive} is the backup of a newer gorelik; upgrade gorelik`);
+  const { data: manifest } = manifestSchema.safeParse(found);
   if (manifest && existsSync(join(staging, DATABASE_FOLDER, 'PG_VERSION'))) return manifest;
   throw new GorelikError('bad_recording', `${archive} was not made by gorelik backup`);
 }
