@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
@@ -114,6 +114,21 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     await see(/beat only with each other.*rain is/);
   });
 
+  test('the period on view is saved as CSV and as netCDF', async () => {
+    const save = async (name) => {
+      const [file] = await Promise.all([
+        page.waitForEvent('download'),
+        page.getByRole('button', { name: `Download ${name}` }).click(),
+      ]);
+      expect(file.suggestedFilename()).toMatch(/^gorelik_img-src-x[\w-]+\.(csv|nc)$/);
+      return readFileSync(await file.path(), 'latin1');
+    };
+    const dwells = ((await save('CSV')).trim().split('\n').length - 1) / 4;
+    // The drag has narrowed the view.
+    expect([dwells > 2, dwells < 12, dwells % 1]).toEqual([true, true, 0]);
+    expect((await save('netCDF')).slice(1, 4)).toBe('HDF');
+  });
+
   test('the period has its total and its weather, and an outage is not dry', async () => {
     await see(/^Total (under )?0\.\d\d mm \(rain .* of this period was measured/);
     expect(await colourAt('Weather at the radar', 0.3, 0.09)).toBe('0,114,178');
@@ -123,6 +138,9 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
       await eventually(async () => expect(await page.getByLabel('Until').inputValue()).not.toBe(before));
     }
     await see('Total unknown: nothing was measured');
+    await page.getByRole('button', { name: 'Download CSV' }).click();
+    await see('No file was saved: no dwells of that radar are stored of that period.');
+    expect(errors.splice(0).filter((text) => !text.includes('404'))).toEqual([]);
   });
 
   test('the map has land under the site, and a click on the site shows its row', async () => {

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { toParcel } from '../../shared/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { canMount, smallDisk } from '../support/disk.js';
-import { eventually, launch, scratchFolder } from '../support/processes.js';
+import { eventually, gorelik, launch, parseLines, scratchFolder } from '../support/processes.js';
 import { profilesOf } from '../support/radar.js';
 import { differences, NO_DIFFERENCES, storedRows } from './stored.js';
 import { cleanRun, send, sendUnderFaults, stopWhenIdle, twoRadars, writeRules } from './trials.js';
@@ -34,8 +34,8 @@ test('the clean run stores every dwell and raises alerts, in weather that needs 
   expect(phasesOf(afresh)).not.toEqual(phasesOf(remembering));
 });
 
-test('kills, a clean restart and a torn last record change no stored value', async () => {
-  const folder = scratchFolder(onTestFinished);
+test('kills, a clean restart, a torn last record and a restored backup change no stored value', async () => {
+  let folder = scratchFolder(onTestFinished);
   const restart = (signal, meanwhile) => async () => {
     expect(await server.stop(signal)).toBe(signal === 'SIGTERM' ? 0 : null);
     meanwhile?.();
@@ -51,7 +51,21 @@ test('kills, a clean restart and a torn last record change no stored value', asy
   };
   await start(folder).ready();
   const faults = [restart('SIGKILL'), restart('SIGTERM'), restart('SIGKILL', tear)];
-  await sendUnderFaults(blocks, ingestUrl, faults, 1961);
+  await sendUnderFaults(blocks.slice(0, -30), ingestUrl, faults, 1961);
+
+  // Dwells are open, and only the journal has their pulses.
+  const backup = join(folder, 'backup.tar.gz');
+  const [backedUp, exported] = await Promise.all([
+    gorelik('backup', '--data-dir', folder, '--output', backup),
+    gorelik('export', '--data-dir', folder, '--radar', 'ridge'),
+  ]);
+  expect([backedUp.code, exported.code]).toEqual([0, 0]);
+  expect(parseLines(exported.stdout)[0]).toMatchObject({ radar: 'ridge', gate: 0 });
+  await server.stop('SIGKILL');
+  folder = join(folder, 'restored');
+  expect((await gorelik('restore', backup, '--data-dir', folder)).stdout).toContain('with 2 radars');
+  await start(folder).ready();
+  await send(blocks.slice(-30), ingestUrl);
   await stopWhenIdle(server);
   expect(differences(clean, await storedRows({ folder }))).toEqual(NO_DIFFERENCES);
   expect(readdirSync(join(folder, 'journal')).filter((name) => name.endsWith('.pulses'))).toEqual([]);
