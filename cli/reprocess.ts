@@ -73,6 +73,6 @@ export async function reprocess(flags: ReprocessFlags, description: Description)
   if (count > 0) return count;
   throw new GorelikError(
     'unavailable',
-    `the ${topic.name} topic holds nothing of ${JSON.stringify(radar)} for that period; it keeps ${topic.retentionMs / 3_600_000} hours`,
+    `the ${topic.name} topic holds nothing of ${JSON.stringify(radar)} for that period; it keeps ${topic.retentionMs / 3_600_000} hours${topic === TOPICS.pulses ? ', and gets none from an edge that sends spectra' : ''}`,
   );
 }

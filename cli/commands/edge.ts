@@ -18,7 +18,13 @@ export function defineEdge(program: Command): void {
       const { runEdge } = await import('../../services/edge/index.js');
       const { createLogger } = await import('../../shared/runtime/logger.js');
       const { paceGarbageCollection } = await import('../../shared/runtime/garbage.js');
+      const { AnalyserThread } = await import('../edge/analyser-thread.js');
       paceGarbageCollection();
-      await runEdge(await readEdgeConfig(path), createLogger(logLevel), stopping.signal);
+      await runEdge(
+        await readEdgeConfig(path),
+        createLogger(logLevel),
+        stopping.signal,
+        () => new AnalyserThread(),
+      );
     });
 }

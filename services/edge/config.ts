@@ -70,6 +70,7 @@ export const edgeSchema = section({
   source: z.discriminatedUnion('type', SOURCES, {
     error: () => `must name one of ${SOURCES.map(({ shape }) => shape.type.value).join(', ')}`,
   }),
+  send: oneOf(['pulses', 'spectra'] as const).default('pulses'),
   frames: framesSchema.optional(),
   select: section({
     first: integerIn(0, MAX_FRAME_GATES - 1).default(0),

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { GorelikError, messageOf } from '../../shared/errors.js';
-import { toParcel } from '../../shared/ingest-protocol/body.js';
+import { type Parcel, toParcel } from '../../shared/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { listen } from '../../shared/runtime/listen.js';
 import { lockFolder } from '../../shared/runtime/lock-folder.js';
@@ -11,7 +11,9 @@ import { retry } from '../../shared/runtime/retry.js';
 import { readSecret, secretOf } from '../../shared/runtime/secrets.js';
 import { withStation } from '../../shared/stations/stamp.js';
 import { FollowedStationFile } from '../../shared/stations/station-file.js';
+import type { Analyser } from './analyser.js';
 import type { EdgeConfig } from './config.js';
+import { DwellFeed } from './dwell-feed.js';
 import { keepReporting } from './reporter.js';
 import { createSource } from './sources/index.js';
 import { Spool } from './spool.js';
@@ -19,14 +21,24 @@ import { EdgeStatus } from './status.js';
 
 /** When it is told to stop, the edge goes on sending for this long. The rest waits in the spool. */
 const LAST_SENDING_MS = 3000;
+/** As long as the server waits for the rest of a dwell, unless it is told otherwise. */
+const SILENCE_S = 60;
 
-/** The edge runs beside a radar: source, then spool, then ingest. It ends at `stop`, or once an ended source is all sent. */
-export async function runEdge(config: EdgeConfig, logger: Logger, stop: AbortSignal): Promise<void> {
+/**
+ * The edge runs beside a radar: source, then the analyser if it sends spectra, then spool, then ingest.
+ * It ends at `stop`, or once an ended source is all sent.
+ */
+export async function runEdge(
+  config: EdgeConfig,
+  logger: Logger,
+  stop: AbortSignal,
+  startAnalyser: () => Analyser,
+): Promise<void> {
   const source = createSource(config);
   tokenOf(config);
   const metrics = createEdgeMetrics();
   metrics.includeProcessMetrics();
-  for (const reason of ['source', 'spool_full', 'disk_error', 'damaged', 'refused'])
+  for (const reason of ['source', 'spool_full', 'disk_error', 'damaged', 'refused', 'unmeasured'])
     metrics.lost.inc({ reason }, 0);
   const probes = createProbes(metrics);
 
@@ -34,6 +46,7 @@ export async function runEdge(config: EdgeConfig, logger: Logger, stop: AbortSig
   const unlock = lockFolder(folder, 'spool.folder');
   const sendingEnds = new AbortController();
   let sending: Promise<unknown> | undefined;
+  let feed: DwellFeed | undefined;
   try {
     // Files can wait. A digitizer cannot.
     const whenFull = config.spool.when_full ?? (config.source.type === 'folder' ? 'wait' : 'drop_oldest');
@@ -42,7 +55,10 @@ export async function runEdge(config: EdgeConfig, logger: Logger, stop: AbortSig
       { url: await listen(probes, { host: config.metrics_host, port: config.metrics_port }, 'metrics_port') },
       'metrics and probes are listening',
     );
-    logger.info({ radar: config.radar, source: config.source.type, waitingBlocks: spool.length }, 'running');
+    logger.info(
+      { radar: config.radar, source: config.source.type, send: config.send, waitingBlocks: spool.length },
+      'running',
+    );
     const status = new EdgeStatus(config, spool);
     const reporting = {
       ingest: config.ingest,
@@ -63,17 +79,30 @@ export async function runEdge(config: EdgeConfig, logger: Logger, stop: AbortSig
     const onFault = (text: string): void => {
       status.sourceFault = text;
     };
-    for await (const reading of status.watch(
-      source({ signal: stop, logger, metrics, stateFolder: folder, onFault }),
-    )) {
-      metrics.lastRead.setToCurrentTime();
-      await spool.add(toParcel(withStation(reading, (await station?.readings()) ?? [])), stop);
+    const toSpool = (parcel: Parcel) => spool.add(parcel, stop);
+    if (config.send === 'spectra') {
+      const isFromFiles = config.source.type === 'folder';
+      // The end of a file is read only once the file has settled.
+      const silenceMs = 1000 * (SILENCE_S + ('settle_s' in config.source ? config.source.settle_s : 0));
+      feed = new DwellFeed(startAnalyser(), { isFromFiles, silenceMs, spool: toSpool }, { logger, metrics });
+    }
+    const openFrom = () => feed?.openFrom ?? null;
+    const context = { signal: stop, logger, metrics, stateFolder: folder, onFault, openFrom };
+    try {
+      for await (const bare of status.watch(source(context))) {
+        metrics.lastRead.setToCurrentTime();
+        const reading = withStation(bare, (await station?.readings()) ?? []);
+        await (feed ? feed.add(reading) : toSpool(toParcel(reading)));
+      }
+    } finally {
+      await feed?.finish();
     }
     await spool.emptied(stop);
     await spool.emptied(AbortSignal.timeout(LAST_SENDING_MS));
     logger.info({ waitingBlocks: spool.length }, 'stopped');
   } finally {
     sendingEnds.abort();
+    await feed?.close();
     await sending;
     await probes.close();
     unlock();
@@ -92,7 +121,9 @@ async function keepSending(
       try {
         await postToIngest(config.ingest, parcel, { signal, token: tokenOf(config) });
       } catch (error) {
-        if (error instanceof GorelikError && error.code === 'bad_block') return error.message;
+        // An edge that has gone back to pulses must not have them wait behind dwells that the server cannot take.
+        const finalCodes = config.send === 'pulses' ? ['bad_block', 'not_found'] : ['bad_block'];
+        if (error instanceof GorelikError && finalCodes.includes(error.code)) return error.message;
         throw error;
       }
       metrics.lastSent.setToCurrentTime();

@@ -1,9 +1,11 @@
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
+import { measureSpectra } from '../../library/pipeline.js';
 import { toParcel } from '../../shared/ingest-protocol/body.js';
+import { parcelOfDwell } from '../../shared/ingest-protocol/dwell-body.js';
 import { LIMITS } from '../../shared/limits.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { recordingContext } from '../../test/support/context.js';
-import { blockOf, settingsOf } from '../../test/support/radar.js';
+import { blockOf, collect, settingsOf, START_US } from '../../test/support/radar.js';
 import { startIngest } from './index.js';
 
 const { context, published, outage } = recordingContext();
@@ -98,4 +100,29 @@ test("an instrument's record joins at the spectra topic", async () => {
     dwell: { radar: 'mrr', timeUs: 5e6 },
     spectra: { meanPower: Float32Array.of(64, 64) },
   });
+});
+
+const [measured] = await collect(measureSpectra([block]));
+const postDwell = (change) =>
+  post(parcelOfDwell({ ...measured, dwell: { ...measured.dwell, ...change } }).body, { path: '/v1/dwells' });
+
+test("an edge's dwell joins at the spectra topic, with the posted reading unless it has its own", async () => {
+  const reading = { radar: 'test', time: '2026-01-15T11:59:00Z', temperature_c: 3 };
+  await post(JSON.stringify(reading), { path: '/v1/weather', type: 'application/json' });
+  expect(await postDwell({})).toEqual({ status: 200, nextPulse: 17 });
+  await postDwell({ station: { timeUs: START_US, temperatureC: -1 } });
+  expect(published.slice(1)).toMatchObject(Array(2).fill({ topic: 'spectra', key: 'test' }));
+  const dwells = published.slice(1).map(({ value }) => TOPICS.spectra.decode(value).dwell);
+  expect(dwells.map(({ station }) => station.temperatureC)).toEqual([3, -1]);
+  expect(await context.metrics.render()).toContain('gorelik_pulses_total{outcome="lost"} 14');
+});
+
+test('a dwell counts against the rate limit as its pulses would', async () => {
+  const settings = settingsOf({ detector: 'iq', gateCount: 64, dwellPulses: 2 ** 20 });
+  const [dwell] = await collect(
+    measureSpectra([blockOf(new Int16Array(128), settings, { sampleFormat: 'i16le' })]),
+  );
+  Object.assign(dwell.dwell, { radar: 'eager', pulseSpan: 2 ** 20, pulsesReceived: 2 ** 20 });
+  const send = () => post(parcelOfDwell(dwell).body, { path: '/v1/dwells' });
+  expect([await send(), await send()]).toMatchObject([{ status: 200 }, { status: 429 }]);
 });

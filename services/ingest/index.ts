@@ -7,13 +7,16 @@ import {
   INGEST_PATHS,
   MAX_HEADER_BYTES,
 } from '../../shared/ingest-protocol/body.js';
+import { decodeDwell } from '../../shared/ingest-protocol/dwell-body.js';
 import { EDGE_REPORT_PATH } from '../../shared/ingest-protocol/edge-report.js';
 import { LIMITS } from '../../shared/limits.js';
+import { roundSpectra } from '../../shared/messaging/rounding.js';
 import { type RadarMessage, radarOf, type Topic, TOPICS } from '../../shared/messaging/topics.js';
 import { spectraOfRecord } from '../../shared/radar-input/reading.js';
-import { pulseCountOf } from '../../shared/radar-input/samples.js';
+import { bytesPerPulse, pulseCountOf } from '../../shared/radar-input/samples.js';
 import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/runtime/listen.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
+import { readingAt } from '../../shared/stations/readings.js';
 import { withStation } from '../../shared/stations/stamp.js';
 import { decodeEdgeReport, reportLimit } from './edge-reports.js';
 import { RateLimit } from './rate-limit.js';
@@ -42,7 +45,7 @@ const BODY_BYTES = LIMITS.blockBytes + MAX_HEADER_BYTES;
 /** Bodies are held in memory until they are published: by all senders, and by the holder of one token. */
 const HELD_BYTES = { all: 32 * BODY_BYTES, one: 3 * BODY_BYTES };
 
-/** Ingest takes pulses and instruments' spectra over HTTP, and answers only once the transport has them. */
+/** Ingest takes pulses, dwells and instruments' spectra over HTTP, and answers only once the transport has them. */
 export async function startIngest(
   context: ServiceContext,
   options: IngestOptions,
@@ -121,18 +124,19 @@ function createServer(
     return Promise.resolve();
   });
 
-  const publish = async <Message extends RadarMessage>(
+  const admit = (request: Post, radar: string, bytes: number, limit = rateLimit): void => {
+    if (tokens && owners.get(request) !== radar)
+      throw new GorelikError('forbidden', `the token is not that of the radar ${JSON.stringify(radar)}`);
+    limit.admit(radar, bytes);
+  };
+  const store = async <Message extends RadarMessage>(
     request: Post,
     topic: Topic<Message>,
     message: Message,
-    limit = rateLimit,
+    heldBytes: number,
   ): Promise<void> => {
     const radar = radarOf(message);
-    const owner = owners.get(request) ?? null;
-    if (tokens && owner !== radar)
-      throw new GorelikError('forbidden', `the token is not that of the radar ${JSON.stringify(radar)}`);
-    const copy = { owner, bytes: request.body?.length ?? 0 };
-    limit.admit(radar, copy.bytes);
+    const copy = { owner: owners.get(request) ?? null, bytes: heldBytes };
     held.add(copy);
     try {
       await transport.publish([{ topic: topic.name, key: radar, value: topic.encode(message) }]);
@@ -144,7 +148,17 @@ function createServer(
       held.delete(copy);
     }
     metrics.produced.inc({ service: 'ingest', topic: topic.name });
-    metrics.ingestedBytes.inc(copy.bytes);
+    metrics.ingestedBytes.inc(request.body?.length ?? 0);
+  };
+  const publish = <Message extends RadarMessage>(
+    request: Post,
+    topic: Topic<Message>,
+    message: Message,
+    limit = rateLimit,
+  ) => {
+    const bytes = request.body?.length ?? 0;
+    admit(request, radarOf(message), bytes, limit);
+    return store(request, topic, message, bytes);
   };
   server.post(INGEST_PATHS.pulses, async (request: Post) => {
     const block = decodePulses(request.body ?? Buffer.alloc(0));
@@ -159,6 +173,24 @@ function createServer(
       spectraOfRecord(withStation(record, stations.readingsOf(record.radar))),
     );
     return { timeUs: record.timeUs };
+  });
+  server.post(INGEST_PATHS.dwells, async (request: Post) => {
+    const body = request.body ?? Buffer.alloc(0);
+    const { header, unpackedBytes, unpack } = decodeDwell(body);
+    const { radar, firstPulse, pulseSpan, pulsesReceived, timeUs, settings } = header;
+    // A dwell costs the later stages as much as its pulses would, however small it has been packed.
+    admit(
+      request,
+      radar,
+      Math.max(body.length, unpackedBytes, pulsesReceived * bytesPerPulse(settings, 'u16le')),
+    );
+    // This changes nothing of an edge's own, and keeps another sender's as small in Kafka and the database.
+    const message = roundSpectra(unpack());
+    message.dwell.station ??= readingAt(stations.readingsOf(radar), timeUs);
+    await store(request, TOPICS.spectra, message, unpackedBytes);
+    metrics.pulses.inc({ outcome: 'used' }, pulsesReceived);
+    metrics.pulses.inc({ outcome: 'lost' }, pulseSpan - pulsesReceived);
+    return { nextPulse: firstPulse + pulseSpan };
   });
   void server.register((scope, _, registered) => {
     scope.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_, body, done) => {

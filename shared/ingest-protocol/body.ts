@@ -13,13 +13,13 @@ import { pulseCountOf } from '../radar-input/samples.js';
 
 // The body of a request to ingest: one line of JSON, then the numbers. A client needs no Avro.
 
-export const INGEST_PATHS = { pulses: '/v1/pulses', spectra: '/v1/spectra' };
+export const INGEST_PATHS = { pulses: '/v1/pulses', spectra: '/v1/spectra', dwells: '/v1/dwells' };
 export const INGEST_CONTENT_TYPE = 'application/octet-stream';
 export const MAX_HEADER_BYTES = 8192;
 
 const NEWER_KEYS = ['receiver', 'stcDb', 'station'];
 
-/** A reading, ready to be posted. */
+/** A reading or a dwell, ready to be posted. */
 export interface Parcel {
   kind: keyof typeof INGEST_PATHS;
   /** Pulses, or 1 for an instrument's record. */
@@ -33,18 +33,20 @@ const pulsesSchema = z.strictObject({
 });
 
 export function toParcel(reading: Reading): Parcel {
-  const bodyOf = (header: object, numbers: Uint8Array): Buffer =>
-    Buffer.concat([Buffer.from(`${JSON.stringify(header, withoutUnusedKeys)}\n`), numbers]);
   if ('samples' in reading) {
     const { samples, ...header } = reading;
-    return { kind: 'pulses', count: pulseCountOf(reading), body: bodyOf(header, samples) };
+    return { kind: 'pulses', count: pulseCountOf(reading), body: joinBody(header, samples) };
   }
   const { power, ...header } = reading;
   return {
     kind: 'spectra',
     count: 1,
-    body: bodyOf(header, new Uint8Array(power.buffer, power.byteOffset, power.byteLength)),
+    body: joinBody(header, new Uint8Array(power.buffer, power.byteOffset, power.byteLength)),
   };
+}
+
+export function joinBody(header: object, numbers: Uint8Array): Buffer {
+  return Buffer.concat([Buffer.from(`${JSON.stringify(header, withoutUnusedKeys)}\n`), numbers]);
 }
 
 /** The first release's ingest refuses keys that it does not know, and its refusal would cost an edge the block. */
@@ -53,19 +55,19 @@ function withoutUnusedKeys(key: string, value: unknown): unknown {
 }
 
 export function decodePulses(body: Buffer): PulseBlock {
-  const [header, samples] = split(body, pulsesSchema);
+  const [header, samples] = splitBody(body, pulsesSchema);
   const block = { ...header, clockPulse: header.clockPulse ?? header.firstPulse, samples };
   checkPulseBlock(block);
   return block;
 }
 
 export function decodeRecord(body: Buffer): InstrumentRecord {
-  const [header, numbers] = split(body, recordHeaderSchema);
+  const [header, numbers] = splitBody(body, recordHeaderSchema);
   checkRecordSize(header.settings, numbers.length);
   return { ...header, power: new Float32Array(new Uint8Array(numbers).buffer) };
 }
 
-function split<Header>(body: Buffer, schema: z.ZodType<Header>): [Header, Buffer] {
+export function splitBody<Header>(body: Buffer, schema: z.ZodType<Header>): [Header, Buffer] {
   const lineEnd = body.subarray(0, MAX_HEADER_BYTES).indexOf('\n');
   if (lineEnd < 0) {
     throw new GorelikError(

@@ -31,6 +31,12 @@ export async function postToIngest(
   const isFinal = FINAL_STATUSES.includes(response.status) && typeof answer.code === 'string';
   const reason =
     typeof answer.message === 'string' ? answer.message : 'this is not the answer of a gorelik ingest';
+  // An ingest that is asked for a route that it lacks lists those that it has.
+  if (kind === 'dwells' && answer.code === 'not_found' && !reason.includes(INGEST_PATHS.dwells))
+    throw new GorelikError(
+      'not_found',
+      `the ingest at ${origin} is too old to take an edge's spectra; upgrade it`,
+    );
   throw new GorelikError(
     isFinal ? 'bad_block' : (CODES[response.status] ?? 'unavailable'),
     `${origin}${response.status === 404 ? pathname : ''} answered ${response.status}: ${reason}`,

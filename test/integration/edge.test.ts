@@ -2,9 +2,15 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
+import { writeSigmf } from '../../shared/file-writers/sigmf.js';
+import { SCALAR_COLUMNS } from '../../shared/gate-values/gate-rows.js';
 import { decodePulses } from '../../shared/ingest-protocol/body.js';
 import { packagePath } from '../../shared/package-root.js';
+import { DESCRIPTION_KEYS } from '../../shared/radar-input/description.js';
 import { pulseCountOf } from '../../shared/radar-input/samples.js';
+import { SCENES } from '../../shared/simulation/scenes.js';
+import { simulate } from '../../shared/simulation/simulate.js';
+import { formatTime } from '../../shared/time.js';
 import { createDatabase } from '../support/database.js';
 import { RADAR, writeConfig } from '../support/edge.js';
 import { createLink } from '../support/link.js';
@@ -37,20 +43,18 @@ function framesOf(from, to) {
 }
 
 describe.runIf(inject('kafka') && inject('postgres'))('an edge, Kafka and PostgreSQL', () => {
-  let database, server, ingest;
+  let database, server, ingest, connections;
   beforeAll(async () => {
     database = await createDatabase(inject('postgres'));
-    server = launch(
-      'serve',
+    connections = [
       '--brokers',
       inject('kafka'),
       '--topic-prefix',
       uniqueName(),
-      '--partitions',
-      '1',
       '--database-url',
       database.url,
-    );
+    ];
+    server = launch('serve', ...connections, '--partitions', '1');
     await server.ready();
     ingest = await server.ingestUrl();
   });
@@ -157,6 +161,79 @@ describe.runIf(inject('kafka') && inject('postgres'))('an edge, Kafka and Postgr
         `SELECT phase, velocity_mps, reflectivity_dbz FROM gates WHERE radar = 'mrr' ORDER BY time, gate`,
       ),
     ).toEqual(printed);
+  });
+
+  describe("a receiver's law gives what process gives", () => {
+    const folder = scratchFolder(afterAll);
+    const law = join(folder, 'law.json');
+    const faults = ['knee', 'compression', 'slope', 'inversion'];
+    const startUs = 1e6 * Math.floor(Date.now() / 1000 - 60);
+    let blocks, recording, expected;
+    const succeed = async (...args) => {
+      const result = await gorelik(...args);
+      expect(result).toMatchObject({ code: 0 });
+      return result.stdout;
+    };
+    beforeAll(async () => {
+      blocks = [
+        ...simulate(SCENES.rain, { pulses: 24_000, method: 'spectral', radar: 'marine', startUs, faults }),
+      ];
+      recording = await writeSigmf(join(folder, 'marine'), blocks, '');
+      await succeed('calibrate', recording, '--output', law);
+      expected = parseLines(await succeed('process', recording, '--receiver', law));
+      expect(expected.filter((row) => row.speed_mps !== null).length).toBeGreaterThan(10);
+    });
+    const COLUMNS = SCALAR_COLUMNS.filter((name) => !['radar', 'time'].includes(name));
+    const storedRows = (radar) =>
+      eventually(async () => {
+        const rows = await database.query(
+          `SELECT ${COLUMNS} FROM gates WHERE radar = $1 ORDER BY time, gate`,
+          [radar],
+        );
+        expect(rows).toHaveLength(expected.length);
+        return rows.map((row) => ({ ...row, flags: String(row.flags).match(/\w+/g) ?? [] }));
+      });
+
+    test('through send', async () => {
+      await succeed('send', recording, '--to', ingest, '--radar', 'sent', '--receiver', law);
+      expect(expected).toMatchObject(await storedRows('sent'));
+    });
+
+    test('through reprocess', async () => {
+      await succeed('send', recording, '--to', ingest);
+      expect((await storedRows('marine'))[0].speed_mps).toBeNull();
+      const period = ['--from', formatTime(startUs), '--to', formatTime(startUs + 60e6)];
+      await succeed('reprocess', ...connections, '--radar', 'marine', ...period, '--receiver', law);
+      expect(expected).toMatchObject(await storedRows('marine'));
+    });
+
+    test.each(['pulses', 'spectra'])('through a live edge that sends %s', async (send) => {
+      const { settings, sampleFormat } = blocks[0];
+      const keys = Object.keys(SCENES.rain.settings)
+        .filter((field) => field !== 'gateCount')
+        .map((field) => [DESCRIPTION_KEYS[field].name, settings[field]]);
+      const edge = startEdge(
+        writeConfig(folder, {
+          ...Object.fromEntries(keys),
+          radar: send,
+          send,
+          receiver: 'law.json',
+          ingest,
+          metrics_port: 0,
+          source: { type: 'stdin' },
+          frames: { sample_format: sampleFormat, gates: settings.gateCount },
+        }),
+      );
+      edge.child.stdin.end(Buffer.concat(blocks.map(({ samples }) => samples)));
+      expect(await edge.exited, edge.log.join('\n')).toBe(0);
+      const rows = await storedRows(send);
+      // The track of the melting layer counts whole seconds, so it needs the edge's own clock.
+      const [{ start }] = await database.query('SELECT min(time) AS start FROM dwells WHERE radar = $1', [
+        send,
+      ]);
+      const flags = ['--receiver', law, '--start', start.toISOString()];
+      expect(parseLines(await succeed('process', recording, ...flags))).toMatchObject(rows);
+    });
   });
 
   test.runIf(inject('python'))("the ingest page's client sends a dwell", async () => {

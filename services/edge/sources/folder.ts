@@ -1,33 +1,22 @@
 import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
-import { readdir, readFile, stat, writeFile } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { z } from 'zod';
 import { explainFileError, GorelikError, messageOf } from '../../../shared/errors.js';
 import { mayBeRecordings, NotARecording } from '../../../shared/file-readers/not-a-recording.js';
 import { readRecording } from '../../../shared/file-readers/open.js';
 import { findSigmfData } from '../../../shared/file-readers/sigmf/files.js';
 import { readBytes, wholeFile } from '../../../shared/files/byte-range.js';
-import { writeWhole } from '../../../shared/files/write-whole.js';
 import type { Reading } from '../../../shared/radar-input/reading.js';
 import { type EdgeConfig, withKeys } from '../config.js';
 import { selectGates } from '../selector.js';
+import { type FileState, FolderProgress, withoutSent } from './folder-progress.js';
 import type { Source, SourceContext } from './source.js';
 
 const POLL_MS = 1000;
 const SAVE_EVERY_MS = 5000;
 const HEAD_BYTES = 4096;
-
-const fileStateSchema = z.object({
-  /** Sizes and times of change when it was last read. */
-  version: z.string(),
-  /** A digest of its first bytes. Where that changes, it is another recording under the same name. */
-  head: z.string(),
-  position: z.number(),
-  isDone: z.boolean(),
-});
-type FileState = z.infer<typeof fileStateSchema>;
 
 /** Follows the recordings in a folder and below it, in the order of their names. It never changes or deletes them. */
 export function folderSource(config: EdgeConfig, folder: string, settleMs: number): Source {
@@ -38,17 +27,14 @@ export function folderSource(config: EdgeConfig, folder: string, settleMs: numbe
     const weatherPath = config.weather && resolve(config.folder, config.weather);
     const isOwn = (path: string): boolean =>
       path === weatherPath || (stateFolder !== null && (path + sep).startsWith(stateFolder + sep));
-    const states = await loadStates(statePath);
+    const progress = await FolderProgress.load(statePath, context.openFrom);
+    const { states } = progress;
     /** Since when each unfinished file has stayed as it is, and what was said of it. */
     const watched = new Map<string, { version: string; sinceMs: number; warnings: Set<string> }>();
     let savedMs = 0;
-    // Progress that was not saved is only read and sent again, which stores nothing twice.
-    const save = async (): Promise<void> => {
+    const save = (): Promise<void> => {
       savedMs = Date.now();
-      if (statePath)
-        await writeWhole(statePath, (path) => writeFile(path, JSON.stringify([...states]))).catch(
-          () => undefined,
-        );
+      return progress.save();
     };
 
     while (!signal.aborted) {
@@ -81,13 +67,13 @@ export function folderSource(config: EdgeConfig, folder: string, settleMs: numbe
 
         const head = await digestOfHead(found.dataPath).catch(() => '');
         const state = {
+          ...(known?.head === head ? known : { head, position: 0 }),
           version: '',
-          head,
-          position: known?.head === head ? known.position : 0,
           isDone: false,
         };
         states.set(name, state);
-        const isWhole = yield* readFrom(path, state, isGrowing, watch.warnings, config, context);
+        const file = { name, path, state, isGrowing, warnings: watch.warnings };
+        const isWhole = yield* readFrom(file, progress, config, context);
         if (isWhole) Object.assign(state, { version: found.version, isDone: !isGrowing });
         if (state.isDone) watched.delete(name);
         if (Date.now() - savedMs > SAVE_EVERY_MS) await save();
@@ -99,12 +85,19 @@ export function folderSource(config: EdgeConfig, folder: string, settleMs: numbe
   };
 }
 
-/** Moves the state on past each reading once that is spooled. Returns false if it was stopped. */
+interface FileInHand {
+  name: string;
+  path: string;
+  state: FileState;
+  isGrowing: boolean;
+  /** What has been said of it already. */
+  warnings: Set<string>;
+}
+
+/** Moves the state on past each reading once that is taken. Returns false if it was stopped. */
 async function* readFrom(
-  path: string,
-  state: FileState,
-  isGrowing: boolean,
-  warnings: Set<string>,
+  { name, path, state, isGrowing, warnings }: FileInHand,
+  progress: FolderProgress,
   config: EdgeConfig,
   { signal, logger, metrics, onFault }: SourceContext,
 ): AsyncGenerator<Reading, boolean> {
@@ -120,8 +113,9 @@ async function* readFrom(
       cursor,
       isAmongOthers: true,
     })) {
-      yield selectGates(reading, config.select);
-      state.position = cursor.position;
+      const unsent = withoutSent(reading, state);
+      if (unsent) yield selectGates(unsent, config.select);
+      progress.advance(name, state, cursor.position);
       if (signal.aborted) return false;
     }
   } catch (error) {
@@ -169,14 +163,4 @@ async function digestOfHead(path: string): Promise<string> {
   return head.toString('latin1', 0, 4) === '\x89HDF'
     ? 'hdf'
     : createHash('sha256').update(head).digest('hex').slice(0, 16);
-}
-
-async function loadStates(path: string | null): Promise<Map<string, FileState>> {
-  try {
-    return new Map(
-      z.array(z.tuple([z.string(), fileStateSchema])).parse(JSON.parse(await readFile(path ?? '', 'utf8'))),
-    );
-  } catch {
-    return new Map();
-  }
 }

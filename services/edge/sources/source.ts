@@ -1,6 +1,7 @@
 import type { Reading } from '../../../shared/radar-input/reading.js';
 import type { Logger } from '../../../shared/runtime/logger.js';
 import type { EdgeMetrics } from '../../../shared/runtime/metrics.js';
+import type { StreamPlace } from '../analyser.js';
 
 export interface SourceContext {
   /** Once it is aborted, a source gives what it still holds and ends. */
@@ -11,7 +12,9 @@ export interface SourceContext {
   stateFolder: string | null;
   /** Takes what has gone wrong, for the edge's reports. */
   onFault?: (text: string) => void;
+  /** Where the pulses begin that it has given and that wait in an open dwell, if any do. */
+  openFrom?: () => StreamPlace | null;
 }
 
-/** Gives the selected gates of each reading. The next is asked for only once the last is safe in the spool. */
+/** Gives the selected gates of each reading. The next is asked for only once the last is safe in the spool, or in a dwell. */
 export type Source = (context: SourceContext) => AsyncIterable<Reading>;

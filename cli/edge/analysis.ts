@@ -1,0 +1,62 @@
+import { EMPTY, lastValueFrom, type Observable, of, tap } from 'rxjs';
+import type { Analysis } from '../../services/edge/analyser.js';
+import { spectraStage } from '../../services/spectra/index.js';
+import { messageOf } from '../../shared/errors.js';
+import { parcelOfDwell } from '../../shared/ingest-protocol/dwell-body.js';
+import type { DwellSpectra, PulseBlock } from '../../shared/messaging/messages.generated.js';
+import { pulseCountOf } from '../../shared/radar-input/samples.js';
+import type { RadarWorker } from '../../shared/runtime/stage.js';
+
+interface Run {
+  stream: string;
+  worker: RadarWorker<PulseBlock, DwellSpectra>;
+  /** Where the last dwell ended. */
+  closedTo: number;
+  /** Pulses that have come, and are in no parcel yet. */
+  heldPulses: number;
+}
+
+/** The server's own spectra stage over one edge's blocks, one call at a time. */
+export class Analysing {
+  private run: Run | null = null;
+
+  /** Null closes the open dwell. */
+  async take(block: PulseBlock | null): Promise<Analysis> {
+    const analysis: Analysis = { parcels: [], openFrom: null };
+    if (this.run && this.run.stream !== block?.stream)
+      await this.collect(this.run, this.run.worker.release?.() ?? EMPTY, analysis);
+    if (!block) return analysis;
+    const run = (this.run = this.run?.stream === block.stream ? this.run : startRun(block));
+    run.heldPulses += pulseCountOf(block);
+    await this.collect(run, of(block).pipe(run.worker.operator), analysis);
+    if (this.run === run && run.worker.oldestHeld?.())
+      analysis.openFrom = { stream: run.stream, pulse: run.closedTo };
+    else run.heldPulses = 0;
+    return analysis;
+  }
+
+  private async collect(run: Run, dwells: Observable<DwellSpectra>, analysis: Analysis): Promise<void> {
+    const pack = (message: DwellSpectra): void => {
+      const { firstPulse, pulseSpan, pulsesReceived } = message.dwell;
+      analysis.parcels.push(parcelOfDwell(message));
+      run.closedTo = firstPulse + pulseSpan;
+      run.heldPulses -= pulsesReceived;
+    };
+    try {
+      await lastValueFrom(dwells.pipe(tap(pack)), { defaultValue: null });
+    } catch (error) {
+      // As with a dead letter, one dwell must not stop the radar.
+      analysis.failure = {
+        pulses: run.heldPulses + (analysis.failure?.pulses ?? 0),
+        cause: messageOf(error),
+      };
+      this.run = null;
+    }
+  }
+}
+
+/** A file may be taken up in its middle. What came before was sent by an earlier run, and is not lost pulses. */
+function startRun({ radar, stream, firstPulse }: PulseBlock): Run {
+  const worker = spectraStage().forRadar([[stream, firstPulse]], radar);
+  return { stream, worker, closedTo: firstPulse, heldPulses: 0 };
+}

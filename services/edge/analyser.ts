@@ -1,0 +1,27 @@
+import type { Parcel } from '../../shared/ingest-protocol/body.js';
+import type { PulseBlock } from '../../shared/messaging/messages.generated.js';
+
+export interface StreamPlace {
+  stream: string;
+  pulse: number;
+}
+
+export interface Analysis {
+  /** The dwells that have closed. */
+  parcels: Parcel[];
+  /** Every pulse before this place is in a closed dwell. Null where no dwell is open. */
+  openFrom: StreamPlace | null;
+  /** Pulses that could not be measured. */
+  failure?: { pulses: number; cause: string };
+}
+
+/**
+ * The paper's analyser: the spectra stage, beside the radar. Whoever runs the edge supplies it, since no service
+ * imports another. It answers in order, and must leave the caller's thread free to read a digitizer.
+ */
+export interface Analyser {
+  add(block: PulseBlock): Promise<Analysis>;
+  /** Closes the open dwell at the last pulse that has come. */
+  release(): Promise<Analysis>;
+  close(): Promise<void>;
+}
