@@ -1,4 +1,5 @@
-import { logistic, normalDensity, sum } from '../../shared/dsp/statistics.js';
+import { floats } from '../../shared/dsp/floats.js';
+import { clamp, logistic, normalDensity, sum } from '../../shared/dsp/statistics.js';
 import type { Dwell } from '../../shared/messaging/messages.generated.js';
 import { stationOf, wetBulbOfDwellC } from '../../shared/stations/readings.js';
 import { BELOW_FREEZING_LEVEL_M, LAYER_HEIGHTS_M, type Normal, THERMOMETER } from './climatology.js';
@@ -24,20 +25,22 @@ const ALL_WRONG_SHARE = 1e-4;
 /** The probability of each of CENTRES_M before a dwell's echo is looked at, from the track, a stated level and a thermometer. */
 export function layerPrior(dwell: Dwell, tracked: Float64Array, low: LowEcho): Float64Array {
   const witnesses = [fromFreezingLevel(dwell), fromThermometer(dwell, low)].filter((each) => each !== null);
-  const product = tracked.map((share, at) => witnesses.reduce((total, each) => total * each[at], share));
+  const product = witnesses.reduce((total, each) => total.map((share, at) => share * each[at]), tracked);
   return withDoubt(product, ALL_WRONG_SHARE);
 }
 
 /** Weights as probabilities, of which `wrongShare` is spread over all heights. */
 export function withDoubt(weights: Float64Array, wrongShare: number): Float64Array {
   const scale = (1 - wrongShare) / sum(weights);
-  return weights.map((weight) => scale * weight + wrongShare / weights.length);
+  const doubted = floats(weights.length);
+  for (let at = 0; at < weights.length; at++) doubted[at] = scale * weights[at] + wrongShare / weights.length;
+  return doubted;
 }
 
 function fromFreezingLevel({ settings }: Dwell): Float64Array | null {
   if (settings.freezingLevelM === null) return null;
   const { mean, sd, wrongShare } = BELOW_FREEZING_LEVEL_M;
-  const expectedM = Math.min(highest, Math.max(lowest, settings.freezingLevelM - mean));
+  const expectedM = clamp(settings.freezingLevelM - mean, lowest, highest);
   return withDoubt(
     CENTRES_M.map((centreM) => normalDensity(centreM, expectedM, sd)),
     wrongShare,
@@ -52,7 +55,7 @@ function fromThermometer(dwell: Dwell, low: LowEcho): Float64Array | null {
   const ageH = Math.abs(dwell.timeUs - station.timeUs) / 3600e6;
   const errorK = Math.hypot(sdK, driftKPerHour * ageH);
   // Air beyond the heights that are tried still says which end of them is nearest.
-  const wetBulbC = Math.min(lapse.mean * highest, Math.max(lapse.mean * lowest, wetBulbOfDwellC(dwell)));
+  const wetBulbC = clamp(wetBulbOfDwellC(dwell), lapse.mean * lowest, lapse.mean * highest);
   const { faint, strong, unknown } = inversion.share;
   const shareBy = (value: number, { mean, sd }: Normal): number =>
     faint + (strong - faint) * logistic((value - mean) / sd);

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { floats } from '../../shared/dsp/floats.js';
 import { logistic, momentsOf } from '../../shared/dsp/statistics.js';
 import type { MeltingLayer } from '../../shared/messaging/messages.generated.js';
 import { LAYER_HEIGHTS_M, USUAL_DEPTH_M } from './climatology.js';
@@ -52,18 +53,28 @@ export type Extent = z.infer<typeof extentSchema>;
 
 export const NO_TRACK: Track = { low: null, high: null, challenge: null };
 
-/** The probability of each of CENTRES_M at that time. */
-export function trackedHeights(track: Track, timeS: number): Float64Array {
-  return withDoubt(betweenBounds(track, timeS), wrongShareOf(track, timeS));
+/** What a track says at one time, with no help from the dwell. */
+export interface Outlook {
+  /** The probability of each of CENTRES_M. */
+  heights: Float64Array;
+  /** Null where it is too uncertain, or snow keeps falling under it. */
+  layer: MeltingLayer | null;
 }
 
-/** The layer as the track has it, with no help from the dwell. Null where it is too uncertain, or snow keeps falling under it. */
-export function trackedLayer(track: Track, timeS: number): MeltingLayer | null {
-  if (!current(track.low, timeS) || !current(track.high, timeS)) return null;
-  const { mean, sd } = momentsOf(betweenBounds(track, timeS), LAYER_HEIGHTS_M.lowest, LAYER_HEIGHTS_M.step);
+export function outlookOf(track: Track, timeS: number): Outlook {
+  const between = betweenBounds(track, timeS);
+  const wrongShare = wrongShareOf(track, timeS);
+  const isBounded = current(track.low, timeS) && current(track.high, timeS);
+  return {
+    heights: withDoubt(between, wrongShare),
+    layer: isBounded ? layerOf(track, between, 1 - wrongShare) : null,
+  };
+}
+
+function layerOf(track: Track, between: Float64Array, probability: number): MeltingLayer | null {
+  const { mean, sd } = momentsOf(between, LAYER_HEIGHTS_M.lowest, LAYER_HEIGHTS_M.step);
   if (!(sd <= REPORTED_SD_M && mean > 2 * sd)) return null;
   if (track.challenge && track.challenge.dwells > 1 && track.challenge.highM < mean) return null;
-  const probability = 1 - wrongShareOf(track, timeS);
   return {
     centreM: mean,
     bottomM: mean - USUAL_DEPTH_M / 2,
@@ -150,13 +161,14 @@ function wrongShareOf(track: Track, timeS: number): number {
 
 /** Even between the bounds, with edges as soft as they are uncertain. */
 function betweenBounds({ low, high }: Track, timeS: number): Float64Array {
-  const edge = (stored: Bound, inward: number): ((centreM: number) => number) => {
-    const bound = current(stored, timeS);
-    if (!bound) return () => 1;
+  const weights = floats(CENTRES_M.length).fill(1);
+  for (const inward of [1, -1]) {
+    const bound = current(inward > 0 ? low : high, timeS);
+    if (!bound) continue;
     // A logistic curve of this slope has that standard deviation, and longer tails than a normal one.
     const slope = (inward * 1.81) / sdOfBoundM(bound, timeS);
-    return (centreM) => logistic(slope * (centreM - bound.heightM));
-  };
-  const [fromBelow, fromAbove] = [edge(low, 1), edge(high, -1)];
-  return CENTRES_M.map((centreM) => fromBelow(centreM) * fromAbove(centreM));
+    for (let at = 0; at < weights.length; at++)
+      weights[at] *= logistic(slope * (CENTRES_M[at] - bound.heightM));
+  }
+  return weights;
 }

@@ -9,9 +9,9 @@ import { type ColumnGate, judgeColumn } from './column.js';
 import { weighGate } from './gate-evidence.js';
 import type { LayerMemory } from './layer-memory.js';
 import { layerPrior, type LowEcho } from './layer-prior.js';
-import { meetsTrack, trackAfter, trackedHeights, trackedLayer } from './layer-track.js';
+import { meetsTrack, outlookOf, trackAfter } from './layer-track.js';
 import { nameKind } from './naming.js';
-import { rangeCorrectedDb, reflectivityDbz } from './reflectivity.js';
+import type { Brightness } from './reflectivity.js';
 
 export type GatePhase = Pick<
   Required<GateOf<Weather>>,
@@ -38,6 +38,7 @@ type JudgedGate = ColumnGate & { gate: number; dbz: number };
 /** Judges the gates together as a column, in the light of the layer's track, and moves that track on. */
 export function classifyPhases(
   message: DwellVelocities,
+  brightness: Brightness[],
   memory: LayerMemory,
 ): { gates: GatePhase[]; meltingLayer: MeltingLayer | null } {
   const { dwell, signals, velocities } = message;
@@ -48,18 +49,21 @@ export function classifyPhases(
   });
   if (settings.elevationDeg < MIN_ELEVATION_DEG) return { gates, meltingLayer: null };
 
-  const column = gates.flatMap((known, gate) => (known === EMPTY ? [] : (columnGate(message, gate) ?? [])));
+  const column = gates.flatMap((known, gate) =>
+    known === EMPTY ? [] : (columnGate(message, gate, brightness[gate]) ?? []),
+  );
   const gateHeightM = settings.gateSpacingM * Math.sin(radians(settings.elevationDeg));
   const timeS = Math.floor(dwell.timeUs / 1e6);
   const before = memory.before(dwell.timeUs);
-  const low = lowEchoOf(column, trackedLayer(before, timeS) !== null);
-  const prior = layerPrior(dwell, trackedHeights(before, timeS), low);
+  const outlook = outlookOf(before, timeS);
+  const low = lowEchoOf(column, outlook.layer !== null);
+  const prior = layerPrior(dwell, outlook.heights, low);
   const verdict = judgeColumn(column, gateHeightM, prior, !Number.isNaN(low.dbz));
   const track = trackAfter(before, verdict.extent, verdict.isBright, timeS);
   memory.note(dwell.timeUs, track);
   const seen = verdict.isUnderSnow ? verdict.meltingLayer : null;
   const isBorneOut = seen && meetsTrack(track, { lowM: seen.centreM, highM: seen.centreM }, timeS);
-  const meltingLayer = isBorneOut ? seen : trackedLayer(track, timeS);
+  const meltingLayer = isBorneOut ? seen : (track === before ? outlook : outlookOf(track, timeS)).layer;
 
   const isFreezing = wetBulbOfDwellC(dwell) < 0;
   column.forEach(({ gate, heightM, fallMps, evidence }, index) => {
@@ -80,12 +84,10 @@ export function classifyPhases(
 }
 
 /** Null for a gate that cannot be judged as weather. */
-function columnGate(message: DwellVelocities, gate: number): JudgedGate | null {
+function columnGate(message: DwellVelocities, gate: number, { dbz, powerDb }: Brightness): JudgedGate | null {
   if (flagsBeforeWeather(message, gate).includes('not_weather')) return null;
   const { dwell, velocities } = message;
-  const dbz = reflectivityDbz(message, gate);
   const evidence = weighGate(message, gate, dbz);
-  const powerDb = rangeCorrectedDb(message, gate);
   if (!evidence || !Number.isFinite(powerDb)) return null;
   // On a slant beam the wind passes for a fall speed.
   const fallMps = isSlant(dwell.settings) ? NaN : -velocities.velocityMps[gate] || velocities.speedMps[gate];

@@ -4,8 +4,20 @@ import type { DwellVelocities } from '../../shared/messaging/messages.generated.
 import { rangeOfGateM } from '../../shared/physics/geometry.js';
 import { stcLossDb } from '../../shared/physics/stc.js';
 
-/** The scatterers' power as if they were 1 km away: reflectivity, but for the calibration. */
-export function rangeCorrectedDb(message: DwellVelocities, gate: number): number {
+export interface Brightness {
+  /** The scatterers' power as if they were 1 km away: reflectivity, but for the calibration. */
+  powerDb: number;
+  /** NaN without a calibration, without scatterers, or where the receiver's law is in doubt. */
+  dbz: number;
+}
+
+export function brightnessOf(message: DwellVelocities, gate: number): Brightness {
+  const powerDb = rangeCorrectedDb(message, gate);
+  const dbz = powerDb + (message.dwell.settings.dbzAt1km ?? NaN);
+  return { powerDb, dbz: Number.isFinite(dbz) && !isReceiverInDoubt(message, gate) ? dbz : NaN };
+}
+
+function rangeCorrectedDb(message: DwellVelocities, gate: number): number {
   const { settings } = message.dwell;
   // A CW module has no range: its calibration is the reflectivity that gives a power of 1.
   if (isModule(settings)) return 10 * Math.log10(powersOfGate(message, gate).scatterers);
@@ -15,10 +27,4 @@ export function rangeCorrectedDb(message: DwellVelocities, gate: number): number
     10 * Math.log10(powersOfGate(message, gate).scatterers * (rangeM / 1000) ** 2) +
     stcLossDb(settings, rangeM)
   );
-}
-
-/** NaN without a calibration, without scatterers, or where the receiver's law is in doubt. */
-export function reflectivityDbz(message: DwellVelocities, gate: number): number {
-  const dbz = rangeCorrectedDb(message, gate) + (message.dwell.settings.dbzAt1km ?? NaN);
-  return Number.isFinite(dbz) && !isReceiverInDoubt(message, gate) ? dbz : NaN;
 }

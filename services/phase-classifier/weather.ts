@@ -4,13 +4,14 @@ import { describeAir } from './air.js';
 import type { LayerMemory } from './layer-memory.js';
 import { classifyPhases } from './phases.js';
 import { ratesAlongBeam } from './rates.js';
-import { reflectivityDbz } from './reflectivity.js';
+import { brightnessOf } from './reflectivity.js';
 import { describeSurface } from './surface.js';
 
 export function describeWeather(message: DwellVelocities, memory: LayerMemory): DwellProfile {
-  const { gates, meltingLayer } = classifyPhases(message, memory);
   const { dwell, spectra, signals, velocities } = message;
-  const dbz = byGate(dwell.settings, (gate) => reflectivityDbz(message, gate));
+  const brightness = byGate(dwell.settings, (gate) => brightnessOf(message, gate));
+  const { gates, meltingLayer } = classifyPhases(message, brightness, memory);
+  const dbz = brightness.map((each) => each.dbz);
   const rates = ratesAlongBeam(message, gates, dbz);
   const air = gates.map(({ phase }, gate) => describeAir(message, gate, phase, dbz[gate]));
   const weather = {

@@ -1,6 +1,6 @@
-import { evidenceOfHump, whiteLevel } from '../../shared/dsp/noise.js';
 import { modulo, quantile, sum } from '../../shared/dsp/statistics.js';
 import { HANN_BINS_PER_VALUE, independentAverages, layWindows } from '../../shared/dsp/welch.js';
+import { evidenceOfHump, whiteLevel } from '../../shared/kernel/noise.js';
 import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
 import { detectsPower, MAX_WINDOW_PULSES } from '../../shared/messaging/settings.js';
 import { nyquistMps } from '../../shared/physics/geometry.js';
@@ -30,6 +30,10 @@ export class Intruders {
   private readonly sightings = new Map<number, Sighting>();
   private readonly isDoppler: boolean;
   private readonly fineSize: number;
+  /** Where each frequency, in bins from zero, lies in a gate's published spectrum. */
+  private readonly places: Int32Array;
+  private readonly circle: Float64Array;
+  private readonly fine: Float64Array;
   private spurBins: number[] = [];
 
   constructor(
@@ -40,6 +44,12 @@ export class Intruders {
     this.isDoppler = settings.detector === 'iq';
     const fitting = 2 ** Math.floor(Math.log2(loops.pulseSpan / FINE.fitting));
     this.fineSize = Math.min(MAX_WINDOW_PULSES, fitting);
+    const size = settings.windowPulses;
+    this.places = new Int32Array(size).map((_, bin) =>
+      this.isDoppler ? (size + size / 2 - bin) % size : Math.min(bin, size - bin),
+    );
+    this.circle = new Float64Array(size);
+    this.fine = new Float64Array(Math.max(1, this.fineSize));
   }
 
   /** Call when the meter has just measured these gates, so that the loops still hold them, centred. */
@@ -135,13 +145,12 @@ export class Intruders {
     power: Float64Array,
     { summed, averages }: { summed: Series; averages: number },
   ): Line[] {
-    const { fineSize, isDoppler } = this;
+    const { fine, fineSize, isDoppler } = this;
     const lane = gate % LANES;
-    const fine = new Float64Array(fineSize);
     // The cross term of two real windows cancels between bins k and -k.
     for (let bin = 0; bin < fineSize; bin++)
       fine[bin] =
-        summed[LANES * bin + lane] + (isDoppler ? 0 : summed[LANES * ((fineSize - bin) % fineSize) + lane]);
+        summed[LANES * bin + lane] + (isDoppler ? 0 : summed[LANES * (-bin & (fineSize - 1)) + lane]);
     const scale = sum(power) / sum(fine);
     for (let bin = 0; bin < fineSize; bin++) fine[bin] *= scale;
     const echo = sum(power) - power.length * quantile(power, FLOOR_QUANTILE);
@@ -187,20 +196,16 @@ export class Intruders {
     moments.relativeVariance /= gain;
   }
 
-  /** Where a frequency, in bins from zero, lies in a gate's published spectrum. */
-  private placeOf(gate: number, bin: number): number {
-    const size = this.settings.windowPulses;
-    const place = this.isDoppler ? (size + size / 2 - bin) % size : Math.min(bin, size - bin);
-    return gate * this.meter.binCount + place;
-  }
-
+  /** A gate's spectrum from zero frequency round to zero, until the next call. */
   private circleOf(gate: number): Float64Array {
-    const circle = new Float64Array(this.settings.windowPulses);
-    for (let bin = 0; bin < circle.length; bin++) circle[bin] = this.meter.power[this.placeOf(gate, bin)];
+    const { circle, places } = this;
+    const { power, binCount } = this.meter;
+    for (let bin = 0; bin < circle.length; bin++) circle[bin] = power[gate * binCount + places[bin]];
     return circle;
   }
 
   private store(gate: number, circle: Float64Array): void {
-    circle.forEach((value, bin) => (this.meter.power[this.placeOf(gate, bin)] = value));
+    const { power, binCount } = this.meter;
+    circle.forEach((value, bin) => (power[gate * binCount + this.places[bin]] = value));
   }
 }

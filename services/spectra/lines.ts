@@ -2,7 +2,8 @@ import { surprise } from '../../shared/dsp/noise.js';
 import { clamp, maximum, modulo, quantile } from '../../shared/dsp/statistics.js';
 
 // A volume of scatterers has a smooth spectrum. Wing beats, a fan, a turbine and a receiver's spur have lines,
-// which long windows show to be narrower than any snow. Every spectrum here is a whole circle from zero frequency.
+// which long windows show to be narrower than any snow. Every spectrum here is a whole circle from zero frequency,
+// whose length is a power of two.
 
 export interface Line {
   bin: number;
@@ -39,19 +40,15 @@ const SINGLE_PARTICLE = {
 
 /** Whether a spectrum of the usual windows has a peak that is sharper than its neighbours explain. */
 export function mayHoldLine(power: Float64Array, averages: number, lastBin: number): boolean {
-  const { length } = power;
+  const last = power.length - 1;
   const limit = Math.exp(6 / Math.sqrt(averages));
   for (let bin = 0; bin <= lastBin; bin++) {
     const here = power[bin];
-    const near = power[(bin + 2) % length] * power[(bin + length - 2) % length];
-    if (
-      here * here < limit * near ||
-      here < power[(bin + 1) % length] ||
-      here < power[(bin + length - 1) % length]
-    )
+    const near = power[(bin + 2) & last] * power[(bin - 2) & last];
+    if (here * here < limit * near || here < power[(bin + 1) & last] || here < power[(bin - 1) & last])
       continue;
     // A Gaussian is a parabola in the logarithm, which these four neighbours continue exactly.
-    const far = power[(bin + 3) % length] * power[(bin + length - 3) % length];
+    const far = power[(bin + 3) & last] * power[(bin - 3) & last];
     if (here > limit * Math.min(near ** 0.9 / far ** 0.4, 8 * Math.sqrt(near))) return true;
   }
   return false;
@@ -69,14 +66,14 @@ export function cutLines(
   echo: number,
 ): Line[] {
   const { length } = fine;
-  const at = (bin: number): number => fine[modulo(bin, length)];
   const reach = clamp(Math.round(SIDES.mps / binMps), SIDES.fewest, SIDES.most);
   const humpRatio = Math.exp(((0.8 * reach * binMps) / NARROWEST_MPS) ** 2 / 2);
-  const sideOf = (bin: number, way: number): number =>
-    quantile(
-      Array.from({ length: reach - SIDES.from + 1 }, (_, step) => at(bin + way * (SIDES.from + step))),
-      LOW.share,
-    ) / LOW.ofMean;
+  const side = new Float64Array(reach - SIDES.from + 1);
+  const sideOf = (bin: number, way: number): number => {
+    for (let step = 0; step < side.length; step++)
+      side[step] = fine[(bin + way * (SIDES.from + step)) & (length - 1)];
+    return quantile(side, LOW.share) / LOW.ofMean;
+  };
   const faintest = FAINTEST_SHARE * maximum(fine);
   const peaks = known.map((bin) => ({ bin, background: (sideOf(bin, -1) + sideOf(bin, 1)) / 2 }));
   for (let bin = DRIFT_BINS + 1; bin < length - DRIFT_BINS; bin++) {

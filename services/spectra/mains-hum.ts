@@ -1,11 +1,9 @@
-import { fft, nextPowerOfTwo } from '../../shared/dsp/fft.js';
+import { nextPowerOfTwo, realFft } from '../../shared/dsp/fft.js';
 import { clamp, modulo, quantile } from '../../shared/dsp/statistics.js';
 import { byLane, type Loops, type SampleMoments } from './loops/loops.js';
+import { MAINS_HZ, MAINS_TOLERANCE } from './mains.js';
 
-const MAINS_HZ = [50, 60];
 const HARMONICS = 6;
-/** How far a grid strays from its nominal frequency. */
-const MAINS_TOLERANCE = 0.006;
 /** A line is hum if it stands this far above the median around it. Chance never does. */
 const PROMINENCE = 40;
 const BACKGROUND_LINES = 24;
@@ -17,6 +15,10 @@ const ENVELOPES = [
   (x: number) => Math.sqrt(3) * x,
   (x: number) => (Math.sqrt(5) * (3 * x * x - 1)) / 2,
 ];
+
+/** Kept from dwell to dwell, because fresh memory of this size costs as much as the transform. */
+let padded = new Float64Array();
+let spectrum = new Float64Array();
 
 /**
  * Finds mains hum and takes it out. At 3 cm, 50 Hz passes for snow at 0.8 m/s. But hum keeps its phase
@@ -49,11 +51,13 @@ export class MainsHum {
     const { common } = this.loops.totals;
     const pulses = common.length;
     const size = nextPowerOfTwo(OVERSAMPLING * pulses);
-    const padded = new Float64Array(2 * size);
-    for (let pulse = 0; pulse < pulses; pulse++) padded[2 * pulse] = common[pulse];
-    const spectrum = fft(padded);
-    const powerAt = (bin: number): number =>
-      spectrum[2 * modulo(bin, size)] ** 2 + spectrum[2 * modulo(bin, size) + 1] ** 2;
+    if (padded.length !== size) [padded, spectrum] = [new Float64Array(size), new Float64Array(2 * size)];
+    padded.fill(0, pulses).set(common);
+    realFft(padded, spectrum);
+    const powerAt = (bin: number): number => {
+      const at = 2 * Math.min(modulo(bin, size), modulo(-bin, size));
+      return spectrum[at] ** 2 + spectrum[at + 1] ** 2;
+    };
     const binsPerLine = Math.round(size / pulses);
 
     const found: number[] = [];

@@ -181,7 +181,7 @@ function toFluctuations(
 ): void {
   const size = 2 * (power.length - 1);
   for (let bin = 0; bin < power.length; bin++)
-    power[bin] = ((summed[LANES * bin + lane] + summed[LANES * ((size - bin) % size) + lane]) * scale) / 2;
+    power[bin] = ((summed[LANES * bin + lane] + summed[LANES * (-bin & (size - 1)) + lane]) * scale) / 2;
   power[0] /= 1 - fittedPerWindow * TAKEN.zero;
   power[1] /= 1 - fittedPerWindow * TAKEN.beside;
 }
@@ -196,7 +196,7 @@ function toDoppler(
 ): void {
   const size = power.length;
   for (let bin = 0; bin < size; bin++)
-    power[bin] = summed[LANES * ((size + size / 2 - bin) % size) + lane] * scale;
+    power[bin] = summed[LANES * ((size / 2 - bin) & (size - 1)) + lane] * scale;
   power[size / 2] /= 1 - fittedPerWindow * TAKEN.zero;
   for (const side of [-1, 1]) power[size / 2 + side] /= 1 - fittedPerWindow * TAKEN.beside;
 }

@@ -11,6 +11,7 @@ const GROWTH = 16;
  * as much, but keeps its speckle, and a reference stays. `correlatedPulses` is how many make one sample.
  */
 export function showsPassingBody(parts: SampleMoments[], looks: number, correlatedPulses: number): boolean {
+  if (!mayShowOne(parts, looks, correlatedPulses)) return false;
   const byLevel = parts.filter(({ count }) => count > correlatedPulses).sort((a, b) => b.mean - a.mean);
   if (byLevel.length < MIN_PARTS) return false;
   const steadyOf = (chosen: SampleMoments[]): { squared: number; sd: number } => {
@@ -28,6 +29,22 @@ export function showsPassingBody(parts: SampleMoments[], looks: number, correlat
     const { squared, sd } = steadyOf(byLevel.slice(0, count));
     return squared - SURE_SD * sd > GROWTH * weakest;
   });
+}
+
+/** Two bounds that any choice of parts must pass, the second by Cauchy's inequality. They settle nearly every gate. */
+function mayShowOne(parts: SampleMoments[], looks: number, correlatedPulses: number): boolean {
+  let least = Infinity;
+  let most = 0;
+  let squaredSds = 0;
+  for (let part = 0; part < parts.length; part++) {
+    const { count, mean, variance } = parts[part];
+    if (!(count > correlatedPulses)) continue;
+    const squared = Math.max(0, mean ** 2 - looks * variance);
+    least = Math.min(least, squared);
+    most = Math.max(most, squared);
+    if (squared > 0) squaredSds += ((squared / (2 * looks * variance)) ** 2 * count) / correlatedPulses;
+  }
+  return most > GROWTH * least && squaredSds > SURE_SD ** 2;
 }
 
 /** The sum of the squared correlation over all lags, from the whole circle of a spectrum. */

@@ -1,4 +1,4 @@
-import { clamp, mean } from '../../shared/dsp/statistics.js';
+import { clamp } from '../../shared/dsp/statistics.js';
 import { LANES, type Loops, type SampleMoments, type Series } from './loops/loops.js';
 
 const MAX_PARTS = 16;
@@ -42,17 +42,22 @@ export function removeTrend(intensity: Series, parts: SampleMoments[][], lane: n
   const pulseSpan = intensity.length / LANES;
   const partPulses = pulseSpan / parts.length;
   const knots: { pulse: number; level: number }[] = [];
-  parts.forEach((lanes, index) => {
-    if (lanes[lane].count > partPulses / 4)
-      knots.push({ pulse: (index + 0.5) * partPulses, level: lanes[lane].mean });
-  });
+  let total = 0;
+  for (let part = 0; part < parts.length; part++) {
+    const { count, mean } = parts[part][lane];
+    if (!(count > partPulses / 4)) continue;
+    knots.push({ pulse: (part + 0.5) * partPulses, level: mean });
+    total += mean;
+  }
   if (knots.length < MIN_PARTS) return 0;
 
-  const level = mean(knots.map((knot) => knot.level));
-  const spread = knots.reduce((total, knot) => total + (knot.level - level) ** 2, 0);
-  const steps = knots
-    .slice(1)
-    .reduce((total, knot, index) => total + (knot.level - knots[index].level) ** 2, 0);
+  const level = total / knots.length;
+  let spread = 0;
+  let steps = 0;
+  for (let index = 0; index < knots.length; index++) {
+    spread += (knots[index].level - level) ** 2;
+    if (index > 0) steps += (knots[index].level - knots[index - 1].level) ** 2;
+  }
   const chanceSd = Math.sqrt((knots.length - 2) / (knots.length ** 2 - 1));
   // No series of eight can reach the full threshold.
   if (!(1 - steps / (2 * spread) > Math.min(SIGNIFICANT_SD * chanceSd, 0.8))) return 0;

@@ -10,11 +10,20 @@ export function fft(
   input: Float64Array,
   output: Float64Array = new Float64Array(input.length),
 ): Float64Array {
-  const size = input.length / 2;
+  planOf(input.length / 2).transform(output, input);
+  return output;
+}
+
+/** The same of real values, in half the time. Only bins 0 to n / 2 of the output are filled. */
+export function realFft(input: Float64Array, output: Float64Array): Float64Array {
+  planOf(input.length).realTransform(output, input);
+  return output;
+}
+
+function planOf(size: number): FFT {
   let plan = plans.get(size);
   if (!plan) plans.set(size, (plan = new FFT(size)));
-  plan.transform(output, input);
-  return output;
+  return plan;
 }
 
 export function nextPowerOfTwo(atLeast: number): number {

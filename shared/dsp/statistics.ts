@@ -2,12 +2,23 @@ import { floats } from './floats.js';
 
 export type Numbers = ArrayLike<number> & Iterable<number>;
 
+// A loop that has met many kinds of array is compiled for none of them, so the commonest kind has its own.
+
 export function sum(values: Numbers): number {
+  if (values instanceof Float64Array) return sumOfFloats(values);
   let total = 0;
-  // The same loop twice: one that has met many kinds of array is compiled for none of them.
-  if (values instanceof Float64Array)
-    for (let index = 0; index < values.length; index++) total += values[index];
-  else for (let index = 0; index < values.length; index++) total += values[index];
+  for (let index = 0, { length } = values; index < length; index++) total += values[index];
+  return total;
+}
+
+/** Four at a time, because each addition to the total must wait for the one before. */
+function sumOfFloats(values: Float64Array): number {
+  const { length } = values;
+  let total = 0;
+  let index = 0;
+  for (; index + 4 <= length; index += 4)
+    total += values[index] + values[index + 1] + (values[index + 2] + values[index + 3]);
+  for (; index < length; index++) total += values[index];
   return total;
 }
 
@@ -29,7 +40,7 @@ export function maximum(values: Numbers): number {
 
 /** The value at a share of the way through the sorted values; NaN if there are none. */
 export function quantile(values: Numbers, share: number): number {
-  return Float64Array.from(values).sort()[Math.round(share * (values.length - 1))] ?? NaN;
+  return new Float64Array(values).sort()[Math.round(share * (values.length - 1))] ?? NaN;
 }
 
 export function clamp(value: number, low: number, high: number): number {
@@ -81,9 +92,10 @@ export function smoothCircular(values: Float64Array, halfWidth: number): Float64
   const share = 1 / (2 * halfWidth + 1);
   for (let index = 0; index < length; index++) {
     let total = 0;
-    if (index >= halfWidth && index + halfWidth < length)
-      for (let at = index - halfWidth; at <= index + halfWidth; at++) total += values[at];
-    else for (let at = index - halfWidth; at <= index + halfWidth; at++) total += values[modulo(at, length)];
+    if (index < halfWidth || index + halfWidth >= length)
+      for (let at = index - halfWidth; at <= index + halfWidth; at++) total += values[modulo(at, length)];
+    else if (halfWidth === 1) total = values[index - 1] + values[index] + values[index + 1];
+    else for (let at = index - halfWidth; at <= index + halfWidth; at++) total += values[at];
     smooth[index] = total * share;
   }
   return smooth;

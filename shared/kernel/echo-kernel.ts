@@ -7,7 +7,7 @@ import { type Kernel, type Place, portableKernel, simdKernel } from './load.js';
 interface EchoExports
   extends
     Kernel,
-    Record<'MEASURED' | 'SPECTRUM' | 'MODEL' | 'GRAM' | 'CELLS' | 'OVERLAPS' | 'VALUES', Place> {
+    Record<'MEASURED' | 'SPECTRUM' | 'MODEL' | 'GRAM' | 'CELLS' | 'OVERLAPS' | 'VALUES' | 'EXCESS', Place> {
   setFitRules(
     convergedNats: number,
     unsettledNats: number,
@@ -29,7 +29,17 @@ interface EchoExports
   slope(model: number, parts: number, momentSd: number): void;
   fit(parts: number, maxIterations: number, costToBeat: number): number;
   refineFreeForm(reference: number, floor: number, steps: number): void;
+  residual(skirt: number, averages: number, binsPerValue: number): number;
   autocorrelate(count: number): void;
+  whiteLevel(count: number, averages: number): number;
+  evidenceOfHump(count: number, averages: number, binsPerValue: number): number;
+  tolerantDensities(
+    count: number,
+    value: number,
+    addedVariance: number,
+    strayShare: number,
+    strayFactor: number,
+  ): void;
 }
 
 /** The reference and five components, of four numbers each. */
@@ -51,10 +61,12 @@ export function prepareEcho(exports: EchoExports) {
   const view = ({ value }: Place, length?: number) => new Float32Array(exports.memory.buffer, value, length);
   const viewsBySize = new Map<number, Record<'measured' | 'spectrum' | 'cells', Float32Array>>();
   return {
-    exports,
+    // An instance's own exports are slow to look up.
+    exports: { ...exports },
     model: view(exports.MODEL, ROW),
     modelAddress: exports.MODEL.value,
     values: view(exports.VALUES, MAX_VALUES),
+    excess: view(exports.EXCESS, 3),
     gram: view(exports.GRAM, ROW * ROW),
     /** The gate that the kernel holds. */
     data: null as Fluctuations | null,

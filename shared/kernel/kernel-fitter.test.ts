@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { plainFitter } from '../../test/support/plain-fitter.js';
+import { residualOf } from '../../test/support/plain-noise.js';
 import { dot, maximum, sum } from '../dsp/statistics.js';
 import { expectedSpectrum } from '../physics/echo-model.js';
 import { gaussiansOnGrid } from '../physics/free-form.js';
@@ -98,6 +99,21 @@ test('a fit that cannot beat its rival is given up, and one that can is not', ()
   }
 });
 
+test('the residual is the plain one, of a model that is too weak or too strong', () => {
+  forAll(fc.tuple(gates, fc.constantFrom(0.6, 1.5)), ([given, factor]) => {
+    const { model, data, fast } = gateOf(given, 2);
+    const wrong = {
+      ...model,
+      components: model.components.map((part) => ({ ...part, power: factor * part.power })),
+    };
+    const actual = fast.residual(wrong, 2 * data.skirt, 50);
+    const expected = residualOf({ ...data, skirt: 2 * data.skirt, averages: 50 }, fast.spectrum(wrong));
+    expect(actual.evidence / expected.evidence).toBeCloseTo(1, 2);
+    if (factor > 1) return;
+    expect(actual.excess).toEqual({ ...expected.excess, power: expect.closeTo(expected.excess.power, 5) });
+  });
+});
+
 test('the free form takes the same steps', () => {
   forAll(gates, (given) => {
     const { model, data, fast, plain } = gateOf(given);
@@ -138,6 +154,7 @@ test('without SIMD, and without WebAssembly, the kernel gives the same bits', ()
       return [
         fitter.fit({ ...model, floor: 2 * model.floor }, 5, Infinity),
         fitter.information(model),
+        fitter.residual(model),
         cells,
       ];
     });

@@ -2,7 +2,7 @@ import { floats } from '../dsp/floats.js';
 import { HANN_BINS_PER_VALUE } from '../dsp/welch.js';
 import type { EchoModel } from '../physics/echo-model.js';
 import type { Fit } from '../physics/fit.js';
-import type { Fitter } from '../physics/fitter.js';
+import type { Fitter, Residual } from '../physics/fitter.js';
 import { type Fluctuations, MOMENT_DEGREES } from '../physics/whittle.js';
 import { type EchoKernel, MAX_PARTS, ROW } from './echo-kernel.js';
 
@@ -19,6 +19,15 @@ export class KernelFitter implements Fitter {
   spectrum(model: EchoModel): Float32Array {
     this.kernel.exports.spectralCost(this.kernel.modelAddress, this.write(model));
     return this.views.spectrum;
+  }
+
+  residual(model: EchoModel, skirt = this.data.skirt, averages = this.data.averages): Residual {
+    const { exports, excess } = this.kernel;
+    this.spectrum(model);
+    const evidence = exports.residual(skirt, averages, HANN_BINS_PER_VALUE);
+    const bins = excess[1];
+    const hump = { power: excess[2], centre: excess[0] + (bins - 1) / 2, width: Math.max(0.5, bins / 3) };
+    return { evidence, excess: hump.power > 0 ? hump : null };
   }
 
   momentSd(model: EchoModel): number {

@@ -12,24 +12,20 @@ export function gaussiansOnGrid(components: Gaussian[], size: number): Float64Ar
     // No narrower than the grid can hold with the right centre and variance.
     const sd = Math.min(Math.max(width * CELLS_PER_BIN, 0.5), cells.length);
     const first = Math.ceil(centre * CELLS_PER_BIN - 5 * sd);
-    const count = Math.ceil(10 * sd);
+    const count = Math.ceil(10 * sd) || 0;
     const distance = first - centre * CELLS_PER_BIN;
     // Each cell is the one before times a factor, which itself shrinks by a constant ratio.
     const shrink = Math.exp(-1 / (sd * sd));
-    const addShape = (height: number, isKept: boolean): number => {
-      let area = 0;
-      for (
-        let step = 0, factor = Math.exp(-(distance + 0.5) / (sd * sd));
-        step < count;
-        step++, factor *= shrink
-      ) {
-        if (isKept) cells[(first + step) & (cells.length - 1)] += height;
-        area += height;
-        height *= factor;
-      }
-      return area;
-    };
-    addShape(power / addShape(1, false), true);
+    const shape = floats(count);
+    let area = 0;
+    for (let step = 0, height = 1, factor = Math.exp(-(distance + 0.5) / (sd * sd)); step < count; step++) {
+      area += shape[step] = height;
+      height *= factor;
+      factor *= shrink;
+    }
+    const scale = power / area;
+    for (let step = 0; step < count; step++)
+      cells[(first + step) & (cells.length - 1)] += scale * shape[step];
   }
   return cells;
 }

@@ -53,9 +53,11 @@ function deepestValley(
   const best = { at: 0, depth: Infinity };
   let summit = start;
   let total = 0;
-  for (let index = start; index < end; index++) {
+  for (let index = start, highest = weights[start]; index < end; index++) {
     total += weights[index];
-    if (weights[index] > weights[summit]) summit = index;
+    if (!(weights[index] > highest)) continue;
+    highest = weights[index];
+    summit = index;
   }
   // On the way from either end to the summit, the lower of a valley's two peaks is the one behind.
   for (let step = 1; step >= -1; step -= 2) {

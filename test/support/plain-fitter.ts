@@ -14,6 +14,7 @@ import {
 import { type Fit, FIT_RULES } from '../../shared/physics/fit.js';
 import type { Fitter } from '../../shared/physics/fitter.js';
 import { type Fluctuations, MOMENT_DEGREES, naturalSteps } from '../../shared/physics/whittle.js';
+import { residualOf } from './plain-noise.js';
 
 /** The reference for the kernel's fitter: written plainly, in doubles, on fft.js. */
 export function plainFitter(data: Fluctuations): Fitter {
@@ -21,6 +22,8 @@ export function plainFitter(data: Fluctuations): Fitter {
   return {
     data,
     spectrum: (model) => Float32Array.from(expectedSpectrum(model, data.size)),
+    residual: (model, skirt = data.skirt, averages = data.averages) =>
+      residualOf({ ...data, skirt, averages }, Float32Array.from(expectedSpectrum(model, data.size))),
     momentSd: (model) => likelihood.momentSd(model),
     information: (model) => likelihood.slope(model, likelihood.momentSd(model)).information,
     fit: (start, maxIterations, costToBeat) => fitModel(start, likelihood, maxIterations, costToBeat),

@@ -1,6 +1,7 @@
 import { type Span, spansWhere } from '../../../shared/cw/humps.js';
 import { surprise } from '../../../shared/dsp/noise.js';
 import { quantile } from '../../../shared/dsp/statistics.js';
+import { MAINS_TOLERANCE } from '../mains.js';
 import { LINE_BINS, type Periodograms, totalOf } from './periodograms.js';
 
 /** A steady tone. */
@@ -24,8 +25,6 @@ const CELLS_PER_VALUE = 2;
 const SKIRT = 1.3;
 /** Where there is hum, this many of its harmonics are likely to be there. */
 const LOW_HARMONICS = 5;
-/** The public grid holds its frequency to this share. */
-const MAINS_TOLERANCE = 0.004;
 
 /** Finds the lines in a dwell's periodograms, and bridges them in each. */
 export function removeLines({ windows, stepHz, resolutionHz, coveredS }: Periodograms): Line[] {

@@ -1,11 +1,10 @@
 import { MAX_VALUES } from './fft';
 import { all, mulAdd } from './simd';
+import { VALUES } from './values';
 
-/** The values, and then their autocorrelation. The caller fills them in and reads them back. */
-export const VALUES = memory.data(i32(4 * MAX_VALUES + 128), 64);
 const SUMS = memory.data(i32(4 * MAX_VALUES + 64), 64);
 
-/** Sixteen lags at a time. For the few hundred values of a distribution, this beats two transforms. */
+/** Replaces VALUES, sixteen lags at a time. For the few hundred of a distribution, this beats two transforms. */
 export function autocorrelate(count: usize): void {
   const bytes: usize = 4 * count;
   memory.fill(VALUES + bytes, 0, 64);

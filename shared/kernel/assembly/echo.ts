@@ -1,7 +1,11 @@
-// The entry of echo.wasm: fits models to one gate's fluctuation spectrum.
+// The entry of echo.wasm: the loops over one gate's spectrum, and the fit of models to it.
 
-export { autocorrelate, VALUES } from './autocorrelation';
+export { autocorrelate } from './autocorrelation';
+export { tolerantDensities } from './densities';
 export { SPECTRUM } from './echo-spectrum';
 export { fit, MODEL, setFitRules } from './fit';
 export { CELLS, OVERLAPS, refineFreeForm } from './free-form';
 export { GRAM, GRAM_BYTES, MEASURED, momentSdOf, setGate, slope, spectralCost } from './likelihood';
+export { evidenceOfHump, EXCESS, residual } from './runs';
+export { VALUES } from './values';
+export { whiteLevel } from './white-level';

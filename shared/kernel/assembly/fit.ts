@@ -70,36 +70,62 @@ function limitsOf(part: usize): v128 {
   return f32x4.replace_lane(all(1), 1, max<f32>(1, load<f32>(MODEL + PART_BYTES * part, 8)));
 }
 
-/** The row after this one that belongs to a parameter. */
-function nextRow(row: usize): usize {
-  return row == 1 ? 4 : (row & 3) == 2 ? row + 2 : row + 1;
-}
-
-/** Fills STEP by Gaussian elimination, and returns the gain that the step promises. */
+/**
+ * Fills STEP by Gaussian elimination, a part's three rows at a time, and returns the gain that the step promises.
+ * The reference's third row is the gradient, which an inverse pivot of 0 leaves out.
+ */
 function solve(parts: usize, damping: f32): f32 {
-  const rows: usize = 4 * parts;
   const rowEnd: usize = 16 * parts;
   for (let at: usize = 0; at < rowEnd; at += 16) v128.store(at, v128.load(at, GRADIENT), STEP);
-  for (let row: usize = 0; row < rows; row = nextRow(row)) {
-    const base = row * GRAM_BYTES;
-    for (let at = base + 4 * (row & ~3); at < base + rowEnd; at += 16)
-      v128.store(at, v128.load(at, GRAM), SYSTEM);
-  }
   let promise: f32 = 0;
-  for (let row: usize = 0; row < rows; row = nextRow(row)) {
-    const pivotRow = SYSTEM + row * GRAM_BYTES;
-    const width = load<f32>(MODEL + 4 * (row & ~3), 8);
-    const hold = (row & 3) == 1 && width > 1 ? damping / (width * width) : damping;
-    const inverse: f32 = 1 / (load<f32>(pivotRow + 4 * row) + hold);
-    const right = load<f32>(STEP + 4 * row);
-    store<f32>(INVERSE_PIVOTS + 4 * row, inverse);
-    promise += 0.5 * right * right * inverse;
-    for (let below = nextRow(row); below < rows; below = nextRow(below)) {
-      const factor = load<f32>(pivotRow + 4 * below) * inverse;
-      const distance = (below - row) * GRAM_BYTES;
-      store<f32>(STEP + 4 * below, load<f32>(STEP + 4 * below) - factor * right);
-      for (let at = pivotRow + 4 * (below & ~3); at < pivotRow + rowEnd; at += 16)
-        v128.store(at + distance, sub(v128.load(at + distance), mul(all(factor), v128.load(at))));
+  // The first part's elimination copies the rest of GRAM to SYSTEM.
+  for (let own: usize = 0, source = GRAM; own < rowEnd; own += 16, source = SYSTEM) {
+    const rows: usize = (own / 4) * GRAM_BYTES;
+    const block = source + rows + own;
+    const width = max<f32>(1, load<f32>(own, MODEL + 8));
+    const a01 = load<f32>(block, 4);
+    const a02 = load<f32>(block, 8);
+    const inverse0: f32 = 1 / (load<f32>(block) + damping);
+    const l10 = a01 * inverse0;
+    const l20 = a02 * inverse0;
+    const hold1 = own ? damping / (width * width) : damping;
+    const inverse1: f32 = 1 / (load<f32>(block, GRAM_BYTES + 4) + hold1 - l10 * a01);
+    const a12 = load<f32>(block, GRAM_BYTES + 8) - l10 * a02;
+    const l21 = a12 * inverse1;
+    const inverse2: f32 = own
+      ? 1 / (load<f32>(block, 2 * GRAM_BYTES + 8) + damping - l20 * a02 - l21 * a12)
+      : 0;
+    const y0 = load<f32>(own, STEP);
+    const y1 = load<f32>(own, STEP + 4) - l10 * y0;
+    const y2 = load<f32>(own, STEP + 8) - l20 * y0 - l21 * y1;
+    promise += 0.5 * (y0 * y0 * inverse0 + y1 * y1 * inverse1 + y2 * y2 * inverse2);
+    v128.store(own, f32x4(y0, y1, y2, 0), STEP);
+    v128.store(own, f32x4(inverse0, inverse1, inverse2, 0), INVERSE_PIVOTS);
+    v128.store(rows + own, f32x4(0, a01, a02, 0), SYSTEM);
+    store<f32>(rows + own, a12, SYSTEM + GRAM_BYTES + 8);
+
+    for (let at = own + 16; at < rowEnd; at += 16) {
+      const u0 = v128.load(source + rows + at);
+      const u1 = sub(v128.load(source + rows + at, GRAM_BYTES), mul(all(l10), u0));
+      const u2 = sub(v128.load(source + rows + at, 2 * GRAM_BYTES), mulAdd(all(l21), u1, mul(all(l20), u0)));
+      v128.store(rows + at, u0, SYSTEM);
+      v128.store(rows + at, u1, SYSTEM + GRAM_BYTES);
+      v128.store(rows + at, u2, SYSTEM + 2 * GRAM_BYTES);
+      const f0 = mul(u0, all(inverse0));
+      const f1 = mul(u1, all(inverse1));
+      const f2 = mul(u2, all(inverse2));
+      const known = mulAdd(f2, all(y2), mulAdd(f1, all(y1), mul(f0, all(y0))));
+      v128.store(at, sub(v128.load(at, STEP), known), STEP);
+      // Down this column of blocks, to the diagonal.
+      for (
+        let pivots = SYSTEM + rows + own + 16, row = rows + 4 * GRAM_BYTES + at;
+        pivots <= SYSTEM + rows + at;
+        pivots += 16, row += 4 * GRAM_BYTES
+      ) {
+        inline.always(eliminate(source, row, pivots, f0, f1, f2));
+        inline.always(eliminate(source, row + GRAM_BYTES, pivots + 4, f0, f1, f2));
+        inline.always(eliminate(source, row + 2 * GRAM_BYTES, pivots + 8, f0, f1, f2));
+      }
     }
   }
   // Back, a part at a time. The spare lanes of STEP are 0, so whole vectors can be multiplied.
@@ -125,6 +151,16 @@ function solve(parts: usize, damping: f32): f32 {
     v128.store(own, f32x4(x0, x1, x2, 0), STEP);
   }
   return promise;
+}
+
+/** Takes the three scaled pivot rows out of one vector of a later row, whose entries in them lie from `pivots` down. */
+function eliminate(source: usize, row: usize, pivots: usize, f0: v128, f1: v128, f2: v128): void {
+  const first = mulAdd(f0, v128.load32_splat(pivots), mul(f1, v128.load32_splat(pivots, GRAM_BYTES)));
+  v128.store(
+    row,
+    sub(v128.load(source + row), mulAdd(f2, v128.load32_splat(pivots, 2 * GRAM_BYTES), first)),
+    SYSTEM,
+  );
 }
 
 /** Fills TRIAL. A component as wide as half the band is already white. */
