@@ -10,6 +10,7 @@ import { defineDeadLetters } from './commands/dead-letters.js';
 import { defineEdge } from './commands/edge.js';
 import { defineExport } from './commands/export.js';
 import { defineProcess } from './commands/process.js';
+import { defineRadar } from './commands/radar.js';
 import { defineReprocess } from './commands/reprocess.js';
 import { defineSend } from './commands/send.js';
 import { defineDemo, defineServe, defineService } from './commands/serve.js';
@@ -45,6 +46,7 @@ export function createProgram(): Command {
     defineBackup,
     defineRestore,
     defineCopyDatabase,
+    defineRadar,
     defineToken,
     defineDeadLetters,
     defineReprocess,

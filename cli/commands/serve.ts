@@ -87,6 +87,7 @@ function withServeOptions(
       LOOPBACK,
     ),
     new Option('--console-port <port>', '0 takes any free one').argParser(port).default(8700),
+    new Option('--console-read-only', 'let nobody silence, retire or delete from the console'),
   ]);
   addFlags(command, 'Stages', [
     new Option('--silence-s <seconds>', "close a radar's open dwell after this long without pulses")

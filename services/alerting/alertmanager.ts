@@ -4,7 +4,7 @@ import type { Commit, IncomingRecord, PartitionReader } from '../../shared/messa
 import type { ServiceContext } from '../../shared/runtime/service.js';
 import { formatTime } from '../../shared/time.js';
 import type { Receiver } from './config.js';
-import { alertIn, post } from './deliver.js';
+import { alertIn, type Hush, NO_HUSH, post } from './deliver.js';
 
 const REFRESH_MS = 60_000;
 const RETRY_MS = 5000;
@@ -18,21 +18,28 @@ interface Entry {
   resolvedMs: number | null;
   /** When Alertmanager first took the resolution. */
   toldMs?: number;
+  /** Since when it has been silenced, and why. */
+  hushed?: { sinceMs: number; why: string } | undefined;
+  /** Whether Alertmanager may have it as firing. */
+  isShown: boolean;
 }
 
 /**
  * Keeps Alertmanager told of what is firing, through its v2 API. The commit stays at the oldest alert
  * that it must still be told of, so a restart reads them again. Nothing is sent until the log is caught up.
+ * A silenced alert is kept from it, or ended there if it had begun, and fires anew when the silence ends.
  */
 export class AlertmanagerReader implements PartitionReader {
   private readonly entries = new Map<string, Entry>();
   private readTo: number;
   private dueMs = 0;
+  private readonly openedMs = Date.now();
 
   constructor(
     private readonly receiver: Receiver,
     committed: Commit | null,
     private readonly context: Pick<ServiceContext, 'metrics' | 'logger'>,
+    private readonly hush: Hush = NO_HUSH,
   ) {
     this.readTo = committed?.offset ?? 0;
   }
@@ -43,7 +50,10 @@ export class AlertmanagerReader implements PartitionReader {
       const key = JSON.stringify([alert.radar, alert.rule, alert.severity]);
       const known = this.entries.get(key);
       const isSame = known?.alert.startedUs === alert.startedUs && known.toldMs === undefined;
-      const entry = isSame ? known : { alert, record, resolvedMs: null };
+      const entry = isSame
+        ? known
+        : { alert, record, resolvedMs: null, isShown: record.appendedMs < this.openedMs || !!known?.isShown };
+      this.noteHush(entry);
       if (alert.state === 'resolved') entry.resolvedMs ??= record.appendedMs;
       this.entries.set(key, entry);
       this.dueMs = 0;
@@ -53,26 +63,15 @@ export class AlertmanagerReader implements PartitionReader {
   }
 
   isDue(nowMs: number): boolean {
+    for (const entry of this.entries.values()) this.noteHush(entry);
     return this.entries.size > 0 && nowMs >= this.dueMs;
   }
 
   async tick(atMs: number): Promise<void> {
     if (!this.isDue(atMs)) return;
     const nowMs = Date.now();
-    const alerts = [...this.entries.values()].map(({ alert, record, resolvedMs }) => ({
-      labels: { alertname: alert.rule, radar: alert.radar, severity: alert.severity },
-      annotations: { ...alert.details, summary: alert.summary, started: formatTime(alert.startedUs) },
-      // Its times are of the wall clock. The data's may be years old, or ahead.
-      startsAt: new Date(Math.min(record.appendedMs, nowMs)).toISOString(),
-      endsAt: new Date(
-        resolvedMs === null ? nowMs + VALID_MS : Math.min(Math.max(resolvedMs, record.appendedMs), nowMs),
-      ).toISOString(),
-    }));
-    const failure = await post(this.receiver, '/api/v2/alerts', alerts);
-    this.context.metrics.deliveries.inc({
-      receiver: this.receiver.name,
-      outcome: failure === null ? 'sent' : 'failed',
-    });
+    const shown = [...this.entries.values()].filter((entry) => (entry.isShown ||= !entry.hushed));
+    const failure = shown.length > 0 ? await this.send(shown, nowMs) : null;
     this.dueMs = nowMs + (failure === null ? REFRESH_MS : RETRY_MS);
     if (failure !== null)
       this.context.logger.warn(
@@ -80,6 +79,8 @@ export class AlertmanagerReader implements PartitionReader {
         'cannot reach Alertmanager; trying again',
       );
     for (const [key, entry] of this.entries) {
+      // By then it has ended there by itself.
+      if (entry.hushed && nowMs - entry.hushed.sinceMs > VALID_MS) entry.isShown = false;
       if (entry.resolvedMs === null) continue;
       if (failure === null) entry.toldMs ??= nowMs;
       // Alertmanager answers 200 to an end that is ahead of its own clock, and keeps the later end that it had.
@@ -109,6 +110,36 @@ export class AlertmanagerReader implements PartitionReader {
             },
           ]),
     ]);
+  }
+
+  /** An alert that is resolved stays as it was, so that the end of a silence does not show one that is over. */
+  private noteHush(entry: Entry): void {
+    if (entry.resolvedMs !== null) return;
+    const why = this.hush(entry.alert);
+    if (!why !== !entry.hushed) this.dueMs = 0;
+    entry.hushed = why ? { sinceMs: entry.hushed?.sinceMs ?? Date.now(), why } : undefined;
+  }
+
+  private async send(entries: Entry[], nowMs: number): Promise<string | null> {
+    const alerts = entries.map(({ alert, record, resolvedMs, hushed }) => {
+      const endedMs = hushed?.sinceMs ?? resolvedMs;
+      const summary = hushed ? `${hushed.why} ${alert.summary}` : alert.summary;
+      return {
+        labels: { alertname: alert.rule, radar: alert.radar, severity: alert.severity },
+        annotations: { ...alert.details, summary, started: formatTime(alert.startedUs) },
+        // Its times are of the wall clock. The data's may be years old, or ahead.
+        startsAt: new Date(Math.min(record.appendedMs, nowMs)).toISOString(),
+        endsAt: new Date(
+          endedMs === null ? nowMs + VALID_MS : Math.min(Math.max(endedMs, record.appendedMs), nowMs),
+        ).toISOString(),
+      };
+    });
+    const failure = await post(this.receiver, '/api/v2/alerts', alerts);
+    this.context.metrics.deliveries.inc({
+      receiver: this.receiver.name,
+      outcome: failure === null ? 'sent' : 'failed',
+    });
+    return failure;
   }
 
   /** The repeat of a resolution is not worth holding the commit for. */

@@ -42,7 +42,7 @@ export function bandOf(rule: Rule): Band {
 }
 
 export function examine(
-  rule: Exclude<Rule, { when: 'silent' }>,
+  rule: Exclude<Rule, { when: 'silent' | 'edge_fault' }>,
   profile: DwellProfile,
   gauge?: Gauge,
 ): Finding {

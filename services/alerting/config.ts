@@ -6,6 +6,7 @@ import { parseSections, readYaml, section } from '../../shared/files/yaml.js';
 import { GROUND_BAND, PRECIPITATION_PHASES } from '../../shared/gate-values/band.js';
 import { QUALITY_FLAG_SYMBOLS, SEVERITY_SYMBOLS } from '../../shared/messaging/messages.generated.js';
 import { expecting, nameSchema, numberIn, oneOf } from '../../shared/messaging/settings.js';
+import { REPORTED_CAUSES } from '../../shared/oversight/causes.js';
 
 const listOf = <Item extends z.ZodType>(item: Item) =>
   z.array(item, expecting('a list, such as [a, b]')).min(1, expecting('a list with something in it'));
@@ -84,6 +85,11 @@ const RULES = [
     above: numberIn(0, 100, '').default(0.05),
     clear_below: numberIn(0, 100, '').optional(),
   }),
+  section({
+    when: z.literal('edge_fault'),
+    ...held(300),
+    causes: listOf(oneOf(REPORTED_CAUSES)).default(['losing', 'backlog', 'clock']),
+  }),
   section({ when: z.literal('silent'), ...common, hold_s: numberIn(1, 604_800, 's').default(300) }),
 ] as const;
 
@@ -110,6 +116,8 @@ export const alertingSchema = section({
     .prefault([
       { name: 'phase_change', when: 'phase_change' },
       { name: 'silent', when: 'silent' },
+      { name: 'backlog', when: 'edge_fault', causes: ['backlog'] },
+      { name: 'wrong_clock', when: 'edge_fault', causes: ['clock'] },
     ]),
   receivers: z.array(receiverSchema, { error: 'must be a list of receivers' }).default([]),
 });
@@ -118,7 +126,7 @@ export type AlertingConfig = z.infer<typeof alertingSchema>;
 export type Rule = AlertingConfig['rules'][number];
 export type Receiver = AlertingConfig['receivers'][number];
 
-/** Without a file: the two usual rules, and no receivers. */
+/** Without a file: the usual rules, and no receivers. */
 export async function readAlertingConfig(path?: string): Promise<AlertingConfig> {
   return path === undefined
     ? parseAlertingConfig({}, '.')

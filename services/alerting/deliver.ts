@@ -9,6 +9,10 @@ import type { Receiver } from './config.js';
 /** Well inside the shortest session, since no heartbeat is sent meanwhile. */
 const TIMEOUT_MS = 4000;
 
+/** Why receivers are not to hear of an alert now, as a sentence, if they are not. */
+export type Hush = (alert: Alert) => string | undefined;
+export const NO_HUSH: Hush = () => undefined;
+
 /** Files are read at each use, so that a secret changes without a restart. */
 export function addressOf({ name, url, url_file, token_file }: Receiver): {
   url: string;
@@ -49,7 +53,7 @@ export async function post(
 }
 
 /** Null for what is no alert. Storage reads the same topic, and makes the dead letter. */
-export function alertIn({ value }: IncomingRecord): Alert | null {
+export function alertIn({ value }: Pick<IncomingRecord, 'value'>): Alert | null {
   try {
     return TOPICS.alerts.decode(value);
   } catch {

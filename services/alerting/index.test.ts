@@ -151,3 +151,60 @@ test("Alertmanager's path goes before the URL's query", async () => {
   await reader.tick(Date.now());
   expect(manager.posts.map(({ path }) => path)).toEqual(['/team/api/v2/alerts?tenant=a']);
 });
+
+test('a webhook hears nothing in a silence, and at its end what still fires, also after a restart', async () => {
+  const hook = await receiver();
+  let isSilenced = false;
+  const open = (commit) =>
+    new WebhookReader(
+      { name: 'chat', url: hook.url, give_up_s: 60 },
+      commit,
+      recordingContext().context,
+      () => (isSilenced ? 'Silenced.' : undefined),
+    );
+  const first = open(null);
+  await first.read(recordOf({ ...FIRING, rule: 'before' }));
+  isSilenced = true;
+  const during = [{ ...RESOLVED, rule: 'before' }, { ...FIRING, rule: 'lasting' }, FIRING, RESOLVED];
+  for (const alert of during) await first.read({ ...recordOf(alert), appendedMs: Date.now() - 50_000 });
+  expect(first.isDue()).toBe(false);
+
+  const second = open(first.checkpoint());
+  isSilenced = false;
+  vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 86_400_000 });
+  onTestFinished(() => vi.useRealTimers());
+  expect(second.isDue()).toBe(true);
+  await second.tick();
+  // Without Kafka, a restart can give it the same alerts again.
+  for (const alert of during) await second.read(recordOf(alert));
+  expect(hook.posts.map(({ body }) => `${body.rule} ${body.state}`)).toEqual([
+    'before firing',
+    'before resolved',
+    'lasting firing',
+  ]);
+});
+
+test('a silence ends an alert in Alertmanager, keeps a new one from it, and gives both back', async () => {
+  const manager = await receiver();
+  let why;
+  const reader = new AlertmanagerReader(
+    { name: 'm', url: manager.url },
+    null,
+    recordingContext().context,
+    () => why,
+  );
+  await reader.read(recordOf(FIRING));
+  await reader.tick(Date.now());
+  why = 'Silenced for work.';
+  await reader.read(recordOf({ ...FIRING, rule: 'new' }, 1));
+  await reader.tick(Date.now());
+  why = undefined;
+  await reader.tick(Date.now());
+  const told = ({ labels, annotations, endsAt }) =>
+    `${labels.alertname} ${Date.parse(endsAt) > Date.now() ? 'fires' : 'ended'}: ${annotations.summary}`;
+  expect(manager.posts.map(({ body }) => body.map(told))).toEqual([
+    ['r fires: s'],
+    ['r ended: Silenced for work. s'],
+    ['r fires: s', 'new fires: s'],
+  ]);
+});

@@ -2,32 +2,48 @@ import { mergeMap } from 'rxjs';
 import type { Alert, DwellProfile } from '../../shared/messaging/messages.generated.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import type { Subscription } from '../../shared/messaging/transport.js';
+import { isDeleted, silenceOf } from '../../shared/oversight/controls.js';
+import { NoticeBoard } from '../../shared/oversight/notice-board.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import type { Stage } from '../../shared/runtime/stage.js';
 import { startStage } from '../../shared/runtime/start-stage.js';
+import { formatTime } from '../../shared/time.js';
 import { AlertmanagerReader } from './alertmanager.js';
 import type { AlertingConfig, Rule } from './config.js';
-import { addressOf } from './deliver.js';
+import { addressOf, type Hush } from './deliver.js';
 import { RadarWatch } from './radar-watch.js';
 import { WebhookReader } from './webhook.js';
 
 /** Holds each radar's finished dwells against the rules. Its state is saved with each commit. */
-function alertingStage(rules: Rule[]): Stage<DwellProfile, Alert> {
+function alertingStage(rules: Rule[], board: NoticeBoard): Stage<DwellProfile, Alert> {
   return {
     name: 'alerting',
     inputs: [TOPICS.profiles],
     output: TOPICS.alerts,
     isResumable: true,
     forRadar(saved, radar) {
-      const watch = new RadarWatch(radar, rules, saved);
+      const watch = new RadarWatch(radar, rules, saved, board);
       return {
         operator: mergeMap((profile) => watch.see(profile)),
         save: () => watch.save(),
         silenceDueMs: () => watch.silenceDueMs(),
         gapBeforeMs: ({ dwell }) => (dwell.timeUs - watch.save().lastUs) / 1000,
-        afterSilence: (silentMs) => watch.afterSilence(silentMs),
+        afterSilence: (silentMs, atMs) => watch.afterSilence(silentMs, atMs),
+        hasNews: () => watch.hasNews(),
+        news: () => watch.news(),
       };
     },
+  };
+}
+
+function hushOf(board: NoticeBoard): Hush {
+  return ({ radar, rule, startedUs }) => {
+    const control = board.controlOf(radar);
+    // These end the radar's silences or outlast them, and the alert's resolution is on its way.
+    if (control.retiredUs !== null) return 'The radar was retired.';
+    if (isDeleted(control, startedUs)) return 'The radar was deleted.';
+    const silence = silenceOf(control, rule);
+    return silence && `Silenced until ${formatTime(silence.untilUs)} (${silence.reason}).`;
   };
 }
 
@@ -37,31 +53,33 @@ export async function startAlerting(
   { rules, receivers }: AlertingConfig,
 ): Promise<Service> {
   receivers.forEach(addressOf);
-  const senders: Subscription[] = [];
+  // First, so that nothing is raised or sent against an order from before this start.
+  const board = new NoticeBoard();
+  const subscriptions: Subscription[] = [await board.follow('alerting', context)];
   for (const receiver of receivers) {
     const Reader = receiver.type === 'webhook' ? WebhookReader : AlertmanagerReader;
     const group = `receiver-${receiver.name}`;
     for (const outcome of ['sent', 'failed', 'expired'])
       context.metrics.deliveries.inc({ receiver: receiver.name, outcome }, 0);
-    senders.push(
+    subscriptions.push(
       await context.transport.subscribe({
         group,
         topics: [TOPICS.alerts.name],
         isResumable: true,
         isOutside: true,
-        open: (_, __, committed) => new Reader(receiver, committed, context),
+        open: (_, __, committed) => new Reader(receiver, committed, context, hushOf(board)),
         crashed: (error) => {
           context.crashed(group, error);
         },
       }),
     );
   }
-  const stage = await startStage(alertingStage(rules), context);
+  const stage = await startStage(alertingStage(rules, board), context);
   return {
     ...stage,
     async stop() {
       await stage.stop();
-      await Promise.all(senders.map((sender) => sender.stop()));
+      await Promise.all(subscriptions.map((each) => each.stop()));
     },
   };
 }

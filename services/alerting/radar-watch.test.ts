@@ -1,4 +1,6 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { NoticeBoard } from '../../shared/oversight/notice-board.js';
+import { edgeReportOf } from '../../test/support/edge-report.js';
 import { settingsOf } from '../../test/support/radar.js';
 import { surfaceWith } from '../../test/support/weather.js';
 import { parseAlertingConfig } from './config.js';
@@ -227,4 +229,155 @@ test.each([
   [[{ when: 'silent' }, { when: 'silent' }], 'the name is used twice'],
 ])('%j is refused', (rules, message) => {
   expect(() => rulesOf(...rules)).toThrow(message);
+});
+
+describe("edges' reports and operators' orders", () => {
+  const START_MS = 1e12;
+
+  /** One radar on a clock that stands still. Its state goes through JSON at every step, as over a restart. */
+  function watching(...rules) {
+    vi.useFakeTimers({ toFake: ['Date'], now: START_MS });
+    onTestFinished(() => vi.useRealTimers());
+    const board = new NoticeBoard();
+    let [saved, heardMs] = [null, START_MS];
+    const step = (atS, act) => {
+      vi.setSystemTime(START_MS + 1000 * atS);
+      const watch = new RadarWatch('a', rulesOf(...rules), saved, board);
+      const alerts = act(watch);
+      saved = JSON.parse(JSON.stringify(watch.save()));
+      return alerts;
+    };
+    const wait = (atS) =>
+      step(atS, (watch) => {
+        const news = watch.hasNews() ? watch.news() : [];
+        const silentMs = Date.now() - heardMs;
+        return silentMs >= watch.silenceDueMs()
+          ? [...news, ...watch.afterSilence(silentMs, Date.now())]
+          : news;
+      });
+    const usOf = (atS) => 1000 * START_MS + 1e6 * atS;
+    return {
+      board,
+      wait,
+      step,
+      dwell: (atS, weather = {}, dataS = atS) =>
+        step(atS, (watch) => ((heardMs = Date.now()), watch.see(profileOf(dataS / 8, weather)))),
+      report(atS, changes) {
+        board.addReport(edgeReportOf({ radar: 'a', receivedUs: usOf(atS), ...changes }));
+        return wait(atS);
+      },
+      order(atS, field, others = {}) {
+        board.addControl({ ...board.controlOf('a'), [field]: usOf(atS), ...others });
+        return wait(atS);
+      },
+    };
+  }
+  const SILENT = { name: 'silent', when: 'silent', hold_s: 300 };
+  const HEAVY = { when: 'rain_rate', above: 5, hold_s: 0 };
+
+  test("a silence is explained after the rule's own words, and with no report it is not", () => {
+    const radar = watching({ ...SILENT, summary: 'Call the site.' });
+    radar.dwell(0);
+    radar.report(290, { sourceIdleS: 285 });
+    expect(radar.wait(300)).toMatchObject([
+      {
+        summary: 'Call the site. The edge runs, but its tcp source has given nothing for 5 min.',
+        details: { cause: 'source', source_idle_s: '285' },
+      },
+    ]);
+    const unreported = watching(SILENT);
+    unreported.dwell(0);
+    expect(unreported.wait(300)).toMatchObject([
+      { summary: 'No results have come for 300 s.', details: { cause: 'unknown' } },
+    ]);
+  });
+
+  test("a silence that is found late is not explained by today's report", () => {
+    const radar = watching(SILENT);
+    radar.dwell(0);
+    radar.board.addReport(edgeReportOf({ radar: 'a', receivedUs: 1e15 + 5e9, sourceIdleS: 20 }));
+    const late = radar.step(5000, (watch) => watch.afterSilence(400_000, START_MS + 400_000));
+    expect(late[0].details).toEqual({ cause: 'unknown' });
+  });
+
+  test('a wrong clock and a backlog each raise their own alert while results come, and end with the fault', () => {
+    const rules = ['clock', 'backlog'].map((name) => ({
+      name,
+      when: 'edge_fault',
+      causes: [name],
+      hold_s: 60,
+      clear_s: 30,
+    }));
+    const radar = watching(...rules);
+    radar.dwell(0);
+    const reports = [...Array(3).fill({ clockUs: 0 }), ...Array(3).fill({ backlogS: 900 }), {}, {}];
+    const alerts = reports.map((report, at) =>
+      radar
+        .report(30 * at, report)
+        .map(({ rule, state }) => `${rule} ${state}`)
+        .join(),
+    );
+    expect(alerts).toEqual([
+      '',
+      '',
+      'clock firing',
+      '',
+      'clock resolved',
+      'backlog firing',
+      '',
+      'backlog resolved',
+    ]);
+  });
+
+  test("an edge's fault ends once results go on without reports", () => {
+    const radar = watching({ when: 'edge_fault', hold_s: 0 });
+    radar.dwell(0);
+    radar.report(0, { backlogS: 100 });
+    expect(radar.report(30, { backlogS: 100 })).toMatchObject([{ state: 'firing' }]);
+    expect([radar.dwell(40), radar.wait(5000), radar.dwell(5000)]).toMatchObject([
+      [],
+      [],
+      [{ state: 'resolved' }],
+    ]);
+  });
+
+  test('a retired radar ends its alerts and raises none, and back in service it starts afresh', () => {
+    const radar = watching(SILENT, HEAVY);
+    radar.dwell(0, { rate: 9 });
+    const open = [...radar.dwell(8, { rate: 9 }), ...radar.wait(400)];
+    expect(radar.order(500, 'retiredUs')).toMatchObject(
+      open.map(({ rule, startedUs }) => ({
+        rule,
+        startedUs,
+        state: 'resolved',
+        summary: 'The radar was retired.',
+      })),
+    );
+    expect([radar.dwell(504, { rate: 9 }), radar.dwell(512, { rate: 9 }), radar.wait(9000)]).toEqual([
+      [],
+      [],
+      [],
+    ]);
+    expect([radar.order(10_000, 'restoredUs', { retiredUs: null }), radar.wait(10_299)]).toEqual([[], []]);
+    // Its start names it, so it must not be that of the alert that was resolved.
+    expect(radar.wait(10_300)).toMatchObject([{ rule: 'silent', state: 'firing', startedUs: 1e15 + 1e10 }]);
+    expect([radar.dwell(10_400, { rate: 9 }), radar.dwell(10_408, { rate: 9 })]).toMatchObject([
+      [{ rule: 'silent', state: 'resolved' }],
+      [{ rule: 'r', state: 'firing' }],
+    ]);
+  });
+
+  test('a deleted radar is not woken by what was on its way, nor by being restored, but by new results', () => {
+    const radar = watching(SILENT);
+    radar.dwell(0);
+    radar.wait(300);
+    expect(radar.order(400, 'deletedUs')).toMatchObject([
+      { state: 'resolved', summary: 'The radar was deleted.' },
+    ]);
+    const quiet = [radar.dwell(401, {}, 392), radar.dwell(402, {}, 8000), radar.wait(2000)];
+    expect([...quiet, radar.order(3000, 'restoredUs'), radar.wait(4000), radar.dwell(4000)].flat()).toEqual(
+      [],
+    );
+    expect(radar.wait(4300)).toMatchObject([{ state: 'firing', startedUs: 1e15 + 4e9 }]);
+  });
 });

@@ -1,50 +1,21 @@
-import { z } from 'zod';
-import {
-  type Alert,
-  type Dwell,
-  type DwellProfile,
-  SEVERITY_SYMBOLS,
-} from '../../shared/messaging/messages.generated.js';
+import type { Alert, Dwell, DwellProfile, EdgeReport } from '../../shared/messaging/messages.generated.js';
+import { isDeleted } from '../../shared/oversight/controls.js';
+import { edgeFaults, isOutlived } from '../../shared/oversight/edge-faults.js';
+import { NoticeBoard } from '../../shared/oversight/notice-board.js';
 import { bandOf, examine, type Finding } from './conditions.js';
 import type { Rule } from './config.js';
-import { gaugeSchema } from './gauge.js';
-import { isWithin, type Spans, spansSchema, withSpan } from './spans.js';
+import { examineReport, explainSilence } from './edge-findings.js';
+import { type Progress, type RuleState, type Saved, savedSchema } from './saved.js';
+import { isWithin, type Spans, withSpan } from './spans.js';
 
 /** Dwells further apart than this do not make a run. */
 const MAX_GAP_S = 600;
 /** A dwell that is not new is a repeat, unless it lies this far back: then the clock was set. */
 const REPEAT_WITHIN_US = 1800e6;
+const FOUND_LATE_MS = 60_000;
 const REMEMBERED_STREAMS = 2;
 /** What a corrected recording shows this near to an alert of the same rule is the same event. */
 const SAME_EVENT_S = 3 * 3600;
-
-const progressSchema = z.object({
-  /** Dwells in a row that speak for the other state. */
-  run: z.object({ startedUs: z.number(), seconds: z.number() }).optional(),
-  /** Seconds since the state before a change was seen in two dwells running; -1 if in one so far. */
-  beforeS: z.number().optional(),
-});
-const ruleStateSchema = progressSchema.extend({
-  /** The same for dwells of a time that was seen before, which may come between live ones. */
-  revisit: progressSchema.optional(),
-  firing: z.object({ startedUs: z.number(), severity: z.enum(SEVERITY_SYMBOLS) }).optional(),
-  /** The times for which it has fired, and the newest dwell that it has seen while firing. */
-  raised: spansSchema.optional(),
-  firingUntilUs: z.number().optional(),
-  gauge: gaugeSchema.optional(),
-});
-const savedSchema = z
-  .object({
-    lastUs: z.number(),
-    revisitUs: z.number().default(0),
-    streams: z.array(z.tuple([z.string(), z.number()])),
-    seen: spansSchema.default([]),
-    rules: z.array(z.tuple([z.string(), ruleStateSchema])),
-  })
-  .catch({ lastUs: 0, revisitUs: 0, streams: [], seen: [], rules: [] });
-
-type Progress = z.infer<typeof progressSchema>;
-type RuleState = z.infer<typeof ruleStateSchema>;
 
 /**
  * For a time that has been seen before, as when a recording is sent again with other settings: whether the rule has
@@ -67,11 +38,15 @@ export class RadarWatch {
   private seen: Spans;
   private readonly states: Map<string, RuleState>;
   private readonly rules: Rule[];
+  private readonly edgeRules: Extract<Rule, { when: 'edge_fault' }>[];
+  private reportUs: Saved['reportUs'];
+  private order: Saved['order'];
 
   constructor(
     private readonly radar: string,
     rules: Rule[],
     saved: unknown,
+    private readonly board = new NoticeBoard(),
   ) {
     const restored = savedSchema.parse(saved);
     this.lastUs = restored.lastUs;
@@ -82,11 +57,21 @@ export class RadarWatch {
     this.rules = rules.filter(
       ({ radars, except }) => (radars?.includes(radar) ?? true) && !except?.includes(radar),
     );
+    this.edgeRules = this.rules.filter((rule) => rule.when === 'edge_fault');
+    this.reportUs = restored.reportUs;
+    this.order = restored.order;
   }
 
   see(profile: DwellProfile): Alert[] {
+    const control = this.board.controlOf(this.radar);
+    const ended = this.obeyOrder();
+    if (control.retiredUs !== null || isDeleted(control, profile.dwell.timeUs)) return ended;
+    return this.isNew(profile.dwell) ? [...ended, ...this.seeNew(profile)] : ended;
+  }
+
+  private seeNew(profile: DwellProfile): Alert[] {
     const { timeUs } = profile.dwell;
-    if (!this.isNew(profile.dwell)) return [];
+    if (this.order) this.order.isIdle = false;
     const isRevisit = isWithin(this.seen, timeUs);
     const clock = isRevisit ? 'revisitUs' : 'lastUs';
     const elapsedS = Math.max(0, timeUs - this[clock]) / 1e6;
@@ -95,6 +80,7 @@ export class RadarWatch {
     return [
       ...this.resolveWithdrawn(),
       ...this.rules.flatMap((rule) => {
+        if (rule.when === 'edge_fault') return this.resolveUnreported(rule.name, timeUs);
         const state = this.stateOf(rule.name);
         if (isRevisit && hasSpoken(rule, state, timeUs)) {
           state.revisit = undefined;
@@ -120,26 +106,103 @@ export class RadarWatch {
     return Math.min(...this.awaitingSilence().map(({ hold_s }) => 1000 * hold_s));
   }
 
-  afterSilence(silentMs: number): Alert[] {
-    const due = this.awaitingSilence().filter(({ hold_s }) => silentMs >= 1000 * hold_s);
-    return [
-      ...this.resolveWithdrawn(),
-      ...due.map((rule) =>
-        this.fire(rule, this.lastUs, this.lastUs + Math.round(1e6 * rule.hold_s), {
-          summary: `No results have come for ${rule.hold_s} s.`,
-          details: {},
-        }),
-      ),
-    ];
+  hasNews(): boolean {
+    return this.newOrderUs() !== null || this.newReport() !== null;
   }
 
-  save(): z.infer<typeof savedSchema> {
+  /** What follows from an operator's order or an edge's report. */
+  news(): Alert[] {
+    return [...this.obeyOrder(), ...this.seeReport()];
+  }
+
+  afterSilence(silentMs: number, atMs?: number): Alert[] {
+    const others = [...this.obeyOrder(), ...this.resolveWithdrawn()];
+    const due = this.awaitingSilence().filter(({ hold_s }) => silentMs >= 1000 * hold_s);
+    return [...others, ...due.map((rule) => this.fireSilent(rule, silentMs, atMs))];
+  }
+
+  save(): Saved {
     return {
       lastUs: this.lastUs,
       revisitUs: this.revisitUs,
       streams: [...this.streams],
       seen: this.seen,
       rules: [...this.states].filter(([, state]) => Object.values(state).some((part) => part !== undefined)),
+      reportUs: this.reportUs,
+      order: this.order,
+    };
+  }
+
+  private newOrderUs(): number | null {
+    const { retiredUs, restoredUs, deletedUs } = this.board.controlOf(this.radar);
+    const timeUs = Math.max(retiredUs ?? 0, restoredUs ?? 0, deletedUs ?? 0);
+    return timeUs > (this.order?.timeUs ?? 0) ? timeUs : null;
+  }
+
+  /** Each order ends all alerts, so it does not matter if a retirement is heard of only with its undoing. */
+  private obeyOrder(): Alert[] {
+    const timeUs = this.newOrderUs();
+    if (timeUs === null) return [];
+    const { deletedUs, retiredUs } = this.board.controlOf(this.radar);
+    const wasDeleted = (deletedUs ?? 0) > (this.order?.timeUs ?? 0);
+    const summary = `The radar was ${wasDeleted ? 'deleted' : retiredUs === null ? 'brought back' : 'retired'}.`;
+    const ended = [...this.states.keys()].flatMap((name) => this.resolve(name, timeUs));
+    // What it has raised still keeps a recording that is sent again from raising it twice.
+    for (const [name, { raised }] of this.states) this.states.set(name, wasDeleted ? {} : { raised });
+    if (wasDeleted) {
+      [this.lastUs, this.revisitUs, this.seen] = [0, 0, []];
+      this.streams.clear();
+    }
+    this.order = { timeUs, isIdle: true };
+    return ended.map((alert) => ({ ...alert, summary }));
+  }
+
+  /** Not while it is retired, nor from its deletion until it sends again. */
+  private isInService(): boolean {
+    const isGone = this.order?.isIdle && this.lastUs === 0;
+    return !isGone && this.board.controlOf(this.radar).retiredUs === null;
+  }
+
+  private newReport(): EdgeReport | null {
+    const report = this.board.reports.get(this.radar);
+    const isNew = report && report.receivedUs !== this.reportUs;
+    return isNew && this.edgeRules.length > 0 && this.isInService() ? report : null;
+  }
+
+  /** These rules go by the server's clock, since the data's may be what is wrong. */
+  private seeReport(): Alert[] {
+    const report = this.newReport();
+    if (!report) return [];
+    const elapsedS = Math.max(0, report.receivedUs - (this.reportUs ?? 0)) / 1e6;
+    this.reportUs = report.receivedUs;
+    return this.edgeRules.flatMap((rule) =>
+      this.step(rule, this.stateOf(rule.name), examineReport(rule, report), report.receivedUs, elapsedS),
+    );
+  }
+
+  /** No report will clear a fault once results come without any. */
+  private resolveUnreported(name: string, resultUs: number): Alert[] {
+    if (!this.states.get(name)?.firing) return [];
+    const [report, nowUs] = [this.board.reports.get(this.radar), Date.now() * 1000];
+    const isOverdue = nowUs - (this.reportUs ?? 0) > 1e6 * MAX_GAP_S;
+    return isOverdue && (!report || isOutlived(report, resultUs, nowUs)) ? this.resolve(name, nowUs) : [];
+  }
+
+  private fireSilent(rule: Rule, silentMs: number, atMs = -Infinity): Alert {
+    const nowUs = Date.now() * 1000;
+    // The last report says nothing of a silence that is over, or that is found late.
+    const report = Date.now() - atMs < FOUND_LATE_MS ? this.board.reports.get(this.radar) : undefined;
+    const { lastReportUs } = this.board;
+    const silentSinceUs = nowUs - 1000 * silentMs;
+    const faults = report
+      ? edgeFaults(report, { nowUs, newestResultUs: this.lastUs, silentSinceUs, lastReportUs })
+      : [];
+    // The alert from before a retirement began at the last result, and this one must not be taken for it.
+    const startedUs = this.order?.isIdle ? Math.max(this.lastUs + 1, this.order.timeUs) : this.lastUs;
+    const words = explainSilence(rule, faults, report);
+    return {
+      ...this.fire(rule, startedUs, startedUs + Math.round(1e6 * rule.hold_s), words),
+      summary: words.summary,
     };
   }
 
@@ -244,7 +307,12 @@ export class RadarWatch {
   }
 
   private awaitingSilence(): Rule[] {
-    return this.rules.filter(({ when, name }) => when === 'silent' && !this.states.get(name)?.firing);
+    if (!this.isInService()) return [];
+    // A radar that has been brought back is given the whole time anew.
+    const backS = this.order?.isIdle ? Date.now() / 1000 - this.order.timeUs / 1e6 : Infinity;
+    return this.rules.filter(
+      ({ when, name, hold_s }) => when === 'silent' && backS >= hold_s && !this.states.get(name)?.firing,
+    );
   }
 
   private stateOf(name: string): RuleState {

@@ -1,72 +1,110 @@
 import { createHash } from 'node:crypto';
 import { GorelikError } from '../../shared/errors.js';
+import type { Alert } from '../../shared/messaging/messages.generated.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
 import type { Commit, IncomingRecord, PartitionReader } from '../../shared/messaging/transport.js';
 import type { ServiceContext } from '../../shared/runtime/service.js';
 import { formatTime } from '../../shared/time.js';
 import type { Receiver } from './config.js';
-import { alertIn, post } from './deliver.js';
+import { alertIn, type Hush, NO_HUSH, post } from './deliver.js';
 
 /** As many as fit a commit's metadata. */
 const REMEMBERED_KEYS = 200;
 
-/** Posts each change of an alert once, in order. One that fails is tried again until it is too old. */
+const keyOf = ({ radar, rule, startedUs, state }: Alert): string =>
+  createHash('sha256')
+    .update(JSON.stringify([radar, rule, startedUs, state]))
+    .digest('hex')
+    .slice(0, 16);
+
+/**
+ * Posts each change of an alert once, in order. One that fails is tried again until it is too old. An alert that
+ * fires in a silence is withheld, and posted when that ends unless it has been resolved by then.
+ */
 export class WebhookReader implements PartitionReader {
   private sentKeys: string[];
+  /** By key. They travel in the commit, since a silence may outlast the topic. */
+  private readonly withheld = new Map<string, { alert: Alert; releasedMs?: number }>();
   private offset: number;
 
   constructor(
     private readonly receiver: Receiver,
     committed: Commit | null,
     private readonly context: Pick<ServiceContext, 'metrics' | 'logger'>,
+    private readonly hush: Hush = NO_HUSH,
   ) {
     this.offset = committed?.offset ?? 0;
-    this.sentKeys = committed?.metadata.match(/\w+/g) ?? [];
+    const [keys, ...withheld] = (committed?.metadata ?? '').split('\n');
+    this.sentKeys = keys.match(/\w+/g) ?? [];
+    for (const line of withheld) {
+      const alert = alertIn({ value: Buffer.from(line, 'base64') });
+      if (alert) this.withheld.set(keyOf(alert), { alert });
+    }
   }
 
   async read(record: IncomingRecord): Promise<void> {
     const alert = alertIn(record);
-    if (alert) {
-      const { radar, rule, state, severity, summary, details, startedUs } = alert;
-      const key = createHash('sha256')
-        .update(JSON.stringify([radar, rule, startedUs, state]))
-        .digest('hex')
-        .slice(0, 16);
-      const count = (outcome: string): void => {
-        this.context.metrics.deliveries.inc({ receiver: this.receiver.name, outcome });
-      };
-      if (Date.now() - record.appendedMs > 1000 * this.receiver.give_up_s) {
-        count('expired');
-        this.context.logger.error(
-          { receiver: this.receiver.name, radar, rule, state },
-          'gave up on an alert',
-        );
-      } else if (!this.sentKeys.includes(key)) {
-        const body = {
-          radar,
-          rule,
-          state,
-          severity,
-          started: formatTime(startedUs),
-          time: formatTime(alert.timeUs),
-          summary,
-          bottom_m: alert.bottomM,
-          top_m: alert.topM,
-          details,
-        };
-        const failure = await post(this.receiver, '', body, { 'idempotency-key': key });
-        count(failure === null ? 'sent' : 'failed');
-        if (failure !== null)
-          throw new GorelikError('unavailable', `cannot post to ${this.receiver.name}: ${failure}`);
-        this.sentKeys = [...this.sentKeys.slice(1 - REMEMBERED_KEYS), key];
-      }
+    if (alert && !this.sentKeys.includes(keyOf(alert))) {
+      const firingKey = keyOf({ ...alert, state: 'firing' });
+      if (alert.state === 'resolved' && this.withheld.delete(firingKey))
+        this.remember(firingKey, keyOf(alert));
+      else if (alert.state === 'firing' && (this.hush(alert) || this.withheld.has(firingKey)))
+        this.withheld.set(firingKey, { alert });
+      else await this.deliver(alert, record.appendedMs);
     }
     this.offset = record.offset + 1;
   }
 
-  isDue = (): boolean => false;
-  tick = (): Promise<void> => Promise.resolve();
+  isDue(): boolean {
+    return [...this.withheld.values()].some(({ alert }) => !this.hush(alert));
+  }
+
+  async tick(): Promise<void> {
+    for (const [key, entry] of this.withheld) {
+      if (this.hush(entry.alert)) continue;
+      await this.deliver(entry.alert, (entry.releasedMs ??= Date.now()));
+      this.withheld.delete(key);
+    }
+  }
 
   checkpoint(): Commit {
-    return { offset: this.offset, metadata: this.sentKeys.join(' ') };
+    const withheld = [...this.withheld.values()].map(({ alert }) =>
+      TOPICS.alerts.encode(alert).toString('base64'),
+    );
+    return { offset: this.offset, metadata: [this.sentKeys.join(' '), ...withheld].join('\n') };
+  }
+
+  private async deliver(alert: Alert, dueMs: number): Promise<void> {
+    const { radar, rule, state, severity, summary, details } = alert;
+    if (Date.now() - dueMs > 1000 * this.receiver.give_up_s) {
+      this.count('expired');
+      this.context.logger.error({ receiver: this.receiver.name, radar, rule, state }, 'gave up on an alert');
+      return;
+    }
+    const body = {
+      radar,
+      rule,
+      state,
+      severity,
+      started: formatTime(alert.startedUs),
+      time: formatTime(alert.timeUs),
+      summary,
+      bottom_m: alert.bottomM,
+      top_m: alert.topM,
+      details,
+    };
+    const failure = await post(this.receiver, '', body, { 'idempotency-key': keyOf(alert) });
+    this.count(failure === null ? 'sent' : 'failed');
+    if (failure !== null)
+      throw new GorelikError('unavailable', `cannot post to ${this.receiver.name}: ${failure}`);
+    this.remember(keyOf(alert));
+  }
+
+  private remember(...keys: string[]): void {
+    this.sentKeys = [...this.sentKeys, ...keys].slice(-REMEMBERED_KEYS);
+  }
+
+  private count(outcome: string): void {
+    this.context.metrics.deliveries.inc({ receiver: this.receiver.name, outcome });
   }
 }

@@ -1,10 +1,13 @@
-import { get } from 'node:http';
+import { get, request } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { purgeRadar } from '../../shared/database/delete-radar.js';
 import { openDatabase } from '../../shared/database/open.js';
 import { scalarRow } from '../../shared/gate-values/gate-rows.js';
 import { recordingContext } from '../../test/support/context.js';
+import { edgeReportOf } from '../../test/support/edge-report.js';
 import { scratchFolder } from '../../test/support/processes.js';
-import { profilesOf } from '../../test/support/radar.js';
+import { profilesOf, START_US } from '../../test/support/radar.js';
 import { every, HOSTILE_NAME, recordOf, turningToSnow } from '../../test/support/weather.js';
 import { Store } from '../storage/store.js';
 import { summariseChanges } from '../storage/summaries.js';
@@ -115,6 +118,12 @@ test('OpenAPI describes every route with its bounds', async () => {
     'amounts',
     'total',
     'recent',
+    'status',
+    'silence',
+    'unsilence',
+    'retire',
+    'restore',
+    'delete',
   ]);
   expect(paths['/api/v1/columns'].get.parameters).toContainEqual(
     expect.objectContaining({ name: 'count', schema: expect.objectContaining({ maximum: 1000 }) }),
@@ -140,4 +149,150 @@ test('without a password it answers only as localhost, and with one only to that
       ),
     ),
   ).toEqual([401, 401, 200]);
+});
+
+/** `fetch` would not send another Host. */
+function order(route, body, headers = {}, url = service.url) {
+  return new Promise((resolve) => {
+    const options = { method: 'POST', headers: { 'content-type': 'application/json', ...headers } };
+    request(`${url}/api/v1/${route}`, options, async (response) =>
+      resolve({ status: response.statusCode, ...(await json(response)) }),
+    ).end(JSON.stringify(body));
+  });
+}
+const statusOf = async (id) => (await ask('status')).radars.find(({ radar }) => radar === id);
+const query = (sql, ...parameters) => database.transaction((session) => session.query(sql, parameters));
+const HUSH = { radar: HOSTILE_NAME, duration_s: 60, reason: 'work' };
+
+test.each([
+  [{ origin: 'http://elsewhere.example' }, 403, 'another site'],
+  [{ origin: 'null' }, 403, 'another site'],
+  [{ origin: 'http://127.0.0.1:1', 'sec-fetch-site': 'same-site' }, 403, 'another site'],
+  [{ 'sec-fetch-site': 'cross-site' }, 403, 'another site'],
+  [
+    { host: 'rebound.example', origin: 'http://rebound.example', 'sec-fetch-site': 'same-origin' },
+    403,
+    'only as localhost',
+  ],
+  [{ origin: 'https://proxy.example', 'sec-fetch-site': 'same-origin' }, 403, 'through a proxy'],
+  [{ 'x-forwarded-for': '192.0.2.1' }, 403, 'through a proxy'],
+  [{ 'content-type': 'text/plain' }, 400, 'application/json'],
+])('every change is refused with %j', async (headers, status, message) => {
+  const { paths } = await ask('openapi.json');
+  const routes = Object.keys(paths).filter((path) => paths[path].post);
+  expect(routes).toHaveLength(5);
+  for (const route of routes)
+    expect(await order(route.split('/').at(-1), HUSH, headers)).toMatchObject({
+      status,
+      message: expect.stringContaining(message),
+    });
+  expect((await statusOf(HOSTILE_NAME)).silences).toEqual([]);
+});
+
+test.each([
+  ['silence', { ...HUSH, reason: ' ' }, 400, 'reason'],
+  ['silence', { ...HUSH, duration_s: 1e9 }, 400, 'duration_s'],
+  ['silence', { ...HUSH, rules: 'r' }, 400, 'rules'],
+  ['silence', { ...HUSH, radar: 'other' }, 404, 'nothing is stored'],
+  ['unsilence', { radar: HOSTILE_NAME }, 404, 'no silence for all rules'],
+  ['restore', { radar: HOSTILE_NAME }, 404, 'neither retired nor deleted'],
+  ['delete', { radar: HOSTILE_NAME, confirm: 'yes' }, 400, 'nothing was deleted'],
+])('%s refuses a bad order with its cause: %#', async (route, body, status, message) => {
+  expect(await order(route, body)).toMatchObject({ status, message: expect.stringContaining(message) });
+});
+
+test('a change needs the password where there is one, and a console or a database may allow none', async () => {
+  const start = async (options, from = database) => {
+    const started = await startConsole(context, from, { ...LOOPBACK, ...options });
+    onTestFinished(started.stop);
+    return started.url;
+  };
+  const readOnly = {
+    transaction: (work) =>
+      database.transaction((session) =>
+        session.script('SET TRANSACTION READ ONLY').then(() => work(session)),
+      ),
+  };
+  expect(await order('silence', HUSH, {}, await start({}, readOnly))).toMatchObject({
+    status: 403,
+    message: expect.stringContaining('may only read'),
+  });
+  expect(await order('silence', HUSH, {}, await start({ consoleReadOnly: true }))).toMatchObject({
+    status: 403,
+  });
+  vi.stubEnv('GORELIK_CONSOLE_PASSWORD', 'secret');
+  const guarded = await start({}).finally(() => vi.unstubAllEnvs());
+  const login = { authorization: `Basic ${btoa('me:secret')}`, origin: 'https://proxy.example' };
+  const answers = [];
+  for (const headers of [{}, login, { ...login, 'sec-fetch-site': 'same-origin' }])
+    answers.push((await order('silence', HUSH, headers, guarded)).status);
+  expect(answers).toEqual([401, 403, 200]);
+});
+
+test('a deletion clears every table that has a radar, spares the others, and lets only newer results in', async () => {
+  const store = new Store(database);
+  const alert = {
+    rule: 'r',
+    state: 'firing',
+    severity: 'info',
+    startedUs: 1e15,
+    timeUs: 1e15,
+    summary: 's',
+    details: {},
+  };
+  for (const radar of ['doomed', 'spared'])
+    for (const at of [0, 10]) await store.profile(recordOf(profiles[0], radar, at, 'rain', 1));
+  await summariseChanges(database);
+  for (const radar of ['doomed', 'spared']) {
+    await store.profile(recordOf(profiles[0], radar, 86_400, 'rain', 1));
+    await store.alert({ ...alert, radar });
+    await order('silence', { ...HUSH, radar });
+    await query("INSERT INTO outdated_days VALUES ('2026-01-15', $1)", radar);
+    await query(
+      'INSERT INTO edge_reports VALUES ($1, now(), $2::text::jsonb)',
+      radar,
+      JSON.stringify(edgeReportOf()),
+    );
+    // More than one batch.
+    await query(
+      'INSERT INTO stale_summaries SELECT $1, to_timestamp(600 * at) FROM generate_series(1, 450) AS at',
+      radar,
+    );
+  }
+  const tables =
+    await query(`SELECT relname FROM pg_class JOIN pg_attribute ON attrelid = oid AND attname = 'radar'
+    WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p') AND NOT relispartition AND relname <> 'radar_lifecycle'`);
+  const countsOf = async (radar) => {
+    const counts = {};
+    for (const { relname } of tables)
+      counts[relname] = (await query(`SELECT 1 FROM ${relname} WHERE radar = $1`, radar)).length;
+    return counts;
+  };
+  const before = await countsOf('doomed');
+  // A new table needs a row here, and a place in delete-radar.ts.
+  expect(Object.keys(before).filter((table) => before[table] === 0)).toEqual([]);
+
+  expect(await order('delete', { radar: 'doomed', confirm: 'doomed' })).toEqual({ status: 200 });
+  expect(await order('restore', { radar: 'doomed' })).toMatchObject({
+    message: expect.stringContaining('still being deleted'),
+  });
+  await Promise.all([purgeRadar(database, 'doomed'), purgeRadar(database, 'doomed')]);
+  await query("UPDATE radar_lifecycle SET deleted_at = deleted_at - interval '1 minute'");
+  const stored = (fromNowS) =>
+    store.profile(
+      recordOf(profiles[0], 'doomed', Math.floor(Date.now() / 1000 - START_US / 1e6) + fromNowS, 'rain', 1),
+    );
+  expect([await stored(-3600), await stored(3600)]).toEqual([false, false]);
+  await store.alert({ ...alert, radar: 'doomed', state: 'resolved' });
+  expect(Object.values(await countsOf('doomed'))).toEqual(tables.map(() => 0));
+  expect(await countsOf('spared')).toEqual(before);
+
+  expect(await stored(0)).toBe(true);
+  await purgeRadar(database, 'doomed');
+  expect(await statusOf('doomed')).toMatchObject({
+    newest_result: expect.any(String),
+    deleted: { is_finished: true },
+  });
+  await order('restore', { radar: 'doomed' });
+  expect(await stored(-3600)).toBe(true);
 });

@@ -8,12 +8,15 @@ import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/runtime/l
 import { secretOf } from '../../shared/runtime/secrets.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import { addApi } from './api.js';
+import { guardChange } from './change-guard.js';
 import { addDownload } from './download/route.js';
+import { addOrdersApi } from './orders-api.js';
 import { renderPage } from './page.js';
 
 export interface ConsoleOptions extends TlsFiles {
   consoleHost: string;
   consolePort: number;
+  consoleReadOnly?: boolean;
 }
 
 const STATUS: Partial<Record<ErrorCode, number>> = {
@@ -23,13 +26,14 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   not_found: 404,
 };
 
-/** The console serves one page and the API behind it. It only reads the database, which it closes when it stops. */
+/** The console serves one page and the API behind it. It needs only the database, where it also leaves the operators' orders. */
 export async function startConsole(
   { logger }: Pick<ServiceContext, 'logger'>,
   database: Database,
   options: ConsoleOptions,
 ): Promise<Service & { url: string }> {
   const password = consolePassword(options);
+  const access = { hasPassword: password !== undefined, isReadOnly: !!options.consoleReadOnly };
   const server = fastify({
     https: tlsOf(options),
     forceCloseConnections: true,
@@ -51,6 +55,7 @@ export async function startConsole(
         'forbidden',
         'without GORELIK_CONSOLE_PASSWORD the console answers only as localhost',
       );
+    if (!['GET', 'HEAD'].includes(request.method) && !request.is404) guardChange(request.headers, access);
     return Promise.resolve();
   });
   server.setNotFoundHandler(() =>
@@ -65,7 +70,7 @@ export async function startConsole(
     logger.error({ service: 'console', cause: error.message }, 'cannot answer a request');
     return reply
       .code(503)
-      .send({ code: 'unavailable', message: "cannot read the database; see the console's log" });
+      .send({ code: 'unavailable', message: "cannot use the database; see the console's log" });
   });
 
   await server.register(swagger, {
@@ -79,6 +84,7 @@ export async function startConsole(
   server.get('/api/v1/openapi.json', { schema: { hide: true } }, () => server.swagger());
   addDownload(server, database, logger);
   addApi(server, database);
+  addOrdersApi(server, database, !access.isReadOnly);
 
   const url = await listen(
     server,

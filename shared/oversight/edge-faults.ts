@@ -1,9 +1,6 @@
 import type { EdgeReport } from '../messaging/messages.generated.js';
 import { formatTime } from '../time.js';
-
-/** What an edge can tell of itself while it runs. */
-export const REPORTED_CAUSES = ['source', 'losing', 'backlog', 'clock'] as const;
-export const FAULT_CAUSES = [...REPORTED_CAUSES, 'stopped', 'unreachable', 'server'] as const;
+import type { FAULT_CAUSES } from './causes.js';
 
 export interface EdgeFault {
   cause: (typeof FAULT_CAUSES)[number];

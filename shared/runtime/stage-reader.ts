@@ -72,6 +72,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
 
   isDue(nowMs: number): boolean {
     if (this.readTo < this.replayTo) return true;
+    if (this.workersWithNews().length > 0) return true;
     return this.outbox.length + this.silentRadars(nowMs).length + this.dueRadars(nowMs).length > 0;
   }
 
@@ -204,9 +205,14 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
       this.enqueue(worker.afterSilence?.(silentMs) ?? []);
   }
 
+  private workersWithNews(): RadarWorker<In, Out>[] {
+    return [...this.radars.values()].flatMap(({ worker }) => (worker.hasNews?.() ? [worker] : []));
+  }
+
   private noteSilences(nowMs: number): void {
+    for (const worker of this.workersWithNews()) this.enqueue(worker.news?.() ?? []);
     for (const { worker, heardMs } of this.dueRadars(nowMs))
-      this.enqueue(worker.afterSilence?.(nowMs - (heardMs ?? nowMs)) ?? []);
+      this.enqueue(worker.afterSilence?.(nowMs - (heardMs ?? nowMs), nowMs) ?? []);
   }
 
   private async collect(results: Observable<Out>): Promise<void> {

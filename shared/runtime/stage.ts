@@ -30,5 +30,9 @@ export interface RadarWorker<In, Out> {
   silenceDueMs?(): number;
   /** How long the radar was silent before this message, by the data's own clock. */
   gapBeforeMs?(message: In): number;
-  afterSilence?(silentMs: number): Out[];
+  /** `atMs` is when the radar had been silent for so long. It is left out for a silence that has ended. */
+  afterSilence?(silentMs: number, atMs?: number): Out[];
+  /** Whether something beside its input has given `news` work to do. */
+  hasNews?(): boolean;
+  news?(): Out[];
 }

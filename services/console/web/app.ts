@@ -2,10 +2,11 @@ import type { ReportRadar } from '../../../shared/console-views/views.js';
 import { alertsView } from './alerts-view.js';
 import { element } from './dom.js';
 import { networkView } from './network-view.js';
+import { ORDER_GIVEN } from './order-dialog.js';
 import { unpack } from './packed.js';
 import { currentPlace, linkTo } from './place.js';
 import { radarView } from './radar-view.js';
-import { liveSource, reportSource, type View } from './source.js';
+import { liveSource, loudAlertsOf, networkOf, reportSource, type View } from './source.js';
 
 // The server is asked again and again, so a broken connection mends by itself.
 const REFRESH_MS = 2000;
@@ -16,7 +17,7 @@ const views = new Map<string | undefined, View>([
   ['radar', radarView(source)],
   ['alerts', alertsView(source)],
 ]);
-const network = networkView(source);
+const firstView = networkView(source);
 const alertsLink = element('a', { href: linkTo({ view: 'alerts' }) }, 'Alerts');
 const simulated = element(
   'p',
@@ -40,21 +41,24 @@ async function refresh(): Promise<void> {
   const turn = ++latest;
   const isCurrent = (): boolean => turn === latest;
   const place = currentPlace();
-  const view = views.get(place.view) ?? network;
+  const view = views.get(place.view) ?? firstView;
   clearTimeout(timer);
   if (main.firstChild !== view.element) main.replaceChildren(view.element);
   document.title = `${(place.view === 'radar' && place.radar) || (place.view === 'alerts' ? 'Alerts' : 'Radars')} – gorelik`;
   try {
-    const radars = await source.radars();
+    const network = await networkOf(source);
+    const radars = network.sites;
     if (!isCurrent()) return;
     if (!source.isLive && !place.view && radars.length === 1)
       location.replace(linkTo({ view: 'radar', radar: radars[0].radar }));
     const open = radars.reduce((total, radar) => total + radar.open_alerts, 0);
-    alertsLink.textContent = open > 0 ? `Alerts (${open} open)` : 'Alerts';
+    const silenced = open - radars.reduce((total, radar) => total + loudAlertsOf(radar), 0);
+    const ofThem = silenced > 0 ? `, ${silenced} silenced` : '';
+    alertsLink.textContent = open > 0 ? `Alerts (${open} open${ofThem})` : 'Alerts';
     simulated.hidden = !radars.some(
       ({ radar }) => radar.startsWith('simulated') && radar === (place.radar ?? radar),
     );
-    await view.refresh(radars, isCurrent);
+    await view.refresh(network, isCurrent);
     trouble.hidden = true;
   } catch (error) {
     const cause =
@@ -67,5 +71,5 @@ async function refresh(): Promise<void> {
   if (source.isLive && isCurrent()) timer = setTimeout(() => void refresh(), REFRESH_MS);
 }
 
-addEventListener('hashchange', () => void refresh());
+for (const event of ['hashchange', ORDER_GIVEN]) addEventListener(event, () => void refresh());
 await refresh();

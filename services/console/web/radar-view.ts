@@ -5,6 +5,7 @@ import { GatePanel } from './gate-panel.js';
 import type { Window } from './period.js';
 import { currentPlace, move } from './place.js';
 import { nearest, type Source, type View } from './source.js';
+import { StatusPanel } from './status-panel.js';
 import { blankKey, TimeHeight } from './time-height.js';
 import { TimeSpeed } from './time-speed.js';
 import { periodFor, WeatherPanel } from './weather-panel.js';
@@ -23,6 +24,7 @@ export function radarView(source: Source): View {
   const spectra = new TimeSpeed();
   const weather = new WeatherPanel();
   const panel = new GatePanel();
+  const status = new StatusPanel();
   let window: Window = { fromMs: 0, toMs: 1, columns: [], chosen: null };
   const drawn = { period: '', point: '' };
 
@@ -74,16 +76,18 @@ export function radarView(source: Source): View {
     ),
     panel.element,
   );
+  const toolbar = element('div', { class: 'controls' }, ...controls);
 
   return {
-    element: element('div', {}, heading, about, element('div', { class: 'controls' }, ...controls), body),
-    async refresh(radars, isCurrent) {
+    element: element('div', {}, heading, about, status.element, toolbar, body),
+    async refresh({ sites, statuses, mayChange }, isCurrent) {
       const place = currentPlace();
-      const radar = radars.find((each) => each.radar === place.radar);
+      const radar = sites.find((each) => each.radar === place.radar);
       heading.textContent = place.radar ?? '';
-      body.hidden = !radar;
+      body.hidden = toolbar.hidden = !radar;
+      status.draw(statuses.get(place.radar ?? ''), radar?.state, mayChange);
       if (!radar) {
-        about.textContent = 'Nothing is stored of this radar.';
+        about.textContent = 'No results of this radar are stored.';
         return;
       }
       const [fromMs, toMs] = periodOf(radar, source.isLive);

@@ -1,9 +1,8 @@
-import type { RadarView } from '../../../shared/console-views/views.js';
 import { type BaseMap, baseMapAround, type LonLat } from './base-map.js';
 import { button, element } from './dom.js';
 import { BLANK, KIND_COLOURS, kindsAmong } from './kinds.js';
 import { INK, swatch } from './plot.js';
-import { nearest } from './source.js';
+import { loudAlertsOf, nearest, type Site } from './source.js';
 import { nameOf } from './words.js';
 
 const COLOURS = {
@@ -13,12 +12,13 @@ const COLOURS = {
   border: '#a79f94',
   grid: '#00000014',
   alert: '#c4001a',
+  silenced: '#6b7686',
 };
 /** The width of the shorter side. */
 const VIEW_KM = { least: 2, first: 250, most: 27_000 };
 const PIXELS = { dot: 6, reach: 24, drag: 5, margin: 36 };
 
-const colourOf = ({ state, precipitation }: RadarView): string =>
+const colourOf = ({ state, precipitation }: Site): string =>
   state === 'silent' || precipitation === null
     ? BLANK['no data']
     : (KIND_COLOURS[precipitation] ?? BLANK['no echo']);
@@ -30,7 +30,7 @@ export class SiteMap {
   readonly element: HTMLElement;
   private base: BaseMap | null = null;
   private placed = '';
-  private sites: { radar: RadarView; km: number[] }[] = [];
+  private sites: { radar: Site; km: number[] }[] = [];
   private chosen: string | undefined;
   /** Null while the view is fitted to the sites. */
   private moved: { centreKm: number[]; pixelsPerKm: number } | null = null;
@@ -60,7 +60,7 @@ export class SiteMap {
     this.listen();
   }
 
-  async draw(radars: RadarView[], chosen: string | undefined): Promise<void> {
+  async draw(radars: Site[], chosen: string | undefined): Promise<void> {
     const located = radars.filter((each) => each.latitude_deg !== null && each.longitude_deg !== null);
     this.element.hidden = located.length === 0;
     if (located.length === 0) return;
@@ -73,7 +73,7 @@ export class SiteMap {
     // Alerts are drawn last, so that nothing covers them.
     this.sites = located
       .map((radar, index) => ({ radar, km: place(places[index]) }))
-      .sort((a, b) => a.radar.open_alerts - b.radar.open_alerts);
+      .sort((a, b) => loudAlertsOf(a.radar) - loudAlertsOf(b.radar));
     this.key.replaceChildren(
       swatch(BLANK['no echo'], 'dry'),
       ...kindsAmong(located.map((each) => each.precipitation)).map((kind) =>
@@ -81,6 +81,9 @@ export class SiteMap {
       ),
       swatch(BLANK['no data'], 'silent or not measured'),
       swatch('none', 'open alert', 'ring'),
+      ...(located.some((each) => each.status?.silenced_alerts)
+        ? [swatch('none', 'silenced alert', 'ring hush')]
+        : []),
       element('span', {}, 'Map: Natural Earth'),
     );
     this.paint();
@@ -194,7 +197,7 @@ export class SiteMap {
 }
 
 interface Mark {
-  radar: RadarView;
+  radar: Site;
   at: number[];
   isChosen: boolean;
 }
@@ -207,7 +210,8 @@ function drawSite(pen: CanvasRenderingContext2D, { radar, at: [x, y], isChosen }
     pen.stroke();
   };
   if (isChosen) ring(PIXELS.dot + 7, INK.text, 2);
-  if (radar.open_alerts > 0) ring(PIXELS.dot + 3, COLOURS.alert, 2.5);
+  if (radar.open_alerts > 0)
+    ring(PIXELS.dot + 3, loudAlertsOf(radar) > 0 ? COLOURS.alert : COLOURS.silenced, 2.5);
   ring(PIXELS.dot, INK.text, 1.5);
   pen.fillStyle = colourOf(radar);
   pen.fill();

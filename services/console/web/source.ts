@@ -4,6 +4,7 @@ import {
   type AmountPeriod,
   amountRows,
 } from '../../../shared/amounts/amounts.js';
+import type { StatusView } from '../../../shared/console-views/status.js';
 import type {
   AlertView,
   ColumnView,
@@ -18,6 +19,7 @@ import type {
 export interface Source {
   isLive: boolean;
   radars(): Promise<RadarView[]>;
+  status(): Promise<{ may_change: boolean; radars: StatusView[] }>;
   recent(): Promise<RecentView[]>;
   alerts(after?: string): Promise<{ alerts: AlertView[]; next: string | null }>;
   columns(radar: string, fromMs: number, toMs: number): Promise<ColumnView[]>;
@@ -27,13 +29,36 @@ export interface Source {
   gate(radar: string, time: string, gate: number): Promise<GateView | null>;
 }
 
+/** A radar that has results. Those of a report have no status. */
+export type Site = RadarView & { status: StatusView | undefined };
+
+/** What every view is drawn from. */
+export interface Network {
+  sites: Site[];
+  /** Also of the radars that have no results. */
+  statuses: Map<string, StatusView>;
+  mayChange: boolean;
+}
+
+/** The open alerts that nobody has silenced. */
+export const loudAlertsOf = ({ open_alerts, status }: Site): number =>
+  Math.max(0, open_alerts - (status?.silenced_alerts ?? 0));
+
+export async function networkOf(source: Source): Promise<Network> {
+  const [radars, status] = await Promise.all([source.radars(), source.status()]);
+  const statuses = new Map(status.radars.map((each) => [each.radar, each]));
+  const sites = radars.map((each) => ({ ...each, status: statuses.get(each.radar) }));
+  return { sites, statuses, mayChange: status.may_change };
+}
+
 export interface View {
   element: HTMLElement;
   /** `isCurrent` turns false once a later refresh has begun. */
-  refresh(radars: RadarView[], isCurrent: () => boolean): Promise<void>;
+  refresh(network: Network, isCurrent: () => boolean): Promise<void>;
 }
 
 const TIMEOUT_MS = 20_000;
+const NO_STATUS = { may_change: false, radars: [] };
 
 async function ask<Answer>(route: string, query: Record<string, string>): Promise<Answer | null> {
   const address = new URL(
@@ -62,6 +87,7 @@ export const liveSource: Source = {
     }
     return all;
   },
+  status: async () => (await ask('status', {})) ?? NO_STATUS,
   recent: async () => (await ask<{ recent: RecentView[] }>('recent', {}))?.recent ?? [],
   alerts: async (after = '0') => (await ask('alerts', { after })) ?? { alerts: [], next: null },
   columns: async (...during) =>
@@ -91,6 +117,7 @@ export function reportSource(parts: ReportRadar[]): Source {
   return {
     isLive: false,
     radars: () => Promise.resolve(parts.map(({ radar }) => radar)),
+    status: () => Promise.resolve(NO_STATUS),
     recent: () => Promise.resolve([]),
     alerts: () => Promise.resolve({ alerts: [], next: null }),
     columns: (radar, fromMs, toMs) =>

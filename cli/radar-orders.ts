@@ -1,0 +1,138 @@
+import { once } from 'node:events';
+import { createInterface } from 'node:readline/promises';
+import type { z } from 'zod';
+import type { StatusView } from '../shared/console-views/status.js';
+import type { Database } from '../shared/database/database.js';
+import { purgeRadar } from '../shared/database/delete-radar.js';
+import { reachDatabase } from '../shared/database/open.js';
+import * as orders from '../shared/database/orders.js';
+import { readStatus } from '../shared/database/read-status.js';
+import { GorelikError, messageOf } from '../shared/errors.js';
+import { parseOrExplain } from '../shared/messaging/settings.js';
+import { type DatabaseFlags, databaseOf } from './connections.js';
+import { warn } from './options.js';
+
+// The work of `gorelik radar`.
+
+const { ORDER_SCHEMAS } = orders;
+const FLAGS: Partial<Record<string, string>> = { radar: 'the radar', duration_s: '--for' };
+
+const checked = <Order>(schema: z.ZodType<Order>, order: object): Order =>
+  parseOrExplain(schema, order, 'bad_argument', (key) => FLAGS[key] ?? `--${key}`);
+const toSeconds = (time: string): string => `${time.slice(0, 19)}Z`;
+const scopeOf = (rule: string | null): string => (rule === null ? 'all rules' : `the rule ${rule}`);
+
+async function using<Result>(
+  flags: DatabaseFlags,
+  work: (database: Database) => Promise<Result>,
+): Promise<Result> {
+  const database = await reachDatabase(databaseOf(flags));
+  try {
+    return await work(database);
+  } catch (cause) {
+    if (cause instanceof GorelikError) throw cause;
+    throw new GorelikError('unavailable', `the database failed: ${messageOf(cause)}`, { cause });
+  } finally {
+    await database.close();
+  }
+}
+
+export async function list(flags: DatabaseFlags & { json?: true }): Promise<void> {
+  const radars = await using(flags, readStatus);
+  if (radars.length === 0 && !flags.json) console.log('No radar has sent anything yet.');
+  for (const status of radars)
+    console.log(flags.json ? JSON.stringify(status) : linesOf(status).join('\n  '));
+}
+
+function linesOf({ radar, newest_result, faults, silences, retired, deleted }: StatusView): string[] {
+  const because = (reason: string | null): string => (reason === null ? '' : ` (${reason})`);
+  const purge = deleted?.is_finished ? '' : ', and its data are still being removed';
+  return [
+    `${radar}: ${newest_result ? `newest result ${toSeconds(newest_result)}` : 'no results'}`,
+    ...(deleted ? [`Deleted at ${toSeconds(deleted.time)}${purge}.`] : []),
+    ...(retired
+      ? [`Retired at ${toSeconds(retired.time)}${because(retired.reason)}.`]
+      : faults.map(({ text }) => text)),
+    ...silences.map(
+      ({ rule, until, reason }) => `Silenced for ${scopeOf(rule)} until ${until}${because(reason)}.`,
+    ),
+  ];
+}
+
+export async function silence(
+  radar: string,
+  flags: DatabaseFlags & { for: number; reason: string; rule?: string },
+): Promise<void> {
+  const order = checked(ORDER_SCHEMAS.silence, {
+    radar,
+    rule: flags.rule,
+    duration_s: flags.for,
+    reason: flags.reason,
+  });
+  await using(flags, async (database) => {
+    const until = await orders.silence(database, order);
+    console.log(`${radar} is silenced for ${scopeOf(order.rule)} until ${toSeconds(until.toISOString())}.`);
+    if (order.rule === null) return;
+    // Only alerting knows the rules.
+    const raised = await database.transaction((session) =>
+      session.query('SELECT 1 FROM alerts WHERE rule = $1 LIMIT 1', [order.rule]),
+    );
+    if (raised.length === 0)
+      warn(`no rule named ${JSON.stringify(order.rule)} has ever fired; check its name`);
+  });
+}
+
+export async function unsilence(radar: string, flags: DatabaseFlags & { rule?: string }): Promise<void> {
+  const order = checked(ORDER_SCHEMAS.unsilence, { radar, rule: flags.rule });
+  await using(flags, (database) => orders.unsilence(database, order));
+  console.log(`The silence of ${radar} for ${scopeOf(order.rule)} has ended.`);
+}
+
+export async function retire(radar: string, flags: DatabaseFlags & { reason?: string }): Promise<void> {
+  const order = checked(ORDER_SCHEMAS.retire, { radar, reason: flags.reason });
+  await using(flags, (database) => orders.retire(database, order));
+  console.log(`${radar} is retired. Its data are kept, and gorelik radar restore brings it back.`);
+}
+
+export async function restore(radar: string, flags: DatabaseFlags): Promise<void> {
+  const order = checked(ORDER_SCHEMAS.restore, { radar });
+  await using(flags, (database) => orders.restore(database, order));
+  console.log(`${radar} is in service, and its results of any time are stored.`);
+}
+
+export async function remove(radar: string, flags: DatabaseFlags & { confirm?: string }): Promise<void> {
+  const order = checked(ORDER_SCHEMAS.delete, { radar, confirm: flags.confirm ?? '' });
+  if (flags.confirm === undefined) {
+    if (!process.stdin.isTTY)
+      throw new GorelikError(
+        'bad_argument',
+        "a deletion cannot be undone, so give the radar's id again with --confirm",
+      );
+    // The database is let go meanwhile, since a server cannot start on a folder that is held.
+    await using(flags, (database) => database.transaction((session) => orders.mustBeKnown(session, radar)));
+    order.confirm = await ask(
+      `This deletes ${radar} with all its results, amounts and alerts, for good.\nType its id to go on: `,
+    );
+  }
+  await using(flags, async (database) => {
+    await orders.deleteRadar(database, order);
+    console.error('Removing its data. If this is interrupted, storage finishes it.');
+    await purgeRadar(database, radar);
+  });
+  console.log(
+    `${radar} is deleted. Results from before now are not stored again, until gorelik radar restore.`,
+  );
+}
+
+/** Ctrl-C and Ctrl-D are no answer. */
+async function ask(question: string): Promise<string> {
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  try {
+    return await Promise.race([
+      terminal.question(question).catch(() => ''),
+      once(terminal, 'close').then(() => ''),
+    ]);
+  } finally {
+    terminal.close();
+  }
+}

@@ -1,0 +1,69 @@
+import type { FastifyInstance } from 'fastify';
+import type { ZodTypeProvider } from 'fastify-type-provider-zod';
+import { z } from 'zod';
+import { statusSchema } from '../../shared/console-views/status.js';
+import type { Database } from '../../shared/database/database.js';
+import {
+  deleteRadar,
+  ORDER_SCHEMAS,
+  restore,
+  retire,
+  silence,
+  unsilence,
+} from '../../shared/database/orders.js';
+import { readStatus } from '../../shared/database/read-status.js';
+import { formatTime } from '../../shared/time.js';
+import { errors } from './api.js';
+
+const BODY_BYTES = 4096;
+
+/** Each radar's status, and the routes by which an operator changes it. */
+export function addOrdersApi(root: FastifyInstance, database: Database, mayChange: boolean): void {
+  const server = root.withTypeProvider<ZodTypeProvider>();
+  server.get(
+    '/api/v1/status',
+    {
+      schema: {
+        summary: "Each radar's edge, faults, silences and retirement, in order of id",
+        response: { 200: z.object({ may_change: z.boolean(), radars: z.array(statusSchema) }), ...errors },
+      },
+    },
+    async () => ({ may_change: mayChange, radars: await readStatus(database) }),
+  );
+
+  const order = <Body extends z.ZodType>(summary: string, body: Body) => ({
+    bodyLimit: BODY_BYTES,
+    schema: { summary, body, response: { 200: z.object({}), ...errors } },
+  });
+  const done = () => ({});
+  server.post(
+    '/api/v1/silence',
+    {
+      bodyLimit: BODY_BYTES,
+      schema: {
+        summary: "Keep one rule's alerts of a radar, or all of them, from the receivers for a time",
+        body: ORDER_SCHEMAS.silence,
+        response: { 200: z.object({ until: z.string() }), ...errors },
+      },
+    },
+    async ({ body }) => ({ until: formatTime(1000 * (await silence(database, body)).getTime()) }),
+  );
+  server.post('/api/v1/unsilence', order('End a silence', ORDER_SCHEMAS.unsilence), ({ body }) =>
+    unsilence(database, body).then(done),
+  );
+  server.post(
+    '/api/v1/retire',
+    order("End a radar's alerts for good, and keep its data", ORDER_SCHEMAS.retire),
+    ({ body }) => retire(database, body).then(done),
+  );
+  server.post(
+    '/api/v1/restore',
+    order('Bring back a retired radar, or the name of a deleted one', ORDER_SCHEMAS.restore),
+    ({ body }) => restore(database, body).then(done),
+  );
+  server.post(
+    '/api/v1/delete',
+    order('Delete a radar and all of its data', ORDER_SCHEMAS.delete),
+    ({ body }) => deleteRadar(database, body).then(done),
+  );
+}
