@@ -9,6 +9,8 @@ rules:
   - { name: reference-lost, when: reference_lost }
   - { name: bad-quality, when: bad_quality, above: 0.5 }
   - { name: receiver-drift, when: receiver_drift }
+  - { name: backlog, when: edge_fault, causes: [backlog] }
+  - { name: wrong-clock, when: edge_fault, causes: [clock] }
   - { name: silent, when: silent, severity: critical }
 
 receivers:

@@ -72,7 +72,8 @@ export const DASHBOARDS = {
        surface_kind(surface_precipitation, ground_phase, ground_rain_rate_mmh) AS weather,
        surface_rate(surface_precipitation, surface_rate_mmh, ground_phase, ground_rain_rate_mmh) AS "rate, mm/h",
        weather_code AS "WMO code", temperature_c AS "air, °C", round(melting_layer_m) AS "melting layer, m",
-       (SELECT count(*) FROM alerts a WHERE a.radar = r.radar AND resolved_at IS NULL) AS "open alerts" FROM radars r ORDER BY radar`,
+       (SELECT count(*) FROM alerts a WHERE a.radar = r.radar AND resolved_at IS NULL) AS "open alerts" FROM radars r
+       WHERE radar NOT IN (SELECT radar FROM radar_lifecycle WHERE retired_at IS NOT NULL) ORDER BY radar`,
     ),
     table(
       'Alerts',

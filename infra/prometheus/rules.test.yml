@@ -48,6 +48,27 @@ tests:
             exp_annotations: { summary: 'edge has 1 fewer running than in the last six hours.' }
           - exp_labels: { role: 'storage', severity: 'warning' }
             exp_annotations: { summary: 'storage has 1 fewer running than in the last six hours.' }
+  # Three radars fall silent. One is retired after 20 minutes, and one is silenced until 25.
+  - interval: 1m
+    input_series:
+      - { series: 'gorelik_radars{state="in_service"}', values: 3x20 2x15 }
+      - { series: 'gorelik_newest_dwell_timestamp_seconds{radar="a"}', values: 0x35 }
+      - { series: 'gorelik_newest_dwell_timestamp_seconds{radar="retired"}', values: 0x20 stale }
+      - { series: 'gorelik_newest_dwell_timestamp_seconds{radar="silenced"}', values: 0x35 }
+      - { series: 'gorelik_silenced_until_timestamp_seconds{radar="silenced"}', values: 1500x35 }
+    alert_rule_test:
+      - eval_time: 22m
+        alertname: GorelikStaleData
+        exp_alerts:
+          - exp_labels: { radar: 'a', severity: 'warning' }
+            exp_annotations: { summary: 'The newest result of a is over ten minutes old.' }
+      - eval_time: 32m
+        alertname: GorelikStaleData
+        exp_alerts:
+          - exp_labels: { radar: 'a', severity: 'warning' }
+            exp_annotations: { summary: 'The newest result of a is over ten minutes old.' }
+          - exp_labels: { radar: 'silenced', severity: 'warning' }
+            exp_annotations: { summary: 'The newest result of silenced is over ten minutes old.' }
   # Storage restarts while a radar is silent, and recalls it from the database.
   - interval: 1m
     input_series:

@@ -39,9 +39,14 @@ groups:
         for: 10m
         labels: { severity: warning }
         annotations: { summary: '{{ $labels.service }} is behind and not catching up.' }
-      # It looks back, so that a restart of storage does not end the alert.
+      # It looks back while no storage has read its radars, so that a restart does not end the alert. A retirement does.
       - alert: GorelikStaleData
-        expr: time() - max by (radar) (last_over_time(gorelik_newest_dwell_timestamp_seconds[15m])) > 600
+        expr: >-
+          time() - max by (radar) (
+            gorelik_newest_dwell_timestamp_seconds
+            or (last_over_time(gorelik_newest_dwell_timestamp_seconds[15m]) unless on () gorelik_radars)
+          ) > 600
+          unless on (radar) gorelik_silenced_until_timestamp_seconds > time()
         for: 5m
         labels: { severity: warning }
         annotations: { summary: 'The newest result of {{ $labels.radar }} is over ten minutes old.' }

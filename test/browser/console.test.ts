@@ -7,7 +7,9 @@ import { freePorts } from '../../infra/free-ports.js';
 import { writeSigmf } from '../../shared/file-writers/sigmf.js';
 import { toParcel } from '../../shared/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
+import { edgeReportOf } from '../support/edge-report.js';
 import { eventually, gorelik, launch, scratchFolder } from '../support/processes.js';
+import { startReceiver } from '../support/receiver.js';
 import { HOSTILE_NAME, turningToSnow } from '../support/weather.js';
 
 const SUMMARY = '<b onmouseover="alert(1)">snow</b> & "ice"';
@@ -16,7 +18,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
   const folder = scratchFolder(afterAll);
   const blocks = turningToSnow(12, Date.now() * 1000 - 50e6);
   const errors = [];
-  let browser, page, server, port;
+  let browser, page, server, port, hook;
 
   const serve = () =>
     (server = launch(
@@ -48,9 +50,13 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
 
   beforeAll(async () => {
     [port] = await freePorts(1);
+    hook = await startReceiver();
     writeFileSync(
       join(folder, 'alerts.yaml'),
-      JSON.stringify({ rules: [{ name: '<i>rule', when: 'phase_change', hold_s: 8, summary: SUMMARY }] }),
+      JSON.stringify({
+        rules: [{ name: '<i>rule', when: 'phase_change', hold_s: 8, summary: SUMMARY }],
+        receivers: [{ name: 'hook', type: 'webhook', url: hook.url }],
+      }),
     );
     [browser] = await Promise.all([chromium.launch({ executablePath: inject('chromium') }), serve()]);
     page = await browser.newPage({ viewport: { width: 1300, height: 1200 } });
@@ -65,7 +71,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     );
   });
   afterEach(() => expect(errors.splice(0)).toEqual([]));
-  afterAll(() => Promise.all([browser?.close(), server?.stop()]));
+  afterAll(() => Promise.all([browser?.close(), server?.stop(), hook?.close()]));
 
   test("an empty network says so, then leads to a gate's spectrum", async () => {
     await page.goto(`http://127.0.0.1:${port}/`);
@@ -86,9 +92,16 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
   });
 
   test('new dwells and an alert arrive by themselves, and the alert links to its moment', async () => {
+    // The command finds the server by its folder.
+    const silence = ['silence', HOSTILE_NAME, '--for', '1h', '--reason', SUMMARY, '--data-dir', folder];
+    expect(await gorelik('radar', ...silence)).toMatchObject({ code: 0 });
+    await see('Silenced: all alerts');
+    await eventually(async () =>
+      expect(await server.metric('gorelik_messages_produced_total{service="storage"')).toBe(1),
+    );
     await send(4, 12);
     await see(/snow is .* likely/);
-    await page.getByRole('link', { name: 'Alerts (1 open)' }).click();
+    await page.getByRole('link', { name: 'Alerts (1 open, 1 silenced)' }).click();
     await see(SUMMARY);
     expect(await page.locator('main b, main i, main img').count()).toBe(0);
     await page.getByRole('link', { name: /UTC/ }).click();
@@ -169,6 +182,39 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     await serve();
     await page.getByRole('alert').waitFor({ state: 'hidden' });
     expect(errors.splice(0).filter((text) => !text.includes('Failed to load resource'))).toEqual([]);
+  });
+
+  test('the end of a silence sends the alert, and a radar tells its fault, is retired, and is deleted', async () => {
+    const press = (name, within = page) => within.getByRole('button', { name, exact: true }).click();
+    const dialog = page.getByRole('dialog');
+    const told = () => hook.posts.map(({ body }) => body.state);
+    expect(told()).toEqual([]);
+    await press('End the silence…');
+    await press('End the silence', dialog);
+    await eventually(() => expect(told()).toEqual(['firing']));
+
+    await fetch(`${await server.ingestUrl()}/v1/status`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(edgeReportOf({ radar: HOSTILE_NAME, sourceIdleS: 45, sourceFault: SUMMARY })),
+    });
+    await page.getByRole('link', { name: /UTC/ }).click();
+    await see(`has given nothing for 45 s (${SUMMARY})`);
+    await press('Retire…');
+    await press('Retire', dialog);
+    await see(/^Retired 20/);
+    await eventually(() => expect(told()).toEqual(['firing', 'resolved']));
+
+    await press('Delete…');
+    await dialog.getByLabel("Type the radar's name").fill('another');
+    await press('Delete for good', dialog);
+    expect(await dialog.locator('input:invalid').count()).toBe(1);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
+    await dialog.getByLabel("Type the radar's name").fill(HOSTILE_NAME);
+    await page.keyboard.press('Enter');
+    await see('Results from before then are not stored');
+    await page.getByRole('navigation').getByRole('link', { name: 'Radars' }).click();
+    await see('No radar has sent anything yet');
   });
 
   test('a report shows the same from one file', async () => {

@@ -13,6 +13,7 @@ import { SERVICE_NAMES } from '../../shared/pipeline.js';
 import { simulate } from '../../shared/simulation/simulate.js';
 import { createDatabase } from '../support/database.js';
 import { examplesIn, page } from '../support/docs.js';
+import { edgeReportOf } from '../support/edge-report.js';
 import { eventually, gorelik, launch, parseLines, scratchFolder, uniqueName } from '../support/processes.js';
 import { profilesOf, rain, settingsOf, snow } from '../support/radar.js';
 
@@ -214,6 +215,39 @@ describe.runIf(inject('kafka') && inject('postgres'))('seven processes on Kafka 
   test("a silent radar's open dwell is closed", async () => {
     await post(pulsesOf('silent', 'square', () => rain(), 1).slice(0, -1));
     expect((await storedRows('silent', 1))[0]).toMatchObject({ signal: 'mixed', phase: 'rain' });
+  });
+
+  test("an edge's report reaches the console, and an order reaches alerting and storage", async () => {
+    const toDatabase = ['--database-url', database.url];
+    services.console = launch('service', 'console', ...toDatabase);
+    const api = `${(await services.console.logged('the console is listening')).url}/api/v1`;
+    const postJson = (url, body) =>
+      fetch(url, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify(body),
+      });
+    await postJson(
+      `${await services.ingest.ingestUrl()}/v1/status`,
+      edgeReportOf({ radar: 'steady', sourceIdleS: 60 }),
+    );
+    await eventually(async () =>
+      expect((await (await fetch(`${api}/status`)).json()).radars).toContainEqual(
+        expect.objectContaining({ radar: 'steady', faults: [expect.objectContaining({ cause: 'source' })] }),
+      ),
+    );
+
+    const alertsMade = () =>
+      services.alerting.metric('gorelik_messages_produced_total{service="alerting",topic="alerts"}');
+    const before = await alertsMade();
+    expect(await gorelik('radar', 'retire', HOSTILE_NAME, ...toDatabase)).toMatchObject({ code: 0 });
+    expect((await postJson(`${api}/delete`, { radar: 'steady', confirm: 'steady' })).status).toBe(200);
+    await eventually(async () => {
+      expect(await alertsMade()).toBeGreaterThan(before);
+      expect(await metricsOf('storage')).not.toMatch(/radar="(steady|Côte)/);
+      expect(await database.query("SELECT 1 FROM dwells WHERE radar = 'steady'")).toEqual([]);
+    });
+    await storedRows(HOSTILE_NAME, DWELLS);
   });
 
   test('every service is live, and drains on SIGTERM', async () => {
