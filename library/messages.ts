@@ -7,6 +7,7 @@ import {
   splitConfluent,
 } from '../shared/messaging/framing.js';
 import type { Messages } from '../shared/messaging/messages.generated.js';
+import { isPacked, unpack } from '../shared/messaging/packing/index.js';
 import { type Topic, TOPICS } from '../shared/messaging/topics.js';
 
 /** The bytes of a message as its topic holds them: an Avro single object. */
@@ -26,7 +27,7 @@ export interface DecodeOptions {
   writerSchema?: string | undefined;
 }
 
-/** Reads a message that this release or an earlier one wrote, in either framing. */
+/** Reads a message that this release or an earlier one wrote, in either framing or as the database keeps it. */
 export function decodeMessage<Name extends keyof Messages>(
   schema: Name,
   bytes: Uint8Array,
@@ -36,6 +37,7 @@ export function decodeMessage<Name extends keyof Messages>(
     throw new GorelikError('bad_argument', 'the bytes must be a Buffer or a Uint8Array');
   const topic = topicOf(schema);
   const value = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (isPacked(value)) return topic.decode(unpack(schema, value));
   const framed = splitConfluent(value);
   const fingerprint =
     framed &&

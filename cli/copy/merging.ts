@@ -17,10 +17,10 @@ const NEWER_BY: Partial<Record<string, string>> = {
 /** Storage may be running on the target, and must not take up this work before its dwells are there. */
 const TASK_LISTS = ['stale_summaries', 'outdated_days'];
 
-/** `days` says which partitions to keep, and summaries follow the dwells that they sum. */
+/** `days` says which partitions to keep, dwells need their layouts, and summaries follow the dwells that they sum. */
 export function rankOf({ parent, bounds }: Table): number {
   if (TASK_LISTS.includes(parent)) return 3;
-  if (parent === 'days') return 0;
+  if (parent === 'days' || parent === 'gate_layouts') return 0;
   return bounds === null ? 2 : 1;
 }
 

@@ -80,7 +80,8 @@ test('rows of the first release get their amounts and their heights, if their dw
   await summariseChanges(database);
   await database.transaction((session) =>
     session.script(`
-      UPDATE dwells SET surface_precipitation = NULL, surface_rate_mmh = NULL, weather_code = NULL, precipitation = NULL,
+      UPDATE dwell_rows SET surface_precipitation = NULL, surface_rate_mmh = NULL, weather_code = NULL,
+        phase = from_classes(classes, 2, classes_by_gate), classes = NULL,
         ground_phase = 'rain', ground_rain_rate_mmh = 12 WHERE radar = 'released';
       DELETE FROM dwells WHERE radar = 'released' AND time > '2026-01-15 12:30Z';
       DELETE FROM amounts_by_kind WHERE radar = 'released';

@@ -11,12 +11,15 @@ export interface Retention {
 
 /** Held by whoever makes or drops a partition. */
 export const DAYS_LOCK = 1962;
-const TABLES = ['dwells', 'dwell_messages'] as const;
+export const DAY_TABLES = ['dwell_rows', 'dwell_messages'] as const;
+/** What the names of each table's partitions begin with. */
+const PREFIXES = { dwell_rows: 'dwells', dwell_messages: 'dwell_messages' };
 
 export const dayOf = (timeUs: number): string => formatTime(timeUs).slice(0, 10);
 
 /** Only digits of the day enter the SQL. */
-const partitionOf = (table: string, day: string): string => `${table}_${day.replace(/\D/g, '')}`;
+const partitionOf = (table: keyof typeof PREFIXES, day: string): string =>
+  `${PREFIXES[table]}_${day.replace(/\D/g, '')}`;
 
 /** Makes a day's partitions if they are missing, and notes that it is being written to. */
 export async function openDay(database: Database, timeUs: number): Promise<void> {
@@ -27,7 +30,7 @@ export async function openDay(database: Database, timeUs: number): Promise<void>
       'INSERT INTO days VALUES ($1, now()) ON CONFLICT (day) DO UPDATE SET written_at = now()',
       [day],
     );
-    for (const table of TABLES) {
+    for (const table of DAY_TABLES) {
       const partition = partitionOf(table, day);
       const [{ exists }] = await session.query<{ exists: boolean }>(
         'SELECT to_regclass($1) IS NOT NULL AS exists',
@@ -47,20 +50,21 @@ export async function dropExpired(database: Database, retention: Retention): Pro
   const expired = `FROM days WHERE greatest((day + 1)::timestamp AT TIME ZONE 'UTC', written_at) < now() - $1 * interval '1 day'`;
   const { keepProductsDays, keepSummariesDays } = retention;
   const keepDays = {
-    dwells: keepProductsDays,
+    dwell_rows: keepProductsDays,
     dwell_messages: Math.min(retention.keepSpectraDays, keepProductsDays),
   };
   await database.transaction(async (session) => {
     await session.query('SELECT pg_advisory_xact_lock($1)', [DAYS_LOCK]);
     // A drop that waits behind a long query would hold up every write behind itself.
     await session.script(`SET LOCAL lock_timeout = '2s'`);
-    for (const table of TABLES) {
+    for (const table of DAY_TABLES) {
       for (const { day } of await session.query<{ day: string }>(
         `SELECT to_char(day, 'YYYYMMDD') AS day ${expired}`,
         [keepDays[table]],
       ))
         await session.script(`DROP TABLE IF EXISTS ${partitionOf(table, day)}`);
     }
+    await session.query(`DELETE FROM gate_layouts WHERE day IN (SELECT day ${expired})`, [keepProductsDays]);
     // Without its dwells, a summary that is behind would be worked out as nothing.
     await session.query(
       `DELETE FROM stale_summaries WHERE (time AT TIME ZONE 'UTC')::date IN (SELECT day ${expired})`,

@@ -25,19 +25,9 @@ const COLUMNS = `stream, first_pulse::text, ${microsecondsOf('time')} AS time_us
  * even if its clock was set back.
  */
 export async function findOverlapped(session: Session, dwell: Dwell): Promise<StoredDwell[]> {
-  const { radar, stream, firstPulse, pulseSpan, timeUs, settings } = dwell;
-  const lengthUs = (1e6 * pulseSpan) / settings.prfHz;
-  const times = [-OVERLAP_US, OVERLAP_US, 0, Math.ceil(lengthUs)].map((us) => formatTime(timeUs + us));
-  const near = await session.query<StoredDwell>(
-    `SELECT ${COLUMNS} FROM dwells
-     WHERE radar = $1 AND stream = $2 AND time BETWEEN $6 AND $7 AND first_pulse > $3::bigint - $5::integer
-       AND first_pulse < $3::bigint + $4::integer AND first_pulse + pulse_span > $3::bigint
-     UNION ALL
-     SELECT ${COLUMNS} FROM dwells
-     WHERE radar = $1 AND stream <> $2 AND time >= $6 AND time < $9 AND time >= coalesce(
-       (SELECT time FROM dwells WHERE radar = $1 AND time >= $6 AND time < $8 ORDER BY time DESC LIMIT 1), $8)`,
-    [radar, stream, firstPulse, pulseSpan, settings.dwellPulses, ...times],
-  );
+  const { stream, timeUs } = dwell;
+  const lengthUs = lengthUsOf(dwell);
+  const near = await findNear(session, dwell, dwell);
   return near.filter((old) => {
     if (old.stream !== stream && stream.startsWith(LIVE_STREAM_PREFIX)) return false;
     const startUs = old.time_us - timeUs;
@@ -45,4 +35,43 @@ export async function findOverlapped(session: Session, dwell: Dwell): Promise<St
     // Times are rounded to the microsecond.
     return old.stream === stream || sharedUs + 1 >= Math.min(lengthUs, old.length_us) / 2;
   });
+}
+
+/** Whether these are one stream's dwells in order, and overlap neither each other nor, even slightly, a stored one. */
+export async function areAllNew(session: Session, dwells: Dwell[]): Promise<boolean> {
+  const [first] = dwells;
+  const isRun = dwells.slice(1).every((dwell, index) => {
+    const before = dwells[index];
+    return (
+      dwell.stream === first.stream &&
+      dwell.settings.dwellPulses === first.settings.dwellPulses &&
+      dwell.firstPulse >= before.firstPulse + before.pulseSpan &&
+      dwell.timeUs > before.timeUs &&
+      endUsOf(dwell) >= endUsOf(before)
+    );
+  });
+  if (!isRun) return false;
+  const near = await findNear(session, first, dwells[dwells.length - 1]);
+  return near.every((old) => old.stream !== first.stream && old.time_us + old.length_us <= first.timeUs);
+}
+
+const lengthUsOf = ({ pulseSpan, settings }: Dwell): number => (1e6 * pulseSpan) / settings.prfHz;
+const endUsOf = (dwell: Dwell): number => dwell.timeUs + Math.ceil(lengthUsOf(dwell));
+
+/** Of their own stream, those that share pulses with the stretch. Of others, those in it and the one before. */
+function findNear(session: Session, first: Dwell, last: Dwell): Promise<StoredDwell[]> {
+  const { radar, stream, firstPulse, timeUs, settings } = first;
+  const times = [timeUs - OVERLAP_US, last.timeUs + OVERLAP_US, timeUs, endUsOf(last)].map((us) =>
+    formatTime(us),
+  );
+  return session.query<StoredDwell>(
+    `SELECT ${COLUMNS} FROM dwell_rows
+     WHERE radar = $1 AND stream = $2 AND time BETWEEN $6 AND $7 AND first_pulse > $3::bigint - $5::integer
+       AND first_pulse < $4::bigint AND first_pulse + pulse_span > $3::bigint
+     UNION ALL
+     SELECT ${COLUMNS} FROM dwell_rows
+     WHERE radar = $1 AND stream <> $2 AND time >= $6 AND time < $9 AND time >= coalesce(
+       (SELECT time FROM dwell_rows WHERE radar = $1 AND time >= $6 AND time < $8 ORDER BY time DESC LIMIT 1), $8)`,
+    [radar, stream, firstPulse, last.firstPulse + last.pulseSpan, settings.dwellPulses, ...times],
+  );
 }

@@ -1,12 +1,14 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { decodeMessage } from '../../library/messages.js';
 import { openDatabase } from '../../shared/database/open.js';
+import { readDwells } from '../../shared/database/read-dwells.js';
+import { STEPS_PER_UNIT } from '../../shared/gate-values/gate-fields.js';
 import { SCALAR_COLUMNS, scalarRow } from '../../shared/gate-values/gate-rows.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
 import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
 import { recordingContext } from '../../test/support/context.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { blockOf, cut, fieldOf, profilesOf, rain, settingsOf, START_US } from '../../test/support/radar.js';
-import { every } from '../../test/support/weather.js';
+import { every, recordOf } from '../../test/support/weather.js';
 import { dropExpired } from './days.js';
 import { startStorage } from './index.js';
 import { Store } from './store.js';
@@ -35,7 +37,76 @@ test('a dwell stored twice is one row, with its published numbers and its whole 
     [0, 1].map((gate) => ({ ...scalarRow(profile, gate), time: new Date(profile.dwell.timeUs / 1000) })),
   );
   const [{ message }] = await query('SELECT message FROM dwell_messages WHERE radar = $1', radar);
-  expect(TOPICS.profiles.decode(Buffer.from(message))).toMatchObject(profile);
+  expect(decodeMessage('DwellProfile', message)).toMatchObject(profile);
+});
+
+test.each([
+  ['every field in steps', 1.2345678, true, Object.keys(STEPS_PER_UNIT)],
+  ['numbers too large for steps', 400.12345, true, ['snr_db', 'reference_fraction']],
+  ['a profile that was not rounded', 1.2345678, false, []],
+])('both views give the published numbers of %s', async (radar, value, isRounded, inSteps) => {
+  const [model] = await profilesOf([blockOf(samples, settings, { radar })]);
+  const filled = (section) =>
+    Object.fromEntries(
+      Object.entries(section).map(([name, column]) => [
+        name,
+        column instanceof Float32Array && !/Share|Power/.test(name) ? Float32Array.of(-value, NaN) : column,
+      ]),
+    );
+  const signals = { ...filled(model.signals), signal: ['mixed', 'undetermined'] };
+  const weather = { ...filled(model.weather), flags: [['low_snr', 'spur'], []], isRounded };
+  const profile = { ...model, signals, velocities: filled(model.velocities), weather };
+  await store([profile]);
+
+  const expected = [0, 1].map((gate) => scalarRow(profile, gate));
+  const page = { radar, after: [0, ''], toUs: 2 * START_US, limit: 1, withProfiles: false };
+  expect([0, 1].map((await readDwells(database, page)).tables[0].rowOf)).toEqual(expected);
+  expect(await query(`SELECT ${SCALAR_COLUMNS} FROM gates WHERE radar = $1 ORDER BY gate`, radar)).toEqual(
+    expected.map((row) => ({ ...row, time: new Date(row.time) })),
+  );
+  expect(await query('SELECT speed_mps FROM dwells WHERE radar = $1', radar)).toEqual([
+    { speed_mps: [expected[0].speed_mps, null] },
+  ]);
+  const [row] = await query('SELECT * FROM dwell_rows WHERE radar = $1', radar);
+  expect(
+    Object.keys(STEPS_PER_UNIT)
+      .filter((name) => row[`${name}_steps`])
+      .sort(),
+  ).toEqual(inSteps.toSorted());
+});
+
+test('new dwells written at one stroke leave the rows that they would one by one', async () => {
+  const [model] = await profilesOf([blockOf(samples, settings)]);
+  const records = (radar, seconds) => seconds.map((at) => recordOf(model, radar, at, 'rain', at / 1000));
+  const rowsOf = (radar) =>
+    Promise.all(
+      ['dwells', 'dwell_messages', 'radars', 'stale_summaries'].map((table) =>
+        query(
+          `SELECT to_jsonb(t) - '{radar,message}'::text[] AS row FROM ${table} t WHERE radar = $1 ORDER BY time`,
+          radar,
+        ),
+      ),
+    );
+  const overMidnight = every(400, 42_000, 44_000);
+  const writer = new Store(database);
+  await store(records('singly', overMidnight));
+  expect(await writer.newProfiles(records('together', overMidnight))).toBe(true);
+
+  const [ofAnotherStream] = records('together', [40_000]);
+  ofAnotherStream.dwell = { ...ofAnotherStream.dwell, stream: 'other', pulseSpan: 4096 };
+  await store([
+    ofAnotherStream,
+    { ...ofAnotherStream, dwell: { ...ofAnotherStream.dwell, radar: 'singly' } },
+  ]);
+  for (const seconds of [
+    [43_600, 50_000],
+    [50_000, 50_000],
+    [50_010, 50_000],
+    [39_000, 41_000],
+    [40_001, 41_000],
+  ])
+    expect(await writer.newProfiles(records('together', seconds)), String(seconds)).toBe(false);
+  expect(await rowsOf('together')).toEqual(await rowsOf('singly'));
 });
 
 test('a whole dwell replaces its parts, and its parts do not replace it', async () => {
@@ -163,16 +234,17 @@ test('spectra, products and summaries expire in turn, counted from when an old d
         query(`SELECT 1 FROM ${table} WHERE radar = 'old'`),
       ),
     );
+    counts.push(await query(`SELECT 1 FROM gate_layouts WHERE day < '2010-01-01'`));
     return counts.map((rows) => rows.length).join(' ');
   };
   await store([profile]);
   await summariseChanges(database);
   expect([await left(0), await left(8), await left(91), await left(366)]).toEqual([
-    '1 1 1',
-    '0 1 1',
-    '0 0 1',
-    '0 0 0',
+    '1 1 1 1',
+    '0 1 1 1',
+    '0 0 1 0',
+    '0 0 0 0',
   ]);
   await store([profile]);
-  expect(await left(0)).toBe('1 1 0');
+  expect(await left(0)).toBe('1 1 0 1');
 });

@@ -1,30 +1,17 @@
 import type { Database, Session } from '../../shared/database/database.js';
-import { GROUND_BAND, phaseInBand, rainRateInBand, surfaceOf } from '../../shared/gate-values/band.js';
-import { NUMERIC_FIELDS, published } from '../../shared/gate-values/gate-fields.js';
-import { type ScalarRow, scalarRow } from '../../shared/gate-values/gate-rows.js';
-import { byGate } from '../../shared/messaging/columns.js';
 import type { Alert, DwellProfile } from '../../shared/messaging/messages.generated.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
 import { formatTime } from '../../shared/time.js';
-import { dayOf, openDay } from './days.js';
-import { findOverlapped } from './overlaps.js';
+import { DAY_TABLES, dayOf, openDay } from './days.js';
+import { layoutKeyOf, layoutOf, type Row, type Rows, rowsOf } from './dwell-rows.js';
+import { areAllNew, findOverlapped } from './overlaps.js';
 import { SUMMARY_US } from './summaries.js';
 
-const GATE_COLUMNS = [
-  'signal',
-  'phase',
-  'flags',
-  ...NUMERIC_FIELDS.map(({ name }) => name),
-  'precipitation',
-  'precipitation_rate_mmh',
-  'attenuation_db',
-];
 /** How long a day is known to be open. Far less than any retention. */
 const OPEN_MS = 60_000;
 
 /** Writes dwells and alerts. Writing either twice changes nothing. */
 export class Store {
-  private open = { sinceMs: 0, days: new Set<string>() };
+  private open = { sinceMs: 0, layouts: new Map<string, string>() };
 
   constructor(private readonly database: Database) {}
 
@@ -33,11 +20,26 @@ export class Store {
    * one whole dwell of what a time-out had split, or repeat only the tail of a dwell. Says whether it was kept.
    */
   async profile(profile: DwellProfile): Promise<boolean> {
-    const { timeUs } = profile.dwell;
-    if (Date.now() - this.open.sinceMs > OPEN_MS) this.open = { sinceMs: Date.now(), days: new Set() };
-    if (!this.open.days.has(dayOf(timeUs))) await openDay(this.database, timeUs);
-    this.open.days.add(dayOf(timeUs));
-    return this.database.transaction((session) => replaceDwell(session, profile));
+    const rows = await this.prepare(profile);
+    return this.database.transaction((session) => replaceDwell(session, profile, rows));
+  }
+
+  /** Writes one radar's dwells at one stroke, which is far cheaper. If any needs judging it writes none, and says so. */
+  async newProfiles(profiles: DwellProfile[]): Promise<boolean> {
+    const dwells = profiles.map(({ dwell }) => dwell);
+    const all: Rows[] = [];
+    for (const profile of profiles) all.push(await this.prepare(profile));
+    return this.database.transaction(async (session) => {
+      for (const { radar, timeUs } of [dwells[0], dwells[dwells.length - 1]])
+        if (!(await mayStore(session, radar, timeUs))) return false;
+      if (!(await areAllNew(session, dwells))) return false;
+      await insertDwells(
+        session,
+        all,
+        dwells.map(({ timeUs }) => timeUs),
+      );
+      return true;
+    });
   }
 
   /** A repeated `firing` does not reopen an alert that has been resolved. */
@@ -57,8 +59,26 @@ export class Store {
       'ON CONFLICT (radar, rule, started_at) DO UPDATE SET resolved_at = coalesce(alerts.resolved_at, excluded.resolved_at)';
     await this.database.transaction(async (session) => {
       if (await mayStore(session, alert.radar, alert.startedUs))
-        await insert(session, 'alerts', row, onRepeat);
+        await insert(session, 'alerts', [row], onRepeat);
     });
+  }
+
+  /** Sees that the dwell's day and the layout of its gates are in the database. */
+  private async prepare(profile: DwellProfile): Promise<Rows> {
+    const { timeUs, settings } = profile.dwell;
+    if (Date.now() - this.open.sinceMs > OPEN_MS) this.open = { sinceMs: Date.now(), layouts: new Map() };
+    const day = dayOf(timeUs);
+    const key = layoutKeyOf(day, settings);
+    let id = this.open.layouts.get(key);
+    if (id === undefined) {
+      const layout = layoutOf(day, profile);
+      await openDay(this.database, timeUs);
+      await this.database.transaction((session) =>
+        insert(session, 'gate_layouts', [layout], 'ON CONFLICT DO NOTHING'),
+      );
+      this.open.layouts.set(key, (id = layout.id));
+    }
+    return rowsOf(profile, id);
   }
 }
 
@@ -71,13 +91,13 @@ async function mayStore(session: Session, radar: string, timeUs: number): Promis
   return ok;
 }
 
-async function replaceDwell(session: Session, profile: DwellProfile): Promise<boolean> {
-  const { radar, stream, firstPulse, pulseSpan, pulsesReceived, timeUs, settings } = profile.dwell;
+async function replaceDwell(session: Session, profile: DwellProfile, rows: Rows): Promise<boolean> {
+  const { radar, stream, pulsesReceived, timeUs } = profile.dwell;
   if (!(await mayStore(session, radar, timeUs))) return false;
   const overlapped = await findOverlapped(session, profile.dwell);
   if (overlapped.some((old) => old.stream === stream && old.pulses_received > pulsesReceived)) return false;
   for (const old of overlapped) {
-    for (const table of ['dwells', 'dwell_messages'])
+    for (const table of DAY_TABLES)
       await session.query(
         `DELETE FROM ${table} WHERE radar = $1 AND stream = $2 AND first_pulse = $3 AND time = $4`,
         [radar, old.stream, old.first_pulse, formatTime(old.time_us)],
@@ -90,70 +110,55 @@ async function replaceDwell(session: Session, profile: DwellProfile): Promise<bo
         formatTime(timeUs),
       ]);
   }
+  await insertDwells(session, [rows], [timeUs, ...overlapped.map((old) => old.time_us)]);
+  return true;
+}
 
-  const time = formatTime(timeUs);
-  const gates = byGate(settings, (gate) => scalarRow(profile, gate, time));
-  const name = { radar, stream, first_pulse: firstPulse, time };
-  const surface = surfaceOf(profile);
-  const headline = {
-    settings: { ...settings },
-    melting_layer_m: gates[0].melting_layer_m,
-    ground_phase: phaseInBand(profile, GROUND_BAND),
-    ground_rain_rate_mmh: published(rainRateInBand(profile, GROUND_BAND)),
-    surface_precipitation: surface.precipitation,
-    surface_rate_mmh: published(surface.rateMmh),
-    weather_code: surface.weatherCode,
-    temperature_c: gates[0].temperature_c,
-    wet_bulb_c: gates[0].wet_bulb_c,
-  };
-  await insert(session, 'dwells', {
-    ...name,
-    pulse_span: pulseSpan,
-    pulses_received: pulsesReceived,
-    ...headline,
-    melting_layer_sd_m: gates[0].melting_layer_sd_m,
-    ...Object.fromEntries(
-      GATE_COLUMNS.map((column) => [column, arrayLiteral(gates.map((row) => row[column]))]),
-    ),
-  });
-  await insert(session, 'dwell_messages', { ...name, message: TOPICS.profiles.encode(profile) });
-
-  const updates = ['time', ...Object.keys(headline)].map((column) => `${column} = excluded.${column}`);
+/** One radar's dwells, in order. The summaries of `changedUs` are marked as stale. */
+async function insertDwells(session: Session, all: Rows[], changedUs: number[]): Promise<void> {
+  await insert(
+    session,
+    'dwell_rows',
+    all.map(({ dwell }) => dwell),
+  );
+  await insert(
+    session,
+    'dwell_messages',
+    all.map(({ message }) => message),
+  );
+  const { newest } = all[all.length - 1];
+  const updates = Object.keys(newest).map((column) => `${column} = excluded.${column}`);
   // A time in the future came from a wrong clock, and must not stand for ever.
   await insert(
     session,
     'radars',
-    { radar, time, ...headline },
+    [newest],
     `ON CONFLICT (radar) DO UPDATE SET ${updates.join(', ')} WHERE excluded.time >= radars.time OR radars.time > now()`,
   );
-  for (const period of new Set(
-    [timeUs, ...overlapped.map((old) => old.time_us)].map((us) => Math.floor(us / SUMMARY_US)),
-  ))
-    await insert(
-      session,
-      'stale_summaries',
-      { radar, time: formatTime(period * SUMMARY_US) },
-      'ON CONFLICT (radar, time) DO UPDATE SET radar = excluded.radar',
-    );
-  return true;
+  const periods = new Set(changedUs.map((us) => Math.floor(us / SUMMARY_US)));
+  await insert(
+    session,
+    'stale_summaries',
+    [...periods].map((period) => ({ radar: newest.radar, time: formatTime(period * SUMMARY_US) })),
+    'ON CONFLICT (radar, time) DO UPDATE SET radar = excluded.radar',
+  );
 }
 
-/** Several times quicker than the driver's. The only texts are enum symbols, which need no escapes. */
-function arrayLiteral(values: ScalarRow[string][]): string {
-  return `{${values.map((value) => (typeof value === 'string' ? `"${value}"` : (value ?? 'NULL'))).join()}}`;
-}
-
-/** Names come from this file alone; every value travels as a parameter. */
-async function insert(
-  session: Session,
-  table: string,
-  row: Record<string, unknown>,
-  suffix = '',
-): Promise<void> {
-  const columns = Object.keys(row);
-  const places = columns.map((_, index) => `$${index + 1}`);
+/** Names come from this service alone; every value travels as a parameter, once however many rows have it. */
+async function insert(session: Session, table: string, rows: Row[], suffix = ''): Promise<void> {
+  const columns = [...new Set(rows.flatMap((row) => Object.keys(row)))];
+  const parameters: unknown[] = [];
+  const places = columns.map(() => new Map<unknown, string>());
+  const tuples = rows.map((row) =>
+    columns.map((column, index) => {
+      const value = row[column] ?? null;
+      const place = places[index].get(value) ?? `$${parameters.push(value)}`;
+      places[index].set(value, place);
+      return place;
+    }),
+  );
   await session.query(
-    `INSERT INTO ${table} (${columns.join(', ')}) VALUES (${places.join(', ')}) ${suffix}`,
-    Object.values(row),
+    `INSERT INTO ${table} (${columns.join(', ')}) VALUES (${tuples.join('), (')}) ${suffix}`,
+    parameters,
   );
 }

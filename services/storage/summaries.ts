@@ -7,7 +7,9 @@ export const SUMMARY_US = 600e6;
 /** Reflectivity is averaged as power, with a gate of no echo as none. round() would take halves to the even level. */
 const SUMMARISE = `
   WITH period AS (
-    SELECT * FROM dwells WHERE radar = $1 AND time >= $2 AND time < $2::timestamptz + interval '10 minutes'
+    SELECT ground_phase, ground_rain_rate_mmh, melting_layer_m, temperature_c, wet_bulb_c,
+      height_m, phase, reflectivity_dbz, speed_mps, width_mps
+    FROM dwells WHERE radar = $1 AND time >= $2 AND time < $2::timestamptz + interval '10 minutes'
   ), levels AS (
     SELECT floor(g.height_m / 100 + 0.5) * 100 AS height_m,
       10 * log(sum(10 ^ (g.dbz::float8 / 10)) / nullif(count(*) FILTER (WHERE g.dbz IS NOT NULL OR g.phase = 'none'), 0)) AS dbz,

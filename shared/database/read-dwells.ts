@@ -1,5 +1,6 @@
 import { type DwellTable, SCALAR_COLUMNS, type ScalarRow } from '../gate-values/gate-rows.js';
 import type { DwellProfile, RadarSettings } from '../messaging/messages.generated.js';
+import { isPacked, unpack } from '../messaging/packing/index.js';
 import { TOPICS } from '../messaging/topics.js';
 import { formatTime } from '../time.js';
 import type { Database } from './database.js';
@@ -37,7 +38,7 @@ export function tableOfRow(row: DwellRow): DwellTable {
     timeUs: row.time_us,
     settings: row.settings,
     rowOf,
-    profile: row.message ? decode(row.message) : null,
+    profile: row.message ? decodeStoredProfile(row.message) : null,
   };
 }
 
@@ -81,9 +82,11 @@ export async function readProfile(
       [radar, ...[0, -reachUs, reachUs].map((offset) => formatTime(timeUs + offset))],
     ),
   );
-  return rows.length > 0 ? decode(rows[0].message) : null;
+  return rows.length > 0 ? decodeStoredProfile(rows[0].message) : null;
 }
 
-function decode(message: Uint8Array): DwellProfile {
-  return TOPICS.profiles.decode(Buffer.from(message.buffer, message.byteOffset, message.byteLength));
+/** A message of `dwell_messages`. The first release did not pack them. */
+export function decodeStoredProfile(message: Uint8Array): DwellProfile {
+  const bytes = Buffer.from(message.buffer, message.byteOffset, message.byteLength);
+  return TOPICS.profiles.decode(isPacked(bytes) ? unpack(TOPICS.profiles.schema, bytes) : bytes);
 }

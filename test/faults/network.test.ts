@@ -11,6 +11,7 @@ import { openDatabase } from '../../shared/database/open.js';
 import { scalarRow } from '../../shared/gate-values/gate-rows.js';
 import { toParcel } from '../../shared/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
+import { decodeStoredProfile } from '../../shared/database/read-dwells.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { SERVICE_NAMES } from '../../shared/pipeline.js';
 import { formatTime } from '../../shared/time.js';
@@ -165,14 +166,18 @@ describe.runIf(inject('java') && inject('postgres'))(
 
     test('no value has changed', async () => {
       const stored = new Map(
-        (await database.query('SELECT message FROM dwell_messages')).map(({ message }) => [
-          nameOf(TOPICS.profiles.decode(message).dwell),
-          message,
-        ]),
+        (await database.query('SELECT message FROM dwell_messages')).map(({ message }) => {
+          const profile = decodeStoredProfile(message);
+          return [nameOf(profile.dwell), profile];
+        }),
       );
       expect(
         clean
-          .filter((profile) => !stored.get(nameOf(profile.dwell))?.equals(TOPICS.profiles.encode(profile)))
+          .filter(
+            (profile) =>
+              JSON.stringify(stored.get(nameOf(profile.dwell))) !==
+              JSON.stringify(TOPICS.profiles.decode(TOPICS.profiles.encode(profile))),
+          )
           .map(({ dwell }) => nameOf(dwell)),
       ).toEqual([]);
       const speeds = await database.query(

@@ -110,7 +110,7 @@ try {
     `(SELECT sum(pg_total_relation_size(inhrelid)) FROM pg_inherits WHERE inhparent = '${table}'::regclass)::bigint`;
   console.log(
     await database.query(
-      `SELECT count(*) AS dwells, sum(cardinality(signal)) AS gates, ${bytesOf('dwells')} AS product_bytes, ${bytesOf('dwell_messages')} AS spectra_bytes FROM dwells`,
+      `SELECT count(*) AS dwells, sum(cardinality(signal)) AS gates, ${bytesOf('dwell_rows')} AS product_bytes, ${bytesOf('dwell_messages')} AS spectra_bytes FROM dwells`,
     ),
   );
 } finally {

@@ -1,7 +1,16 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test, vi } from 'vitest';
+import { Store } from '../../services/storage/store.js';
+import { scalarRow } from '../../shared/gate-values/gate-rows.js';
+import { migrate } from '../../shared/database/migrate.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import { connectToServer } from '../../shared/database/server.js';
+import { packagePath } from '../../shared/package-root.js';
 import { createDatabase } from '../support/database.js';
+import { scratchFolder } from '../support/processes.js';
+import { profilesOf } from '../support/radar.js';
+import { turningToSnow } from '../support/weather.js';
 
 describe.runIf(inject('postgres'))('a PostgreSQL server', () => {
   let server;
@@ -36,6 +45,37 @@ describe.runIf(inject('postgres'))('a PostgreSQL server', () => {
     });
     await expect(slow).rejects.toThrow('timeout');
     await unlocked();
+  });
+
+  test("keeps a user's views of dwells and the rights to it whole, or else does not migrate", async () => {
+    const database = connect();
+    const script = (sql) => database.transaction((session) => session.script(sql));
+    const folder = scratchFolder(onTestFinished);
+    const first = '0001-dwells-and-alerts.sql';
+    cpSync(packagePath('shared', 'database', 'migrations', first), join(folder, first));
+    await migrate(database, { folder });
+    await script(`CREATE TABLE dwells_20260115 (LIKE dwells INCLUDING ALL);
+      ALTER TABLE dwells ATTACH PARTITION dwells_20260115 FOR VALUES FROM ('2026-01-15Z') TO ('2026-01-16Z');
+      CREATE VIEW "My view" WITH (security_barrier) AS SELECT phase[1], width_mps[1], height_m[1] FROM dwells;
+      CREATE VIEW whole AS SELECT to_jsonb(d)->'width_mps'->0 AS width_mps FROM dwells d;
+      CREATE MATERIALIZED VIEW counted AS SELECT radar FROM dwells;
+      CREATE MATERIALIZED VIEW kept AS SELECT speed_mps FROM dwells;
+      GRANT SELECT ON dwells TO pg_monitor;
+      GRANT SELECT (radar) ON dwells TO PUBLIC`);
+    await expect(migrate(database)).rejects.toThrow(/^kept reads the arrays of dwells.* drop it/);
+    await script('DROP MATERIALIZED VIEW kept');
+    await migrate(database);
+
+    const [profile] = await profilesOf(turningToSnow(1));
+    await new Store(database).profile(profile);
+    const { phase, width_mps, height_m } = scalarRow(profile, 0);
+    expect(await server.query('SELECT * FROM "My view"')).toEqual([{ phase, width_mps, height_m }]);
+    expect(await server.query('SELECT * FROM whole')).toEqual([{ width_mps }]);
+    expect(
+      await server.query(`SELECT reloptions, has_table_privilege('pg_monitor', 'dwells', 'SELECT') AS whole,
+        has_column_privilege('public', 'dwells', 'radar', 'SELECT') AS radar,
+        has_column_privilege('public', 'dwells', 'time', 'SELECT') AS time FROM pg_class WHERE relname = 'My view'`),
+    ).toEqual([{ reloptions: ['security_barrier=true'], whole: true, radar: true, time: false }]);
   });
 
   test('gives exact times, whatever its own output settings', async () => {

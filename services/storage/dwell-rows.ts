@@ -1,0 +1,117 @@
+import { createHash } from 'node:crypto';
+import {
+  GROUND_BAND,
+  kindOfGate,
+  phaseInBand,
+  rainRateInBand,
+  surfaceOf,
+} from '../../shared/gate-values/band.js';
+import {
+  flagsOfGate,
+  published,
+  PUBLISHED_FIELDS,
+  type PublishedField,
+} from '../../shared/gate-values/gate-fields.js';
+import { scalarRow } from '../../shared/gate-values/gate-rows.js';
+import { byGate } from '../../shared/messaging/columns.js';
+import type { DwellProfile, RadarSettings } from '../../shared/messaging/messages.generated.js';
+import { pack } from '../../shared/messaging/packing/index.js';
+import { TOPICS } from '../../shared/messaging/topics.js';
+
+// A profile as the rows of the tables. Arrays are written out here, several times quicker than by the driver.
+
+export type Row = Record<string, unknown>;
+
+export interface Rows {
+  dwell: Row;
+  message: Row;
+  /** For `radars`, if this is the newest dwell. */
+  newest: Row;
+}
+
+const LAYOUT_FIELDS = PUBLISHED_FIELDS.filter(({ name }) => name === 'range_m' || name === 'height_m');
+const DWELL_FIELDS = PUBLISHED_FIELDS.filter((field) => !LAYOUT_FIELDS.includes(field));
+const MOST_STEPS = 2 ** 15 - 1;
+
+/** Dwells with the same key have the same layout. */
+export function layoutKeyOf(day: string, settings: RadarSettings): string {
+  return [day, settings.gateCount, settings.firstGateM, settings.gateSpacingM, settings.elevationDeg].join();
+}
+
+/** Its id is a digest, so every replica gives it the same, and so does a database that is copied into this one. */
+export function layoutOf(day: string, profile: DwellProfile): Row & { id: string } {
+  const [range_m, height_m] = LAYOUT_FIELDS.map((field) => arrayOf(valuesOf(profile, field)));
+  const id = createHash('sha256').update(`${day} ${range_m} ${height_m}`).digest('hex').slice(0, 32);
+  return { id, day, range_m, height_m };
+}
+
+export function rowsOf(profile: DwellProfile, layout: string): Rows {
+  const { radar, stream, firstPulse, pulseSpan, pulsesReceived, settings } = profile.dwell;
+  const { time, melting_layer_m, melting_layer_sd_m, temperature_c, wet_bulb_c } = scalarRow(profile, 0);
+  const surface = surfaceOf(profile);
+  const name = { radar, stream, first_pulse: firstPulse, time };
+  const newest = {
+    radar,
+    time,
+    settings: JSON.stringify(settings),
+    melting_layer_m,
+    ground_phase: phaseInBand(profile, GROUND_BAND),
+    ground_rain_rate_mmh: published(rainRateInBand(profile, GROUND_BAND)),
+    surface_precipitation: surface.precipitation,
+    surface_rate_mmh: published(surface.rateMmh),
+    weather_code: surface.weatherCode,
+    temperature_c,
+    wet_bulb_c,
+  };
+  const dwell: Row = {
+    ...name,
+    ...newest,
+    pulse_span: pulseSpan,
+    pulses_received: pulsesReceived,
+    melting_layer_sd_m,
+    layout,
+    ...classesOf(profile),
+  };
+  for (const field of DWELL_FIELDS) {
+    const values = valuesOf(profile, field);
+    const steps = field.stepsPerUnit && stepsOf(values, field.stepsPerUnit);
+    dwell[steps ? `${field.name}_steps` : field.name] = arrayOf(steps || values);
+  }
+  const message = pack(TOPICS.profiles.schema, TOPICS.profiles.encode(profile));
+  return { dwell, message: { ...name, message }, newest };
+}
+
+function valuesOf(profile: DwellProfile, { valueAt }: PublishedField): (number | null)[] {
+  return byGate(profile.dwell.settings, (gate) => valueAt(profile, gate));
+}
+
+/** Up to the last gate that has a value. Null if any would not come back as it is, such as a speed of 40 m/s. */
+function stepsOf(values: (number | null)[], perUnit: number): (number | null)[] | null {
+  const all = [];
+  const end = values.findLastIndex((value) => value !== null);
+  for (let gate = 0; gate <= end; gate++) {
+    const value = values[gate];
+    const steps = value && Math.round(value * perUnit);
+    if (steps !== null && (Math.abs(steps) > MOST_STEPS || steps / perUnit !== value)) return null;
+    all.push(steps);
+  }
+  return all;
+}
+
+function arrayOf(values: (number | null)[]): string {
+  return JSON.stringify(values).replace('[', '{').replace(']', '}');
+}
+
+/** The only texts are enum symbols, which need no escapes. */
+function classesOf(profile: DwellProfile): Row {
+  const numbers = new Map<string, number>();
+  const numberOfGate = byGate(profile.dwell.settings, (gate) => {
+    const signal = profile.signals.signal[gate];
+    const flags = flagsOfGate(profile, gate).join(' ');
+    const text = `{${signal === 'undetermined' ? 'NULL' : signal},${profile.weather.phase[gate]},${kindOfGate(profile, gate)},"${flags}"}`;
+    const number = numbers.get(text) ?? numbers.size + 1;
+    numbers.set(text, number);
+    return number;
+  });
+  return { classes: `{${[...numbers.keys()].join()}}`, classes_by_gate: arrayOf(numberOfGate) };
+}
