@@ -4,7 +4,7 @@ import { answers, type Database } from '../../shared/database/database.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import { GorelikError, messageOf } from '../../shared/errors.js';
 import type { Alert, DwellProfile } from '../../shared/messaging/messages.generated.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
+import { radarOf, TOPICS } from '../../shared/messaging/topics.js';
 import type { Metrics } from '../../shared/runtime/metrics.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import type { Stage } from '../../shared/runtime/stage.js';
@@ -24,10 +24,23 @@ export async function startStorage(
 ): Promise<Service> {
   const store = new Store(database);
   const relay = new Relay(context, database);
+  const writtenAhead = new WeakSet<DwellProfile>();
+  const writeAhead = async (messages: (DwellProfile | Alert)[]): Promise<void> => {
+    const profiles = messages.filter((message) => 'dwell' in message);
+    for (const radar of new Set(profiles.map(radarOf))) {
+      const own = profiles.filter((profile) => radarOf(profile) === radar);
+      // What is not written here is tried by itself, which finds the cause and the message at fault.
+      if (own.length > 1 && (await store.newProfiles(own).catch(() => false)))
+        for (const profile of own) writtenAhead.add(profile);
+    }
+  };
   const write = async (message: DwellProfile | Alert): Promise<void> => {
     try {
       if (!('dwell' in message)) await store.alert(message);
-      else if ((await store.profile(message)) && !relay.isRetired(message.dwell.radar))
+      else if (
+        (writtenAhead.has(message) || (await store.profile(message))) &&
+        !relay.isRetired(message.dwell.radar)
+      )
         context.metrics.countDwell(message);
     } catch (cause) {
       // SQLSTATE classes 22 and 23 blame the values. Anything else may pass, so the message waits.
@@ -46,7 +59,7 @@ export async function startStorage(
     forRadar: () => ({ operator: pipe(concatMap(write), ignoreElements()) }),
   };
   const stopRelay = await relay.start();
-  const service = await startStage(stage, context);
+  const service = await startStage(stage, context, writeAhead);
 
   const stopping = new AbortController();
   const upkeep = (async ({ signal }) => {

@@ -11,6 +11,8 @@ const QUEUE_BYTES = 16 * 1024 * 1024;
 const STUCK_MS = 5000;
 /** At the least, so that a burst of alerts goes out as one post. */
 const TICK_MS = 500;
+/** A subscriber that reads ahead waits for more records, up to a pause in them or to these limits. */
+const GATHER = { pauseMs: 100, records: 128, bytes: QUEUE_BYTES / 2 };
 
 /** What the queues of one transport share. */
 export interface QueueContext {
@@ -18,6 +20,8 @@ export interface QueueContext {
   events: EventEmitter;
   /** Not while something is on its way out of the journal. */
   mayTick(): boolean;
+  /** Not while the stages must come to rest. */
+  mayGather(): boolean;
   /** Whether the process has stopped working off the journal. */
   isHalted(): boolean;
   logger: Logger;
@@ -35,6 +39,10 @@ export class MemoryQueue {
   private nextOffset: number;
   private busySinceMs: number | null = null;
   private stopping = false;
+  /** How many of `waiting` have been gathered and shown. */
+  private shown = 0;
+  /** Runs out at a pause in the records. */
+  private pause: NodeJS.Timeout | undefined;
 
   constructor(
     readonly subscriber: Subscriber,
@@ -54,6 +62,16 @@ export class MemoryQueue {
 
   get isIdle(): boolean {
     return this.waiting.length === 0 && this.busySinceMs === null;
+  }
+
+  get isGathering(): boolean {
+    return (
+      this.pause !== undefined &&
+      this.shown === 0 &&
+      this.waiting.length < GATHER.records &&
+      this.bytes < GATHER.bytes &&
+      this.context.mayGather()
+    );
   }
 
   get isStuck(): boolean {
@@ -105,6 +123,13 @@ export class MemoryQueue {
   private enqueue(record: IncomingRecord): void {
     this.waiting.push(record);
     this.bytes += record.value.length;
+    if (this.subscriber.readAhead) {
+      clearTimeout(this.pause);
+      this.pause = setTimeout(() => {
+        this.pause = undefined;
+        this.context.events.emit('change');
+      }, GATHER.pauseMs);
+    }
     this.context.events.emit('change');
   }
 
@@ -113,9 +138,15 @@ export class MemoryQueue {
     let tickAtMs = performance.now() + TICK_MS;
     while (isOutside || !this.context.isHalted()) {
       const record = this.waiting.at(0);
+      if (record && this.isGathering) {
+        await once(this.context.events, 'change');
+        continue;
+      }
       if (record) {
+        if (this.shown === 0) await this.showAhead();
         if (!(await this.persevere(() => this.reader.read(record)))) return;
         this.waiting.shift();
+        this.shown--;
         this.bytes -= record.value.length;
         this.context.events.emit('change');
         // Lets HTTP requests and signals in between messages.
@@ -131,6 +162,13 @@ export class MemoryQueue {
       if (isLastTurn) return;
       if (this.waiting.length === 0 && !this.stopping) await once(this.context.events, 'change');
     }
+  }
+
+  private async showAhead(): Promise<void> {
+    const records = this.waiting.slice(0, GATHER.records);
+    this.shown = records.length;
+    this.busySinceMs = performance.now();
+    await this.subscriber.readAhead?.(this.topic, records);
   }
 
   /** False where it was given up, which only a stop can cause. */

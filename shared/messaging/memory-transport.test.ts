@@ -63,6 +63,22 @@ test('a dead database holds up neither the alerts nor a stop, and gets everythin
   expect([values, filesIn(folder, '.x')]).toEqual([['one', 'two'], []]);
 });
 
+test('a backlog is shown ahead in batches, and each record is still read once', async () => {
+  const folder = scratchFolder(onTestFinished);
+  const run = open(folder);
+  const batches = [];
+  const readAhead = async (_, records) => void batches.push(records.map(({ value }) => String(value)));
+  const { values } = await run.follow('storage', 'x', { readAhead });
+  const texts = Array.from({ length: 20 }, (_, index) => String(index));
+  await run.transport.publish(texts.map((text) => recordOf('x', text)));
+  await run.transport.start();
+  expect([values, batches.flat()]).toEqual([texts, texts]);
+  expect(batches.length).toBeLessThan(texts.length / 2);
+  await run.transport.publish([recordOf('x', 'last')]);
+  await run.stop();
+  expect([values.at(-1), filesIn(folder, '.x')]).toEqual(['last', []]);
+});
+
 test('the journal is bounded while nothing can be stored, and takes records again afterwards', async () => {
   const run = open(scratchFolder(onTestFinished));
   const storage = Object.assign(await run.follow('storage', 'x'), { isDown: true });

@@ -36,6 +36,7 @@ export class MemoryTransport implements Transport {
   private fedTo: number;
   private feeding: Promise<void> | undefined;
   private drainEndMs: number | undefined;
+  private isComingToRest = false;
   private isHalted = false;
   private warning: string | undefined;
 
@@ -83,6 +84,7 @@ export class MemoryTransport implements Transport {
     const context = {
       events: this.events,
       mayTick: () => this.feeding !== undefined && this.drainEndMs === undefined && this.journal.isCaughtUp,
+      mayGather: () => !this.isComingToRest && this.drainEndMs === undefined,
       isHalted: () => this.isHalted,
       logger: this.logger.child({ service: group }),
     };
@@ -159,14 +161,25 @@ export class MemoryTransport implements Transport {
     await syncFolder(this.dataDir).catch(() => undefined);
     while (!this.isDrained()) {
       if (performance.now() >= saveAtMs) {
+        await this.comeToRest();
         await this.save();
         saveAtMs = performance.now() + TICK_MS / 2;
       }
       const entry = this.journal.unread.at(0);
-      if (entry && this.feedOne(entry)) await this.until(() => this.isSettled());
+      if (entry && this.feedOne(entry))
+        await this.until(() =>
+          this.inside().every((queue) => queue.isIdle || queue.isStuck || queue.isGathering),
+        );
       else if (!this.isDrained()) await once(this.events, 'change');
     }
     await this.save();
+  }
+
+  private async comeToRest(): Promise<void> {
+    this.isComingToRest = true;
+    this.events.emit('change');
+    await this.until(() => this.isSettled());
+    this.isComingToRest = false;
   }
 
   private feedOne(entry: Entry): boolean {

@@ -48,6 +48,11 @@ export interface Subscriber {
    * nothing. `subscribe` resolves once it has caught up.
    */
   isBroadcast?: boolean;
+  /**
+   * A transport may gather records that come in quick succession, and show them here before it has each read.
+   * It never fails.
+   */
+  readAhead?(topic: string, records: IncomingRecord[]): Promise<void>;
   /** Is given what tells how many messages are waiting for this replica. */
   reportLag?(lag: () => { topic: string; messages: number }[]): void;
   open(topic: string, partition: number, committed: Commit | null): PartitionReader;
