@@ -3,6 +3,7 @@ import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { z } from 'zod';
@@ -21,6 +22,7 @@ import { makeNetcdf } from './netcdf.js';
 const AT_ONCE = { csv: 4, netcdf: 2 };
 /** A reader that takes nothing for so long gives up its place. */
 const STALLED_MS = 60_000;
+const MAX_REST_MS = 100;
 /** There is one for each of up to a hundred parts, and a header has little room. The last ones say what is missing. */
 const MAX_WARNINGS = 6;
 
@@ -99,7 +101,11 @@ function sendCsv(reply: FastifyReply, database: Database, asked: RadarPeriod, lo
   async function* texts() {
     yield header;
     try {
-      for await (const table of storedTables(database, { ...asked, withProfiles: false }, () => undefined))
+      for await (const table of storedTables(
+        resting(database),
+        { ...asked, withProfiles: false },
+        () => undefined,
+      ))
         yield textOf(table);
     } catch (error) {
       logger.error({ service: 'console', cause: messageOf(error) }, 'a download was cut short');
@@ -108,6 +114,19 @@ function sendCsv(reply: FastifyReply, database: Database, asked: RadarPeriod, lo
   }
   const body = Readable.from(texts(), { objectMode: false });
   return sendFile(reply, `${fileStemOf(asked)}.csv`, 'text/csv; charset=utf-8', body);
+}
+
+/** Rests about as long as it has worked. A block needs a dozen turns of the event loop, and each would wait for a page. */
+function resting(database: Database): Database {
+  return {
+    ...database,
+    async transaction(work) {
+      const startMs = performance.now();
+      const result = await database.transaction(work);
+      await sleep(Math.min(MAX_REST_MS, performance.now() - startMs));
+      return result;
+    },
+  };
 }
 
 async function sendNetcdf(
