@@ -1,4 +1,4 @@
-import { type AmountPeriod, PERIOD_US } from '../shared/amounts/amounts.js';
+import { type AmountPeriod, type AmountRow, floorTo, PERIOD_US } from '../shared/amounts/amounts.js';
 import { MAX_STANDS_US } from '../shared/amounts/surface-samples.js';
 import type { Database } from '../shared/database/database.js';
 import { readAmounts } from '../shared/database/read-amounts.js';
@@ -27,6 +27,8 @@ interface StoredRadar {
   settings: RadarSettings;
 }
 
+/** A running server's database is not held for more than a week's amounts at a time. */
+const AMOUNTS_STEP_US = 7 * PERIOD_US.day;
 const LISTED_RADARS = 20;
 
 /** The work of `gorelik export`. */
@@ -71,8 +73,12 @@ async function amountsOf(
   if (firstUs === null) return [];
   const endUs = lastUs + PERIOD_US['10min'];
   if ((from ?? 0) >= Math.min(endUs, to ?? endUs) || (to ?? endUs) <= firstUs) return [];
-  const asked = { radar, fromUs: from ?? firstUs, toUs: to ?? endUs + MAX_STANDS_US };
-  const rows = await readAmounts(database, asked, period, { withOutdated: true });
+  const [fromUs, toUs] = [from ?? firstUs, to ?? endUs + MAX_STANDS_US];
+  const rows: AmountRow[] = [];
+  for (let us = floorTo(fromUs, AMOUNTS_STEP_US); us < toUs; us += AMOUNTS_STEP_US) {
+    const step = { radar, fromUs: Math.max(fromUs, us), toUs: Math.min(toUs, us + AMOUNTS_STEP_US) };
+    rows.push(...(await readAmounts(database, step, period, { withOutdated: true })));
+  }
   // The last dwell may or may not reach into the period after its own.
   const last = rows.at(-1);
   return to === undefined && last?.precipitation === null && 1000 * Date.parse(last.time) >= endUs

@@ -107,14 +107,14 @@ async function addPartition(session: Session, { name, parent, bounds, storage }:
 
 /** In one transaction, so that rows which fail the check are not left behind. */
 async function copyRows(session: Session, table: Table, rows: Row[], replace: boolean): Promise<Outcome> {
-  const isNewer = isNewerCondition(table);
+  const isNewer = isNewerCondition(table, replace);
   const before = await findRows(session, table, rows);
   const offered = rows.filter(
     (_, at) => before[at] === 'missing' || (before[at] === 'different' && (replace || isNewer)),
   );
   let copied = 0;
   if (offered.length > 0) {
-    copied = await writeRows(session, table, offered, replace ? 'true' : (isNewer ?? 'false'));
+    copied = await writeRows(session, table, offered, isNewer ?? String(replace));
     const after = await findRows(session, table, offered);
     if (after.includes('missing') || after.filter((presence) => presence === 'same').length < copied)
       throw new Error('rows that were written read back with other values');

@@ -42,7 +42,7 @@ function report(outcomes: Map<string, Outcome>): void {
   for (const [table, { copied, there, kept }] of outcomes)
     line(table, copied + there + kept, copied, there, kept);
   const differing = [...outcomes.values()].reduce((total, { kept }) => total + kept, 0);
-  if (differing === 0) console.log('Every row is in PostgreSQL, and was checked there.');
+  if (differing === 0) console.log('Checked: PostgreSQL has every row, or a newer one in its place.');
   else
     warn(
       `PostgreSQL has other values in ${differing} of these rows, and keeps them; --replace takes the embedded database's`,

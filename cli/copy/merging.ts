@@ -25,9 +25,9 @@ export function rankOf({ parent, bounds }: Table): number {
 }
 
 /** Null for a table whose rows have no age. */
-export function isNewerCondition({ parent }: Table): string | null {
+export function isNewerCondition({ parent }: Table, orAsNew: boolean): string | null {
   const column = NEWER_BY[parent];
-  return column ? `excluded.${column} > coalesce(t.${column}, '-infinity')` : null;
+  return column ? `excluded.${column} ${orAsNew ? '>=' : '>'} coalesce(t.${column}, '-infinity')` : null;
 }
 
 /** A summary that the target has already does not count the dwells that come into its ten minutes. */

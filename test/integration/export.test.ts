@@ -109,6 +109,11 @@ describe.runIf(inject('postgres') && inject('netcdf'))('files from process and f
     ]);
     expect((await exported(...amounts, '--format', 'table')).stdout).toMatch(/12:00:00Z +snow .* rain /);
 
+    const month = ['--amounts', 'day', '--from', '2026-01-01T06:00:00Z', '--to', '2026-01-31T06:00:00Z'];
+    expect(parseLines((await exported(...month)).stdout).map((day) => day.rain_mm)).toEqual(
+      Array(31).fill(null).with(14, rows[0].rain_mm),
+    );
+
     const output = join(folder, 'amounts.nc');
     await exported(...amounts, '--output', output);
     const script = `import json, sys, xarray
