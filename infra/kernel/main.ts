@@ -24,11 +24,13 @@ if (!existsSync(stampPath) || readFileSync(stampPath, 'utf8') !== stamp) {
 async function compile(name: string): Promise<void> {
   const { default: asc } = await import('assemblyscript/asc');
   const { transformSync } = await import('esbuild');
+  const { withLoopsRotated } = await import('./rotate-loops.js');
   const { withoutSimd } = await import('./without-simd.js');
   const stem = packagePath('dist', 'kernel', name);
   const flags = [`${name}.ts`, '--baseDir', sources, '--outFile', `${stem}.wasm`];
   const { error } = await asc.main(flags, { stderr: process.stderr });
   if (error) throw error;
+  writeFileSync(`${stem}.wasm`, withLoopsRotated(readFileSync(`${stem}.wasm`)));
   const portable = withoutSimd(readFileSync(`${stem}.wasm`));
   portable.runPasses([
     'simplify-locals',

@@ -1,5 +1,6 @@
 import binaryen from 'binaryen';
 import { consumed, lanesOf } from './lanes.js';
+import { KERNEL_FEATURES } from './rotate-loops.js';
 import { parseWat, printWat, type Wat } from './wat.js';
 
 /** Four globals that carry a function's result, or a vector on its way into a local that it was made from. */
@@ -17,8 +18,7 @@ export function withoutSimd(wasm: Uint8Array): binaryen.Module {
     ...PASSED.map((name) => ['global', name, ['mut', 'i32'], ['i32.const', '0']]),
   ]);
   const lowered = binaryen.parseText(text);
-  const { BulkMemory, BulkMemoryOpt, MutableGlobals, NontrappingFPToInt, SignExt } = binaryen.Features;
-  lowered.setFeatures(BulkMemory | BulkMemoryOpt | MutableGlobals | NontrappingFPToInt | SignExt);
+  lowered.setFeatures(KERNEL_FEATURES & ~binaryen.Features.SIMD128);
   if (!lowered.validate()) throw new Error('the kernel is not valid without SIMD');
   return lowered;
 }

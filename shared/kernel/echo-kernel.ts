@@ -8,13 +8,7 @@ interface EchoExports
   extends
     Kernel,
     Record<'MEASURED' | 'SPECTRUM' | 'MODEL' | 'GRAM' | 'CELLS' | 'OVERLAPS' | 'VALUES' | 'EXCESS', Place> {
-  setFitRules(
-    convergedNats: number,
-    unsettledNats: number,
-    promiseMargin: number,
-    maxDamping: number,
-    minWidthBins: number,
-  ): void;
+  setFitRules(unsettledNats: number, promiseMargin: number, maxDamping: number, minWidthBins: number): void;
   setGate(
     size: number,
     skirt: number,
@@ -27,7 +21,7 @@ interface EchoExports
   spectralCost(model: number, parts: number): number;
   momentSdOf(model: number, parts: number): number;
   slope(model: number, parts: number, momentSd: number): void;
-  fit(parts: number, maxIterations: number, costToBeat: number): number;
+  fit(parts: number, maxIterations: number, costToBeat: number, convergedNats: number): number;
   refineFreeForm(reference: number, floor: number, steps: number): void;
   residual(skirt: number, averages: number, binsPerValue: number): number;
   autocorrelate(count: number): void;
@@ -56,8 +50,8 @@ export function echoKernel(): EchoKernel {
 }
 
 export function prepareEcho(exports: EchoExports) {
-  const { convergedNats, unsettledNats, promiseMargin, maxDamping, minWidthBins } = FIT_RULES;
-  exports.setFitRules(convergedNats, unsettledNats, promiseMargin, maxDamping, minWidthBins);
+  const { unsettledNats, promiseMargin, maxDamping, minWidthBins } = FIT_RULES;
+  exports.setFitRules(unsettledNats, promiseMargin, maxDamping, minWidthBins);
   const view = ({ value }: Place, length?: number) => new Float32Array(exports.memory.buffer, value, length);
   const viewsBySize = new Map<number, Record<'measured' | 'spectrum' | 'cells', Float32Array>>();
   return {

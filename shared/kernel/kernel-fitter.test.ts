@@ -96,6 +96,7 @@ test('a fit that cannot beat its rival is given up, and one that can is not', ()
     expect(fitter.fit(start, 30, cost + 5).cost).toBe(cost);
     expect(fitter.fit(start, 30, -1e6).cost).toBe(fitter.fit(start, 1, Infinity).cost);
     expect(fitter.fit(start, 1, Infinity).cost).toBeGreaterThan(cost + 5);
+    expect(fitter.fit(start, 30, Infinity, 1e6).cost).toBe(fitter.fit(start, 0, Infinity).cost);
   }
 });
 

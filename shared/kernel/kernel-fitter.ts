@@ -1,7 +1,7 @@
 import { floats } from '../dsp/floats.js';
 import { HANN_BINS_PER_VALUE } from '../dsp/welch.js';
 import type { EchoModel } from '../physics/echo-model.js';
-import type { Fit } from '../physics/fit.js';
+import { type Fit, FIT_RULES } from '../physics/fit.js';
 import type { Fitter, Residual } from '../physics/fitter.js';
 import { type Fluctuations, MOMENT_DEGREES } from '../physics/whittle.js';
 import { type EchoKernel, MAX_PARTS, ROW } from './echo-kernel.js';
@@ -47,10 +47,15 @@ export class KernelFitter implements Fitter {
     return information;
   }
 
-  fit(start: EchoModel, maxIterations: number, costToBeat: number): Fit {
+  fit(
+    start: EchoModel,
+    maxIterations: number,
+    costToBeat: number,
+    convergedNats = FIT_RULES.convergedNats,
+  ): Fit {
     const { exports, model } = this.kernel;
     const parts = this.write(start);
-    const cost = exports.fit(parts, maxIterations, costToBeat);
+    const cost = exports.fit(parts, maxIterations, costToBeat, convergedNats);
     const components = [];
     for (let at = 4; at < 4 * parts; at += 4)
       components.push({ power: model[at], centre: model[at + 1], width: model[at + 2] });

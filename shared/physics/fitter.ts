@@ -20,6 +20,7 @@ export interface Fitter {
   momentSd(model: EchoModel): number;
   /** The lower triangle of Fisher's information: ln floor, ln A0, then each component's ln power, centre and ln width. */
   information(model: EchoModel): Float64Array;
-  fit(start: EchoModel, maxIterations: number, costToBeat: number): Fit;
+  /** `convergedNats` is that of FIT_RULES, unless another is given. */
+  fit(start: EchoModel, maxIterations: number, costToBeat: number, convergedNats?: number): Fit;
   refine(cells: Float64Array, reference: number, floor: number, steps: number): void;
 }

@@ -26,7 +26,8 @@ export function plainFitter(data: Fluctuations): Fitter {
       residualOf({ ...data, skirt, averages }, Float32Array.from(expectedSpectrum(model, data.size))),
     momentSd: (model) => likelihood.momentSd(model),
     information: (model) => likelihood.slope(model, likelihood.momentSd(model)).information,
-    fit: (start, maxIterations, costToBeat) => fitModel(start, likelihood, maxIterations, costToBeat),
+    fit: (start, maxIterations, costToBeat, convergedNats = FIT_RULES.convergedNats) =>
+      fitModel(start, likelihood, maxIterations, costToBeat, convergedNats),
     refine: (cells, reference, floor, steps) => {
       refineFreeForm(cells, reference, floor, data, steps);
     },
@@ -146,8 +147,14 @@ function referenceSquaredSd(model: EchoModel, size: number, pulses: number): num
 }
 
 /** Climbs the likelihood from `start` by Fisher scoring with Levenberg-Marquardt damping. */
-function fitModel(start: EchoModel, likelihood: Likelihood, maxIterations: number, costToBeat: number): Fit {
-  const { convergedNats, unsettledNats, promiseMargin, maxDamping } = FIT_RULES;
+function fitModel(
+  start: EchoModel,
+  likelihood: Likelihood,
+  maxIterations: number,
+  costToBeat: number,
+  convergedNats: number,
+): Fit {
+  const { unsettledNats, promiseMargin, maxDamping } = FIT_RULES;
   const { size } = likelihood.data;
   let model = start;
   let spectrum = expectedSpectrum(model, size);

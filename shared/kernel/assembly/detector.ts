@@ -1,4 +1,4 @@
-import { add, all, entry, exp2, mul, mulAdd, sub } from './simd';
+import { add, all, entry, exp2, mul, mulAdd, sub, wholeOf } from './simd';
 
 // A dwell is kept in columns: 16 bytes of each pulse, which are eight 16-bit counts or four floats,
 // pulse after pulse. One gate's samples are then close together, with their neighbours in the other lanes.
@@ -97,19 +97,45 @@ export function undoDetector(
       v128.store(intensity + at, mul(field, field));
       v128.store(amplitude + at, f32x4.abs(field));
     }
-  } else {
-    const lowest = entry(LOG_BOUNDS, 0);
-    const highest = entry(LOG_BOUNDS, 1);
-    for (let at: usize = 0; at < bytes; at += 32) {
-      const first = mul(sub(countsAt(column + at, isFloat), zero), gain);
-      const second = mul(sub(countsAt(column + at + 16, isFloat), zero), gain);
-      const a = inline.always(exp2(f32x4.pmin(f32x4.pmax(first, lowest), highest)));
-      const b = inline.always(exp2(f32x4.pmin(f32x4.pmax(second, lowest), highest)));
-      v128.store(intensity + at, mul(a, a));
-      v128.store(intensity + at, mul(b, b), 16);
-      v128.store(amplitude + at, a);
-      v128.store(amplitude + at, b, 16);
+  } else if (isFloat) {
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const field = inline.always(amplitudeOfLog(mul(sub(v128.load(column + at), zero), gain)));
+      v128.store(intensity + at, mul(field, field));
+      v128.store(amplitude + at, field);
     }
+  } else {
+    lookUpLogs(column, bytes, intensity, amplitude);
+  }
+}
+
+function amplitudeOfLog(log2: v128): v128 {
+  return inline.always(exp2(f32x4.pmin(f32x4.pmax(log2, entry(LOG_BOUNDS, 0)), entry(LOG_BOUNDS, 1))));
+}
+
+/** A log detector's amplitude for every difference between two words, with no difference in the middle. */
+const LOG_TABLE = memory.data(8 * 65536, 16);
+let tabledGain: f32 = NaN;
+
+/** Words have few enough values to be looked up. The zeros are words too, and all lanes have the first one's gain. */
+function lookUpLogs(column: usize, bytes: usize, intensity: usize, amplitude: usize): void {
+  if (tabledGain != load<f32>(LAW, 16)) {
+    tabledGain = load<f32>(LAW, 16);
+    let counts = f32x4(-65536, -65535, -65534, -65533);
+    for (let at: usize = 0; at < 8 * 65536; at += 16, counts = add(counts, all(4)))
+      v128.store(at, amplitudeOfLog(mul(counts, all(tabledGain))), LOG_TABLE);
+  }
+  const a = LOG_TABLE + 4 * (65536 - wholeOf(load<f32>(LAW)));
+  const b = LOG_TABLE + 4 * (65536 - wholeOf(load<f32>(LAW, 4)));
+  const c = LOG_TABLE + 4 * (65536 - wholeOf(load<f32>(LAW, 8)));
+  const d = LOG_TABLE + 4 * (65536 - wholeOf(load<f32>(LAW, 12)));
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const word = column + at;
+    let field = v128.load32_zero(a + 4 * i32(load<i16>(word)));
+    field = v128.load32_lane(b + 4 * i32(load<i16>(word, 2)), field, 1);
+    field = v128.load32_lane(c + 4 * i32(load<i16>(word, 4)), field, 2);
+    field = v128.load32_lane(d + 4 * i32(load<i16>(word, 6)), field, 3);
+    v128.store(intensity + at, mul(field, field));
+    v128.store(amplitude + at, field);
   }
 }
 

@@ -1,4 +1,4 @@
-import { add, addTo, all, div, exp2Fine, log, mul, mulAdd, sub } from './simd';
+import { add, addTo, all, div, exp2Fine, log, mul, mulAdd, sub, wholeOf } from './simd';
 
 // The spectrum of a model, and its derivatives. Every two parts of an echo beat with each other, and for
 // Gaussians each beat is a Gaussian. So is a Hann window's blur, up to the fourth moment. That gives the
@@ -100,8 +100,8 @@ function layImages(beatsEnd: usize, size: i32): void {
       if (!(abs(offset) < 1e6)) break;
       let centre = offset - band * floor((offset + reach) * perBand);
       for (; centre - reach < 0.5 * band; centre += band, image += IMAGE_BYTES) {
-        const first = max(0, i32(centre - reach)) & ~3;
-        const last = min(size / 2, i32(centre + reach));
+        const first = max(0, wholeOf(centre - reach)) & ~3;
+        const last = min(size / 2, wholeOf(centre + reach));
         v128.store(image, add(all(f32(first) - centre), f32x4(0, 1, 2, 3)), 32);
         store<u32>(image, u32(beat), 48);
         store<i32>(image, 4 * first, 52);

@@ -14,20 +14,12 @@ const STEP = memory.data(i32(GRAM_BYTES), 16);
 const INVERSE_PIVOTS = memory.data(i32(GRAM_BYTES), 16);
 const GRADIENT = GRAM + 2 * GRAM_BYTES;
 
-let convergedNats: f32 = 0;
 let unsettledNats: f32 = 0;
 let promiseMargin: f32 = 0;
 let maxDamping: f32 = 0;
 let minWidthBins: f32 = 0;
 
-export function setFitRules(
-  converged: f32,
-  unsettled: f32,
-  margin: f32,
-  dampingLimit: f32,
-  narrowest: f32,
-): void {
-  convergedNats = converged;
+export function setFitRules(unsettled: f32, margin: f32, dampingLimit: f32, narrowest: f32): void {
   unsettledNats = unsettled;
   promiseMargin = margin;
   maxDamping = dampingLimit;
@@ -35,7 +27,7 @@ export function setFitRules(
 }
 
 /** Returns the cost. */
-export function fit(parts: usize, maxIterations: i32, costToBeat: f32): f32 {
+export function fit(parts: usize, maxIterations: i32, costToBeat: f32, convergedNats: f32): f32 {
   let spectral = spectralCost(MODEL, parts);
   let momentSd = momentSdOf(MODEL, parts);
   let damping: f32 = 1;

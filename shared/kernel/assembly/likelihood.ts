@@ -9,7 +9,21 @@ import {
   ROWS,
   SPECTRUM,
 } from './echo-spectrum';
-import { add, addTo, all, cosTurns, div, exp2Fine, log, mul, mulAdd, sub, sumOf, sumsOf } from './simd';
+import {
+  add,
+  addTo,
+  all,
+  cosTurns,
+  div,
+  exp2Fine,
+  log,
+  mul,
+  mulAdd,
+  sub,
+  sumOf,
+  sumsOf,
+  wholeOf,
+} from './simd';
 
 // Whittle's likelihood of a model for one gate's fluctuation spectrum, with the moment estimate of A0² as one
 // more datum. A cost is minus its logarithm, in nats, up to a constant.
@@ -118,7 +132,8 @@ function correlate(model: usize, parts: usize): usize {
   for (let part = model + PART_BYTES; part < model + PART_BYTES * parts; part += PART_BYTES) {
     const spread = (Mathf.PI * load<f32>(part, 8)) / f32(size);
     const decay: f32 = 2 * spread * spread;
-    const partEnd = CORRELATION + 8 * usize(max(1, i32(min(f32(size), sqrt(NEGLIGIBLE_NEPERS / decay)))));
+    const lagCount = sqrt(NEGLIGIBLE_NEPERS / decay);
+    const partEnd = CORRELATION + 8 * usize(lagCount > 1 ? wholeOf(min(f32(size), lagCount)) : 1);
     for (; end < partEnd; end += 32) {
       v128.store(end, all(0));
       v128.store(end, all(0), 16);

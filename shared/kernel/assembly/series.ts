@@ -12,6 +12,9 @@ export const SUMS = memory.data(128, 16);
 /** Sums are moved to doubles this often, before a float's rounding can build up. */
 const BLOCK_BYTES: usize = 16 * 128;
 
+/** All bits but the sign. `abs` would build this mask anew each time. */
+const UNSIGNED = memory.data<u32>([0x7fffffff]);
+
 function addToSums(index: usize, sums: v128): void {
   const address = SUMS + 32 * index;
   store<f64>(address, load<f64>(address) + f32x4.extract_lane(sums, 0));
@@ -56,10 +59,11 @@ export function sumDeviations(start: usize, end: usize): void {
 export function sumMagnitudes(start: usize, end: usize, stride: usize): void {
   clearSums();
   const limits = v128.load(GIVEN);
+  const unsigned = entry(UNSIGNED, 0);
   let counts = all(0);
   let sums = all(0);
   for (let at = start; at < end; at += stride) {
-    const magnitude = f32x4.abs(v128.load(at));
+    const magnitude = v128.and(v128.load(at), unsigned);
     const mask = f32x4.le(magnitude, limits);
     counts = i32x4.sub(counts, mask);
     sums = add(sums, v128.and(magnitude, mask));
@@ -107,7 +111,7 @@ export function toJumps(start: usize, end: usize): void {
 }
 
 function isWithin(at: usize, limits: v128): v128 {
-  return f32x4.le(f32x4.abs(v128.load(at)), limits);
+  return f32x4.le(v128.and(v128.load(at), entry(UNSIGNED, 0)), limits);
 }
 
 /** Given: limits. Lists the outliers' indices at `found`, and returns how many there are. */
@@ -128,7 +132,7 @@ export function listOutliers(start: usize, end: usize, found: usize): usize {
 
 function share(value: v128, centres: v128, weights: v128, limits: v128): v128 {
   const deviation = sub(value, centres);
-  return v128.and(mul(deviation, weights), f32x4.lt(f32x4.abs(deviation), limits));
+  return v128.and(mul(deviation, weights), f32x4.lt(v128.and(deviation, entry(UNSIGNED, 0)), limits));
 }
 
 /** Given: centres, weights and limits. */

@@ -59,6 +59,11 @@ export function entry(table: usize, index: usize): v128 {
   return v128.load32_splat(table + 4 * index);
 }
 
+/** The floor of a number under four million in size, without the branches of `i32()`. */
+export function wholeOf(value: f32): i32 {
+  return reinterpret<i32>(floor(value) + 12582912) - reinterpret<i32>(<f32>12582912);
+}
+
 /** Adding it rounds to a whole number, and leaves that in the low bits as a float's exponent. */
 const ROUNDER = memory.data<f32>([12582912 + 127]);
 const EXP2_BOUNDS = memory.data<f32>([-125, 125]);
