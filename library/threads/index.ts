@@ -1,11 +1,10 @@
 import { availableParallelism } from 'node:os';
 import type { Readings } from '../../shared/radar-input/reading.js';
 import { batchesOf } from './batches.js';
+import { judgeOfLength } from './job-length.js';
 import { ownLane, ThreadLane } from './lanes.js';
 import type { Product, Result } from './steps.js';
 
-/** A thread needs seconds to get up to speed, so a job is long if it has run this long and has this much left. */
-const LONG_JOB_MS = { done: 1000, left: 8000 };
 /** One thread reads, and cannot feed more. */
 const MAX_DEFAULT_THREADS = 16;
 
@@ -19,11 +18,7 @@ export async function* processInThreads<Wanted extends Product>(
   { threads, shareRead }: { threads: number | undefined; shareRead: () => number },
 ): AsyncGenerator<Result<Wanted>> {
   const count = threads ?? Math.min(availableParallelism(), MAX_DEFAULT_THREADS);
-  const startedMs = performance.now();
-  const isLong = (): boolean => {
-    const doneMs = performance.now() - startedMs;
-    return doneMs > LONG_JOB_MS.done && doneMs * (1 / shareRead() - 1) > LONG_JOB_MS.left;
-  };
+  const isLong = judgeOfLength(count, shareRead);
   const savedByRadar = new Map<string, Promise<unknown>>();
   const lanes: ThreadLane[] = [];
   const running: Promise<Result<Product>[]>[] = [];

@@ -11,6 +11,8 @@ const FULL_COLLECTION_MS = 60_000;
 export function paceGarbageCollection(): void {
   setFlagsFromString('--heap-growing-percent=400');
   setFlagsFromString('--expose-gc');
-  const collect = runInNewContext('gc') as () => void;
-  setInterval(collect, FULL_COLLECTION_MS).unref();
+  let collect: (() => void) | undefined;
+  setInterval(() => {
+    (collect ??= runInNewContext('gc') as () => void)();
+  }, FULL_COLLECTION_MS).unref();
 }

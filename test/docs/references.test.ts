@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
+import { ALL_COMMANDS } from '../../cli/all-commands.js';
 import { createProgram } from '../../cli/main.js';
 import { alertingSchema, readAlertingConfig } from '../../services/alerting/config.js';
 import { edgeSchema, readEdgeConfig } from '../../services/edge/config.js';
@@ -113,7 +114,7 @@ describe.each([
 
 describe('the commands', () => {
   const withChildren = (command) => [command, ...command.commands.flatMap(withChildren)];
-  const commands = withChildren(createProgram());
+  const commands = withChildren(createProgram(ALL_COMMANDS));
   const helpOf = (command) => {
     let help = '';
     command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
@@ -147,7 +148,7 @@ describe('the commands', () => {
     );
     expect(lines.length).toBeGreaterThan(30);
     for (const line of lines.filter((each) => !each.includes('--help'))) {
-      const program = createProgram();
+      const program = createProgram(ALL_COMMANDS);
       for (const command of withChildren(program))
         if (command.commands.length === 0) command.action(() => {});
       expect(() => program.parse(line.trim().split(/ +/), { from: 'user' }), line).not.toThrow();
