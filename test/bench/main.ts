@@ -1,19 +1,23 @@
 // `npm run bench [-- PART ...]`: prints the figures of docs/speed.md, each beside its limit.
-import { mkdtempSync, rmSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { benchEdge } from './edge.js';
 import { benchKernel } from './kernel.js';
 import { benchLive } from './live.js';
-import { benchProcess, benchScaling } from './process.js';
+import { benchMrr, benchProcess, benchScaling } from './process.js';
+import { benchPulses } from './pulses.js';
 import { standardDwell } from './scene.js';
-import { benchThroughput } from './throughput.js';
 
 const PARTS = {
   kernel: benchKernel,
   process: benchProcess,
+  mrr: benchMrr,
   scaling: benchScaling,
-  throughput: benchThroughput,
+  edge: benchEdge,
   live: benchLive,
+  pulses: benchPulses,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
@@ -32,12 +36,42 @@ function report(measure, value, { atLeast, atMost } = {}) {
   );
 }
 
+/** The goals are for two cores. Whatever is started from here keeps to the same two. */
+function keepToTwoCores() {
+  const [, list] = /Cpus_allowed_list:\s*(.*)/.exec(readFileSync('/proc/self/status', 'latin1'));
+  const allowed = list.split(',').flatMap((range) => {
+    const [first, last = first] = range.split('-').map(Number);
+    return last > first ? [first, first + 1] : first;
+  });
+  execFileSync('taskset', [
+    '--all-tasks',
+    '--cpu-list',
+    '--pid',
+    allowed.slice(0, 2).join(),
+    `${process.pid}`,
+  ]);
+}
+
+if (availableParallelism() > 2) keepToTwoCores();
 console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}`);
 const folder = mkdtempSync(join(tmpdir(), 'gorelik-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
-process.on('SIGINT', () => process.exit(130));
-const dwell = standardDwell();
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
+let dwell;
+const context = {
+  folder,
+  report,
+  get dwell() {
+    return (dwell ??= standardDwell());
+  },
+};
 for (const name of names) {
   console.log(name);
-  await PARTS[name]({ dwell, folder, report });
+  const startedMs = Date.now();
+  // A part that breaks must not cost the others their figures.
+  await PARTS[name](context).catch((error) => {
+    console.error(error);
+    process.exitCode = 1;
+  });
+  console.log(`  took ${Math.round((Date.now() - startedMs) / 1000)} s`);
 }

@@ -2,15 +2,21 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { INGEST_CONTENT_TYPE, INGEST_PATHS } from '../../shared/ingest-protocol/body.js';
+import { parcelOfDwell } from '../../shared/ingest-protocol/dwell-body.js';
 import { SERVICE_NAMES } from '../../shared/pipeline.js';
 import { createDatabase } from '../support/database.js';
+import { startLocalPostgres } from '../support/local-postgres.js';
 import { launch, uniqueName } from '../support/processes.js';
 import { cut } from '../support/radar.js';
-import { findKafka, findPostgres } from '../support/servers.js';
+import { secondsOf, spectraOf } from './scene.js';
+import { childNamed } from './usage.js';
 
 /** About a megabyte, as an edge sends. */
-export const BLOCK_PULSES = 512;
+const BLOCK_PULSES = 512;
+/** The edges' messages hold this many different dwells. */
+const DIFFERENT_DWELLS = 23;
 
 /** Notes when each dwell's transaction commits. */
 const STOPWATCH = `
@@ -19,59 +25,83 @@ const STOPWATCH = `
     INSERT INTO stored VALUES (NEW.radar, NEW.first_pulse, 1000 * extract(epoch FROM clock_timestamp()));
     RETURN NULL;
   END $$;
-  CREATE CONSTRAINT TRIGGER note AFTER INSERT ON dwells INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION note()`;
+  CREATE CONSTRAINT TRIGGER note AFTER INSERT ON dwell_messages
+    INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION note()`;
 
-/** Runs `work` beside a broker, a database and each service in a process of its own. */
-export async function withNetwork(dwell, work) {
+/** Runs `work` beside each service, a broker and a database. All are started here, so that their CPU can be counted. */
+export async function withNetwork(work) {
   const undo = [];
   try {
-    const kafka = await findKafka();
+    const kafka = await startLocalBroker();
     undo.push(kafka.stop);
-    const postgres = await findPostgres();
+    const postgres = await startLocalPostgres();
     undo.push(postgres.stop);
     const database = await createDatabase(postgres.address);
-    undo.push(database.drop);
-    const flags = [
-      '--brokers',
-      kafka.address,
-      '--topic-prefix',
-      uniqueName(),
-      '--database-url',
-      database.url,
-    ];
+    const [{ file }] = await database.query(`SELECT pg_read_file('postmaster.pid') AS file`);
+    const pids = { Kafka: childNamed('java'), PostgreSQL: parseInt(file) };
+    // It has left the terminal, so Ctrl-C does not reach it.
+    const quit = () => process.kill(pids.PostgreSQL, 'SIGQUIT');
+    process.on('exit', quit);
+    undo.push(() => process.off('exit', quit));
+
+    const prefix = uniqueName();
+    const flags = ['--brokers', kafka.address, '--topic-prefix', prefix, '--database-url', database.url];
     const services = Object.fromEntries(
       SERVICE_NAMES.map((name) => [name, launch('service', name, ...flags, '--max-radar-mbps', '10000')]),
     );
     undo.push(() => Promise.all(Object.values(services).map((service) => service.stop())));
-    for (const service of Object.values(services)) await service.ready();
+    for (const [name, service] of Object.entries(services)) {
+      await service.ready();
+      pids[name] = service.child.pid;
+    }
     await database.query(STOPWATCH);
-
     const url = await services.ingest.ingestUrl();
-    const count = dwell.settings.dwellPulses / BLOCK_PULSES;
-    const blocks = cut(
-      dwell,
-      Array.from({ length: count - 1 }, (_, index) => (index + 1) * BLOCK_PULSES),
-    );
-    /** Sends a radar's block of this number. Its dwells are all alike. */
-    const send = (radar, index) =>
-      post(url, { ...blocks[index % count], radar, firstPulse: index * BLOCK_PULSES });
-    const stored = (prefix) =>
-      database.query('SELECT radar, first_pulse::int, at_ms FROM stored WHERE starts_with(radar, $1)', [
-        prefix,
-      ]);
-    return await work({ brokers: kafka.address, database, services, blocks, send, stored });
+    return await work({ brokers: kafka.address, prefix, database, services, pids, url });
   } finally {
-    for (const step of undo.toReversed()) await step?.();
+    for (const step of undo.toReversed()) await step();
   }
 }
 
-/** Without copying the samples, since a real edge has a processor of its own. */
-async function post(url, { samples, ...header }) {
+// A sender stands for the edges, which have computers of their own, so it only puts a first line before numbers
+// that are ready. `send` posts a radar's message of that number, and a dwell takes `messagesPerDwell` of them.
+
+/** Its dwells are all alike. */
+export function pulseSender(url, dwell) {
+  const messagesPerDwell = dwell.settings.dwellPulses / BLOCK_PULSES;
+  const starts = Array.from({ length: messagesPerDwell - 1 }, (_, index) => (index + 1) * BLOCK_PULSES);
+  const blocks = cut({ ...dwell, stream: 'live-bench', clockTimeUs: Date.now() * 1000 }, starts);
+  function send(radar, index) {
+    const { samples, ...header } = blocks[index % messagesPerDwell];
+    return post(url + INGEST_PATHS.pulses, { ...header, radar, firstPulse: index * BLOCK_PULSES }, samples);
+  }
+  return { messagesPerDwell, send };
+}
+
+/** Each radar goes through the different dwells from a start of its own. */
+export async function dwellSender(url, dwell) {
+  const bodies = (await spectraOf(dwell, DIFFERENT_DWELLS)).map((message) => parcelOfDwell(message).body);
+  const startUs = Date.now() * 1000;
+  function send(radar, index) {
+    const body = bodies[(Number(/\d+$/.exec(radar)) + index) % bodies.length];
+    const lineEnd = body.indexOf('\n');
+    const header = {
+      ...JSON.parse(body.subarray(0, lineEnd)),
+      radar,
+      stream: 'live-bench',
+      firstPulse: index * dwell.settings.dwellPulses,
+      timeUs: startUs + Math.round(1e6 * index * secondsOf(dwell)),
+    };
+    return post(url + INGEST_PATHS.dwells, header, body.subarray(lineEnd + 1));
+  }
+  return { messagesPerDwell: 1, send };
+}
+
+async function post(url, header, numbers) {
   const line = Buffer.from(`${JSON.stringify(header)}\n`);
-  const headers = { 'content-type': INGEST_CONTENT_TYPE, 'content-length': line.length + samples.length };
-  const posting = request(url + INGEST_PATHS.pulses, { method: 'POST', headers });
+  const headers = { 'content-type': INGEST_CONTENT_TYPE, 'content-length': line.length + numbers.length };
+  const posting = request(url, { method: 'POST', headers });
   posting.write(line);
-  const [response] = await once(posting.end(samples), 'response');
+  const [response] = await once(posting.end(numbers), 'response');
   const answer = await text(response);
   if (response.statusCode !== 200) throw new Error(`ingest answered ${answer}`);
 }
@@ -79,22 +109,24 @@ async function post(url, { samples, ...header }) {
 export const radarNames = (prefix, count) => Array.from({ length: count }, (_, index) => `${prefix}${index}`);
 
 /** Sends whole dwells as fast as they are taken, and returns the seconds until the last is stored. */
-export async function flood({ blocks, send, stored }, prefix, radars, dwells) {
+export async function flood({ database }, { messagesPerDwell, send }, prefix, radars, dwells) {
   const startedMs = Date.now();
   await Promise.all(
     radarNames(prefix, radars).map(async (radar) => {
-      for (let index = 0; index < dwells * blocks.length; index++) await send(radar, index);
+      for (let index = 0; index < dwells * messagesPerDwell; index++) await send(radar, index);
     }),
   );
-  const rows = await untilStored(stored, prefix, radars * dwells);
+  const rows = await untilStored(database, prefix, radars * dwells);
   return (Math.max(...rows.map((row) => row.at_ms)) - startedMs) / 1000;
 }
 
-export async function untilStored(stored, prefix, count) {
-  for (const deadlineMs = Date.now() + 300_000; Date.now() < deadlineMs;) {
-    const rows = await stored(prefix);
+export async function untilStored(database, prefix, count) {
+  for (const deadlineMs = Date.now() + 300_000; Date.now() < deadlineMs; await sleep(1000)) {
+    const rows = await database.query(
+      'SELECT radar, first_pulse::int, at_ms FROM stored WHERE starts_with(radar, $1)',
+      [prefix],
+    );
     if (rows.length >= count) return rows;
-    await sleep(1000);
   }
   throw new Error(`fewer than ${count} dwells were stored`);
 }

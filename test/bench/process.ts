@@ -1,26 +1,26 @@
-import { linkSync, mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { linkSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runTool } from '../../infra/run-tool.js';
-import { mean } from '../../shared/dsp/statistics.js';
 import { writeSigmf } from '../../shared/file-writers/sigmf.js';
 import { packagePath } from '../../shared/package-root.js';
 import { formatTime } from '../../shared/time.js';
+import { mrr2Record } from '../support/mrr.js';
 import { findPython } from '../support/servers.js';
-import { withGates } from './scene.js';
+import { rolled, withGates } from './scene.js';
 
-/** The samples of one file. A job reads them several times over, as recordings of different hours. */
-const FILE_DWELLS = 20;
-/** Half an hour's pulses. */
-const LONG_JOB_FILES = 10;
+/** How many times as fast as scipy, by the dwells of the recording. */
+const GOALS = { 24: 2, 200: 3 };
 const PRINT_USAGE = `data:text/javascript,import { isMainThread } from 'node:worker_threads';
   if (isMainThread) process.on('exit', () => console.log(JSON.stringify(process.resourceUsage())));`;
 
-/** One recording for each of these radars, and the rows that they must give. */
-async function record(folder, dwell, radars) {
-  const stem = join(mkdtempSync(join(folder, 'job-')), 'samples');
-  const metadata = JSON.parse(
-    readFileSync(await writeSigmf(stem, Array(FILE_DWELLS).fill(dwell), ''), 'utf8'),
-  );
+/** Has `work` use a recording of so many dwells for each of these radars, an hour apart, and deletes them. */
+async function withRecordings(folder, dwell, { dwells, radars }, work) {
+  const own = mkdtempSync(join(folder, 'job-'));
+  const stem = join(own, 'samples');
+  function* blocks() {
+    for (let index = 0; index < dwells; index++) yield rolled(dwell, index);
+  }
+  const metadata = JSON.parse(readFileSync(await writeSigmf(stem, blocks(), ''), 'utf8'));
   const files = radars.map((radar, hour) => {
     metadata.global['gorelik:radar'] = radar;
     metadata.captures[0]['core:datetime'] = formatTime(dwell.clockTimeUs + 3600e6 * hour);
@@ -28,14 +28,11 @@ async function record(folder, dwell, radars) {
     writeFileSync(`${stem}${hour}.sigmf-meta`, JSON.stringify(metadata));
     return `${stem}${hour}.sigmf-meta`;
   });
-  return {
-    files,
-    samples: `${stem}.sigmf-data`,
-    rows: files.length * FILE_DWELLS * dwell.settings.gateCount,
-  };
+  const rows = files.length * dwells * dwell.settings.gateCount;
+  return work({ files, rows, samples: `${stem}.sigmf-data` }).finally(() => rmSync(own, { recursive: true }));
 }
 
-/** The whole command, with its start-up and the compiler's threads. */
+/** The whole command, with its start-up and all its threads. */
 async function timeProcess(folder, { files, rows }, ...flags) {
   const output = join(folder, 'results.csv');
   const command = [packagePath('bin', 'gorelik.js'), 'process', ...files, '--output', output, ...flags];
@@ -43,51 +40,50 @@ async function timeProcess(folder, { files, rows }, ...flags) {
   const usage = JSON.parse(await runTool(process.execPath, ['--import', PRINT_USAGE, ...command]));
   const wallS = (performance.now() - startedMs) / 1000;
   const written = readFileSync(output, 'latin1').split('\n').length - 2;
-  if (rows && written !== rows) throw new Error(`process gave ${written} rows, not ${rows}`);
+  if (rows ? written !== rows : written < 1) throw new Error(`process gave ${written} rows`);
   return { wallS, cpuS: (usage.userCPUTime + usage.systemCPUTime) / 1e6 };
 }
 
-/** `process` from log detector to phase, beside scipy's spectra alone. MRR2_HOUR may name an MRR-2's raw file. */
+/** `process` from log detector to phase, beside scipy's spectra alone. */
 export async function benchProcess({ dwell, folder, report }) {
   const { gateCount, dwellPulses } = dwell.settings;
-  const job = await record(folder, dwell, Array(LONG_JOB_FILES).fill('long'));
   const python = await findPython('scipy');
-  const peer = [packagePath('test', 'bench', 'welch.py'), job.samples, `${gateCount}`, `${dwellPulses}`];
-  const scipy = [];
-  const timeScipy = async () => scipy.push((await runTool(python, peer)).trim().split('\n').map(Number));
+  for (const [dwells, goal] of Object.entries(GOALS)) {
+    await withRecordings(folder, dwell, { dwells, radars: ['bench'] }, async (job) => {
+      const peer = [packagePath('test', 'bench', 'welch.py'), job.samples, `${gateCount}`, `${dwellPulses}`];
+      const scipyS = Number(await runTool(python, peer));
+      const { cpuS, wallS } = await timeProcess(folder, job);
+      report(`${dwells} dwells: ms of scipy's CPU for a dwell`, 1000 * scipyS);
+      report(`${dwells} dwells: ms of the CPU of process for a dwell`, (1000 * cpuS) / dwells);
+      report(`${dwells} dwells: seconds by the clock`, wallS);
+      report(`${dwells} dwells: times as fast as scipy`, (scipyS * dwells) / cpuS, { atLeast: goal });
+    });
+  }
+}
 
-  await timeScipy();
-  const one = await timeProcess(folder, job, '--threads', '1');
-  await timeScipy();
-  const all = await timeProcess(folder, job);
-  await timeScipy();
-  const [countsUs, floatsUs] = [0, 1].map(
-    (at) => (1e6 * mean(scipy.map((seconds) => seconds[at]))) / gateCount,
-  );
-  const [oneUs, allUs] = [one, all].map(({ cpuS }) => (1e6 * cpuS) / job.rows);
-  report('µs of CPU for a gate: process, on one thread', oneUs);
-  report('µs of CPU for a gate: process, on all cores', allUs);
-  report('µs of CPU for a gate: scipy, given 16-bit samples', countsUs);
-  report('µs of CPU for a gate: scipy, given floats', floatsUs);
-  report('times as fast as scipy, given 16-bit samples', countsUs / oneUs, { atLeast: 2 });
-  report('times as fast as scipy, given floats', floatsUs / oneUs, { atLeast: 2 });
-  report('times as fast by the clock on all cores', one.wallS / all.wallS);
-
-  if (!process.env.MRR2_HOUR) return;
-  const hours = [];
-  for (let run = 0; run < 5; run++)
-    hours.push((await timeProcess(folder, { files: [process.env.MRR2_HOUR] })).wallS);
-  report('seconds for an hour of an MRR-2, best of five', Math.min(...hours), { atMost: 1 });
+/** MRR2_HOUR may name the raw file of a real hour. */
+export async function benchMrr({ folder, report }) {
+  const file = process.env.MRR2_HOUR ?? join(folder, 'hour.raw');
+  if (!process.env.MRR2_HOUR) {
+    const records = Array.from({ length: 360 }, (_, record) => mrr2Record(10 * record).join('\r\n'));
+    writeFileSync(file, `${records.join('\r\n')}\r\n`);
+  }
+  const runs = [];
+  for (let run = 0; run < 5; run++) runs.push(await timeProcess(folder, { files: [file] }));
+  const hour = `a ${process.env.MRR2_HOUR ? 'real' : 'simulated'} hour of an MRR-2, best of five`;
+  report(`seconds for ${hour}`, Math.min(...runs.map(({ wallS }) => wallS)), { atMost: 1 });
+  report('seconds of CPU for the same', Math.min(...runs.map(({ cpuS }) => cpuS)));
 }
 
 export async function benchScaling({ dwell, folder, report }) {
   const narrow = withGates(dwell, dwell.settings.gateCount / 10);
-  const cpuOf = async (samples, files, radarCount = 1) => {
+  const cpuOf = (samples, files, radarCount = 1) => {
     const radars = Array.from({ length: files }, (_, file) => `radar${file % radarCount}`);
-    return (await timeProcess(folder, await record(folder, samples, radars), '--threads', '1')).cpuS;
+    const time = async (job) => (await timeProcess(folder, job, '--threads', '1')).cpuS;
+    return withRecordings(folder, samples, { dwells: 20, radars }, time);
   };
   // Long enough that the start-up does not hide what grows.
-  const files = 10;
+  const files = 4;
   const baseS = await cpuOf(narrow, files);
   const tenfold = {
     gates: [dwell, files],

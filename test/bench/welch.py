@@ -1,7 +1,7 @@
 """The benchmark's peer: scipy's Welch spectra alone. Usage: welch.py FILE GATES PULSES.
 
-Prints the mean seconds of CPU for a dwell: of the 16-bit samples as they are, then of the same as floats.
-Start-up and reading are not counted.
+Prints the least seconds of CPU that a dwell took in three passes. Start-up and reading are not counted.
+The samples become 32-bit floats, because scipy would work on integers in doubles, which is slower.
 """
 import sys
 import time
@@ -9,13 +9,14 @@ import time
 import numpy as np
 from scipy.signal import welch
 
-PASSES = 4
-
 gates, pulses = map(int, sys.argv[2:])
 samples = np.fromfile(sys.argv[1], "<u2", gates * pulses).reshape(pulses, gates)
-for prepare in (lambda: samples, lambda: samples.astype(np.float32)):
-    welch(prepare(), nperseg=256, axis=0)
+
+
+def timed():
     started = time.process_time()
-    for _ in range(PASSES):
-        welch(prepare(), nperseg=256, axis=0)
-    print((time.process_time() - started) / PASSES)
+    welch(samples.astype(np.float32), nperseg=256, axis=0)
+    return time.process_time() - started
+
+
+print(min(timed() for _ in range(3)))
