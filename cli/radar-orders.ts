@@ -44,11 +44,11 @@ export async function list(flags: DatabaseFlags & { json?: true }): Promise<void
     console.log(flags.json ? JSON.stringify(status) : linesOf(status).join('\n  '));
 }
 
-function linesOf({ radar, newest_result, faults, silences, retired, deleted }: StatusView): string[] {
+function linesOf({ radar, newest_result, edge, faults, silences, retired, deleted }: StatusView): string[] {
   const because = (reason: string | null): string => (reason === null ? '' : ` (${reason})`);
   const purge = deleted?.is_finished ? '' : ', and its data are still being removed';
   return [
-    `${radar}: ${newest_result ? `newest result ${toSeconds(newest_result)}` : 'no results'}`,
+    `${radar}: ${newest_result ? `newest result ${toSeconds(newest_result)}` : 'no results'}${edge || !newest_result ? '' : ', and no report from an edge'}`,
     ...(deleted ? [`Deleted at ${toSeconds(deleted.time)}${purge}.`] : []),
     ...(retired
       ? [`Retired at ${toSeconds(retired.time)}${because(retired.reason)}.`]

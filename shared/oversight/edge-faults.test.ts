@@ -27,6 +27,7 @@ test.each([
     { backlogS: 7200, spoolBytes: 4e8, sendFault: '429' },
     '2 h behind with sending, and its spool is 40% full (429)',
   ],
+  ['backlog', { backlogS: 20, sendFault: '503' }, '20 s behind'],
   ['losing', { lossFault: 'the disk is full' }, 'losing data (the disk is full)'],
   ['clock', { clockUs: ago(3610) }, "clock is 60 min behind the server's"],
   ['clock', { clockUs: ago(-35) }, "clock is 45 s ahead of the server's"],

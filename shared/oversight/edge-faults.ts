@@ -11,7 +11,7 @@ export interface EdgeFault {
 const LIMITS_S = {
   /** An instrument writes its files in its own time. */
   sourceIdle: { stream: 10, folder: 120 },
-  backlog: 60,
+  backlog: { sending: 60, failing: 10 },
   /** Well over the time that a report may take to arrive. */
   clock: 30,
   dataAhead: 60,
@@ -45,7 +45,7 @@ export function reportedFaults(report: EdgeReport): EdgeFault[] {
       cause: 'source',
       text: `The edge runs, but its ${sourceType} source has given nothing for ${lengthOf(sourceIdleS)}${because(sourceFault)}.`,
     });
-  if (backlogS >= LIMITS_S.backlog) {
+  if (backlogS >= LIMITS_S.backlog[report.sendFault === null ? 'sending' : 'failing']) {
     const share =
       spoolLimitBytes > 0
         ? `, and its spool is ${Math.round((100 * spoolBytes) / spoolLimitBytes)}% full`
