@@ -1,8 +1,8 @@
-import { evidenceOfHump, whiteLevel } from '../../shared/dsp/noise.js';
+import { evidenceOfHump, whiteLevel } from '../../shared/kernel/noise.js';
 import { logistic, mean, sum } from '../../shared/dsp/statistics.js';
 import { averagingOfGate, echoOfGate, powerOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import { raised } from '../../shared/messaging/columns.js';
-import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
+import type { DwellSpectra, Spectra } from '../../shared/messaging/messages.generated.js';
 import { floorOfNoise, type GateSignal, UNDETERMINED } from './gate-signal.js';
 import { ECHO, FLOOR, GATE } from './priors.js';
 
@@ -19,19 +19,12 @@ export function classifyDoppler({ spectra }: DwellSpectra, gate: number): GateSi
   const size = power.length;
   const meanPower = spectra.meanPower[gate];
 
-  const white = whiteLevel(power, averaging.averages);
-  const rough = echoOfGate(spectra, gate, white);
-  let freeBins = 0;
-  let freePower = 0;
-  for (let bin = 0; bin < size; bin++) {
-    if (rough[bin] !== 0) continue;
-    freeBins++;
-    freePower += power[bin];
-  }
   const humpLogOdds = evidenceOfHump(power, averaging) - ECHO.humpNats;
-  const floor =
-    humpLogOdds < 0 ? mean(power) : freeBins >= FLOOR.minFreeBins.doppler ? freePower / freeBins : white;
-  const scatterers = humpLogOdds < 0 ? 0 : Math.max(0, sum(echoOfGate(spectra, gate, floor)));
+  const hasHump = humpLogOdds >= 0;
+  const { floor, fillsBand } = hasHump
+    ? floorBesideEcho(spectra, gate, power, averaging.averages)
+    : { floor: mean(power), fillsBand: false };
+  const scatterers = hasHump ? Math.max(0, sum(echoOfGate(spectra, gate, floor))) : 0;
 
   // The mean of a dwell also holds the scatterers and noise that lie within 1 / dwell of zero frequency.
   const chanceLine = (Math.max(power[size / 2], floor) * size) / spectra.pulsesUsed[gate];
@@ -56,9 +49,29 @@ export function classifyDoppler({ spectra }: DwellSpectra, gate: number): GateSi
     components: [],
     flags: raised({
       signal_ambiguous: scatterers > 0 && probability < GATE.sureProbability,
-      aliasing: scatterers > 0 && freeBins < FLOOR.minFreeBins.doppler,
+      aliasing: scatterers > 0 && fillsBand,
     }),
   };
+}
+
+/** The mean of the bins that hold no echo. Where too few are left, the white level stands. */
+function floorBesideEcho(
+  spectra: Spectra,
+  gate: number,
+  power: Float64Array,
+  averages: number,
+): { floor: number; fillsBand: boolean } {
+  const white = whiteLevel(power, averages);
+  const echo = echoOfGate(spectra, gate, white);
+  let freeBins = 0;
+  let freePower = 0;
+  for (let bin = 0; bin < power.length; bin++) {
+    if (echo[bin] !== 0) continue;
+    freeBins++;
+    freePower += power[bin];
+  }
+  const fillsBand = freeBins < FLOOR.minFreeBins.doppler;
+  return { floor: fillsBand ? white : freePower / freeBins, fillsBand };
 }
 
 /** Where the instrument has taken the noise out, neither its level nor a probability can be known. */

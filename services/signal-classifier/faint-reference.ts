@@ -8,13 +8,14 @@ import { HIDDEN_REFERENCE } from './priors.js';
  * whose snow has no skew. docs/reference.md shows how true the resulting probabilities are.
  */
 export function oddsOfHiddenReference(
-  componentsMps: Gaussian[],
+  components: Gaussian[],
+  binMps: number,
   averages: number,
   noiseOverEcho: number,
 ): number {
   const { odds, usualAverages, widthMps, noiseThinning } = HIDDEN_REFERENCE;
-  const { width } = asOne(componentsMps);
-  const parts = componentsMps.length;
+  const width = binMps * asOne(components).width;
+  const parts = components.length;
   const shortness = usualAverages / averages;
   const thinness = shortness * (1 + noiseThinning * noiseOverEcho);
   if (width < widthMps.snow)

@@ -1,18 +1,18 @@
-import { evidenceOfHump } from '../../shared/dsp/noise.js';
-import { logistic, mean } from '../../shared/dsp/statistics.js';
+import { evidenceOfHump } from '../../shared/kernel/noise.js';
+import { logistic, maximum, mean } from '../../shared/dsp/statistics.js';
 import { averagingOfGate, fluctuationsOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import { fitterOf } from '../../shared/kernel/fitter.js';
 import { raised } from '../../shared/messaging/columns.js';
-import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
+import type { DwellSpectra, Spectra } from '../../shared/messaging/messages.generated.js';
 import { noiseOfFloor, scattererPower } from '../../shared/physics/echo-model.js';
+import type { Fitter } from '../../shared/physics/fitter.js';
 import { isSlant } from '../../shared/physics/geometry.js';
 import type { Fluctuations } from '../../shared/physics/whittle.js';
 import { oddsOfHiddenReference } from './faint-reference.js';
 import { floorOfNoise, type GateSignal, UNDETERMINED } from './gate-signal.js';
 import { ECHO, FLOOR, GATE, MISFIT, ODDS, SNOW_WIDTH_MPS } from './priors.js';
 import { compareHypotheses } from './search/hypotheses.js';
-import { outlineOf } from './search/outline.js';
-import { isPoorFit } from './search/residual.js';
+import type { Candidate } from './search/search.js';
 
 /**
  * Classifies a gate of a non-coherent radar from the spectrum and the moments of its intensity I.
@@ -23,83 +23,98 @@ import { isPoorFit } from './search/residual.js';
  * must be free of echo. A reference under about a quarter of the power often passes for none.
  */
 export function classifyFluctuations(
+  message: DwellSpectra,
+  gate: number,
+  data = fluctuationsOfGate(message.spectra, gate),
+): GateSignal {
+  // Bin 0 alone is no evidence of scatterers: it is the noisiest, and any drift of gain lands in it.
+  const bins = data.power.subarray(1, data.size / 2);
+  const echoLogOdds = evidenceOfHump(bins, averagingOfGate(message.spectra, gate)) - ECHO.humpNats;
+  return echoLogOdds < 0
+    ? classifyWhite(message.spectra, gate, data, logistic(-echoLogOdds))
+    : classifyEcho(message, gate, data, logistic(echoLogOdds));
+}
+
+/** A variance below Ī² means a steady echo. Over n samples of noise it scatters by 2/√n. */
+function classifyWhite(
+  spectra: Spectra,
+  gate: number,
+  data: Fluctuations,
+  whiteProbability: number,
+): GateSignal {
+  const variance = spectra.relativeVariance[gate];
+  const deficitSd = (1 - variance) / Math.hypot(2 / Math.sqrt(data.pulses), data.referenceSquaredDoubt);
+  const steadyLogOdds = Math.max(0, deficitSd) ** 2 / 2 - ECHO.steadyNats;
+  const isSteady = steadyLogOdds > 0;
+  const noise = isSteady
+    ? noiseOfFloor(floorOfNoise(variance / data.size, artefactOf(spectra, gate, data.size)), data.size)
+    : 1;
+  return {
+    signal: isSteady ? 'clutter' : 'noise',
+    probability: logistic(Math.abs(steadyLogOdds)) * whiteProbability,
+    noisePower: noise * spectra.meanPower[gate],
+    referencePower: isSteady ? Math.sqrt(Math.min(1, data.referenceSquared)) * spectra.meanPower[gate] : 0,
+    scattererPower: 0,
+    floor: mean(data.power),
+    components: [],
+    flags: [],
+  };
+}
+
+function classifyEcho(
   { dwell, spectra }: DwellSpectra,
   gate: number,
-  data = fluctuationsOfGate(spectra, gate),
+  data: Fluctuations,
+  echoProbability: number,
 ): GateSignal {
-  const { power, size } = data;
-  const averaging = averagingOfGate(spectra, gate);
-  const meanPower = spectra.meanPower[gate];
-  const variance = spectra.relativeVariance[gate];
-  const blanked = spectra.blankedShare[gate];
-  // Blanked and uneven pulses add this to the floor.
-  const artefact =
-    ((variance * blanked) / (1 - blanked) +
-      spectra.pulseJitter * ((spectra.samplesAveraged ?? 1) + variance)) /
-    size;
-
-  // Bin 0 alone is no evidence of scatterers: it is the noisiest, and any drift of gain lands in it.
-  const echoLogOdds = evidenceOfHump(power.subarray(1, size / 2), averaging) - ECHO.humpNats;
-  if (echoLogOdds < 0) {
-    const floor = mean(power);
-    const { signal, probability } = classifyWhite(variance, data, spectra.trendVariance[gate]);
-    const noise = signal === 'noise' ? 1 : noiseOfFloor(floorOfNoise(variance / size, artefact), size);
-    const reference = signal === 'noise' ? 0 : Math.sqrt(Math.min(1, data.referenceSquared));
-    const powers = {
-      noisePower: noise * meanPower,
-      referencePower: reference * meanPower,
-      scattererPower: 0,
-    };
-    return { ...UNDETERMINED, ...powers, signal, probability: probability * logistic(-echoLogOdds), floor };
-  }
-
+  const { power, size, averages } = data;
+  const { binMps } = spectra;
   const fitter = fitterOf(data);
-  const { best, mixedLogOdds } = compareHypotheses(outlineOf(data, averaging), fitter, {
-    mayStraddle: isSlant(dwell.settings),
-    snowWidthBins: SNOW_WIDTH_MPS / spectra.binMps,
-  });
+  const beam = { mayStraddle: isSlant(dwell.settings), snowWidthBins: SNOW_WIDTH_MPS / binMps };
+  const { best, mixedLogOdds } = compareHypotheses(fitter, beam);
   if (!Number.isFinite(best.score)) return { ...UNDETERMINED, flags: ['poor_fit'] };
   const { model } = best;
-  const fitted = fitter.spectrum(model);
-  const { free, fillsBand } = floorUnder(power, fitted, model.floor);
-  const isPoor = isPoorFit(data, fitted, best.residual);
-  const floor = free ?? model.floor;
-  const scatterers = scattererPower(model);
+
   // The fit gives the proportions. The mean intensity, which is known far better, gives the scale.
+  const { floor, fillsBand } = floorUnder(power, fitter.spectrum(model), model.floor);
+  const artefact = artefactOf(spectra, gate, size);
+  const scatterers = scattererPower(model);
   const scale = 1 / Math.sqrt((model.reference + scatterers) ** 2 + Math.max(0, floor - artefact) * size);
   const noise = noiseOfFloor(floorOfNoise(floor, artefact) * scale ** 2, size);
-  const probability =
-    logistic(echoLogOdds) * logistic(Math.abs(mixedLogOdds) / overstatement(data.averages, spectra.binMps));
-  const componentsMps = model.components.map(({ power, centre, width }) => ({
-    power: power / scatterers,
-    centre: centre * spectra.binMps,
-    width: width * spectra.binMps,
-  }));
+
+  const isMixed = model.reference > 0;
+  const probability = echoProbability * logistic(Math.abs(mixedLogOdds) / overstatement(averages, binMps));
   // A reference that faint changes neither width nor phase much, so its odds raise no flag.
-  const hiddenOdds =
-    model.reference > 0
-      ? 0
-      : oddsOfHiddenReference(componentsMps, data.averages, noise / (scatterers * scale) || 0);
+  const hiddenOdds = isMixed
+    ? 0
+    : oddsOfHiddenReference(model.components, binMps, averages, noise / (scatterers * scale) || 0);
+  const components = [];
+  for (const { power, centre, width } of model.components)
+    components.push({ share: power / scatterers, centreMps: centre * binMps, widthMps: width * binMps });
+  const mismatch = Math.abs(data.referenceSquared - model.reference ** 2);
   return {
-    signal: model.reference > 0 ? 'mixed' : 'single',
+    signal: isMixed ? 'mixed' : 'single',
     probability: 1 / (1 / probability + hiddenOdds),
-    noisePower: noise * meanPower,
-    referencePower: model.reference * scale * meanPower,
-    scattererPower: scatterers * scale * meanPower,
+    noisePower: noise * spectra.meanPower[gate],
+    referencePower: model.reference * scale * spectra.meanPower[gate],
+    scattererPower: scatterers * scale * spectra.meanPower[gate],
     floor,
-    components: componentsMps.map(({ power, centre, width }) => ({
-      share: power,
-      centreMps: centre,
-      widthMps: width,
-    })),
+    components,
     flags: raised({
       signal_ambiguous: probability < GATE.sureProbability,
-      power_mismatch:
-        Math.abs(data.referenceSquared - model.reference ** 2) > MISFIT.momentSd * fitter.momentSd(model),
-      poor_fit: isPoor,
+      power_mismatch: mismatch > MISFIT.momentSd * fitter.momentSd(model),
+      poor_fit: isPoorFit(fitter, best),
       aliasing: fillsBand,
     }),
   };
+}
+
+/** What blanked and uneven pulses add to each bin of the floor. */
+function artefactOf(spectra: Spectra, gate: number, size: number): number {
+  const variance = spectra.relativeVariance[gate];
+  const blanked = spectra.blankedShare[gate];
+  const uneven = spectra.pulseJitter * ((spectra.samplesAveraged ?? 1) + variance);
+  return ((variance * blanked) / (1 - blanked) + uneven) / size;
 }
 
 /**
@@ -111,37 +126,38 @@ function overstatement(averages: number, binMps: number): number {
   return always + overAverages / averages + (binMps > SNOW_WIDTH_MPS ? inCoarseBins : 0);
 }
 
-/** With a white spectrum, a variance below Ī² means a steady echo. Over n samples of noise it scatters by 2/√n. */
-function classifyWhite(
-  variance: number,
-  data: Fluctuations,
-  trend: number,
-): Pick<GateSignal, 'signal' | 'probability'> {
-  const deficitSd =
-    (1 + trend - variance) / Math.hypot(2 / Math.sqrt(data.pulses), data.referenceSquaredDoubt);
-  const logOdds = Math.max(0, deficitSd) ** 2 / 2 - ECHO.steadyNats;
-  return { signal: logOdds > 0 ? 'clutter' : 'noise', probability: logistic(Math.abs(logOdds)) };
-}
-
-/** `free` is the level of the bins that the model leaves empty, and null where there are too few. */
+/** The mean of the bins that the model leaves empty. Where too few are left, the model's own floor stands. */
 function floorUnder(
   power: Float64Array,
   spectrum: Float32Array,
-  floor: number,
-): { free: number | null; fillsBand: boolean } {
+  modelFloor: number,
+): { floor: number; fillsBand: boolean } {
+  const { freeShare, minFreeBins, fillingShare } = FLOOR;
   let freeBins = 0;
   let freePower = 0;
   let lowestEcho = Infinity;
-  let meanEcho = 0;
+  let totalEcho = 0;
   for (let bin = 0; bin < power.length; bin++) {
-    const echo = spectrum[bin] - floor;
-    if (echo < FLOOR.freeShare * power[bin] && echo < FLOOR.freeShare * spectrum[bin]) {
+    const echo = spectrum[bin] - modelFloor;
+    if (echo < freeShare * power[bin] && echo < freeShare * spectrum[bin]) {
       freeBins++;
       freePower += power[bin];
     }
     if (echo < lowestEcho) lowestEcho = echo;
-    meanEcho += echo / power.length;
+    totalEcho += echo;
   }
-  if (freeBins >= FLOOR.minFreeBins.fluctuation) return { free: freePower / freeBins, fillsBand: false };
-  return { free: null, fillsBand: lowestEcho > FLOOR.fillingShare * meanEcho };
+  if (freeBins >= minFreeBins.fluctuation) return { floor: freePower / freeBins, fillsBand: false };
+  return { floor: modelFloor, fillsBand: lowestEcho > (fillingShare * totalEcho) / power.length };
+}
+
+/**
+ * Whether the model misses enough of the spectrum to matter. No few Gaussians follow the sharp edge of rain at
+ * its greatest speed, and enough averaging proves any model wrong. So a misfit counts only near the peak's
+ * level, and as a dwell of the usual length shows it. The search's own residual is stricter than that.
+ */
+function isPoorFit(fitter: Fitter, { model, residual }: Candidate): boolean {
+  const { nats, skirtShare, maxAverages } = MISFIT.poorFit;
+  if (residual && residual.evidence < nats) return false;
+  const { power, averages } = fitter.data;
+  return fitter.residual(model, skirtShare * maximum(power), Math.min(averages, maxAverages)).evidence > nats;
 }

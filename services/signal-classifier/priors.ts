@@ -7,7 +7,7 @@
 //                 No recording of weather pulse by pulse was available, so it carries the simulators' assumptions.
 //   [judgement]   It is a round value that seemed reasonable, and no measurement of it is on record.
 //
-// Numbers that only say where a fit begins stay beside their formulas. Those of a calm sea are in spiky.ts.
+// Numbers that only say where a fit begins stay beside their formulas.
 
 /** Which gates are judged at all, and when an answer counts as sure. */
 export const GATE = {
@@ -51,45 +51,82 @@ export const PRICE = {
   faintReference: { nats: 8, fraction: 0.35 },
   /** For a part under `maxShare` of the echo, rising to `nats` where it widens the echo this many times. [simulation] */
   strayHump: { nats: 7, widening: 1.6, maxShare: 0.3 },
-  /** For a few slow scatterers beside a reference, which may be a part of the self term. [simulation] */
-  slowMinorityNats: 2,
-  /** For so many of them that they copy the whole self term of rain, as real snow never does. [simulation] */
+  /** For slow scatterers beside a weak reference that copy rain's self term, as real snow never does. [simulation] */
   slowTwinNats: 6,
   /** For groups that move opposite ways on a beam where no wind can part them. [simulation] */
   oppositeSignsNats: 2,
 };
 
-/** How far the search for the best model goes. */
-export const SEARCH = {
-  /** The most Gaussians in w(v). The kernel holds one more, for a start. [judgement] */
-  maxComponents: 4,
-  /** The most steps of one fit. [judgement] */
-  maxIterations: 30,
-  /** A residual under `chanceNats` asks for no larger model. Above it, `splits` Gaussians are tried as two. [simulation] */
-  quick: { chanceNats: 5, splits: 1 },
-  thorough: { chanceNats: 4, splits: 2 },
-  /** A fitted A₀² this many standard deviations from Ī² − var I starts a search for slow scatterers. [simulation] */
-  doubtfulMomentSd: 1.5,
-  /** The least reference that is tried, as a share of the fluctuating power. [judgement] */
-  trialReference: 0.25,
-  /** A group under `maxShare`, and this many of the rest's widths from it, is tried as the reference. [simulation] */
-  endGroup: { maxShare: 0.2, widths: 2.5 },
+/** The first reading of a spectrum, which gives the fits their starts. */
+export const OUTLINE = {
+  /** A spectrum is smoothed over 3 bins, and over more if it has fewer periodograms than this. [judgement] */
+  smoothAverages: 12,
+  /** Echo is where the smoothed spectrum is this many standard deviations above the floor. [simulation] */
+  echoSd: 4,
+  /** A valley below `valleyDepth` of its lower peak parts two humps, if each has `minShare`. [judgement] */
+  humps: { valleyDepth: 0.6, minShare: 0.04 },
+  /** The fastest hump starts with rain's skew if it is wider than this. [simulation] */
+  rainWidthBins: 3,
 };
 
 /** Which gates are so plainly one class that the other needs no search. */
 export const PLAIN = {
   /** Ī² − var I this many standard deviations above 0 rules out a single signal. [simulation] */
-  mixedMomentSd: 7,
+  mixedMomentSd: 5,
   /** A plainly single signal has it below this many. [simulation] */
   singleMomentSd: 2,
-  /** It leaves less than this unexplained, beats its nearest rivals by more, and is given these odds. [simulation] */
+  /** It beats its nearest rivals by this, and is given these odds. [simulation] */
   singleNats: 8,
   /** It has this many periodograms or more, since a reference can hide in a rougher spectrum. [simulation] */
   minAverages: 25,
-  /** Its narrowest Gaussian is too wide to be a reference: when alone, and among others. [simulation] */
-  minWidthBins: { alone: 1, amongOthers: 0.5 },
-  /** Of its two humps, one is under this share of the other's width. [simulation] */
-  maxWidthRatio: 0.6,
+  /** If it has one Gaussian only, that is at least this wide, and so no reference. [simulation] */
+  minWidthBins: 1,
+};
+
+export interface Effort {
+  /** A fit ends once a step gains, or promises, less than this. */
+  convergedNats: number;
+  /** A residual with less evidence than this is chance, and no larger model is tried. */
+  chanceNats: number;
+  /** Otherwise this many Gaussians are each tried as two, and then a new one is tried. */
+  splits: number;
+  /** Whether the new one is skipped where a split has already gained. */
+  takesFirstGain: boolean;
+}
+
+/** How hard each kind of gate is fitted. Scores must be exact only where they decide the class. [simulation] */
+export const EFFORT = {
+  plainMixed: { convergedNats: 0.7, chanceNats: 5, splits: 1, takesFirstGain: true },
+  plainSingle: { convergedNats: 0.3, chanceNats: 5, splits: 1, takesFirstGain: false },
+  contest: { convergedNats: 0.3, chanceNats: 4, splits: 2, takesFirstGain: false },
+} satisfies Record<string, Effort>;
+
+/** Which models are tried. */
+export const SEARCH = {
+  /** The most Gaussians in w(v). The kernel holds one more, for a start. [judgement] */
+  maxComponents: 4,
+  /** The most steps of one fit. [judgement] */
+  maxIterations: 30,
+  /** With Ī² − var I this many standard deviations above 0, the first single model is not enlarged. [simulation] */
+  unlikelySingleSd: 3,
+  /** The least reference that is tried, as a share of the fluctuating power. [judgement] */
+  trialReference: 0.25,
+  /** The widths of the populations that are tried in a reference's place. [simulation] */
+  standInWidthsBins: [0.8, 2.5],
+  /** A group under `maxShare`, and this many of the rest's widths from it, is tried as the reference. [simulation] */
+  endGroup: { maxShare: 0.2, widths: 2.5 },
+  /** A mixed signal that leads by this ends the contest. [simulation] */
+  clearLeadNats: 12,
+};
+
+/** The signs that a mixed signal has been read wrongly. */
+export const TRAPS = {
+  /** Slow scatterers may have been missed if A₀² is this many standard deviations from Ī² − var I. [simulation] */
+  doubtfulMomentSd: 1.5,
+  /** The slowest Gaussian may be self term if it is under `maxShare`, and `widths` from each other. [judgement] */
+  slowMinority: { maxShare: 0.25, widths: 2 },
+  /** So may all that is under `speedShare` of the speed of the fastest Gaussian with `minShare`. [judgement] */
+  slowTwin: { minShare: 0.1, speedShare: 0.5 },
 };
 
 /** Recorded snow is 0.3 to 0.5 m/s wide, and this is the narrow end. [judgement] */
@@ -122,13 +159,24 @@ export const MISFIT = {
   poorFit: { nats: 25, skirtShare: 0.1, maxAverages: 128 },
 };
 
+/** An echo that comes in spikes, as the sea's does. These rest on simulated seas and one recorded high sea. */
+export const SEA = {
+  /** A beam as low as this may see the sea. [judgement] */
+  lowBeamDeg: 10,
+  /** The variance of the echo's own level, over its mean squared, from which its width is withheld. [simulation] */
+  maxSwell: { any: 1, wandering: 0.12 },
+  /** The sea's speed wanders by about as much as this, which intensity cannot see. [simulation] */
+  wanderMps: 0.3,
+  /** Over a longer dwell than this, whole waves pass, and the speed wanders by more. [simulation] */
+  waveS: 4,
+  /** A swell counts from this many standard deviations, and is ruled out this many below its limit. [simulation] */
+  sureSd: { above: 3, below: 1.5 },
+};
+
 /** Which gates can speak for the receiver's law. Variances are over Ī². */
 export const WITNESS = {
-  /** With more trend or more clipping, the variance says more of the echo or the digitizer. [judgement] */
+  /** With more trend than this, the variance says more of the echo than of the law. [judgement] */
   maxTrendVariance: 0.1,
-  maxClippedShare: 0.001,
-  /** Gusts raise rain's variance to about `steep`. A low beam may see the sea, which has far more. [judgement] */
-  spikyVariance: { steep: 1.3, low: 3 },
   /** A variance above this is put down to gusts, if the lowest bins hold half of its excess. [judgement] */
   gustyVariance: 1.2,
   /** A bin this many standard deviations above the lowest before it is a hump. [judgement] */
@@ -165,8 +213,6 @@ export const VERDICT = {
   spikyNoiseError: 0.6,
   /** Noise keeps this much variance under any knee. Strong clutter has less. [judgement] */
   flattenedNoiseError: Math.log(0.02),
-  /** Within `db` of a level whose error is this large, a true variance is an accident. [simulation] */
-  nearFault: { db: 4, error: 0.15 },
   /** A fault is overturned by this many gates with a hump, near its level and with its variance. [judgement] */
   appeal: { fewest: 3, most: 7, withinDb: 6, errorShare: 0.25 },
   /** A variance that is off by this may have been flattened in a way that also widens the spectrum. [judgement] */

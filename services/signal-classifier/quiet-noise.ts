@@ -27,6 +27,7 @@ export function checkNoise(message: DwellSpectra, gates: GateSignal[]): GateSign
     if (scattererPower === 0 && mayFillBand) return withheld(result, 'aliasing');
     if (signal === 'noise' && noisePower > NOISE.hiddenEcho * whiteNoise(gate))
       return withheld(result, 'low_snr');
+    if (!mayFillBand && !Number.isNaN(noisePower)) return result;
     return {
       ...result,
       noisePower: Number.isNaN(noisePower) ? quietNoise(gate) : noisePower,
@@ -48,16 +49,20 @@ function lowNoise(
   results: GateSignal[],
   isChosen: (result: GateSignal) => boolean,
 ): (gate: number) => number {
+  const noises: number[] = [];
+  const withoutStc: number[] = [];
   const gainOf = (gate: number): number => 10 ** (-stcLossDb(settings, rangeOfGateM(settings, gate)) / 10);
-  const chosen = [...results.keys()].filter(
-    (gate) => isChosen(results[gate]) && results[gate].noisePower > 0,
-  );
-  const [{ low, shareOf }] = (settings.stcDb ? [() => 1, gainOf] : [() => 1])
-    .map((shareOf: typeof gainOf) => {
-      const noises = chosen.map((gate) => results[gate].noisePower / shareOf(gate));
-      const low = quantile(noises, NOISE.quietQuantile);
-      return { shareOf, low, scatter: sum(noises.map((noise) => Math.abs(Math.log(noise / low)))) };
-    })
-    .sort((a, b) => a.scatter - b.scatter);
-  return (gate) => low * shareOf(gate);
+  results.forEach((result, gate) => {
+    if (!isChosen(result) || !(result.noisePower > 0)) return;
+    noises.push(result.noisePower);
+    if (settings.stcDb) withoutStc.push(result.noisePower / gainOf(gate));
+  });
+  const followsStc = withoutStc.length > 0 && scatterOf(withoutStc) < scatterOf(noises);
+  const low = quantile(followsStc ? withoutStc : noises, NOISE.quietQuantile);
+  return followsStc ? (gate) => low * gainOf(gate) : () => low;
+}
+
+function scatterOf(noises: number[]): number {
+  const low = quantile(noises, NOISE.quietQuantile);
+  return sum(noises.map((noise) => Math.abs(Math.log(noise / low))));
 }

@@ -1,24 +1,5 @@
 import { floats } from './floats.js';
-import { smoothCircular, sum } from './statistics.js';
-
-/**
- * The white level of a spectrum, after Hildebrand and Sekhon (1974): the mean of the largest set of
- * lowest bins that varies no more than noise averaged `averages` times would.
- */
-export function whiteLevel(power: Float64Array, averages: number): number {
-  const sorted = floats(power.length);
-  sorted.set(power);
-  sorted.sort();
-  let total = 0;
-  let squares = 0;
-  let level = sorted[0];
-  for (let count = 1; count <= sorted.length; count++) {
-    total += sorted[count - 1];
-    squares += sorted[count - 1] ** 2;
-    if (count * squares <= total * total * (1 + 1 / averages)) level = total / count;
-  }
-  return level;
-}
+import { smoothCircular } from './statistics.js';
 
 /** How much a spectrum's bins can be trusted, alone and in runs. */
 export interface Averaging {
@@ -34,52 +15,6 @@ function valuesIn(bins: number, { averages, binsPerValue }: Averaging): number {
 /** Log likelihood ratio of a mean `ratio` times its expected value, against chance. */
 export function surprise(ratio: number, bins: number, averaging: Averaging): number {
   return valuesIn(bins, averaging) * (ratio - 1 - Math.log(ratio));
-}
-
-/** Of the runs of one length, the lowest and the highest mean, and where the highest starts. */
-export interface Runs {
-  bins: number;
-  lowest: number;
-  highest: number;
-  highestStart: number;
-}
-
-/** For lengths from one bin to half of them. */
-export function extremeRuns(values: Float64Array): Runs[] {
-  const { length } = values;
-  const cumulative = floats(length + 1);
-  for (let bin = 0, total = 0; bin < length; bin++) cumulative[bin + 1] = total += values[bin];
-  const runs = [];
-  for (let bins = 1; bins <= length / 2; bins *= 2) {
-    let lowest = Infinity;
-    let highest = -Infinity;
-    let highestStart = 0;
-    for (let start = 0, stride = (bins + 3) >> 2; start + bins <= length; start += stride) {
-      const total = cumulative[start + bins] - cumulative[start];
-      if (total < lowest) lowest = total;
-      if (total > highest) {
-        highest = total;
-        highestStart = start;
-      }
-    }
-    runs.push({ bins, lowest: lowest / bins, highest: highest / bins, highestStart });
-  }
-  return runs;
-}
-
-/** Log likelihood ratio of "one run of bins stands above the rest" against "the spectrum is white". */
-export function evidenceOfHump(power: Float64Array, averaging: Averaging): number {
-  const total = sum(power);
-  const level = total / power.length;
-  let strongest = 0;
-  for (const { bins, highest } of extremeRuns(power)) {
-    const restBins = power.length - bins;
-    const restMean = Math.max((total - highest * bins) / restBins, level * 1e-12);
-    const evidence =
-      surprise(highest / level, bins, averaging) + surprise(restMean / level, restBins, averaging);
-    if (highest > level && evidence > strongest) strongest = evidence;
-  }
-  return strongest;
 }
 
 /** Chance gives a run this much evidence in about one spectrum of a thousand. */

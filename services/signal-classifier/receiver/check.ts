@@ -1,7 +1,7 @@
 import { withScratch } from '../../../shared/dsp/floats.js';
-import { quantile } from '../../../shared/dsp/statistics.js';
+import { maximum, quantile } from '../../../shared/dsp/statistics.js';
 import { fluctuationsOfGate } from '../../../shared/gate-values/gate-spectrum.js';
-import type { DwellSpectra } from '../../../shared/messaging/messages.generated.js';
+import type { DwellSpectra, Spectra } from '../../../shared/messaging/messages.generated.js';
 import { detectsPower } from '../../../shared/messaging/settings.js';
 import { classifyFluctuations } from '../fluctuation.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from '../gate-signal.js';
@@ -24,56 +24,81 @@ export function checkReceiver(
 ): { gates: GateSignal[]; receiverMisfit: number | null } {
   const { dwell, spectra } = message;
   if (!detectsPower(dwell.settings.detector)) return { gates, receiverMisfit: null };
-  const levelOf = (gate: number): number => 10 * Math.log10(spectra.meanPower[gate]);
   const shapes: GateSignal[] = [];
+  // With a doubt of 1, Ī² − var I says nothing.
   const byShape = (gate: number): GateSignal =>
     (shapes[gate] ??= withScratch(() =>
       classifyFluctuations(message, gate, { ...fluctuationsOfGate(spectra, gate), referenceSquaredDoubt: 1 }),
     ));
   const witnessIn = gates.map((result, gate) => withScratch(() => witnessOf(message, gate, result)));
   const witnesses = witnessIn.filter((each) => each !== null).sort((a, b) => a.levelDb - b.levelDb);
-
-  // Through a fault, gates whose humps show a reference would have less variance still than the witnesses.
-  const isReferenceShown = ({ levelDb, error }: Verdict): boolean => {
-    const { fewest, most, withinDb, errorShare } = VERDICT.appeal;
-    const distanceOf = (gate: number): number => Math.abs(levelOf(gate) - levelDb);
-    const errors = [...gates.keys()]
-      .filter((gate) => !witnessIn[gate] && gates[gate].signal === 'mixed' && distanceOf(gate) < withinDb)
-      .sort((a, b) => distanceOf(a) - distanceOf(b))
-      .slice(0, most)
-      .filter((gate) => byShape(gate).signal === 'mixed')
-      .map((gate) => Math.log(spectra.relativeVariance[gate]));
-    return errors.length >= fewest && Math.abs(quantile(errors, 0.5) / error - 1) < errorShare;
-  };
-  const verdicts = verdictsOf(witnesses, isReferenceShown);
-  const mayBeInverted = verdicts.some((verdict) => verdict.mayBeInverted);
-  const isSteep = Math.abs(dwell.settings.elevationDeg) >= VERDICT.steepDeg;
-
-  const checked = gates.map((result, gate): GateSignal => {
-    if (mayBeInverted) return { ...UNDETERMINED, flags: ['receiver_doubt'] };
-    if (result.signal === 'undetermined') return result;
-    const verdict = verdicts.length > 0 ? nearest(verdicts, levelOf(gate)) : null;
-    if (!verdict?.isFaulty) {
-      // Rain that seems to stand still beside a reference is a fault that the verdicts have missed.
-      const witness = witnessIn[gate];
-      const standsStill = isSteep && result.signal === 'mixed' && witness?.kind === 'wide';
-      return standsStill && (!verdict || witness.error > VERDICT.mildError) ? inDoubt(result) : result;
-    }
-    const mayLackReference =
-      result.scattererPower > 0 || levelOf(gate) < witnesses[0].levelDb + VERDICT.noiseSpanDb;
-    const doubted = inDoubt(mayLackReference ? byShape(gate) : result);
-    return {
-      ...doubted,
-      components: Math.abs(verdict.error) < VERDICT.shapelessError ? doubted.components : [],
-      flags: [...doubted.flags, 'receiver_doubt'],
-    };
+  const verdicts = verdictsOf(witnesses, (verdict) => {
+    const withHump = [...gates.keys()].filter((gate) => !witnessIn[gate] && gates[gate].signal === 'mixed');
+    return isReferenceShown(verdict, spectra, withHump, byShape);
   });
-  const worst = Math.max(...verdicts.map(({ sureError }) => sureError));
-  return { gates: checked, receiverMisfit: verdicts.length > 0 ? Math.expm1(worst) : null };
+  const receiverMisfit =
+    verdicts.length > 0 ? Math.expm1(maximum(verdicts.map(({ sureError }) => sureError))) : null;
+  if (verdicts.some(({ mayBeInverted }) => mayBeInverted))
+    return { gates: gates.map(() => ({ ...UNDETERMINED, flags: ['receiver_doubt'] })), receiverMisfit };
+
+  const hasFault = verdicts.some(({ isFaulty }) => isFaulty);
+  const isSteep = Math.abs(dwell.settings.elevationDeg) >= VERDICT.steepDeg;
+  const checked = gates.map((result, gate): GateSignal => {
+    if (result.signal === 'undetermined') return result;
+    const verdict = hasFault ? nearest(verdicts, levelDbOf(spectra, gate)) : null;
+    if (verdict?.isFaulty) {
+      // A white gate above the weakest holds a steady echo under any law.
+      const mayLackReference =
+        result.scattererPower > 0 || levelDbOf(spectra, gate) < witnesses[0].levelDb + VERDICT.noiseSpanDb;
+      return underFault(mayLackReference ? byShape(gate) : result, verdict);
+    }
+    // Rain that seems to stand still beside a reference is a fault that the verdicts have missed.
+    const witness = witnessIn[gate];
+    const standsStill = isSteep && result.signal === 'mixed' && witness?.kind === 'wide';
+    return standsStill && (verdicts.length === 0 || witness.error > VERDICT.mildError)
+      ? inDoubt(result)
+      : result;
+  });
+  return { gates: checked, receiverMisfit };
+}
+
+/**
+ * Whether the witnesses' low variance is a reference's doing after all. Through a fault, gates whose humps
+ * prove a reference would have less variance still. If they have the same, there is no fault.
+ */
+function isReferenceShown(
+  { levelDb, error }: Verdict,
+  spectra: Spectra,
+  gatesWithHump: number[],
+  byShape: (gate: number) => GateSignal,
+): boolean {
+  const { fewest, most, withinDb, errorShare } = VERDICT.appeal;
+  const errors = gatesWithHump
+    .map((gate) => ({ gate, distanceDb: Math.abs(levelDbOf(spectra, gate) - levelDb) }))
+    .filter(({ distanceDb }) => distanceDb < withinDb)
+    .sort((a, b) => a.distanceDb - b.distanceDb)
+    .slice(0, most)
+    .filter(({ gate }) => byShape(gate).signal === 'mixed')
+    .map(({ gate }) => Math.log(spectra.relativeVariance[gate]));
+  return errors.length >= fewest && Math.abs(quantile(errors, 0.5) / error - 1) < errorShare;
+}
+
+function underFault(result: GateSignal, { error }: Verdict): GateSignal {
+  const doubted = inDoubt(result);
+  return {
+    ...doubted,
+    components: Math.abs(error) < VERDICT.shapelessError ? doubted.components : [],
+    flags: [...doubted.flags, 'receiver_doubt'],
+  };
 }
 
 function nearest(verdicts: Verdict[], levelDb: number): Verdict {
-  return verdicts.reduce((best, next) =>
-    Math.abs(next.levelDb - levelDb) < Math.abs(best.levelDb - levelDb) ? next : best,
-  );
+  let best = verdicts[0];
+  for (const next of verdicts)
+    if (Math.abs(next.levelDb - levelDb) < Math.abs(best.levelDb - levelDb)) best = next;
+  return best;
+}
+
+function levelDbOf({ meanPower }: Spectra, gate: number): number {
+  return 10 * Math.log10(meanPower[gate]);
 }

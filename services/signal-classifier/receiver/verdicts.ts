@@ -48,18 +48,11 @@ export function verdictsOf(witnesses: Witness[], isReferenceShown: (verdict: Ver
     }
   }
   const all = [...ofNoise, ...ofSpikyNoise, ...ofEchoes, ...(isNoiseSound ? [] : ofNoiseOnTop(witnesses))];
-  // A gate's samples span many decibels, so a level near a gross fault is not cleared.
-  const gross = all.filter(({ isFaulty, error }) => isFaulty && Math.abs(error) > VERDICT.nearFault.error);
-  return all
-    .filter(
-      ({ isFaulty, levelDb }) =>
-        isFaulty || gross.every((fault) => Math.abs(fault.levelDb - levelDb) > VERDICT.nearFault.db),
-    )
-    .map((verdict) =>
-      verdict.error > 0 && verdict.sureError > VERDICT.harmlessExcess
-        ? { ...verdict, mayBeInverted: true }
-        : verdict,
-    );
+  return all.map((verdict) =>
+    verdict.error > 0 && verdict.sureError > VERDICT.harmlessExcess
+      ? { ...verdict, mayBeInverted: true }
+      : verdict,
+  );
 }
 
 /** Under inverted video, the gates that are white and all alike are the strongest, with the echoes below them. */

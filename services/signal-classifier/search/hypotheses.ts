@@ -2,28 +2,20 @@ import { clamp } from '../../../shared/dsp/statistics.js';
 import { asOne, type EchoModel } from '../../../shared/physics/echo-model.js';
 import type { Fitter } from '../../../shared/physics/fitter.js';
 import { sdInSingle } from '../../../shared/physics/whittle.js';
-import { PLAIN, SEARCH } from '../priors.js';
-import type { Outline } from './outline.js';
-import { type Candidate, cheapest, likeliestMixed, scoresAsRival, Search } from './search.js';
+import { EFFORT, ODDS, PLAIN, SEARCH } from '../priors.js';
+import { type Beam, fitMixed } from './mixed.js';
+import { mixedStart } from './mixed-start.js';
+import { type Outline, outlineOf } from './outline.js';
+import { priceOfFaintness, referenceFraction } from './price.js';
 import {
-  asBeats,
+  endGroupAsReference,
   narrowestAsReference,
   narrowestAsReferenceAndSnow,
-  narrowestFirst,
-  oneHump,
-  endGroupAsReference,
-  twoHumps,
-  withoutReference,
-} from './starts.js';
-
-/** The widths, in bins, of the populations that are tried in a reference's place. */
-const STAND_IN_WIDTHS = [0.8, 2.5];
-
-export interface Beam {
-  /** Wind can carry some of the scatterers one way while the rest fall the other. */
-  mayStraddle: boolean;
-  snowWidthBins: number;
-}
+  narrowestOf,
+  referenceAsScatterers,
+} from './rivals.js';
+import { type Candidate, cheaper, Search } from './search.js';
+import { singleStart } from './single-start.js';
 
 export interface Comparison {
   best: Candidate;
@@ -32,71 +24,108 @@ export interface Comparison {
 }
 
 /**
- * Fits the spectrum as a single and as a mixed signal, each with as many Gaussian components as the data
- * pay for. Rain with snow and rain with a reference both give two humps. But snow also beats with itself,
- * which leaves a narrow hump at zero and keeps the variance at Ī²; a reference does neither.
- * Most gates are plainly one or the other, and only the rest get the thorough search.
+ * Decides between a single signal (eq. 4 and 7) and a mixed one (eq. 8). Rain with snow and rain with a
+ * reference both give two humps. But snow also beats with itself, which leaves a narrow hump at zero and keeps
+ * the variance at Ī². A reference does neither.
+ *
+ * Each hypothesis is fitted with as many Gaussians as the data pay for, and the lower score wins. A gate gets
+ * only as much of that search as it needs:
+ *  1. If Ī² − var I is far above 0, the signal is mixed, and no single one is fitted.
+ *  2. If a single signal fits, and the mixed ones nearest to it fit far worse, it is single.
+ *  3. Otherwise the two contest, each starting from the other's best model.
+ *
+ * The likelihood has many maxima, and the search can miss the highest.
  */
-export function compareHypotheses(outline: Outline, fitter: Fitter, beam: Beam): Comparison {
-  const quick = new Search(fitter, SEARCH.quick);
-  const thorough = new Search(fitter, SEARCH.thorough);
-  const momentSds = fitter.data.referenceSquared / sdInSingle(fitter.data);
-  const reference = Math.sqrt(clamp(fitter.data.referenceSquared, 0, 1));
-  const challenged = (mixed: Candidate): Candidate =>
-    thorough.challengeSigns(thorough.challengeSlowest(mixed), beam.mayStraddle);
-  const growMixed = (search: Search, start: EchoModel): Candidate =>
-    challenged(search.reconcile(search.grow([start]), outline, reference));
+export function compareHypotheses(fitter: Fitter, beam: Beam): Comparison {
+  const { data } = fitter;
+  const outline = outlineOf(data);
+  const momentSds = data.referenceSquared / sdInSingle(data);
+  const reference = Math.sqrt(clamp(data.referenceSquared, 0, 1));
+  if (momentSds > PLAIN.mixedMomentSd) {
+    const search = new Search(fitter, EFFORT.plainMixed);
+    const best = fitMixed(search, search.fit(mixedStart(outline, reference)), outline, beam);
+    return { best, mixedLogOdds: momentSds ** 2 / 2 };
+  }
 
-  if (momentSds > PLAIN.mixedMomentSd)
-    return { best: growMixed(quick, asBeats(outline, reference)), mixedLogOdds: momentSds ** 2 / 2 };
+  const search = new Search(fitter, EFFORT.plainSingle);
+  const start = singleStart(outline);
+  const first = search.fit(start);
+  const single = momentSds > SEARCH.unlikelySingleSd ? first : search.enlarge(first);
+  const mayBePlain =
+    momentSds < PLAIN.singleMomentSd && data.averages >= PLAIN.minAverages && hasPlainShape(single.model);
+  const safeScore = single.score + PLAIN.singleNats;
+  const rivals = [];
+  let isPlain = mayBePlain;
+  if (mayBePlain) {
+    for (const model of nearestMixed(single.model, start.components.length > 1, beam)) {
+      const rival = search.fit(model, safeScore);
+      rivals.push(rival);
+      isPlain &&= scoreAsRival(rival) > safeScore;
+    }
+  }
+  if (isPlain) return { best: single, mixedLogOdds: -PLAIN.singleNats };
 
-  const pairs = twoHumps(outline);
-  const plain = quick.enlarge(quick.fit(pairs[0] ?? oneHump(outline)));
-  const fitsWell =
-    endGroupAsReference(plain.model).length === 0 &&
-    fitter.data.averages >= PLAIN.minAverages &&
-    momentSds < PLAIN.singleMomentSd &&
-    quick.residual(plain).evidence < PLAIN.singleNats;
-  const rivalStarts = fitsWell ? plainRivals(plain.model, pairs.length > 0, beam) : null;
-  const safeScore = plain.score + PLAIN.singleNats;
-  const rivals = rivalStarts?.map((start) => quick.fit(start, safeScore));
-  if (rivals?.every((rival) => Math.min(rival.score, ...scoresAsRival(rival)) > safeScore))
-    return { best: plain, mixedLogOdds: -PLAIN.singleNats };
+  const trial = Math.max(reference, SEARCH.trialReference * Math.sqrt(outline.area));
+  return contest(new Search(fitter, EFFORT.contest), single, rivals, trial, outline, beam);
+}
 
-  const start = asBeats(outline, Math.max(reference, SEARCH.trialReference * Math.sqrt(outline.area)));
-  const first = growMixed(thorough, start);
-  const standIns = [first.model, start].flatMap((model) =>
-    STAND_IN_WIDTHS.map((width) => withoutReference(model, width)),
-  );
-  const single = cheapest([
-    thorough.enlarge(thorough.prune(plain)),
-    ...(pairs.length > 0 ? [thorough.grow([pairs[1], oneHump(outline)])] : []),
-    thorough.grow(standIns),
-  ]);
-  const second =
-    single.model.components.length > 1
-      ? [challenged(thorough.grow([narrowestAsReference(single.model)]))]
-      : [];
-  const candidates = [
-    first,
-    ...second,
-    ...(rivals ?? []),
-    ...endGroupAsReference(single.model).map((model) => thorough.grow([model])),
-  ];
-  const mixed = likeliestMixed(candidates);
-  if (cheapest([single, mixed]) === mixed) return { best: mixed, mixedLogOdds: single.score - mixed.score };
-  const rivalScore = Math.min(mixed.score, ...candidates.flatMap(scoresAsRival));
+/** Neither a Gaussian too narrow to tell from a reference, nor a small group that stands apart. */
+function hasPlainShape(model: EchoModel): boolean {
+  const { components } = model;
+  return components.length === 1
+    ? components[0].width >= PLAIN.minWidthBins
+    : endGroupAsReference(model).length === 0;
+}
+
+function nearestMixed(single: EchoModel, hasTwoHumps: boolean, { snowWidthBins }: Beam): EchoModel[] {
+  if (single.components.length === 1) return [];
+  return hasTwoHumps && narrowestOf(single).width > snowWidthBins
+    ? [narrowestAsReference(single), narrowestAsReferenceAndSnow(single)]
+    : [narrowestAsReference(single)];
+}
+
+/** `rivals` are the fits of `nearestMixed` to `plain`, if those were made. */
+function contest(
+  search: Search,
+  plain: Candidate,
+  rivals: Candidate[],
+  trialReference: number,
+  outline: Outline,
+  beam: Beam,
+): Comparison {
+  const beats = mixedStart(outline, trialReference);
+  const fromBeats = fitMixed(search, search.fit(beats), outline, beam);
+  const pruned = search.prune(plain);
+  let single = cheaper(pruned, search.growBest(referenceAsScatterers(fromBeats.model)));
+
+  const candidates = [fromBeats, ...rivals];
+  if (single.model.components.length > 1 && single.score - fromBeats.score < SEARCH.clearLeadNats) {
+    const nearest =
+      single === plain && rivals.length > 0 ? rivals[0] : search.fit(narrowestAsReference(single.model));
+    candidates.push(fitMixed(search, nearest, outline, beam));
+  }
+  const endGroups = endGroupAsReference(single.model);
+  if (endGroups.length > 0) candidates.push(search.growBest(endGroups));
+  const mixed = candidates.reduce(cheaper);
+
+  // A false reference would give false speeds, so a single signal that loses narrowly gets another try.
+  if (mixed.score < single.score && single.score - mixed.score < SEARCH.clearLeadNats) {
+    single = cheaper(single, search.enlarge(pruned));
+    single = cheaper(single, search.growBest(referenceAsScatterers(beats)));
+    if (mixed !== fromBeats) single = cheaper(single, search.growBest(referenceAsScatterers(mixed.model)));
+  }
+  if (cheaper(single, mixed) === mixed) return { best: mixed, mixedLogOdds: single.score - mixed.score };
+  let rivalScore = mixed.score;
+  for (const rival of candidates) if (scoreAsRival(rival) < rivalScore) rivalScore = scoreAsRival(rival);
   return { best: single, mixedLogOdds: Math.min(0, single.score - rivalScore) };
 }
 
-/** The mixed signals that could pass for this single one, or null where too many could. */
-function plainRivals(model: EchoModel, hasTwoHumps: boolean, { snowWidthBins }: Beam): EchoModel[] | null {
-  const [narrowest, ...others] = narrowestFirst(model);
-  if (others.length === 0) return narrowest.width >= PLAIN.minWidthBins.alone ? [] : null;
-  if (narrowest.width < PLAIN.minWidthBins.amongOthers) return null;
-  if (!hasTwoHumps) return [narrowestAsReference(model)];
-  if (narrowest.width >= PLAIN.maxWidthRatio * asOne(others).width) return null;
-  return narrowest.width > snowWidthBins
-    ? [narrowestAsReference(model), narrowestAsReferenceAndSnow(model)]
-    : [narrowestAsReference(model)];
+/**
+ * The score of a mixed signal, for judging how sure a single one is. A faint reference pays extra because it
+ * looks like a shoulder of W. Beats that stand apart from W are no shoulder, so there the extra is given back.
+ */
+function scoreAsRival({ model, score }: Candidate): number {
+  if (referenceFraction(model) >= ODDS.standsApart.maxFraction) return score;
+  const { centre, width } = asOne(model.components);
+  return Math.abs(centre) > ODDS.standsApart.widths * width ? score - priceOfFaintness(model) : score;
 }
