@@ -80,10 +80,9 @@ async function amountsOf(
     rows.push(...(await readAmounts(database, step, period, { withOutdated: true })));
   }
   // The last dwell may or may not reach into the period after its own.
-  const last = rows.at(-1);
-  return to === undefined && last?.precipitation === null && 1000 * Date.parse(last.time) >= endUs
-    ? rows.slice(0, -1)
-    : rows;
+  const isBeyondData = (row: AmountRow): boolean =>
+    row.precipitation === null && 1000 * Date.parse(row.time) >= endUs;
+  return to === undefined && rows.slice(-1).some(isBeyondData) ? rows.slice(0, -1) : rows;
 }
 
 async function* tablesOf(

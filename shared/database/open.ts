@@ -55,12 +55,14 @@ export function expectDatabaseIn(folder: string): void {
 
 /** Tries again for a while if the folder is held by a process that does not answer. */
 export async function whenFree<Result>(attempt: () => Promise<Result>): Promise<Result> {
-  for (const endMs = performance.now() + STARTING_MS; ; await sleep(250)) {
+  const endMs = performance.now() + STARTING_MS;
+  for (;;) {
     try {
       return await attempt();
     } catch (error) {
       if (!(error instanceof FolderInUse) || performance.now() > endMs) throw error;
     }
+    await sleep(250);
   }
 }
 

@@ -28,6 +28,10 @@ export function downloadControls(viewed: () => Viewed): HTMLElement {
     });
     return control;
   });
+  // What it says is of the period that was on view.
+  addEventListener('hashchange', () => {
+    if (!buttons.some((control) => control.ariaDisabled)) status.textContent = '';
+  });
   return element('div', { class: 'controls' }, ...buttons, status);
 }
 

@@ -3,13 +3,13 @@ import { rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { create } from 'tar';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import * as archives from '../../cli/backup/archive.js';
+import { backUp } from '../../cli/backup/backup.js';
+import { restore } from '../../cli/backup/restore.js';
 import { openEmbedded } from '../../shared/database/embedded.js';
 import { waitForDatabase } from '../../shared/database/open.js';
 import { createLogger } from '../../shared/runtime/logger.js';
-import { scratchFolder } from '../../test/support/processes.js';
-import * as archives from './archive.js';
-import { backUp } from './backup.js';
-import { restore } from './restore.js';
+import { scratchFolder } from '../support/processes.js';
 
 // The tests share one database, in this order, since making one takes seconds.
 const root = scratchFolder(afterAll);
