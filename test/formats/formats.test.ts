@@ -1,15 +1,21 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { decodeMessage } from '../../library/messages.js';
 import { Spool } from '../../services/edge/spool.js';
 import { openEmbedded } from '../../shared/database/embedded.js';
 import { migrate } from '../../shared/database/migrate.js';
+import { readProfile } from '../../shared/database/read-dwells.js';
 import { fullRow } from '../../shared/gate-values/gate-rows.js';
 import { decodePulses, toParcel } from '../../shared/ingest-protocol/body.js';
 import { radarOf, TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
 import { edgeContext } from '../support/context.js';
+import { plain } from '../support/plain.js';
 import { scratchFolder } from '../support/processes.js';
+import { START_US } from '../support/radar.js';
+import { CONFIGURATIONS, meaningOf, wordsOf } from './configuration.js';
+import { resumeSite } from './resume-site.js';
 
 const MIGRATIONS = packagePath('shared', 'database', 'migrations');
 
@@ -74,7 +80,31 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
       expect(await query('SELECT phase, speed_mps FROM gates')).toEqual([
         { phase: row.phase, speed_mps: row.speed_mps },
       ]);
+      const stored = await readProfile(database, 'frozen', START_US, 1e6);
+      expect(fullRow(stored, 0)).toMatchObject(row);
       await database.close();
     });
+
+    // The first version froze no more than that.
+    if (version === '1') return;
+
+    test('every value comes back, from both framings', () => {
+      for (const [name, { schema, headers, values }] of Object.entries(JSON.parse(read('topics.json')))) {
+        expect(plain(decodeMessage(schema, read(`${name}.avro`)))).toMatchObject(values);
+        expect(plain(decodeMessage(schema, read(`${name}.confluent`), { headers }))).toMatchObject(values);
+      }
+    });
+
+    test('configuration files mean the same, and no key or choice is gone', async () => {
+      const folder = packagePath('test', 'formats', version, 'configuration');
+      for (const [kind, { words, files }] of Object.entries(JSON.parse(read('configuration.json')))) {
+        expect(wordsOf(CONFIGURATIONS[kind].schema)).toEqual(expect.arrayContaining(words));
+        for (const [name, meaning] of Object.entries(files))
+          expect(await meaningOf(kind, folder, name)).toMatchObject(meaning);
+      }
+    });
+
+    test('a site that was stopped amid its work carries on', () =>
+      resumeSite(packagePath('test', 'formats', version, 'site')));
   },
 );

@@ -1,4 +1,6 @@
-// `npx tsx test/formats/freeze.ts N` writes what this version stores into test/formats/N, never to be changed once released.
+// After a build, `npx tsx test/formats/freeze.ts N` writes what this version stores into test/formats/N, never to be
+// changed once released.
+import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,15 +12,27 @@ import { openDatabase } from '../../shared/database/open.js';
 import { retire, silence } from '../../shared/database/orders.js';
 import { fullRow } from '../../shared/gate-values/gate-rows.js';
 import { toParcel } from '../../shared/ingest-protocol/body.js';
+import { RegistryClient } from '../../shared/messaging/registry-client.js';
+import { RegistryWriter } from '../../shared/messaging/registry-writer.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
+import { createLogger } from '../../shared/runtime/logger.js';
 import { simulate } from '../../shared/simulation/simulate.js';
 import { edgeContext } from '../support/context.js';
+import { examplesIn, page } from '../support/docs.js';
 import { edgeReportOf } from '../support/edge-report.js';
+import { plain } from '../support/plain.js';
 import { profilesOf, rain, settingsOf, START_US } from '../support/radar.js';
+import { startMockRegistry } from '../support/registry.js';
+import { CONFIGURATIONS, meaningOf, wordsOf } from './configuration.js';
+import { freezeSite } from './site.js';
 
-const folder = packagePath('test', 'formats', String(Number(process.argv[2])));
+assert(/^\d+$/.test(process.argv[2]), 'give the number of the format version');
+const folder = packagePath('test', 'formats', process.argv[2]);
 mkdirSync(folder);
+// Half a version must not pass for a whole one.
+process.on('exit', (code) => code === 0 || rmSync(folder, { recursive: true }));
+
 const settings = settingsOf({ detector: 'log', dwellPulses: 2048, windowPulses: 128, dbzAt1km: 20 });
 const [block] = simulate(
   { settings, volumeAt: () => ({ precipitation: [rain()], referencePower: 400 }) },
@@ -58,26 +72,46 @@ const control = {
   restoredUs: null,
   deletedUs: null,
 };
-for (const [key, topic] of Object.entries(TOPICS))
-  writeFileSync(
-    join(folder, `${topic.name}.avro`),
-    topic.encode(
-      {
-        pulses: block,
-        alerts: alert,
-        deadLetters: letter,
-        stations: report,
-        edges: edgeReport,
-        controls: control,
-        weather: presentWeatherOf(profile),
-      }[key] ?? profile,
-    ),
-  );
+const messages = {
+  pulses: block,
+  alerts: alert,
+  deadLetters: letter,
+  stations: report,
+  edges: edgeReport,
+  controls: control,
+  weather: presentWeatherOf(profile),
+};
+const registry = await startMockRegistry();
+const writer = new RegistryWriter(new RegistryClient(registry), 'gorelik', createLogger('silent'));
+const topics = {};
+for (const [key, topic] of Object.entries(TOPICS)) {
+  const value = topic.encode(messages[key] ?? profile);
+  const framed = await writer.frame({ topic: topic.name, key: null, value });
+  writeFileSync(join(folder, `${topic.name}.avro`), value);
+  writeFileSync(join(folder, `${topic.name}.confluent`), framed.value);
+  topics[topic.name] = { schema: topic.schema, headers: framed.headers, values: plain(topic.decode(value)) };
+}
+registry.close();
+writeFileSync(join(folder, 'topics.json'), JSON.stringify(topics));
 writeFileSync(join(folder, 'row.json'), JSON.stringify(fullRow(profile, 0)));
 await new Spool(join(folder, 'spool'), { maxBytes: 1e6 }, edgeContext()).add(
   toParcel(block),
   AbortSignal.abort(),
 );
+
+const examples = join(folder, 'configuration');
+mkdirSync(examples);
+const configurations = {};
+for (const [kind, { schema }] of Object.entries(CONFIGURATIONS)) {
+  configurations[kind] = { words: wordsOf(schema), files: {} };
+  for (const [index, example] of examplesIn(page(kind), 'yaml').entries()) {
+    const name = `${kind}-${index + 1}.yaml`;
+    writeFileSync(join(examples, name), example);
+    configurations[kind].files[name] = await meaningOf(kind, examples, name);
+  }
+}
+writeFileSync(join(folder, 'configuration.json'), JSON.stringify(configurations));
+await freezeSite(join(folder, 'site'));
 
 const scratch = mkdtempSync(join(tmpdir(), 'gorelik-freeze-'));
 const database = await openDatabase({ folder: scratch });
@@ -109,6 +143,12 @@ const dump = await database.transaction(async (session) => {
     rows,
   };
 });
+// These two list work that is still to do.
+const queues = ['stale_summaries', 'outdated_days'];
+const empty = Object.keys(dump.rows).filter(
+  (table) => dump.rows[table].length === 0 && !queues.includes(table),
+);
+assert.deepEqual(empty, [], 'give each table a row');
 writeFileSync(join(folder, 'database.json'), JSON.stringify(dump));
 await database.close();
 rmSync(scratch, { recursive: true });
