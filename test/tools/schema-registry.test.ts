@@ -15,6 +15,8 @@ import { packagePath } from '../../shared/package-root.js';
 import { startServices } from '../faults/cluster.js';
 import { createDatabase } from '../support/database.js';
 import { examplesIn, page } from '../support/docs.js';
+import { edgeReportOf } from '../support/edge-report.js';
+import { plain } from '../support/plain.js';
 import { eventually, gorelik, parseLines, scratchFolder } from '../support/processes.js';
 import { findPostgres } from '../support/servers.js';
 import { produce, recordsIn } from '../support/topics.js';
@@ -38,16 +40,6 @@ const speedsOf = (radar) =>
 
 const deadLetters = async () =>
   parseLines((await gorelik('dead-letters', 'list', '--brokers', broker.address)).stdout);
-
-/** As confluent.py prints it. */
-function plain(value) {
-  if (ArrayBuffer.isView(value))
-    return Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('hex');
-  if (Array.isArray(value)) return value.map(plain);
-  if (typeof value === 'number') return Number.isFinite(value) ? value : null;
-  if (typeof value !== 'object' || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, plain(each)]));
-}
 
 async function ask(path, method = 'GET', body = undefined) {
   const headers = { 'content-type': 'application/vnd.schemaregistry.v1+json' };
@@ -80,19 +72,25 @@ beforeAll(async () => {
   ]);
   await services.ready();
   const ingest = await services.ingestUrl();
-  const reading = { radar: 'other', time: '2026-01-15T12:00:00Z', temperature_c: 4 };
-  expect(
-    (
-      await fetch(`${ingest}/v1/weather`, {
-        method: 'POST',
-        headers: { 'content-type': 'application/json' },
-        body: JSON.stringify(reading),
-      })
-    ).status,
-  ).toBe(200);
+  const post = async (path, json) => {
+    const request = {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(json),
+    };
+    expect((await fetch(ingest + path, request)).status).toBe(200);
+  };
+  await post('/v1/weather', { radar: 'other', time: '2026-01-15T12:00:00Z', temperature_c: 4 });
+  await post('/v1/status', edgeReportOf({ radar: HOSTILE_NAME }));
   for (const block of turningToSnow(DWELLS)) await postToIngest(ingest, toParcel(block));
   await eventually(async () => expect(await speedsOf(HOSTILE_NAME)).toHaveLength(4 * DWELLS));
   await eventually(async () => expect(await database.query('SELECT FROM alerts')).toHaveLength(1));
+  await database.query("INSERT INTO silences VALUES ($1, '', now(), now() + interval '1 day', 'a test')", [
+    HOSTILE_NAME,
+  ]);
+  await eventually(async () =>
+    expect(await recordsIn(broker.address, 'gorelik', 'controls')).not.toEqual([]),
+  );
   // The wrong key makes a dead letter of it.
   const [{ value, headers }] = await recordsIn(broker.address, 'gorelik', 'velocities');
   await produce(broker.address, 'gorelik.velocities', { key: 'wrong', value, headers });
@@ -119,7 +117,7 @@ test('each subject has one id for each release that changed it', async () => {
 
 test("Confluent's AvroDeserializer finds every value of every message of every topic", async () => {
   const topics = Object.values(TOPICS);
-  const theirs = JSON.parse(await confluent('read', ...topics.map(({ name }) => `gorelik.${name}`)));
+  const theirs = plain(JSON.parse(await confluent('read', ...topics.map(({ name }) => `gorelik.${name}`))));
   for (const [index, { name, schema }] of topics.entries()) {
     const records = await recordsIn(broker.address, 'gorelik', name);
     expect(records.length, name).toBeGreaterThan(0);
