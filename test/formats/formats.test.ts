@@ -56,7 +56,7 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
     });
 
     test('the database migrates whole', async () => {
-      const { migration, partitions, rows } = JSON.parse(read('database.json'));
+      const { migration, partitions, rows, views } = JSON.parse(read('database.json'));
       const folder = scratchFolder(onTestFinished);
       const then = join(folder, 'migrations');
       mkdirSync(then);
@@ -73,7 +73,7 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
         );
 
       await migrate(database);
-      for (const [table, values] of Object.entries(rows))
+      for (const [table, values] of Object.entries({ ...rows, ...views }))
         expect(
           (await query(`SELECT to_json(t) AS row FROM ${table} t`)).map((found) => found.row),
         ).toMatchObject(values);

@@ -126,22 +126,21 @@ await database.transaction((session) =>
   ]),
 );
 const dump = await database.transaction(async (session) => {
-  const tables = await session.query(
-    `SELECT relname, relispartition, pg_get_expr(relpartbound, oid) AS bound FROM pg_class WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p') AND relname <> 'schema_migrations'`,
+  const relations = await session.query(
+    `SELECT relname, relkind::text, inhparent::regclass::text AS parent, pg_get_expr(relpartbound, oid) AS bound
+     FROM pg_class LEFT JOIN pg_inherits ON inhrelid = oid
+     WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p', 'v') AND relname <> 'schema_migrations'`,
   );
-  const rows = {};
-  for (const { relname } of tables.filter((table) => !table.relispartition))
-    rows[relname] = (await session.query(`SELECT to_json(t) AS row FROM ${relname} t`)).map(({ row }) => row);
-  const partitions = tables
-    .filter((table) => table.relispartition)
-    .map(
-      ({ relname, bound }) => `CREATE TABLE ${relname} PARTITION OF ${relname.replace(/_\d+$/, '')} ${bound}`,
-    );
-  return {
-    migration: (await session.query('SELECT max(version) FROM schema_migrations'))[0].max,
-    partitions,
-    rows,
-  };
+  const [rows, views, partitions] = [{}, {}, []];
+  for (const { relname, relkind, parent, bound } of relations) {
+    if (parent) partitions.push(`CREATE TABLE ${relname} PARTITION OF ${parent} ${bound}`);
+    else
+      (relkind === 'v' ? views : rows)[relname] = (
+        await session.query(`SELECT to_json(t) AS row FROM ${relname} t`)
+      ).map(({ row }) => row);
+  }
+  const [{ migration }] = await session.query('SELECT max(version) AS migration FROM schema_migrations');
+  return { migration, partitions, rows, views };
 });
 // These two list work that is still to do.
 const queues = ['stale_summaries', 'outdated_days'];

@@ -40,7 +40,8 @@ const dwellsShown = async (server) => (await fromConsole(server, `columns?${PERI
 /** Numbers from the tables, and spectra from a stored message. */
 const firstResults = async (server) => ({
   rows: (await fromConsole(server, `rows?${PERIOD}&limit=5`)).rows,
-  gate: await fromConsole(server, `gate?radar=${RADAR}&time=2026-01-15T12:00:00Z&gate=1`),
+  // The explanation is worded anew each time.
+  gate: { ...(await fromConsole(server, `gate?radar=${RADAR}&time=2026-01-15T12:00:00Z&gate=1`)), why: '' },
 });
 const errorsOf = (...processes) =>
   processes.flatMap(({ log }) => log.filter((line) => /"level":("error"|"fatal"|[56]0)|^[^{]/.test(line)));
@@ -114,12 +115,24 @@ test(
     ).toEqual(
       site.profiles.map(({ dwell }) => ({ first_pulse: dwell.firstPulse, pulses_received: DWELL_PULSES })),
     );
-    expect(await database.query('SELECT phase, speed_mps FROM gates ORDER BY time, gate')).toEqual(
-      rowsOf(site.profiles).map(({ phase, speed_mps }) => ({
+    // From the dwell that was open when spectra was replaced, all is as if today's code had run alone.
+    const firstOfToday = 8 + order.indexOf('spectra');
+    expect(
+      await database.query(
+        'SELECT phase, speed_mps, reflectivity_dbz FROM gates WHERE first_pulse >= $1 ORDER BY time, gate',
+        [firstOfToday * DWELL_PULSES],
+      ),
+    ).toEqual(
+      rowsOf(site.profiles.slice(firstOfToday)).map(({ phase, speed_mps, reflectivity_dbz }) => ({
         phase,
-        speed_mps: expect.closeTo(speed_mps, 0.7),
+        speed_mps,
+        reflectivity_dbz,
       })),
     );
+    const phases = await database.query('SELECT phase FROM gates WHERE first_pulse / $1 BETWEEN 5 AND 14', [
+      DWELL_PULSES,
+    ]);
+    expect(phases).toEqual(Array(20).fill({ phase: 'snow' }));
     expect(await firstResults(running.console)).toMatchObject(before);
     await eventually(() => expect(site.delivered()).toEqual(['firing', 'resolved']));
     await eventually(async () => {
