@@ -37,11 +37,9 @@ export async function startStorage(
   const write = async (message: DwellProfile | Alert): Promise<void> => {
     try {
       if (!('dwell' in message)) await store.alert(message);
-      else if (
-        (writtenAhead.has(message) || (await store.profile(message))) &&
-        !relay.isRetired(message.dwell.radar)
-      )
-        context.metrics.countDwell(message);
+      else if (!writtenAhead.has(message) && !(await store.profile(message)))
+        relay.noteUnstored(message.dwell);
+      else if (!relay.isRetired(message.dwell.radar)) context.metrics.countDwell(message);
     } catch (cause) {
       // SQLSTATE classes 22 and 23 blame the values. Anything else may pass, so the message waits.
       const isMessageAtFault = /^2[23]/.test(String((cause as { code?: unknown }).code));

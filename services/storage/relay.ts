@@ -4,9 +4,9 @@ import type { Database } from '../../shared/database/database.js';
 import { purgeRadar } from '../../shared/database/delete-radar.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import { messageOf } from '../../shared/errors.js';
-import type { EdgeReport, RadarControl } from '../../shared/messaging/messages.generated.js';
+import type { Dwell, EdgeReport, RadarControl } from '../../shared/messaging/messages.generated.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
-import { noControl } from '../../shared/oversight/controls.js';
+import { isDeleted, noControl } from '../../shared/oversight/controls.js';
 import { NoticeBoard } from '../../shared/oversight/notice-board.js';
 import type { ServiceContext } from '../../shared/runtime/service.js';
 
@@ -45,6 +45,7 @@ const STORE_REPORTS = `
 export class Relay {
   private readonly board = new NoticeBoard();
   private readonly stored = new WeakSet<EdgeReport>();
+  private readonly warnedOf = new Map<string, number | null>();
   private retired = new Set<string>();
   private purging: string[] = [];
 
@@ -55,6 +56,17 @@ export class Relay {
 
   isRetired(radar: string): boolean {
     return this.retired.has(radar);
+  }
+
+  /** Ingest has acknowledged what storage then drops, so the log says so, once for each deletion. */
+  noteUnstored({ radar, timeUs }: Dwell): void {
+    const control = this.board.controlOf(radar);
+    if (!isDeleted(control, timeUs) || this.warnedOf.get(radar) === control.deletedUs) return;
+    this.warnedOf.set(radar, control.deletedUs);
+    this.context.logger.warn(
+      { service: 'storage', radar },
+      'dropping results from before the deletion of their radar; gorelik radar restore lets them in',
+    );
   }
 
   /** Resolves to what stops it. */

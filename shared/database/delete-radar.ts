@@ -1,12 +1,12 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { Database, Session } from './database.js';
 
+// The tables are named and not looked up, so that a user's own in the same database is never touched.
+
 /** These hold few rows of a radar, and are all that puts it on view. */
 const SMALL_TABLES = ['radars', 'alerts', 'edge_reports', 'silences', 'outdated_days'];
 /** Each has an index on radar and time. Those that are worked out from others come after them. */
 const LARGE_TABLES = ['dwell_messages', 'dwells', 'stale_summaries', 'summaries', 'amounts_by_kind'];
-/** They are named and not looked up, so that a user's own table in the same database is never touched. */
-export const RADAR_TABLES = [...SMALL_TABLES, ...LARGE_TABLES];
 /** Few enough that the embedded database, which does one thing at a time, holds nothing up for long. */
 const BATCH_ROWS = 200;
 
@@ -39,13 +39,14 @@ export async function purgeRadar(database: Database, radar: string, signal?: Abo
     });
   for (const table of LARGE_TABLES) {
     // Each batch starts where the last ended, so as not to walk over dead rows again.
-    for (let from: string | null = '-infinity'; from !== null; await yieldToOthers()) {
+    for (let from: string | null = '-infinity'; from !== null;) {
       if (signal?.aborted) return;
       const start: string = from;
       const ends: { time: string | null }[] = await whilePurging((session) =>
         deleteBatch(session, table, radar, start),
       );
       from = ends.at(0)?.time ?? null;
+      await yieldToOthers();
     }
   }
   await whilePurging(async (session) => {

@@ -65,7 +65,8 @@ export function networkView(source: Source): View {
         ? [heading('Edges with no results yet', waiting.length), edgeTable(waiting)]
         : []),
     );
-    refill(list, ...(found.length > 0 ? [tableOf(found)] : isEmpty ? [note(empty)] : []));
+    const title = waiting.length > 0 ? [heading('In service', found.length)] : [];
+    refill(list, ...(found.length > 0 ? [...title, tableOf(found)] : isEmpty ? [note(empty)] : []));
     refill(retired, ...(gone.length > 0 ? [heading('Retired', gone.length), tableOf(gone)] : []));
     const { site } = currentPlace();
     const chosen = radars.filter(({ radar }) => radar === site);

@@ -84,7 +84,7 @@ const reasonInput = (isRequired: boolean): HTMLInputElement =>
     autocomplete: 'off',
     ...(isRequired && { required: '', pattern: '.*\\S.*' }),
   });
-export const scopeOf = (rule: string | null): string => (rule === null ? 'all alerts' : `“${rule}”`);
+export const scopeOf = (rule: string | null): string => (rule === null ? 'all alerts' : `the rule “${rule}”`);
 
 export function askToSilence(radar: string, rule: string | null): void {
   const options = Object.entries(DURATIONS_S).map(([text, seconds]) =>
@@ -92,7 +92,7 @@ export function askToSilence(radar: string, rule: string | null): void {
   );
   const [duration, reason] = [element('select', {}, ...options), reasonInput(true)];
   ask({
-    title: `Silence ${scopeOf(rule)} of ${radar}`,
+    title: `Silence ${scopeOf(rule)} at ${radar}`,
     text: 'Alerts are still shown here, but no receiver is told. One that is still open when the silence ends is sent then.',
     fields: [field('For', duration), field('Reason', reason)],
     verb: 'Silence',
@@ -105,7 +105,7 @@ export function askToUnsilence(
   { rule, until, reason }: { rule: string | null; until: string; reason: string },
 ): void {
   ask({
-    title: `End the silence of ${scopeOf(rule)} of ${radar}`,
+    title: `End the silence of ${scopeOf(rule)} at ${radar}`,
     text: `It would last until ${clockOf(until)} (${reason}). Receivers will be told of what is still open.`,
     verb: 'End the silence',
     send: () => give('unsilence', { radar, rule }),

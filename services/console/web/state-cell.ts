@@ -5,7 +5,7 @@ import { isSendingRetired } from './status-panel.js';
 import { clockOf } from './words.js';
 
 const CAUSES: Record<StatusView['faults'][number]['cause'], string> = {
-  source: 'source is silent',
+  source: 'no data from source',
   losing: 'losing data',
   backlog: 'backlog',
   clock: 'wrong clock',

@@ -11,13 +11,15 @@ import {
 import type { Site } from './source.js';
 import { ageOf, clockOf, percent } from './words.js';
 
-export const NO_REPORT = 'No report from an edge tells why.';
+const RECENT_MS = 600_000;
 
-export const isSendingRetired = ({ retired, newest_result }: StatusView): boolean =>
-  !!retired &&
-  !!newest_result &&
-  Date.parse(newest_result) > Date.parse(retired.time) &&
-  Math.abs(Date.now() - Date.parse(newest_result)) < 600_000;
+/** By its results, or where their clock is wrong by its edge. */
+export function isSendingRetired({ retired, newest_result, faults }: StatusView): boolean {
+  if (!retired || !newest_result) return false;
+  if (faults.length > 0) return faults.every(({ cause }) => cause === 'clock' || cause === 'backlog');
+  const newestMs = Date.parse(newest_result);
+  return newestMs > Date.parse(retired.time) && Math.abs(Date.now() - newestMs) < RECENT_MS;
+}
 
 /** What is wrong at one radar and what has been ordered for it, with the buttons that change that. */
 export class StatusPanel {
@@ -77,7 +79,7 @@ function factsOf(status: StatusView, state: Site['state'] | undefined): HTMLElem
       : [];
   const { faults, edge } = status;
   const facts = faults.map(({ text }) => fault(text));
-  if (!edge) return state === 'silent' ? [note(NO_REPORT)] : [];
+  if (!edge) return state === 'silent' ? [note('No report from an edge tells why it is silent.')] : [];
   const share = percent(edge.spool_bytes / (edge.spool_limit_bytes || Infinity));
   const errorS = edge.clock_error_s;
   // A report's own journey takes a moment.
