@@ -1,9 +1,12 @@
+import { sum } from '../shared/dsp/statistics.js';
 import { GorelikError, messageOf } from '../shared/errors.js';
-import { toParcel } from '../shared/ingest-protocol/body.js';
+import { MAX_BATCH_RECORDS, type Parcel, toParcel } from '../shared/ingest-protocol/body.js';
 import { postToIngest } from '../shared/ingest-protocol/client.js';
 import { paced } from '../shared/radar-input/paced.js';
 import type { Readings } from '../shared/radar-input/reading.js';
 import { retry } from '../shared/runtime/retry.js';
+
+const BATCH_BYTES = 1024 * 1024;
 
 export interface ReplayOptions {
   to: string;
@@ -22,9 +25,7 @@ export async function replay(readings: Readings, options: ReplayOptions): Promis
   const { to, speed = Infinity, patienceS, warn, signal, token } = options;
   let count = 0;
   let unit = 'pulses';
-  for await (const reading of paced(readings, speed, signal, options.backlogS)) {
-    const parcel = toParcel(reading);
-    if (parcel.kind === 'spectra') unit = 'records';
+  const send = async (parcel: Parcel): Promise<void> => {
     let deadlineMs: number | undefined;
     await retry(
       () => postToIngest(to, parcel, { signal, token }),
@@ -48,6 +49,38 @@ export async function replay(readings: Readings, options: ReplayOptions): Promis
       },
     );
     count += parcel.count;
+  };
+  const due = paced(readings, speed, signal, options.backlogS);
+  for await (const parcels of inBatches(due, speed === Infinity ? MAX_BATCH_RECORDS : 1)) {
+    if (parcels[0].kind === 'spectra') unit = 'records';
+    // One by one, a failure is explained or waited out, and an ingest that knows no batches is served too.
+    if (parcels.length > 1 && (await isTakenWhole(parcels, options))) count += parcels.length;
+    else for (const parcel of parcels) await send(parcel);
   }
   return `${count} ${unit}`;
+}
+
+function isTakenWhole(parcels: Parcel[], { to, signal, token }: ReplayOptions): Promise<boolean> {
+  const body = Buffer.concat(parcels.map((parcel) => parcel.body));
+  return postToIngest(to, { kind: 'batch', count: parcels.length, body }, { signal, token }).then(
+    () => true,
+    () => false,
+  );
+}
+
+/** Only an instrument's records go together. */
+async function* inBatches(readings: Readings, mostRecords: number): AsyncGenerator<Parcel[], void> {
+  const waiting: Parcel[] = [];
+  try {
+    for await (const reading of readings) {
+      const parcel = toParcel(reading);
+      waiting.push(parcel);
+      const bytes = sum(waiting.map(({ body }) => body.length));
+      if (parcel.kind !== 'spectra' || waiting.length >= mostRecords || bytes >= BATCH_BYTES)
+        yield waiting.splice(0);
+    }
+  } finally {
+    // Also what was read before a fault in the file.
+    if (waiting.length > 0) yield waiting;
+  }
 }

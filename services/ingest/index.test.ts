@@ -102,6 +102,26 @@ test("an instrument's record joins at the spectra topic", async () => {
   });
 });
 
+test('a batch of records gives the messages that they would one by one, or none at all', async () => {
+  const settings = settingsOf({ detector: 'iq', gateCount: 2, windowPulses: 32 });
+  const power = Float32Array.from({ length: 64 }, (_, bin) => bin);
+  const record = { radar: 'batch', settings, averages: 58, noiseRemoved: false, power };
+  const records = Array.from({ length: 20 }, (_, index) => ({ ...record, timeUs: 1e6 * index }));
+  const bodies = records.map((each) => toParcel(each).body);
+  const send = (...parts) => post(Buffer.concat(parts), { path: '/v1/spectra/batch' });
+  for (const [parts, message] of [
+    [[], /^record 1: the body must start with one line of JSON/],
+    [[bodies[0], bodies[1].subarray(0, -4)], /^record 2: .* take 256 bytes, not 252/],
+    [[bodies[0], toParcel({ ...records[1], radar: 'other' }).body], /of one radar/],
+    [bodies, /at most 16 records/],
+  ])
+    expect(await send(...parts)).toMatchObject({ status: 400, message: expect.stringMatching(message) });
+  expect(published).toEqual([]);
+  expect(await send(...bodies.slice(0, 3))).toEqual({ status: 200, timeUs: 2e6 });
+  for (const body of bodies.slice(0, 3)) await post(body, { path: '/v1/spectra' });
+  expect(published.slice(0, 3)).toEqual(published.slice(3));
+});
+
 const [measured] = await collect(measureSpectra([block]));
 const postDwell = (change) =>
   post(parcelOfDwell({ ...measured, dwell: { ...measured.dwell, ...change } }).body, { path: '/v1/dwells' });

@@ -1,6 +1,7 @@
 import { fastify, type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { type ErrorCode, GorelikError, messageOf } from '../../shared/errors.js';
 import {
+  decodeBatch,
   decodePulses,
   decodeRecord,
   INGEST_CONTENT_TYPE,
@@ -19,7 +20,7 @@ import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import { readingAt } from '../../shared/stations/readings.js';
 import { withStation } from '../../shared/stations/stamp.js';
 import { decodeEdgeReport, reportLimit } from './edge-reports.js';
-import { RateLimit } from './rate-limit.js';
+import { MIN_REQUEST_BYTES, RateLimit } from './rate-limit.js';
 import { decodeStationPost, PostedStations, STATION_PATH } from './stations.js';
 import { TokenFile } from './tokens.js';
 
@@ -132,14 +133,19 @@ function createServer(
   const store = async <Message extends RadarMessage>(
     request: Post,
     topic: Topic<Message>,
-    message: Message,
+    messages: Message[],
     heldBytes: number,
   ): Promise<void> => {
-    const radar = radarOf(message);
     const copy = { owner: owners.get(request) ?? null, bytes: heldBytes };
     held.add(copy);
     try {
-      await transport.publish([{ topic: topic.name, key: radar, value: topic.encode(message) }]);
+      await transport.publish(
+        messages.map((message) => ({
+          topic: topic.name,
+          key: radarOf(message),
+          value: topic.encode(message),
+        })),
+      );
     } catch (cause) {
       throw new GorelikError('unavailable', `the block was not stored, send it again: ${messageOf(cause)}`, {
         cause,
@@ -147,7 +153,7 @@ function createServer(
     } finally {
       held.delete(copy);
     }
-    metrics.produced.inc({ service: 'ingest', topic: topic.name });
+    metrics.produced.inc({ service: 'ingest', topic: topic.name }, messages.length);
     metrics.ingestedBytes.inc(request.body?.length ?? 0);
   };
   const publish = <Message extends RadarMessage>(
@@ -158,7 +164,7 @@ function createServer(
   ) => {
     const bytes = request.body?.length ?? 0;
     admit(request, radarOf(message), bytes, limit);
-    return store(request, topic, message, bytes);
+    return store(request, topic, [message], bytes);
   };
   server.post(INGEST_PATHS.pulses, async (request: Post) => {
     const block = decodePulses(request.body ?? Buffer.alloc(0));
@@ -174,6 +180,17 @@ function createServer(
     );
     return { timeUs: record.timeUs };
   });
+  server.post(INGEST_PATHS.batch, async (request: Post) => {
+    const body = request.body ?? Buffer.alloc(0);
+    const records = decodeBatch(body);
+    const [{ radar }] = records;
+    admit(request, radar, Math.max(body.length, records.length * MIN_REQUEST_BYTES));
+    const messages = records.map((record) =>
+      spectraOfRecord(withStation(record, stations.readingsOf(radar))),
+    );
+    await store(request, TOPICS.spectra, messages, body.length);
+    return { timeUs: records[records.length - 1].timeUs };
+  });
   server.post(INGEST_PATHS.dwells, async (request: Post) => {
     const body = request.body ?? Buffer.alloc(0);
     const { header, unpackedBytes, unpack } = decodeDwell(body);
@@ -187,7 +204,7 @@ function createServer(
     // This changes nothing of an edge's own, and keeps another sender's as small in Kafka and the database.
     const message = roundSpectra(unpack());
     message.dwell.station ??= readingAt(stations.readingsOf(radar), timeUs);
-    await store(request, TOPICS.spectra, message, unpackedBytes);
+    await store(request, TOPICS.spectra, [message], unpackedBytes);
     metrics.pulses.inc({ outcome: 'used' }, pulsesReceived);
     metrics.pulses.inc({ outcome: 'lost' }, pulseSpan - pulsesReceived);
     return { nextPulse: firstPulse + pulseSpan };

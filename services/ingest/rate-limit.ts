@@ -1,7 +1,7 @@
 import { GorelikError } from '../../shared/errors.js';
 
 /** Even an empty request costs the pipeline about as much as this many bytes. */
-const MIN_REQUEST_BYTES = 65_536;
+export const MIN_REQUEST_BYTES = 65_536;
 const BURST_S = 2;
 /** A radar's place is given up after this long without a request. */
 const IDLE_MS = 600_000;

@@ -13,9 +13,16 @@ import { pulseCountOf } from '../radar-input/samples.js';
 
 // The body of a request to ingest: one line of JSON, then the numbers. A client needs no Avro.
 
-export const INGEST_PATHS = { pulses: '/v1/pulses', spectra: '/v1/spectra', dwells: '/v1/dwells' };
+export const INGEST_PATHS = {
+  pulses: '/v1/pulses',
+  spectra: '/v1/spectra',
+  dwells: '/v1/dwells',
+  batch: '/v1/spectra/batch',
+};
 export const INGEST_CONTENT_TYPE = 'application/octet-stream';
 export const MAX_HEADER_BYTES = 8192;
+/** A batch may come twice, and the stages allow for no longer a step back. */
+export const MAX_BATCH_RECORDS = 16;
 
 const NEWER_KEYS = ['receiver', 'stcDb', 'station'];
 
@@ -62,7 +69,31 @@ export function decodePulses(body: Buffer): PulseBlock {
 }
 
 export function decodeRecord(body: Buffer): InstrumentRecord {
-  const [header, numbers] = splitBody(body, recordHeaderSchema);
+  return recordOf(...splitBody(body, recordHeaderSchema));
+}
+
+/** The bodies of one radar's records, one after another. */
+export function decodeBatch(body: Buffer): InstrumentRecord[] {
+  const records: InstrumentRecord[] = [];
+  let left = body;
+  do {
+    if (records.length === MAX_BATCH_RECORDS)
+      throw new GorelikError('bad_block', `a batch holds at most ${MAX_BATCH_RECORDS} records`);
+    try {
+      const [header, rest] = splitBody(left, recordHeaderSchema);
+      const bytes = Float32Array.BYTES_PER_ELEMENT * header.settings.gateCount * header.settings.windowPulses;
+      records.push(recordOf(header, rest.subarray(0, bytes)));
+      left = rest.subarray(bytes);
+    } catch (cause) {
+      throw new GorelikError('bad_block', `record ${records.length + 1}: ${messageOf(cause)}`, { cause });
+    }
+  } while (left.length > 0);
+  if (records.some(({ radar }) => radar !== records[0].radar))
+    throw new GorelikError('bad_block', 'the records of a batch must be of one radar');
+  return records;
+}
+
+function recordOf(header: Omit<InstrumentRecord, 'power'>, numbers: Buffer): InstrumentRecord {
   checkRecordSize(header.settings, numbers.length);
   return { ...header, power: new Float32Array(new Uint8Array(numbers).buffer) };
 }
