@@ -14,6 +14,7 @@ import {
 } from '../../shared/gate-values/gate-fields.js';
 import { scalarRow } from '../../shared/gate-values/gate-rows.js';
 import { byGate } from '../../shared/messaging/columns.js';
+import { rememberedBytes } from '../../shared/messaging/encoded.js';
 import type { DwellProfile, RadarSettings } from '../../shared/messaging/messages.generated.js';
 import { pack } from '../../shared/messaging/packing/index.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
@@ -77,7 +78,7 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
     const steps = field.stepsPerUnit && stepsOf(values, field.stepsPerUnit);
     dwell[steps ? `${field.name}_steps` : field.name] = arrayOf(steps || values);
   }
-  const message = pack(TOPICS.profiles.schema, TOPICS.profiles.encode(profile));
+  const message = pack(TOPICS.profiles.schema, rememberedBytes(profile) ?? TOPICS.profiles.encode(profile));
   return { dwell, message: { ...name, message }, newest };
 }
 

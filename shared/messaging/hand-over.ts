@@ -16,8 +16,7 @@ export async function handOverJournal(dataDir: string, kafka: Transport, logger:
     const journal = new Journal(folder, 0, logger);
     logger.info({ records: journal.unread.length }, 'passing the journal to Kafka');
     for (const entry of [...journal.unread]) {
-      const record = journal.read(entry);
-      if (record)
+      for (const record of journal.read(entry))
         await retry(
           () => kafka.publish([{ topic: entry.topic, key: record.key, value: record.value }]),
           (error) => {

@@ -5,15 +5,19 @@ import { crc32 } from 'node:zlib';
 import { explainFileError, GorelikError, messageOf } from '../errors.js';
 import { createSynced, freeBytesAt } from '../runtime/disk.js';
 import type { Logger } from '../runtime/logger.js';
+import { createRecordFile, removeRecordFile } from './journal-files.js';
 import type { IncomingRecord, OutgoingRecord } from './transport.js';
 
 // A record is a file, NUMBER.TOPIC, so that one radar's open dwell keeps no other's pulses on the disk.
 // It holds a CRC-32 of the rest, the time, the key's length (-1 for none), the key and the value.
+// Records that came together share a file and a number. Its key's length is -2, and its value is each of them
+// in the same form, after its length.
 
 /** Within `--data-dir`. */
 export const JOURNAL_FOLDER = 'journal';
 
 const HEADER_BYTES = 16;
+const SEVERAL = -2;
 const MEBIBYTE = 1024 * 1024;
 /** Of records whose results are not yet safe. The pulses of open dwells come on top. */
 const MAX_BYTES = 256 * MEBIBYTE;
@@ -26,8 +30,12 @@ export interface Entry {
   number: number;
   topic: string;
   bytes: number;
+  /** Not known for a file of an earlier run. */
+  records?: number;
 }
 
+export const recordsOf = (entries: Entry[]): number =>
+  entries.reduce((total, { records = 1 }) => total + records, 0);
 export const bytesOf = (entries: Entry[]): number => entries.reduce((total, { bytes }) => total + bytes, 0);
 
 /** What was accepted from outside, on the disk until its results are. */
@@ -63,14 +71,23 @@ export class Journal {
     return this.unread.length + this.appendCount === 0;
   }
 
-  /** Resolves once the record is synced. */
-  async append({ topic, key, value }: OutgoingRecord): Promise<IncomingRecord> {
+  /** Resolves once the records are synced. They are of one topic, and no stage may hold one of several back. */
+  async append(outgoing: OutgoingRecord[]): Promise<IncomingRecord[]> {
     const refusal = this.refusal();
     if (refusal !== undefined) throw new GorelikError('unavailable', refusal);
-    const keyBytes = typeof key === 'string' ? Buffer.from(key) : key;
-    const record = { offset: this.nextNumber++, appendedMs: Date.now(), key: keyBytes, value };
-    const entry = { number: record.offset, topic, bytes: Math.max(LEAST_BYTES, value.length) };
-    const written = createSynced(this.pathOf(entry), pack(record));
+    const [number, appendedMs] = [this.nextNumber++, Date.now()];
+    const records = outgoing.map(({ key, value }) => ({
+      offset: number,
+      appendedMs,
+      key: typeof key === 'string' ? Buffer.from(key) : key,
+      value,
+    }));
+    const bytes = records.reduce((total, { value }) => total + Math.max(LEAST_BYTES, value.length), 0);
+    const entry = { number, topic: outgoing[0].topic, bytes, records: records.length };
+    const written = createRecordFile(
+      this.pathOf(entry),
+      records.length > 1 ? packSeveral(records) : pack(records[0]),
+    );
     this.appendCount++;
     // They are written side by side, and become unread in order.
     const appended = Promise.allSettled([this.appending, written])
@@ -82,18 +99,18 @@ export class Journal {
       this.writeFailure = explainFileError(error, this.folder);
       throw this.writeFailure;
     });
-    return record;
+    return records;
   }
 
-  /** Its offset is its number. Null if it is not whole, as the last ones may be after a crash. */
-  read(entry: Entry): IncomingRecord | null {
-    const record = unpack(readFileSync(this.pathOf(entry)), entry.number);
-    if (!record)
+  /** Their offset is the file's number. None if it is not whole, as the last ones may be after a crash. */
+  read(entry: Entry): IncomingRecord[] {
+    const records = unpack(readFileSync(this.pathOf(entry)), entry.number);
+    if (records.length === 0)
       this.logger.warn(
         { file: this.pathOf(entry) },
         'left out a torn record; unless the disk is damaged, it was never acknowledged',
       );
-    return record;
+    return records;
   }
 
   /** Marks the oldest unread record as read. */
@@ -107,7 +124,7 @@ export class Journal {
     const finished = this.taken.filter((entry) => !isNeeded(entry));
     this.taken = this.taken.filter(isNeeded);
     this.safeTo = safeTo;
-    for (const entry of finished) await rm(this.pathOf(entry)).catch(() => undefined);
+    for (const entry of finished) await removeRecordFile(this.pathOf(entry), entry.bytes);
   }
 
   /** Why no record can be taken now, if there is a reason. A change is logged. */
@@ -148,21 +165,36 @@ export class Journal {
 }
 
 function pack({ appendedMs, key, value }: IncomingRecord): Buffer {
-  const bytes = Buffer.concat([Buffer.alloc(HEADER_BYTES), key ?? Buffer.alloc(0), value]);
+  return sealed(appendedMs, key?.length ?? -1, [key ?? Buffer.alloc(0), value]);
+}
+
+function packSeveral(records: IncomingRecord[]): Buffer {
+  const parts = records.map(pack).flatMap((bytes) => {
+    const length = Buffer.alloc(4);
+    length.writeUInt32LE(bytes.length);
+    return [length, bytes];
+  });
+  return sealed(records[0].appendedMs, SEVERAL, parts);
+}
+
+function sealed(appendedMs: number, keyBytes: number, parts: Buffer[]): Buffer {
+  const bytes = Buffer.concat([Buffer.alloc(HEADER_BYTES), ...parts]);
   bytes.writeDoubleLE(appendedMs, 4);
-  bytes.writeInt32LE(key?.length ?? -1, 12);
+  bytes.writeInt32LE(keyBytes, 12);
   bytes.writeUInt32LE(crc32(bytes.subarray(4)));
   return bytes;
 }
 
-function unpack(bytes: Buffer, offset: number): IncomingRecord | null {
-  if (bytes.length < HEADER_BYTES || bytes.readUInt32LE() !== crc32(bytes.subarray(4))) return null;
+function unpack(bytes: Buffer, offset: number): IncomingRecord[] {
+  if (bytes.length < HEADER_BYTES || bytes.readUInt32LE() !== crc32(bytes.subarray(4))) return [];
   const keyBytes = bytes.readInt32LE(12);
+  if (keyBytes === SEVERAL) {
+    const records = [];
+    for (let at = HEADER_BYTES; at < bytes.length; at += 4 + bytes.readUInt32LE(at))
+      records.push(...unpack(bytes.subarray(at + 4, at + 4 + bytes.readUInt32LE(at)), offset));
+    return records;
+  }
   const valueStart = HEADER_BYTES + Math.max(0, keyBytes);
-  return {
-    offset,
-    appendedMs: bytes.readDoubleLE(4),
-    key: keyBytes < 0 ? null : bytes.subarray(HEADER_BYTES, valueStart),
-    value: bytes.subarray(valueStart),
-  };
+  const key = keyBytes < 0 ? null : bytes.subarray(HEADER_BYTES, valueStart);
+  return [{ offset, appendedMs: bytes.readDoubleLE(4), key, value: bytes.subarray(valueStart) }];
 }

@@ -1,9 +1,9 @@
-import { type EventEmitter, once } from 'node:events';
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { GorelikError, messageOf } from '../errors.js';
 import type { Logger } from '../runtime/logger.js';
 import { retry } from '../runtime/retry.js';
 import type { Bookmark } from './bookmark.js';
+import type { Changes } from './changes.js';
 import type { IncomingRecord, PartitionReader, Subscriber } from './transport.js';
 
 const QUEUE_BYTES = 16 * 1024 * 1024;
@@ -16,8 +16,8 @@ const GATHER = { pauseMs: 100, records: 128, bytes: QUEUE_BYTES / 2 };
 
 /** What the queues of one transport share. */
 export interface QueueContext {
-  /** Emits `change` when a queue has taken or finished something, and at least every second. */
-  events: EventEmitter;
+  /** Announced when a queue has taken or finished something, and at least every second. */
+  changes: Changes;
   /** Not while something is on its way out of the journal. */
   mayTick(): boolean;
   /** Not while the stages must come to rest. */
@@ -89,7 +89,7 @@ export class MemoryQueue {
     }
     while (this.isFull) {
       if (this.context.isHalted()) throw new GorelikError('unavailable', 'the process is stopping');
-      await once(this.context.events, 'change');
+      await this.context.changes.next();
     }
     this.enqueue({ ...record, offset: this.nextOffset++ });
   }
@@ -116,7 +116,7 @@ export class MemoryQueue {
   /** An outside receiver is given the rest until it first fails. For any other, the journal has the rest. */
   async stop(): Promise<void> {
     this.stopping = true;
-    this.context.events.emit('change');
+    this.context.changes.announce();
     await this.finished;
   }
 
@@ -127,10 +127,10 @@ export class MemoryQueue {
       clearTimeout(this.pause);
       this.pause = setTimeout(() => {
         this.pause = undefined;
-        this.context.events.emit('change');
+        this.context.changes.announce();
       }, GATHER.pauseMs);
     }
-    this.context.events.emit('change');
+    this.context.changes.announce();
   }
 
   private async work(): Promise<void> {
@@ -139,7 +139,7 @@ export class MemoryQueue {
     while (isOutside || !this.context.isHalted()) {
       const record = this.waiting.at(0);
       if (record && this.isGathering) {
-        await once(this.context.events, 'change');
+        await this.context.changes.next();
         continue;
       }
       if (record) {
@@ -148,7 +148,7 @@ export class MemoryQueue {
         this.waiting.shift();
         this.shown--;
         this.bytes -= record.value.length;
-        this.context.events.emit('change');
+        this.context.changes.announce();
         // Lets HTTP requests and signals in between messages.
         await yieldToEvents();
         continue;
@@ -157,10 +157,10 @@ export class MemoryQueue {
       if ((isLastTurn || performance.now() >= tickAtMs) && (isOutside || this.context.mayTick())) {
         tickAtMs = performance.now() + TICK_MS;
         if (this.reader.isDue(Date.now())) await this.persevere(() => this.reader.tick(Date.now()));
-        this.context.events.emit('change');
+        this.context.changes.announce();
       }
       if (isLastTurn) return;
-      if (this.waiting.length === 0 && !this.stopping) await once(this.context.events, 'change');
+      if (this.waiting.length === 0 && !this.stopping) await this.context.changes.next();
     }
   }
 
@@ -177,7 +177,7 @@ export class MemoryQueue {
       if (this.context.isHalted()) throw error;
       this.isFailing = true;
       this.context.logger.warn({ cause: messageOf(error) }, 'cannot deliver; trying again');
-      this.context.events.emit('change');
+      this.context.changes.announce();
     };
     this.busySinceMs = performance.now();
     try {

@@ -79,6 +79,21 @@ test('a backlog is shown ahead in batches, and each record is still read once', 
   expect([values.at(-1), filesIn(folder, '.x')]).toEqual(['last', []]);
 });
 
+test('spectra that come together share a file, and are all read after a restart', async () => {
+  const folder = scratchFolder(onTestFinished);
+  const first = open(folder);
+  await first.transport.publish(['one', '', 'three'].map((text) => recordOf('spectra', text)));
+  await first.transport.publish([recordOf('spectra', 'four')]);
+  await first.stop();
+  expect(filesIn(folder, '.spectra')).toHaveLength(2);
+
+  const second = open(folder);
+  const { values } = await second.follow('next', 'spectra');
+  await second.transport.start();
+  await second.stop();
+  expect([values, filesIn(folder, '.spectra')]).toEqual([['one', '', 'three', 'four'], []]);
+});
+
 test('the journal is bounded while nothing can be stored, and takes records again afterwards', async () => {
   const run = open(scratchFolder(onTestFinished));
   const storage = Object.assign(await run.follow('storage', 'x'), { isDown: true });

@@ -1,11 +1,11 @@
-import { EventEmitter, once } from 'node:events';
 import { join } from 'node:path';
 import { explainFileError, messageOf } from '../errors.js';
 import { replaceSynced, syncFolder } from '../runtime/disk.js';
 import type { Logger } from '../runtime/logger.js';
 import { bookmarkSchema, readState, type Snapshot, snapshotSchema, snapshotToText } from './bookmark.js';
+import { Changes } from './changes.js';
 import { Hearing } from './hearing.js';
-import { bytesOf, type Entry, Journal, JOURNAL_FOLDER } from './journal.js';
+import { bytesOf, type Entry, Journal, JOURNAL_FOLDER, recordsOf } from './journal.js';
 import { MemoryBroadcast } from './memory-broadcast.js';
 import { MemoryQueue } from './memory-queue.js';
 import { TOPICS } from './topics.js';
@@ -22,8 +22,9 @@ const DRAIN_MS = 13_000;
  * the stages make the same results again.
  */
 export class MemoryTransport implements Transport {
+  readonly isInProcess = true;
   private readonly queues: MemoryQueue[] = [];
-  private readonly events = new EventEmitter().setMaxListeners(0);
+  private readonly changes = new Changes();
   private readonly hearing = new Hearing();
   private readonly journal: Journal;
   private readonly broadcasts: MemoryBroadcast[];
@@ -56,20 +57,23 @@ export class MemoryTransport implements Transport {
         logger,
         topic !== TOPICS.stations,
       );
-      broadcast.restore(this.unreadOf(topic.name).flatMap((entry) => this.journal.read(entry) ?? []));
+      broadcast.restore(this.unreadOf(topic.name).flatMap((entry) => this.journal.read(entry)));
       return broadcast;
     });
     this.timer = setInterval(() => {
       this.hearing.note(this.feeding !== undefined && this.journal.refusal() === undefined);
       void this.journal.probe();
-      this.events.emit('change');
+      this.changes.announce();
     }, TICK_MS);
   }
 
   async publish(records: OutgoingRecord[], { isDerived = false } = {}): Promise<void> {
+    // No stage holds spectra back, so those that come together can share a file.
+    if (!isDerived && records.length > 1 && records.every(({ topic }) => topic === TOPICS.spectra.name))
+      return this.accept(records);
     for (const record of records) {
       if (!isDerived) {
-        await this.accept(record);
+        await this.accept([record]);
         continue;
       }
       const key = typeof record.key === 'string' ? Buffer.from(record.key) : record.key;
@@ -82,7 +86,7 @@ export class MemoryTransport implements Transport {
     if (subscriber.isBroadcast) return this.follow(subscriber);
     const { group, topics, isResumable } = subscriber;
     const context = {
-      events: this.events,
+      changes: this.changes,
       mayTick: () => this.feeding !== undefined && this.drainEndMs === undefined && this.journal.isCaughtUp,
       mayGather: () => !this.isComingToRest && this.drainEndMs === undefined,
       isHalted: () => this.isHalted,
@@ -97,7 +101,10 @@ export class MemoryTransport implements Transport {
     );
     this.queues.push(...queues);
     subscriber.reportLag?.(() =>
-      queues.map(({ topic, waiting }) => ({ topic, messages: waiting.length + this.unreadOf(topic).length })),
+      queues.map(({ topic, waiting }) => ({
+        topic,
+        messages: waiting.length + recordsOf(this.unreadOf(topic)),
+      })),
     );
     return Promise.resolve({
       isReady: () => this.drainEndMs === undefined && !queues.some(({ isFailing }) => isFailing),
@@ -141,18 +148,18 @@ export class MemoryTransport implements Transport {
     };
   }
 
-  private async accept(record: OutgoingRecord): Promise<void> {
+  private async accept(records: OutgoingRecord[]): Promise<void> {
     const { unread } = this.journal;
     const waitEndMs = performance.now() + BACKLOG.waitMs;
     await this.until(
       () =>
-        (unread.length < BACKLOG.records && bytesOf(unread) < BACKLOG.bytes) ||
+        (recordsOf(unread) < BACKLOG.records && bytesOf(unread) < BACKLOG.bytes) ||
         performance.now() > waitEndMs ||
         this.inside().some(({ isStuck }) => isStuck),
     );
-    const appended = await this.journal.append(record);
-    await this.broadcasts.find(({ topic }) => topic.name === record.topic)?.add(appended);
-    this.events.emit('change');
+    const [appended] = await this.journal.append(records);
+    await this.broadcasts.find(({ topic }) => topic.name === records[0].topic)?.add(appended);
+    this.changes.announce();
   }
 
   /** Gives the queues one record at a time. It does not wait for a stuck one, so alerts go on without a database. */
@@ -163,21 +170,21 @@ export class MemoryTransport implements Transport {
       if (performance.now() >= saveAtMs) {
         await this.comeToRest();
         await this.save();
-        saveAtMs = performance.now() + TICK_MS / 2;
+        saveAtMs = performance.now() + TICK_MS;
       }
       const entry = this.journal.unread.at(0);
       if (entry && this.feedOne(entry))
         await this.until(() =>
           this.inside().every((queue) => queue.isIdle || queue.isStuck || queue.isGathering),
         );
-      else if (!this.isDrained()) await once(this.events, 'change');
+      else if (!this.isDrained()) await this.changes.next();
     }
     await this.save();
   }
 
   private async comeToRest(): Promise<void> {
     this.isComingToRest = true;
-    this.events.emit('change');
+    this.changes.announce();
     await this.until(() => this.isSettled());
     this.isComingToRest = false;
   }
@@ -186,8 +193,8 @@ export class MemoryTransport implements Transport {
     const queues = this.queuesOf(entry.topic);
     if (queues.some(({ isFull, subscriber }) => isFull && !subscriber.isOutside)) return false;
     try {
-      const record = queues.length > 0 && this.journal.read(entry);
-      if (record) for (const queue of queues) queue.feed(record, entry.number >= this.fedTo);
+      for (const record of queues.length > 0 ? this.journal.read(entry) : [])
+        for (const queue of queues) queue.feed(record, entry.number >= this.fedTo);
     } catch (error) {
       this.warnOnce(error, 'cannot read the journal');
       if ((error as NodeJS.ErrnoException).code !== 'ENOENT') return false;
@@ -208,12 +215,12 @@ export class MemoryTransport implements Transport {
 
   private async drain(): Promise<void> {
     this.drainEndMs ??= performance.now() + DRAIN_MS;
-    this.events.emit('change');
+    this.changes.announce();
     await this.feeding;
     if (this.feeding && !this.isHalted && !(this.journal.isCaughtUp && this.isAtRest()))
       this.logger.warn('not all could be stored; the journal keeps it for the next start');
     this.isHalted = true;
-    this.events.emit('change');
+    this.changes.announce();
   }
 
   /** Saves what can be saved now. A failure costs nothing, since the journal is then not trimmed. */
@@ -253,7 +260,7 @@ export class MemoryTransport implements Transport {
   }
 
   private async until(isSo: () => boolean): Promise<void> {
-    while (!isSo()) await once(this.events, 'change');
+    while (!isSo()) await this.changes.next();
   }
 
   private isAtRest(): boolean {

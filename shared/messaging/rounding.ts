@@ -89,7 +89,9 @@ function roundColumns(section: object): void {
 
 function roundAll(values: Float32Array, bits: number): void {
   const splitter = splitterOf(bits);
-  for (let index = 0; index < values.length; index++) values[index] = rounded(values[index], splitter);
+  // Most of an instrument's bins and gates are empty.
+  for (let index = 0; index < values.length; index++)
+    if (values[index]) values[index] = rounded(values[index], splitter);
 }
 
 const splitterOf = (bits: number): number => 2 ** (53 - bits) + 1;

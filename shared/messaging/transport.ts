@@ -67,6 +67,8 @@ export interface Subscription {
 }
 
 export interface Transport {
+  /** A subscriber is given the very buffer that a stage has published. */
+  readonly isInProcess?: boolean;
   /**
    * Resolves once the transport is answerable for the records. `isDerived` says that a stage made them, and
    * would make them again from its input.

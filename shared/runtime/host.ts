@@ -3,6 +3,7 @@ import { handOverJournal } from '../messaging/hand-over.js';
 import type { KafkaOptions } from '../messaging/kafka-transport.js';
 import { MemoryTransport } from '../messaging/memory-transport.js';
 import type { Transport } from '../messaging/transport.js';
+import { spareTheCompiler } from './compiler.js';
 import { paceGarbageCollection } from './garbage.js';
 import { listen } from './listen.js';
 import { lockFolder } from './lock-folder.js';
@@ -41,6 +42,8 @@ export interface HostOptions {
 export async function hostServices(starters: ServiceStarter[], options: HostOptions): Promise<void> {
   const { logger, silenceMs } = options;
   paceGarbageCollection();
+  // Without Kafka one process runs every service, and compiles them all.
+  if (!options.kafka) spareTheCompiler();
   const metrics = createMetrics();
   metrics.includeProcessMetrics();
   const services: Service[] = [];

@@ -1,22 +1,8 @@
-import type { RadarMessage, Topic } from '../messaging/topics.js';
+import { rememberedMessage, remembering } from '../messaging/encoded.js';
+import type { RadarMessage } from '../messaging/topics.js';
 import type { Service, ServiceContext } from './service.js';
 import type { Stage } from './stage.js';
 import { StageReader } from './stage-reader.js';
-
-/** What the stages of this process have encoded, so that the next one need not decode it. Nothing changes its input. */
-const encoded = new WeakMap<Buffer, unknown>();
-
-function remembering<Message>(topic: Topic<Message>): Topic<Message> {
-  return {
-    ...topic,
-    encode(message) {
-      const bytes = topic.encode(message);
-      encoded.set(bytes, message);
-      return bytes;
-    },
-    decode: (bytes) => (encoded.get(bytes) as Message | undefined) ?? topic.decode(bytes),
-  };
-}
 
 /**
  * Gives a stage its consuming, producing, committing, dead letters and metrics. `readAhead` may be shown
@@ -32,14 +18,15 @@ export async function startStage<In extends RadarMessage, Out extends RadarMessa
   // A series that starts at its first event shows no increase for it.
   for (const code of ['bad_message', 'bad_block', 'unknown_schema', 'too_large', 'internal'])
     context.metrics.deadLetters.inc({ service: stage.name, code }, 0);
-  const own = { ...stage, output: stage.output && remembering(stage.output) };
+  const own =
+    context.transport.isInProcess && stage.output ? { ...stage, output: remembering(stage.output) } : stage;
   const subscription = await context.transport.subscribe({
     group: stage.name,
     topics,
     isResumable: stage.isResumable ?? false,
     ...(readAhead && {
       readAhead: (_, records) =>
-        readAhead(records.flatMap(({ value }) => (encoded.get(value) as In | undefined) ?? [])),
+        readAhead(records.flatMap(({ value }) => (rememberedMessage(value) as In | undefined) ?? [])),
     }),
     reportLag: (lag) => {
       context.metrics.watchLag(stage.name, lag);

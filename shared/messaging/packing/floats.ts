@@ -16,7 +16,9 @@ const BY_SLOPE = 32;
 
 const MANTISSA_BITS = 23;
 const NAN_BITS = 0x7fc00000;
-const isNan = (bits: number): boolean => (bits & 0x7fffffff) > 0x7f800000;
+/** Without its sign, a NaN is more than this. */
+const INFINITY_BITS = 0x7f800000;
+const UNSIGNED = 0x7fffffff;
 
 /** Nothing is lost but which kind of NaN a value was. */
 export function packFloats(
@@ -37,7 +39,7 @@ export function packFloats(
     const bits = floats.getInt32(at, true);
     const level = bits >> cleared;
     if (bits === 0) bytes[length++] = ZERO;
-    else if (isNan(bits)) bytes[length++] = NOT_A_NUMBER;
+    else if ((bits & UNSIGNED) > INFINITY_BITS) bytes[length++] = NOT_A_NUMBER;
     else if (level << cleared !== bits) {
       bytes[length++] = WHOLE;
       rest.put(bits, 32);
@@ -79,7 +81,7 @@ function planOf(floats: DataView, start: number, end: number): number {
   let [setOnce, setTwice, missByLevel, missBySlope] = [0, 1 << MANTISSA_BITS, 0, 0];
   for (let at = start, last = 0, slope = 0; at < end; at += 4) {
     const bits = floats.getInt32(at, true);
-    if (bits === 0 || isNan(bits)) continue;
+    if (bits === 0 || (bits & UNSIGNED) > INFINITY_BITS) continue;
     setTwice |= setOnce & bits;
     setOnce |= bits;
     // A miss costs about as many bits as it has.
