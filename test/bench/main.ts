@@ -9,6 +9,7 @@ import { benchLive } from './live.js';
 import { benchMrr, benchProcess, benchScaling } from './process.js';
 import { benchPulses } from './pulses.js';
 import { standardDwell } from './scene.js';
+import { benchEmbedded, benchStored } from './stored.js';
 
 const PARTS = {
   kernel: benchKernel,
@@ -18,6 +19,8 @@ const PARTS = {
   edge: benchEdge,
   live: benchLive,
   pulses: benchPulses,
+  stored: benchStored,
+  embedded: benchEmbedded,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

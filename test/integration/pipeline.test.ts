@@ -163,10 +163,8 @@ describe.runIf(inject('kafka') && inject('postgres'))('seven processes on Kafka 
       decoded.map(({ schema, message }) => [schema, message]),
     );
     const [stored] = await storedRows(DwellProfile.dwell.radar, DWELLS);
-    expect(Buffer.from(DwellProfile.velocities.speedMps, 'hex').readFloatLE()).toBeCloseTo(
-      stored.speed_mps,
-      4,
-    );
+    const speedMps = Buffer.from(DwellProfile.velocities.speedMps, 'hex').readFloatLE();
+    expect(Math.round(1000 * speedMps) / 1000).toBe(stored.speed_mps);
     expect(Alert).toMatchObject({ radar: HOSTILE_NAME, state: 'firing' });
     expect(DeadLetter).toMatchObject({ service: 'spectra', topic: 'pulses', code: 'bad_message' });
     expect(Buffer.from(DeadLetter.value, 'hex').toString()).toBe('not Avro at all');

@@ -1,0 +1,168 @@
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { startLocalBroker } from '../../infra/broker/local-broker.js';
+import { summariseChanges } from '../../services/storage/summaries.js';
+import { openDatabase } from '../../shared/database/open.js';
+import { sum } from '../../shared/dsp/statistics.js';
+import { postToIngest } from '../../shared/ingest-protocol/client.js';
+import { parcelOfDwell } from '../../shared/ingest-protocol/dwell-body.js';
+import { STAGES } from '../../shared/pipeline.js';
+import { createDatabase } from '../support/database.js';
+import { startLocalPostgres } from '../support/local-postgres.js';
+import { eventually, gorelik, launch } from '../support/processes.js';
+import { secondsOf, spectraOf } from './scene.js';
+import { cpuSecondsOf } from './usage.js';
+
+/** The first few make the partitions and indexes, and only the growth after them counts. */
+const DWELLS = { first: 4, plain: 48, calibrated: 24 };
+/** The defaults. A partition goes when its last dwell has expired, so a table holds up to a day more. */
+const KEPT_DAYS = { dwell_rows: 90 + 1, dwell_messages: 7 + 1, summaries: 3650 };
+/** Likewise for a topic's segment. */
+const SEGMENT_HOURS = 1;
+const LIMIT_GB = 40;
+
+function bytesIn(folder, isCounted) {
+  const files = readdirSync(folder, { recursive: true }).filter(isCounted);
+  return sum(
+    files.map((name) => statSync(join(folder, name))).map((file) => (file.isFile() ? file.size : 0)),
+  );
+}
+
+/** What a standard radar fills of the broker's disk and of PostgreSQL, with indexes, at the default retention. */
+export async function benchStored({ dwell, folder, report }) {
+  const messages = await spectraOf(dwell, sum(Object.values(DWELLS)));
+  const logs = join(folder, 'kafka');
+  const undo = [];
+  try {
+    const kafka = await startLocalBroker(undefined, { 'log.dirs': logs });
+    undo.push(kafka.stop);
+    const postgres = await startLocalPostgres();
+    undo.push(postgres.stop);
+    const server = await createDatabase(postgres.address);
+    const places = [
+      '--brokers',
+      kafka.address,
+      '--database-url',
+      server.url,
+      '--data-dir',
+      join(folder, 'unused'),
+    ];
+    const serve = launch('serve', ...places, '--max-radar-mbps', '10000');
+    undo.push(serve.stop);
+    await serve.ready();
+    const database = await openDatabase(server);
+    undo.push(database.close);
+
+    let sent = 0;
+    const sizesAfter = async (count, change = {}) => {
+      for (const { dwell: own, spectra } of messages.slice(sent, (sent += count))) {
+        const changed = { ...own, settings: { ...own.settings, ...change } };
+        await postToIngest(await serve.ingestUrl(), parcelOfDwell({ dwell: changed, spectra }));
+      }
+      await eventually(async () => {
+        const [{ rows }] = await server.query('SELECT count(*)::integer AS rows FROM dwells');
+        const weather = await serve.metric('gorelik_messages_produced_total{service="present-weather"');
+        if (Math.min(rows, weather) < sent) throw new Error(`only ${rows} of ${sent} dwells were stored`);
+      });
+      return sizesOf(server, logs);
+    };
+    const first = await sizesAfter(DWELLS.first);
+    const plain = await sizesAfter(DWELLS.plain);
+    const calibrated = await sizesAfter(DWELLS.calibrated, { dbzAt1km: -10 });
+    await summariseChanges(database);
+    const [{ bytes }] = await server.query(
+      'SELECT avg(pg_column_size(s.*))::float8 AS bytes FROM summaries s',
+    );
+    const radar = {
+      dwellsPerDay: 86_400 / secondsOf(dwell),
+      summariesGb: (144 * bytes * KEPT_DAYS.summaries) / 1e9,
+    };
+
+    const perDwell = growthOf(first, plain, DWELLS.plain);
+    for (const [name, each] of Object.entries(perDwell)) report(`kB for a dwell: ${name}`, each / 1000);
+    report('GB of summaries', radar.summariesGb);
+    for (const [name, gb] of Object.entries(gigabytesOf(perDwell, radar)))
+      report(`GB of ${name}`, gb, { atMost: LIMIT_GB });
+    for (const [name, gb] of Object.entries(
+      gigabytesOf(growthOf(plain, calibrated, DWELLS.calibrated), radar),
+    ))
+      report(`GB of ${name}, with a calibration`, gb);
+  } finally {
+    for (const step of undo.toReversed()) await step();
+  }
+}
+
+async function sizesOf(server, logs) {
+  const sizes = {};
+  // An open segment's indexes are sparse files, which take far less than their length.
+  for (const { writes } of STAGES)
+    sizes[`topic ${writes}`] = bytesIn(
+      logs,
+      (name) => name.startsWith(`gorelik.${writes}-`) && name.endsWith('.log'),
+    );
+  for (const table of ['dwell_rows', 'dwell_messages']) {
+    const [{ bytes }] = await server.query(
+      'SELECT sum(pg_total_relation_size(relid))::float8 AS bytes FROM pg_partition_tree($1)',
+      [table],
+    );
+    sizes[table] = bytes;
+  }
+  return sizes;
+}
+
+const growthOf = (before, after, dwells) =>
+  Object.fromEntries(Object.keys(after).map((name) => [name, (after[name] - before[name]) / dwells]));
+
+function gigabytesOf(perDwell, { dwellsPerDay, summariesGb }) {
+  const over = (name, days) => (perDwell[name] * dwellsPerDay * days) / 1e9;
+  return {
+    "Kafka's disk for results": sum(
+      STAGES.map(({ writes, retentionHours }) =>
+        over(`topic ${writes}`, (retentionHours + SEGMENT_HOURS) / 24),
+      ),
+    ),
+    PostgreSQL:
+      summariesGb + sum(['dwell_rows', 'dwell_messages'].map((table) => over(table, KEPT_DAYS[table]))),
+  };
+}
+
+/** What `serve` adds to `process`, without Kafka. MRRPRO_FOLDER names a folder of an MRR-PRO's files. */
+export async function benchEmbedded({ folder, report }) {
+  const recordings = process.env.MRRPRO_FOLDER;
+  if (!recordings) return console.log("  left out: set MRRPRO_FOLDER to a folder of an MRR-PRO's files");
+  const files = readdirSync(recordings)
+    .filter((name) => name.endsWith('.nc'))
+    .sort()
+    .map((name) => join(recordings, name));
+  const run = async (...args) => {
+    const { code, stderr } = await gorelik(...args);
+    if (code !== 0) throw new Error(stderr);
+  };
+  const cpuOf = (pid) => cpuSecondsOf({ pid }).pid;
+  const beforeS = cpuOf(process.pid);
+  await run('process', ...files, '--threads', '1', '--output', join(folder, 'results.csv'));
+  const processS = cpuOf(process.pid) - beforeS;
+
+  const dataDir = join(folder, 'embedded');
+  // The database's log is used again and again.
+  const storedBytes = () => bytesIn(dataDir, (name) => !name.includes('pg_wal'));
+  const serve = launch('serve', '--data-dir', dataDir);
+  let [emptyBytes, serveS] = [0, 0];
+  try {
+    await serve.ready();
+    emptyBytes = storedBytes();
+    const startS = cpuOf(serve.child.pid);
+    await run('send', ...files, '--to', await serve.ingestUrl());
+    for (let lastS = -1; serveS - lastS > 0.2; serveS = cpuOf(serve.child.pid) - startS) {
+      lastS = serveS;
+      await sleep(2000);
+    }
+  } finally {
+    await serve.stop();
+  }
+  report('seconds of CPU: process', processS);
+  report('times as much: serve, after its start', serveS / processS, { atMost: 1.5 });
+  const fileBytes = sum(files.map((file) => statSync(file).size));
+  report("times the files' bytes are stored", (storedBytes() - emptyBytes) / fileBytes, { atMost: 1 });
+}
