@@ -31,19 +31,18 @@ export class Selector {
     };
   }
 
-  /** The kept gates of whole pulses. */
-  pick(pulses: Uint8Array, gateBytes: number): Buffer<ArrayBuffer> {
+  /** The kept gates of whole pulses. A run of one pulse's gates is not copied. */
+  pick(pulses: Buffer, gateBytes: number): Buffer {
     const { first, step } = this.choice;
-    const pulseBytes = this.sourceGates * gateBytes;
-    const kept = Buffer.alloc((pulses.length / this.sourceGates) * this.count);
-    const runBytes = step === 1 ? this.count * gateBytes : gateBytes;
-    for (let start = first * gateBytes, filled = 0; filled < kept.length; start += pulseBytes) {
-      for (
-        let from = start, end = filled + this.count * gateBytes;
-        filled < end;
-        from += step * gateBytes, filled += runBytes
-      )
-        kept.set(pulses.subarray(from, from + runBytes), filled);
+    const [pulseBytes, keptBytes] = [this.sourceGates * gateBytes, this.count * gateBytes];
+    const firstByte = first * gateBytes;
+    if (step === 1 && pulses.length === pulseBytes) return pulses.subarray(firstByte, firstByte + keptBytes);
+    const kept = Buffer.allocUnsafe((pulses.length / pulseBytes) * keptBytes);
+    for (let start = firstByte, filled = 0; filled < kept.length; start += pulseBytes) {
+      if (step === 1) filled += pulses.copy(kept, filled, start, start + keptBytes);
+      else
+        for (let from = start, end = filled + keptBytes; filled < end; from += step * gateBytes)
+          for (let byte = 0; byte < gateBytes; byte++) kept[filled++] = pulses[from + byte];
     }
     return kept;
   }
@@ -64,11 +63,6 @@ export function selectGates(reading: Reading, choice: EdgeConfig['select']): Rea
       ),
     };
   const { buffer, byteOffset, byteLength } = reading.power;
-  return {
-    ...reading,
-    settings,
-    power: new Float32Array(
-      selector.pick(new Uint8Array(buffer, byteOffset, byteLength), 4 * windowPulses).buffer,
-    ),
-  };
+  const kept = selector.pick(Buffer.from(buffer, byteOffset, byteLength), 4 * windowPulses);
+  return { ...reading, settings, power: new Float32Array(new Uint8Array(kept).buffer) };
 }
