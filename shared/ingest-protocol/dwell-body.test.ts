@@ -52,6 +52,45 @@ test.each(Object.keys(SOURCES))('%s: a dwell arrives as the spectra stage made i
   expect(published(received(dwell))).toEqual(published(dwell));
 });
 
+test("the layout is that of the ingest page, on which edges' spools rest", () => {
+  const settings = settingsOf({ gateCount: 2, windowPulses: 32, dwellPulses: 256 });
+  const dwell = {
+    radar: 'r',
+    stream: 's',
+    firstPulse: 256,
+    pulseSpan: 200,
+    pulsesReceived: 190,
+    timeUs: 5,
+    settings,
+  };
+  const power = Array.from({ length: 2 * 17 }, (_, bin) => bin / 64);
+  const moments = {
+    averages: [9, 10],
+    pulsesUsed: [180, 190],
+    meanPower: [3, 4],
+    relativeVariance: [1, 0.5],
+    trendVariance: [0, 0.25],
+    steadyPower: [NaN, NaN],
+    blankedShare: [0.125, 0],
+    clippedShare: [0, 0.75],
+  };
+  const floats = Buffer.from(Float32Array.of(...Object.values(moments).flat(), 1, 1, 0, 1, ...power).buffer);
+  const planes = Buffer.concat([0, 1, 2, 3].map((place) => floats.filter((_, at) => at % 4 === place)));
+  const header = { ...dwell, kind: 'fluctuation', flags: ['short_dwell', 'clipping'] };
+  const columns = Object.entries({ ...moments, power }).map(([name, values]) => [
+    name,
+    Float32Array.from(values),
+  ]);
+  expect(decodeDwell(joinBody(header, deflateSync(planes))).unpack()).toMatchObject({
+    dwell,
+    spectra: {
+      ...Object.fromEntries(columns),
+      binMps: 1,
+      flags: [['short_dwell'], ['short_dwell', 'clipping']],
+    },
+  });
+});
+
 test('whatever the spectra stage makes of a broken digitizer is accepted', async () => {
   const SAMPLES = {
     noise: (random) => -Math.log(1 - random.uniform()),
