@@ -1,4 +1,5 @@
-import { maximum, sum } from '../../shared/dsp/statistics.js';
+import { floats } from '../../shared/dsp/floats.js';
+import { clamp, maximum, sum } from '../../shared/dsp/statistics.js';
 import type { MeltingLayer } from '../../shared/messaging/messages.generated.js';
 import { brightBandNats, speedStepNats, widthStepNats } from './bright-band.js';
 import {
@@ -70,25 +71,18 @@ export function judgeColumn(
   const best = layers.reduce((most, next) => (next.nats > most.nats ? next : most));
   const mostNats = Math.max(disorder.nats, best.nats);
   const ofDisorder = Math.exp(disorder.nats - mostNats);
-  const likelihoods = CENTRES_M.map(() => ofDisorder);
   // With no order there is snow among the lowest gates, which warm air rules out as it does a low layer.
   const coldM = (gates.at(0)?.heightM ?? 0) + BRIGHT_BAND_DB.flankM;
-  const coldCentres = CENTRES_M.filter((centreM) => centreM < coldM).length;
+  const { lowest, step } = LAYER_HEIGHTS_M;
+  const coldCentres = clamp(Math.ceil((coldM - lowest) / step), 0, CENTRES_M.length);
   const unorderedShare =
     ofDisorder * Math.min(1, (sum(prior.subarray(0, coldCentres)) * prior.length) / coldCentres);
-  let total = unorderedShare;
-  for (const layer of layers) {
-    const likelihood = Math.exp(layer.nats - mostNats);
-    likelihoods[layer.at] += likelihood;
-    total += layer.probability = likelihood * prior[layer.at];
-  }
-
+  const likelihoods = floats(CENTRES_M.length).fill(ofDisorder);
+  const total = unorderedShare + weighLayers(layers, prior, mostNats, likelihoods);
   disorder.probability = unorderedShare / total;
-  for (const layer of layers) {
-    layer.probability /= total;
-    for (const span of layer.spans) span.probability += layer.probability;
-  }
-  const odds = new Float64Array(PHASE_COUNT * gates.length);
+  creditSpans(layers, total);
+
+  const odds = floats(PHASE_COUNT * gates.length);
   for (const zone of [below, lower, upper, above, unordered]) zone.addPhases(odds);
   const over = gates.filter(({ heightM }) => heightM > best.centreM + best.depthM / 2);
   const isUnderSnow =
@@ -96,14 +90,41 @@ export function judgeColumn(
   const { lowM, highM } = extentOf(likelihoods);
   return {
     probabilities: gates.map((_, gate) => {
-      const own = [odds[PHASE_COUNT * gate], odds[PHASE_COUNT * gate + 1], odds[PHASE_COUNT * gate + 2]];
-      return own.map((value) => value / (own[0] + own[1] + own[2]));
+      const at = PHASE_COUNT * gate;
+      const all = odds[at] + odds[at + 1] + odds[at + 2];
+      return [odds[at] / all, odds[at + 1] / all, odds[at + 2] / all];
     }),
-    meltingLayer: summarise(layers.filter(({ isSeen }) => isSeen)),
+    meltingLayer: summarise(layers),
     extent: { lowM, highM: isUnderSnow ? highM : LAYER_HEIGHTS_M.highest },
     isUnderSnow,
     isBright: isUnderSnow && best.isBright,
   };
+}
+
+/** Gives each layer its weight, adds its likelihood to that of its centre, and returns the total weight. */
+function weighLayers(
+  layers: Layer[],
+  prior: Float64Array,
+  mostNats: number,
+  likelihoods: Float64Array,
+): number {
+  let total = 0;
+  for (let index = 0; index < layers.length; index++) {
+    const layer = layers[index];
+    const likelihood = Math.exp(layer.nats - mostNats);
+    likelihoods[layer.at] += likelihood;
+    total += layer.probability = likelihood * prior[layer.at];
+  }
+  return total;
+}
+
+/** Turns the layers' weights into probabilities, and adds each to its four spans. */
+function creditSpans(layers: Layer[], total: number): void {
+  for (let index = 0; index < layers.length; index++) {
+    const layer = layers[index];
+    layer.probability /= total;
+    for (let span = 0; span < layer.spans.length; span++) layer.spans[span].probability += layer.probability;
+  }
 }
 
 function extentOf(likelihoods: Float64Array): Extent {
@@ -139,25 +160,23 @@ function possibleLayers(
   const meanDb = meansOf(gates.map(({ powerDb }) => powerDb));
   const meanFallMps = meansOf(gates.map(({ fallMps }) => fallMps));
   const meanWidthMps = meansOf(gates.map(({ widthMps }) => widthMps));
-  const firstAbove = (heightM: number, from: number): number => {
-    while (from < gates.length && gates[from].heightM <= heightM) from++;
-    return from;
-  };
+  // With one more above all, so that no search for an edge runs off the end.
+  const heightsM = Float64Array.from([...gates.map(({ heightM }) => heightM), Infinity]);
 
   const layers: Layer[] = [];
   for (const { depthM, prior } of LAYER_DEPTHS) {
     const reachM = depthM / 2 + BRIGHT_BAND_DB.flankM;
     const depthNats = Math.log(prior);
-    let [low, bottom, middle, top, high] = [0, 0, 0, 0, 0];
+    // prettier-ignore
+    let low = 0, bottom = 0, middle = 0, top = 0, high = 0, bandNats = 0, stepNats = 0;
     let spans: Span[] = [];
-    let [bandNats, stepNats] = [0, 0];
     for (let index = 0, moves = -1; index < CENTRES_M.length; index++) {
       const centreM = CENTRES_M[index];
-      low = firstAbove(centreM - reachM, low);
-      bottom = firstAbove(centreM - depthM / 2, bottom);
-      middle = firstAbove(centreM, middle);
-      top = firstAbove(centreM + depthM / 2, top);
-      high = firstAbove(centreM + reachM, high);
+      while (heightsM[low] <= centreM - reachM) low++;
+      while (heightsM[bottom] <= centreM - depthM / 2) bottom++;
+      while (heightsM[middle] <= centreM) middle++;
+      while (heightsM[top] <= centreM + depthM / 2) top++;
+      while (heightsM[high] <= centreM + reachM) high++;
       // The edges only rise, so the same sum means the same gates.
       if (moves !== low + bottom + middle + top + high) {
         moves = low + bottom + middle + top + high;
@@ -169,9 +188,9 @@ function possibleLayers(
         ];
         bandNats = brightBandNats(meanDb(low, bottom), meanDb(bottom, top), meanDb(top, high));
         const belowMps = meanFallMps(low, bottom);
-        const ofWidths =
-          centreM > ALOFT.fromM ? widthStepNats(meanWidthMps(low, bottom), meanWidthMps(top, high)) : 0;
-        stepNats = Number.isNaN(belowMps) ? ofWidths : speedStepNats(belowMps, meanFallMps(top, high));
+        if (!Number.isNaN(belowMps)) stepNats = speedStepNats(belowMps, meanFallMps(top, high));
+        else if (centreM <= ALOFT.fromM) stepNats = 0;
+        else stepNats = widthStepNats(meanWidthMps(low, bottom), meanWidthMps(top, high));
       }
       const nats =
         depthNats + spans[0].nats + spans[1].nats + spans[2].nats + spans[3].nats + bandNats + stepNats;
@@ -192,23 +211,27 @@ function possibleLayers(
 
 /** The mean of any run of these values, leaving out NaN. */
 function meansOf(values: number[]): (from: number, to: number) => number {
-  const [totals, counts] = [[0], [0]];
+  const totals = floats(values.length + 1);
+  const counts = floats(values.length + 1);
   values.forEach((value, at) => {
-    totals.push(totals[at] + (value || 0));
-    counts.push(counts[at] + (Number.isNaN(value) ? 0 : 1));
+    totals[at + 1] = totals[at] + (value || 0);
+    counts[at + 1] = counts[at] + (Number.isNaN(value) ? 0 : 1);
   });
   return (from, to) => (totals[to] - totals[from]) / (counts[to] - counts[from]);
 }
 
 function summarise(layers: Layer[]): MeltingLayer | null {
-  if (layers.length === 0) return null;
-  const best = layers.reduce((a, b) => (b.probability > a.probability ? b : a));
-  const near = layers.filter(({ centreM }) => Math.abs(centreM - best.centreM) <= LAYER_REPORT.withinM);
-  const probability = sum(near.map((layer) => layer.probability));
+  const seen = layers.filter(({ isSeen }) => isSeen);
+  if (seen.length === 0) return null;
+  const best = seen.reduce((a, b) => (b.probability > a.probability ? b : a));
+  const near = seen.filter(({ centreM }) => Math.abs(centreM - best.centreM) <= LAYER_REPORT.withinM);
+  const probability = near.reduce((total, layer) => total + layer.probability, 0);
   if (!(probability >= LAYER_REPORT.probability)) return null;
-  const centreM = sum(near.map((layer) => layer.probability * layer.centreM)) / probability;
-  const depthM = sum(near.map((layer) => layer.probability * layer.depthM)) / probability;
-  const variance = sum(near.map((layer) => layer.probability * (layer.centreM - centreM) ** 2)) / probability;
+  const meanOf = (valueOf: (layer: Layer) => number): number =>
+    near.reduce((total, layer) => total + layer.probability * valueOf(layer), 0) / probability;
+  const centreM = meanOf((layer) => layer.centreM);
+  const depthM = meanOf((layer) => layer.depthM);
+  const variance = meanOf((layer) => (layer.centreM - centreM) ** 2);
   return {
     sdM: Math.sqrt(variance + CENTRE_SD_M ** 2),
     centreM,

@@ -1,6 +1,6 @@
 import { floats } from '../../shared/dsp/floats.js';
 import { sum } from '../../shared/dsp/statistics.js';
-import { ALOFT, REGIME_DEPTH_M, UNCALIBRATED_FAINT_SHARE, ZONES } from './climatology.js';
+import { ALOFT, type Regime, REGIME_DEPTH_M, UNCALIBRATED_FAINT_SHARE, ZONES } from './climatology.js';
 import { type GateEvidence, PHASE_COUNT, REGIMES } from './gate-evidence.js';
 import type { Span } from './zone.js';
 
@@ -29,37 +29,51 @@ export class OuterZone {
     isCalibrated: boolean,
   ) {
     const regimes = ZONES[side];
-    const count = regimes.length;
-    const [lowPriors, aloftPriors] = [1, side === 'above' ? ALOFT.stirredSnowFactor : 1].map((stirred) => {
-      const factors = { stirred, faint: isCalibrated ? 1 : UNCALIBRATED_FAINT_SHARE };
-      const weights = regimes.map(({ prior, trait }) => prior * (trait ? factors[trait] : 1));
-      return weights.map((each) => each / sum(weights));
-    });
     this.places = regimes.map((regime) => PHASE_COUNT * REGIMES.indexOf(regime));
-    [this.endings, this.expected, this.fits] = [0, 1, 2].map(() => floats(count * gates.length));
-    const { endings, expected, fits, places } = this;
+    this.endings = floats(regimes.length * gates.length);
+    this.expected = floats(regimes.length * gates.length);
+    this.fits = floats(regimes.length * gates.length);
+    const faint = isCalibrated ? 1 : UNCALIBRATED_FAINT_SHARE;
+    const lowPriors = priorsOf(regimes, { faint, stirred: 1 });
+    const aloftPriors = priorsOf(regimes, { faint, stirred: side === 'above' ? ALOFT.stirredSnowFactor : 1 });
     for (let step = 0; step < gates.length; step++) {
       const { heightM, evidence } = gates[this.gateAt(step)];
-      const isAloft = heightM > ALOFT.fromM;
-      const priors = (this.priors[step] = isAloft ? aloftPriors : lowPriors);
-      const gapM = step === 0 ? Infinity : Math.abs(heightM - gates[this.gateAt(step - 1)].heightM);
-      const usualEnding = -Math.expm1(-gapM / REGIME_DEPTH_M);
-      const stirredEnding = usualEnding / (isAloft && side === 'below' ? ALOFT.stirredRainLasts : 1);
-      let ended = 1;
-      for (let regime = 0, at = step * count; step > 0 && regime < count; regime++, at++) {
-        endings[at] = regimes[regime].trait === 'stirred' ? stirredEnding : usualEnding;
-        ended -= expected[at] = (1 - endings[at]) * expected[at - count] * fits[at - count];
-      }
-      let likelihood = 0;
-      for (let regime = 0, at = step * count; regime < count; regime++, at++) {
-        const place = places[regime];
-        expected[at] += ended * priors[regime];
-        fits[at] = Math.exp(weight * Math.log(evidence[place] + evidence[place + 1] + evidence[place + 2]));
-        likelihood += expected[at] * fits[at];
-      }
-      for (let at = step * count; at < (step + 1) * count; at++) fits[at] /= likelihood;
+      this.priors.push(heightM > ALOFT.fromM ? aloftPriors : lowPriors);
+      const likelihood = this.see(step, evidence, weight, step === 0 ? 1 : this.carryOver(step, regimes));
       this.spans.push({ nats: this.spans[step].nats + Math.log(likelihood), probability: 0 });
     }
+  }
+
+  /** Lets the regimes of the gate before go on into this one. Returns the chance that none does. */
+  private carryOver(step: number, regimes: Regime[]): number {
+    const { endings, expected, fits, gates } = this;
+    const count = regimes.length;
+    const { heightM } = gates[this.gateAt(step)];
+    const usual = -Math.expm1(-Math.abs(heightM - gates[this.gateAt(step - 1)].heightM) / REGIME_DEPTH_M);
+    const stirred = usual / (heightM > ALOFT.fromM && this.side === 'below' ? ALOFT.stirredRainLasts : 1);
+    let ended = 1;
+    for (let regime = 0, at = step * count; regime < count; regime++, at++) {
+      endings[at] = regimes[regime].trait === 'stirred' ? stirred : usual;
+      ended -= expected[at] = (1 - endings[at]) * expected[at - count] * fits[at - count];
+    }
+    return ended;
+  }
+
+  /** Returns the gate's likelihood, given the gates before it and the chance that its regime is drawn afresh. */
+  private see(step: number, evidence: GateEvidence, weight: number, ended: number): number {
+    const { expected, fits, places } = this;
+    const count = places.length;
+    const priors = this.priors[step];
+    let likelihood = 0;
+    for (let regime = 0, at = step * count; regime < count; regime++, at++) {
+      const place = places[regime];
+      const whole = evidence[place] + evidence[place + 1] + evidence[place + 2];
+      expected[at] += ended * priors[regime];
+      fits[at] = Math.exp(weight * Math.log(whole));
+      likelihood += expected[at] * fits[at];
+    }
+    for (let at = step * count; at < (step + 1) * count; at++) fits[at] /= likelihood;
+    return likelihood;
   }
 
   /** Adds to the odds of each gate's phases. A gate's evidence counts in part for the column, but in full for itself. */
@@ -89,4 +103,10 @@ export class OuterZone {
   private gateAt(step: number): number {
     return this.side === 'below' ? step : this.gates.length - 1 - step;
   }
+}
+
+function priorsOf(regimes: Regime[], factors: Record<'faint' | 'stirred', number>): number[] {
+  const weights = regimes.map(({ prior, trait }) => prior * (trait ? factors[trait] : 1));
+  const total = sum(weights);
+  return weights.map((weight) => weight / total);
 }

@@ -37,12 +37,15 @@ export class Zone {
     const key = from * (this.gates.length + 1) + to;
     let span = this.spans.get(key);
     if (span) return span;
+    const { tallies } = this;
     let most = -Infinity;
     let total = 0;
-    for (const { priorNats, natsBefore } of this.tallies)
-      most = Math.max(most, priorNats + natsBefore[to] - natsBefore[from]);
-    for (const { priorNats, natsBefore } of this.tallies)
-      total += Math.exp(priorNats + natsBefore[to] - natsBefore[from] - most);
+    for (let regime = 0; regime < tallies.length; regime++) {
+      const { priorNats, natsBefore } = tallies[regime];
+      const nats = priorNats + natsBefore[to] - natsBefore[from];
+      total = nats > most ? 1 + total * Math.exp(most - nats) : total + Math.exp(nats - most);
+      most = Math.max(most, nats);
+    }
     this.spans.set(key, (span = { from, to, nats: most + Math.log(total), probability: 0 }));
     return span;
   }

@@ -54,10 +54,12 @@ export function retrieveFromDoppler(
 /** Where to cut the circle: amid the longest stretch without echo, or else where the echo is weakest. */
 function quietestBin(echo: Float64Array): number {
   const size = echo.length;
-  let longest = { end: 0, bins: 0 };
+  const longest = { end: 0, bins: 0 };
   for (let bin = 0, bins = 0; bin < 2 * size; bin++) {
     bins = echo[bin % size] === 0 ? bins + 1 : 0;
-    if (bins > longest.bins) longest = { end: bin, bins };
+    if (bins <= longest.bins) continue;
+    longest.end = bin;
+    longest.bins = bins;
   }
   if (longest.bins > 0) return modulo(longest.end - (longest.bins >> 1), size);
   const smooth = smoothCircular(echo, size >> 4);

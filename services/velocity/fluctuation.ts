@@ -1,6 +1,6 @@
-import { solveSymmetric } from '../../shared/dsp/cholesky.js';
+import { lowerFactor, solveLower } from '../../shared/dsp/cholesky.js';
 import { floats } from '../../shared/dsp/floats.js';
-import { dot, rotated, sum } from '../../shared/dsp/statistics.js';
+import { dot, rotated } from '../../shared/dsp/statistics.js';
 import { fluctuationsOfGate, modelOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import { fitterOf } from '../../shared/kernel/fitter.js';
 import type { DwellSignals } from '../../shared/messaging/messages.generated.js';
@@ -29,12 +29,13 @@ export function retrieveFromFluctuations(message: DwellSignals, gate: number): R
 
   const firstBin = Math.round(CELLS_PER_BIN * asOne(model.components).centre) - cells.length / 2;
   const weights = rotated(cells, firstBin);
-  if (!(sum(weights) > 0)) return null;
   const density = trimmed({ firstBin, stepMps: spectra.binMps / CELLS_PER_BIN, weights }, 1e-7);
+  const { total, mean } = momentsOfDensity(density);
+  if (!(total > 0)) return null;
   const { meanSd, widthSd } = uncertainties(model, fitter);
   return {
     axis: model.reference > 0 ? 'magnitude' : 'relative',
-    density: momentsOfDensity(density).mean < 0 ? mirrored(density) : density,
+    density: mean < 0 ? mirrored(density) : density,
     smoothingCells: Math.ceil(24 / averages),
     blurMps2: 0,
     speedSdMps: UNDERSTATEMENT.speed * meanSd * spectra.binMps,
@@ -61,7 +62,10 @@ function uncertainties(model: EchoModel, fitter: Fitter): { meanSd: number; widt
     ofWidth[at + 1] = (share * offset) / whole.width;
     ofWidth[at + 2] = (share * width ** 2) / whole.width;
   });
-  const sdOf = (gradient: Float64Array): number =>
-    Math.sqrt(dot(solveSymmetric(information, gradient), gradient));
+  const lower = lowerFactor(information, limits.length);
+  const sdOf = (gradient: Float64Array): number => {
+    const whitened = solveLower(lower, gradient);
+    return Math.sqrt(dot(whitened, whitened));
+  };
   return { meanSd: sdOf(ofMean), widthSd: sdOf(ofWidth) };
 }

@@ -29,10 +29,12 @@ export function withoutLeakage({ spectra }: DwellSignals, densities: (Density | 
   const { binCount, binMps, meanPower } = spectra;
   const source = floats(binCount);
   densities.forEach((density, gate) => {
-    density?.weights.forEach((weight, index) => {
-      const bin = modulo(density.firstBin + index, binCount);
-      source[bin] = Math.max(source[bin], weight * meanPower[gate]);
-    });
+    if (!density) return;
+    const { weights, firstBin } = density;
+    for (let index = 0, bin = modulo(firstBin, binCount); index < weights.length; index++) {
+      source[bin] = Math.max(source[bin], weights[index] * meanPower[gate]);
+      bin = (bin + 1) % binCount;
+    }
   });
   const smoothSource = smoothCircular(source, binCount >> 4);
   const sourceBin = smoothSource.indexOf(maximum(smoothSource));
@@ -46,8 +48,8 @@ export function withoutLeakage({ spectra }: DwellSignals, densities: (Density | 
     const humps = spans.map((span) => {
       const { total, mean, sd } = momentsOfHump(padded, span, firstBin, 1);
       let ofSource = 0;
-      for (let index = span[0]; index < span[1]; index++)
-        if (weights[index] > 0) ofSource += source[modulo(firstBin + index, binCount)];
+      for (let index = span[0], first = modulo(firstBin, binCount); index < span[1]; index++)
+        if (weights[index] > 0) ofSource += source[(first + index) % binCount];
       return { span, total, meanBin: mean, sd, ratio: (total * meanPower[gate]) / ofSource };
     });
     const apartMps = (bin: number, other: number): number =>

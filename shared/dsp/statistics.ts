@@ -111,11 +111,15 @@ export function rotated(values: Float64Array, start: number): Float64Array {
 }
 
 export function modulo(value: number, period: number): number {
-  return ((value % period) + period) % period;
+  // The remainder of doubles is slow, and most values need none.
+  return value > 0 && value < period ? value : ((value % period) + period) % period;
 }
 
+const ROOT_OF_TWO_PI = Math.sqrt(2 * Math.PI);
+
 export function normalDensity(value: number, centre: number, sd: number): number {
-  return Math.exp(-0.5 * ((value - centre) / sd) ** 2) / (sd * Math.sqrt(2 * Math.PI));
+  const sds = (value - centre) / sd;
+  return Math.exp(-0.5 * sds * sds) / (sd * ROOT_OF_TWO_PI);
 }
 
 /** Without what noise has left below 0, and with `spare` empty cells after the last. */

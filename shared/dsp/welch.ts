@@ -19,10 +19,10 @@ export function hannWindow(size: number): Window {
       { length: size },
       (_, t) => Math.sin((Math.PI * t) / size) ** 2 / (size * Math.sqrt(3 / 8)),
     );
+    // The integral, which is the sum of the products to five decimals even for 32 points.
     const overlap = weights.map((_, lag) => {
-      let total = 0;
-      for (let t = lag; t < size; t++) total += weights[t] * weights[t - lag];
-      return total * size;
+      const angle = (2 * Math.PI * lag) / size;
+      return ((1 - lag / size) * (2 + Math.cos(angle))) / 3 + Math.sin(angle) / (2 * Math.PI);
     });
     windows.set(size, (window = { weights, overlap }));
   }

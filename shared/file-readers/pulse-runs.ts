@@ -1,4 +1,4 @@
-import { type ByteRange, readBytes } from '../files/byte-range.js';
+import { type ByteRange, readBytes, readInto } from '../files/byte-range.js';
 import type { PulseBlock } from '../messaging/messages.generated.js';
 import { bytesPerPulse } from '../radar-input/samples.js';
 import type { ReadContext } from './recording.js';
@@ -34,7 +34,11 @@ export async function* readPulseRuns(
       done += blockPulses
     ) {
       const count = Math.min(blockPulses, ready - done);
-      const samples = await readBytes(data, byteOffset + done * pulseBytes, count * pulseBytes, space);
+      const offset = byteOffset + done * pulseBytes;
+      const length = Math.max(0, Math.min(count * pulseBytes, data.length - offset));
+      const samples = await (space
+        ? readInto(space.subarray(0, length), data, offset)
+        : readBytes(data, offset, length));
       cursor.position = byteOffset + (done + count) * pulseBytes;
       cursor.share = cursor.position / data.length;
       const last = done + count === pulses && next?.stream !== header.stream;

@@ -1,5 +1,11 @@
 import { stringify } from 'csv-stringify/sync';
-import { type DwellTable, flagsOfRow, fullRow, SCALAR_COLUMNS } from '../gate-values/gate-rows.js';
+import {
+  type DwellTable,
+  flagsOfRow,
+  fullRow,
+  SCALAR_COLUMNS,
+  type ScalarRow,
+} from '../gate-values/gate-rows.js';
 import { byGate } from '../messaging/columns.js';
 
 /** The formats with a line for each gate, in which one dwell's text depends on no other's. */
@@ -34,9 +40,12 @@ export function csvCellOf(text: string): string {
 
 function csvLines(table: DwellTable): string {
   const radar = csvCellOf(table.radar);
+  const cells: ScalarRow[string][] = SCALAR_COLUMNS.map(() => radar);
   // No other cell can hold anything that needs quotes.
   return byGate(table.settings, (gate) => {
     const row = table.rowOf(gate);
-    return `${SCALAR_COLUMNS.map((name) => (name === 'radar' ? radar : row[name])).join()}\n`;
+    for (let at = 0; at < cells.length; at++)
+      if (SCALAR_COLUMNS[at] !== 'radar') cells[at] = row[SCALAR_COLUMNS[at]];
+    return `${cells.join()}\n`;
   }).join('');
 }

@@ -1,4 +1,6 @@
+import { closeSync, openSync, readSync } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
 import { GorelikError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 
@@ -19,15 +21,9 @@ export async function wholeFile(path: string): Promise<ByteRange> {
   return { path, start: 0, length: stats.size };
 }
 
-/** Up to `length` bytes from `offset` within the range, in `space` if that is given. */
-export async function readBytes(
-  range: ByteRange,
-  offset: number,
-  length: number,
-  space?: Buffer,
-): Promise<Buffer> {
-  const size = Math.max(0, Math.min(length, range.length - offset));
-  const bytes = space?.subarray(0, size) ?? Buffer.allocUnsafe(size);
+/** Up to `length` bytes from `offset` within the range. */
+export async function readBytes(range: ByteRange, offset: number, length: number): Promise<Buffer> {
+  const bytes = Buffer.allocUnsafe(Math.max(0, Math.min(length, range.length - offset)));
   const file = await open(range.path);
   try {
     for (let filled = 0; filled < bytes.length;) {
@@ -37,14 +33,37 @@ export async function readBytes(
         bytes.length - filled,
         range.start + offset + filled,
       );
-      if (bytesRead === 0)
-        throw new GorelikError('bad_recording', `${range.path} shrank while it was being read`);
+      if (bytesRead === 0) throw shrank(range);
       filled += bytesRead;
     }
   } finally {
     await file.close();
   }
   return bytes;
+}
+
+/**
+ * Fills `bytes` from `offset` within the range, and blocks the thread meanwhile. That takes far less CPU than
+ * handing each step to another thread, and suits a job that has nothing else to do.
+ */
+export async function readInto(bytes: Buffer, range: ByteRange, offset: number): Promise<Buffer> {
+  // Signals and other threads' messages get their turn.
+  await setImmediate();
+  const file = openSync(range.path, 'r');
+  try {
+    for (let filled = 0; filled < bytes.length;) {
+      const bytesRead = readSync(file, bytes, filled, bytes.length - filled, range.start + offset + filled);
+      if (bytesRead === 0) throw shrank(range);
+      filled += bytesRead;
+    }
+  } finally {
+    closeSync(file);
+  }
+  return bytes;
+}
+
+function shrank({ path }: ByteRange): GorelikError {
+  return new GorelikError('bad_recording', `${path} shrank while it was being read`);
 }
 
 export async function* readChunks(

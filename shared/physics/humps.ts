@@ -50,7 +50,8 @@ function deepestValley(
   end: number,
   minWeight: number,
 ): { at: number; depth: number } {
-  const best = { at: 0, depth: Infinity };
+  let at = 0;
+  let depth = Infinity;
   let summit = start;
   let total = 0;
   for (let index = start, highest = weights[start]; index < end; index++) {
@@ -66,17 +67,15 @@ function deepestValley(
     for (let index = step > 0 ? start : end - 1; index !== summit; index += step) {
       const weight = weights[index];
       if (weight > peak) peak = weight;
-      else if (
-        weight < best.depth * peak &&
-        weight <= weights[index - step] &&
-        weight <= weights[index + step]
-      ) {
+      else if (weight < depth * peak && weight <= weights[index - step] && weight <= weights[index + step]) {
         const before = step > 0 ? behind : total - behind - weight;
-        if (Math.min(before, total - before) >= minWeight)
-          Object.assign(best, { at: index, depth: weight / peak });
+        if (Math.min(before, total - before) >= minWeight) {
+          at = index;
+          depth = weight / peak;
+        }
       }
       behind += weight;
     }
   }
-  return best;
+  return { at, depth };
 }

@@ -37,6 +37,7 @@ export class KernelLoops implements Loops {
   private readonly power: Float32Array;
   private readonly curve: LawCurve | null = null;
   private windowPulses = 0;
+  private readonly silence: number;
 
   constructor(
     private readonly kernel: SpectraKernel,
@@ -58,6 +59,7 @@ export class KernelLoops implements Loops {
     this.jumps = take(LANES);
     this.channels = settings.detector === 'iq' ? [take(LANES), take(LANES)] : [this.intensity];
     this.totals = { near: take(1).fill(0), far: take(1).fill(0), common: take(1).fill(0) };
+    this.silence = kernel.SILENCE.value;
     this.wave = take(1);
     this.indices = new Int32Array(memory.buffer, address, LANES * pulseSpan);
     this.given = new Float32Array(memory.buffer, kernel.GIVEN.value, 3 * LANES);
@@ -193,8 +195,7 @@ export class KernelLoops implements Loops {
     const [realAt, imaginaryAt] = [real.byteOffset, imaginary.byteOffset];
     for (let pair = 0; pair < starts.length; pair += 2) {
       indices[pair] = realAt + PULSE_BYTES * starts[pair];
-      indices[pair + 1] =
-        starts[pair + 1] < 0 ? kernel.SILENCE.value : imaginaryAt + PULSE_BYTES * starts[pair + 1];
+      indices[pair + 1] = starts[pair + 1] < 0 ? this.silence : imaginaryAt + PULSE_BYTES * starts[pair + 1];
     }
     kernel.sumPeriodograms(indices.byteOffset, starts.length / 2, size);
     return this.power;

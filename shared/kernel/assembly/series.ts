@@ -10,7 +10,8 @@ export const GIVEN = memory.data(48, 16);
 export const SUMS = memory.data(128, 16);
 
 /** Sums are moved to doubles this often, before a float's rounding can build up. */
-const BLOCK_BYTES: usize = 16 * 128;
+const BLOCK_BYTES: usize = 16 * 256;
+const BLOCK_PULSES = memory.data<i32>([256]);
 
 /** All bits but the sign. `abs` would build this mask anew each time. */
 const UNSIGNED = memory.data<u32>([0x7fffffff]);
@@ -27,6 +28,24 @@ function clearSums(): void {
   for (let at: usize = 0; at < 128; at += 16) v128.store(SUMS + at, all(0));
 }
 
+/** Adds a block's deviations and their squares to the sums, unless a sample is missing. Says whether it did. */
+function addWholeBlock(start: usize, pivot: v128): bool {
+  let sums = all(0);
+  let squares = all(0);
+  for (let at = start; at < start + BLOCK_BYTES; at += 64) {
+    const a = sub(v128.load(at), pivot);
+    const b = sub(v128.load(at, 16), pivot);
+    const c = sub(v128.load(at, 32), pivot);
+    const d = sub(v128.load(at, 48), pivot);
+    sums = add(sums, add(add(a, b), add(c, d)));
+    squares = add(squares, add(mulAdd(a, a, mul(b, b)), mulAdd(c, c, mul(d, d))));
+  }
+  if (!i32x4.all_true(present(sums))) return false;
+  addToSums(1, sums);
+  addToSums(2, squares);
+  return true;
+}
+
 /** Sums: the count, the deviations from a pivot, their squares, and the pivot. */
 export function sumDeviations(start: usize, end: usize): void {
   clearSums();
@@ -36,9 +55,14 @@ export function sumDeviations(start: usize, end: usize): void {
     pivot = v128.bitselect(pivot, v128.load(at), present(pivot));
   let counts = all(0);
   for (let at = start; at < end;) {
+    const blockEnd = min(end, at + BLOCK_BYTES);
+    if (blockEnd == at + BLOCK_BYTES && addWholeBlock(at, pivot)) {
+      counts = i32x4.add(counts, entry(BLOCK_PULSES, 0));
+      at = blockEnd;
+      continue;
+    }
     let sums = all(0);
     let squares = all(0);
-    const blockEnd = min(end, at + BLOCK_BYTES);
     do {
       const deviation = sub(v128.load(at), pivot);
       const mask = present(deviation);
