@@ -4,6 +4,12 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { packagePath } from '../../shared/package-root.js';
 
+/** Imported by a name that TypeScript does not follow, since its types would change those of every array here. */
+const ASC = 'assemblyscript/asc';
+interface Compiler {
+  main(flags: string[], streams: { stderr: NodeJS.WriteStream }): Promise<{ error: Error | null }>;
+}
+
 const sources = packagePath('shared', 'kernel', 'assembly');
 const stampPath = packagePath('dist', 'kernel', 'sources.sha256');
 
@@ -22,7 +28,7 @@ if (!existsSync(stampPath) || readFileSync(stampPath, 'utf8') !== stamp) {
 
 /** The compilers take seconds to load, so they are loaded only when there is work. */
 async function compile(name: string): Promise<void> {
-  const { default: asc } = await import('assemblyscript/asc');
+  const { default: asc } = (await import(ASC)) as { default: Compiler };
   const { transformSync } = await import('esbuild');
   const { withLoopsRotated } = await import('./rotate-loops.js');
   const { withoutSimd } = await import('./without-simd.js');
