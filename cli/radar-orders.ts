@@ -134,5 +134,6 @@ async function ask(question: string): Promise<string> {
     ]);
   } finally {
     terminal.close();
+    console.error();
   }
 }

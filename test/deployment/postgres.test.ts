@@ -112,7 +112,13 @@ describe.runIf(inject('initdb') && inject('kafka'))('a PostgreSQL that takes onl
     const asReader = (sql) => psql(urlOf('live', 'reader'), ['-c', sql], { PGPASSWORD: "it's" });
     expect(await asReader('SELECT count(DISTINCT time) FROM gates')).toBe('12\n');
     expect(await asReader('SELECT count(*) FROM dwells_20260115')).toBe('12\n');
-    for (const sql of ['SELECT FROM pg_authid', 'DELETE FROM dwells', 'CREATE TABLE mine ()'])
+    await asReader('SELECT FROM edge_reports, silences, radar_lifecycle');
+    for (const sql of [
+      'SELECT FROM pg_authid',
+      'DELETE FROM dwells',
+      'DELETE FROM silences',
+      'CREATE TABLE mine ()',
+    ])
       await expect(asReader(sql)).rejects.toThrow('permission denied');
   });
 

@@ -73,7 +73,9 @@ export class SiteMap {
     // Alerts are drawn last, so that nothing covers them.
     this.sites = located
       .map((radar, index) => ({ radar, km: place(places[index]) }))
-      .sort((a, b) => loudAlertsOf(a.radar) - loudAlertsOf(b.radar));
+      .sort(
+        (a, b) => loudAlertsOf(a.radar) - loudAlertsOf(b.radar) || a.radar.open_alerts - b.radar.open_alerts,
+      );
     this.key.replaceChildren(
       swatch(BLANK['no echo'], 'dry'),
       ...kindsAmong(located.map((each) => each.precipitation)).map((kind) =>

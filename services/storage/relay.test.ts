@@ -1,0 +1,30 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { MemoryTransport } from '../../shared/messaging/memory-transport.js';
+import { noControl } from '../../shared/oversight/controls.js';
+import { NoticeBoard } from '../../shared/oversight/notice-board.js';
+import { recordingContext } from '../../test/support/context.js';
+import { scratchFolder } from '../../test/support/processes.js';
+import { Relay } from './relay.js';
+
+test('the topic follows the database across restarts, also back to an older backup, with no repeats', async () => {
+  const folder = scratchFolder(onTestFinished);
+  /** One run of a server. Gives what alerting then knows, and how many messages it took. */
+  const run = async (...controls) => {
+    const { context: bare } = recordingContext();
+    const context = { ...bare, transport: new MemoryTransport(bare.logger, folder) };
+    const board = new NoticeBoard();
+    await board.follow('alerting', context);
+    await context.transport.start();
+    const rows = controls.map((control) => ({ ...control, isPurging: false, isGone: false }));
+    const stop = await new Relay(context, { transaction: async () => rows }).start();
+    await stop();
+    await context.transport.close();
+    const { values } = await context.metrics.produced.get();
+    return [board.controlOf('a'), values.at(0)?.value ?? 0];
+  };
+  const ordered = { ...noControl('a'), retiredUs: 5, silences: [{ rule: null, untilUs: 4e15, reason: 'é' }] };
+  expect(await run(ordered)).toEqual([ordered, 1]);
+  expect(await run(ordered)).toEqual([ordered, 0]);
+  expect(await run()).toEqual([noControl('a'), 1]);
+  expect(await run()).toEqual([noControl('a'), 0]);
+});
