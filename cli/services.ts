@@ -8,6 +8,7 @@ import type { Service, ServiceContext } from '../shared/runtime/service.js';
 import { stageOfStep } from '../shared/runtime/stage-of-step.js';
 import { startStage } from '../shared/runtime/start-stage.js';
 import { databaseOf, kafkaOf } from './connections.js';
+import { commitAfterCutDwells, wasLeftByFirstRelease } from './cut-dwells.js';
 import type { ServeOptions } from './serve-options.js';
 
 export type RunOptions = ServeOptions & { metricsPort: number };
@@ -73,9 +74,13 @@ export async function runServices(
     return (opening ??= waitForDatabase(databaseOf(options), logger));
   };
   const loaders = loadersFor(options, database, onConsole);
-  const load = (name: ServiceName): Promise<ServiceStarter> => {
+  const mayHaveCutDwells = services.length > 1 && !options.brokers && wasLeftByFirstRelease(options.dataDir);
+  const load = async (name: ServiceName): Promise<ServiceStarter> => {
     const [service] = SERVICES.filter((each) => each.name === name);
-    return 'writes' in service ? starterOfStage(service) : loaders[service.name]();
+    const start = await ('writes' in service ? starterOfStage(service) : loaders[service.name]());
+    if (name !== 'spectra' || !mayHaveCutDwells) return start;
+    return async (context) =>
+      start({ ...context, firstCommit: await commitAfterCutDwells(await database(context)) });
   };
   const starters: ServiceStarter[] = [];
   for (const service of services)

@@ -1,4 +1,4 @@
-import type { Transport } from '../messaging/transport.js';
+import type { Commit, Transport } from '../messaging/transport.js';
 import type { Logger } from './logger.js';
 import type { Metrics } from './metrics.js';
 
@@ -8,6 +8,8 @@ export interface ServiceContext {
   metrics: Metrics;
   /** How long a radar may be silent before its held input is finished without it. */
   silenceMs: number;
+  /** Where a stage begins that has never committed. */
+  firstCommit?: Commit;
   /** Reports that a service has stopped working for good. */
   crashed(service: string, error: unknown): void;
 }

@@ -35,7 +35,7 @@ export async function startStage<In extends RadarMessage, Out extends RadarMessa
       new StageReader(
         own,
         { topic: remembering(stage.inputs[topics.indexOf(topic)]), partition },
-        committed,
+        committed ?? context.firstCommit ?? null,
         context,
       ),
     crashed: (error) => {
