@@ -11,7 +11,7 @@ import { decodePulses, toParcel } from '../../shared/ingest-protocol/body.js';
 import { radarOf, TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
 import { edgeContext } from '../support/context.js';
-import { plain } from '../support/plain.js';
+import { asJson } from '../support/as-json.js';
 import { scratchFolder } from '../support/processes.js';
 import { START_US } from '../support/radar.js';
 import { CONFIGURATIONS, meaningOf, wordsOf } from './configuration.js';
@@ -90,8 +90,8 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
 
     test('every value comes back, from both framings', () => {
       for (const [name, { schema, headers, values }] of Object.entries(JSON.parse(read('topics.json')))) {
-        expect(plain(decodeMessage(schema, read(`${name}.avro`)))).toMatchObject(values);
-        expect(plain(decodeMessage(schema, read(`${name}.confluent`), { headers }))).toMatchObject(values);
+        expect(asJson(decodeMessage(schema, read(`${name}.avro`)))).toMatchObject(values);
+        expect(asJson(decodeMessage(schema, read(`${name}.confluent`), { headers }))).toMatchObject(values);
       }
     });
 

@@ -21,7 +21,7 @@ import { simulate } from '../../shared/simulation/simulate.js';
 import { edgeContext } from '../support/context.js';
 import { examplesIn, page } from '../support/docs.js';
 import { edgeReportOf } from '../support/edge-report.js';
-import { plain } from '../support/plain.js';
+import { asJson } from '../support/as-json.js';
 import { profilesOf, rain, settingsOf, START_US } from '../support/radar.js';
 import { startMockRegistry } from '../support/registry.js';
 import { CONFIGURATIONS, meaningOf, wordsOf } from './configuration.js';
@@ -89,7 +89,7 @@ for (const [key, topic] of Object.entries(TOPICS)) {
   const framed = await writer.frame({ topic: topic.name, key: null, value });
   writeFileSync(join(folder, `${topic.name}.avro`), value);
   writeFileSync(join(folder, `${topic.name}.confluent`), framed.value);
-  topics[topic.name] = { schema: topic.schema, headers: framed.headers, values: plain(topic.decode(value)) };
+  topics[topic.name] = { schema: topic.schema, headers: framed.headers, values: asJson(topic.decode(value)) };
 }
 registry.close();
 writeFileSync(join(folder, 'topics.json'), JSON.stringify(topics));

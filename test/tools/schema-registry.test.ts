@@ -16,7 +16,7 @@ import { startServices } from '../faults/cluster.js';
 import { createDatabase } from '../support/database.js';
 import { examplesIn, page } from '../support/docs.js';
 import { edgeReportOf } from '../support/edge-report.js';
-import { plain } from '../support/plain.js';
+import { asJson } from '../support/as-json.js';
 import { eventually, gorelik, parseLines, scratchFolder } from '../support/processes.js';
 import { findPostgres } from '../support/servers.js';
 import { produce, recordsIn } from '../support/topics.js';
@@ -117,11 +117,11 @@ test('each subject has one id for each release that changed it', async () => {
 
 test("Confluent's AvroDeserializer finds every value of every message of every topic", async () => {
   const topics = Object.values(TOPICS);
-  const theirs = plain(JSON.parse(await confluent('read', ...topics.map(({ name }) => `gorelik.${name}`))));
+  const theirs = asJson(JSON.parse(await confluent('read', ...topics.map(({ name }) => `gorelik.${name}`))));
   for (const [index, { name, schema }] of topics.entries()) {
     const records = await recordsIn(broker.address, 'gorelik', name);
     expect(records.length, name).toBeGreaterThan(0);
-    const ours = records.map(({ value, headers }) => plain(decodeMessage(schema, value, { headers })));
+    const ours = records.map(({ value, headers }) => asJson(decodeMessage(schema, value, { headers })));
     expect(theirs[index], name).toEqual(ours);
   }
 });
