@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
@@ -56,6 +56,11 @@ export class Journal {
     private readonly logger: Logger,
   ) {
     mkdirSync(folder, { recursive: true });
+    try {
+      chmodSync(folder, 0o700);
+    } catch {
+      // Some file systems have no rights, and a volume may be another user's.
+    }
     this.unread = readdirSync(folder)
       .filter((name) => /^\d{16}\.[\w-]+$/.test(name))
       .sort()

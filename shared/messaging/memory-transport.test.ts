@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { spectraStage } from '../../services/spectra/index.js';
@@ -86,6 +86,7 @@ test('spectra that come together share a file, and are all read after a restart'
   await first.transport.publish([recordOf('spectra', 'four')]);
   await first.stop();
   expect(filesIn(folder, '.spectra')).toHaveLength(2);
+  if (process.platform !== 'win32') expect(statSync(join(folder, 'journal')).mode & 0o777).toBe(0o700);
 
   const second = open(folder);
   const { values } = await second.follow('next', 'spectra');
