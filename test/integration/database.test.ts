@@ -47,7 +47,7 @@ describe.runIf(inject('postgres'))('a PostgreSQL server', () => {
     await unlocked();
   });
 
-  test("keeps a user's views of dwells and the rights to it whole, or else does not migrate", async () => {
+  test("keeps a user's views of dwells and the rights to it whole", async () => {
     const database = connect();
     const script = (sql) => database.transaction((session) => session.script(sql));
     const folder = scratchFolder(onTestFinished);
@@ -59,17 +59,26 @@ describe.runIf(inject('postgres'))('a PostgreSQL server', () => {
       CREATE VIEW "My view" WITH (security_barrier) AS SELECT phase[1], width_mps[1], height_m[1] FROM dwells;
       CREATE VIEW whole AS SELECT to_jsonb(d)->'width_mps'->0 AS width_mps FROM dwells d;
       CREATE MATERIALIZED VIEW counted AS SELECT radar FROM dwells;
-      CREATE MATERIALIZED VIEW kept AS SELECT speed_mps FROM dwells;
+      CREATE MATERIALIZED VIEW kept AS SELECT width_mps[1] FROM dwells UNION SELECT -1;
+      CREATE UNIQUE INDEX ON kept (width_mps);
+      CREATE VIEW of_kept AS SELECT max(width_mps) AS width_mps FROM kept;
+      GRANT SELECT ON kept TO pg_monitor;
       GRANT SELECT ON dwells TO pg_monitor;
       GRANT SELECT (radar) ON dwells TO PUBLIC`);
-    await expect(migrate(database)).rejects.toThrow(/^kept reads the arrays of dwells.* drop it/);
-    await script('DROP MATERIALIZED VIEW kept');
     await migrate(database);
 
     const [profile] = await profilesOf(turningToSnow(1));
     await new Store(database).profile(profile);
     const { phase, width_mps, height_m } = scalarRow(profile, 0);
     expect(await server.query('SELECT * FROM "My view"')).toEqual([{ phase, width_mps, height_m }]);
+    expect(
+      await server.query('SELECT * FROM kept_old, (SELECT count(*)::integer FROM counted) AS untouched'),
+    ).toEqual([{ width_mps: -1, count: 0 }]);
+    // The second needs the index.
+    for (const how of ['', 'CONCURRENTLY']) await server.query(`REFRESH MATERIALIZED VIEW ${how} kept`);
+    expect(
+      await server.query(`SELECT *, has_table_privilege('pg_monitor', 'kept', 'SELECT') AS may FROM of_kept`),
+    ).toEqual([{ width_mps, may: true }]);
     expect(await server.query('SELECT * FROM whole')).toEqual([{ width_mps }]);
     expect(
       await server.query(`SELECT reloptions, has_table_privilege('pg_monitor', 'dwells', 'SELECT') AS whole,

@@ -3,15 +3,26 @@
 
 -- A view follows a table that is renamed, and would find new rows empty. Those of users are stated again below.
 CREATE TABLE views_of_dwells AS
-SELECT DISTINCT c.oid::regclass::text AS name, c.relkind = 'v' AND pg_has_role(c.relowner, 'USAGE') AS is_ours_to_change,
-  array_to_string(c.reloptions, ', ') AS options, pg_get_viewdef(c.oid) AS query
-FROM pg_depend d
-JOIN pg_rewrite r ON d.classid = 'pg_rewrite'::regclass AND r.oid = d.objid
-JOIN pg_class c ON c.oid = r.ev_class AND c.relkind IN ('v', 'm') AND c.oid <> 'gates'::regclass
-LEFT JOIN pg_attribute a ON a.attrelid = d.refobjid AND a.attnum = d.refobjsubid
-WHERE d.refobjid = 'dwells'::regclass
+WITH RECURSIVE reads AS (
+  SELECT c.oid, c.relkind, d.refobjid AS source, a.atttypid
+  FROM pg_depend d
+  JOIN pg_rewrite r ON d.classid = 'pg_rewrite'::regclass AND r.oid = d.objid
+  JOIN pg_class c ON c.oid = r.ev_class AND c.relkind IN ('v', 'm') AND c.oid <> 'gates'::regclass
+  LEFT JOIN pg_attribute a ON a.attrelid = d.refobjid AND a.attnum = d.refobjsubid
+  WHERE d.refclassid = 'pg_class'::regclass
+), followers AS (
   -- The catalogue does not tell of a whole row, as in to_jsonb(d), which the text shows as d.*.
-  AND (a.atttypid IN ('real[]'::regtype, 'text[]'::regtype) OR strpos(pg_get_viewdef(c.oid), '.*') > 0);
+  SELECT oid, relkind FROM reads WHERE CASE WHEN source = 'dwells'::regclass
+    THEN atttypid IN ('real[]'::regtype, 'text[]'::regtype) OR strpos(pg_get_viewdef(oid), '.*') > 0 END
+  UNION SELECT reads.oid, reads.relkind FROM reads JOIN followers ON source = followers.oid AND followers.relkind = 'm'
+)
+SELECT c.oid AS id, c.oid::regclass::text AS name, left(relname, 59) || '_old' AS old_name, c.relkind = 'm' AS is_materialized,
+  relowner, 'WITH (' || array_to_string(reloptions, ', ') || ')' AS options, rtrim(pg_get_viewdef(c.oid), ';') AS query
+FROM followers JOIN pg_class c USING (oid);
+
+CREATE TABLE indexes_of_views AS
+SELECT id AS view_id, indexrelid::regclass::text AS name, pg_get_indexdef(indexrelid) AS definition
+FROM views_of_dwells JOIN pg_index ON indrelid = id;
 
 ALTER TABLE dwells RENAME TO dwell_rows;
 
@@ -148,28 +159,51 @@ CROSS JOIN LATERAL unnest(
   mean_diameter_mm_steps, air_velocity_mps_steps, wind_speed_mps_steps, attenuation_db_steps, position
 );
 
-DO $$
+CREATE FUNCTION copy_rights(source oid, target regclass) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
-  follower record;
   given record;
 BEGIN
-  FOR follower IN SELECT * FROM views_of_dwells LOOP
-    IF NOT follower.is_ours_to_change THEN
-      RAISE EXCEPTION '% reads the arrays of dwells, and is materialized or has another owner; drop it, start gorelik, and create it again', follower.name;
-    END IF;
-    EXECUTE format('CREATE OR REPLACE VIEW %s %s AS %s', follower.name, 'WITH (' || follower.options || ')', follower.query);
-  END LOOP;
   FOR given IN
-    SELECT privilege_type, grantee, '' AS columns FROM pg_class, aclexplode(relacl) WHERE oid = 'dwell_rows'::regclass
+    SELECT privilege_type, grantee, '' AS columns FROM pg_class, aclexplode(relacl) WHERE oid = source
     UNION SELECT privilege_type, grantee, format('(%I)', attname) FROM pg_attribute, aclexplode(attacl)
-    WHERE attrelid = 'dwell_rows'::regclass AND attname IN (SELECT attname FROM pg_attribute WHERE attrelid = 'dwells'::regclass)
+    WHERE attrelid = source AND attname IN (SELECT attname FROM pg_attribute WHERE attrelid = target)
   LOOP
-    EXECUTE format('GRANT %s %s ON dwells TO %s', given.privilege_type, given.columns,
+    EXECUTE format('GRANT %s %s ON %s TO %s', given.privilege_type, given.columns, target,
       CASE given.grantee WHEN 0 THEN 'PUBLIC' ELSE given.grantee::regrole::text END);
   END LOOP;
 END $$;
 
-DROP TABLE views_of_dwells;
+SELECT copy_rights('dwell_rows'::regclass, 'dwells');
+
+-- A materialized view cannot be given another query. Its rows may have outlived their dwells, so it stays under
+-- another name. Filling the new one could take hours, and is left to its next refresh.
+DO $$
+DECLARE
+  follower record;
+  old_index record;
+BEGIN
+  FOR follower IN SELECT * FROM views_of_dwells ORDER BY is_materialized DESC, id LOOP
+    IF NOT pg_has_role(follower.relowner, 'USAGE') THEN
+      RAISE EXCEPTION 'the view % reads the arrays of dwells, and only % may change it; drop it, and create it again once gorelik has started',
+        follower.name, follower.relowner::regrole;
+    END IF;
+    IF NOT follower.is_materialized THEN
+      EXECUTE format('CREATE OR REPLACE VIEW %s %s AS %s', follower.name, follower.options, follower.query);
+      CONTINUE;
+    END IF;
+    EXECUTE format('ALTER MATERIALIZED VIEW %s RENAME TO %I', follower.name, follower.old_name);
+    EXECUTE format('CREATE MATERIALIZED VIEW %s %s AS %s WITH NO DATA', follower.name, follower.options, follower.query);
+    EXECUTE format('ALTER MATERIALIZED VIEW %s OWNER TO %s', follower.name, follower.relowner::regrole);
+    PERFORM copy_rights(follower.id, follower.name::regclass);
+    FOR old_index IN SELECT * FROM indexes_of_views WHERE view_id = follower.id LOOP
+      EXECUTE format('DROP INDEX %s', old_index.name);
+      EXECUTE old_index.definition;
+    END LOOP;
+  END LOOP;
+END $$;
+
+DROP FUNCTION copy_rights;
+DROP TABLE views_of_dwells, indexes_of_views;
 
 CREATE OR REPLACE FUNCTION grant_gorelik_reader() RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
