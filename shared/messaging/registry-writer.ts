@@ -99,9 +99,9 @@ export class RegistryWriter {
   }
 }
 
+/** To the letter, since Apicurio finds a schema by its text, and someone else may have registered the file. */
 function publishedSchema(name: keyof Messages): string {
-  const path = packagePath('schemas', 'published', `${name}.${FINGERPRINTS[name]}.avsc`);
-  return JSON.stringify(JSON.parse(readFileSync(path, 'utf8')));
+  return readFileSync(packagePath('schemas', 'published', `${name}.${FINGERPRINTS[name]}.avsc`), 'utf8');
 }
 
 /**

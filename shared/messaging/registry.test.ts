@@ -33,7 +33,7 @@ describe('writing', () => {
     );
     const [schema] = registry.subjects['net.profiles-value'];
     const published = packagePath('schemas', 'published', `DwellProfile.${FINGERPRINTS.DwellProfile}.avsc`);
-    expect(JSON.parse(schema)).toEqual(JSON.parse(readFileSync(published)));
+    expect(schema).toBe(readFileSync(published, 'utf8'));
     const id = 70_000 + registry.schemas.indexOf(schema);
     expect(await writer.frame(record)).toEqual({
       ...record,
@@ -121,7 +121,7 @@ describe('reading', () => {
     const framed = await (await connect()).writer.frame(record);
     const other = await connect();
     await other.writer.start();
-    expect(other.registry.schemas[0]).toContain('"name":"PulseBlock"');
+    expect(other.registry.schemas[0]).toContain('"name": "PulseBlock"');
     for (const reader of [alone, other.reader])
       for (const each of [framed, record]) expect(await read(reader, each)).toEqual(profile);
   });
@@ -148,7 +148,7 @@ describe('reading', () => {
     const { value, headers } = await writer.frame(record);
     // The same types in the same order, so the same bytes.
     registry.schemas.push(
-      registry.schemas[0].replace('"name":"speedMps"', '"name":"speedKnots"'),
+      registry.schemas[0].replace('"name": "speedMps"', '"name": "speedKnots"'),
       'message P {}',
     );
     for (const id of [2, 3, 4])
