@@ -1,10 +1,9 @@
 import { evidenceOfHump, whiteLevel } from '../../shared/kernel/noise.js';
 import { logistic, mean, sum } from '../../shared/dsp/statistics.js';
 import { averagingOfGate, echoOfGate, powerOfGate } from '../../shared/gate-values/gate-spectrum.js';
-import { raised } from '../../shared/messaging/columns.js';
-import type { DwellSpectra, Spectra } from '../../shared/messaging/messages.generated.js';
+import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
 import { floorOfNoise, type GateSignal, UNDETERMINED } from './gate-signal.js';
-import { ECHO, FLOOR, GATE } from './priors.js';
+import { ECHO, GATE } from './priors.js';
 
 /**
  * Classifies a gate of a coherent radar, whose Doppler spectrum shows w(v) itself, so that nothing is fitted.
@@ -21,9 +20,7 @@ export function classifyDoppler({ spectra }: DwellSpectra, gate: number): GateSi
 
   const humpLogOdds = evidenceOfHump(power, averaging) - ECHO.humpNats;
   const hasHump = humpLogOdds >= 0;
-  const { floor, fillsBand } = hasHump
-    ? floorBesideEcho(spectra, gate, power, averaging.averages)
-    : { floor: mean(power), fillsBand: false };
+  const floor = hasHump ? whiteLevel(power, averaging.averages) : mean(power);
   const scatterers = hasHump ? Math.max(0, sum(echoOfGate(spectra, gate, floor))) : 0;
 
   // The mean of a dwell also holds the scatterers and noise that lie within 1 / dwell of zero frequency.
@@ -47,31 +44,8 @@ export function classifyDoppler({ spectra }: DwellSpectra, gate: number): GateSi
     scattererPower: scatterers * meanPower,
     floor,
     components: [],
-    flags: raised({
-      signal_ambiguous: scatterers > 0 && probability < GATE.sureProbability,
-      aliasing: scatterers > 0 && fillsBand,
-    }),
+    flags: scatterers > 0 && probability < GATE.sureProbability ? ['signal_ambiguous'] : [],
   };
-}
-
-/** The mean of the bins that hold no echo. Where too few are left, the white level stands. */
-function floorBesideEcho(
-  spectra: Spectra,
-  gate: number,
-  power: Float64Array,
-  averages: number,
-): { floor: number; fillsBand: boolean } {
-  const white = whiteLevel(power, averages);
-  const echo = echoOfGate(spectra, gate, white);
-  let freeBins = 0;
-  let freePower = 0;
-  for (let bin = 0; bin < power.length; bin++) {
-    if (echo[bin] !== 0) continue;
-    freeBins++;
-    freePower += power[bin];
-  }
-  const fillsBand = freeBins < FLOOR.minFreeBins.doppler;
-  return { floor: fillsBand ? white : freePower / freeBins, fillsBand };
 }
 
 /** Where the instrument has taken the noise out, neither its level nor a probability can be known. */

@@ -146,7 +146,7 @@ function floorUnder(
     if (echo < lowestEcho) lowestEcho = echo;
     totalEcho += echo;
   }
-  if (freeBins >= minFreeBins.fluctuation) return { floor: freePower / freeBins, fillsBand: false };
+  if (freeBins >= minFreeBins) return { floor: freePower / freeBins, fillsBand: false };
   return { floor: modelFloor, fillsBand: lowestEcho > (fillingShare * totalEcho) / power.length };
 }
 

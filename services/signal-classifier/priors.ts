@@ -29,12 +29,12 @@ export const ECHO = {
   lineNats: 11.5,
 };
 
-/** The white floor under an echo, which gives the noise. */
+/** The white floor under an echo's fluctuations, which gives the noise. */
 export const FLOOR = {
   /** A bin is free of echo where the model's echo is below this share of it. [judgement] */
   freeShare: 0.05,
-  /** A floor is measured from this many free bins or more, in each kind of spectrum. [judgement] */
-  minFreeBins: { fluctuation: 4, doppler: 8 },
+  /** A floor is measured from this many free bins or more. [judgement] */
+  minFreeBins: 4,
   /** With fewer, an echo fills the band if even its lowest bin has this share of its mean. [judgement] */
   fillingShare: 0.02,
   /** Where blanking and uneven pulses make more of the floor than this, the rest is not trusted. [judgement] */

@@ -1,9 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { stcLossDb } from '../../shared/physics/stc.js';
+import { moduleRow, soundOf } from '../support/cw.js';
 import { blockOf, observe, profilesOf, rain, rowsOf, settingsOf, snow } from '../support/radar.js';
 import { powersOf } from '../support/video.js';
 
-// Skies with one kind of gate only, where the check of the receiver has no other kind to fall back on.
+// Each of these skies is read rightly because of one rule of the signal classifier, which no other test needs.
 
 const NOISE = { precipitation: [] };
 const gates = (count, volumeAt) => Array.from({ length: count }, (_, gate) => volumeAt(gate));
@@ -16,7 +17,7 @@ async function through(volumes, law) {
   return rowsOf(await profilesOf([blockOf(samples, settings, { sampleFormat: 'f32le' })]));
 }
 
-describe('a fault is found', () => {
+describe("a receiver's fault is found", () => {
   test('inverted video, with rain in every gate', async () => {
     const rows = await through(
       gates(12, (gate) => ({ precipitation: [rain(100 * 1.3 ** gate)] })),
@@ -69,5 +70,36 @@ describe('noise is still noise', () => {
     expect(classes(await observe(Array(8).fill(NOISE), geometry, { inField }))).toEqual(
       Array(8).fill('noise'),
     );
+  });
+});
+
+describe('the flag `aliasing`', () => {
+  test('marks rain that fills the band, with no quiet gate to show the noise', async () => {
+    const [row] = await observe([{ precipitation: [rain(1000)], turbulenceMps: 3 }], { prfHz: 1200 });
+    expect(row.flags).toContain('aliasing');
+  });
+
+  test('spares a strong echo whose floor is the work of a coarse digitizer', async () => {
+    const volumes = [{ precipitation: [rain(300)], referencePower: 3000 }, ...Array(4).fill(NOISE)];
+    const inSamples = (samples) =>
+      samples.forEach((value, at) => (samples[at] = 40 * Math.round(value / 40)));
+    const [row] = await observe(volumes, { detector: 'log', dwellPulses: 4096 }, { inSamples });
+    expect(row).toMatchObject({ signal: 'mixed', phase: 'rain', flags: [] });
+  });
+});
+
+describe('a CW module', () => {
+  test('gives no speed for rain that reaches the end of its band', async () => {
+    const rig = { rateHz: 3600 };
+    const sound = soundOf({ precipitation: [rain(300, 2)], turbulenceMps: 0.3 }, rig);
+    expect(await moduleRow(sound, rig)).toMatchObject({
+      speed_mps: null,
+      flags: expect.arrayContaining(['aliasing']),
+    });
+  });
+
+  test('flags snow that the air holds near rest', async () => {
+    const volume = { precipitation: [snow(300), rain(300)], turbulenceMps: 0.3, updraughtMps: 0.7 };
+    expect((await moduleRow(soundOf(volume))).flags).toContain('straddles_zero');
   });
 });
