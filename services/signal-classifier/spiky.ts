@@ -7,6 +7,7 @@ import { SEA } from './priors.js';
 /**
  * Intensity shows the spread of speeds at each moment, and most of all at the echo's strongest. Where an echo
  * comes in spikes, as a calm sea's does, that is far from the spread over the dwell, so no model is given.
+ * The paper assumes a steady volume. The swell is read from the variance above Ī², so a reference can hide it.
  */
 export function withoutSpikyModel(message: DwellSpectra, gate: number, result: GateSignal): GateSignal {
   return result.components.length > 0 && mayBeSpiky(message, gate, result)

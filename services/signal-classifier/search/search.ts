@@ -76,7 +76,7 @@ export function cheaper(first: Candidate, second: Candidate): Candidate {
     : first;
 }
 
-/** Joins the two Gaussians whose union changes the distribution least, by the measure of Runnalls (2007). */
+/** Joins the two Gaussians whose union changes the distribution least, by Runnalls's measure. */
 function merged({ reference, floor, components }: EchoModel): EchoModel {
   let leastLoss = NaN;
   let first = 0;
