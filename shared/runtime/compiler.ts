@@ -3,13 +3,11 @@ import { setFlagsFromString } from 'node:v8';
 /**
  * V8's optimiser compiles a hot function again inside each of its callers. For the stages, whose long loops are
  * in the kernel, that costs more than the work itself in a job of seconds, and gains little in one of hours.
- * So it is let inline only the smallest. This acts on the whole process, so only commands may call it.
+ * So it may inline only the smallest. This acts on the whole process, so only commands may call it.
  */
 export function spareTheCompiler(): void {
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=0');
   setFlagsFromString('--max-inlined-bytecode-size-small=50');
   setFlagsFromString('--no-turbo-inline-array-builtins');
   setFlagsFromString('--no-turbo-loop-peeling');
-  // Later versions count calls instead, and have a cheaper compiler for what is merely warm.
-  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=400000');
 }
