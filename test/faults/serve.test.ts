@@ -27,7 +27,7 @@ afterAll(() => server?.stop('SIGKILL'));
 
 test('the clean run stores every dwell and raises alerts, in weather that needs memory', async () => {
   const count = (start) => clean.filter((line) => line.startsWith(start)).length;
-  expect(['dwells ', 'alerts ridge snow', 'alerts ridge wet'].map(count)).toEqual([2 * DWELLS, 1, 1]);
+  expect(['dwell_rows ', 'alerts ridge snow', 'alerts ridge wet'].map(count)).toEqual([2 * DWELLS, 1, 1]);
   const ridge = blocks.filter(({ radar }) => radar === 'ridge').slice(0, 36);
   const [remembering, afresh] = [await profilesOf(ridge), await profilesOf(ridge.slice(23))];
   const phasesOf = (profiles) => profiles.find(({ dwell }) => dwell.firstPulse === 4 * 4096).weather.phase;
