@@ -13,12 +13,14 @@ const DWELLS = 3;
 /** After one that warms both sides up. */
 const ROUNDS = 2;
 
-/** Standard radars whose edges send pulses: in a flood, and then in real time. */
+/** Standard radars whose edges send pulses: in real time, and then in a flood. */
 export function benchPulses({ dwell, folder, report }) {
   return withNetwork(async (network) => {
     const sender = pulseSender(network.url, dwell);
-    await compareFloods(network, sender, { dwell, folder, report });
+    await flood(network, sender, 'warm-', 2, 6);
     await holdLive(network, sender, { dwell, goal: 10, report });
+    // Last, because a flood's backlog would count as the memory of the run in real time.
+    await compareFloods(network, sender, { dwell, folder, report });
   });
 }
 

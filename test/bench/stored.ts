@@ -148,7 +148,8 @@ export async function benchEmbedded({ folder, report }) {
   // The database's log is used again and again.
   const storedBytes = () => bytesIn(dataDir, (name) => !name.includes('pg_wal'));
   const serve = launch('serve', '--data-dir', dataDir);
-  let [emptyBytes, serveS] = [0, 0];
+  let emptyBytes;
+  let serveS = 0;
   try {
     await serve.ready();
     emptyBytes = storedBytes();
