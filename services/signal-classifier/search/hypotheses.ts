@@ -3,7 +3,7 @@ import { asOne, type EchoModel } from '../../../shared/physics/echo-model.js';
 import type { Fitter } from '../../../shared/physics/fitter.js';
 import { sdInSingle } from '../../../shared/physics/whittle.js';
 import { EFFORT, ODDS, PLAIN, SEARCH } from '../priors.js';
-import { type Beam, fitMixed } from './mixed.js';
+import { type Beam, fitMixed, likeliestMixed } from './mixed.js';
 import { mixedStart } from './mixed-start.js';
 import { type Outline, outlineOf } from './outline.js';
 import { priceOfFaintness, referenceFraction } from './price.js';
@@ -106,7 +106,7 @@ function contest(
   }
   const endGroups = endGroupAsReference(single.model);
   if (endGroups.length > 0) candidates.push(search.growBest(endGroups));
-  const mixed = candidates.reduce(cheaper);
+  const mixed = likeliestMixed(candidates);
 
   // A false reference would give false speeds, so a single signal that loses narrowly gets another try.
   if (mixed.score < single.score && single.score - mixed.score < SEARCH.clearLeadNats) {

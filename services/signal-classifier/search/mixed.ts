@@ -41,6 +41,17 @@ export function fitMixed(search: Search, first: Candidate, outline: Outline, bea
   return unlessFarWorse(search.growBest(turned), best, beam.mayStraddle ? 0 : PRICE.oppositeSignsNats);
 }
 
+/** The best of several searches' results. Slow scatterers that may be the self term pay their price here too. */
+export function likeliestMixed(candidates: Candidate[]): Candidate {
+  const ranked = candidates.map(({ model, cost, score, residual }) => ({
+    model,
+    cost,
+    score: score + (withFastestOnly(model) ? PRICE.slowTwinNats : 0),
+    residual,
+  }));
+  return candidates[ranked.indexOf(ranked.reduce(cheaper))];
+}
+
 function unlessFarWorse(preferred: Candidate, other: Candidate, marginNats: number): Candidate {
   return preferred.score < other.score + marginNats ? preferred : other;
 }
