@@ -1,4 +1,5 @@
 import binaryen from 'binaryen';
+import { assemble } from './assemble.js';
 import { parseWat, printWat, type Wat } from './wat.js';
 
 /**
@@ -8,17 +9,11 @@ import { parseWat, printWat, type Wat } from './wat.js';
  */
 export function withLoopsRotated(wasm: Uint8Array): Uint8Array {
   const original = binaryen.readBinary(wasm);
-  const turned = binaryen.parseText(printWat(rotated(parseWat(original.emitText()))));
-  turned.setFeatures(KERNEL_FEATURES);
-  if (!turned.validate()) throw new Error('the kernel is not valid with its loops rotated');
+  const turned = assemble(rotated(parseWat(original.emitText())), { hasSimd: true });
   // The functions' names are kept for profiles.
   binaryen.setDebugInfo(true);
   return turned.emitBinary();
 }
-
-const { BulkMemory, BulkMemoryOpt, MutableGlobals, NontrappingFPToInt, SignExt, SIMD128 } = binaryen.Features;
-export const KERNEL_FEATURES =
-  BulkMemory | BulkMemoryOpt | MutableGlobals | NontrappingFPToInt | SignExt | SIMD128;
 
 /** `(loop L (if TEST (then BODY (br L))))` becomes `(if TEST (then (loop L BODY (br_if L TEST))))`. */
 function rotated(node: Wat): Wat {

@@ -1,9 +1,9 @@
 import binaryen from 'binaryen';
+import { assemble } from './assemble.js';
 import { consumed, lanesOf } from './lanes.js';
-import { KERNEL_FEATURES } from './rotate-loops.js';
-import { parseWat, printWat, type Wat } from './wat.js';
+import { parseWat, type Wat } from './wat.js';
 
-/** Four globals that carry a function's result, or a vector on its way into a local that it was made from. */
+/** As globals these carry a function's result, and as locals a vector on its way into one that it was made from. */
 const PASSED = [0, 1, 2, 3].map((lane) => `$passed.${lane}`);
 
 /** The same module with each vector as four numbers. It gives the same bits. */
@@ -13,14 +13,11 @@ export function withoutSimd(wasm: Uint8Array): binaryen.Module {
   // Afterwards every operand is a local or a constant, and no block has a value.
   original.runPasses(['flatten']);
   const fields = parseWat(original.emitText()).filter((field) => field[0] !== 'type');
-  const text = printWat([
+  const lowered = [
     ...fields.map((field) => (field[0] === 'func' ? loweredFunction(field as Wat[]) : field)),
     ...PASSED.map((name) => ['global', name, ['mut', 'i32'], ['i32.const', '0']]),
-  ]);
-  const lowered = binaryen.parseText(text);
-  lowered.setFeatures(KERNEL_FEATURES & ~binaryen.Features.SIMD128);
-  if (!lowered.validate()) throw new Error('the kernel is not valid without SIMD');
-  return lowered;
+  ];
+  return assemble(lowered, { hasSimd: false });
 }
 
 function loweredFunction(parts: Wat[]): Wat {

@@ -61,7 +61,7 @@ export function entry(table: usize, index: usize): v128 {
 
 /** The floor of a number under four million in size, without the branches of `i32()`. */
 export function wholeOf(value: f32): i32 {
-  return reinterpret<i32>(floor(value) + 12582912) - reinterpret<i32>(<f32>12582912);
+  return reinterpret<i32>(floor(value) + 12582912) - reinterpret<i32>(f32(12582912));
 }
 
 /** Adding it rounds to a whole number, and leaves that in the low bits as a float's exponent. */
