@@ -38,11 +38,13 @@ async function fromConsole(server, path) {
 const PERIOD = `radar=${RADAR}&from=2026-01-15T12:00:00Z&to=2026-01-15T12:02:00Z`;
 const dwellsShown = async (server) => (await fromConsole(server, `columns?${PERIOD}`)).columns.length;
 /** Numbers from the tables, and spectra from a stored message. */
-const firstResults = async (server) => ({
-  rows: (await fromConsole(server, `rows?${PERIOD}&limit=5`)).rows,
-  // The explanation is worded anew each time.
-  gate: { ...(await fromConsole(server, `gate?radar=${RADAR}&time=2026-01-15T12:00:00Z&gate=1`)), why: '' },
-});
+async function firstResults(server) {
+  const { rows } = await fromConsole(server, `rows?${PERIOD}&limit=5`);
+  const gate = await fromConsole(server, `gate?radar=${RADAR}&time=2026-01-15T12:00:00Z&gate=1`);
+  // The explanation and the model's curves are not stored: each version works them out.
+  const stored = JSON.stringify(gate, (key, value) => (['why', 'model'].includes(key) ? undefined : value));
+  return { rows, gate: JSON.parse(stored) };
+}
 const errorsOf = (...processes) =>
   processes.flatMap(({ log }) => log.filter((line) => /"level":("error"|"fatal"|[56]0)|^[^{]/.test(line)));
 
