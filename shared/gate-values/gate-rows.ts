@@ -66,10 +66,9 @@ function dwellRow(profile: DwellProfile): ScalarRow {
 }
 
 /** A gate's single values, as CSV and the `gates` view have them. */
-export function scalarRow(profile: DwellProfile, gate: number, time?: string): ScalarRow {
+export function scalarRow(profile: DwellProfile, gate: number): ScalarRow {
   const { signals, weather } = profile;
   const row = { ...dwellRow(profile) };
-  if (time) row.time = time;
   row.gate = gate;
   row.signal = signals.signal[gate] === 'undetermined' ? null : signals.signal[gate];
   row.phase = weather.phase[gate];

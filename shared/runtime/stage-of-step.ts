@@ -1,5 +1,5 @@
 import { map } from 'rxjs';
-import { type RadarMessage, type Topic, TOPICS } from '../messaging/topics.js';
+import { type RadarMessage, TOPICS } from '../messaging/topics.js';
 import type { StageEntry } from '../pipeline.js';
 import type { Stage } from './stage.js';
 import { startStep, type Step } from './step.js';
@@ -11,8 +11,8 @@ export function stageOfStep(
 ): Stage<RadarMessage, RadarMessage> {
   return {
     name,
-    inputs: [TOPICS[reads] as Topic<RadarMessage>],
-    output: TOPICS[writes] as Topic<RadarMessage>,
+    inputs: [TOPICS[reads]],
+    output: TOPICS[writes],
     forRadar(saved) {
       const { run, ...memory } = startStep(step, saved);
       return { operator: map((message) => run(message)), ...memory };
