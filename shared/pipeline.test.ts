@@ -1,12 +1,15 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadStage } from '../library/stage-code.js';
+import { TOPICS } from './messaging/topics.js';
 import { packagePath } from './package-root.js';
 import { SERVICES, STAGES } from './pipeline.js';
 
 test('each folder of services/ has its line, and its own port', () => {
   expect(['edge', ...SERVICES.map(({ name }) => name)].sort()).toEqual(readdirSync(packagePath('services')));
-  expect(new Set([9710, ...SERVICES.map(({ metricsPort }) => metricsPort)]).size).toBe(SERVICES.length + 1);
+  const owners = { 9710: 'serve', 9720: 'edge' };
+  for (const { name, metricsPort } of SERVICES)
+    expect((owners[metricsPort] ??= name), `the owner of port ${metricsPort}`).toBe(name);
 });
 
 test('the released ports have not moved', () => {
@@ -22,6 +25,9 @@ test.each(STAGES)(
     const written = ['pulses', ...STAGES.slice(0, STAGES.indexOf(stage)).map(({ writes }) => writes)];
     expect(written).toContain(stage.reads);
     expect(written).not.toContain(stage.writes);
+    expect(Object.values(TOPICS).filter(({ name }) => name === stage.writes)).toMatchObject([
+      { schema: stage.schema },
+    ]);
     await expect(loadStage(stage)).resolves.toBeDefined();
   },
 );

@@ -3,7 +3,7 @@ import type { Messages } from './messaging/messages.generated.js';
 /**
  * The pipeline, in the order of the data's flow. The commands, the library, the topics and the deployment
  * files all follow this list. A stage's code is in `services/NAME/index.ts`. Users' programs and scrape
- * settings rest on the names and the ports, so none may change.
+ * settings rest on the names and the ports, so none may change. Port 9710 is `serve`'s, and 9720 the edge's.
  */
 export const STAGES = [
   stage('spectra', 9712, { reads: 'pulses', writes: 'spectra' }, 'DwellSpectra', 72),
@@ -34,7 +34,7 @@ export function stagesUpTo(topic: string): StageEntry[] {
   return last ? [...stagesUpTo(last.reads), last] : [];
 }
 
-/** `schema` and `retentionHours` are those of the topic that the stage writes. */
+/** `reads` and `writes` are topics. `schema` and `retentionHours` are those of the one that it writes. */
 function stage<Name extends string, In extends string, Out extends string, Schema extends keyof Messages>(
   name: Name,
   metricsPort: number,

@@ -11,6 +11,7 @@ import { QUALITY_FLAG_SYMBOLS } from '../../shared/messaging/messages.generated.
 import { settingsFields } from '../../shared/messaging/settings.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
+import { SERVICES } from '../../shared/pipeline.js';
 import { DESCRIPTION_KEYS, FILE_FIELDS } from '../../shared/radar-input/description.js';
 import { createEdgeMetrics, createMetrics } from '../../shared/runtime/metrics.js';
 import { examplesIn, page } from '../support/docs.js';
@@ -47,12 +48,26 @@ const namesIn = (name, heading) => sorted(rowsOf(name, heading).flatMap(([cell])
 
 test('the topics, their messages and their retention', () => {
   const hoursOf = (text) => parseFloat(text) * (text.includes('day') ? 24 : 1);
-  expect(rowsOf('services', 'topic').map(([name, schema, kept]) => [name, schema, hoursOf(kept)])).toEqual(
+  expect(
+    rowsOf('services', 'topic').map(([name, schema, kept]) => [name, schema, hoursOf(kept)]),
+    'the table of topics in docs/services.md',
+  ).toEqual(
     Object.values(TOPICS).map(({ name, schema, retentionMs }) => [
       `\`gorelik.${name}\``,
       `\`${schema}\``,
       retentionMs / 3_600_000,
     ]),
+  );
+});
+
+test("each service's port, and its turn in an upgrade", () => {
+  const [, , ports] = rowsOf('configuration', 'flag').find(([flag]) => flag === '`--metrics-port`');
+  expect(sorted(found(ports, /`[a-z-]+` \d+/g)), '--metrics-port in docs/configuration.md').toEqual(
+    sorted(SERVICES.map(({ name, metricsPort }) => `\`${name}\` ${metricsPort}`)),
+  );
+  const [order] = found(page('operations'), /^1\. .*one at a time.*$/gm);
+  expect(sorted(quoted(order)), 'the order of an upgrade in docs/operations.md').toEqual(
+    sorted(SERVICES.map(({ name }) => name)),
   );
 });
 

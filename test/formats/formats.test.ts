@@ -27,9 +27,13 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
 
     test('every message decodes, with its numbers', () => {
       const { deadLetters, ...ofRadars } = TOPICS;
-      const addedIn = { stations: 2, weather: 2, edges: 2, controls: 2 };
-      for (const topic of Object.values(ofRadars).filter(({ name }) => (addedIn[name] ?? 1) <= version))
-        expect(radarOf(topic.decode(read(`${topic.name}.avro`)))).toBe('frozen');
+      // A topic may be newer than this version, but none that it stored may be gone.
+      const files = readdirSync(packagePath('test', 'formats', version));
+      for (const file of files.filter((name) => name.endsWith('.avro') && name !== 'dead-letters.avro')) {
+        const topic = Object.values(ofRadars).find(({ name }) => file === `${name}.avro`);
+        expect(topic, `the topic of ${file}`).toBeDefined();
+        expect(radarOf(topic.decode(read(file)))).toBe('frozen');
+      }
       expect(deadLetters.decode(read('dead-letters.avro'))).toMatchObject({ offset: 2 });
       expect(fullRow(TOPICS.profiles.decode(read('profiles.avro')), 0)).toMatchObject(row);
     });

@@ -4,8 +4,8 @@ import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { loadStage } from '../../library/stage-code.js';
 import { Spool } from '../../services/edge/spool.js';
-import { step as presentWeatherOf } from '../../services/present-weather/index.js';
 import { Store } from '../../services/storage/store.js';
 import { summariseChanges } from '../../services/storage/summaries.js';
 import { openDatabase } from '../../shared/database/open.js';
@@ -16,7 +16,9 @@ import { RegistryClient } from '../../shared/messaging/registry-client.js';
 import { RegistryWriter } from '../../shared/messaging/registry-writer.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
+import { STAGES, stagesUpTo } from '../../shared/pipeline.js';
 import { createLogger } from '../../shared/runtime/logger.js';
+import { startStep } from '../../shared/runtime/step.js';
 import { simulate } from '../../shared/simulation/simulate.js';
 import { edgeContext } from '../support/context.js';
 import { examplesIn, page } from '../support/docs.js';
@@ -79,13 +81,17 @@ const messages = {
   stations: report,
   edges: edgeReport,
   controls: control,
-  weather: presentWeatherOf(profile),
 };
+// A profile holds the messages of all the stages that lead to it.
+for (const stage of STAGES)
+  messages[stage.writes] = stagesUpTo('profiles').includes(stage)
+    ? profile
+    : startStep((await loadStage(stage)).step, null).run(messages[stage.reads]);
 const registry = await startMockRegistry();
 const writer = new RegistryWriter(new RegistryClient(registry), 'gorelik', createLogger('silent'));
 const topics = {};
 for (const [key, topic] of Object.entries(TOPICS)) {
-  const value = topic.encode(messages[key] ?? profile);
+  const value = topic.encode(messages[key]);
   const framed = await writer.frame({ topic: topic.name, key: null, value });
   writeFileSync(join(folder, `${topic.name}.avro`), value);
   writeFileSync(join(folder, `${topic.name}.confluent`), framed.value);
