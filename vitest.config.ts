@@ -1,5 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
+const SOURCES = '{cli,library,services,shared,infra}';
+
 // The limits only end a test that hangs. Speed is not tested here.
 const timeouts = { testTimeout: 180_000, hookTimeout: 180_000 };
 
@@ -10,10 +12,15 @@ export default defineConfig({
       {
         test: {
           name: 'unit',
-          include: [
-            '{cli,library,services,shared,infra}/**/*.test.ts',
-            'test/{accuracy,docs,formats}/*.test.ts',
-          ],
+          include: [`${SOURCES}/**/*.test.ts`],
+          exclude: ['**/*.slow.test.ts'],
+          ...timeouts,
+        },
+      },
+      {
+        test: {
+          name: 'slow',
+          include: [`${SOURCES}/**/*.slow.test.ts`, 'test/{accuracy,docs,formats}/*.test.ts'],
           ...timeouts,
         },
       },
