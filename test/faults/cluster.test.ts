@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import { createKafka } from '../../shared/messaging/kafka-client.js';
 import { settingsOf } from '../../shared/messaging/kafka-topics.js';
 import { KafkaTransport } from '../../shared/messaging/kafka-transport.js';
+import { SERVICE_NAMES } from '../../shared/pipeline.js';
 import { createLogger } from '../../shared/runtime/logger.js';
 import { createDatabase } from '../support/database.js';
 import { eventually, scratchFolder } from '../support/processes.js';
@@ -81,6 +82,6 @@ describe.runIf(inject('java') && inject('postgres'))('a cluster of three brokers
     await eventually(() => expect(ingest.log.join()).toMatch(/cannot write to Kafka/));
     await eventually(async () => expect((await ingest.probe('/readyz')).status).toBe(503));
     await brokers[0].stop();
-    expect(await services.stop('SIGTERM')).toEqual(Array(7).fill(0));
+    expect(await services.stop('SIGTERM')).toEqual(SERVICE_NAMES.map(() => 0));
   });
 });
