@@ -3,6 +3,7 @@ import { afterAll, beforeAll, describe, expect, inject, test, vi } from 'vitest'
 import { DASHBOARDS } from '../../infra/grafana/dashboards.js';
 import { runTool } from '../../infra/run-tool.js';
 import { packagePath } from '../../shared/package-root.js';
+import { SERVICES } from '../../shared/pipeline.js';
 import { createDatabase } from '../support/database.js';
 import { eventually, scratchFolder } from '../support/processes.js';
 import { startReceiver } from '../support/receiver.js';
@@ -75,11 +76,14 @@ describe.runIf(inject('monitoring') && inject('java') && inject('postgres'))(
         ).json()
       ).data.result;
 
-    test('Prometheus scrapes eight services and three edges', async () => {
+    test('Prometheus scrapes every service and three edges', async () => {
       const ended = Object.values(stack.running).map(async ({ exited, log }) => {
         throw new Error(`a service has ended with ${await exited}:\n${log.join('\n')}`);
       });
-      await Promise.race([...ended, eventually(async () => expect(await ask('up == 1')).toHaveLength(11))]);
+      await Promise.race([
+        ...ended,
+        eventually(async () => expect(await ask('up == 1')).toHaveLength(SERVICES.length + 3)),
+      ]);
     });
 
     test('Alertmanager passes on a phase alert and its resolution', async () => {
