@@ -21,7 +21,7 @@ export const GATE = {
 
 /** Whether a gate holds scatterers, a steady echo or only noise. */
 export const ECHO = {
-  /** Evidence for a hump that makes an echo. Simulated noise had it in none of 40,000 gates. [judgement] */
+  /** Evidence for a hump that makes an echo. Simulated noise has it in under one gate of 10,000. [judgement] */
   humpNats: 13,
   /** Evidence for a variance below Ī² that makes a white gate clutter: 4.2 standard deviations. [judgement] */
   steadyNats: 9,
