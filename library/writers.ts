@@ -7,6 +7,7 @@ import { writeTables } from '../shared/file-writers/results.js';
 import { writeWhole } from '../shared/files/write-whole.js';
 import { type DwellTable, tableOfProfile } from '../shared/gate-values/gate-rows.js';
 import type { DwellProfile } from '../shared/messaging/messages.generated.js';
+import { emitWarning } from './inputs.js';
 import { iterable } from './iterable.js';
 
 type Profiles = AsyncIterable<DwellProfile> | Iterable<DwellProfile>;
@@ -76,10 +77,6 @@ export function writeReportAnd(
     }
     await writeFile(path, report.render());
   });
-}
-
-function emitWarning(message: string): void {
-  process.emitWarning(message, 'GorelikWarning');
 }
 
 function checkChoice(name: string, value: string | undefined, choices: readonly string[]): void {
