@@ -3,7 +3,7 @@ import type { Readings } from '../../shared/radar-input/reading.js';
 import { batchesOf } from './batches.js';
 import { judgeOfLength } from './job-length.js';
 import { ownLane, ThreadLane } from './lanes.js';
-import type { Product, Result } from './steps.js';
+import { loadSteps, type Product, type Result } from './steps.js';
 
 /** One thread reads, and cannot feed more. */
 const MAX_DEFAULT_THREADS = 16;
@@ -20,6 +20,7 @@ export async function* processInThreads<Wanted extends Product>(
   const count = threads ?? Math.min(availableParallelism(), MAX_DEFAULT_THREADS);
   const isLong = judgeOfLength(count, shareRead);
   const savedByRadar = new Map<string, Promise<unknown>>();
+  const own = ownLane(await loadSteps(), product);
   const lanes: ThreadLane[] = [];
   const running: Promise<Result<Product>[]>[] = [];
   const batches = batchesOf(readings);
@@ -29,7 +30,7 @@ export async function* processInThreads<Wanted extends Product>(
       const next = await batches.next().catch((error: unknown) => void (failure = { error }));
       if (!next || next.done) break;
       const isShared = count > 1 && (threads !== undefined || lanes.length > 0 || isLong());
-      const lane = isShared ? (lanes[turn % count] ??= new ThreadLane(product)) : ownLane(product);
+      const lane = isShared ? (lanes[turn % count] ??= new ThreadLane(product)) : own;
       // A lane is free once the oldest batch is done, and gets its next before those results are written.
       const done = running.length >= (isShared ? count : 1) ? await running.shift() : [];
       const { radar } = next.value;

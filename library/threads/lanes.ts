@@ -1,8 +1,9 @@
 import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { givePagesBack } from '../../services/spectra/pages.js';
+import { packagePath } from '../../shared/package-root.js';
 import { type Batch, pagesOf } from './batches.js';
-import { judge, type Product, render, type Result, retrieve } from './steps.js';
+import { type Product, render, type Result, type Steps } from './steps.js';
 
 /** Where batches are worked on, one at a time. */
 export interface Lane {
@@ -10,7 +11,7 @@ export interface Lane {
   run(batch: Batch, saved: Promise<unknown>, save: (saved: unknown) => void): Promise<Result<Product>[]>;
 }
 
-export function ownLane(product: Product): Lane {
+export function ownLane({ retrieve, judge }: Steps, product: Product): Lane {
   return {
     async run(batch, before, save) {
       const dwells = retrieve(batch);
@@ -27,7 +28,7 @@ export class ThreadLane implements Lane {
   private readonly replies: ReturnType<typeof on>;
 
   constructor(product: Product) {
-    this.worker = new Worker(new URL('worker.js', import.meta.url), { workerData: product });
+    this.worker = new Worker(packagePath('dist', 'library', 'threads', 'worker.js'), { workerData: product });
     this.replies = on(this.worker, 'message');
   }
 

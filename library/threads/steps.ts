@@ -14,18 +14,24 @@ import type { Batch } from './batches.js';
 export type Product = RowFormat | 'profiles';
 export type Result<Wanted extends Product> = Wanted extends 'profiles' ? DwellProfile : string;
 
-const { begin, resume } = await loadRetrieval();
-
-export function retrieve({ dwells }: Batch): RadarMessage[] {
-  return dwells.map((dwell) =>
-    begin('pages' in dwell ? roundSpectra(measureDwell(dwell)) : spectraOfRecord(dwell)),
-  );
+export interface Steps {
+  retrieve: (batch: Batch) => RadarMessage[];
+  /** `saved` is what the later stages remember of the radar, before and after. */
+  judge: (dwells: RadarMessage[], saved: unknown) => { profiles: DwellProfile[]; saved: unknown };
 }
 
-/** `saved` is what the later stages remember of the radar, before and after. */
-export function judge(dwells: RadarMessage[], saved: unknown): { profiles: DwellProfile[]; saved: unknown } {
-  const { finish, save } = resume(saved);
-  return { profiles: dwells.map(finish), saved: save() };
+export async function loadSteps(): Promise<Steps> {
+  const { begin, resume } = await loadRetrieval();
+  return {
+    retrieve: ({ dwells }) =>
+      dwells.map((dwell) =>
+        begin('pages' in dwell ? roundSpectra(measureDwell(dwell)) : spectraOfRecord(dwell)),
+      ),
+    judge(dwells, saved) {
+      const { finish, save } = resume(saved);
+      return { profiles: dwells.map(finish), saved: save() };
+    },
+  };
 }
 
 export function render(profiles: DwellProfile[], product: Product): Result<Product>[] {

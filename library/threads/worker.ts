@@ -2,11 +2,12 @@
 import { on } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { type Batch, pagesOf } from './batches.js';
-import { judge, type Product, render, retrieve } from './steps.js';
+import { loadSteps, type Product, render } from './steps.js';
 
 const port = parentPort as MessagePort;
 const messages = on(port, 'message');
 const receive = async (): Promise<unknown> => ((await messages.next()).value as unknown[])[0];
+const { retrieve, judge } = await loadSteps();
 
 for (;;) {
   const batch = (await receive()) as Batch;

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { z } from 'zod';
 import { ALL_COMMANDS } from '../../cli/all-commands.js';
-import { createProgram } from '../../cli/main.js';
+import { createProgram } from '../../cli/program.js';
 import { alertingSchema, readAlertingConfig } from '../../services/alerting/config.js';
 import { edgeSchema, readEdgeConfig } from '../../services/edge/config.js';
 import { SCALAR_COLUMNS } from '../../shared/gate-values/gate-rows.js';

@@ -1,5 +1,6 @@
-import h5wasm, { type Dataset, type File } from 'h5wasm/node';
+import type { Dataset, File } from 'h5wasm/node';
 import { GorelikError, messageOf } from '../../errors.js';
+import { loadH5wasm } from '../../files/h5wasm.js';
 import { type NetcdfFile, sizeOf, type StoredType, type StoredVariable } from './file.js';
 
 /** HDF5's classes of datatype. */
@@ -7,7 +8,7 @@ const [INTEGER, FLOAT] = [0, 1];
 
 /** Opens a netCDF-4 file, which is HDF5. */
 export async function openHdf5(path: string): Promise<NetcdfFile> {
-  (await h5wasm.ready).activate_throwing_error_handler();
+  const h5wasm = await loadH5wasm();
   const file = explained(() => new h5wasm.File(path, 'r'));
   return {
     attribute: (name) => attributeOf(file, name),

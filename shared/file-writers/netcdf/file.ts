@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
-import h5wasm, { type Dataset, type File } from 'h5wasm/node';
+import type { Dataset, File } from 'h5wasm/node';
 import { GorelikError, messageOf } from '../../errors.js';
+import { loadH5wasm } from '../../files/h5wasm.js';
 import type { RadarSettings } from '../../messaging/messages.generated.js';
 
 // What every netCDF-4 file that we write has in common.
@@ -30,7 +31,7 @@ const SITE = [
 export async function withNetcdf(path: string, fill: (file: File) => Promise<void> | void): Promise<void> {
   // The operating system names the cause of a refusal, and HDF5 does not.
   writeFileSync(path, '');
-  (await h5wasm.ready).activate_throwing_error_handler();
+  const h5wasm = await loadH5wasm();
   const file = explained(() => new h5wasm.File(path, 'w', { track_order: true }));
   try {
     await fill(file);
