@@ -15,8 +15,8 @@ export function describeWeather(message: DwellVelocities, memory: LayerMemory): 
   const rates = ratesAlongBeam(message, gates, dbz);
   const air = gates.map(({ phase }, gate) => describeAir(message, gate, phase, dbz[gate]));
   const weather = {
-    ...toColumns(gates),
     reflectivityDbz: Float32Array.from(dbz),
+    ...toColumns(gates),
     ...toColumns(rates),
     ...toColumns(air),
     meltingLayer,

@@ -33,9 +33,9 @@ export function classifySignals(message: DwellSpectra): DwellSignals {
   const alone = byGate(dwell.settings, (gate) => withScratch(() => classifyGate(message, gate)));
   // An instrument has scaled each gate in its own way, so its gates cannot be compared.
   if (spectra.window === 'instrument')
-    return { dwell, spectra, signals: { ...toColumns(alone), receiverMisfit: null } };
+    return { dwell, spectra, signals: { receiverMisfit: null, ...toColumns(alone) } };
   const { gates, receiverMisfit } = checkReceiver(message, alone);
-  return { dwell, spectra, signals: { ...toColumns(checkNoise(message, gates)), receiverMisfit } };
+  return { dwell, spectra, signals: { receiverMisfit, ...toColumns(checkNoise(message, gates)) } };
 }
 
 function classifyGate(message: DwellSpectra, gate: number): GateSignal {

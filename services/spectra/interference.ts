@@ -14,8 +14,10 @@ const NEIGHBOUR_SHARE = 0.4;
 const CORROBORATED_SD = 2.5;
 const NEARBY_GATES = 3;
 const SD_PER_MEAN_DEVIATION = Math.sqrt(Math.PI / 2);
-/** Enough to know a standard deviation to 1.5%. */
-const SAMPLES_FOR_SD = 4000;
+/** Enough to know either to 1.5%. */
+const SAMPLES = { forSd: 4000, forMean: 1200 };
+/** Where leaving outliers out keeps this much of the deviation, another pass would change it by less than its error. */
+const SETTLED_SHARE = 0.95;
 
 /** How far each pulse's amplitude is from the mean of its two neighbours. The jumps are in `Loops.jumps`. */
 export interface Jumps {
@@ -26,13 +28,15 @@ export interface Jumps {
 
 export function measureJumps(loops: Loops): Jumps {
   // Odd, so that it keeps in step with no pattern of two or four pulses.
-  const stride = Math.floor(loops.pulseSpan / SAMPLES_FOR_SD) | 1;
-  const meanAmplitudes = loops.meanMagnitudes(loops.jumps, NO_LIMITS, stride);
+  const strideFor = (samples: number): number => Math.floor(loops.pulseSpan / samples) | 1;
+  const meanAmplitudes = loops.meanMagnitudes(loops.jumps, NO_LIMITS, strideFor(SAMPLES.forMean));
   loops.toJumps(loops.jumps);
   let deviations = NO_LIMITS;
   for (let pass = 0; pass < 3; pass++) {
-    const limits = deviations.map((deviation) => 6 * deviation);
-    deviations = loops.meanMagnitudes(loops.jumps, limits, stride);
+    const before = deviations;
+    const limits = before.map((deviation) => 6 * deviation);
+    deviations = loops.meanMagnitudes(loops.jumps, limits, strideFor(SAMPLES.forSd));
+    if (deviations.every((deviation, lane) => deviation > SETTLED_SHARE * before[lane])) break;
   }
   return { meanAmplitudes, sds: deviations.map((deviation) => SD_PER_MEAN_DEVIATION * deviation) };
 }

@@ -1,6 +1,7 @@
 import { nextPowerOfTwo, realFft } from '../../shared/dsp/fft.js';
 import { clamp, modulo, quantile } from '../../shared/dsp/statistics.js';
-import { byLane, type Loops, type SampleMoments } from './loops/loops.js';
+import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
+import { byLane, LANES, type Loops, type SampleMoments } from './loops/loops.js';
 import { MAINS_HZ, MAINS_TOLERANCE } from './mains.js';
 
 const HARMONICS = 6;
@@ -9,6 +10,8 @@ const PROMINENCE = 40;
 const BACKGROUND_LINES = 24;
 const OVERSAMPLING = 4;
 const OUTLIER_SD = 5;
+/** The sum of this many gates shows hum that is tens of times too weak to show in one of them. */
+const ENOUGH_GATES = 256;
 /** Legendre's polynomials over the dwell. The second and third take up a drift of the frequency. */
 const ENVELOPES = [
   () => 1,
@@ -30,15 +33,17 @@ export class MainsHum {
 
   constructor(
     private readonly loops: Loops,
-    private readonly prfHz: number,
+    private readonly settings: RadarSettings,
   ) {}
 
-  /** Adds the first `lanes` of the series that the loops hold, given their moments by channel. */
-  add(moments: SampleMoments[][], lanes: number): void {
+  /** Adds the gates that the loops hold, given their moments by channel. Of many gates, an even spread is taken. */
+  add(firstGate: number, moments: SampleMoments[][]): void {
     const { loops } = this;
+    const { gateCount } = this.settings;
+    if ((firstGate / LANES) % Math.ceil(gateCount / ENOUGH_GATES) !== 0) return;
     loops.channels.forEach((series, channel) => {
       const sds = moments[channel].map(({ variance }, lane) =>
-        lane < lanes && variance < Infinity ? Math.sqrt(variance) : 0,
+        firstGate + lane < gateCount && variance < Infinity ? Math.sqrt(variance) : 0,
       );
       const centres = moments[channel].map(({ mean }) => mean);
       const given = { centres, weights: sds.map((sd) => 1 / sd), limits: sds.map((sd) => OUTLIER_SD * sd) };
@@ -64,7 +69,7 @@ export class MainsHum {
     for (const frequencyHz of MAINS_HZ.flatMap((hz) =>
       Array.from({ length: HARMONICS }, (_, index) => hz * (index + 1)),
     )) {
-      const nominal = (frequencyHz / this.prfHz) * size;
+      const nominal = (frequencyHz / this.settings.prfHz) * size;
       const reach = Math.min(nominal * MAINS_TOLERANCE + 1, size / 2);
       let peak = Math.round(nominal);
       for (let bin = Math.floor(nominal - reach); bin <= nominal + reach; bin++)

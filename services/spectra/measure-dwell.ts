@@ -49,7 +49,7 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
   const loops = loopsOver(pulses);
   const receiver = new Receiver(loops, dwell);
   const jitter = new PulseJitter(loops, settings.gateCount);
-  const hum = new MainsHum(loops, settings.prfHz);
+  const hum = new MainsHum(loops, settings);
   const meter = new GateMeter(loops, pulses);
   const intruders = new Intruders(loops, meter, settings);
   const measure = (first: number, scales: ByLane, survey: Survey): (GateMoments | null)[] => {
@@ -66,7 +66,7 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
     const jumps = measureJumps(loops);
     const survey = meter.survey();
     jitter.add(first, jumps);
-    hum.add(survey.channels, lanes);
+    hum.add(first, survey.channels);
     spikes.push(...findSpikes(loops, jumps).slice(0, lanes));
     const measured = spikes.slice(first).some(isAny) ? [] : measure(first, scales, survey);
     survey.intensity.slice(0, lanes).forEach(({ count }, lane) => {

@@ -7,6 +7,10 @@ const SIGNIFICANT_SD = 6;
 /** Relative variance of power below which uneven pulses harm nothing: 0.04 dB. */
 const HARMLESS_VARIANCE = 1e-4;
 const OUTLIER_SD = 4;
+/** A half with this weight, over the root of the pulses, shows the harmless variance four times more surely than it must. */
+const ENOUGH_WEIGHT = (4 * SIGNIFICANT_SD * Math.SQRT2) / ((1.5 / 4) * HARMLESS_VARIANCE);
+/** It then takes only gates that add this share to its weight. */
+const WORTHWHILE_SHARE = 1 / 8;
 
 /**
  * Measures uneven transmitted pulses. They move every gate together, while weather and noise do not,
@@ -31,8 +35,10 @@ export class PulseJitter {
           ? (meanAmplitudes[lane] / sds[lane]) ** 2
           : 0;
       });
-      if (!precisions.some(Boolean)) continue;
-      this.weights[half] += sum(precisions);
+      const weight = sum(precisions);
+      const hasEnough = this.weights[half] * Math.sqrt(loops.pulseSpan) > ENOUGH_WEIGHT;
+      if (weight <= (hasEnough ? WORTHWHILE_SHARE * this.weights[half] : 0)) continue;
+      this.weights[half] += weight;
       const weights = byLane((lane) => precisions[lane] / meanAmplitudes[lane]);
       const limits = byLane((lane) => (precisions[lane] ? OUTLIER_SD * sds[lane] : 0));
       loops.gather(loops.jumps, { centres: byLane(() => 0), weights, limits }, loops.totals[half]);

@@ -40,7 +40,7 @@ export function maximum(values: Numbers): number {
 
 /** The value at a share of the way through the sorted values; NaN if there are none. */
 export function quantile(values: Numbers, share: number): number {
-  return new Float64Array(values).sort()[Math.round(share * (values.length - 1))] ?? NaN;
+  return values.length > 0 ? new Float64Array(values).sort()[Math.round(share * (values.length - 1))] : NaN;
 }
 
 export function clamp(value: number, low: number, high: number): number {

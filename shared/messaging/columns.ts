@@ -18,7 +18,8 @@ export type ColumnsOf<Gate> = {
 
 /**
  * Turns one record for each gate into one column for each field. Numbers become 32-bit floats here,
- * so the next stage sees the same values whether or not they have been through Avro.
+ * so the next stage sees the same values whether or not they have been through Avro. Do not begin an object by
+ * spreading the result: V8 would give each such object a shape of its own, and compile its readers again and again.
  */
 export function toColumns<Gate extends object>(gates: Gate[]): ColumnsOf<Gate> {
   const columns: Record<string, unknown> = {};

@@ -71,6 +71,12 @@ export class Columns {
     return { lowest: extremesAt(0), highest: extremesAt(perColumn) };
   }
 
+  /** The columns that begin among these channels. */
+  preload(kernel: SpectraKernel, firstChannel: number, channels: number): void {
+    if (firstChannel % this.perColumn === 0)
+      kernel.preload(this.addressOf(firstChannel), Math.ceil(channels / this.perColumn) * this.columnBytes);
+  }
+
   addressOf(channel: number): number {
     const column = Math.floor(channel / this.perColumn);
     return (

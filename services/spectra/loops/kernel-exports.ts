@@ -22,6 +22,7 @@ export interface SpectraKernel
     columnBytes: number,
     extremes: number,
   ): void;
+  preload(column: number, bytes: number): number;
   undoDetector(
     column: number,
     bytes: number,

@@ -112,6 +112,7 @@ export class KernelLoops implements Loops {
       law[2 * LANES + lane] = iqReversed ? -gain : gain;
       return detector === 'square' ? 1 / gain : 1 / gain ** 2;
     });
+    columns.preload(kernel, channels.length * firstGate, channels.length * LANES);
     const outputs = [intensity.byteOffset, jumps.byteOffset] as const;
     if (curve) {
       kernel.undoLaw(columns.addressOf(firstGate), intensity.byteLength, columns.isFloat, ...outputs);

@@ -59,6 +59,13 @@ export function dealFloats(
   }
 }
 
+/** Draws a column into the cache, which this loop does sooner than one with work in it. The result means nothing. */
+export function preload(column: usize, bytes: usize): i32 {
+  let total = 0;
+  for (let at = column; at < column + bytes; at += 64) total += load<i32>(at);
+  return total;
+}
+
 /** Four zeros, four gains, and for I/Q four gains of Q. A sample is (counts - zero) · gain. */
 export const LAW = memory.data(48, 16);
 
@@ -128,15 +135,35 @@ function lookUpLogs(column: usize, bytes: usize, intensity: usize, amplitude: us
   const b = LOG_TABLE + 4 * (65536 - wholeOf(load<f32>(LAW, 4)));
   const c = LOG_TABLE + 4 * (65536 - wholeOf(load<f32>(LAW, 8)));
   const d = LOG_TABLE + 4 * (65536 - wholeOf(load<f32>(LAW, 12)));
-  for (let at: usize = 0; at < bytes; at += 16) {
-    const word = column + at;
-    let field = v128.load32_zero(a + 4 * i32(load<i16>(word)));
-    field = v128.load32_lane(b + 4 * i32(load<i16>(word, 2)), field, 1);
-    field = v128.load32_lane(c + 4 * i32(load<i16>(word, 4)), field, 2);
-    field = v128.load32_lane(d + 4 * i32(load<i16>(word, 6)), field, 3);
-    v128.store(intensity + at, mul(field, field));
-    v128.store(amplitude + at, field);
+  for (let at: usize = 0; at < bytes; at += 64) {
+    const first = inline.always(lookUpWords(column + at, a, b, c, d));
+    const second = inline.always(lookUpWords(column + at + 16, a, b, c, d));
+    const third = inline.always(lookUpWords(column + at + 32, a, b, c, d));
+    const fourth = inline.always(lookUpWords(column + at + 48, a, b, c, d));
+    inline.always(storeFields(intensity + at, amplitude + at, first, second, third, fourth));
   }
+}
+
+/** Four words' entries, each in a table of its own. Blending whole vectors is quicker than loading lanes. */
+function lookUpWords(words: usize, a: usize, b: usize, c: usize, d: usize): v128 {
+  const first = v128.load32_splat(a + 4 * i32(load<i16>(words)));
+  const second = v128.load32_splat(b + 4 * i32(load<i16>(words, 2)));
+  const third = v128.load32_splat(c + 4 * i32(load<i16>(words, 4)));
+  const fourth = v128.load32_splat(d + 4 * i32(load<i16>(words, 6)));
+  const low = v128.shuffle<f32>(first, second, 0, 5, 2, 3);
+  return v128.shuffle<f32>(low, v128.shuffle<f32>(third, fourth, 0, 1, 2, 7), 0, 1, 6, 7);
+}
+
+/** Four pulses, a cache line to each array. Stores that alternate between two lines take twice as long. */
+function storeFields(intensity: usize, amplitude: usize, a: v128, b: v128, c: v128, d: v128): void {
+  v128.store(amplitude, a);
+  v128.store(amplitude, b, 16);
+  v128.store(amplitude, c, 32);
+  v128.store(amplitude, d, 48);
+  v128.store(intensity, mul(a, a));
+  v128.store(intensity, mul(b, b), 16);
+  v128.store(intensity, mul(c, c), 32);
+  v128.store(intensity, mul(d, d), 48);
 }
 
 /** The amplitudes of a measured law, and one to spare. The caller fills them in. */
