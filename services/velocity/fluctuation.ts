@@ -7,13 +7,13 @@ import type { DwellSignals } from '../../shared/messaging/messages.generated.js'
 import { asOne, type EchoModel } from '../../shared/physics/echo-model.js';
 import type { Fitter } from '../../shared/physics/fitter.js';
 import { mirrored } from '../../shared/physics/forward-model.js';
-import { CELLS_PER_BIN, gaussiansOnGrid } from '../../shared/physics/free-form.js';
+import { bandOfEcho, CELLS_PER_BIN, gaussiansOnGrid } from '../../shared/physics/free-form.js';
 import { naturalSteps } from '../../shared/physics/whittle.js';
 import { momentsOfDensity, trimmed } from './density.js';
 import type { Retrieval } from './retrieval.js';
 
-/** Enough steps to free the shape from the Gaussians, and too few to fit the noise. */
-const FREE_FORM_STEPS = 4;
+/** Enough to free the shape from the Gaussians, and too little to fit the noise. The last settles what the long ones overshot. */
+const FREE_FORM_STEPS = [1.5, 1.5, 1];
 /** Whittle's likelihood takes intensity for Gaussian, and so understates errors by about these factors. */
 const UNDERSTATEMENT = { speed: 1.15, mixedWidth: 1.3, singleWidth: 1.6 };
 
@@ -22,17 +22,18 @@ export function retrieveFromFluctuations(message: DwellSignals, gate: number): R
   const { spectra, signals } = message;
   if (signals.components[gate].length === 0) return null;
   const fitter = fitterOf(fluctuationsOfGate(spectra, gate));
-  const { size, averages } = fitter.data;
+  const { averages } = fitter.data;
   const model = modelOfGate(message, gate, fitter.data, (guess) => fitter.spectrum(guess));
-  const cells = gaussiansOnGrid(model.components, size);
-  fitter.refine(cells, model.reference, model.floor, FREE_FORM_STEPS);
+  const { meanSd, widthSd } = uncertainties(model, fitter);
+  const band = bandOfEcho(fitter.data, model);
+  const cells = gaussiansOnGrid(model.components, band.size);
+  fitterOf(band).refine(cells, model.reference, model.floor, FREE_FORM_STEPS);
 
   const firstBin = Math.round(CELLS_PER_BIN * asOne(model.components).centre) - cells.length / 2;
   const weights = rotated(cells, firstBin);
   const density = trimmed({ firstBin, stepMps: spectra.binMps / CELLS_PER_BIN, weights }, 1e-7);
   const { total, mean } = momentsOfDensity(density);
   if (!(total > 0)) return null;
-  const { meanSd, widthSd } = uncertainties(model, fitter);
   return {
     axis: model.reference > 0 ? 'magnitude' : 'relative',
     density: mean < 0 ? mirrored(density) : density,

@@ -13,13 +13,14 @@ const SHOULDER = { share: 0.16, separationSds: 3.5 };
 
 /** The moments of two groups of scatterers that move apart, or nothing where there is one group. */
 export function findPopulations(density: Density, { axis, smoothingCells }: Retrieval): Moments[] {
-  const humps = humpsOf(density, smoothingCells, POPULATIONS, 2).map(({ moments }) => moments);
-  if (humps.length < 2) return [];
-  const [minor, major] = humps.toSorted((a, b) => a.total - b.total);
+  const humps = humpsOf(density, smoothingCells, POPULATIONS, 2);
+  if (humps.spans.length < 2) return [];
+  const both = humps.spans.map(humps.momentsIn);
+  const [minor, major] = both.toSorted((a, b) => a.total - b.total);
   const isShoulder =
     minor.total < SHOULDER.share * (minor.total + major.total) &&
     Math.abs(minor.mean - major.mean) < SHOULDER.separationSds * major.sd;
-  return axis === 'relative' && isShoulder ? [] : humps;
+  return axis === 'relative' && isShoulder ? [] : both;
 }
 
 /**
@@ -35,14 +36,15 @@ export function withoutSway({ density, smoothingCells }: Retrieval): {
   const reachesRest =
     firstBin * stepMps < SWAY_MPS.centre && (firstBin + density.weights.length) * stepMps > -SWAY_MPS.centre;
   if (!reachesRest) return { density, share: 0, sways: false };
-  const humps = humpsOf(density, smoothingCells, SWAY, 4);
-  const atRest = humps.filter(
-    ({ moments: { mean, sd } }) => Math.abs(mean) < SWAY_MPS.centre && sd < SWAY_MPS.width,
-  );
-  if (atRest.length === 0 || atRest.length === humps.length)
+  const { spans, momentsIn } = humpsOf(density, smoothingCells, SWAY, 4);
+  const atRest = spans.filter((span) => {
+    const { mean, sd } = momentsIn(span);
+    return Math.abs(mean) < SWAY_MPS.centre && sd < SWAY_MPS.width;
+  });
+  if (atRest.length === 0 || atRest.length === spans.length)
     return { density, share: 0, sways: atRest.length > 0 };
   const weights = density.weights.slice();
-  for (const { span } of atRest) weights.fill(0, ...span);
+  for (const span of atRest) weights.fill(0, ...span);
   return { density: { ...density, weights }, share: 1 - sum(weights) / sum(density.weights), sways: true };
 }
 
@@ -54,8 +56,8 @@ function humpsOf(
 ) {
   const padded = positivePart(weights, smoothingCells);
   const smooth = smoothCircular(padded, smoothingCells).subarray(0, weights.length);
-  return splitAtValleys(smooth, rules, maxHumps).map((span) => ({
-    span,
-    moments: momentsOfHump(padded, span, firstBin * stepMps, stepMps),
-  }));
+  return {
+    spans: splitAtValleys(smooth, rules, maxHumps),
+    momentsIn: (span: [number, number]) => momentsOfHump(padded, span, firstBin * stepMps, stepMps),
+  };
 }

@@ -8,7 +8,8 @@ interface EchoExports
   extends
     Kernel,
     Record<'MEASURED' | 'SPECTRUM' | 'MODEL' | 'GRAM' | 'CELLS' | 'OVERLAPS' | 'VALUES' | 'EXCESS', Place> {
-  setFitRules(unsettledNats: number, promiseMargin: number, maxDamping: number, minWidthBins: number): void;
+  setFitRules(unsettledNats: number, promiseMargin: number, minWidthBins: number): void;
+  setDamping(first: number, afterGain: number, afterLoss: number, least: number, most: number): void;
   setGate(
     size: number,
     skirt: number,
@@ -22,7 +23,7 @@ interface EchoExports
   momentSdOf(model: number, parts: number): number;
   slope(model: number, parts: number, momentSd: number): void;
   fit(parts: number, maxIterations: number, costToBeat: number, convergedNats: number): number;
-  refineFreeForm(reference: number, floor: number, steps: number): void;
+  refineFreeForm(reference: number, floor: number, stepLength: number): void;
   residual(skirt: number, averages: number, binsPerValue: number): number;
   autocorrelate(count: number): void;
   whiteLevel(count: number, averages: number): number;
@@ -50,8 +51,9 @@ export function echoKernel(): EchoKernel {
 }
 
 export function prepareEcho(exports: EchoExports) {
-  const { unsettledNats, promiseMargin, maxDamping, minWidthBins } = FIT_RULES;
-  exports.setFitRules(unsettledNats, promiseMargin, maxDamping, minWidthBins);
+  const { unsettledNats, promiseMargin, minWidthBins, damping } = FIT_RULES;
+  exports.setFitRules(unsettledNats, promiseMargin, minWidthBins);
+  exports.setDamping(damping.first, damping.afterGain, damping.afterLoss, damping.least, damping.most);
   const view = ({ value }: Place, length?: number) => new Float32Array(exports.memory.buffer, value, length);
   const viewsBySize = new Map<number, Record<'measured' | 'spectrum' | 'cells', Float32Array>>();
   return {

@@ -121,7 +121,7 @@ test('the free form takes the same steps', () => {
     const wider = model.components.map((part) => ({ ...part, width: 1.5 * part.width + 1 }));
     const [start, actual, expected] = [null, fast, plain].map((fitter) => {
       const cells = gaussiansOnGrid(wider, data.size);
-      fitter?.refine(cells, model.reference, model.floor, 4);
+      fitter?.refine(cells, model.reference, model.floor, [1.5, 1.5, 1]);
       return cells;
     });
     expect(distance(start, expected)).toBeGreaterThan(0.02);
@@ -151,7 +151,7 @@ test('without SIMD, and without WebAssembly, the kernel gives the same bits', ()
     const [expected, ...others] = [echoKernel(), withoutSimd, inJavaScript].map((kernel) => {
       const fitter = new KernelFitter(kernel, data);
       const cells = gaussiansOnGrid(model.components, data.size);
-      fitter.refine(cells, model.reference, model.floor, 2);
+      fitter.refine(cells, model.reference, model.floor, [1.5, 1]);
       return [
         fitter.fit({ ...model, floor: 2 * model.floor }, 5, Infinity),
         fitter.information(model),

@@ -62,10 +62,10 @@ export class KernelFitter implements Fitter {
     return { model: { reference: model[0], floor: model[3], components }, cost };
   }
 
-  refine(cells: Float64Array, reference: number, floor: number, steps: number): void {
+  refine(cells: Float64Array, reference: number, floor: number, steps: number[]): void {
     this.takeKernel();
     this.views.cells.set(cells);
-    this.kernel.exports.refineFreeForm(reference, floor, steps);
+    for (const length of steps) this.kernel.exports.refineFreeForm(reference, floor, length);
     cells.set(this.views.cells);
   }
 

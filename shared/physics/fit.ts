@@ -10,9 +10,10 @@ export const FIT_RULES = {
   /** A gain below this, made or promised, is far inside the statistical error. */
   convergedNats: 0.3,
   /** After a gain above this, the moment's standard deviation is worked out again. */
-  unsettledNats: 20,
+  unsettledNats: 100,
   /** A fit is given up once this many times the gain that it promises would not beat its rival. */
   promiseMargin: 3,
-  maxDamping: 1e4,
+  /** It starts at `first`, and is multiplied after each step. Less of it has more steps fail, and finds no better fits. */
+  damping: { first: 8, afterGain: 0.5, afterLoss: 6, least: 0.5, most: 1e4 },
   minWidthBins: 0.15,
 };

@@ -22,5 +22,6 @@ export interface Fitter {
   information(model: EchoModel): Float64Array;
   /** `convergedNats` is that of FIT_RULES, unless another is given. */
   fit(start: EchoModel, maxIterations: number, costToBeat: number, convergedNats?: number): Fit;
-  refine(cells: Float64Array, reference: number, floor: number, steps: number): void;
+  /** `steps` has the length of each, where 1 is Richardson and Lucy's. */
+  refine(cells: Float64Array, reference: number, floor: number, steps: number[]): void;
 }

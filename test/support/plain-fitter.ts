@@ -154,17 +154,18 @@ function fitModel(
   costToBeat: number,
   convergedNats: number,
 ): Fit {
-  const { unsettledNats, promiseMargin, maxDamping } = FIT_RULES;
+  const { unsettledNats, promiseMargin } = FIT_RULES;
+  const { first, afterGain, afterLoss, least, most } = FIT_RULES.damping;
   const { size } = likelihood.data;
   let model = start;
   let spectrum = expectedSpectrum(model, size);
   let momentSd = likelihood.momentSd(model);
-  let damping = 1;
+  let damping = first;
   for (let iteration = 0, gain = Infinity; iteration < maxIterations && gain > convergedNats; iteration++) {
     const cost = likelihood.cost(model, spectrum, momentSd);
     const { gradient, information } = likelihood.slope(model, momentSd, spectrum);
     const limits = naturalSteps(model);
-    for (gain = 0; gain === 0 && damping < maxDamping;) {
+    for (gain = 0; gain === 0 && damping < most;) {
       const damped = information.slice();
       limits.forEach((limit, index) => (damped[index * (limits.length + 1)] += damping / limit ** 2));
       const step = solveSymmetric(damped, gradient);
@@ -176,10 +177,10 @@ function fitModel(
       const trialCost = likelihood.cost(trial, trialSpectrum, momentSd);
       if (trialCost < cost) {
         [model, spectrum, gain] = [trial, trialSpectrum, cost - trialCost];
-        damping = Math.max(damping / 4, 0.25);
+        damping = Math.max(damping * afterGain, least);
         if (gain >= unsettledNats) momentSd = likelihood.momentSd(model);
       } else {
-        damping *= 8;
+        damping *= afterLoss;
       }
     }
   }
@@ -208,13 +209,13 @@ function refineFreeForm(
   reference: number,
   floor: number,
   { power, skirt, size }: Fluctuations,
-  steps: number,
+  steps: number[],
 ): void {
   const { overlap } = hannWindow(size);
   const padded = new Float64Array(2 * cells.length);
   const transformed = new Float64Array(2 * cells.length);
   const bothRatios = new Float64Array(2 * size);
-  for (let step = 0; step < steps; step++) {
+  for (const length of steps) {
     padded.fill(0);
     cells.forEach((value, cell) => (padded[2 * cell] = value));
     // The forward transform gives the conjugate of R(s), which has the same covariance.
@@ -243,7 +244,7 @@ function refineFreeForm(
     const stride = 0.5 + (0.5 * reference) / (reference + conjugate[0]);
     for (let cell = 0; cell < cells.length; cell++) {
       if (cells[cell] > 0)
-        cells[cell] *= Math.max(transformed[2 * cell] / transformed[2 * cell + 1], 1e-6) ** stride;
+        cells[cell] *= Math.max(transformed[2 * cell] / transformed[2 * cell + 1], 1e-6) ** (length * stride);
     }
   }
 }

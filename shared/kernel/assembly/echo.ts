@@ -3,7 +3,7 @@
 export { autocorrelate } from './autocorrelation';
 export { tolerantDensities } from './densities';
 export { SPECTRUM } from './echo-spectrum';
-export { fit, MODEL, setFitRules } from './fit';
+export { fit, MODEL, setDamping, setFitRules } from './fit';
 export { CELLS, OVERLAPS, refineFreeForm } from './free-form';
 export { GRAM, GRAM_BYTES, MEASURED, momentSdOf, setGate, slope, spectralCost } from './likelihood';
 export { evidenceOfHump, EXCESS, residual } from './runs';

@@ -16,21 +16,32 @@ const GRADIENT = GRAM + 2 * GRAM_BYTES;
 
 let unsettledNats: f32 = 0;
 let promiseMargin: f32 = 0;
-let maxDamping: f32 = 0;
 let minWidthBins: f32 = 0;
+let firstDamping: f32 = 0;
+let dampingAfterGain: f32 = 0;
+let dampingAfterLoss: f32 = 0;
+let minDamping: f32 = 0;
+let maxDamping: f32 = 0;
 
-export function setFitRules(unsettled: f32, margin: f32, dampingLimit: f32, narrowest: f32): void {
+export function setFitRules(unsettled: f32, margin: f32, narrowest: f32): void {
   unsettledNats = unsettled;
   promiseMargin = margin;
-  maxDamping = dampingLimit;
   minWidthBins = narrowest;
+}
+
+export function setDamping(first: f32, afterGain: f32, afterLoss: f32, least: f32, most: f32): void {
+  firstDamping = first;
+  dampingAfterGain = afterGain;
+  dampingAfterLoss = afterLoss;
+  minDamping = least;
+  maxDamping = most;
 }
 
 /** Returns the cost. */
 export function fit(parts: usize, maxIterations: i32, costToBeat: f32, convergedNats: f32): f32 {
   let spectral = spectralCost(MODEL, parts);
   let momentSd = momentSdOf(MODEL, parts);
-  let damping: f32 = 1;
+  let damping = firstDamping;
   let gain: f32 = Infinity;
   let isMoved = false;
   for (let iteration = 0; iteration < maxIterations && gain > convergedNats; iteration++) {
@@ -47,11 +58,11 @@ export function fit(parts: usize, maxIterations: i32, costToBeat: f32, converged
           v128.store(MODEL + at, v128.load(TRIAL + at));
         spectral = trialSpectral;
         gain = cost - trialCost;
-        damping = max<f32>(damping / 4, 0.25);
+        damping = max(damping * dampingAfterGain, minDamping);
         isMoved = gain < unsettledNats;
         if (!isMoved) momentSd = momentSdOf(MODEL, parts);
       } else {
-        damping *= 8;
+        damping *= dampingAfterLoss;
       }
     }
   }

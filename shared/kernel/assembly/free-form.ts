@@ -15,27 +15,26 @@ const INPUT = memory.data(i32(8 * MAX_VALUES), 64);
 const OUTPUT = memory.data(i32(8 * MAX_VALUES), 64);
 const FIELD = memory.data(i32(8 * MAX_VALUES), 64);
 
-export function refineFreeForm(reference: f32, floor: f32, steps: i32): void {
+/** One step. */
+export function refineFreeForm(reference: f32, floor: f32, stepLength: f32): void {
   const bytes = usize(4 * size);
   prepareFft(2 * size);
   for (let at: usize = 0; at < bytes / 2; at += 16) {
     v128.store(at, add(v128.load(at, MEASURED), all(skirt)), TWO_SIDED);
     v128.store(bytes - 16 - at, add(reversed(v128.load(at, MEASURED + 4)), all(skirt)), TWO_SIDED);
   }
-  for (let step = 0; step < steps; step++) {
-    for (let at: usize = 0; at < 2 * bytes; at += 16) storePoint(2 * at, v128.load(at, CELLS), all(0));
-    fft(INPUT, FIELD, 2 * size);
-    weighResiduals(reference, floor, bytes);
-    backToCells(reference, bytes);
-    // The self term is quadratic in w, so where it dominates a full step would overshoot twofold.
-    const stride = all(Mathf.LOG2E * (0.5 + (0.5 * reference) / (reference + load<f32>(FIELD))));
-    for (let at: usize = 0; at < 2 * bytes; at += 16) {
-      const cells = v128.load(at, CELLS);
-      if (!v128.any_true(cells)) continue;
-      const ratio = f32x4.pmax(all(1e-6), div(v128.load(2 * at, OUTPUT), v128.load(2 * at, OUTPUT + 16)));
-      const factor = inline.always(exp2Fine(mul(stride, inline.always(log(ratio)))));
-      v128.store(at, mul(cells, factor), CELLS);
-    }
+  for (let at: usize = 0; at < 2 * bytes; at += 16) storePoint(2 * at, v128.load(at, CELLS), all(0));
+  fft(INPUT, FIELD, 2 * size);
+  weighResiduals(reference, floor, bytes);
+  backToCells(reference, bytes);
+  // The self term is quadratic in w, so where it dominates a full step would overshoot twofold.
+  const stride = all(stepLength * Mathf.LOG2E * (0.5 + (0.5 * reference) / (reference + load<f32>(FIELD))));
+  for (let at: usize = 0; at < 2 * bytes; at += 16) {
+    const cells = v128.load(at, CELLS);
+    if (!v128.any_true(cells)) continue;
+    const ratio = f32x4.pmax(all(1e-6), div(v128.load(2 * at, OUTPUT), v128.load(2 * at, OUTPUT + 16)));
+    const factor = inline.always(exp2Fine(mul(stride, inline.always(log(ratio)))));
+    v128.store(at, mul(cells, factor), CELLS);
   }
 }
 
