@@ -70,7 +70,15 @@ test('snow that has changed places with the reference is put back', () => {
   ];
   const swapped = search.fit({ ...TRUTH, reference: 0.3, components });
   expect(Math.min(...centresOf(swapped))).toBeLessThan(0);
-  expect(centresOf(fitMixed(search, swapped, outlineOf(search.fitter.data), BEAM))).toEqual([10, 45]);
+  const { model } = fitMixed(search, swapped, outlineOf(search.fitter.data), BEAM);
+  const near = ({ power, centre, width }) => ({
+    power: expect.closeTo(power, 2),
+    centre: expect.closeTo(centre, 1),
+    width: expect.closeTo(width, 1),
+  });
+  expect(model.reference).toBeCloseTo(TRUTH.reference, 2);
+  expect(asOne(model.components.filter(({ centre }) => centre < 25))).toEqual(near(snow));
+  expect(asOne(model.components.filter(({ centre }) => centre >= 25))).toEqual(near(rain));
 });
 
 test('a minor hump pays for how much it widens the echo', () => {
