@@ -10,6 +10,12 @@ interface Compiler {
   main(flags: string[], streams: { stderr: NodeJS.WriteStream }): Promise<{ error: Error | null }>;
 }
 
+/**
+ * Memory that grows detaches its buffer, after which V8 checks every use of any typed array. So the spectra
+ * kernel begins with room for a dwell of 1,000 gates of I/Q, in pages of 64 KiB. Pages cost nothing until used.
+ */
+const INITIAL_PAGES = { spectra: 1152, echo: 0 };
+
 const sources = packagePath('shared', 'kernel', 'assembly');
 const stampPath = packagePath('dist', 'kernel', 'sources.sha256');
 
@@ -22,18 +28,19 @@ const stamp = hash.digest('hex');
 
 if (!existsSync(stampPath) || readFileSync(stampPath, 'utf8') !== stamp) {
   if (existsSync(stampPath)) writeFileSync(stampPath, '');
-  for (const name of ['spectra', 'echo']) await compile(name);
+  for (const [name, pages] of Object.entries(INITIAL_PAGES)) await compile(name, pages);
   writeFileSync(stampPath, stamp);
 }
 
 /** The compilers take seconds to load, so they are loaded only when there is work. */
-async function compile(name: string): Promise<void> {
+async function compile(name: string, initialPages: number): Promise<void> {
   const { default: asc } = (await import(ASC)) as { default: Compiler };
   const { transformSync } = await import('esbuild');
   const { withLoopsRotated } = await import('./rotate-loops.js');
   const { withoutSimd } = await import('./without-simd.js');
   const stem = packagePath('dist', 'kernel', name);
   const flags = [`${name}.ts`, '--baseDir', sources, '--outFile', `${stem}.wasm`];
+  flags.push('--initialMemory', String(initialPages));
   const { error } = await asc.main(flags, { stderr: process.stderr });
   if (error) throw error;
   writeFileSync(`${stem}.wasm`, withLoopsRotated(readFileSync(`${stem}.wasm`)));
