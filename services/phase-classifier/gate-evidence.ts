@@ -35,7 +35,11 @@ export type GateEvidence = Float64Array;
 
 /** The turbulence is integrated over these points of a standard normal distribution. */
 const NODES = [-2, -1, 0, 1, 2];
-const NODE_WEIGHTS = Float64Array.from(NODES, (at) => normalDensity(at, 0, 1));
+const NODE_WEIGHTS = {
+  outer: normalDensity(2, 0, 1),
+  inner: normalDensity(1, 0, 1),
+  middle: normalDensity(0, 0, 1),
+};
 /** Real weather strays from the tables this often, and then by this many times their spread. */
 const STRAY = { share: 0.03, factor: 2.5 };
 /** Calibrations are often wrong, so a reflectivity never makes one kind more than some tens of times likelier. */
@@ -54,7 +58,17 @@ const CASES = Object.entries(KINDS).flatMap(([kindName, kind]) =>
     return uses.length > 0 ? [{ kind, air, uses }] : [];
   }),
 );
-const USES = CASES.flatMap(({ uses }, index) => uses.map(({ at, share }) => ({ index, at, share })));
+/** The uses of all cases, sorted by their place in the evidence. Those of a place end where the next one's begin. */
+const ALL_USES = CASES.flatMap(({ uses }, index) => uses.map((use) => ({ index, ...use }))).sort(
+  (a, b) => a.at - b.at,
+);
+const USES = {
+  cases: Int32Array.from(ALL_USES, ({ index }) => index),
+  shares: Float64Array.from(ALL_USES, ({ share }) => share),
+  ends: new Int32Array(NAMES_AT + NAMES.length).map(
+    (_, place) => ALL_USES.findLastIndex(({ at }) => at <= place) + 1,
+  ),
+};
 
 /** The likelihood of the gate in hand under each of CASES. */
 const ofCases = new Float64Array(CASES.length);
@@ -110,10 +124,12 @@ function weighKinds(
 
 function weighWidth(logWidth: number, variance: number, alongBeam: number): void {
   const densities = expectedWidths(alongBeam).densitiesOf(logWidth, variance, STRAY);
-  for (let index = 0, at = 0; index < ofCases.length; index++) {
-    let total = 0;
-    for (let node = 0; node < NODE_WEIGHTS.length; node++) total += NODE_WEIGHTS[node] * densities[at++];
-    ofCases[index] *= total;
+  const { outer, inner, middle } = NODE_WEIGHTS;
+  for (let index = 0, at = 0; index < ofCases.length; index++, at += 5) {
+    ofCases[index] *=
+      outer * (densities[at] + densities[at + 4]) +
+      inner * (densities[at + 1] + densities[at + 3]) +
+      middle * densities[at + 2];
   }
 }
 
@@ -138,10 +154,13 @@ function weighSpeed(
 }
 
 function evidenceOfCases(): GateEvidence | null {
-  const evidence = floats(NAMES_AT + NAMES.length);
-  for (let use = 0; use < USES.length; use++) {
-    const { index, at, share } = USES[use];
-    evidence[at] += share * ofCases[index];
+  const { cases, shares, ends } = USES;
+  const likelihoods = ofCases;
+  const evidence = floats(ends.length);
+  for (let at = 0, use = 0; at < ends.length; at++) {
+    let total = 0;
+    for (const end = ends[at]; use < end; use++) total += shares[use] * likelihoods[cases[use]];
+    evidence[at] = total;
   }
   if (!(evidence[0] + evidence[1] + evidence[2] > 1e-100)) return null;
   // Any regime has the odd gate that follows DISORDER, which comes first.

@@ -1,5 +1,5 @@
 import { floats, shortFloats } from '../../shared/dsp/floats.js';
-import { type Moments, momentsOf, positivePart, sum } from '../../shared/dsp/statistics.js';
+import { type Moments, momentsOf, sum } from '../../shared/dsp/statistics.js';
 import { autocorrelation } from '../../shared/kernel/autocorrelation.js';
 import type { Distribution } from '../../shared/messaging/messages.generated.js';
 import type { VelocityGrid } from '../../shared/physics/forward-model.js';
@@ -37,10 +37,16 @@ export function differences({ weights, stepMps }: Density): Density {
 export function coarsened({ weights, firstBin, stepMps }: Density): Density {
   const first = firstBin >> 1;
   const wide = floats(((firstBin + weights.length) >> 1) - first + 1);
-  for (let index = 0; index < weights.length; index++) {
-    wide[((firstBin + index) >> 1) - first] += weights[index] / 2;
-    wide[((firstBin + index + 1) >> 1) - first] += weights[index] / 2;
+  let index = firstBin & 1;
+  let cell = index;
+  let half = index ? weights[0] / 2 : 0;
+  wide[0] = half;
+  for (; index + 1 < weights.length; index += 2) {
+    const next = weights[index + 1] / 2;
+    wide[cell++] = half + weights[index] + next;
+    half = next;
   }
+  wide[cell] = index < weights.length ? half + weights[index] : half;
   return { firstBin: first, stepMps: 2 * stepMps, weights: wide };
 }
 
@@ -54,10 +60,25 @@ export function trimmed({ weights, firstBin, stepMps }: Density, tailShare = TAI
   return { firstBin: firstBin + start, stepMps, weights: weights.subarray(start, end) };
 }
 
-export function toDistribution(density: Density): Distribution {
-  const { weights, firstBin, stepMps } = trimmed({ ...density, weights: positivePart(density.weights) });
-  const share = 1 / sum(weights);
-  const p = shortFloats(weights.length);
-  for (let bin = 0; bin < p.length; bin++) p[bin] = share * weights[bin];
-  return { startMps: firstBin * stepMps, stepMps, p };
+/** What noise has left below 0 counts as nothing. */
+export function toDistribution({ weights, firstBin, stepMps }: Density): Distribution {
+  let doubled = 0;
+  for (let index = 0; index < weights.length; index++) doubled += doubledPositive(weights[index]);
+  const allowance = TAIL_SHARE * doubled;
+  let start = 0;
+  let end = weights.length;
+  let low = 0;
+  let high = 0;
+  while (start < end - 1 && low + doubledPositive(weights[start]) <= allowance)
+    low += doubledPositive(weights[start++]);
+  while (start < end - 1 && high + doubledPositive(weights[end - 1]) <= allowance)
+    high += doubledPositive(weights[--end]);
+  const share = 1 / (doubled - low - high);
+  const p = shortFloats(end - start);
+  for (let bin = 0; bin < p.length; bin++) p[bin] = share * doubledPositive(weights[start + bin]);
+  return { startMps: (firstBin + start) * stepMps, stepMps, p };
+}
+
+function doubledPositive(weight: number): number {
+  return weight + Math.abs(weight);
 }

@@ -22,8 +22,9 @@ const results = new Slabs();
 
 const scratch = new Float64Array(SLAB_BYTES);
 const scratchBuffer = scratch.buffer;
-/** Infinity outside `withScratch`. */
-let scratchUsed = Infinity;
+/** Outside `withScratch` it counts as over-full. */
+const CLOSED = scratch.length + 1;
+let scratchUsed = CLOSED;
 
 /** For work in hand. */
 export function floats(length: number): Float64Array {
@@ -40,7 +41,7 @@ export function withScratch<Value>(work: () => Value): Value {
     return work();
   } finally {
     scratch.fill(0, 0, scratchUsed);
-    scratchUsed = Infinity;
+    scratchUsed = CLOSED;
   }
 }
 

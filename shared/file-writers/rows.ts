@@ -1,11 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
-import {
-  type DwellTable,
-  flagsOfRow,
-  fullRow,
-  SCALAR_COLUMNS,
-  type ScalarRow,
-} from '../gate-values/gate-rows.js';
+import { type DwellTable, flagsOfRow, fullRow, SCALAR_COLUMNS } from '../gate-values/gate-rows.js';
 import { byGate } from '../messaging/columns.js';
 
 /** The formats with a line for each gate, in which one dwell's text depends on no other's. */
@@ -38,14 +32,14 @@ export function csvCellOf(text: string): string {
   return stringify([[text.replace(/^\s*[=+\-@＝＋－＠]/, "'$&")]], { eof: false });
 }
 
+const RADAR_COLUMN = SCALAR_COLUMNS.indexOf('radar');
+
 function csvLines(table: DwellTable): string {
   const radar = csvCellOf(table.radar);
-  const cells: ScalarRow[string][] = SCALAR_COLUMNS.map(() => radar);
   // No other cell can hold anything that needs quotes.
   return byGate(table.settings, (gate) => {
-    const row = table.rowOf(gate);
-    for (let at = 0; at < cells.length; at++)
-      if (SCALAR_COLUMNS[at] !== 'radar') cells[at] = row[SCALAR_COLUMNS[at]];
+    const cells = Object.values(table.rowOf(gate));
+    cells[RADAR_COLUMN] = radar;
     return `${cells.join()}\n`;
   }).join('');
 }

@@ -12,6 +12,7 @@ export interface DwellTable {
   stream: string;
   timeUs: number;
   settings: RadarSettings;
+  /** Its keys are SCALAR_COLUMNS, in that order. */
   rowOf: (gate: number) => ScalarRow;
   /** Null where only the rows are left. */
   profile: DwellProfile | null;

@@ -6,6 +6,11 @@ import type { Fitter, Residual } from '../physics/fitter.js';
 import { type Fluctuations, MOMENT_DEGREES } from '../physics/whittle.js';
 import { type EchoKernel, MAX_PARTS, ROW } from './echo-kernel.js';
 
+/** Where the kernel keeps each parameter: A0 and the floor, then three to each four. */
+const SLOTS = Int32Array.from({ length: 3 * MAX_PARTS - 1 }, (_, parameter) =>
+  parameter < 2 ? 1 - parameter : parameter + 1 + Math.floor((parameter + 1) / 3),
+);
+
 export class KernelFitter implements Fitter {
   private readonly views: ReturnType<EchoKernel['viewsOf']>;
 
@@ -43,7 +48,7 @@ export class KernelFitter implements Fitter {
     const information = floats(count * count);
     for (let row = 0; row < count; row++)
       for (let column = 0; column <= row; column++)
-        information[row * count + column] = gram[ROW * slotOf(column) + slotOf(row)];
+        information[row * count + column] = gram[ROW * SLOTS[column] + SLOTS[row]];
     return information;
   }
 
@@ -102,9 +107,4 @@ export class KernelFitter implements Fitter {
       MOMENT_DEGREES,
     );
   }
-}
-
-/** Where the kernel keeps a parameter: A0 and the floor, then three to each four. */
-function slotOf(parameter: number): number {
-  return parameter < 2 ? 1 - parameter : parameter + 1 + Math.floor((parameter + 1) / 3);
 }

@@ -1,3 +1,4 @@
+import { maximum } from '../dsp/statistics.js';
 import type {
   Distribution,
   DwellProfile,
@@ -71,15 +72,14 @@ function roundDistribution({ p }: Distribution): void {
   const splitter = splitterOf(BITS.distribution);
   const leastHalfStep = 2 ** -(BITS.distribution + 1);
   let owed = 0;
-  let peak = 0;
   for (let bin = 0; bin < p.length; bin++) {
     const exact = p[bin];
     const reach = leastHalfStep * exact;
-    p[bin] = rounded(exact + Math.max(-reach, Math.min(reach, owed)), splitter);
-    owed += exact - p[bin];
-    if (p[bin] > p[peak]) peak = bin;
+    // What is owed, within the reach. Branches here would be mispredicted half of the time.
+    const paid = (Math.abs(owed + reach) - Math.abs(owed - reach)) / 2;
+    owed += exact - (p[bin] = rounded(exact + paid, splitter));
   }
-  if (Math.abs(owed) > SUM_TOLERANCE) p[peak] += owed;
+  if (Math.abs(owed) > SUM_TOLERANCE) p[p.indexOf(maximum(p))] += owed;
 }
 
 function roundColumns(section: object): void {

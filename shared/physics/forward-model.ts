@@ -1,6 +1,8 @@
 // The spectrum of intensity that given scatterers produce: equations 4 to 8 of Gorelik and
 // Melnichuk (1961), with the mixed signal's w taken as the mean of w(v) and w(−v).
 
+import { floats } from '../dsp/floats.js';
+
 /** Weights at the velocities (firstBin + i) · stepMps. Those that are combined must share their step. */
 export interface VelocityGrid {
   firstBin: number;
@@ -77,7 +79,9 @@ export function fluctuationSpectrum(
 
 /** w(−v). */
 export function mirrored({ firstBin, stepMps, weights }: VelocityGrid): VelocityGrid {
-  return { firstBin: 1 - firstBin - weights.length, stepMps, weights: weights.toReversed() };
+  const reversed = floats(weights.length);
+  for (let index = 0; index < weights.length; index++) reversed[index] = weights[weights.length - 1 - index];
+  return { firstBin: 1 - firstBin - weights.length, stepMps, weights: reversed };
 }
 
 function weightedSum(terms: [number, VelocityGrid][]): VelocityGrid {

@@ -17,7 +17,7 @@ export function splitAtValleys(
   const humpOf = (start: number, end: number) => ({
     start,
     end,
-    valley: deepestValley(weights, start, end, minWeight),
+    valley: deepestValley(weights, start, end, minWeight, rules.valleyDepth),
   });
   const humps = [humpOf(0, weights.length)];
   while (humps.length < maxHumps) {
@@ -44,14 +44,16 @@ export function momentsOfHump(
   return momentsOf(weights.subarray(from, to), start + from * step, step);
 }
 
+/** Where none is below `shallowest`, that is given as the depth. */
 function deepestValley(
   weights: Float64Array,
   start: number,
   end: number,
   minWeight: number,
+  shallowest: number,
 ): { at: number; depth: number } {
   let at = 0;
-  let depth = Infinity;
+  let depth = shallowest;
   let summit = start;
   let total = 0;
   for (let index = start, highest = weights[start]; index < end; index++) {
@@ -67,7 +69,12 @@ function deepestValley(
     for (let index = step > 0 ? start : end - 1; index !== summit; index += step) {
       const weight = weights[index];
       if (weight > peak) peak = weight;
-      else if (weight < depth * peak && weight <= weights[index - step] && weight <= weights[index + step]) {
+      else if (
+        behind + weight >= minWeight &&
+        weight < depth * peak &&
+        weight <= weights[index - step] &&
+        weight <= weights[index + step]
+      ) {
         const before = step > 0 ? behind : total - behind - weight;
         if (Math.min(before, total - before) >= minWeight) {
           at = index;

@@ -10,4 +10,6 @@ export function spareTheCompiler(): void {
   setFlagsFromString('--max-inlined-bytecode-size-small=50');
   setFlagsFromString('--no-turbo-inline-array-builtins');
   setFlagsFromString('--no-turbo-loop-peeling');
+  // Code must run three times as long to be optimised. Later versions of V8 have no such flag, and a cheaper tier.
+  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=400000');
 }
