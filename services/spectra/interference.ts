@@ -32,11 +32,16 @@ export function measureJumps(loops: Loops): Jumps {
   const meanAmplitudes = loops.meanMagnitudes(loops.jumps, NO_LIMITS, strideFor(SAMPLES.forMean));
   loops.toJumps(loops.jumps);
   let deviations = NO_LIMITS;
-  for (let pass = 0; pass < 3; pass++) {
-    const before = deviations;
-    const limits = before.map((deviation) => 6 * deviation);
-    deviations = loops.meanMagnitudes(loops.jumps, limits, strideFor(SAMPLES.forSd));
-    if (deviations.every((deviation, lane) => deviation > SETTLED_SHARE * before[lane])) break;
+  // Each lane settles by itself, so that none depends on the others, of which some may hold no gate.
+  const isSettled = byLane(() => false);
+  for (let pass = 0; pass < 3 && isSettled.includes(false); pass++) {
+    const limits = deviations.map((deviation) => 6 * deviation);
+    const found = loops.meanMagnitudes(loops.jumps, limits, strideFor(SAMPLES.forSd));
+    deviations = deviations.map((before, lane) => {
+      if (isSettled[lane]) return before;
+      isSettled[lane] = found[lane] > SETTLED_SHARE * before;
+      return found[lane];
+    });
   }
   return { meanAmplitudes, sds: deviations.map((deviation) => SD_PER_MEAN_DEVIATION * deviation) };
 }
