@@ -1,6 +1,6 @@
 // Makes what cli/bundle/load.ts loads, from the compiled modules.
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { basename, dirname } from 'node:path';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { build, type Plugin } from 'esbuild';
@@ -52,7 +52,11 @@ setFlagsFromString('--no-lazy');
 const script = new Script(source, { filename: BUNDLE.script });
 setFlagsFromString('--lazy');
 
-mkdirSync(dirname(BUNDLE.script), { recursive: true });
+const folder = dirname(BUNDLE.script);
+mkdirSync(folder, { recursive: true });
+// V8 knows a script by its length alone, so what another Node saved could pass for this one's.
+for (const file of readdirSync(folder))
+  if (file.endsWith('.bytecode') && file !== basename(BUNDLE.bytecode)) rmSync(join(folder, file));
 replace(BUNDLE.bytecode, script.createCachedData());
 replace(BUNDLE.script, source);
 

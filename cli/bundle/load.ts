@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { Script } from 'node:vm';
@@ -10,19 +10,23 @@ import type * as Entry from './entry.js';
 
 export const BUNDLE = {
   script: packagePath('dist', 'process', 'script.js'),
-  bytecode: packagePath('dist', 'process', 'bytecode.bin'),
+  /** V8 does not notice every difference of machine, and may crash on another's bytecode. */
+  bytecode: packagePath('dist', 'process', `${process.platform}-${process.arch}-${process.version}.bytecode`),
   /** The script is a function of these. */
   parameters: ['module', 'require', 'importPackage', 'bundleUrl'],
 };
 
-/** Another version of V8 refuses the bytecode, and compiles the script itself. */
-export function loadBundle(): typeof Entry {
-  const script = new Script(readFileSync(BUNDLE.script, 'utf8'), {
+/** Without bytecode of its own, V8 compiles the script, which only takes longer. */
+export function compileBundle(): Script {
+  return new Script(readFileSync(BUNDLE.script, 'utf8'), {
     filename: BUNDLE.script,
-    cachedData: readFileSync(BUNDLE.bytecode),
+    cachedData: existsSync(BUNDLE.bytecode) ? readFileSync(BUNDLE.bytecode) : undefined,
   });
+}
+
+export function loadBundle(): typeof Entry {
   const module = { exports: {} };
-  const run = script.runInThisContext() as (...parameters: unknown[]) => void;
+  const run = compileBundle().runInThisContext() as (...parameters: unknown[]) => void;
   run(
     module,
     createRequire(BUNDLE.script),
