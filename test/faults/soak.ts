@@ -100,7 +100,9 @@ try {
     );
     // The first quarter is warming up. The system may take back pages at any time, which would hide a rise.
     const swells = ([, second, ...later]) => Math.max(...later) > 1.1 * second;
-    const grows = swells(megabytes) || swells(oldHeap) || lag[3] > lag[1] + 10;
+    // V8 enlarges its young heap when it sees fit, up to a fixed size, so that is no leak.
+    const beyondYoung = megabytes.map((all, quarter) => all - youngHeap[quarter]);
+    const grows = swells(beyondYoung) || swells(oldHeap) || lag[3] > lag[1] + 10;
     if (grows) process.exitCode = 1;
     console.log(
       `${name.padEnd(20)} MB ${megabytes.join(' ')} (old heap ${oldHeap.join(' ')}, young ${youngHeap.join(' ')})   lag ${lag.join(' ')}${grows ? '   GROWS' : ''}`,
