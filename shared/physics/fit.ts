@@ -13,7 +13,7 @@ export const FIT_RULES = {
   unsettledNats: 100,
   /** A fit is given up once this many times the gain that it promises would not beat its rival. */
   promiseMargin: 3,
-  /** It starts at `first`, and is multiplied after each step. Less of it has more steps fail, and finds no better fits. */
-  damping: { first: 8, afterGain: 0.5, afterLoss: 6, least: 0.5, most: 1e4 },
+  /** It starts at `first`, and is multiplied after each step. More of it saves steps, but more single signals pass for mixed. */
+  damping: { first: 1, afterGain: 0.25, afterLoss: 8, least: 0.25, most: 1e4 },
   minWidthBins: 0.15,
 };
