@@ -24,9 +24,9 @@ const LIMIT_GB = 40;
 
 function bytesIn(folder, isCounted) {
   const files = readdirSync(folder, { recursive: true }).filter(isCounted);
-  return sum(
-    files.map((name) => statSync(join(folder, name))).map((file) => (file.isFile() ? file.size : 0)),
-  );
+  // A running server renames files of its own.
+  const found = files.map((name) => statSync(join(folder, name), { throwIfNoEntry: false }));
+  return sum(found.map((file) => (file?.isFile() ? file.size : 0)));
 }
 
 /** What a standard radar fills of the broker's disk and of PostgreSQL, with indexes, at the default retention. */
