@@ -51,7 +51,7 @@ export function coarsened({ weights, firstBin, stepMps }: Density): Density {
 }
 
 /** Without the cells at either end that hold next to nothing. */
-export function trimmed({ weights, firstBin, stepMps }: Density, tailShare = TAIL_SHARE): Density {
+export function trimmed({ weights, firstBin, stepMps }: Density, tailShare: number): Density {
   const allowance = tailShare * sum(weights);
   let start = 0;
   let end = weights.length;
