@@ -35,11 +35,7 @@ export type GateEvidence = Float64Array;
 
 /** The turbulence is integrated over these points of a standard normal distribution. */
 const NODES = [-2, -1, 0, 1, 2];
-const NODE_WEIGHTS = {
-  outer: normalDensity(2, 0, 1),
-  inner: normalDensity(1, 0, 1),
-  middle: normalDensity(0, 0, 1),
-};
+const NODE_WEIGHTS = Float64Array.from(NODES, (at) => normalDensity(at, 0, 1));
 /** Real weather strays from the tables this often, and then by this many times their spread. */
 const STRAY = { share: 0.03, factor: 2.5 };
 /** Calibrations are often wrong, so a reflectivity never makes one kind more than some tens of times likelier. */
@@ -124,12 +120,10 @@ function weighKinds(
 
 function weighWidth(logWidth: number, variance: number, alongBeam: number): void {
   const densities = expectedWidths(alongBeam).densitiesOf(logWidth, variance, STRAY);
-  const { outer, inner, middle } = NODE_WEIGHTS;
-  for (let index = 0, at = 0; index < ofCases.length; index++, at += 5) {
-    ofCases[index] *=
-      outer * (densities[at] + densities[at + 4]) +
-      inner * (densities[at + 1] + densities[at + 3]) +
-      middle * densities[at + 2];
+  for (let index = 0, at = 0; index < ofCases.length; index++) {
+    let total = 0;
+    for (let node = 0; node < NODE_WEIGHTS.length; node++) total += NODE_WEIGHTS[node] * densities[at++];
+    ofCases[index] *= total;
   }
 }
 

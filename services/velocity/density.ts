@@ -1,5 +1,5 @@
 import { floats, shortFloats } from '../../shared/dsp/floats.js';
-import { type Moments, momentsOf, sum } from '../../shared/dsp/statistics.js';
+import { type Moments, momentsOf, positivePart, sum } from '../../shared/dsp/statistics.js';
 import { autocorrelation } from '../../shared/kernel/autocorrelation.js';
 import type { Distribution } from '../../shared/messaging/messages.generated.js';
 import type { VelocityGrid } from '../../shared/physics/forward-model.js';
@@ -61,24 +61,11 @@ export function trimmed({ weights, firstBin, stepMps }: Density, tailShare: numb
 }
 
 /** What noise has left below 0 counts as nothing. */
-export function toDistribution({ weights, firstBin, stepMps }: Density): Distribution {
-  let doubled = 0;
-  for (let index = 0; index < weights.length; index++) doubled += doubledPositive(weights[index]);
-  const allowance = TAIL_SHARE * doubled;
-  let start = 0;
-  let end = weights.length;
-  let low = 0;
-  let high = 0;
-  while (start < end - 1 && low + doubledPositive(weights[start]) <= allowance)
-    low += doubledPositive(weights[start++]);
-  while (start < end - 1 && high + doubledPositive(weights[end - 1]) <= allowance)
-    high += doubledPositive(weights[--end]);
-  const share = 1 / (doubled - low - high);
-  const p = shortFloats(end - start);
-  for (let bin = 0; bin < p.length; bin++) p[bin] = share * doubledPositive(weights[start + bin]);
-  return { startMps: (firstBin + start) * stepMps, stepMps, p };
-}
-
-function doubledPositive(weight: number): number {
-  return weight + Math.abs(weight);
+export function toDistribution(density: Density): Distribution {
+  const positive = { ...density, weights: positivePart(density.weights) };
+  const { weights, firstBin, stepMps } = trimmed(positive, TAIL_SHARE);
+  const share = 1 / sum(weights);
+  const p = shortFloats(weights.length);
+  for (let bin = 0; bin < p.length; bin++) p[bin] = share * weights[bin];
+  return { startMps: firstBin * stepMps, stepMps, p };
 }
