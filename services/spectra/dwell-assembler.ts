@@ -166,6 +166,6 @@ function isSameRun(a: PulseBlock, b: PulseBlock): boolean {
   return (
     a.stream === b.stream &&
     a.sampleFormat === b.sampleFormat &&
-    isDeepStrictEqual({ ...a.settings }, { ...b.settings })
+    (a.settings === b.settings || isDeepStrictEqual({ ...a.settings }, { ...b.settings }))
   );
 }

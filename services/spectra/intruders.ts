@@ -34,6 +34,8 @@ export class Intruders {
   private readonly places: Int32Array;
   private readonly circle: Float64Array;
   private readonly fine: Float64Array;
+  /** Those of the long windows. */
+  private readonly windows: { starts: number[]; averages: number };
   private spurBins: number[] = [];
 
   constructor(
@@ -48,6 +50,11 @@ export class Intruders {
     this.places = new Int32Array(size).map((_, bin) =>
       this.isDoppler ? (size + size / 2 - bin) % size : Math.min(bin, size - bin),
     );
+    const starts = this.fineSize >= FINE.minPulses ? layWindows([[0, loops.pulseSpan]], this.fineSize) : [];
+    this.windows = {
+      starts: pairsOf(starts, this.isDoppler),
+      averages: starts.length > 0 ? independentAverages(starts, this.fineSize) : 0,
+    };
     this.circle = new Float64Array(size);
     this.fine = new Float64Array(Math.max(1, this.fineSize));
   }
@@ -57,23 +64,22 @@ export class Intruders {
     const { settings, fineSize, isDoppler } = this;
     const size = settings.windowPulses;
     if (!isDoppler && !detectsPower(settings.detector)) return;
-    let fine: { summed: Series; averages: number } | undefined;
+    let fine: Series | undefined;
     measured.forEach((moments, lane) => {
       const gate = firstGate + lane;
       this.sightings.delete(gate);
       if (!moments) return;
-      const power = this.circleOf(gate);
+      const power = this.meter.powerOf(gate);
       const looks = settings.receiver?.samplesAveraged ?? 1;
-      const ownParts = parts.map((lanes) => lanes[lane]);
-      const isPassing = showsPassingBody(ownParts, looks, correlatedPulsesOf(power));
+      const isPassing = showsPassingBody(parts, lane, looks, correlatedPulsesOf(power, !isDoppler));
       const isSuspect =
         fineSize >= Math.max(FINE.minPulses, size) &&
         (this.spurBins.length > 0 ||
           moments.trendVariance > 0 ||
-          mayHoldLine(power, moments.averages, isDoppler ? size - 1 : size / 2));
-      const lines = isSuspect ? this.takeLinesOut(gate, power, (fine ??= this.fineSpectra())) : [];
-      const inLines = sum(lines.map((line) => line.power));
-      if (!isDoppler) moments.relativeVariance = Math.max(0, moments.relativeVariance - inLines);
+          mayHoldLine(power, this.places, moments.averages));
+      const lines = isSuspect ? this.takeLinesOut(gate, (fine ??= this.fineSpectra())) : [];
+      if (!isDoppler && lines.length > 0)
+        moments.relativeVariance = Math.max(0, moments.relativeVariance - powerOf(lines));
       if (isPassing || lines.length > 0) this.sightings.set(gate, { isPassing, lines });
     });
   }
@@ -109,9 +115,9 @@ export class Intruders {
   }
 
   /** Call once for each gate, after all have been examined. */
-  judge(gate: number, moments: GateMoments | null): { not_weather: boolean; spur: boolean } {
+  judge(gate: number, moments: GateMoments | null): { isNotWeather: boolean; hasSpur: boolean } {
     const sighting = this.sightings.get(gate);
-    if (!sighting || !moments) return { not_weather: false, spur: false };
+    if (!sighting || !moments) return { isNotWeather: false, hasSpur: false };
     const common = sighting.lines.filter(({ bin }) => this.spurBins.includes(bin));
     const own = sighting.lines.filter((line) => !common.includes(line));
     const { detector, receiver } = this.settings;
@@ -121,40 +127,31 @@ export class Intruders {
     const hasEcho =
       evidenceOfHump(this.isDoppler ? power : power.subarray(1, power.length / 2), averaging) > ECHO_NATS;
     const echo = hasEcho ? sum(power) - power.length * whiteLevel(power, moments.averages) : 0;
-    const powerOf = (lines: Line[]): number => sum(lines.map((line) => line.power));
     // In I/Q a spur only adds to the echo.
     const isSpoilt = hasEcho && !this.isDoppler && powerOf(common) > HARMFUL_SHARE.common * echo;
     return {
-      not_weather: sighting.isPassing || powerOf(own) > HARMFUL_SHARE.own * echo || isSpoilt,
-      spur: sighting.lines.length > 0,
+      isNotWeather: sighting.isPassing || powerOf(own) > HARMFUL_SHARE.own * echo || isSpoilt,
+      hasSpur: sighting.lines.length > 0,
     };
   }
 
-  private fineSpectra(): { summed: Series; averages: number } {
-    const { loops, fineSize } = this;
-    const starts = layWindows([[0, loops.pulseSpan]], fineSize);
-    const [real, imaginary = real] = loops.channels;
-    return {
-      summed: loops.sumPeriodograms(real, imaginary, pairsOf(starts, this.isDoppler), fineSize),
-      averages: independentAverages(starts, fineSize),
-    };
+  private fineSpectra(): Series {
+    const [real, imaginary = real] = this.loops.channels;
+    return this.loops.sumPeriodograms(real, imaginary, this.windows.starts, this.fineSize);
   }
 
-  private takeLinesOut(
-    gate: number,
-    power: Float64Array,
-    { summed, averages }: { summed: Series; averages: number },
-  ): Line[] {
+  private takeLinesOut(gate: number, summed: Series): Line[] {
     const { fine, fineSize, isDoppler } = this;
-    const lane = gate % LANES;
-    // The cross term of two real windows cancels between bins k and -k.
-    for (let bin = 0; bin < fineSize; bin++)
-      fine[bin] =
-        summed[LANES * bin + lane] + (isDoppler ? 0 : summed[LANES * (-bin & (fineSize - 1)) + lane]);
-    const scale = sum(power) / sum(fine);
-    for (let bin = 0; bin < fineSize; bin++) fine[bin] *= scale;
+    const power = this.circleOf(gate);
+    takeLane(summed, gate % LANES, isDoppler, sum(power), fine);
     const echo = sum(power) - power.length * quantile(power, FLOOR_QUANTILE);
-    const lines = cutLines(fine, averages, (2 * nyquistMps(this.settings)) / fineSize, this.spurBins, echo);
+    const lines = cutLines(
+      fine,
+      this.windows.averages,
+      (2 * nyquistMps(this.settings)) / fineSize,
+      this.spurBins,
+      echo,
+    );
     if (lines.length === 0) return lines;
     const size = power.length;
     const cleaned = power.map((value, bin) => {
@@ -208,4 +205,18 @@ export class Intruders {
     const { power, binCount } = this.meter;
     circle.forEach((value, bin) => (power[gate * binCount + this.places[bin]] = value));
   }
+}
+
+function powerOf(lines: Line[]): number {
+  return sum(lines.map((line) => line.power));
+}
+
+/** Fills `fine` with one lane's periodograms, scaled to this total. */
+function takeLane(summed: Series, lane: number, isDoppler: boolean, total: number, fine: Float64Array): void {
+  const last = fine.length - 1;
+  // The cross term of two real windows cancels between bins k and -k.
+  for (let bin = 0; bin <= last; bin++)
+    fine[bin] = summed[LANES * bin + lane] + (isDoppler ? 0 : summed[LANES * (-bin & last) + lane]);
+  const scale = total / sum(fine);
+  for (let bin = 0; bin <= last; bin++) fine[bin] *= scale;
 }

@@ -1,5 +1,5 @@
 import { surprise } from '../../shared/dsp/noise.js';
-import { clamp, maximum, modulo, quantile } from '../../shared/dsp/statistics.js';
+import { clamp, modulo, quantile } from '../../shared/dsp/statistics.js';
 
 // A volume of scatterers has a smooth spectrum. Wing beats, a fan, a turbine and a receiver's spur have lines,
 // which long windows show to be narrower than any snow. Every spectrum here is a whole circle from zero frequency,
@@ -38,20 +38,38 @@ const SINGLE_PARTICLE = {
   rainWithinMps: 3,
 };
 
-/** Whether a spectrum of the usual windows has a peak that is sharper than its neighbours explain. */
-export function mayHoldLine(power: Float64Array, averages: number, lastBin: number): boolean {
-  const last = power.length - 1;
+/**
+ * Whether a spectrum of the usual windows has a peak that is sharper than its neighbours explain. It is taken as
+ * it is published, and `places` says where each bin of the circle lies in it.
+ */
+export function mayHoldLine(power: Float32Array, places: Int32Array, averages: number): boolean {
+  const last = places.length - 1;
   const limit = Math.exp(6 / Math.sqrt(averages));
-  for (let bin = 0; bin <= lastBin; bin++) {
-    const here = power[bin];
-    const near = power[(bin + 2) & last] * power[(bin - 2) & last];
-    if (here * here < limit * near || here < power[(bin + 1) & last] || here < power[(bin - 1) & last])
-      continue;
+  for (let bin = 0; bin < power.length; bin++) {
+    const here = power[places[bin]];
+    const near = power[places[(bin + 2) & last]] * power[places[(bin - 2) & last]];
+    if (here * here < limit * near) continue;
+    if (here < power[places[(bin + 1) & last]] || here < power[places[(bin - 1) & last]]) continue;
     // A Gaussian is a parabola in the logarithm, which these four neighbours continue exactly.
-    const far = power[(bin + 3) & last] * power[(bin - 3) & last];
+    const far = power[places[(bin + 3) & last]] * power[places[(bin - 3) & last]];
     if (here > limit * Math.min(near ** 0.9 / far ** 0.4, 8 * Math.sqrt(near))) return true;
   }
   return false;
+}
+
+/** The bins that stand out from their skirts as a line would. */
+function sharpPeaksOf(fine: Float64Array): number[] {
+  let highest = 0;
+  for (let bin = 0; bin < fine.length; bin++) if (fine[bin] > highest) highest = fine[bin];
+  const peaks = [];
+  for (let bin = DRIFT_BINS + 1; bin < fine.length - DRIFT_BINS; bin++) {
+    const peak = fine[bin];
+    // This comes first because it nearly always holds, and so is foreseen by the processor.
+    if (Math.max(fine[bin - 3] + fine[bin - 4], fine[bin + 3] + fine[bin + 4]) > 2 * SKIRT_SHARE * peak)
+      continue;
+    if (peak >= FAINTEST_SHARE * highest && peak > fine[bin - 1] && peak >= fine[bin + 1]) peaks.push(bin);
+  }
+  return peaks;
 }
 
 /**
@@ -74,15 +92,11 @@ export function cutLines(
       side[step] = fine[(bin + way * (SIDES.from + step)) & (length - 1)];
     return quantile(side, LOW.share) / LOW.ofMean;
   };
-  const faintest = FAINTEST_SHARE * maximum(fine);
   const peaks = known.map((bin) => ({ bin, background: (sideOf(bin, -1) + sideOf(bin, 1)) / 2 }));
-  for (let bin = DRIFT_BINS + 1; bin < length - DRIFT_BINS; bin++) {
-    const peak = fine[bin];
-    if (peak < faintest || peak <= fine[bin - 1] || peak < fine[bin + 1]) continue;
-    const skirt = Math.max(fine[bin - 3] + fine[bin - 4], fine[bin + 3] + fine[bin + 4]) / 2;
-    if (skirt > SKIRT_SHARE * peak || known.some((other) => Math.abs(other - bin) < SIDES.from)) continue;
+  for (const bin of sharpPeaksOf(fine)) {
+    if (known.some((other) => Math.abs(other - bin) < SIDES.from)) continue;
     const sides = [sideOf(bin, -1), sideOf(bin, 1)];
-    const ratio = peak / (humpRatio * Math.max(...sides));
+    const ratio = fine[bin] / (humpRatio * Math.max(...sides));
     if (ratio > 1 && surprise(ratio, 1, { averages, binsPerValue: 1 }) > LINE_NATS)
       peaks.push({ bin, background: (sides[0] + sides[1]) / 2 });
   }

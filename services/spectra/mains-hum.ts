@@ -1,7 +1,7 @@
-import { nextPowerOfTwo, realFft } from '../../shared/dsp/fft.js';
+import { nextPowerOfTwo } from '../../shared/dsp/fft.js';
 import { clamp, modulo, quantile } from '../../shared/dsp/statistics.js';
 import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
-import { byLane, LANES, type Loops, type SampleMoments } from './loops/loops.js';
+import { byLane, LANES, type Loops, momentsOfLanes, type SampleMoments } from './loops/loops.js';
 import { MAINS_HZ, MAINS_TOLERANCE } from './mains.js';
 
 const HARMONICS = 6;
@@ -9,6 +9,7 @@ const HARMONICS = 6;
 const PROMINENCE = 40;
 const BACKGROUND_LINES = 24;
 const OVERSAMPLING = 4;
+const LEAST_SIZE = 16;
 const OUTLIER_SD = 5;
 /** The sum of this many gates shows hum that is tens of times too weak to show in one of them. */
 const ENOUGH_GATES = 256;
@@ -18,10 +19,6 @@ const ENVELOPES = [
   (x: number) => Math.sqrt(3) * x,
   (x: number) => (Math.sqrt(5) * (3 * x * x - 1)) / 2,
 ];
-
-/** Kept from dwell to dwell, because fresh memory of this size costs as much as the transform. */
-let padded = new Float64Array();
-let spectrum = new Float64Array();
 
 /**
  * Finds mains hum and takes it out. At 3 cm, 50 Hz passes for snow at 0.8 m/s. But hum keeps its phase
@@ -55,14 +52,8 @@ export class MainsHum {
   search(): boolean {
     const { common } = this.loops.totals;
     const pulses = common.length;
-    const size = nextPowerOfTwo(OVERSAMPLING * pulses);
-    if (padded.length !== size) [padded, spectrum] = [new Float64Array(size), new Float64Array(2 * size)];
-    padded.fill(0, pulses).set(common);
-    realFft(padded, spectrum);
-    const powerAt = (bin: number): number => {
-      const at = 2 * Math.min(modulo(bin, size), modulo(-bin, size));
-      return spectrum[at] ** 2 + spectrum[at + 1] ** 2;
-    };
+    const size = Math.max(LEAST_SIZE, nextPowerOfTwo(OVERSAMPLING * pulses));
+    const powerAt = this.loops.transform(common, size);
     const binsPerLine = Math.round(size / pulses);
 
     const found: number[] = [];
@@ -72,8 +63,12 @@ export class MainsHum {
       const nominal = (frequencyHz / this.settings.prfHz) * size;
       const reach = Math.min(nominal * MAINS_TOLERANCE + 1, size / 2);
       let peak = Math.round(nominal);
-      for (let bin = Math.floor(nominal - reach); bin <= nominal + reach; bin++)
-        if (powerAt(bin) > powerAt(peak)) peak = bin;
+      for (let bin = Math.floor(nominal - reach), highest = powerAt(peak); bin <= nominal + reach; bin++) {
+        const power = powerAt(bin);
+        if (!(power > highest)) continue;
+        peak = bin;
+        highest = power;
+      }
       const around = Array.from({ length: 2 * BACKGROUND_LINES + 1 }, (_, line) =>
         powerAt(peak + (line - BACKGROUND_LINES) * binsPerLine),
       );
@@ -102,7 +97,7 @@ export class MainsHum {
     const { loops, waves } = this;
     const isHummed = byLane(() => false);
     for (const series of waves.length > 0 ? loops.channels : []) {
-      const moments = loops.moments(series, 0, loops.pulseSpan);
+      const moments = momentsOfLanes(loops, series);
       const centres = moments.map(({ mean }) => mean);
       const removedVariance = byLane(() => 0);
       for (const wave of waves) {

@@ -99,13 +99,14 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
       });
     }
   };
-  clean(hasHum);
+  if (hasHum || spikes.some(isAny)) clean(hasHum);
   if (intruders.findSpurs()) clean(true);
 
   const pulseJitter = jitter.variance(intruders.jitterOfSpurs());
   const gates = byGate(settings, (gate) => {
     const { moments, validPulses, isBlanked, isHummed } = findings[gate];
     const clippedShare = isHopeless ? 0 : receiver.clippedShare(gate);
+    const intrusion = intruders.judge(gate, moments);
     const flags = raised({
       no_data: !moments,
       short_dwell: dwell.pulseSpan < settings.dwellPulses,
@@ -117,10 +118,11 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
       mains_hum: isHummed,
       detector_offset: receiver.hasOffset,
       beyond_calibration: !!moments && receiver.isBeyondLaw(moments),
-      ...intruders.judge(gate, moments),
+      not_weather: intrusion.isNotWeather,
+      spur: intrusion.hasSpur,
       non_stationary: (moments?.trendVariance ?? 0) > 0,
     });
-    return { clippedShare, flags, ...(moments ?? NOT_MEASURED) };
+    return { clippedShare, flags };
   });
   return {
     dwell,
@@ -134,6 +136,7 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
       pulseJitter,
       samplesAveraged: settings.receiver?.samplesAveraged ?? 1,
       ...toColumns(gates),
+      ...toColumns(findings.map(({ moments }) => moments ?? NOT_MEASURED)),
     },
   };
 }

@@ -6,12 +6,15 @@ import {
   byLane,
   LANES,
   type Loops,
+  momentsOfLanes,
   NO_LIMITS,
   pairsOf,
+  type PartMoments,
+  pooled,
   type SampleMoments,
 } from './loops/loops.js';
 import type { DwellPulses } from './pages.js';
-import { momentsOfParts, pooled, removeTrend } from './trend.js';
+import { momentsOfParts, removeTrend } from './trend.js';
 
 export type GateMoments = Omit<GateOf<Spectra>, 'power' | 'flags' | 'clippedShare'>;
 
@@ -23,8 +26,7 @@ const SPLITTING_GAP_PULSES = 3;
 
 /** The moments of four gates, as they are before anything is taken out. */
 export interface Survey {
-  /** By part of the dwell, then by lane. */
-  parts: SampleMoments[][];
+  parts: PartMoments;
   intensity: SampleMoments[];
   /** By channel, then by lane. */
   channels: SampleMoments[][];
@@ -62,26 +64,30 @@ export class GateMeter {
     this.usualWindows = this.windowsAround(lost);
   }
 
+  powerOf(gate: number): Float32Array {
+    return this.power.subarray(gate * this.binCount, (gate + 1) * this.binCount);
+  }
+
   survey(): Survey {
     const { loops } = this;
     const parts = momentsOfParts(loops, this.size);
     const intensity = byLane((lane) => pooled(parts, lane));
     const channels = loops.channels.map((series) =>
-      series === loops.intensity ? intensity : loops.moments(series, 0, loops.pulseSpan),
+      series === loops.intensity ? intensity : momentsOfLanes(loops, series),
     );
     return { parts, intensity, channels };
   }
 
   /** Fills in `power`, and spoils the series. Null stands for a gate that cannot be measured. */
   measure(firstGate: number, scales: ByLane, survey: Survey): (GateMoments | null)[] {
-    const { loops, size, binCount } = this;
+    const { loops, size } = this;
     const { parts, intensity, channels } = survey;
     const isDoppler = channels.length > 1;
     // Averaging independent powers divides the whole fluctuation spectrum, and keeps its shape.
     const looks = this.pulses.dwell.settings.receiver?.samplesAveraged ?? 1;
     const windows = this.windowsOfLanes(firstGate, intensity);
     const trendValues = windows.map((_, lane) => removeTrend(loops.intensity, parts, lane));
-    const steady = trendValues.some(Boolean) ? loops.moments(loops.intensity, 0, loops.pulseSpan) : intensity;
+    const steady = trendValues.some(Boolean) ? momentsOfLanes(loops, loops.intensity) : intensity;
     const centres = isDoppler ? channels : [byLane((lane) => (trendValues[lane] ? steady : intensity)[lane])];
     centres.forEach((moments, index) => {
       loops.centre(
@@ -93,7 +99,7 @@ export class GateMeter {
     let summed: { windows: Windows; power: ArrayLike<number> } | undefined;
     return windows.map((laid, lane) => {
       const { count, mean, variance } = intensity[lane];
-      const power = this.power.subarray((firstGate + lane) * binCount, (firstGate + lane + 1) * binCount);
+      const power = this.powerOf(firstGate + lane);
       const meanPower = mean * scales[lane];
       const blankedShare = 1 - count / laid.spanned;
       // A stuck digitizer gives no variance; the limits on power are those of a 32-bit float.

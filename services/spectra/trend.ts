@@ -1,36 +1,15 @@
 import { clamp } from '../../shared/dsp/statistics.js';
-import { LANES, type Loops, type SampleMoments, type Series } from './loops/loops.js';
+import { LANES, type Loops, type PartMoments, type Series } from './loops/loops.js';
 
 const MAX_PARTS = 16;
 const MIN_PARTS = 8;
 /** Steady echoes pass this about once in a thousand dwells. */
 const SIGNIFICANT_SD = 2.9;
 
-/** The moments of the intensity in equal parts of the dwell, by part and then by lane. */
-export function momentsOfParts(loops: Loops, windowPulses: number): SampleMoments[][] {
+/** The moments of the intensity in equal parts of the dwell. */
+export function momentsOfParts(loops: Loops, windowPulses: number): PartMoments {
   const room = Math.min(MAX_PARTS, Math.floor(loops.pulseSpan / (2 * windowPulses)));
-  const count = room < MIN_PARTS ? 1 : room;
-  const edgeOf = (part: number): number => Math.round((part * loops.pulseSpan) / count);
-  const parts = [];
-  for (let part = 0; part < count; part++)
-    parts.push(loops.moments(loops.intensity, edgeOf(part), edgeOf(part + 1)));
-  return parts;
-}
-
-/** A lane's moments over the whole dwell. */
-export function pooled(parts: SampleMoments[][], lane: number): SampleMoments {
-  let count = 0;
-  let mean = 0;
-  let squares = 0;
-  for (const lanes of parts) {
-    const part = lanes[lane];
-    if (part.count === 0) continue;
-    const share = part.count / (count + part.count);
-    squares += part.count * part.variance + count * share * (part.mean - mean) ** 2;
-    mean += share * (part.mean - mean);
-    count += part.count;
-  }
-  return { count, mean, variance: squares / count };
+  return loops.moments(loops.intensity, room < MIN_PARTS ? 1 : room);
 }
 
 /**
@@ -38,35 +17,47 @@ export function pooled(parts: SampleMoments[][], lane: number): SampleMoments {
  * were fitted to do so. The means of the dwell's parts scatter independently for a steady echo, and follow
  * each other for one that grows or fades (von Neumann's test).
  */
-export function removeTrend(intensity: Series, parts: SampleMoments[][], lane: number): number {
-  const pulseSpan = intensity.length / LANES;
-  const partPulses = pulseSpan / parts.length;
-  const knots: { pulse: number; level: number }[] = [];
+export function removeTrend(intensity: Series, { counts, means }: PartMoments, lane: number): number {
+  const partPulses = intensity.length / counts.length;
+  const pulses = [];
+  const levels = [];
   let total = 0;
-  for (let part = 0; part < parts.length; part++) {
-    const { count, mean } = parts[part][lane];
-    if (!(count > partPulses / 4)) continue;
-    knots.push({ pulse: (part + 0.5) * partPulses, level: mean });
-    total += mean;
+  for (let part = 0, at = lane; at < counts.length; part++, at += LANES) {
+    if (!(counts[at] > partPulses / 4)) continue;
+    pulses.push((part + 0.5) * partPulses);
+    levels.push(means[at]);
+    total += means[at];
   }
-  if (knots.length < MIN_PARTS) return 0;
+  const level = total / levels.length;
+  if (levels.length < MIN_PARTS || !followEachOther(levels, level)) return 0;
+  subtractCurve(intensity, lane, pulses, levels, level);
+  return levels.length;
+}
 
-  const level = total / knots.length;
+function followEachOther(levels: number[], mean: number): boolean {
+  const { length } = levels;
   let spread = 0;
   let steps = 0;
-  for (let index = 0; index < knots.length; index++) {
-    spread += (knots[index].level - level) ** 2;
-    if (index > 0) steps += (knots[index].level - knots[index - 1].level) ** 2;
+  for (let index = 0; index < length; index++) {
+    spread += (levels[index] - mean) ** 2;
+    if (index > 0) steps += (levels[index] - levels[index - 1]) ** 2;
   }
-  const chanceSd = Math.sqrt((knots.length - 2) / (knots.length ** 2 - 1));
+  const chanceSd = Math.sqrt((length - 2) / (length ** 2 - 1));
   // No series of eight can reach the full threshold.
-  if (!(1 - steps / (2 * spread) > Math.min(SIGNIFICANT_SD * chanceSd, 0.8))) return 0;
+  return 1 - steps / (2 * spread) > Math.min(SIGNIFICANT_SD * chanceSd, 0.8);
+}
 
-  for (let pulse = 0, next = 1; pulse < pulseSpan; pulse++) {
-    if (pulse > knots[next].pulse && next + 1 < knots.length) next++;
-    const before = knots[next - 1];
-    const along = clamp((pulse - before.pulse) / (knots[next].pulse - before.pulse), -0.5, 1.5);
-    intensity[LANES * pulse + lane] -= before.level + along * (knots[next].level - before.level) - level;
+/** The curve runs straight from each level to the next, and the series keeps its mean. */
+function subtractCurve(
+  intensity: Series,
+  lane: number,
+  pulses: number[],
+  levels: number[],
+  mean: number,
+): void {
+  for (let pulse = 0, next = 1; LANES * pulse < intensity.length; pulse++) {
+    if (pulse > pulses[next] && next + 1 < pulses.length) next++;
+    const along = clamp((pulse - pulses[next - 1]) / (pulses[next] - pulses[next - 1]), -0.5, 1.5);
+    intensity[LANES * pulse + lane] -= levels[next - 1] + along * (levels[next] - levels[next - 1]) - mean;
   }
-  return knots.length;
 }

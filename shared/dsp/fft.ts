@@ -14,12 +14,6 @@ export function fft(
   return output;
 }
 
-/** The same of real values, in half the time. Only bins 0 to n / 2 of the output are filled. */
-export function realFft(input: Float64Array, output: Float64Array): Float64Array {
-  planOf(input.length).realTransform(output, input);
-  return output;
-}
-
 function planOf(size: number): FFT {
   let plan = plans.get(size);
   if (!plan) plans.set(size, (plan = new FFT(size)));

@@ -1,4 +1,5 @@
 import { fft } from '../../shared/dsp/fft.js';
+import { mean, modulo } from '../../shared/dsp/statistics.js';
 import { hannWindow } from '../../shared/dsp/welch.js';
 import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
 import { LawCurve } from '../../shared/physics/law-curve.js';
@@ -9,7 +10,7 @@ import {
   byLane,
   LANES,
   type Loops,
-  type SampleMoments,
+  type PartMoments,
   type Series,
 } from '../../services/spectra/loops/loops.js';
 
@@ -83,21 +84,21 @@ export class PlainLoops implements Loops {
     return byLane(() => 1);
   }
 
-  moments(series: Series, fromPulse: number, toPulse: number): SampleMoments[] {
-    return byLane((lane) => {
-      let count = 0;
-      let total = 0;
-      let squares = 0;
-      for (let at = LANES * fromPulse + lane; at < LANES * toPulse; at += LANES) {
-        if (Number.isNaN(series[at])) continue;
-        total += series[at];
-        count++;
+  moments(series: Series, parts: number): PartMoments {
+    const moments: PartMoments = { counts: [], means: [], variances: [] };
+    for (let part = 0; part < parts; part++) {
+      const [from, to] = [part, part + 1].map((edge) => LANES * Math.round((edge * this.pulseSpan) / parts));
+      for (let lane = 0; lane < LANES; lane++) {
+        const samples = [];
+        for (let at = from + lane; at < to; at += LANES)
+          if (!Number.isNaN(series[at])) samples.push(series[at]);
+        const centre = mean(samples);
+        moments.counts.push(samples.length);
+        moments.means.push(centre);
+        moments.variances.push(mean(samples.map((value) => (value - centre) ** 2)));
       }
-      const mean = total / count;
-      for (let at = LANES * fromPulse + lane; at < LANES * toPulse; at += LANES)
-        squares += (series[at] - mean) ** 2 || 0;
-      return { count, mean, variance: squares / count };
-    });
+    }
+    return moments;
   }
 
   meanMagnitudes(series: Series, limits: ByLane, stride: number): ByLane {
@@ -177,5 +178,12 @@ export class PlainLoops implements Loops {
       }
     }
     return power;
+  }
+
+  transform(totals: Series, size: number): (bin: number) => number {
+    const padded = new Float64Array(2 * size);
+    totals.forEach((value, pulse) => (padded[2 * pulse] = value));
+    const spectrum = fft(padded);
+    return (bin) => spectrum[2 * modulo(bin, size)] ** 2 + spectrum[2 * modulo(bin, size) + 1] ** 2;
   }
 }

@@ -4,7 +4,7 @@ import type { Kernel, Place } from '../../../shared/kernel/load.js';
 export interface SpectraKernel
   extends
     Kernel,
-    Record<'FREE' | 'GIVEN' | 'SUMS' | 'LAW' | 'LAW_TABLE' | 'WINDOW' | 'POWER' | 'SILENCE', Place> {
+    Record<'FREE' | 'GIVEN' | 'SUMS' | 'LAW' | 'LAW_TABLE' | 'WINDOWS' | 'POWER' | 'SILENCE', Place> {
   dealCounts(
     source: number,
     pulseBytes: number,
@@ -50,6 +50,8 @@ export interface SpectraKernel
   project(start: number, end: number, wave: number): void;
   subtract(start: number, end: number, wave: number): void;
   centre(start: number, end: number): void;
+  transformPhases(series: number, pulses: number, size: number, phases: number): void;
+  powerOfBin(bin: number, size: number, phases: number): number;
   prepareWelch(size: number): void;
   sumPeriodograms(pairs: number, count: number, size: number): void;
 }

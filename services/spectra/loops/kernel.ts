@@ -7,12 +7,14 @@ import type { DwellPulses } from '../pages.js';
 import { Columns } from './columns.js';
 import type { SpectraKernel } from './kernel-exports.js';
 import { lawTableOf } from './law-table.js';
-import { type ByLane, byLane, LANES, type Loops, type SampleMoments, type Series } from './loops.js';
+import { type ByLane, byLane, LANES, type Loops, type PartMoments, type Series } from './loops.js';
 
 const PULSE_BYTES = 4 * LANES;
 const WASM_PAGE_BYTES = 65_536;
 /** After each array: room for the last vectors, and an offset that keeps arrays off each other's cache sets. */
 const GAP_BYTES = 704;
+/** Each has room for one series. `transform` needs the last four. */
+const SLOTS = 13;
 const DETECTOR_CODES = { square: 0, linear: 1, log: 2 };
 /** Where in the dwell a gate's usual level is looked for. */
 const PROBES = [0.17, 0.5, 0.83];
@@ -31,12 +33,13 @@ export class KernelLoops implements Loops {
   private readonly probes: number[];
   private readonly wave: Float32Array;
   private readonly indices: Int32Array;
+  private readonly phases: number;
   private readonly given: Float32Array;
   private readonly law: Float32Array;
   private readonly sums: Float64Array;
   private readonly power: Float32Array;
   private readonly curve: LawCurve | null = null;
-  private windowPulses = 0;
+  private readonly preparedSizes = new Set<number>();
   private readonly silence: number;
 
   constructor(
@@ -48,8 +51,8 @@ export class KernelLoops implements Loops {
     const { memory } = kernel;
     const slotBytes = 64 * Math.ceil((PULSE_BYTES * pulseSpan + GAP_BYTES) / 64);
     let address = 64 * Math.ceil(kernel.FREE.value / 64);
-    this.columns = new Columns(pulses, address + 9 * slotBytes);
-    const missingBytes = address + 9 * slotBytes + this.columns.bytes - memory.buffer.byteLength;
+    this.columns = new Columns(pulses, address + SLOTS * slotBytes);
+    const missingBytes = address + SLOTS * slotBytes + this.columns.bytes - memory.buffer.byteLength;
     if (missingBytes > 0) memory.grow(Math.ceil(missingBytes / WASM_PAGE_BYTES));
     const take = (lanes: number) =>
       new Float32Array(memory.buffer, (address += slotBytes) - slotBytes, lanes * pulseSpan);
@@ -62,6 +65,7 @@ export class KernelLoops implements Loops {
     this.silence = kernel.SILENCE.value;
     this.wave = take(1);
     this.indices = new Int32Array(memory.buffer, address, LANES * pulseSpan);
+    this.phases = address + slotBytes;
     this.given = new Float32Array(memory.buffer, kernel.GIVEN.value, 3 * LANES);
     this.law = new Float32Array(memory.buffer, kernel.LAW.value, 3 * LANES);
     this.sums = new Float64Array(memory.buffer, kernel.SUMS.value, 4 * LANES);
@@ -135,15 +139,22 @@ export class KernelLoops implements Loops {
     return scales;
   }
 
-  moments({ byteOffset }: Series, fromPulse: number, toPulse: number): SampleMoments[] {
-    this.kernel.sumDeviations(byteOffset + PULSE_BYTES * fromPulse, byteOffset + PULSE_BYTES * toPulse);
-    const { sums } = this;
-    return byLane((lane) => {
-      const count = sums[lane];
-      const shift = sums[LANES + lane] / count;
-      const variance = Math.max(0, sums[2 * LANES + lane] / count - shift * shift);
-      return { count, mean: sums[3 * LANES + lane] + shift, variance };
-    });
+  moments({ byteOffset }: Series, parts: number): PartMoments {
+    const { kernel, sums, pulseSpan } = this;
+    const moments: PartMoments = { counts: [], means: [], variances: [] };
+    for (let part = 1, start = byteOffset; part <= parts; part++) {
+      const end = byteOffset + PULSE_BYTES * Math.round((part * pulseSpan) / parts);
+      kernel.sumDeviations(start, end);
+      for (let lane = 0; lane < LANES; lane++) {
+        const count = sums[lane];
+        const shift = sums[LANES + lane] / count;
+        moments.counts.push(count);
+        moments.means.push(sums[3 * LANES + lane] + shift);
+        moments.variances.push(Math.max(0, sums[2 * LANES + lane] / count - shift * shift));
+      }
+      start = end;
+    }
+    return moments;
   }
 
   meanMagnitudes(series: Series, limits: ByLane, stride: number): ByLane {
@@ -189,11 +200,13 @@ export class KernelLoops implements Loops {
 
   sumPeriodograms(real: Series, imaginary: Series, starts: number[], size: number): Series {
     const { kernel, indices } = this;
-    if (size !== this.windowPulses) {
-      new Float32Array(kernel.memory.buffer, kernel.WINDOW.value).set(hannWindow(size).weights);
-      kernel.prepareWelch((this.windowPulses = size));
+    if (!this.preparedSizes.has(size)) {
+      new Float32Array(kernel.memory.buffer, kernel.WINDOWS.value).set(hannWindow(size).weights, size);
+      kernel.prepareWelch(size);
+      this.preparedSizes.add(size);
     }
-    const [realAt, imaginaryAt] = [real.byteOffset, imaginary.byteOffset];
+    const realAt = real.byteOffset;
+    const imaginaryAt = imaginary.byteOffset;
     for (let pair = 0; pair < starts.length; pair += 2) {
       indices[pair] = realAt + PULSE_BYTES * starts[pair];
       indices[pair + 1] = starts[pair + 1] < 0 ? this.silence : imaginaryAt + PULSE_BYTES * starts[pair + 1];
@@ -202,13 +215,24 @@ export class KernelLoops implements Loops {
     return this.power;
   }
 
+  transform(totals: Series, size: number): (bin: number) => number {
+    const { kernel, phases, pulseSpan } = this;
+    new Float32Array(kernel.memory.buffer, endOf(totals), LANES).fill(0);
+    kernel.transformPhases(totals.byteOffset, pulseSpan, size, phases);
+    return (bin) => kernel.powerOfBin(bin & (size - 1), size, phases);
+  }
+
   private give(index: number, values: ByLane): void {
     for (let lane = 0; lane < LANES; lane++) this.given[LANES * index + lane] = values[lane];
   }
 
   /** The middle one of three samples, or else the highest of all. */
   private usualCounts(channel: number): number {
-    const [a, b, c] = this.probes.map((pulse) => (pulse < 0 ? NaN : this.columns.countsAt(channel, pulse)));
+    const { columns, probes } = this;
+    if (probes[2] < 0) return this.highest[channel];
+    const a = columns.countsAt(channel, probes[0]);
+    const b = columns.countsAt(channel, probes[1]);
+    const c = columns.countsAt(channel, probes[2]);
     const median = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
     return Number.isNaN(median) ? this.highest[channel] : median;
   }

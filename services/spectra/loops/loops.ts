@@ -13,6 +13,13 @@ export interface SampleMoments {
   variance: number;
 }
 
+/** The same in consecutive parts of a series, at LANES × part + lane. */
+export interface PartMoments {
+  counts: number[];
+  means: number[];
+  variances: number[];
+}
+
 /** Every loop over a dwell's samples. The kernel has them, and the tests have a plain reference. */
 export interface Loops {
   readonly pulseSpan: number;
@@ -31,7 +38,8 @@ export interface Loops {
   counts(channel: number): Float64Array;
   /** Undoes the detector law for the gates from this one on. Returns the power of an intensity of 1. */
   read(firstGate: number, zeroCounts: number): ByLane;
-  moments(series: Series, fromPulse: number, toPulse: number): SampleMoments[];
+  /** Of so many equal parts of the dwell. */
+  moments(series: Series, parts: number): PartMoments;
   /** Of every `stride`th sample, if it is no larger than the limit. */
   meanMagnitudes(series: Series, limits: ByLane, stride: number): ByLane;
   /** Replaces each sample by its distance from the mean of the neighbours that it has. */
@@ -50,10 +58,37 @@ export interface Loops {
    * first pulse of its real part and then of its imaginary one, which is -1 if there is none.
    */
   sumPeriodograms(real: Series, imaginary: Series, starts: number[], size: number): Series;
+  /**
+   * The power in any bin of the transform of one of `totals`, once that is padded with zeros to `size`. That is a
+   * power of two from 16 to eight times the pulses. The next call overwrites the transform.
+   */
+  transform(totals: Series, size: number): (bin: number) => number;
 }
 
 export function byLane<Value>(valueOf: (lane: number) => Value): Value[] {
   return [valueOf(0), valueOf(1), valueOf(2), valueOf(3)];
+}
+
+/** A lane's moments over all of the parts. */
+export function pooled({ counts, means, variances }: PartMoments, lane: number): SampleMoments {
+  let count = 0;
+  let mean = 0;
+  let squares = 0;
+  for (let at = lane; at < counts.length; at += LANES) {
+    if (counts[at] === 0) continue;
+    const share = counts[at] / (count + counts[at]);
+    const offset = means[at] - mean;
+    squares += counts[at] * variances[at] + count * share * offset * offset;
+    mean += share * offset;
+    count += counts[at];
+  }
+  return { count, mean, variance: squares / count };
+}
+
+/** Each lane's moments over the whole dwell. */
+export function momentsOfLanes(loops: Loops, series: Series): SampleMoments[] {
+  const whole = loops.moments(series, 1);
+  return byLane((lane) => pooled(whole, lane));
 }
 
 export const NO_LIMITS = byLane(() => Infinity);

@@ -6,7 +6,13 @@ import { LANES } from './loops.js';
 let loaded: SpectraKernel | undefined;
 
 export function spectraKernel(): SpectraKernel {
-  return (loaded ??= (simdKernel('spectra') as SpectraKernel | null) ?? portableSpectraKernel());
+  return (loaded ??= withSimd() ?? portableSpectraKernel());
+}
+
+function withSimd(): SpectraKernel | null {
+  const exports = simdKernel('spectra') as SpectraKernel | null;
+  // An instance's own exports are slow to look up.
+  return exports && { ...exports };
 }
 
 /** The kernel without SIMD, whose Welch spectra are taken by fft.js. */
@@ -15,7 +21,7 @@ export function portableSpectraKernel(): SpectraKernel {
   const sumPeriodograms = (pairs: number, count: number, size: number): void => {
     const { buffer } = kernel.memory;
     const addresses = new Uint32Array(buffer, pairs, 2 * count);
-    const weights = new Float32Array(buffer, kernel.WINDOW.value, size);
+    const weights = new Float32Array(buffer, kernel.WINDOWS.value + 4 * size, size);
     const power = new Float32Array(buffer, kernel.POWER.value, LANES * size).fill(0);
     const [input, output] = [new Float64Array(2 * size), new Float64Array(2 * size)];
     for (let pair = 0; pair < 2 * count; pair += 2) {

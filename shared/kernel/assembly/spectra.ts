@@ -1,6 +1,7 @@
 // The entry of spectra.wasm: from a digitizer's counts to moments and Welch spectra.
 
 export * from './detector';
+export * from './long-transform';
 export * from './series';
 export * from './welch';
 

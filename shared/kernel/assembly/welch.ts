@@ -11,8 +11,8 @@ import {
 } from './lane-fft';
 import { add, mul, sub } from './simd';
 
-/** The window's weights. The caller fills them in. */
-export const WINDOW = memory.data(i32(4 * MAX_POINTS), 16);
+/** For each size of window, from that offset on, its weights. The caller fills them in. */
+export const WINDOWS = memory.data(i32(8 * MAX_POINTS), 16);
 /** The sum of the periodograms: four lanes for each bin. */
 export const POWER = memory.data(i32(16 * MAX_POINTS), 16);
 /** Stands in for the second window of a pair that has only one. */
@@ -20,11 +20,13 @@ export const SILENCE = memory.data(i32(16 * MAX_POINTS), 16);
 
 const WORK = memory.data(i32(POINT_BYTES * MAX_POINTS), 64);
 const UNORDERED = memory.data(i32(16 * MAX_POINTS), 64);
-const PLACES = memory.data(i32(4 * MAX_POINTS), 16);
+/** Laid out in the same way: where each bin lies among the results. */
+const PLACES = memory.data(i32(8 * MAX_POINTS), 16);
 
 export function prepareWelch(size: usize): void {
   prepareTwiddles(size);
-  for (let bin: usize = 0; bin < size; bin++) store<u32>(PLACES + 4 * bin, u32(16 * placeOf(bin, size)));
+  for (let bin: usize = 0; bin < size; bin++)
+    store<u32>(PLACES + 4 * (size + bin), u32(16 * placeOf(bin, size)));
 }
 
 /** `pairs` holds two addresses for each of `count` windows: of its real parts and of its imaginary ones. */
@@ -35,7 +37,7 @@ export function sumPeriodograms(pairs: usize, count: usize, size: usize): void {
     finish(WORK, size, splitDown(WORK, size, size / 4), UNORDERED);
   }
   for (let bin: usize = 0; bin < size; bin++)
-    v128.store(POWER + 16 * bin, v128.load(UNORDERED + load<u32>(PLACES + 4 * bin)));
+    v128.store(POWER + 16 * bin, v128.load(UNORDERED + load<u32>(PLACES + 4 * (size + bin))));
 }
 
 /** The first pass of the transform, straight from the samples. */
@@ -43,7 +45,7 @@ function weighAndSplit(re: usize, im: usize, size: usize): void {
   const quarter: usize = 4 * size;
   let twiddles = twiddlesOf(size);
   for (let at: usize = 0; at < quarter; at += 16) {
-    const weight = WINDOW + at / 4;
+    const weight = WINDOWS + quarter + at / 4;
     const aWeight = v128.load32_splat(weight);
     const cWeight = v128.load32_splat(weight + 2 * size);
     const aRe = mul(v128.load(re + at), aWeight);
