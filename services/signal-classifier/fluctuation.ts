@@ -4,7 +4,7 @@ import { averagingOfGate, fluctuationsOfGate } from '../../shared/gate-values/ga
 import { fitterOf } from '../../shared/kernel/fitter.js';
 import { raised } from '../../shared/messaging/columns.js';
 import type { DwellSpectra, Spectra } from '../../shared/messaging/messages.generated.js';
-import { noiseOfFloor, scattererPower } from '../../shared/physics/echo-model.js';
+import { type EchoModel, noiseOfFloor, scattererPower } from '../../shared/physics/echo-model.js';
 import type { Fitter } from '../../shared/physics/fitter.js';
 import { isSlant } from '../../shared/physics/geometry.js';
 import type { Fluctuations } from '../../shared/physics/whittle.js';
@@ -67,7 +67,7 @@ function classifyEcho(
   data: Fluctuations,
   echoProbability: number,
 ): GateSignal {
-  const { power, size, averages } = data;
+  const { size, averages } = data;
   const { binMps } = spectra;
   const fitter = fitterOf(data);
   const beam = { mayStraddle: isSlant(dwell.settings), snowWidthBins: SNOW_WIDTH_MPS / binMps };
@@ -76,7 +76,7 @@ function classifyEcho(
   const { model } = best;
 
   // The fit gives the proportions. The mean intensity, which is known far better, gives the scale.
-  const { floor, fillsBand } = floorUnder(power, fitter.spectrum(model), model.floor);
+  const { floor, fillsBand } = floorUnder(model, fitter);
   const artefact = artefactOf(spectra, gate, size);
   const scatterers = scattererPower(model);
   const scale = 1 / Math.sqrt((model.reference + scatterers) ** 2 + Math.max(0, floor - artefact) * size);
@@ -127,27 +127,10 @@ function overstatement(averages: number, binMps: number): number {
 }
 
 /** The mean of the bins that the model leaves empty. Where too few are left, the model's own floor stands. */
-function floorUnder(
-  power: Float64Array,
-  spectrum: Float32Array,
-  modelFloor: number,
-): { floor: number; fillsBand: boolean } {
-  const { freeShare, minFreeBins, fillingShare } = FLOOR;
-  let freeBins = 0;
-  let freePower = 0;
-  let lowestEcho = Infinity;
-  let totalEcho = 0;
-  for (let bin = 0; bin < power.length; bin++) {
-    const echo = spectrum[bin] - modelFloor;
-    if (echo < freeShare * power[bin] && echo < freeShare * spectrum[bin]) {
-      freeBins++;
-      freePower += power[bin];
-    }
-    if (echo < lowestEcho) lowestEcho = echo;
-    totalEcho += echo;
-  }
-  if (freeBins >= minFreeBins) return { floor: freePower / freeBins, fillsBand: false };
-  return { floor: modelFloor, fillsBand: lowestEcho > (fillingShare * totalEcho) / power.length };
+function floorUnder(model: EchoModel, fitter: Fitter): { floor: number; fillsBand: boolean } {
+  const { count, meanPower, lowestEcho, meanEcho } = fitter.freeBins(model, FLOOR.freeShare);
+  if (count >= FLOOR.minFreeBins) return { floor: meanPower, fillsBand: false };
+  return { floor: model.floor, fillsBand: lowestEcho > FLOOR.fillingShare * meanEcho };
 }
 
 /**

@@ -28,7 +28,7 @@ export function retrieveFromModule(message: DwellSignals): Retrieval | null {
     ) / total;
   return {
     axis: isSigned ? 'signed' : 'magnitude',
-    density: trimmed(whole, 0),
+    density: trimmed(whole),
     smoothingCells: Math.min(Math.ceil(SHAPE_VALUES / averages[0] / 2), 4),
     blurMps2: BINNING_VARIANCE * binMps ** 2,
     speedSdMps: scatterOf((squaredOffset) => squaredOffset),

@@ -1,9 +1,10 @@
 import { sum } from '../../shared/dsp/statistics.js';
+import { cellsOf } from '../../shared/kernel/cells.js';
 import { type GateOf, raised } from '../../shared/messaging/columns.js';
 import type { DwellSignals, Velocities } from '../../shared/messaging/messages.generated.js';
 import { isSlant } from '../../shared/physics/geometry.js';
 import { mayBeFolded, STEEP_DEG, unfold } from './aliases.js';
-import { coarsened, type Density, differences, folded, momentsOfDensity, toDistribution } from './density.js';
+import { momentsOfDensity, toDistribution } from './density.js';
 import { findPopulations, withoutSway } from './populations.js';
 import type { Retrieval } from './retrieval.js';
 
@@ -57,15 +58,16 @@ export function describeGate(retrieval: Retrieval, message: DwellSignals, gate: 
   const hasSpeed = !isAliased && axis !== 'relative' && !isOriginInDoubt;
 
   const moments = density === sway.density ? measured : momentsOfDensity(density);
-  const magnitudes = folded(density);
-  const ofMagnitudes = magnitudes === density ? moments : momentsOfDensity(magnitudes);
+  const ofMagnitudes = hasSpeed && density.firstBin < 0 ? cellsOf(density).fold().moments() : moments;
   const deblurred = (sdMps: number): number => Math.sqrt(Math.max(sdMps ** 2 - blurMps2, 0));
   const widthMps = deblurred(moments.sd);
   const isCoarse = density.stepMps < spectra.binMps && widthMps > FINE_WIDTH_BINS * spectra.binMps;
-  const publish = (values: Density) => toDistribution(isCoarse ? coarsened(values) : values);
-  const humps = findPopulations(density, retrieval).sort((a, b) =>
-    hasSpeed ? Math.abs(a.mean) - Math.abs(b.mean) : a.sd - b.sd,
-  );
+  const humps = findPopulations(density, retrieval);
+  if (
+    humps.length > 0 &&
+    (hasSpeed ? Math.abs(humps[1].mean) < Math.abs(humps[0].mean) : humps[1].sd < humps[0].sd)
+  )
+    humps.reverse();
   const echo = {
     widthMps,
     isSigned,
@@ -77,16 +79,16 @@ export function describeGate(retrieval: Retrieval, message: DwellSignals, gate: 
   // Rain beside a reference and rain beside snow differ in width severalfold.
   const separationMps = humps.length > 0 ? Math.abs(humps[1].mean - humps[0].mean) : NaN;
   const hasWidth = !(isOriginInDoubt && (axis === 'magnitude' ? moments.mean : separationMps) > APART_MPS);
-  const backward = sum(density.weights.subarray(0, Math.max(0, -density.firstBin))) / moments.total;
+  const ambiguityMps = isOriginInDoubt ? AMBIGUOUS_WIDTH_SHARE * widthMps : 0;
+  const isBothWays = axis === 'magnitude' && density.firstBin < 0;
+  const backward = isBothWays ? sum(density.weights.subarray(0, -density.firstBin)) / moments.total : 0;
 
   return {
     speedMps: hasSpeed ? ofMagnitudes.mean : NaN,
     speedSdMps: hasSpeed ? retrieval.speedSdMps : NaN,
     velocityMps: hasSpeed && isSigned ? moments.mean : NaN,
     widthMps: hasWidth ? widthMps : NaN,
-    widthSdMps: hasWidth
-      ? Math.hypot(retrieval.widthSdMps, isOriginInDoubt ? AMBIGUOUS_WIDTH_SHARE * widthMps : 0)
-      : NaN,
+    widthSdMps: hasWidth ? Math.sqrt(retrieval.widthSdMps ** 2 + ambiguityMps ** 2) : NaN,
     skewness: hasSpeed ? (isSigned ? moments : ofMagnitudes).skewness : NaN,
     separationMps,
     swayingShare: sway.share,
@@ -96,15 +98,17 @@ export function describeGate(retrieval: Retrieval, message: DwellSignals, gate: 
       speedMps: hasSpeed ? Math.abs(mean) : null,
       widthMps: deblurred(sd),
     })),
-    relative: publish(differences(density)),
-    absolute: hasSpeed ? publish(isSigned ? density : magnitudes) : null,
+    relative: toDistribution(cellsOf(density).toDifferences(), isCoarse),
+    absolute: hasSpeed
+      ? toDistribution(isSigned ? cellsOf(density) : cellsOf(density).fold(), isCoarse)
+      : null,
     flags: raised({
       low_snr: signals.scattererPower[gate] < LOW_SNR * signals.noisePower[gate],
       reference_sways: sway.sways,
       narrow_spectrum: widthMps < spectra.binMps,
       aliasing: !!unfolding?.isAmbiguous,
       unfolded: hasSpeed && !!unfolding?.isUnfolded,
-      straddles_zero: axis === 'magnitude' && backward > STRADDLING_SHARE,
+      straddles_zero: backward > STRADDLING_SHARE,
     }),
   };
 }

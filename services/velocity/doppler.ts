@@ -10,10 +10,7 @@ export function densityOfDoppler({ spectra, signals }: DwellSignals, gate: numbe
   const echo = echoOfGate(spectra, gate, signals.floor[gate]);
   if (!(sum(echo) > 0)) return null;
   const cut = quietestBin(echo);
-  return trimmed(
-    { firstBin: cut - echo.length / 2, stepMps: spectra.binMps, weights: rotated(echo, cut) },
-    0,
-  );
+  return trimmed({ firstBin: cut - echo.length / 2, stepMps: spectra.binMps, weights: rotated(echo, cut) });
 }
 
 export function retrieveFromDoppler(

@@ -1,7 +1,7 @@
 import { floats } from '../../shared/dsp/floats.js';
-import { maximum, modulo, positivePart, smoothCircular, sum } from '../../shared/dsp/statistics.js';
+import { maximum, modulo, smoothCircular, sum } from '../../shared/dsp/statistics.js';
+import { cellsOf } from '../../shared/kernel/cells.js';
 import type { DwellSignals } from '../../shared/messaging/messages.generated.js';
-import { momentsOfHump, splitAtValleys } from '../../shared/physics/humps.js';
 import { type Density, trimmed } from './density.js';
 
 /** A copy is at least this much weaker than its source. An MRR-PRO's are about 40 dB down. */
@@ -43,14 +43,12 @@ export function withoutLeakage({ spectra }: DwellSignals, densities: (Density | 
   return densities.map((density, gate) => {
     if (!density) return { density, leakedShare: 0 };
     const { weights, firstBin } = density;
-    const padded = positivePart(weights, 1);
-    const spans = splitAtValleys(smoothCircular(padded, 1).subarray(0, weights.length), HUMPS, 4);
-    const humps = spans.map((span) => {
-      const { total, mean, sd } = momentsOfHump(padded, span, firstBin, 1);
+    const inBins = cellsOf({ firstBin, stepMps: 1, weights }).humps(1, HUMPS, 4);
+    const humps = inBins.map(({ start, end, total, mean, sd }) => {
       let ofSource = 0;
-      for (let index = span[0], first = modulo(firstBin, binCount); index < span[1]; index++)
+      for (let index = start, first = modulo(firstBin, binCount); index < end; index++)
         if (weights[index] > 0) ofSource += source[(first + index) % binCount];
-      return { span, total, meanBin: mean, sd, ratio: (total * meanPower[gate]) / ofSource };
+      return { start, end, total, meanBin: mean, sd, ratio: (total * meanPower[gate]) / ofSource };
     });
     const apartMps = (bin: number, other: number): number =>
       binMps * Math.abs(modulo(bin - other + binCount / 2, binCount) - binCount / 2);
@@ -73,7 +71,7 @@ export function withoutLeakage({ spectra }: DwellSignals, densities: (Density | 
     };
     if (own.length === humps.length) return { density, leakedShare: 0 };
     const kept = floats(weights.length);
-    for (const { span } of own) kept.set(weights.subarray(...span), span[0]);
-    return { density: trimmed({ ...density, weights: kept }, 0), leakedShare: 1 - sum(kept) / sum(weights) };
+    for (const { start, end } of own) kept.set(weights.subarray(start, end), start);
+    return { density: trimmed({ ...density, weights: kept }), leakedShare: 1 - sum(kept) / sum(weights) };
   });
 }

@@ -1,5 +1,5 @@
-import { type Moments, positivePart, smoothCircular, sum } from '../../shared/dsp/statistics.js';
-import { momentsOfHump, splitAtValleys } from '../../shared/physics/humps.js';
+import { type Moments, sum } from '../../shared/dsp/statistics.js';
+import { cellsOf } from '../../shared/kernel/cells.js';
 import type { Density } from './density.js';
 import type { Retrieval } from './retrieval.js';
 
@@ -13,10 +13,10 @@ const SHOULDER = { share: 0.16, separationSds: 3.5 };
 
 /** The moments of two groups of scatterers that move apart, or nothing where there is one group. */
 export function findPopulations(density: Density, { axis, smoothingCells }: Retrieval): Moments[] {
-  const humps = humpsOf(density, smoothingCells, POPULATIONS, 2);
-  if (humps.spans.length < 2) return [];
-  const both = humps.spans.map(humps.momentsIn);
-  const [minor, major] = both.toSorted((a, b) => a.total - b.total);
+  const both = cellsOf(density).humps(smoothingCells, POPULATIONS, 2);
+  if (both.length < 2) return [];
+  const minor = both[1].total < both[0].total ? both[1] : both[0];
+  const major = minor === both[0] ? both[1] : both[0];
   const isShoulder =
     minor.total < SHOULDER.share * (minor.total + major.total) &&
     Math.abs(minor.mean - major.mean) < SHOULDER.separationSds * major.sd;
@@ -36,28 +36,15 @@ export function withoutSway({ density, smoothingCells }: Retrieval): {
   const reachesRest =
     firstBin * stepMps < SWAY_MPS.centre && (firstBin + density.weights.length) * stepMps > -SWAY_MPS.centre;
   if (!reachesRest) return { density, share: 0, sways: false };
-  const { spans, momentsIn } = humpsOf(density, smoothingCells, SWAY, 4);
-  const atRest = spans.filter((span) => {
-    const { mean, sd } = momentsIn(span);
-    return Math.abs(mean) < SWAY_MPS.centre && sd < SWAY_MPS.width;
-  });
-  if (atRest.length === 0 || atRest.length === spans.length)
+  const humps = cellsOf(density).humps(smoothingCells, SWAY, 4);
+  const atRest = humps.filter(isAtRest);
+  if (atRest.length === 0 || atRest.length === humps.length)
     return { density, share: 0, sways: atRest.length > 0 };
   const weights = density.weights.slice();
-  for (const span of atRest) weights.fill(0, ...span);
+  for (const { start, end } of atRest) weights.fill(0, start, end);
   return { density: { ...density, weights }, share: 1 - sum(weights) / sum(density.weights), sways: true };
 }
 
-function humpsOf(
-  { weights, firstBin, stepMps }: Density,
-  smoothingCells: number,
-  rules: typeof SWAY,
-  maxHumps: number,
-) {
-  const padded = positivePart(weights, smoothingCells);
-  const smooth = smoothCircular(padded, smoothingCells).subarray(0, weights.length);
-  return {
-    spans: splitAtValleys(smooth, rules, maxHumps),
-    momentsIn: (span: [number, number]) => momentsOfHump(padded, span, firstBin * stepMps, stepMps),
-  };
+function isAtRest({ mean, sd }: Moments): boolean {
+  return Math.abs(mean) < SWAY_MPS.centre && sd < SWAY_MPS.width;
 }

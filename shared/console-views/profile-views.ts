@@ -3,6 +3,7 @@ import { maximum, modulo } from '../dsp/statistics.js';
 import { published } from '../gate-values/gate-fields.js';
 import { distributionsOf, type DwellTable, scalarRow } from '../gate-values/gate-rows.js';
 import { fluctuationsOfGate, modelOfGate, powerOfGate } from '../gate-values/gate-spectrum.js';
+import { fitterOf } from '../kernel/fitter.js';
 import type { DwellProfile, SurfaceWeather } from '../messaging/messages.generated.js';
 import { expectedSpectrum } from '../physics/echo-model.js';
 import { radians, rangeOfGateM } from '../physics/geometry.js';
@@ -100,7 +101,7 @@ export function gateViewOf(profile: DwellProfile, gate: number): GateView {
   let model = null;
   if (signals.components[gate].length > 0) {
     const data = fluctuationsOfGate(spectra, gate);
-    const fitted = modelOfGate(profile, gate, data, (guess) => expectedSpectrum(guess, data.size));
+    const fitted = modelOfGate(profile, gate, fitterOf(data));
     const total = expectedSpectrum(fitted, data.size);
     const self = expectedSpectrum({ ...fitted, reference: 0, floor: 0 }, data.size);
     model = {

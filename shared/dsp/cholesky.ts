@@ -13,7 +13,7 @@ export function solveSymmetric(matrix: Float64Array, rightSide: Float64Array): F
 }
 
 /** The lower triangle L for which L Lᵀ is the matrix. */
-export function lowerFactor(matrix: Float64Array, size: number): Float64Array {
+function lowerFactor(matrix: Float64Array, size: number): Float64Array {
   const lower = floats(size * size);
   for (let row = 0; row < size; row++) {
     for (let column = 0; column <= row; column++) {
@@ -25,7 +25,7 @@ export function lowerFactor(matrix: Float64Array, size: number): Float64Array {
   return lower;
 }
 
-export function solveLower(lower: Float64Array, rightSide: Float64Array): Float64Array {
+function solveLower(lower: Float64Array, rightSide: Float64Array): Float64Array {
   const size = rightSide.length;
   const solution = floats(size);
   for (let row = 0; row < size; row++) {

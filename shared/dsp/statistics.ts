@@ -121,11 +121,3 @@ export function normalDensity(value: number, centre: number, sd: number): number
   const sds = (value - centre) / sd;
   return Math.exp(-0.5 * sds * sds) / (sd * ROOT_OF_TWO_PI);
 }
-
-/** Without what noise has left below 0, and with `spare` empty cells after the last. */
-export function positivePart(weights: Float64Array, spare = 0): Float64Array {
-  const positive = floats(weights.length + spare);
-  for (let index = 0; index < weights.length; index++)
-    if (weights[index] > 0) positive[index] = weights[index];
-  return positive;
-}

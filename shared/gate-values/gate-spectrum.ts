@@ -1,10 +1,11 @@
 import { floats } from '../dsp/floats.js';
 import { type Averaging, echoAboveFloor } from '../dsp/noise.js';
 import { peaksAboveFloor, withoutSpecks } from '../dsp/peaks.js';
-import { clamp, maximum } from '../dsp/statistics.js';
+import { clamp } from '../dsp/statistics.js';
 import { HANN_BINS_PER_VALUE } from '../dsp/welch.js';
 import type { DwellSignals, Spectra } from '../messaging/messages.generated.js';
 import type { EchoModel } from '../physics/echo-model.js';
+import type { Fitter } from '../physics/fitter.js';
 import { type Fluctuations, sdInSingle, SKIRT_SHARE } from '../physics/whittle.js';
 
 export function powerOfGate({ power, binCount }: Spectra, gate: number): Float64Array {
@@ -54,14 +55,16 @@ export function fluctuationsOfGate(spectra: Spectra, gate: number): Fluctuations
   if (data.referenceSquared >= 0) return data;
   const { variance, sd } = swellOf(data);
   if (!(variance > SWELL_SD * sd)) return data;
-  const { power } = data;
+  const power = (data.power = data.power.slice());
   power[1] = clamp(power[2], power[1] - variance / 6, power[1]);
   power[0] = clamp(power[1], power[0] - (2 * variance) / 3, power[0]);
   return data;
 }
 
 function asMeasured(spectra: Spectra, gate: number): Fluctuations {
-  const power = powerOfGate(spectra, gate);
+  const power = spectra.power.subarray(gate * spectra.binCount, (gate + 1) * spectra.binCount);
+  let peak = 0;
+  for (let bin = 0; bin < power.length; bin++) if (power[bin] > peak) peak = power[bin];
   const size = 2 * (spectra.binCount - 1);
   const pulses = spectra.pulsesUsed[gate];
   const trend = spectra.trendVariance[gate];
@@ -69,48 +72,37 @@ function asMeasured(spectra: Spectra, gate: number): Fluctuations {
   const steady = (spectra.samplesAveraged ?? 1) * (1 + trend);
   const variance = (steady + spectra.relativeVariance[gate]) / (1 + spectra.pulseJitter) - steady;
   const varianceOfMean = (size * power[0]) / pulses;
+  const law = spectra.flags[gate].includes('beyond_calibration')
+    ? DETECTOR_DOUBT.extended
+    : DETECTOR_DOUBT.known;
+  const lawDoubt = law * spectra.relativeVariance[gate];
   // Clipping takes variance away, which passes for a reference.
   const clippingDoubt = 2 * Math.sqrt(spectra.clippedShare[gate]);
   return {
     power,
-    skirt: SKIRT_SHARE * maximum(power),
+    skirt: SKIRT_SHARE * peak,
     size,
     averages: spectra.averages[gate],
     pulses,
     referenceSquared: 1 + trend - variance - 2 * varianceOfMean,
-    referenceSquaredDoubt: Math.hypot(
-      DETECTOR_DOUBT[spectra.flags[gate].includes('beyond_calibration') ? 'extended' : 'known'] *
-        spectra.relativeVariance[gate],
-      0.25 * trend,
-      clippingDoubt,
-    ),
+    referenceSquaredDoubt: Math.sqrt(lawDoubt ** 2 + (0.25 * trend) ** 2 + clippingDoubt ** 2),
   };
 }
 
 /** The published powers are scaled to the mean intensity, so they are scaled back to the spectrum. */
-export function modelOfGate(
-  { spectra, signals }: DwellSignals,
-  gate: number,
-  { power, skirt }: Fluctuations,
-  spectrumOf: (model: EchoModel) => ArrayLike<number>,
-): EchoModel {
-  const floor = signals.floor[gate];
-  const scaled = (scale: number): EchoModel => ({
-    reference: scale * signals.referencePower[gate],
-    floor,
-    components: signals.components[gate].map(({ share, centreMps, widthMps }) => ({
-      power: scale * share * signals.scattererPower[gate],
+export function modelOfGate({ spectra, signals }: DwellSignals, gate: number, fitter: Fitter): EchoModel {
+  const scatterers = signals.scattererPower[gate] / spectra.meanPower[gate];
+  const components = [];
+  for (const { share, centreMps, widthMps } of signals.components[gate])
+    components.push({
+      power: share * scatterers,
       centre: centreMps / spectra.binMps,
       width: widthMps / spectra.binMps,
-    })),
-  });
-  const spectrum = spectrumOf(scaled(1 / spectra.meanPower[gate]));
-  let measured = 0;
-  let expected = 0;
-  for (let bin = 0; bin < power.length; bin++) {
-    const weight = (spectrum[bin] - floor) / (spectrum[bin] + skirt) ** 2;
-    measured += weight * (power[bin] - floor);
-    expected += weight * (spectrum[bin] - floor);
-  }
-  return scaled(Math.sqrt(Math.max(measured / expected, 0.25)) / spectra.meanPower[gate]);
+    });
+  const reference = signals.referencePower[gate] / spectra.meanPower[gate];
+  const model = { reference, floor: signals.floor[gate], components };
+  const scale = Math.sqrt(Math.max(fitter.gainOfEcho(model), 0.25));
+  model.reference *= scale;
+  for (const component of components) component.power *= scale;
+  return model;
 }

@@ -7,7 +7,7 @@ import { type Kernel, type Place, portableKernel, simdKernel } from './load.js';
 interface EchoExports
   extends
     Kernel,
-    Record<'MEASURED' | 'SPECTRUM' | 'MODEL' | 'GRAM' | 'CELLS' | 'OVERLAPS' | 'VALUES' | 'EXCESS', Place> {
+    Record<'MEASURED' | 'SPECTRUM' | 'MODEL' | 'OVERLAPS' | 'VALUES' | 'EXCESS' | 'FOUND', Place> {
   setFitRules(unsettledNats: number, promiseMargin: number, minWidthBins: number): void;
   setDamping(first: number, afterGain: number, afterLoss: number, least: number, most: number): void;
   setGate(
@@ -21,9 +21,37 @@ interface EchoExports
   ): void;
   spectralCost(model: number, parts: number): number;
   momentSdOf(model: number, parts: number): number;
-  slope(model: number, parts: number, momentSd: number): void;
   fit(parts: number, maxIterations: number, costToBeat: number, convergedNats: number): number;
-  refineFreeForm(reference: number, floor: number, stepLength: number): void;
+  findFreeBins(model: number, parts: number, freeShare: number): void;
+  gainOfEcho(model: number, parts: number): number;
+  findUncertainties(
+    model: number,
+    parts: number,
+    power: number,
+    mean: number,
+    width: number,
+    prior: number,
+  ): void;
+  layGaussians(model: number, parts: number, size: number, reachSds: number): void;
+  refineFreeForm(size: number, reference: number, floor: number, stepLength: number): void;
+  unrollCells(size: number, first: number): void;
+  quietestLevel(): number;
+  findEcho(floor: number, smoothing: number, margin: number): void;
+  fadeNearZero(widthBins: number): void;
+  splitAtValleys(count: number, valleyDepth: number, minShare: number, maxHumps: number): number;
+  findHumps(
+    count: number,
+    smoothing: number,
+    valleyDepth: number,
+    minShare: number,
+    maxHumps: number,
+  ): number;
+  findMoments(count: number): void;
+  findBody(count: number, tailShare: number): void;
+  keepPositive(count: number): void;
+  normalise(first: number, end: number): void;
+  fold(count: number, zero: number, folded: number): void;
+  coarsen(count: number, first: number): void;
   residual(skirt: number, averages: number, binsPerValue: number): number;
   autocorrelate(count: number): void;
   whiteLevel(count: number, averages: number): number;
@@ -39,8 +67,8 @@ interface EchoExports
 
 /** The reference and five components, of four numbers each. */
 export const MAX_PARTS = 6;
-export const ROW = 4 * MAX_PARTS;
 const MAX_VALUES = 8192;
+const MAX_FOUND = 64;
 
 export type EchoKernel = ReturnType<typeof prepareEcho>;
 
@@ -55,23 +83,24 @@ export function prepareEcho(exports: EchoExports) {
   exports.setFitRules(unsettledNats, promiseMargin, minWidthBins);
   exports.setDamping(damping.first, damping.afterGain, damping.afterLoss, damping.least, damping.most);
   const view = ({ value }: Place, length?: number) => new Float32Array(exports.memory.buffer, value, length);
-  const viewsBySize = new Map<number, Record<'measured' | 'spectrum' | 'cells', Float32Array>>();
+  const viewsBySize = new Map<number, Record<'measured' | 'spectrum', Float32Array>>();
   return {
     // An instance's own exports are slow to look up.
     exports: { ...exports },
-    model: view(exports.MODEL, ROW),
+    model: view(exports.MODEL, 4 * MAX_PARTS),
     modelAddress: exports.MODEL.value,
     values: view(exports.VALUES, MAX_VALUES),
     excess: view(exports.EXCESS, 3),
-    gram: view(exports.GRAM, ROW * ROW),
+    found: view(exports.FOUND, MAX_FOUND),
     /** The gate that the kernel holds. */
     data: null as Fluctuations | null,
+    /** It also readies the kernel for windows of this size. */
     viewsOf(size: number) {
       let views = viewsBySize.get(size);
       if (!views) {
         view(exports.OVERLAPS).set(hannWindow(size).overlap, size);
         const [measured, spectrum] = [exports.MEASURED, exports.SPECTRUM].map((at) => view(at, size / 2 + 1));
-        viewsBySize.set(size, (views = { measured, spectrum, cells: view(exports.CELLS, 2 * size) }));
+        viewsBySize.set(size, (views = { measured, spectrum }));
       }
       return views;
     },

@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 import { plainFitter } from '../../test/support/plain-fitter.js';
+import { gaussiansOnGrid, refineFreeForm } from '../../test/support/plain-free-form.js';
 import { residualOf } from '../../test/support/plain-noise.js';
-import { dot, maximum, sum } from '../dsp/statistics.js';
+import { freeBinsOf } from '../../test/support/plain-outline.js';
+import { maximum, modulo, sum } from '../dsp/statistics.js';
 import { expectedSpectrum } from '../physics/echo-model.js';
-import { gaussiansOnGrid } from '../physics/free-form.js';
+import { bandOfEcho } from '../physics/free-form.js';
 import { SKIRT_SHARE } from '../physics/whittle.js';
 import { seededRandom } from '../simulation/random.js';
-import { autocorrelation } from './autocorrelation.js';
 import { echoKernel, prepareEcho } from './echo-kernel.js';
 import { KernelFitter } from './kernel-fitter.js';
 import { portableKernel } from './load.js';
@@ -40,6 +41,7 @@ const gates = fc.record({
   count: fc.integer({ min: 1, max: 5 }),
   isMixed: fc.boolean(),
 });
+const OUTLINE = { smoothAverages: 250, echoSd: 4, humps: { valleyDepth: 0.6, minShare: 0.04 } };
 const forAll = (cases, check, numRuns = 150) => fc.assert(fc.property(cases, check), { seed: 1961, numRuns });
 const distance = (a, b) => sum(a.map((value, index) => Math.abs(value - b[index]))) / sum(b);
 
@@ -52,18 +54,46 @@ test('the closed form is the spectrum through a Hann window, even for a line', (
   });
 });
 
-test("the moment's scatter and Fisher's information agree with the plain ones", () => {
+test("the moment's scatter and the uncertainties agree with the plain ones", () => {
   forAll(gates, (given) => {
     const { model, fast, plain } = gateOf(given, 2);
     expect(fast.momentSd(model) / plain.momentSd(model)).toBeCloseTo(1, 2);
-    const [actual, expected] = [fast, plain].map((fitter) => fitter.information(model));
-    const count = Math.sqrt(expected.length);
-    // The kernel cuts faint beats short, which matters only to what is not known to within a tenth anyway.
-    const scale = (index) => Math.sqrt(expected[index * (count + 1)] + 100);
-    const misfits = expected.map(
-      (value, at) => Math.abs(actual[at] - value) / scale(at % count) / scale(Math.floor(at / count)),
+    const [actual, expected] = [fast, plain].map((fitter) => fitter.uncertainties(model));
+    // A single signal has no mean to speak of.
+    if (given.isMixed) expect(Math.abs(actual.meanSd / expected.meanSd - 1)).toBeLessThan(0.08);
+    expect(Math.abs(actual.widthSd / expected.widthSd - 1)).toBeLessThan(0.08);
+  });
+});
+
+test('the outline is the plain one, whole and faded near zero', () => {
+  const counts = new Set();
+  forAll(fc.tuple(gates, fc.constantFrom(0, 3)), ([given, fadedBins]) => {
+    const { fast, plain } = gateOf(given);
+    const [actual, expected] = [fast, plain].map((fitter) => fitter.outline(OUTLINE, 3, fadedBins));
+    for (const name of ['floor', 'area', 'spread']) expect(actual[name] / expected[name]).toBeCloseTo(1, 4);
+    const [found, known] = [actual, expected].map(({ humps }) =>
+      humps.map(({ total, mean, sd }) => [total, mean, sd]),
     );
-    expect(maximum(misfits)).toBeLessThan(0.08);
+    expect(found).toEqual(known.map((hump) => hump.map((value) => expect.closeTo(value, 2))));
+    counts.add(found.length);
+  });
+  expect([...counts].sort()).toEqual([1, 2, 3]);
+});
+
+test("the bins that a model leaves free, and its echo's gain, are the plain ones", () => {
+  forAll(gates, (given) => {
+    const { model, data, fast, plain } = gateOf(given, 2);
+    const spectrum = Float64Array.from(fast.spectrum(model));
+    const expected = freeBinsOf(data, spectrum, Math.fround(model.floor), 0.05);
+    const actual = fast.freeBins(model, 0.05);
+    expect(actual.count).toBe(expected.count);
+    for (const name of ['meanEcho', 'lowestEcho', 'meanPower'].filter((name) => expected[name] > 0))
+      expect(actual[name] / expected[name]).toBeCloseTo(1, 4);
+    const weak = {
+      ...model,
+      components: model.components.map((part) => ({ ...part, power: 0.7 * part.power })),
+    };
+    expect(fast.gainOfEcho(weak) / plain.gainOfEcho(weak)).toBeCloseTo(1, 2);
   });
 });
 
@@ -117,13 +147,16 @@ test('the residual is the plain one, of a model that is too weak or too strong',
 
 test('the free form takes the same steps', () => {
   forAll(gates, (given) => {
-    const { model, data, fast, plain } = gateOf(given);
-    const wider = model.components.map((part) => ({ ...part, width: 1.5 * part.width + 1 }));
-    const [start, actual, expected] = [null, fast, plain].map((fitter) => {
-      const cells = gaussiansOnGrid(wider, data.size);
-      fitter?.refine(cells, model.reference, model.floor, [1.5, 1.5, 1]);
-      return cells;
-    });
+    const { model, data, fast } = gateOf(given);
+    const components = model.components.map((part) => ({ ...part, width: 1.5 * part.width + 1 }));
+    const size = bandOfEcho({ ...model, components }, data.size);
+    const start = gaussiansOnGrid(components, size);
+    const expected = start.slice();
+    const band = { ...data, size, power: data.power.subarray(0, size / 2 + 1) };
+    refineFreeForm(expected, model.reference, model.floor, band, [1.5, 1.5, 1]);
+    const { firstBin, weights } = fast.freeForm({ ...model, components }, [1.5, 1.5, 1], 1).toGrid(0);
+    const actual = new Float64Array(expected.length);
+    weights.forEach((weight, index) => (actual[modulo(firstBin + index, actual.length)] = weight));
     expect(distance(start, expected)).toBeGreaterThan(0.02);
     expect(distance(actual, expected)).toBeLessThan(0.001);
   });
@@ -136,6 +169,9 @@ test('a model that is not made of numbers fits nothing, and breaks nothing', () 
     for (const key of ['power', 'centre', 'width']) {
       const components = [{ ...model.components[0], [key]: value }, model.components[1]];
       expect(fast.fit({ ...model, components }, 30, Infinity).cost < before.cost - 1).toBe(false);
+      expect(fast.freeForm({ ...model, components }, [1], 1).toGrid(0).weights.length).toBeLessThanOrEqual(
+        512,
+      );
     }
   }
   expect(fast.fit(model, 30, Infinity)).toEqual(before);
@@ -150,13 +186,14 @@ test('without SIMD, and without WebAssembly, the kernel gives the same bits', ()
     const { model, data } = gateOf(given);
     const [expected, ...others] = [echoKernel(), withoutSimd, inJavaScript].map((kernel) => {
       const fitter = new KernelFitter(kernel, data);
-      const cells = gaussiansOnGrid(model.components, data.size);
-      fitter.refine(cells, model.reference, model.floor, [1.5, 1]);
       return [
         fitter.fit({ ...model, floor: 2 * model.floor }, 5, Infinity),
-        fitter.information(model),
+        fitter.uncertainties(model),
+        fitter.outline(OUTLINE, 3, 3),
+        fitter.freeBins(model, 0.05),
+        fitter.gainOfEcho(model),
         fitter.residual(model),
-        cells,
+        fitter.freeForm(model, [1.5, 1], 1).toGrid(0),
       ];
     });
     for (const actual of others) expect(actual).toEqual(expected);
@@ -165,18 +202,5 @@ test('without SIMD, and without WebAssembly, the kernel gives the same bits', ()
     gates.filter(({ size }) => size <= 256),
     check,
     20,
-  );
-});
-
-test('an autocorrelation is the sum of products', () => {
-  forAll(
-    fc.tuple(fc.nat(), fc.oneof(fc.integer({ min: 1, max: 300 }), fc.constant(8192))),
-    ([seed, length]) => {
-      const random = seededRandom(seed);
-      const values = Float64Array.from({ length }, () => random.between(-0.1, 1));
-      const expected = values.map((_, lag) => dot(values.subarray(lag), values));
-      expect(distance(autocorrelation(values), expected)).toBeLessThan(1e-5);
-    },
-    30,
   );
 });

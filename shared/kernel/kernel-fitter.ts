@@ -1,15 +1,11 @@
-import { floats } from '../dsp/floats.js';
 import { HANN_BINS_PER_VALUE } from '../dsp/welch.js';
-import type { EchoModel } from '../physics/echo-model.js';
+import { asOne, type EchoModel } from '../physics/echo-model.js';
 import { type Fit, FIT_RULES } from '../physics/fit.js';
-import type { Fitter, Residual } from '../physics/fitter.js';
-import { type Fluctuations, MOMENT_DEGREES } from '../physics/whittle.js';
-import { type EchoKernel, MAX_PARTS, ROW } from './echo-kernel.js';
-
-/** Where the kernel keeps each parameter: A0 and the floor, then three to each four. */
-const SLOTS = Int32Array.from({ length: 3 * MAX_PARTS - 1 }, (_, parameter) =>
-  parameter < 2 ? 1 - parameter : parameter + 1 + Math.floor((parameter + 1) / 3),
-);
+import type { Fitter, FreeBins, Outline, OutlineRules, Residual } from '../physics/fitter.js';
+import { bandOfEcho, CELLS_PER_BIN, REACH_SDS } from '../physics/free-form.js';
+import { type Fluctuations, MOMENT_DEGREES, PRIOR_INFORMATION } from '../physics/whittle.js';
+import { foundHumps, KernelCells } from './cells.js';
+import { type EchoKernel, MAX_PARTS } from './echo-kernel.js';
 
 export class KernelFitter implements Fitter {
   private readonly views: ReturnType<EchoKernel['viewsOf']>;
@@ -39,17 +35,41 @@ export class KernelFitter implements Fitter {
     return this.kernel.exports.momentSdOf(this.kernel.modelAddress, this.write(model));
   }
 
-  information(model: EchoModel): Float64Array {
-    const { exports, modelAddress, gram } = this.kernel;
-    const parts = this.write(model);
-    exports.spectralCost(modelAddress, parts);
-    exports.slope(modelAddress, parts, exports.momentSdOf(modelAddress, parts));
-    const count = 3 * parts - 1;
-    const information = floats(count * count);
-    for (let row = 0; row < count; row++)
-      for (let column = 0; column <= row; column++)
-        information[row * count + column] = gram[ROW * SLOTS[column] + SLOTS[row]];
-    return information;
+  outline(rules: OutlineRules, maxHumps: number, fadedBins: number): Outline {
+    this.takeKernel();
+    const { exports, found } = this.kernel;
+    const { size, averages } = this.data;
+    // The least of four means is low by about one standard deviation.
+    const floor = exports.quietestLevel() * (1 + Math.sqrt(HANN_BINS_PER_VALUE / (averages * (size / 8))));
+    const smoothing = Math.min(Math.ceil(rules.smoothAverages / averages), size / 2);
+    exports.findEcho(floor, smoothing, (rules.echoSd * floor) / Math.sqrt(averages * (smoothing + 1)));
+    const area = found[0];
+    const spread = Math.sqrt(found[1]);
+    if (fadedBins > 0) exports.fadeNearZero(fadedBins);
+    const count = exports.splitAtValleys(
+      size / 2 + 1,
+      rules.humps.valleyDepth,
+      rules.humps.minShare,
+      maxHumps,
+    );
+    return { floor, area, spread, humps: foundHumps(found, count, 0, 1) };
+  }
+
+  freeBins(model: EchoModel, freeShare: number): FreeBins {
+    const { exports, modelAddress, found } = this.kernel;
+    exports.findFreeBins(modelAddress, this.write(model), freeShare);
+    return { count: found[0], meanPower: found[1], lowestEcho: found[2], meanEcho: found[3] };
+  }
+
+  gainOfEcho(model: EchoModel): number {
+    return this.kernel.exports.gainOfEcho(this.kernel.modelAddress, this.write(model));
+  }
+
+  uncertainties(model: EchoModel): { meanSd: number; widthSd: number } {
+    const { exports, modelAddress, found } = this.kernel;
+    const { power, centre, width } = asOne(model.components);
+    exports.findUncertainties(modelAddress, this.write(model), power, centre, width, PRIOR_INFORMATION);
+    return { meanSd: found[0], widthSd: found[1] };
   }
 
   fit(
@@ -67,11 +87,20 @@ export class KernelFitter implements Fitter {
     return { model: { reference: model[0], floor: model[3], components }, cost };
   }
 
-  refine(cells: Float64Array, reference: number, floor: number, steps: number[]): void {
-    this.takeKernel();
-    this.views.cells.set(cells);
-    for (const length of steps) this.kernel.exports.refineFreeForm(reference, floor, length);
-    cells.set(this.views.cells);
+  /**
+   * The model's Gaussians after these steps of Richardson and Lucy, where a length of 1 is theirs. The circle of
+   * cells is cut opposite their mean. `binMps` is the velocity of one of the spectrum's bins.
+   */
+  freeForm(model: EchoModel, steps: number[], binMps: number): KernelCells {
+    const { kernel } = this;
+    const size = bandOfEcho(model, this.data.size);
+    kernel.viewsOf(size);
+    kernel.exports.layGaussians(kernel.modelAddress, this.write(model), size, REACH_SDS);
+    for (const length of steps) kernel.exports.refineFreeForm(size, model.reference, model.floor, length);
+    const count = CELLS_PER_BIN * size;
+    const firstBin = Math.round(CELLS_PER_BIN * asOne(model.components).centre) - count / 2;
+    kernel.exports.unrollCells(size, firstBin);
+    return new KernelCells(kernel, count, firstBin, binMps / CELLS_PER_BIN);
   }
 
   /** Returns the number of parts. */

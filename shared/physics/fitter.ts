@@ -1,5 +1,6 @@
 import type { EchoModel, Gaussian } from './echo-model.js';
 import type { Fit } from './fit.js';
+import type { Hump, HumpRules } from './humps.js';
 import type { Fluctuations } from './whittle.js';
 
 /** What a model leaves unexplained. */
@@ -10,6 +11,36 @@ export interface Residual {
   excess: Gaussian | null;
 }
 
+/**
+ * A first reading of a spectrum with no model, from which the fits take their starts. The floor is the level of
+ * the quietest quarter of the band. That is too high where the echo fills the band, and the fit then lowers it.
+ */
+export interface Outline {
+  floor: number;
+  /** The echo's two-sided area: (A0 + A)² − A0². */
+  area: number;
+  /** The standard deviation of the echo about zero, in bins. */
+  spread: number;
+  /** Of one side of the echo, from zero outward. */
+  humps: Hump[];
+}
+
+export interface OutlineRules {
+  /** The spectrum is smoothed over this many periodograms to either side, so that a valley is no chance dip. */
+  smoothAverages: number;
+  /** Echo is where it then stands this many standard deviations above the floor, or half as high as its peak. */
+  echoSd: number;
+  humps: HumpRules;
+}
+
+/** The bins that a model leaves to the floor, and the model's echo over all bins. */
+export interface FreeBins {
+  count: number;
+  meanPower: number;
+  lowestEcho: number;
+  meanEcho: number;
+}
+
 /** Holds models against one gate's fluctuation spectrum. */
 export interface Fitter {
   readonly data: Fluctuations;
@@ -18,10 +49,14 @@ export interface Fitter {
   /** The skirt and the averages are the data's own, unless others are given. */
   residual(model: EchoModel, skirt?: number, averages?: number): Residual;
   momentSd(model: EchoModel): number;
-  /** The lower triangle of Fisher's information: ln floor, ln A0, then each component's ln power, centre and ln width. */
-  information(model: EchoModel): Float64Array;
+  /** Near zero the humps are faded out over about `fadedBins`, which may be 0. */
+  outline(rules: OutlineRules, maxHumps: number, fadedBins: number): Outline;
+  /** A bin is free where the model's echo is below this share of it. */
+  freeBins(model: EchoModel, freeShare: number): FreeBins;
+  /** The factor on the model's spectrum above its floor that fits best. */
+  gainOfEcho(model: EchoModel): number;
+  /** Of the scatterers' mean and width, in bins, by Fisher's information. */
+  uncertainties(model: EchoModel): { meanSd: number; widthSd: number };
   /** `convergedNats` is that of FIT_RULES, unless another is given. */
   fit(start: EchoModel, maxIterations: number, costToBeat: number, convergedNats?: number): Fit;
-  /** `steps` has the length of each, where 1 is Richardson and Lucy's. */
-  refine(cells: Float64Array, reference: number, floor: number, steps: number[]): void;
 }

@@ -5,7 +5,6 @@ import { expectedSpectrum } from './echo-model.js';
 import { bandOfEcho } from './free-form.js';
 
 const SIZE = 256;
-const fluctuationsOf = (model) => ({ power: expectedSpectrum(model, SIZE), size: SIZE });
 const component = fc.record({
   power: fc.double({ min: 0.05, max: 0.3, noNaN: true }),
   centre: fc.integer({ min: -200, max: 200 }).map((quarters) => quarters / 4),
@@ -19,10 +18,8 @@ const models = fc.record({
 
 test('the band of an echo holds all of its beats, with and without a fixed target', () => {
   const holdsAll = (model) => {
-    const whole = fluctuationsOf(model);
-    const band = bandOfEcho(whole, model);
-    expect(band.power).toHaveLength(band.size / 2 + 1);
-    expect(sum(band.power) / sum(whole.power)).toBeGreaterThan(0.9995);
+    const power = expectedSpectrum(model, SIZE);
+    expect(sum(power.subarray(0, bandOfEcho(model, SIZE) / 2 + 1)) / sum(power)).toBeGreaterThan(0.9995);
   };
   fc.assert(fc.property(models, holdsAll), { seed: 1961, numRuns: 200 });
 });
@@ -30,7 +27,7 @@ test('the band of an echo holds all of its beats, with and without a fixed targe
 test('a narrow echo needs few bins, unless it beats with a fixed target far from it', () => {
   const sizes = [0, 0.4].map((reference) => {
     const model = { reference, floor: 0, components: [{ power: 0.5, centre: 70, width: 1 }] };
-    return bandOfEcho(fluctuationsOf(model), model).size;
+    return bandOfEcho(model, SIZE);
   });
   expect(sizes).toEqual([32, SIZE]);
 });

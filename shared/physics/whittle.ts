@@ -1,10 +1,7 @@
-import { dot, sum } from '../dsp/statistics.js';
-import type { EchoModel } from './echo-model.js';
-
 /** What was measured of one gate's intensity, as shares of its mean. */
 export interface Fluctuations {
   /** Bins 0 to size / 2. */
-  power: Float64Array;
+  power: Float32Array;
   /**
    * Added to data and model alike. Without it the likelihood would care as much for skirts 50 dB down
    * as for the echo.
@@ -21,18 +18,19 @@ export interface Fluctuations {
 
 /** The standard deviation of `referenceSquared` in a single signal with this spectrum. */
 export function sdInSingle({ referenceSquaredDoubt, power, size, pulses }: Fluctuations): number {
-  const variance = 2 * sum(power) - power[0] - power[size / 2];
-  return Math.hypot(Math.sqrt((8 * size * dot(power, power)) / pulses) / variance, referenceSquaredDoubt);
+  let total = 0;
+  let squares = 0;
+  for (let bin = 0; bin < power.length; bin++) {
+    total += power[bin];
+    squares += power[bin] * power[bin];
+  }
+  const variance = 2 * total - power[0] - power[size / 2];
+  return Math.sqrt((8 * size * squares) / (pulses * variance * variance) + referenceSquaredDoubt ** 2);
 }
 
 /** The skirt, as a share of the peak. */
 export const SKIRT_SHARE = 1e-3;
 /** The moment enters with Student's t, so that a clear shape can overrule a faulty detector. */
 export const MOMENT_DEGREES = 30;
-
-/** The size of a large but believable change in each parameter. */
-export function naturalSteps({ components }: EchoModel): number[] {
-  const steps = [1, 1];
-  for (const { width } of components) steps.push(1, Math.max(1, width), 1);
-  return steps;
-}
+/** Of a broad prior, for a change of 1 in a logarithm or of a Gaussian's width in its centre. */
+export const PRIOR_INFORMATION = 0.25;

@@ -1,20 +1,20 @@
 import { solveSymmetric } from '../../shared/dsp/cholesky.js';
-import { fft } from '../../shared/dsp/fft.js';
 import { clamp, dot } from '../../shared/dsp/statistics.js';
-import { HANN_BINS_PER_VALUE, hannWindow } from '../../shared/dsp/welch.js';
+import { HANN_BINS_PER_VALUE } from '../../shared/dsp/welch.js';
 import {
   addCorrelations,
+  asOne,
   correlationOf,
   type EchoModel,
   expectedSpectrum,
-  intensityCovariance,
   noiseOfFloor,
   windowedSpectra,
 } from '../../shared/physics/echo-model.js';
 import { type Fit, FIT_RULES } from '../../shared/physics/fit.js';
 import type { Fitter } from '../../shared/physics/fitter.js';
-import { type Fluctuations, MOMENT_DEGREES, naturalSteps } from '../../shared/physics/whittle.js';
+import { type Fluctuations, MOMENT_DEGREES, PRIOR_INFORMATION } from '../../shared/physics/whittle.js';
 import { residualOf } from './plain-noise.js';
+import { freeBinsOf, gainOfEcho, outlineOf } from './plain-outline.js';
 
 /** The reference for the kernel's fitter: written plainly, in doubles, on fft.js. */
 export function plainFitter(data: Fluctuations): Fitter {
@@ -25,12 +25,12 @@ export function plainFitter(data: Fluctuations): Fitter {
     residual: (model, skirt = data.skirt, averages = data.averages) =>
       residualOf({ ...data, skirt, averages }, Float32Array.from(expectedSpectrum(model, data.size))),
     momentSd: (model) => likelihood.momentSd(model),
-    information: (model) => likelihood.slope(model, likelihood.momentSd(model)).information,
+    outline: (rules, maxHumps, fadedBins) => outlineOf(data, rules, maxHumps, fadedBins),
+    freeBins: (model, share) => freeBinsOf(data, expectedSpectrum(model, data.size), model.floor, share),
+    gainOfEcho: (model) => gainOfEcho(data, expectedSpectrum(model, data.size), model.floor),
+    uncertainties: (model) => uncertaintiesOf(model, likelihood),
     fit: (start, maxIterations, costToBeat, convergedNats = FIT_RULES.convergedNats) =>
       fitModel(start, likelihood, maxIterations, costToBeat, convergedNats),
-    refine: (cells, reference, floor, steps) => {
-      refineFreeForm(cells, reference, floor, data, steps);
-    },
   };
 }
 
@@ -45,7 +45,10 @@ class Likelihood {
 
   constructor(readonly data: Fluctuations) {
     const isEnd = (bin: number): boolean => bin === 0 || bin === data.size / 2;
-    this.weights = data.power.map((_, bin) => data.averages / HANN_BINS_PER_VALUE / (isEnd(bin) ? 2 : 1));
+    this.weights = Float64Array.from(
+      data.power,
+      (_, bin) => data.averages / HANN_BINS_PER_VALUE / (isEnd(bin) ? 2 : 1),
+    );
   }
 
   momentSd(model: EchoModel): number {
@@ -200,51 +203,25 @@ function shifted(model: EchoModel, step: Float64Array, size: number): EchoModel 
   };
 }
 
-/**
- * Raises the likelihood by multiplicative steps, in place, as Richardson and Lucy do for a linear blur.
- * Each cell is scaled by the ratio of measured to expected power in the bins that it contributes to.
- */
-function refineFreeForm(
-  cells: Float64Array,
-  reference: number,
-  floor: number,
-  { power, skirt, size }: Fluctuations,
-  steps: number[],
-): void {
-  const { overlap } = hannWindow(size);
-  const padded = new Float64Array(2 * cells.length);
-  const transformed = new Float64Array(2 * cells.length);
-  const bothRatios = new Float64Array(2 * size);
-  for (const length of steps) {
-    padded.fill(0);
-    cells.forEach((value, cell) => (padded[2 * cell] = value));
-    // The forward transform gives the conjugate of R(s), which has the same covariance.
-    const conjugate = fft(padded, transformed).slice(0, 2 * size);
-    const [spectrum] = windowedSpectra([intensityCovariance(conjugate, reference)], size);
+/** The size of a large but believable change in each parameter. */
+function naturalSteps({ components }: EchoModel): number[] {
+  return [1, 1, ...components.flatMap(({ width }) => [1, Math.max(1, width), 1])];
+}
 
-    for (let bin = 0; bin < size; bin++) {
-      const folded = Math.min(bin, size - bin);
-      const expected = spectrum[folded] + floor + skirt;
-      bothRatios[2 * bin] = (power[folded] + skirt) / (expected * expected);
-      bothRatios[2 * bin + 1] = 1 / expected;
-    }
-    const byLag = fft(bothRatios);
-    // Back to cells: the real part gathers the measured ratio and the imaginary part the expected one.
-    padded.fill(0);
-    for (let lag = 1 - size; lag < size; lag++) {
-      const distance = Math.abs(lag);
-      const fieldRe = (reference + conjugate[2 * distance]) * overlap[distance];
-      const fieldIm = -Math.sign(lag) * conjugate[2 * distance + 1] * overlap[distance];
-      const at = 2 * (lag & (cells.length - 1));
-      padded[at] = fieldRe * byLag[2 * distance] - fieldIm * byLag[2 * distance + 1];
-      padded[at + 1] = fieldRe * byLag[2 * distance + 1] + fieldIm * byLag[2 * distance];
-    }
-    fft(padded, transformed);
-    // The self term is quadratic in w, so where it dominates a full step would overshoot twofold.
-    const stride = 0.5 + (0.5 * reference) / (reference + conjugate[0]);
-    for (let cell = 0; cell < cells.length; cell++) {
-      if (cells[cell] > 0)
-        cells[cell] *= Math.max(transformed[2 * cell] / transformed[2 * cell + 1], 1e-6) ** (length * stride);
-    }
-  }
+/** Fisher's information, carried over to the mean and the width by their gradients. */
+function uncertaintiesOf(model: EchoModel, likelihood: Likelihood) {
+  const { information } = likelihood.slope(model, likelihood.momentSd(model));
+  const limits = naturalSteps(model);
+  limits.forEach(
+    (limit, index) => (information[index * (limits.length + 1)] += PRIOR_INFORMATION / limit ** 2),
+  );
+  const [meanSd, widthSd] = (['centre', 'width'] as const).map((name) => {
+    const valueAfter = (step: Float64Array): number => asOne(shifted(model, step, Infinity).components)[name];
+    const still = new Float64Array(limits.length);
+    const gradient = still.map(
+      (_, index) => (valueAfter(still.with(index, 1e-6)) - valueAfter(still)) / 1e-6,
+    );
+    return Math.sqrt(dot(gradient, solveSymmetric(information, gradient)));
+  });
+  return { meanSd, widthSd };
 }

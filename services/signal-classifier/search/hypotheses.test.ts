@@ -6,7 +6,7 @@ import { SKIRT_SHARE } from '../../../shared/physics/whittle.js';
 import { EFFORT, PRICE } from '../priors.js';
 import { compareHypotheses } from './hypotheses.js';
 import { fitMixed } from './mixed.js';
-import { outlineOf } from './outline.js';
+import { outlineOfBeats } from './mixed-start.js';
 import { priceOfShape } from './price.js';
 import { Search } from './search.js';
 
@@ -70,7 +70,7 @@ test('snow that has changed places with the reference is put back', () => {
   ];
   const swapped = search.fit({ ...TRUTH, reference: 0.3, components });
   expect(Math.min(...centresOf(swapped))).toBeLessThan(0);
-  const { model } = fitMixed(search, swapped, outlineOf(search.fitter.data), BEAM);
+  const { model } = fitMixed(search, swapped, outlineOfBeats(search.fitter), BEAM);
   const near = ({ power, centre, width }) => ({
     power: expect.closeTo(power, 2),
     centre: expect.closeTo(centre, 1),

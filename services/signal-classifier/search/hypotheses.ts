@@ -4,8 +4,7 @@ import type { Fitter } from '../../../shared/physics/fitter.js';
 import { sdInSingle } from '../../../shared/physics/whittle.js';
 import { EFFORT, ODDS, PLAIN, SEARCH } from '../priors.js';
 import { type Beam, fitMixed, likeliestMixed } from './mixed.js';
-import { mixedStart } from './mixed-start.js';
-import { type Outline, outlineOf } from './outline.js';
+import { mixedStart, outlineOfBeats } from './mixed-start.js';
 import { priceOfFaintness, referenceFraction } from './price.js';
 import {
   endGroupAsReference,
@@ -38,17 +37,17 @@ export interface Comparison {
  */
 export function compareHypotheses(fitter: Fitter, beam: Beam): Comparison {
   const { data } = fitter;
-  const outline = outlineOf(data);
   const momentSds = data.referenceSquared / sdInSingle(data);
   const reference = Math.sqrt(clamp(data.referenceSquared, 0, 1));
   if (momentSds > PLAIN.mixedMomentSd) {
     const search = new Search(fitter, EFFORT.plainMixed);
+    const outline = outlineOfBeats(fitter);
     const best = fitMixed(search, search.fit(mixedStart(outline, reference)), outline, beam);
     return { best, mixedLogOdds: momentSds ** 2 / 2 };
   }
 
   const search = new Search(fitter, EFFORT.plainSingle);
-  const start = singleStart(outline);
+  const start = singleStart(fitter);
   const first = search.fit(start);
   const single = momentSds > SEARCH.unlikelySingleSd ? first : search.enlarge(first);
   const mayBePlain =
@@ -65,8 +64,7 @@ export function compareHypotheses(fitter: Fitter, beam: Beam): Comparison {
   }
   if (isPlain) return { best: single, mixedLogOdds: -PLAIN.singleNats };
 
-  const trial = Math.max(reference, SEARCH.trialReference * Math.sqrt(outline.area));
-  return contest(new Search(fitter, EFFORT.contest), single, rivals, trial, outline, beam);
+  return contest(new Search(fitter, EFFORT.contest), single, rivals, reference, beam);
 }
 
 /** Neither a Gaussian too narrow to tell from a reference, nor a small group that stands apart. */
@@ -89,11 +87,11 @@ function contest(
   search: Search,
   plain: Candidate,
   rivals: Candidate[],
-  trialReference: number,
-  outline: Outline,
+  reference: number,
   beam: Beam,
 ): Comparison {
-  const beats = mixedStart(outline, trialReference);
+  const outline = outlineOfBeats(search.fitter);
+  const beats = mixedStart(outline, Math.max(reference, SEARCH.trialReference * Math.sqrt(outline.area)));
   const fromBeats = fitMixed(search, search.fit(beats), outline, beam);
   const pruned = search.prune(plain);
   let single = cheaper(pruned, search.growBest(referenceAsScatterers(fromBeats.model)));

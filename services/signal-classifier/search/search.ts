@@ -104,16 +104,24 @@ function lossOfMerging(a: Gaussian, b: Gaussian): number {
 
 /** Cuts a Gaussian in two. They are ranked by power times width, from 0 for the largest. */
 function withSplit({ reference, floor, components }: EchoModel, rank: number): EchoModel {
-  const parts = components.slice();
-  let chosen = parts[0];
-  for (let passed = 0; passed <= rank; passed++) {
-    chosen = parts[0];
-    for (const part of parts) if (part.power * part.width > chosen.power * chosen.width) chosen = part;
-    parts.splice(parts.indexOf(chosen), 1);
-  }
+  let chosen = largestOf(components);
+  for (let passed = 0, rest = components; passed < rank; passed++)
+    chosen = largestOf((rest = without(rest, chosen)));
+  const kept = without(components, chosen);
+  for (const half of skewed(chosen)) kept.push(half);
+  return { reference, floor, components: kept };
+}
+
+function largestOf(parts: Gaussian[]): Gaussian {
+  let largest = parts[0];
+  for (const part of parts) if (part.power * part.width > largest.power * largest.width) largest = part;
+  return largest;
+}
+
+function without(parts: Gaussian[], unwanted: Gaussian): Gaussian[] {
   const kept = [];
-  for (const part of components) if (part !== chosen) kept.push(part);
-  return { reference, floor, components: kept.concat(skewed(chosen)) };
+  for (const part of parts) if (part !== unwanted) kept.push(part);
+  return kept;
 }
 
 /** Adds the Gaussian whose beat with the strongest thing in the gate would give this excess. */

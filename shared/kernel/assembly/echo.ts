@@ -1,11 +1,15 @@
-// The entry of echo.wasm: the loops over one gate's spectrum, and the fit of models to it.
+// The entry of echo.wasm: the loops over one gate's spectrum, the fit of models to it, and its distributions.
 
 export { autocorrelate } from './autocorrelation';
+export { coarsen, findBody, findMoments, fold, keepPositive, normalise } from './cells';
 export { tolerantDensities } from './densities';
 export { SPECTRUM } from './echo-spectrum';
 export { fit, MODEL, setDamping, setFitRules } from './fit';
-export { CELLS, OVERLAPS, refineFreeForm } from './free-form';
-export { GRAM, GRAM_BYTES, MEASURED, momentSdOf, setGate, slope, spectralCost } from './likelihood';
+export { findFreeBins, findUncertainties, gainOfEcho } from './fitted';
+export { layGaussians, OVERLAPS, refineFreeForm, unrollCells } from './free-form';
+export { findHumps, splitAtValleys } from './humps';
+export { MEASURED, momentSdOf, setGate, spectralCost } from './likelihood';
+export { fadeNearZero, findEcho, quietestLevel } from './outline';
 export { evidenceOfHump, EXCESS, residual } from './runs';
-export { VALUES } from './values';
+export { FOUND, VALUES } from './values';
 export { whiteLevel } from './white-level';

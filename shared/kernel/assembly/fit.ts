@@ -12,7 +12,7 @@ const SYSTEM = memory.data(i32(4 * MAX_PARTS * GRAM_BYTES), 64);
 /** Laid out as a row of GRAM. */
 const STEP = memory.data(i32(GRAM_BYTES), 16);
 const INVERSE_PIVOTS = memory.data(i32(GRAM_BYTES), 16);
-const GRADIENT = GRAM + 2 * GRAM_BYTES;
+export const GRADIENT = GRAM + 2 * GRAM_BYTES;
 
 let unsettledNats: f32 = 0;
 let promiseMargin: f32 = 0;
@@ -77,7 +77,7 @@ function limitsOf(part: usize): v128 {
  * Fills STEP by Gaussian elimination, a part's three rows at a time, and returns the gain that the step promises.
  * The reference's third row is the gradient, which an inverse pivot of 0 leaves out.
  */
-function solve(parts: usize, damping: f32): f32 {
+export function solve(parts: usize, damping: f32): f32 {
   const rowEnd: usize = 16 * parts;
   for (let at: usize = 0; at < rowEnd; at += 16) v128.store(at, v128.load(at, GRADIENT), STEP);
   let promise: f32 = 0;

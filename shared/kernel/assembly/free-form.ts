@@ -1,12 +1,14 @@
+import { PART_BYTES } from './echo-spectrum';
 import { fft, MAX_VALUES, prepareFft } from './fft';
-import { MEASURED, size, skirt } from './likelihood';
-import { add, all, div, exp2Fine, log, mul, mulAdd, reversed, sub } from './simd';
+import { MEASURED, skirt } from './likelihood';
+import { add, addTo, all, div, exp2Fine, log, mul, mulAdd, reversed, sub, sumOf } from './simd';
+import { clear, VALUES } from './values';
 
 // Raises the gate's likelihood by multiplicative steps, as Richardson and Lucy do for a linear blur. Each cell of
 // shared/physics/free-form.ts is scaled by the ratio of measured to expected power in the bins that it adds to.
 
-/** Two cells to a bin. The caller fills them in and reads them back. */
-export const CELLS = memory.data(i32(4 * MAX_VALUES), 64);
+/** Two cells to a bin, round a circle from rest. */
+const CELLS = memory.data(i32(4 * MAX_VALUES), 64);
 /** For each window size, from that offset on, the window's correlation with itself. The caller fills it in. */
 export const OVERLAPS = memory.data(i32(4 * MAX_VALUES), 64);
 
@@ -15,8 +17,43 @@ const INPUT = memory.data(i32(8 * MAX_VALUES), 64);
 const OUTPUT = memory.data(i32(8 * MAX_VALUES), 64);
 const FIELD = memory.data(i32(8 * MAX_VALUES), 64);
 
-/** One step. */
-export function refineFreeForm(reference: f32, floor: f32, stepLength: f32): void {
+/** Fills CELLS with a model's Gaussians, each followed for `reachSds`, for windows of `size` pulses. */
+export function layGaussians(model: usize, parts: usize, size: i32, reachSds: f32): void {
+  clear(CELLS, CELLS + 8 * size);
+  for (let part = model + PART_BYTES; part < model + PART_BYTES * parts; part += PART_BYTES) {
+    const centre: f32 = 2 * load<f32>(part, 4);
+    // No narrower than the grid can hold with the right centre and variance.
+    const sd = min<f32>(max<f32>(2 * load<f32>(part, 8), 0.5), 2 * f32(size));
+    const reach = reachSds * sd;
+    const first = i32(floor(centre - reach)) & ~3;
+    const vectors = i32(reach / 2) + 3;
+    const offsets = add(all(f32(first) - centre), f32x4(0, 1, 2, 3));
+    let area = all(0);
+    for (let vector = 0; vector < vectors; vector++)
+      area = add(area, inline.always(bell(add(offsets, all(4 * f32(vector))), sd, reach)));
+    const scale = all(load<f32>(part) / sumOf(area));
+    for (let vector = 0; vector < vectors; vector++) {
+      const heights = inline.always(bell(add(offsets, all(4 * f32(vector))), sd, reach));
+      addTo(CELLS + 4 * ((first + 4 * vector) & (2 * size - 1)), mul(heights, scale));
+    }
+  }
+}
+
+function bell(offsets: v128, sd: f32, reach: f32): v128 {
+  const heights = inline.always(exp2Fine(mul(mul(offsets, offsets), all((-0.5 * Mathf.LOG2E) / (sd * sd)))));
+  return v128.and(heights, f32x4.le(f32x4.abs(offsets), all(reach)));
+}
+
+/** Copies the circle of CELLS to VALUES, from the cell `first` on. */
+export function unrollCells(size: i32, first: i32): void {
+  const bytes: usize = 8 * size;
+  const cut: usize = 4 * (first & (2 * size - 1));
+  for (let at = cut; at < bytes; at += 16) v128.store(at - cut, v128.load(at, CELLS), VALUES);
+  for (let at: usize = 0; at < cut; at += 16) v128.store(at + bytes - cut, v128.load(at, CELLS), VALUES);
+}
+
+/** One step, on the bins that windows of `size` pulses would have. */
+export function refineFreeForm(size: i32, reference: f32, floor: f32, stepLength: f32): void {
   const bytes = usize(4 * size);
   prepareFft(2 * size);
   for (let at: usize = 0; at < bytes / 2; at += 16) {
@@ -25,8 +62,8 @@ export function refineFreeForm(reference: f32, floor: f32, stepLength: f32): voi
   }
   for (let at: usize = 0; at < 2 * bytes; at += 16) storePoint(2 * at, v128.load(at, CELLS), all(0));
   fft(INPUT, FIELD, 2 * size);
-  weighResiduals(reference, floor, bytes);
-  backToCells(reference, bytes);
+  weighResiduals(size, reference, floor);
+  backToCells(size, reference);
   // The self term is quadratic in w, so where it dominates a full step would overshoot twofold.
   const stride = all(stepLength * Mathf.LOG2E * (0.5 + (0.5 * reference) / (reference + load<f32>(FIELD))));
   for (let at: usize = 0; at < 2 * bytes; at += 16) {
@@ -44,7 +81,8 @@ function storePoint(at: usize, re: v128, im: v128): void {
 }
 
 /** Leaves in OUTPUT, by lag, the measured ratio as the real part and the expected one as the imaginary. */
-function weighResiduals(reference: f32, floor: f32, bytes: usize): void {
+function weighResiduals(size: i32, reference: f32, floor: f32): void {
+  const bytes = usize(4 * size);
   for (let at: usize = 0; at < bytes; at += 16) {
     const re = v128.load(2 * at, FIELD);
     const im = v128.load(2 * at, FIELD + 16);
@@ -61,7 +99,8 @@ function weighResiduals(reference: f32, floor: f32, bytes: usize): void {
   fft(INPUT, OUTPUT, size);
 }
 
-function backToCells(reference: f32, bytes: usize): void {
+function backToCells(size: i32, reference: f32): void {
+  const bytes = usize(4 * size);
   let laterRe = all(0);
   let laterIm = all(0);
   for (let at = isize(bytes) - 16; at >= 0; at -= 16) {

@@ -1,8 +1,8 @@
 import { SPECTRUM } from './echo-spectrum';
 import { MAX_VALUES } from './fft';
 import { MEASURED, size } from './likelihood';
-import { add, all, div, exp2Fine, log, mul, sub, sumOf } from './simd';
-import { VALUES } from './values';
+import { add, all, div, everyOther, exp2Fine, log, mul, sub } from './simd';
+import { sumBetween, VALUES } from './values';
 
 // Looks for the run of bins that chance explains least. Runs are 1, 2, 4 and so on bins long, up to half of
 // all, and start every quarter of their length. Each length's sums are made from those of the one before.
@@ -18,10 +18,6 @@ function endWithNaN(end: usize): void {
   for (let at = end; at < end + 48; at += 16) v128.store(at, all(NaN));
 }
 
-function evens(at: usize): v128 {
-  return v128.shuffle<f32>(v128.load(at), v128.load(at, 16), 0, 2, 4, 6);
-}
-
 /** Fills EXTREMES for the first `count` of VALUES. A run that passes their end is NaN, and so never extreme. */
 function sumRuns(count: usize): void {
   let from = VALUES;
@@ -33,7 +29,7 @@ function sumRuns(count: usize): void {
       for (let at: usize = 0; at < bytes; at += 16) {
         const sums =
           bins > 4
-            ? add(evens(from + 2 * at), evens(from + 2 * at + 16))
+            ? add(everyOther(from + 2 * at), everyOther(from + 2 * at + 16))
             : add(v128.load(from + at), v128.load(from + at + 2 * bins));
         v128.store(to + at, sums);
       }
@@ -64,10 +60,7 @@ function surprises(ratios: v128, bins: v128, averages: f32, binsPerValue: f32): 
 
 /** Log likelihood ratio of "one run of VALUES stands above the rest" against "they are white". */
 export function evidenceOfHump(count: usize, averages: f32, binsPerValue: f32): f32 {
-  v128.store(VALUES + 4 * count, all(0));
-  let totals = all(0);
-  for (let at = VALUES; at < VALUES + 4 * count; at += 16) totals = add(totals, v128.load(at));
-  const total = sumOf(totals);
+  const total = sumBetween(VALUES, VALUES + 4 * count);
   sumRuns(count);
   let strongest: f32 = 0;
   for (let bins: usize = 1, extremes = EXTREMES; bins <= count / 2; bins *= 2, extremes += 16) {

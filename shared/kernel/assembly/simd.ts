@@ -39,6 +39,11 @@ export function reversed(a: v128): v128 {
   return v128.shuffle<f32>(a, a, 3, 2, 1, 0);
 }
 
+/** The first, third, fifth and seventh of the floats from an address on. */
+export function everyOther(at: usize): v128 {
+  return v128.shuffle<f32>(v128.load(at), v128.load(at, 16), 0, 2, 4, 6);
+}
+
 /** The sums of the lanes of a, of b, of c and of d. */
 export function sumsOf(a: v128, b: v128, c: v128, d: v128): v128 {
   const ab = add(v128.shuffle<f32>(a, b, 0, 4, 1, 5), v128.shuffle<f32>(a, b, 2, 6, 3, 7));
@@ -49,6 +54,11 @@ export function sumsOf(a: v128, b: v128, c: v128, d: v128): v128 {
 export function sumOf(a: v128): f32 {
   const halves = add(a, v128.shuffle<f64>(a, a, 1, 0));
   return f32x4.extract_lane(halves, 0) + f32x4.extract_lane(halves, 1);
+}
+
+export function highestOf(a: v128): f32 {
+  const halves = f32x4.pmax(a, v128.shuffle<f64>(a, a, 1, 0));
+  return f32x4.extract_lane(f32x4.pmax(halves, v128.shuffle<f32>(halves, halves, 1, 0, 3, 2)), 0);
 }
 
 /**
