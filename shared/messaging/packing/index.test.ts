@@ -1,7 +1,9 @@
+import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
+import { decodeMessage } from '../../../library/messages.js';
 import { blockOf, fieldOf, profilesOf, rain, settingsOf, snow } from '../../../test/support/radar.js';
 import { GorelikError } from '../../errors.js';
 import { packagePath } from '../../package-root.js';
@@ -36,9 +38,26 @@ test("so does the first release's, which is not rounded and has another schema",
   expect(again(bytes)).toEqual(decode(bytes));
 });
 
+// One simulated profile of six gates, and more repeated doubles than either version can know.
+test.each([1, 2])('what version %i of the packing stored comes back to the byte', (version) => {
+  const packed = readFileSync(packagePath('test', 'formats', 'packed', `version-${version}.bin`));
+  expect(packed[3]).toBe(version);
+  expect(createHash('sha256').update(unpack(NAME, packed)).digest('hex')).toBe(
+    '3391f2a64c12d2e1774f8091cc2e5694ba8f647044e831802998b2325a5329b6',
+  );
+});
+
+test('a later version of the packing is refused by name', () => {
+  const packed = pack(NAME, encode(profile)).fill(3, 3, 4);
+  expect(() => decodeMessage(NAME, packed)).toThrow('its packing has version 3; upgrade gorelik');
+});
+
 test('any floats and doubles come back', () => {
   const floats = fc.tuple(fc.array(fc.integer()), fc.nat(31), fc.array(fc.float(), { maxLength: 2 }));
-  const doubles = fc.array(fc.oneof(fc.double(), fc.nat(9)), { size: 'max', maxLength: 600 });
+  const ofFewBits = fc
+    .tuple(fc.integer({ min: -8191, max: 8191 }), fc.integer({ min: -70, max: 20 }))
+    .map(([mantissa, exponent]) => mantissa * 2 ** exponent);
+  const doubles = fc.array(fc.oneof(fc.double(), fc.nat(9), ofFewBits), { size: 'max', maxLength: 600 });
   fc.assert(
     fc.property(floats, doubles, ([words, cleared, odd], numbers) => {
       const rounded = new Float32Array(Int32Array.from(words, (word) => word << cleared).buffer);

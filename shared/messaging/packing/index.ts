@@ -4,22 +4,27 @@ import { GorelikError, messageOf } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { packagePath } from '../../package-root.js';
 import { singleObjectStart, splitSingleObject } from '../framing.js';
-import { packDouble, unpackDouble } from './doubles.js';
-import { packFloats, unpackFloats } from './floats.js';
+import { packDouble, unpackDouble, unpackDoubleOfVersion1 } from './doubles.js';
+import { packFloats, unpackFloats, unpackFloatsOfVersion1 } from './floats.js';
 import { BitReader, BitWriter, ByteReader, ByteWriter, copyLong } from './streams.js';
 import { type Schema, type Walk, walkOf } from './walk.js';
 
 // A packed message is an Avro single object with the values of each field gathered, where they compress far better.
-//   MARKER, a CRC-32 of all that follows, the schema's fingerprint, and the length of the next part
+//   MARKER, the version, a CRC-32 of all that follows, the schema's fingerprint, and the length of the next part
 //   deflated: the length of each field's tokens, then the tokens
 //   the bits that would not compress
 // Lengths have 32 bits, little-endian.
 
-/** The last byte is the version of this layout. */
-const MARKER = Buffer.from('GKP\x01', 'latin1');
-const AT = { checksum: 4, fingerprint: 8, length: 16, tokens: 20 };
+const MARKER = Buffer.from('GKP', 'latin1');
+const VERSION = 2;
+/** The versions differ only in their tokens for numbers. */
+const UNPACKERS = new Map([
+  [1, { double: unpackDoubleOfVersion1, floats: unpackFloatsOfVersion1 }],
+  [VERSION, { double: unpackDouble, floats: unpackFloats }],
+]);
+const AT = { version: 3, checksum: 4, fingerprint: 8, length: 16, tokens: 20 };
 /** Tokens hardly repeat but in runs, and short blocks let each field have a code of its own. */
-const DEFLATE = { strategy: constants.Z_RLE, memLevel: 6, windowBits: 9 };
+const DEFLATE = { strategy: constants.Z_RLE, memLevel: 5, windowBits: 9 };
 
 export function isPacked(bytes: Buffer): boolean {
   return MARKER.equals(bytes.subarray(0, MARKER.length));
@@ -52,6 +57,7 @@ export function pack(name: string, singleObject: Buffer): Buffer {
   writers.forEach(({ length }, field) => lengths.writeUInt32LE(length, 4 * field));
   const tokens = deflateRawSync(Buffer.concat([lengths, ...writers.map(({ written }) => written)]), DEFLATE);
   const packed = Buffer.concat([MARKER, Buffer.alloc(AT.tokens - MARKER.length), tokens, rest.finish()]);
+  packed[AT.version] = VERSION;
   packed.write(parts.fingerprint, AT.fingerprint, 'hex');
   packed.writeUInt32LE(tokens.length, AT.length);
   packed.writeUInt32LE(crc32(packed.subarray(AT.fingerprint)), AT.checksum);
@@ -70,14 +76,16 @@ export function unpack(name: string, packed: Buffer): Buffer {
   const out = new ByteWriter();
   out.putAll(singleObjectStart(fingerprint));
   try {
-    unpackBody(walk, new ByteReader(packed.subarray(AT.length)), out);
+    unpackBody(walk, packed[AT.version], new ByteReader(packed.subarray(AT.length)), out);
   } catch (cause) {
     throw new GorelikError('bad_message', `not a valid packed ${name}: ${messageOf(cause)}`, { cause });
   }
   return out.written;
 }
 
-function unpackBody({ run, fieldCount }: Walk, packed: ByteReader, out: ByteWriter): void {
+function unpackBody({ run, fieldCount }: Walk, version: number, packed: ByteReader, out: ByteWriter): void {
+  const unpacker = UNPACKERS.get(version);
+  if (!unpacker) throw new Error(`its packing has version ${version}; upgrade gorelik`);
   const deflated = packed.getAll(packed.getAll(4).readUInt32LE());
   const tokens = new ByteReader(inflateRawSync(deflated, { maxOutputLength: 2 * LIMITS.messageBytes }));
   const lengths = tokens.getAll(4 * fieldCount);
@@ -93,10 +101,10 @@ function unpackBody({ run, fieldCount }: Walk, packed: ByteReader, out: ByteWrit
       out.putAll(readers[field].getAll(count));
     },
     double(field) {
-      unpackDouble((known[field] ??= []), readers[field], rest, out);
+      unpacker.double((known[field] ??= []), readers[field], rest, out);
     },
     floats(field, count) {
-      unpackFloats(count, readers[field], rest, out);
+      unpacker.floats(count, readers[field], rest, out);
     },
   });
 }
