@@ -18,6 +18,7 @@ import { rememberedBytes } from '../../shared/messaging/encoded.js';
 import type { DwellProfile, RadarSettings } from '../../shared/messaging/messages.generated.js';
 import { pack } from '../../shared/messaging/packing/index.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
+import { type ByGate, compactArrays } from './compact-arrays.js';
 
 // A profile as the rows of the tables. Arrays are written out here, several times quicker than by the driver.
 
@@ -32,7 +33,6 @@ export interface Rows {
 
 const LAYOUT_FIELDS = PUBLISHED_FIELDS.filter(({ name }) => name === 'range_m' || name === 'height_m');
 const DWELL_FIELDS = PUBLISHED_FIELDS.filter((field) => !LAYOUT_FIELDS.includes(field));
-const MOST_STEPS = 2 ** 15 - 1;
 
 /** Dwells with the same key have the same layout. */
 export function layoutKeyOf(day: string, settings: RadarSettings): string {
@@ -73,33 +73,17 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
     layout,
     ...classesOf(profile),
   };
-  for (const field of DWELL_FIELDS) {
-    const values = valuesOf(profile, field);
-    const steps = field.stepsPerUnit && stepsOf(values, field.stepsPerUnit);
-    dwell[steps ? `${field.name}_steps` : field.name] = arrayOf(steps || values);
-  }
+  const values = new Map(DWELL_FIELDS.map((field) => [field.name, valuesOf(profile, field)]));
+  for (const [column, array] of compactArrays(values, profile.weather.phase)) dwell[column] = arrayOf(array);
   const message = pack(TOPICS.profiles.schema, rememberedBytes(profile) ?? TOPICS.profiles.encode(profile));
   return { dwell, message: { ...name, message }, newest };
 }
 
-function valuesOf(profile: DwellProfile, { valueAt }: PublishedField): (number | null)[] {
+function valuesOf(profile: DwellProfile, { valueAt }: PublishedField): ByGate {
   return byGate(profile.dwell.settings, (gate) => valueAt(profile, gate));
 }
 
-/** Up to the last gate that has a value. Null if any would not come back as it is, such as a speed of 40 m/s. */
-function stepsOf(values: (number | null)[], perUnit: number): (number | null)[] | null {
-  const all = [];
-  const end = values.findLastIndex((value) => value !== null);
-  for (let gate = 0; gate <= end; gate++) {
-    const value = values[gate];
-    const steps = value && Math.round(value * perUnit);
-    if (steps !== null && (Math.abs(steps) > MOST_STEPS || steps / perUnit !== value)) return null;
-    all.push(steps);
-  }
-  return all;
-}
-
-function arrayOf(values: (number | null)[]): string {
+function arrayOf(values: ByGate): string {
   return JSON.stringify(values).replace('[', '{').replace(']', '}');
 }
 

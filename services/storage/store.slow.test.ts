@@ -70,7 +70,7 @@ test.each([
   const [row] = await query('SELECT * FROM dwell_rows WHERE radar = $1', radar);
   expect(
     Object.keys(STEPS_PER_UNIT)
-      .filter((name) => row[`${name}_steps`])
+      .filter((name) => row[`${name}_steps`] ?? row[`${name}_offsets`])
       .sort(),
   ).toEqual(inSteps.toSorted());
 });
