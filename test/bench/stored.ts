@@ -15,7 +15,7 @@ import { secondsOf, spectraOf } from './scene.js';
 import { cpuSecondsOf } from './usage.js';
 
 /** The first few make the partitions and indexes, and only the growth after them counts. */
-const DWELLS = { first: 4, plain: 48, calibrated: 24 };
+const DWELLS = { first: 4, plain: 48, calibrated: 48 };
 /** The defaults. A partition goes when its last dwell has expired, so a table holds up to a day more. */
 const KEPT_DAYS = { dwell_rows: 90 + 1, dwell_messages: 7 + 1, summaries: 3650 };
 /** Likewise for a topic's segment. */
@@ -79,15 +79,16 @@ export async function benchStored({ dwell, folder, report }) {
       summariesGb: (144 * bytes * KEPT_DAYS.summaries) / 1e9,
     };
 
-    const perDwell = growthOf(first, plain, DWELLS.plain);
-    for (const [name, each] of Object.entries(perDwell)) report(`kB for a dwell: ${name}`, each / 1000);
     report('GB of summaries', radar.summariesGb);
-    for (const [name, gb] of Object.entries(gigabytesOf(perDwell, radar)))
-      report(`GB of ${name}`, gb, { atMost: LIMIT_GB });
-    for (const [name, gb] of Object.entries(
-      gigabytesOf(growthOf(plain, calibrated, DWELLS.calibrated), radar),
-    ))
-      report(`GB of ${name}, with a calibration`, gb);
+    for (const [kind, perDwell] of [
+      ['', growthOf(first, plain, DWELLS.plain)],
+      [', with a calibration', growthOf(plain, calibrated, DWELLS.calibrated)],
+    ]) {
+      for (const [name, each] of Object.entries(perDwell))
+        report(`kB for a dwell: ${name}${kind}`, each / 1000);
+      for (const [name, gb] of Object.entries(gigabytesOf(perDwell, radar)))
+        report(`GB of ${name}${kind}`, gb, { atMost: LIMIT_GB });
+    }
   } finally {
     for (const step of undo.toReversed()) await step();
   }
