@@ -12,9 +12,10 @@ interface Compiler {
 
 /**
  * Memory that grows detaches its buffer, after which V8 checks every use of any typed array. So the spectra
- * kernel begins with room for a dwell of 1,000 gates of I/Q, in pages of 64 KiB. Pages cost nothing until used.
+ * kernel begins with room for a dwell of 1,000 gates of I/Q, and the weather kernel with all that it can need.
+ * These are pages of 64 KiB, which cost nothing until used.
  */
-const INITIAL_PAGES = { spectra: 1152, echo: 0 };
+const INITIAL_PAGES = { spectra: 1152, echo: 0, weather: 176 };
 
 const sources = packagePath('shared', 'kernel', 'assembly');
 const stampPath = packagePath('dist', 'kernel', 'sources.sha256');
@@ -41,6 +42,8 @@ async function compile(name: string, initialPages: number): Promise<void> {
   const stem = packagePath('dist', 'kernel', name);
   const flags = [`${name}.ts`, '--baseDir', sources, '--outFile', `${stem}.wasm`];
   flags.push('--initialMemory', String(initialPages));
+  // A kernel imports nothing, so it has no way to report an index out of range.
+  flags.push('--uncheckedBehavior', 'always', '--use', 'abort=');
   const { error } = await asc.main(flags, { stderr: process.stderr });
   if (error) throw error;
   writeFileSync(`${stem}.wasm`, withLoopsRotated(readFileSync(`${stem}.wasm`)));

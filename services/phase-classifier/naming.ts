@@ -1,19 +1,20 @@
 import type { PrecipitationPhase } from '../../shared/gate-values/band.js';
 import type { PrecipitationKind } from '../../shared/messaging/messages.generated.js';
 import { NAMES, PHASE_OF_NAME } from './climatology.js';
-import { type GateEvidence, NAMES_AT } from './gate-evidence.js';
+import type { Column } from './column.js';
 
-/** The kind within a known phase that a gate is most like. Liquid freezes if the wet bulb at the radar is below 0 °C. */
+/** The kind within a known phase that a column's gate is most like. Liquid freezes if the wet bulb at the radar is below 0 °C. */
 export function nameKind(
   phase: PrecipitationPhase,
-  evidence: GateEvidence,
+  column: Column,
+  index: number,
   { isFreezing, hasDrySpeed }: { isFreezing: boolean; hasDrySpeed: boolean },
 ): PrecipitationKind {
   let best = -1;
   for (let at = 0; at < NAMES.length; at++)
     if (
       PHASE_OF_NAME[NAMES[at]] === phase &&
-      (best < 0 || evidence[NAMES_AT + at] > evidence[NAMES_AT + best])
+      (best < 0 || column.likelihoodOfName(index, at) > column.likelihoodOfName(index, best))
     )
       best = at;
   const name = NAMES[best];

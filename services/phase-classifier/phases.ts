@@ -3,10 +3,10 @@ import { PRECIPITATION_PHASES } from '../../shared/gate-values/band.js';
 import { flagsBeforeWeather } from '../../shared/gate-values/gate-fields.js';
 import { byGate, type GateOf } from '../../shared/messaging/columns.js';
 import type { DwellVelocities, MeltingLayer, Weather } from '../../shared/messaging/messages.generated.js';
-import { heightOfGateM, isSlant, radians } from '../../shared/physics/geometry.js';
+import { radians } from '../../shared/physics/geometry.js';
 import { wetBulbOfDwellC } from '../../shared/stations/readings.js';
-import { type ColumnGate, judgeColumn } from './column.js';
-import { weighGate } from './gate-evidence.js';
+import { Column, type ColumnGate } from './column.js';
+import { PHASE_COUNT, weatherKernel } from './kernel.js';
 import type { LayerMemory } from './layer-memory.js';
 import { layerPrior, type LowEcho } from './layer-prior.js';
 import { meetsTrack, outlookOf, trackAfter } from './layer-track.js';
@@ -33,8 +33,6 @@ const UNJUDGED: GatePhase = {
 };
 const EMPTY: GatePhase = { ...UNJUDGED, phase: 'none', precipitation: 'none' };
 
-type JudgedGate = ColumnGate & { gate: number; dbz: number };
-
 /** Judges the gates together as a column, in the light of the layer's track, and moves that track on. */
 export function classifyPhases(
   message: DwellVelocities,
@@ -49,53 +47,49 @@ export function classifyPhases(
   });
   if (settings.elevationDeg < MIN_ELEVATION_DEG) return { gates, meltingLayer: null };
 
-  const column = gates.flatMap((known, gate) =>
-    known === EMPTY ? [] : (columnGate(message, gate, brightness[gate]) ?? []),
-  );
+  const column = new Column(weatherKernel(), message);
+  for (let gate = 0; gate < gates.length; gate++)
+    if (gates[gate] !== EMPTY && !flagsBeforeWeather(message, gate).includes('not_weather'))
+      column.add(gate, brightness[gate]);
   const gateHeightM = settings.gateSpacingM * Math.sin(radians(settings.elevationDeg));
   const timeS = Math.floor(dwell.timeUs / 1e6);
   const before = memory.before(dwell.timeUs);
   const outlook = outlookOf(before, timeS);
-  const low = lowEchoOf(column, outlook.layer !== null);
+  const low = lowEchoOf(column.gates, outlook.layer !== null);
   const prior = layerPrior(dwell, outlook.heights, low);
-  const verdict = judgeColumn(column, gateHeightM, prior, !Number.isNaN(low.dbz));
+  const verdict = column.judge(gateHeightM, prior, !Number.isNaN(low.dbz));
   const track = trackAfter(before, verdict.extent, verdict.isBright, timeS);
   memory.note(dwell.timeUs, track);
   const seen = verdict.isUnderSnow ? verdict.meltingLayer : null;
   const isBorneOut = seen && meetsTrack(track, { lowM: seen.centreM, highM: seen.centreM }, timeS);
   const meltingLayer = isBorneOut ? seen : (track === before ? outlook : outlookOf(track, timeS)).layer;
 
+  const { probabilities } = verdict;
   const isFreezing = wetBulbOfDwellC(dwell) < 0;
-  column.forEach(({ gate, heightM, fallMps, evidence }, index) => {
+  column.gates.forEach(({ gate, heightM, fallMps }, index) => {
     // An echo at rest beside a reference may be the reference swaying, unless snow is known to be there.
     const mayBeSway =
       velocities.flags[gate].includes('reference_sways') && velocities.swayingShare[gate] === 0;
     if (mayBeSway && !(meltingLayer && heightM > meltingLayer.centreM)) return;
-    const probabilities = verdict.probabilities[index].map((value) => Math.min(1, value));
-    const [rainProbability, snowProbability, rainSnowProbability] = probabilities;
-    const phase = PRECIPITATION_PHASES.find((_, at) => probabilities[at] >= DECIDED) ?? 'undetermined';
+    const first = PHASE_COUNT * index;
+    const phase =
+      PRECIPITATION_PHASES.find((_, at) => probabilities[first + at] >= DECIDED) ?? 'undetermined';
     const hasDrySpeed =
       !Number.isNaN(fallMps) && !(meltingLayer && heightM < meltingLayer.topM + gateHeightM);
     const precipitation =
-      phase === 'undetermined' ? phase : nameKind(phase, evidence, { isFreezing, hasDrySpeed });
-    gates[gate] = { phase, precipitation, rainProbability, snowProbability, rainSnowProbability };
+      phase === 'undetermined' ? phase : nameKind(phase, column, index, { isFreezing, hasDrySpeed });
+    gates[gate] = {
+      phase,
+      precipitation,
+      rainProbability: probabilities[first],
+      snowProbability: probabilities[first + 1],
+      rainSnowProbability: probabilities[first + 2],
+    };
   });
   return { gates, meltingLayer };
 }
 
-/** Null for a gate that cannot be judged as weather. */
-function columnGate(message: DwellVelocities, gate: number, { dbz, powerDb }: Brightness): JudgedGate | null {
-  if (flagsBeforeWeather(message, gate).includes('not_weather')) return null;
-  const { dwell, velocities } = message;
-  const evidence = weighGate(message, gate, dbz);
-  if (!evidence || !Number.isFinite(powerDb)) return null;
-  // On a slant beam the wind passes for a fall speed.
-  const fallMps = isSlant(dwell.settings) ? NaN : -velocities.velocityMps[gate] || velocities.speedMps[gate];
-  const heightM = heightOfGateM(dwell.settings, gate);
-  return { gate, dbz, evidence, heightM, powerDb, widthMps: velocities.widthMps[gate], fallMps };
-}
-
-function lowEchoOf(column: JudgedGate[], isUnderLayer: boolean): LowEcho {
+function lowEchoOf(column: ColumnGate[], isUnderLayer: boolean): LowEcho {
   const lowest = column.slice(0, LOWEST_GATES);
   const median = (values: number[]): number => quantile(values.filter(Number.isFinite), 0.5);
   return {

@@ -11,13 +11,13 @@ declare const WebAssembly:
       Instance: new (module: object) => { exports: unknown };
     };
 
-export type KernelName = 'spectra' | 'echo';
+export type KernelName = 'spectra' | 'echo' | 'weather';
 
 export interface Kernel {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
 }
 
-/** An exported address. */
+/** An exported address, or a variable. */
 export interface Place {
   value: number;
 }

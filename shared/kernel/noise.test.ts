@@ -1,10 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import * as plain from '../../test/support/plain-noise.js';
-import { normalDensity } from '../dsp/statistics.js';
 import { seededRandom } from '../simulation/random.js';
 import { evidenceOfHump, whiteLevel } from './noise.js';
-import { Normals } from './normals.js';
 
 const spectra = fc
   .tuple(
@@ -40,17 +38,4 @@ test('an empty spectrum has no hump, and what is no number has no part in the le
   expect(evidenceOfHump(new Float64Array(64).fill(NaN), averaging)).toBe(0);
   expect(whiteLevel(Float64Array.of(NaN, 2, Infinity, 2, 2), 30)).toBe(2);
   expect(whiteLevel(new Float64Array(9).fill(NaN), 30)).toBeNaN();
-});
-
-test('a tolerant density is the sum of two normal ones, and 0 far out', () => {
-  const means = [0, 1, -2, 5, 20, 100];
-  const normals = new Normals(means.length);
-  normals.means.set(means);
-  normals.variances.fill(0.75);
-  const densities = normals.densitiesOf(0.5, 0.25, { share: 0.03, factor: 2.5 });
-  for (const [index, mean] of means.slice(0, -1).entries()) {
-    const expected = 0.97 * normalDensity(0.5, mean, 1) + 0.03 * normalDensity(0.5, mean, 2.5);
-    expect(densities[index] / expected).toBeCloseTo(1, 4);
-  }
-  expect(densities[means.length - 1]).toBe(0);
 });

@@ -1,0 +1,12 @@
+// The entry of weather.wasm: the evidence of each gate's echo, and the phases of a column of such gates.
+
+export { addContrast } from './bright-band';
+export { addCase, weighSpeed, weighWidth } from './cases';
+export { highestOpen, judgeColumn, likeliestIsBright, likeliestTopM, lowestOpen } from './column';
+export { addGate, evidenceAt, startColumn } from './column-gates';
+export { addKind, addUse, evidenceOf, setEvidenceRules } from './evidence';
+export { addLayers, setFlank } from './layers';
+export { setRegimeRules } from './outer-zone';
+export { addRegime } from './regimes';
+export { doubles } from './scratch';
+export { gatherSeenLayers, seenCentreM, seenDepthM, seenVarianceM2 } from './seen-layer';
