@@ -1,4 +1,5 @@
 import { type DwellTable, SCALAR_COLUMNS, type ScalarRow } from '../gate-values/gate-rows.js';
+import { byGate } from '../messaging/columns.js';
 import type { DwellProfile, RadarSettings } from '../messaging/messages.generated.js';
 import { isPacked, unpack } from '../messaging/packing/index.js';
 import { TOPICS } from '../messaging/topics.js';
@@ -38,6 +39,10 @@ export function tableOfRow(row: DwellRow): DwellTable {
     timeUs: row.time_us,
     settings: row.settings,
     rowOf,
+    columns() {
+      const rows = byGate(row.settings, rowOf);
+      return SCALAR_COLUMNS.map((name) => rows.map((cells) => cells[name]));
+    },
     profile: row.message ? decodeStoredProfile(row.message) : null,
   };
 }

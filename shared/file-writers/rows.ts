@@ -1,6 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
 import { type DwellTable, flagsOfRow, fullRow, SCALAR_COLUMNS } from '../gate-values/gate-rows.js';
 import { byGate } from '../messaging/columns.js';
+import { csvOf } from './csv-text.js';
 
 /** The formats with a line for each gate, in which one dwell's text depends on no other's. */
 export const ROW_FORMATS = {
@@ -35,11 +36,6 @@ export function csvCellOf(text: string): string {
 const RADAR_COLUMN = SCALAR_COLUMNS.indexOf('radar');
 
 function csvLines(table: DwellTable): string {
-  const radar = csvCellOf(table.radar);
   // No other cell can hold anything that needs quotes.
-  return byGate(table.settings, (gate) => {
-    const cells = Object.values(table.rowOf(gate));
-    cells[RADAR_COLUMN] = radar;
-    return `${cells.join()}\n`;
-  }).join('');
+  return csvOf(table.columns().with(RADAR_COLUMN, csvCellOf(table.radar)), table.settings.gateCount);
 }

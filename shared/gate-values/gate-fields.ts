@@ -1,3 +1,4 @@
+import { floats } from '../dsp/floats.js';
 import type { DwellProfile, DwellVelocities, QualityFlag } from '../messaging/messages.generated.js';
 import { heightOfGateM, rangeOfGateM } from '../physics/geometry.js';
 import { rateOfGateMmh } from './band.js';
@@ -8,47 +9,72 @@ export interface NumericField {
   unit: string;
   /** NaN where it was not measured. */
   at: (profile: DwellProfile, gate: number) => number;
+  /** The same for all gates, which is far quicker. It is the caller's to change. */
+  columnOf: (profile: DwellProfile) => Float64Array;
 }
+
+type Source = Pick<NumericField, 'at' | 'columnOf'>;
+
+const stored = (valuesOf: (profile: DwellProfile) => Float32Array): Source => ({
+  at: (profile, gate) => valuesOf(profile)[gate],
+  columnOf(profile) {
+    const values = valuesOf(profile);
+    const column = floats(profile.dwell.settings.gateCount);
+    for (let gate = 0; gate < column.length; gate++) column[gate] = values[gate];
+    return column;
+  },
+});
+
+const derived = (at: Source['at']): Source => ({
+  at,
+  columnOf(profile) {
+    const column = floats(profile.dwell.settings.gateCount);
+    for (let gate = 0; gate < column.length; gate++) column[gate] = at(profile, gate);
+    return column;
+  },
+});
 
 /** The one table of a gate's numbers, by which JSON Lines, CSV and the database name them. */
 export const NUMERIC_FIELDS = [
-  { name: 'range_m', unit: 'm', at: ({ dwell }, gate) => rangeOfGateM(dwell.settings, gate) },
-  { name: 'height_m', unit: 'm', at: ({ dwell }, gate) => heightOfGateM(dwell.settings, gate) },
-  { name: 'signal_probability', unit: '1', at: ({ signals }, gate) => signals.probability[gate] },
-  { name: 'rain_probability', unit: '1', at: ({ weather }, gate) => weather.rainProbability[gate] },
-  { name: 'snow_probability', unit: '1', at: ({ weather }, gate) => weather.snowProbability[gate] },
-  { name: 'rain_snow_probability', unit: '1', at: ({ weather }, gate) => weather.rainSnowProbability[gate] },
+  { name: 'range_m', unit: 'm', ...derived(({ dwell }, gate) => rangeOfGateM(dwell.settings, gate)) },
+  { name: 'height_m', unit: 'm', ...derived(({ dwell }, gate) => heightOfGateM(dwell.settings, gate)) },
+  { name: 'signal_probability', unit: '1', ...stored(({ signals }) => signals.probability) },
+  { name: 'rain_probability', unit: '1', ...stored(({ weather }) => weather.rainProbability) },
+  { name: 'snow_probability', unit: '1', ...stored(({ weather }) => weather.snowProbability) },
+  { name: 'rain_snow_probability', unit: '1', ...stored(({ weather }) => weather.rainSnowProbability) },
   {
     name: 'reference_fraction',
     unit: '1',
-    at: (profile, gate) =>
+    ...derived((profile, gate) =>
       isReceiverInDoubt(profile, gate) ? NaN : powersOfGate(profile, gate).referenceFraction,
+    ),
   },
   {
     name: 'snr_db',
     unit: 'dB',
-    at: (profile, gate) =>
+    ...derived((profile, gate) =>
       isReceiverInDoubt(profile, gate)
         ? NaN
         : 10 * Math.log10(powersOfGate(profile, gate).scatterers / profile.signals.noisePower[gate]),
+    ),
   },
-  { name: 'reflectivity_dbz', unit: 'dBZ', at: ({ weather }, gate) => weather.reflectivityDbz[gate] },
-  { name: 'speed_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.speedMps[gate] },
-  { name: 'speed_sd_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.speedSdMps[gate] },
-  { name: 'velocity_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.velocityMps[gate] },
-  { name: 'width_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.widthMps[gate] },
-  { name: 'width_sd_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.widthSdMps[gate] },
-  { name: 'skewness', unit: '1', at: ({ velocities }, gate) => velocities.skewness[gate] },
-  { name: 'separation_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.separationMps[gate] },
-  { name: 'rain_rate_mmh', unit: 'mm h-1', at: ({ weather }, gate) => weather.rainRateMmh[gate] },
-  { name: 'mean_diameter_mm', unit: 'mm', at: ({ weather }, gate) => weather.meanDiameterMm[gate] },
+  { name: 'reflectivity_dbz', unit: 'dBZ', ...stored(({ weather }) => weather.reflectivityDbz) },
+  { name: 'speed_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.speedMps) },
+  { name: 'speed_sd_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.speedSdMps) },
+  { name: 'velocity_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.velocityMps) },
+  { name: 'width_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.widthMps) },
+  { name: 'width_sd_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.widthSdMps) },
+  { name: 'skewness', unit: '1', ...stored(({ velocities }) => velocities.skewness) },
+  { name: 'separation_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.separationMps) },
+  { name: 'rain_rate_mmh', unit: 'mm h-1', ...stored(({ weather }) => weather.rainRateMmh) },
+  { name: 'mean_diameter_mm', unit: 'mm', ...stored(({ weather }) => weather.meanDiameterMm) },
   {
     name: 'dissipation_rate_m2s3',
     unit: 'm2 s-3',
-    at: ({ weather }, gate) => weather.dissipationRateM2s3[gate],
+    ...stored(({ weather }) => weather.dissipationRateM2s3),
   },
-  { name: 'air_velocity_mps', unit: 'm s-1', at: ({ weather }, gate) => weather.airVelocityMps[gate] },
-  { name: 'wind_speed_mps', unit: 'm s-1', at: ({ weather }, gate) => weather.windSpeedMps[gate] },
+  { name: 'air_velocity_mps', unit: 'm s-1', ...stored(({ weather }) => weather.airVelocityMps) },
+  { name: 'wind_speed_mps', unit: 'm s-1', ...stored(({ weather }) => weather.windSpeedMps) },
 ] as const satisfies NumericField[];
 
 export type NumericFieldName = (typeof NUMERIC_FIELDS)[number]['name'];
@@ -91,50 +117,59 @@ export const STEPS_PER_UNIT = {
   attenuation_db: 100,
 } satisfies Partial<Record<NumericFieldName | 'attenuation_db', number>>;
 
-function publishedInSteps(value: number, stepsPerUnit: number): number | null {
-  const steps = Math.round(value * stepsPerUnit);
+/** In steps where there are any, and otherwise as `published` gives it. NaN for null. */
+function publishedInSteps(value: number, stepsPerUnit: number | undefined): number {
+  const steps = stepsPerUnit ? Math.round(value * stepsPerUnit) : NaN;
   // Adding 0 turns -0 into 0.
-  return Math.abs(steps) < 1e6 ? steps / stepsPerUnit + 0 : published(value);
+  return stepsPerUnit && Math.abs(steps) < 1e6 ? steps / stepsPerUnit + 0 : (published(value) ?? NaN);
 }
 
 export interface PublishedField {
   name: string;
   stepsPerUnit: number | undefined;
   valueAt: (profile: DwellProfile, gate: number) => number | null;
+  /** The same for all gates, with NaN for null. */
+  columnOf: (profile: DwellProfile) => Float64Array;
 }
 
 const LATER_FIELDS: Omit<NumericField, 'unit'>[] = [
-  { name: 'precipitation_rate_mmh', at: rateOfGateMmh },
-  { name: 'attenuation_db', at: ({ weather }, gate) => weather.attenuationDb?.[gate] ?? NaN },
+  { name: 'precipitation_rate_mmh', ...derived(rateOfGateMmh) },
+  { name: 'attenuation_db', ...derived(({ weather }, gate) => weather.attenuationDb?.[gate] ?? NaN) },
 ];
 
 /** Every number by gate, as it is printed and stored. */
-export const PUBLISHED_FIELDS = [...NUMERIC_FIELDS, ...LATER_FIELDS].map(({ name, at }): PublishedField => {
-  const stepsPerUnit = (STEPS_PER_UNIT as Partial<Record<string, number>>)[name];
-  return {
-    name,
-    stepsPerUnit,
-    valueAt: (profile, gate) => {
-      const value = at(profile, gate);
-      if (Number.isNaN(value)) return null;
-      return stepsPerUnit && profile.weather.isRounded
-        ? publishedInSteps(value, stepsPerUnit)
-        : published(value);
-    },
-  };
-});
+export const PUBLISHED_FIELDS = [...NUMERIC_FIELDS, ...LATER_FIELDS].map(
+  ({ name, at, columnOf }): PublishedField => {
+    const stepsPerUnit = (STEPS_PER_UNIT as Partial<Record<string, number>>)[name];
+    const stepsOf = ({ weather }: DwellProfile) => (weather.isRounded ? stepsPerUnit : undefined);
+    return {
+      name,
+      stepsPerUnit,
+      valueAt(profile, gate) {
+        const value = publishedInSteps(at(profile, gate), stepsOf(profile));
+        return Number.isNaN(value) ? null : value;
+      },
+      columnOf(profile) {
+        const column = columnOf(profile);
+        const steps = stepsOf(profile);
+        for (let gate = 0; gate < column.length; gate++)
+          if (!Number.isNaN(column[gate])) column[gate] = publishedInSteps(column[gate], steps);
+        return column;
+      },
+    };
+  },
+);
 
 /** What the stages before the phase classifier raised. */
 export function flagsBeforeWeather(
   { spectra, signals, velocities }: DwellVelocities,
   gate: number,
 ): QualityFlag[] {
-  return [...spectra.flags[gate], ...signals.flags[gate], ...velocities.flags[gate]];
+  return spectra.flags[gate].concat(signals.flags[gate], velocities.flags[gate]);
 }
 
 export function flagsOfGate(profile: DwellProfile, gate: number): QualityFlag[] {
-  const flags = flagsBeforeWeather(profile, gate);
-  flags.push(...profile.weather.flags[gate]);
+  const flags = flagsBeforeWeather(profile, gate).concat(profile.weather.flags[gate]);
   return flags.length < 2 ? flags : [...new Set(flags)];
 }
 

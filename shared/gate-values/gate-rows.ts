@@ -1,10 +1,14 @@
+import { byGate } from '../messaging/columns.js';
 import type { Distribution, DwellProfile, RadarSettings } from '../messaging/messages.generated.js';
 import { stationOf, wetBulbOfDwellC } from '../stations/readings.js';
 import { formatTime } from '../time.js';
 import { kindOfGate, surfaceOf } from './band.js';
 import { flagsOfGate, NUMERIC_FIELDS, published, PUBLISHED_FIELDS } from './gate-fields.js';
 
-export type ScalarRow = Record<string, string | number | null>;
+export type Cell = string | number | null;
+export type ScalarRow = Record<string, Cell>;
+/** A cell for each gate, or one that all share. Among numbers, NaN stands for null. */
+export type TableColumn = Cell[] | Float64Array | Cell;
 
 /** A dwell's results, from the stages or from storage. */
 export interface DwellTable {
@@ -14,13 +18,23 @@ export interface DwellTable {
   settings: RadarSettings;
   /** Its keys are SCALAR_COLUMNS, in that order. */
   rowOf: (gate: number) => ScalarRow;
+  /** The same values for each of SCALAR_COLUMNS, which is quicker for a whole dwell. */
+  columns: () => TableColumn[];
   /** Null where only the rows are left. */
   profile: DwellProfile | null;
 }
 
 export function tableOfProfile(profile: DwellProfile): DwellTable {
   const { radar, stream, timeUs, settings } = profile.dwell;
-  return { radar, stream, timeUs, settings, rowOf: (gate) => scalarRow(profile, gate), profile };
+  return {
+    radar,
+    stream,
+    timeUs,
+    settings,
+    rowOf: (gate) => scalarRow(profile, gate),
+    columns: () => scalarColumns(profile),
+    profile,
+  };
 }
 
 /** Added since the first release. Programs read CSV by position, so a new column goes last. */
@@ -46,6 +60,24 @@ export const SCALAR_COLUMNS = [
   ...LATER_COLUMNS,
 ];
 
+const plainField = (name: string, valueAt: (profile: DwellProfile, gate: number) => Cell) => ({
+  name,
+  valueAt,
+  columnOf: (profile: DwellProfile) => byGate(profile.dwell.settings, (gate) => valueAt(profile, gate)),
+});
+
+/** The columns that differ from gate to gate. */
+const GATE_FIELDS = [
+  plainField('gate', (_, gate) => gate),
+  plainField('signal', ({ signals }, gate) =>
+    signals.signal[gate] === 'undetermined' ? null : signals.signal[gate],
+  ),
+  plainField('phase', ({ weather }, gate) => weather.phase[gate]),
+  ...PUBLISHED_FIELDS,
+  plainField('flags', (profile, gate) => flagsOfGate(profile, gate).join(' ')),
+  plainField('precipitation', kindOfGate),
+];
+
 const EMPTY_ROW: ScalarRow = { ...Object.fromEntries(SCALAR_COLUMNS.map((name) => [name, null])) };
 const dwellRows = new WeakMap<DwellProfile, ScalarRow>();
 
@@ -68,15 +100,15 @@ function dwellRow(profile: DwellProfile): ScalarRow {
 
 /** A gate's single values, as CSV and the `gates` view have them. */
 export function scalarRow(profile: DwellProfile, gate: number): ScalarRow {
-  const { signals, weather } = profile;
   const row = { ...dwellRow(profile) };
-  row.gate = gate;
-  row.signal = signals.signal[gate] === 'undetermined' ? null : signals.signal[gate];
-  row.phase = weather.phase[gate];
-  for (const { name, valueAt } of PUBLISHED_FIELDS) row[name] = valueAt(profile, gate);
-  row.flags = flagsOfGate(profile, gate).join(' ');
-  row.precipitation = kindOfGate(profile, gate);
+  for (const { name, valueAt } of GATE_FIELDS) row[name] = valueAt(profile, gate);
   return row;
+}
+
+function scalarColumns(profile: DwellProfile): TableColumn[] {
+  const columns: Record<string, TableColumn> = { ...dwellRow(profile) };
+  for (const { name, columnOf } of GATE_FIELDS) columns[name] = columnOf(profile);
+  return Object.values(columns);
 }
 
 export function flagsOfRow({ flags }: ScalarRow): string[] {
