@@ -17,8 +17,11 @@ import {
 
 const GATES = 32;
 const CELL_CHARACTERS = 9;
-export const TAG = /^(?:(H) {2}|(TF) |F(\d\d)|M:(h)[ =]{3}|M:(TF)[ =]{2}|M:f(\d\d)[ =])/;
+/** That of a bin, in either layout, or of the heights, or of the transfer function. */
+export const TAG = /^(?:F(\d\d)|M:f(\d\d)[ =]|(H {2}|M:h[ =]{3})|TF |M:TF[ =]{2})/;
 const CODES = { space: 0x20, point: 0x2e, zero: 0x30 };
+/** Bytes are several times as quick to read as the characters of a string. */
+const rowBytes = Buffer.alloc(GATES * CELL_CHARACTERS);
 
 /** Raw spectra, in the present layout or the older one. */
 export const RAW: Layout = { rowCount: BINS + 2, addRow, toProfile };
@@ -29,40 +32,40 @@ function addRow(draft: Draft, { text: line, end }: Line): string | null {
   const { rows } = draft;
   const tag = TAG.exec(text);
   if (!tag) return null;
-  const name = tag.slice(1).join('').toUpperCase();
+  const name = tag[1] || tag[2] || (tag[3] ? 'H' : 'TF');
   const cells = text.slice(tag[0].length).trimEnd();
   if (end === null && text.length < tag[0].length + GATES * CELL_CHARACTERS) return 'is cut off';
   if (rows.has(name) || Number(name) >= BINS) return 'is out of place';
   if (cells.length % CELL_CHARACTERS || cells.length > GATES * CELL_CHARACTERS) return 'has the wrong length';
   const row = floats(GATES);
-  for (let gate = 0; gate < GATES; gate++) {
-    const value = readCell(cells, gate * CELL_CHARACTERS);
-    if (value < 0)
-      return `has ${JSON.stringify(cells.slice(gate * CELL_CHARACTERS, (gate + 1) * CELL_CHARACTERS))} for gate ${gate}`;
-    if (gate >= FIRST_GOOD_GATE && Number.isNaN(value)) draft.hasBlanks = true;
-    row[gate] = value;
-  }
+  const bad = readCells(rowBytes, rowBytes.write(cells, 'latin1'), row);
+  if (bad !== null)
+    return `has ${JSON.stringify(cells.slice(bad * CELL_CHARACTERS, (bad + 1) * CELL_CHARACTERS))} for gate ${bad}`;
+  draft.hasBlanks ||= row.includes(NaN, FIRST_GOOD_GATE);
   rows.set(name, row);
   return null;
 }
 
-/** NaN for a blank, and -1 for what is no number. By hand, since an hour has 760,000 cells. */
-function readCell(cells: string, start: number): number {
-  const end = Math.min(start + CELL_CHARACTERS, cells.length);
-  let at = start;
-  while (at < end && cells.charCodeAt(at) === CODES.space) at++;
-  if (at >= end) return NaN;
-  let digits = 0;
-  let divisor = 0;
-  for (const first = at; at < end; at++) {
-    const code = cells.charCodeAt(at);
-    if (code >= CODES.zero && code <= CODES.zero + 9) {
-      digits = 10 * digits + (code - CODES.zero);
-      divisor *= 10;
-    } else if (code === CODES.point && divisor === 0 && at > first) divisor = 1;
-    else return -1;
+/** Fills `row`, with NaN for a blank. Returns the first gate that has no number. By hand, since an hour has 760,000 cells. */
+function readCells(bytes: Buffer, length: number, row: Float64Array): number | null {
+  const { space, point, zero } = CODES;
+  for (let gate = 0, at = 0; gate < GATES; gate++) {
+    const end = Math.min(at + CELL_CHARACTERS, length);
+    while (at < end && bytes[at] === space) at++;
+    const first = at;
+    let digits = 0;
+    let divisor = 0;
+    for (; at < end; at++) {
+      const digit = bytes[at] - zero;
+      if (digit >= 0 && digit <= 9) {
+        digits = 10 * digits + digit;
+        divisor *= 10;
+      } else if (bytes[at] === point && divisor === 0 && at > first) divisor = 1;
+      else return gate;
+    }
+    row[gate] = first === end ? NaN : divisor > 0 ? digits / divisor : digits;
   }
-  return digits / (divisor || 1);
+  return null;
 }
 
 function toProfile({ rows }: Draft, { timeUs, radar, after }: Header, place: string): MrrProfile | string {

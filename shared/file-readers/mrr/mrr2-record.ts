@@ -66,11 +66,10 @@ export function spacingOfM(heightsM: Float64Array, firstGate: number): number {
   return spacingM >= 1 && spacingM <= 1000 && !isUneven ? spacingM : NaN;
 }
 
+const BIN_NAMES = Array.from({ length: BINS }, (_, bin) => String(bin).padStart(2, '0'));
+
 export function rowsOfBins(rows: Draft['rows']): Float64Array[] {
-  return Array.from(
-    { length: BINS },
-    (_, bin) => rows.get(String(bin).padStart(2, '0')) ?? new Float64Array(),
-  );
+  return BIN_NAMES.map((name) => rows.get(name) ?? new Float64Array());
 }
 
 /** Lowers bins 62 to 2 to a straight line between their neighbours. */
