@@ -1,5 +1,5 @@
 import { floats, shortFloats } from '../../shared/dsp/floats.js';
-import { clamp, dot, sum } from '../../shared/dsp/statistics.js';
+import { clamp, dot } from '../../shared/dsp/statistics.js';
 import type { Distribution, DropSizes, DwellVelocities } from '../../shared/messaging/messages.generated.js';
 import { dropDiameterMm, dropSpeedMps, thinAirFactor } from '../../shared/physics/fall-speeds.js';
 import { heightOfGateM, radians } from '../../shared/physics/geometry.js';
@@ -30,6 +30,7 @@ const RATES_MMH = CENTRES_MM.map(
 const EDGE_SPEEDS_MPS = Array.from({ length: SIZES.count + 1 }, (_, index) =>
   dropSpeedMps(SIZES.smallestMm + index * SIZES.stepMm),
 );
+const STILL_AND_EDGES_MPS = Float64Array.of(0, ...EDGE_SPEEDS_MPS);
 /** Even calm air spreads the speeds by about this much. */
 const USUAL_TURBULENCE_MPS = 0.25;
 /**
@@ -61,20 +62,12 @@ export function dropsOfGate(
   const thinAir = thinAirFactor((settings.altitudeM ?? 0) + heightOfGateM(settings, gate));
   const isSigned = !Number.isNaN(velocities.velocityMps[gate]);
   const toAxis = thinAir * Math.sin(radians(settings.elevationDeg)) * (isSigned ? -1 : 1);
-  const shareBelow = cumulative(distribution);
-  const shares = floats(SIZES.count);
-  for (let size = 0, before = shareBelow(toAxis * EDGE_SPEEDS_MPS[0]); size < SIZES.count; size++) {
-    const below = shareBelow(toAxis * EDGE_SPEEDS_MPS[size + 1]);
-    shares[size] = Math.abs(below - before);
-    before = below;
-  }
+  const below = sharesBelow(distribution, toAxis);
   const rises = isSigned
-    ? 1 - shareBelow(0) > MAX_RISING_SHARE
+    ? 1 - below[0] > MAX_RISING_SHARE
     : velocities.flags[gate].includes('straddles_zero');
-  if (rises || sum(shares) < MIN_EXPLAINED_SHARE) return 'air_motion';
-  const { echoesMm6 } = scatteringAt(settings.wavelengthM);
-  for (let size = 0; size < SIZES.count; size++) shares[size] /= echoesMm6[size] * TURBULENT_EXCESS[size];
-  return dropsOf(shares, settings.wavelengthM, thinAir);
+  if (rises || Math.abs(below[SIZES.count + 1] - below[1]) < MIN_EXPLAINED_SHARE) return 'air_motion';
+  return dropsOf(below, settings.wavelengthM, thinAir);
 }
 
 export function dropSizesOf({ counts }: Drops, reflectivity: number): DropSizes {
@@ -98,11 +91,16 @@ export function usualLossDbPerKm(reflectivity: number, wavelengthM: number): num
   return low.lossDbPerKm * (reflectivity / low.reflectivity) ** exponent;
 }
 
-function dropsOf(counts: Float64Array, wavelengthM: number, thinAir: number): Drops {
+/** `below` is the share of the echo below each of STILL_AND_EDGES_MPS. */
+function dropsOf(below: Float64Array, wavelengthM: number, thinAir: number): Drops {
+  const { echoesMm6, lossesDbPerKm } = scatteringAt(wavelengthM);
+  const counts = floats(SIZES.count);
+  for (let size = 0; size < SIZES.count; size++)
+    counts[size] = Math.abs(below[size + 2] - below[size + 1]) / (echoesMm6[size] * TURBULENT_EXCESS[size]);
   return {
     counts,
     rateMmh: thinAir * dot(counts, RATES_MMH),
-    lossDbPerKm: dot(counts, scatteringAt(wavelengthM).lossesDbPerKm),
+    lossDbPerKm: dot(counts, lossesDbPerKm),
     meanDiameterMm: dot(counts, FOURTHS_MM4) / dot(counts, CUBES_MM3),
   };
 }
@@ -128,13 +126,15 @@ function scatteringOfSizes(wavelengthM: number) {
   return { echoesMm6, lossesDbPerKm, usual };
 }
 
-/** The share of a distribution that lies below a velocity. */
-function cumulative({ startMps, stepMps, p }: Distribution): (velocityMps: number) => number {
+/** The share of a distribution that lies below each of STILL_AND_EDGES_MPS, times `toAxis`. */
+function sharesBelow({ startMps, stepMps, p }: Distribution, toAxis: number): Float64Array {
   const totals = floats(p.length + 1);
   for (let bin = 0; bin < p.length; bin++) totals[bin + 1] = totals[bin] + p[bin];
-  return (velocityMps) => {
-    const position = clamp((velocityMps - startMps) / stepMps + 0.5, 0, p.length);
+  const shares = floats(STILL_AND_EDGES_MPS.length);
+  for (let edge = 0; edge < shares.length; edge++) {
+    const position = clamp((toAxis * STILL_AND_EDGES_MPS[edge] - startMps) / stepMps + 0.5, 0, p.length);
     const bin = Math.min(Math.floor(position), p.length - 1);
-    return totals[bin] + (position - bin) * p[bin];
-  };
+    shares[edge] = totals[bin] + (position - bin) * p[bin];
+  }
+  return shares;
 }

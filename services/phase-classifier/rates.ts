@@ -1,6 +1,7 @@
 import { type GateOf, raised } from '../../shared/messaging/columns.js';
 import type {
   DwellVelocities,
+  Phase,
   PrecipitationKind,
   Weather,
 } from '../../shared/messaging/messages.generated.js';
@@ -42,7 +43,8 @@ const BRIDGED_M = 1000;
  */
 export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], dbz: number[]): GateRates[] {
   const { settings } = message.dwell;
-  const isCalibrated = settings.dbzAt1km !== null;
+  if (settings.dbzAt1km === null)
+    return phases.map(({ phase }, gate) => withoutCalibration(message, gate, phase));
   const bridgedM = phases.some(({ rainProbability }) => rainProbability >= 0) ? BRIDGED_M : 0;
   // The last gate whose loss is known, and the attenuation at its centre.
   let last: { rangeM: number; lossDbPerKm: number; attenuationDb: number } | null = null;
@@ -85,10 +87,10 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
     const rateMmh = drops ? reflectivity * drops.rateMmh : usualMmh(dbz[gate] + attenuationDb);
     return {
       rainRateMmh: phase === 'rain' ? rateMmh : NaN,
-      precipitationRateMmh: phase === 'none' && isCalibrated ? 0 : rateMmh,
+      precipitationRateMmh: phase === 'none' ? 0 : rateMmh,
       meanDiameterMm: drops?.meanDiameterMm ?? NaN,
       dropSizes: drops && reflectivity > 0 ? dropSizesOf(drops, reflectivity) : null,
-      attenuationDb: isCalibrated && unjudgedM <= bridgedM ? attenuationDb : NaN,
+      attenuationDb: unjudgedM <= bridgedM ? attenuationDb : NaN,
       flags: raised({
         rain_rate_from_reflectivity: phase === 'rain' && !drops && rateMmh > 0,
         air_motion: counted !== null && !drops,
@@ -98,13 +100,26 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
   });
 }
 
+/** Only the drops' mean size can be told. */
+function withoutCalibration(message: DwellVelocities, gate: number, phase: Phase): GateRates {
+  const drops = phase === 'rain' ? dropsOfGate(message, gate) : null;
+  return {
+    rainRateMmh: NaN,
+    precipitationRateMmh: NaN,
+    meanDiameterMm: drops && drops !== 'air_motion' ? drops.meanDiameterMm : NaN,
+    dropSizes: null,
+    attenuationDb: NaN,
+    flags: drops === 'air_motion' ? [drops] : [],
+  };
+}
+
 /** Where the phase is left open, the laws are weighed by its probabilities. */
-function usualRateMmh({ precipitation, ...odds }: GatePhase, dbz: number): number {
-  if (precipitation !== 'undetermined') return rateOfLawMmh(precipitation, dbz);
+function usualRateMmh(judged: GatePhase, dbz: number): number {
+  if (judged.precipitation !== 'undetermined') return rateOfLawMmh(judged.precipitation, dbz);
   return (
-    rateOfLawMmh('rain', dbz) ** odds.rainProbability *
-    rateOfLawMmh('snow', dbz) ** odds.snowProbability *
-    rateOfLawMmh('rain_snow', dbz) ** odds.rainSnowProbability
+    rateOfLawMmh('rain', dbz) ** judged.rainProbability *
+    rateOfLawMmh('snow', dbz) ** judged.snowProbability *
+    rateOfLawMmh('rain_snow', dbz) ** judged.rainSnowProbability
   );
 }
 
