@@ -1,6 +1,6 @@
 // Makes what cli/bundle/load.ts loads, from the compiled modules.
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { build, type Plugin } from 'esbuild';
@@ -20,11 +20,13 @@ const onlyWhatIsUsed: Plugin = {
       BUNDLED_PACKAGES.includes(path.split('/')[0]) ? null : { external: true },
     );
     // Stages are imported by name, which would bring in every service.
-    bundler.onLoad({ filter: /dist.services.[\w-]+.index\.js$/ }, ({ path }) =>
-      STAGES.includes(basename(dirname(path))) ? null : NOTHING,
+    bundler.onLoad({ filter: /dist.services.+index\.js$/ }, ({ path }) =>
+      STAGES.includes(relative(packagePath('dist', 'services'), path).split(sep)[0]) ? null : NOTHING,
     );
-    // Its messages in other languages are half of zod.
-    bundler.onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => NOTHING);
+    // As an object, `z` would bring in all of zod. As a namespace, it brings only what is used.
+    bundler.onLoad({ filter: /\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace("import { z } from 'zod'", "import * as z from 'zod'"),
+    }));
   },
 };
 

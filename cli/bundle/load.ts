@@ -16,6 +16,9 @@ export const BUNDLE = {
   parameters: ['module', 'require', 'importPackage', 'bundleUrl'],
 };
 
+/** These are loaded when one of their exports is first used. The script must import them by name, and not whole. */
+const SELDOM_USED = ['node:child_process', 'node:crypto', 'node:worker_threads', 'fastest-levenshtein'];
+
 /** Without bytecode of its own, V8 compiles the script, which only takes longer. */
 export function compileBundle(): Script {
   return new Script(readFileSync(BUNDLE.script, 'utf8'), {
@@ -26,10 +29,12 @@ export function compileBundle(): Script {
 
 export function loadBundle(): typeof Entry {
   const module = { exports: {} };
+  const require = createRequire(BUNDLE.script) as (name: string) => Record<PropertyKey, unknown>;
   const run = compileBundle().runInThisContext() as (...parameters: unknown[]) => void;
   run(
     module,
-    createRequire(BUNDLE.script),
+    (name: string) =>
+      SELDOM_USED.includes(name) ? new Proxy({}, { get: (_, key) => require(name)[key] }) : require(name),
     (name: string) => import(name),
     pathToFileURL(BUNDLE.script).href,
   );
