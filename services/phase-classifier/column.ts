@@ -23,7 +23,7 @@ export interface ColumnGate {
 }
 
 export interface ColumnVerdict {
-  /** For each of the column's gates in turn, the probability of each of PRECIPITATION_PHASES. */
+  /** For each gate in turn, the probability of each of PRECIPITATION_PHASES. It lasts as long as the column. */
   probabilities: Float64Array;
   meltingLayer: MeltingLayer | null;
   /** Where the echo alone, with no prior, leaves room for the layer. */

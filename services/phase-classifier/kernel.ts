@@ -79,6 +79,7 @@ interface WeatherExports extends WeatherKernel {
   ): void;
 }
 
+/** In the order of the kernel's zones. */
 const REGIMES_BY_ZONE = [[DISORDER], ZONES.below, ZONES.lowerLayer, ZONES.upperLayer, ZONES.above];
 const REGIMES = REGIMES_BY_ZONE.flat();
 export const PHASE_COUNT = PRECIPITATION_PHASES.length;

@@ -1,14 +1,14 @@
 // The average over every way that the column in hand may be built, or no order at all.
 import { gates } from './column-gates';
 import { addPhasesOfLayers, divideColumn, Layer, layers } from './layers';
-import { PHASE_COUNT, ZONES } from './regimes';
+import { PHASE_COUNT, UNORDERED } from './regimes';
 import { Doubles, doubles } from './scratch';
 import { Zone } from './zone';
 
 /** The echo rules a height out if it is this many nats less likely than the best. Less may be the tables' fault. */
 const RULED_OUT_NATS = 5.0;
 
-const unordered = new Zone(ZONES[0]);
+const unordered = new Zone(UNORDERED);
 
 /** The likeliest layer by the echo alone. */
 export let likeliestTopM: f64 = 0;

@@ -2,7 +2,7 @@
 import { brightBandNats, speedStepNats, widthStepNats } from './bright-band';
 import { gates } from './column-gates';
 import { aloftFromM, OuterZone } from './outer-zone';
-import { ZONES } from './regimes';
+import { ABOVE, BELOW, LOWER_LAYER, UPPER_LAYER } from './regimes';
 import { Doubles, doubles, fresh } from './scratch';
 import { Span, Zone } from './zone';
 
@@ -60,10 +60,10 @@ class Means {
 export const layers: Layer[] = [];
 let flankM: f64 = 0;
 
-const below = new OuterZone(ZONES[1], true);
-const lower = new Zone(ZONES[2]);
-const upper = new Zone(ZONES[3]);
-const above = new OuterZone(ZONES[4], false);
+const below = new OuterZone(BELOW, true);
+const lower = new Zone(LOWER_LAYER);
+const upper = new Zone(UPPER_LAYER);
+const above = new OuterZone(ABOVE, false);
 const meanDb = new Means();
 const meanFallMps = new Means();
 const meanWidthMps = new Means();

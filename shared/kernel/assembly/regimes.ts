@@ -12,10 +12,15 @@ export class Regime {
 }
 
 /** The regimes of a column with no order, and then of each zone from the ground up. */
-export const ZONES: Regime[][] = [[], [], [], [], []];
+export const UNORDERED: Regime[] = [];
+export const BELOW: Regime[] = [];
+export const LOWER_LAYER: Regime[] = [];
+export const UPPER_LAYER: Regime[] = [];
+export const ABOVE: Regime[] = [];
+const ZONES = [UNORDERED, BELOW, LOWER_LAYER, UPPER_LAYER, ABOVE];
 export let regimeCount = 0;
 
-/** The first is the one that the odd gate of any other follows. */
+/** `zone` is a place in ZONES. The first regime of all is the one that the odd gate of any other follows. */
 export function addRegime(zone: i32, prior: f64, isFaint: bool, isStirred: bool): void {
   ZONES[zone].push(new Regime(PHASE_COUNT * regimeCount++, prior, isFaint, isStirred));
 }
