@@ -1,4 +1,3 @@
-import { mean } from '../../shared/dsp/statistics.js';
 import { type ByLane, byLane, LANES, type Loops, NO_LIMITS } from './loops/loops.js';
 
 /** A jump of this many standard deviations is interference on its own evidence. */
@@ -65,19 +64,23 @@ function isSpike({ jumps, intensity }: Loops, at: number): boolean {
   // A spike also shows, at half its size and with the other sign, in its two neighbours.
   if (Math.abs(jumps[at - LANES]) > 1.5 * size || Math.abs(jumps[at + LANES]) > 1.5 * size) return false;
   // At an end or beside a gap the jump is a plain step, which any strong echo takes. Its one neighbour must show it.
-  const sides = [at - LANES, at + LANES].filter((side) => intensity[side] < Infinity);
-  if (sides.length < 2 && !(-jumps[sides[0]] / jumps[at] > NEIGHBOUR_SHARE)) return false;
-  const smallJumps = [];
+  const hasBefore = intensity[at - LANES] < Infinity;
+  const isAtEdge = !hasBefore || !(intensity[at + LANES] < Infinity);
+  if (isAtEdge && !(-jumps[hasBefore ? at - LANES : at + LANES] / jumps[at] > NEIGHBOUR_SHARE)) return false;
+  const small = { count: 0, total: 0 };
   let weakest = Infinity;
   let strongest = -Infinity;
   for (let step = -LOCAL_PULSES.to; step <= LOCAL_PULSES.to; step++) {
     const near = at + LANES * step;
     if (Math.abs(step) < LOCAL_PULSES.from || near < 0 || near >= jumps.length) continue;
-    if (Math.abs(jumps[near]) <= size / 3) smallJumps.push(Math.abs(jumps[near]));
+    if (Math.abs(jumps[near]) <= size / 3) {
+      small.count++;
+      small.total += Math.abs(jumps[near]);
+    }
     if (intensity[near] < weakest) weakest = intensity[near];
     if (intensity[near] > strongest) strongest = intensity[near];
   }
-  if (size < LOCAL_SD * SD_PER_MEAN_DEVIATION * mean(smallJumps)) return false;
+  if (size < LOCAL_SD * SD_PER_MEAN_DEVIATION * (small.total / small.count)) return false;
   // Interference can cancel part of a steady echo. In a fluctuating one, a dip is just a fade.
   return jumps[at] > 0 || weakest > 0.5 * strongest;
 }

@@ -64,10 +64,10 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
     const lanes = Math.min(LANES, settings.gateCount - first);
     const scales = loops.read(first, receiver.zeroCounts);
     const jumps = measureJumps(loops);
-    const survey = meter.survey();
     jitter.add(first, jumps);
-    hum.add(first, survey.channels);
     spikes.push(...findSpikes(loops, jumps).slice(0, lanes));
+    const survey = meter.survey();
+    hum.add(first, survey.channels);
     const measured = spikes.slice(first).some(isAny) ? [] : measure(first, scales, survey);
     survey.intensity.slice(0, lanes).forEach(({ count }, lane) => {
       findings.push({
