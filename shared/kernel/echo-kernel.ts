@@ -56,13 +56,6 @@ interface EchoExports
   autocorrelate(count: number): void;
   whiteLevel(count: number, averages: number): number;
   evidenceOfHump(count: number, averages: number, binsPerValue: number): number;
-  tolerantDensities(
-    count: number,
-    value: number,
-    addedVariance: number,
-    strayShare: number,
-    strayFactor: number,
-  ): void;
 }
 
 /** The reference and five components, of four numbers each. */

@@ -2,7 +2,6 @@
 
 export { autocorrelate } from './autocorrelation';
 export { coarsen, findBody, findMoments, fold, keepPositive, normalise } from './cells';
-export { tolerantDensities } from './densities';
 export { SPECTRUM } from './echo-spectrum';
 export { fit, MODEL, setDamping, setFitRules } from './fit';
 export { findFreeBins, findUncertainties, gainOfEcho } from './fitted';
