@@ -38,10 +38,11 @@ export function plausibleAlias({ mean, sd }: Moments, isSigned: boolean, setting
   const turnMps = 2 * nyquistMps(settings);
   const elevation = radians(settings.elevationDeg);
   const fallMps = sd < NARROW_MPS ? FASTEST_FALL_MPS.narrow : FASTEST_FALL_MPS.wide;
-  const vertical = [-fallMps, STRONGEST_UPDRAUGHT_MPS].map((upMps) => upMps * Math.sin(elevation));
+  const fallingMps = -fallMps * Math.sin(elevation);
+  const risingMps = STRONGEST_UPDRAUGHT_MPS * Math.sin(elevation);
   const windMps = STRONGEST_WIND_MPS * Math.cos(elevation);
-  const lowMps = Math.min(...vertical) - windMps;
-  const highMps = Math.max(...vertical) + windMps;
+  const lowMps = Math.min(fallingMps, risingMps) - windMps;
+  const highMps = Math.max(fallingMps, risingMps) + windMps;
   const limitMps = Math.max(-lowMps, highMps);
 
   const firstTurn = Math.ceil(((isSigned ? lowMps : -limitMps) - mean) / turnMps);

@@ -3,7 +3,7 @@ import { cellsOf } from '../../shared/kernel/cells.js';
 import { type GateOf, raised } from '../../shared/messaging/columns.js';
 import type { DwellSignals, Velocities } from '../../shared/messaging/messages.generated.js';
 import { isSlant } from '../../shared/physics/geometry.js';
-import { mayBeFolded, STEEP_DEG, unfold } from './aliases.js';
+import { type Alias, mayBeFolded, STEEP_DEG, unfold } from './aliases.js';
 import { momentsOfDensity, toDistribution } from './density.js';
 import { findPopulations, withoutSway } from './populations.js';
 import type { Retrieval } from './retrieval.js';
@@ -36,8 +36,13 @@ const AMBIGUOUS_WIDTH_SHARE = 0.3;
 /** A hump this far from zero is no mere shoulder of skewed rain. */
 const APART_MPS = 3.5;
 
-/** Sums a retrieval up, and withholds what its signal cannot vouch for. */
-export function describeGate(retrieval: Retrieval, message: DwellSignals, gate: number): GateVelocities {
+/** Sums a retrieval up, and withholds what its signal cannot vouch for. `alias` is the column's choice. */
+export function describeGate(
+  retrieval: Retrieval,
+  message: DwellSignals,
+  gate: number,
+  alias?: Alias,
+): GateVelocities {
   const { dwell, spectra, signals } = message;
   const { axis, blurMps2 } = retrieval;
   const isSigned = axis === 'signed';
@@ -50,7 +55,7 @@ export function describeGate(retrieval: Retrieval, message: DwellSignals, gate: 
     return { ...NO_VELOCITIES, flags: ['reference_sways'] };
   const measured = momentsOfDensity(sway.density);
   const unfolding =
-    axis === 'relative' ? null : unfold(sway.density, measured, isSigned, dwell.settings, retrieval.alias);
+    axis === 'relative' ? null : unfold(sway.density, measured, isSigned, dwell.settings, alias);
   const density = unfolding?.density ?? sway.density;
   const isAliased = !!unfolding?.isAmbiguous && Math.abs(dwell.settings.elevationDeg) >= STEEP_DEG;
   // If the reference may be snow, the speeds may be counted from the wrong origin.

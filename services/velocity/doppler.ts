@@ -40,7 +40,7 @@ export function retrieveFromDoppler(
   const varianceSd = Math.sqrt(ofVariance);
   return {
     axis: 'signed',
-    density: { ...density, firstBin: density.firstBin - turns * size },
+    density: turns === 0 ? density : { ...density, firstBin: density.firstBin - turns * size },
     smoothingCells: Math.min(Math.ceil((40 * averaging.binsPerValue) / averaging.averages), size >> 5),
     blurMps2,
     speedSdMps: Math.sqrt(ofMean),
@@ -53,7 +53,7 @@ function quietestBin(echo: Float64Array): number {
   const size = echo.length;
   const longest = { end: 0, bins: 0 };
   for (let bin = 0, bins = 0; bin < 2 * size; bin++) {
-    bins = echo[bin % size] === 0 ? bins + 1 : 0;
+    bins = echo[bin < size ? bin : bin - size] === 0 ? bins + 1 : 0;
     if (bins <= longest.bins) continue;
     longest.end = bin;
     longest.bins = bins;

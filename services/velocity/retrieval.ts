@@ -1,4 +1,3 @@
-import type { Alias } from './aliases.js';
 import type { Density } from './density.js';
 
 /** What a spectrum says about the scatterers' velocities, before it is summed up. */
@@ -16,6 +15,4 @@ export interface Retrieval {
   blurMps2: number;
   speedSdMps: number;
   widthSdMps: number;
-  /** Where the column has chosen it. */
-  alias?: Alias | undefined;
 }

@@ -48,7 +48,7 @@ function fromDoppler(message: DwellSignals): GateVelocities[] {
   );
   return retrievals.map((retrieval, gate) => {
     const own = retrieval
-      ? withScratch(() => describeGate({ ...retrieval, alias: aliases[gate] }, message, gate))
+      ? withScratch(() => describeGate(retrieval, message, gate, aliases[gate]))
       : NO_VELOCITIES;
     const { leakedShare } = cleaned[gate];
     return leakedShare > 0 ? { ...own, leakedShare, flags: [...own.flags, 'range_leakage'] } : own;

@@ -69,8 +69,7 @@ export function roundWeather(message: DwellProfile): DwellProfile {
 
 /** Each bin goes up or down, whichever makes up for those before it, so that the sum and the mean hold. */
 function roundDistribution({ p }: Distribution): void {
-  const splitter = splitterOf(BITS.distribution);
-  const leastHalfStep = 2 ** -(BITS.distribution + 1);
+  const { splitter, leastHalfStep } = OF_DISTRIBUTIONS;
   let owed = 0;
   for (let bin = 0; bin < p.length; bin++) {
     const exact = p[bin];
@@ -96,6 +95,10 @@ function roundAll(values: Float32Array, bits: number): void {
 
 const splitterOf = (bits: number): number => 2 ** (53 - bits) + 1;
 const VALUE_SPLITTER = splitterOf(BITS.gateValue);
+const OF_DISTRIBUTIONS = {
+  splitter: splitterOf(BITS.distribution),
+  leastHalfStep: 2 ** -(BITS.distribution + 1),
+};
 const roundedValue = (value: number): number => rounded(value, VALUE_SPLITTER);
 
 /** The high part of Veltkamp's splitting, which is the nearest number of that many bits. */

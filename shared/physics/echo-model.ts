@@ -21,18 +21,24 @@ export interface EchoModel {
 
 export function scattererPower({ components }: EchoModel): number {
   let total = 0;
-  for (const { power } of components) total += power;
+  for (let index = 0; index < components.length; index++) total += components[index].power;
   return total;
 }
 
 /** The Gaussian with the power, mean and variance of these together. */
 export function asOne(components: Gaussian[]): Gaussian {
   let power = 0;
-  let centre = 0;
+  let moment = 0;
+  for (let index = 0; index < components.length; index++) {
+    power += components[index].power;
+    moment += components[index].power * components[index].centre;
+  }
+  const centre = moment / power;
   let variance = 0;
-  for (const part of components) power += part.power;
-  for (const part of components) centre += (part.power * part.centre) / power;
-  for (const part of components) variance += part.power * (part.width ** 2 + (part.centre - centre) ** 2);
+  for (let index = 0; index < components.length; index++) {
+    const part = components[index];
+    variance += part.power * (part.width * part.width + (part.centre - centre) * (part.centre - centre));
+  }
   return { power, centre, width: Math.sqrt(variance / power) };
 }
 

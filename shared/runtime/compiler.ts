@@ -11,5 +11,5 @@ export function spareTheCompiler(): void {
   setFlagsFromString('--no-turbo-inline-array-builtins');
   setFlagsFromString('--no-turbo-loop-peeling');
   // Code must run three times as long to be optimised. Later versions of V8 have no such flag, and a cheaper tier.
-  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=400000');
+  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=200000');
 }
