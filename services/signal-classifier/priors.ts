@@ -115,6 +115,8 @@ export const SEARCH = {
   standInWidthsBins: [0.8, 2.5],
   /** A group under `maxShare`, and this many of the rest's widths from it, is tried as the reference. [simulation] */
   endGroup: { maxShare: 0.2, widths: 2.5 },
+  /** Two fits are one if their scores are within `nats`, their centres within `widths` and the rest within `share`. [simulation] */
+  alike: { nats: 1, widths: 0.25, share: 0.2 },
   /** A mixed signal that leads by this ends the contest. [simulation] */
   clearLeadNats: 12,
 };

@@ -18,6 +18,9 @@ export interface Candidate extends Fit {
  * only downhill, so the result depends on the start.
  */
 export class Search {
+  /** Different starts often meet at one model, and what that led to need not be found again. */
+  private readonly enlarged: { from: Candidate; to: Candidate }[] = [];
+
   constructor(
     readonly fitter: Fitter,
     private readonly effort: Effort,
@@ -60,12 +63,15 @@ export class Search {
     if (model.components.length >= SEARCH.maxComponents) return from;
     const { evidence, excess } = (from.residual ??= this.fitter.residual(model));
     if (evidence < chanceNats) return from;
+    for (const known of this.enlarged) if (areAlike(known.from, from)) return cheaper(from, known.to);
     let best = from;
     for (let rank = 0; rank < splits && rank < model.components.length; rank++)
       best = cheaper(best, this.fit(withSplit(model, rank), best.score));
     if (excess && (best === from || !takesFirstGain))
       best = cheaper(best, this.fit(withHumpAt(model, excess), best.score));
-    return best === from ? from : this.enlarge(best);
+    const to = best === from ? from : this.enlarge(best);
+    this.enlarged.push({ from, to });
+    return to;
   }
 }
 
@@ -74,6 +80,22 @@ export function cheaper(first: Candidate, second: Candidate): Candidate {
   return second.score < first.score || (Number.isNaN(first.score) && !Number.isNaN(second.score))
     ? second
     : first;
+}
+
+/** Whether two fits have found the same maximum. */
+function areAlike(first: Candidate, second: Candidate): boolean {
+  const { nats, widths, share } = SEARCH.alike;
+  const [own, other] = [first.model, second.model];
+  if (!(Math.abs(first.score - second.score) < nats) || own.reference > 0 !== other.reference > 0)
+    return false;
+  const hasTwin = ({ power, centre, width }: Gaussian): boolean =>
+    other.components.some(
+      (part) =>
+        Math.abs(part.centre - centre) < widths * width &&
+        Math.abs(part.width / width - 1) < share &&
+        Math.abs(part.power / power - 1) < share,
+    );
+  return own.components.length === other.components.length && own.components.every(hasTwin);
 }
 
 /** Joins the two Gaussians whose union changes the distribution least, by Runnalls's measure. */
