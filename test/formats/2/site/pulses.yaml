@@ -1,5 +1,5 @@
 radar: pulses
-ingest: http://127.0.0.1:38615
+ingest: http://127.0.0.1:37569
 source:
   type: folder
   path: recordings/pulses

@@ -1,5 +1,5 @@
 radar: records
-ingest: http://127.0.0.1:38615
+ingest: http://127.0.0.1:37569
 source:
   type: folder
   path: recordings/records
