@@ -102,8 +102,7 @@ export function withClimatology(exports: WeatherExports): WeatherKernel {
   exports.setEvidenceRules(NAMES_AT + NAMES.length, ODD_GATE_SHARE);
   for (const name of Object.keys(KINDS) as KindName[]) handInKind(exports, name);
   handInLayers(exports);
-  // An instance's own exports are slow to look up.
-  return { ...exports };
+  return exports;
 }
 
 /** The kind in each air that some regime has it in, and what share that case has of which places in the evidence. */

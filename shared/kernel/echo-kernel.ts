@@ -4,7 +4,7 @@ import type { Fluctuations } from '../physics/whittle.js';
 import { type Kernel, type Place, portableKernel, simdKernel } from './load.js';
 
 /** What assembly/echo.ts exports. */
-interface EchoExports
+export interface EchoExports
   extends
     Kernel,
     Record<'MEASURED' | 'SPECTRUM' | 'MODEL' | 'OVERLAPS' | 'VALUES' | 'EXCESS' | 'FOUND', Place> {
@@ -78,8 +78,7 @@ export function prepareEcho(exports: EchoExports) {
   const view = ({ value }: Place, length?: number) => new Float32Array(exports.memory.buffer, value, length);
   const viewsBySize = new Map<number, Record<'measured' | 'spectrum', Float32Array>>();
   return {
-    // An instance's own exports are slow to look up.
-    exports: { ...exports },
+    exports,
     model: view(exports.MODEL, 4 * MAX_PARTS),
     modelAddress: exports.MODEL.value,
     values: view(exports.VALUES, MAX_VALUES),

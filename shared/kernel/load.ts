@@ -8,7 +8,7 @@ declare const WebAssembly:
   | {
       validate(bytes: Uint8Array): boolean;
       Module: new (bytes: Uint8Array) => object;
-      Instance: new (module: object) => { exports: unknown };
+      Instance: new (module: object) => { exports: object };
     };
 
 export type KernelName = 'spectra' | 'echo' | 'weather';
@@ -36,7 +36,9 @@ export function portableKernel(name: KernelName): unknown {
 function instantiate(file: string): unknown {
   if (typeof WebAssembly === 'undefined') return null;
   const bytes = readFileSync(pathOf(file));
-  return WebAssembly.validate(bytes) ? new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports : null;
+  if (!WebAssembly.validate(bytes)) return null;
+  // An instance's own exports are slow to look up.
+  return { ...new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports };
 }
 
 function pathOf(file: string): string {

@@ -6,13 +6,7 @@ import { LANES } from './loops.js';
 let loaded: SpectraKernel | undefined;
 
 export function spectraKernel(): SpectraKernel {
-  return (loaded ??= withSimd() ?? portableSpectraKernel());
-}
-
-function withSimd(): SpectraKernel | null {
-  const exports = simdKernel('spectra') as SpectraKernel | null;
-  // An instance's own exports are slow to look up.
-  return exports && { ...exports };
+  return (loaded ??= (simdKernel('spectra') as SpectraKernel | null) ?? portableSpectraKernel());
 }
 
 /** The kernel without SIMD, whose Welch spectra are taken by fft.js. */
