@@ -1,5 +1,5 @@
 import { surprise } from '../../shared/dsp/noise.js';
-import { clamp, modulo, quantile } from '../../shared/dsp/statistics.js';
+import { clamp, maximum, modulo, quantile } from '../../shared/dsp/statistics.js';
 
 // A volume of scatterers has a smooth spectrum. Wing beats, a fan, a turbine and a receiver's spur have lines,
 // which long windows show to be narrower than any snow. Every spectrum here is a whole circle from zero frequency,
@@ -59,15 +59,14 @@ export function mayHoldLine(power: Float32Array, places: Int32Array, averages: n
 
 /** The bins that stand out from their skirts as a line would. */
 function sharpPeaksOf(fine: Float64Array): number[] {
-  let highest = 0;
-  for (let bin = 0; bin < fine.length; bin++) if (fine[bin] > highest) highest = fine[bin];
+  const faintest = FAINTEST_SHARE * maximum(fine);
   const peaks = [];
   for (let bin = DRIFT_BINS + 1; bin < fine.length - DRIFT_BINS; bin++) {
     const peak = fine[bin];
     // This comes first because it nearly always holds, and so is foreseen by the processor.
     if (Math.max(fine[bin - 3] + fine[bin - 4], fine[bin + 3] + fine[bin + 4]) > 2 * SKIRT_SHARE * peak)
       continue;
-    if (peak >= FAINTEST_SHARE * highest && peak > fine[bin - 1] && peak >= fine[bin + 1]) peaks.push(bin);
+    if (peak >= faintest && peak > fine[bin - 1] && peak >= fine[bin + 1]) peaks.push(bin);
   }
   return peaks;
 }
