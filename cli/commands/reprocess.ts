@@ -21,6 +21,8 @@ const CORRECTABLE: (keyof Description)[] = [
   'iqReversed',
   'receiver',
   'stcDb',
+  'rainLaw',
+  'snowLaw',
 ];
 
 export function defineReprocess(program: Command): void {

@@ -8,7 +8,7 @@ import { momentsOfDensity, toDistribution } from './density.js';
 import { findPopulations, withoutSway } from './populations.js';
 import type { Retrieval } from './retrieval.js';
 
-export type GateVelocities = Required<GateOf<Velocities>>;
+export type GateVelocities = Required<Omit<GateOf<Velocities>, 'vertical'>>;
 
 export const NO_VELOCITIES: GateVelocities = {
   speedMps: NaN,

@@ -138,6 +138,10 @@ export interface RadarSettings {
   receiver?: null | ReceiverLaw;
   /** Gain that the receiver lacks at short range, as pairs of metres and decibels such as 100:30,1500:0. It is linear in the logarithm of range between them, and constant beyond. */
   stcDb?: null | string;
+  /** The site's own law of rain, Z = a R^b with R in mm/h, as a,b such as 200,1.6. It takes the place of the rate from drop sizes. */
+  rainLaw?: null | string;
+  /** The same for snow, with R in mm/h of water. */
+  snowLaw?: null | string;
 }
 
 /** What a receiver makes of power, as gorelik calibrate learnt it. A monotone cubic joins its points. */
@@ -288,6 +292,20 @@ export interface Velocities {
   flags: QualityFlag[][];
   /** Share of scattererPower that proved to be a copy of a stronger gate's echo, and is left out of these results. */
   leakedShare?: null | Float32Array;
+  /** By gate: the motion freed of a wide beam's shape and of the wind. Null where the beam is narrow. */
+  vertical?: null | (null | VerticalMotion)[];
+}
+
+/** The scatterers' motion relative to the ground, as a pencil beam at the zenith would see it with no wind. */
+export interface VerticalMotion {
+  /** Mean downward speed, weighted by reflectivity, m/s. */
+  downMps: number;
+  /** Standard uncertainty of downMps, m/s. */
+  downSdMps: number;
+  /** Standard deviation of the downward speeds, m/s. */
+  widthMps: number;
+  /** Standard uncertainty of widthMps, m/s. */
+  widthSdMps: number;
 }
 
 /** What the velocities say about the precipitation and the air. A float32le field is packed little-endian 32-bit floats, one for each gate unless it says otherwise; NaN is not measured. */
@@ -328,6 +346,20 @@ export interface Weather {
   surface?: null | SurfaceWeather;
   /** True where the results were rounded to what their uncertainty warrants. Most numbers by gate are then printed and stored with fixed decimals, and otherwise with six digits. */
   isRounded?: boolean;
+  /** Mean fall speed of the particles in still air, weighted by reflectivity and freed of the beam's shape, m/s. */
+  fallSpeedMps?: null | Float32Array;
+  /** Standard uncertainty of fallSpeedMps, m/s. */
+  fallSpeedSdMps?: null | Float32Array;
+  /** Standard uncertainty of airVelocityMps, m/s. */
+  airVelocitySdMps?: null | Float32Array;
+  /** Standard uncertainty of precipitationRateMmh and rainRateMmh, mm/h. */
+  precipitationRateSdMmh?: null | Float32Array;
+  /** Standard uncertainty of meanDiameterMm, mm. */
+  meanDiameterSdMm?: null | Float32Array;
+  /** Liquid water in the rain, g/m3. */
+  waterContentGm3?: null | Float32Array;
+  /** The shape of the gamma distribution that has the drops' mean diameter and spread of mass. */
+  shapeMu?: null | Float32Array;
 }
 
 /** One change in the state of an alert. Radar, rule and startedUs name the alert. */
@@ -546,13 +578,13 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: 'a3d41afcb5c051a7',
-  DwellSignals: 'c9b1f67d5606f654',
-  DwellSpectra: '2ce82a32be1ba217',
-  DwellVelocities: '1ad1cbd1b930ec48',
+  DwellProfile: 'ccc84da29691cabe',
+  DwellSignals: '3dc5cccaff2ff021',
+  DwellSpectra: 'bc8bfb02858cb465',
+  DwellVelocities: '3c2659bccc6dbf02',
   EdgeReport: '641a710a596e2904',
   PresentWeather: '46576ff87f250e62',
-  PulseBlock: 'a4c5fe3f93e1686a',
+  PulseBlock: '973daee6eb12ce42',
   RadarControl: '8c3df052d25f62c2',
   StationReport: '97db5b42801a8e7e',
 } as const;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { isModule, MODULE_DWELL, moduleFaults } from '../cw/settings.js';
 import { type ErrorCode, GorelikError } from '../errors.js';
 import { LIMITS } from '../limits.js';
+import { parseRateLaw, RATE_LAW_LIMITS } from '../physics/rate-law.js';
 import { parseStc } from '../physics/stc.js';
 import { DETECTOR_SYMBOLS, type RadarSettings } from './messages.generated.js';
 
@@ -74,6 +75,15 @@ export const receiverLawSchema = z
 
 const STC = expecting('pairs of metres and decibels lost, in rising range, such as 100:30,1500:0');
 
+const RATE_LAW = expecting(
+  `a and b of Z = a R^b, such as 200,1.6, with a from ${RATE_LAW_LIMITS.factor.join(' to ')} and b from ${RATE_LAW_LIMITS.exponent.join(' to ')}`,
+);
+const rateLaw = z
+  .string(RATE_LAW)
+  .refine((text) => parseRateLaw(text) !== null, RATE_LAW)
+  .nullable()
+  .default(null);
+
 /** Each setting on its own. */
 export const settingsFields = z.strictObject({
   detector: oneOf(DETECTOR_SYMBOLS),
@@ -101,6 +111,8 @@ export const settingsFields = z.strictObject({
     .refine((text) => parseStc(text) !== null, STC)
     .nullable()
     .default(null),
+  rainLaw: rateLaw,
+  snowLaw: rateLaw,
 });
 
 /** Whether each sample is some monotone function of power, with no phase in it. */
