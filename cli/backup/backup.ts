@@ -10,7 +10,8 @@ import { writeWhole } from '../../shared/files/write-whole.js';
 import { JOURNAL_FOLDER } from '../../shared/messaging/journal.js';
 import { type Call, callServer, CONTROL_FOLDER } from '../../shared/runtime/control-socket.js';
 import { syncFolder } from '../../shared/runtime/disk.js';
-import { LOCK_FILE, lockFolder } from '../../shared/runtime/lock-folder.js';
+import { clearLeftovers } from '../../shared/runtime/leftovers.js';
+import { LOCK_FILES, lockFolder } from '../../shared/runtime/lock-folder.js';
 import { progressBar } from '../progress.js';
 import {
   BACKUP_FORMAT,
@@ -40,6 +41,8 @@ export async function backUp(options: BackupOptions): Promise<{ time: string; se
   expectDatabaseIn(dataDir);
   const settings = await settingsOf(options);
   refuseToWriteOver(options, settings);
+  // Backups are often named by their day, so one that was killed may have had another name.
+  await clearLeftovers(dirname(output), (name) => /\.(?:tar\.gz|tgz)\.(\d+)\.partial$/.exec(name)?.[1]);
   const holder = await whenFree(
     async () => (await callServer(dataDir, BACKUP_JOB)) ?? lockFolder(dataDir, '--data-dir'),
   );
@@ -144,7 +147,7 @@ async function settingsOf({ dataDir, include = [] }: BackupOptions): Promise<Mem
     if (!found.isFile()) throw new GorelikError('bad_argument', `--include takes files, and ${path} is none`);
     const namesake = members.find((member) => member.name === name);
     if (namesake && realpathSync(namesake.path) === realpathSync(path)) continue;
-    if (namesake || [...OWN_FOLDERS, LOCK_FILE, MANIFEST].includes(name))
+    if (namesake || [...OWN_FOLDERS, ...LOCK_FILES, MANIFEST].includes(name))
       throw new GorelikError(
         'bad_argument',
         `cannot include ${path}: the name ${name} is taken in the backup`,

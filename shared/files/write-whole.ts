@@ -1,5 +1,7 @@
 import { rmSync } from 'node:fs';
 import { realpath, rename, stat } from 'node:fs/promises';
+import { basename, dirname } from 'node:path';
+import { clearLeftovers } from '../runtime/leftovers.js';
 
 /** One listener serves them all, however many files are open. */
 const partials = new Set<string>();
@@ -18,6 +20,10 @@ export async function writeWhole(path: string, write: (path: string) => Promise<
   if (existing && !existing.isFile()) return write(path);
   const target = existing ? await realpath(path) : path;
   const partial = `${target}.${process.pid}.partial`;
+  await clearLeftovers(dirname(target), (name) => {
+    const [, stem, pid] = /^(.*)\.(\d+)\.partial$/.exec(name) ?? [];
+    return stem === basename(target) && Number(pid) !== process.pid ? pid : undefined;
+  });
   if (partials.size === 0) process.once('exit', discardAll);
   partials.add(partial);
   try {
