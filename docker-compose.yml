@@ -44,6 +44,7 @@ x-radar: &radar
         "fetch('http://127.0.0.1:9710/healthz').then((answer) => process.exit(answer.ok ? 0 : 1))",
       ]
     interval: 15s
+    start_period: 60s
 
 x-server: &server
   restart: unless-stopped
@@ -83,6 +84,7 @@ services:
     healthcheck:
       test: [CMD, pg_isready, -h, 127.0.0.1, -U, gorelik]
       interval: 5s
+      start_period: 300s
 
   tokens:
     <<: *gorelik
@@ -178,6 +180,7 @@ services:
     ports: ['127.0.0.1:9090:9090']
     healthcheck:
       test: [CMD, wget, -qO-, 'http://127.0.0.1:9090/-/ready']
+      start_period: 60s
 
   alertmanager:
     <<: *server
@@ -186,6 +189,7 @@ services:
     ports: ['127.0.0.1:9093:9093']
     healthcheck:
       test: [CMD, wget, -qO-, 'http://127.0.0.1:9093/-/ready']
+      start_period: 60s
 
   grafana:
     <<: *server
@@ -201,6 +205,7 @@ services:
     ports: ['127.0.0.1:3000:3000']
     healthcheck:
       test: [CMD, wget, -qO-, 'http://127.0.0.1:3000/api/health']
+      start_period: 120s
 
 volumes:
   {

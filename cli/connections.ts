@@ -31,11 +31,23 @@ export interface DatabaseFlags {
 
 /** Each flag is also an environment variable. */
 export function addFlags(command: Command, group: string, options: Option[]): Command {
-  for (const option of options)
-    command.addOption(
-      option.env(`GORELIK_${option.name().replaceAll('-', '_').toUpperCase()}`).helpGroup(`${group}:`),
-    );
+  for (const option of options) {
+    const variable = `GORELIK_${option.name().replaceAll('-', '_').toUpperCase()}`;
+    command.addOption(option.env(variable).helpGroup(`${group}:`));
+    // Commander turns a switch on whatever its variable says, and takes an empty address for every address.
+    command.on(`optionEnv:${option.name()}`, () => {
+      const text = process.env[variable] ?? '';
+      if (option.isBoolean() ? !isOn(variable, text) : text === '' && option.defaultValue !== undefined)
+        command.setOptionValueWithSource(option.attributeName(), option.defaultValue, 'default');
+    });
+  }
   return command;
+}
+
+function isOn(variable: string, text: string): boolean {
+  if (/^(true|yes|on|1)$/i.test(text.trim())) return true;
+  if (/^(false|no|off|0|)$/i.test(text.trim())) return false;
+  throw new GorelikError('bad_argument', `${variable} must be true or false, and is ${JSON.stringify(text)}`);
 }
 
 export function addKafkaFlags(command: Command): Command {

@@ -3,9 +3,10 @@ import swagger from '@fastify/swagger';
 import { fastify, type FastifyError, type FastifyInstance } from 'fastify';
 import { jsonSchemaTransform, serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod';
 import { answers, type Database } from '../../shared/database/database.js';
+import { DatabaseFailure, namingFailures } from '../../shared/database/failures.js';
 import { type ErrorCode, GorelikError } from '../../shared/errors.js';
 import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/runtime/listen.js';
-import { secretOf } from '../../shared/runtime/secrets.js';
+import { guardSecretOf } from '../../shared/runtime/secrets.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import { addApi } from './api.js';
 import { guardChange } from './change-guard.js';
@@ -29,9 +30,10 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
 /** The console serves one page and the API behind it. It needs only the database, where it also leaves the operators' orders. */
 export async function startConsole(
   { logger }: Pick<ServiceContext, 'logger'>,
-  database: Database,
+  plainDatabase: Database,
   options: ConsoleOptions,
 ): Promise<Service & { url: string }> {
+  const database = namingFailures(plainDatabase);
   const password = consolePassword(options);
   const access = { hasPassword: password !== undefined, isReadOnly: !!options.consoleReadOnly };
   const server = fastify({
@@ -67,10 +69,22 @@ export async function startConsole(
       return reply
         .code(status)
         .send({ code: error instanceof GorelikError ? error.code : 'bad_argument', message: error.message });
-    logger.error({ service: 'console', cause: error.message }, 'cannot answer a request');
+    const isExpected = error instanceof GorelikError;
+    logger.error(
+      { service: 'console', cause: error.message, ...(!isExpected && { err: error }) },
+      'cannot answer a request',
+    );
+    if (error instanceof DatabaseFailure)
+      return reply
+        .code(503)
+        .send({ code: error.code, message: "cannot use the database; see the console's log" });
+    if (isExpected)
+      return reply
+        .code(error.code === 'unavailable' ? 503 : 500)
+        .send({ code: error.code, message: error.message });
     return reply
-      .code(503)
-      .send({ code: 'unavailable', message: "cannot use the database; see the console's log" });
+      .code(500)
+      .send({ code: 'internal', message: "a fault in gorelik itself; see the console's log" });
   });
 
   await server.register(swagger, {
@@ -101,8 +115,8 @@ export async function startConsole(
 }
 
 export function consolePassword({ consoleHost }: ConsoleOptions): string | undefined {
-  const password = secretOf('GORELIK_CONSOLE_PASSWORD');
-  if (password || isLoopback(consoleHost)) return password || undefined;
+  const password = guardSecretOf('GORELIK_CONSOLE_PASSWORD');
+  if (password || isLoopback(consoleHost)) return password;
   throw new GorelikError(
     'bad_argument',
     `the console will not listen on ${consoleHost} without GORELIK_CONSOLE_PASSWORD or GORELIK_CONSOLE_PASSWORD_FILE`,

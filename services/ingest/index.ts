@@ -76,6 +76,8 @@ export async function startIngest(
 }
 
 export function checkExposure({ host, tokens }: IngestOptions): void {
+  if (tokens === '')
+    throw new GorelikError('bad_argument', '--tokens or GORELIK_TOKENS is empty; name the file, or unset it');
   if (!isLoopback(host) && !tokens)
     throw new GorelikError(
       'bad_argument',

@@ -9,8 +9,21 @@ export function secretOf(name: string): string | undefined {
   return path ? readSecret(path) : value || undefined;
 }
 
+/** A secret that keeps others out. Set but empty, it was meant to be there, so it never passes for none. */
+export function guardSecretOf(name: string): string | undefined {
+  const secret = secretOf(name);
+  const empty = [name, `${name}_FILE`].find((variable) => process.env[variable] === '');
+  if (secret === undefined && empty)
+    throw new GorelikError('bad_argument', `${empty} is set but empty; give it a value, or unset it`);
+  return secret;
+}
+
 export function readSecret(path: string): string {
-  return decodeText(readUsersFile(path)).trim();
+  const secret = decodeText(readUsersFile(path)).trim();
+  // Like a missing file, it may be one that is just being replaced.
+  if (!secret)
+    throw new GorelikError('unavailable', `cannot use ${path}: it is empty, and should hold a secret`);
+  return secret;
 }
 
 /** A small file that a setting names. A failure names it too. */

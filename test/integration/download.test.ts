@@ -1,4 +1,6 @@
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
+import { ServerResponse } from 'node:http';
 import { join } from 'node:path';
 import { extract } from 'tar';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test, vi } from 'vitest';
@@ -16,6 +18,8 @@ import { profilesOf } from '../support/radar.js';
 import { HOSTILE_NAME, recordOf, turningToSnow } from '../support/weather.js';
 
 const PERIOD = { radar: HOSTILE_NAME, from: '2026-01-15T12:00:00Z', to: '2026-01-15T23:00:00Z' };
+const LOOPBACK = { consoleHost: '127.0.0.1', consolePort: 0 };
+const LOGIN = { authorization: `Basic ${btoa('me:secret')}` };
 const READ = `import json, sys, xarray
 print(json.dumps([[data.radar, data.time.size, float(data.range[0]), float(data.speed_mps[0, 0]), float(data.absolute[0, 0].sum())]
   for data in map(xarray.open_dataset, sys.argv[1:])]))`;
@@ -38,7 +42,7 @@ describe.runIf(inject('postgres') && inject('netcdf'))("the console's downloads"
 
   const ask = (query, options = {}) =>
     fetch(`${service.url}/api/v1/download?${new URLSearchParams({ ...PERIOD, ...query })}`, {
-      headers: { authorization: `Basic ${btoa('me:secret')}` },
+      headers: LOGIN,
       ...options,
     });
   const save = async (response) => {
@@ -60,10 +64,7 @@ describe.runIf(inject('postgres') && inject('netcdf'))("the console's downloads"
     mkdirSync(temporary);
     vi.stubEnv('GORELIK_CONSOLE_PASSWORD', 'secret').stubEnv('TMPDIR', temporary);
     const watched = { transaction: (work) => beforeQuery().then(() => database.transaction(work)) };
-    service = await startConsole(recordingContext().context, watched, {
-      consoleHost: '127.0.0.1',
-      consolePort: 0,
-    });
+    service = await startConsole(recordingContext().context, watched, LOOPBACK);
   });
   afterAll(async () => {
     vi.unstubAllEnvs();
@@ -148,5 +149,49 @@ describe.runIf(inject('postgres') && inject('netcdf'))("the console's downloads"
       expect(readdirSync(temporary)).toEqual([]);
       expect((await ask({ ...long, check: 'true' })).status).toBe(204);
     });
+  });
+
+  test.each([
+    ['csv', 4, { radar: 'long' }],
+    ['netcdf', 2, { radar: HOSTILE_NAME }],
+  ])('%s downloads that are cancelled on their way free their places', async (format, places, query) => {
+    // No byte of the body is taken, as by a reader on a slow line.
+    const stall = vi.spyOn(ServerResponse.prototype, 'write').mockImplementation(function () {
+      this.flushHeaders();
+      return false;
+    });
+    onTestFinished(() => stall.mockRestore());
+    const leaving = new AbortController();
+    for (let place = 0; place < places; place++) await ask({ ...query, format }, { signal: leaving.signal });
+    const check = async () => (await ask({ ...query, format, check: 'true' })).status;
+    expect(await check()).toBe(429);
+    leaving.abort();
+    await eventually(async () => expect([await check(), readdirSync(temporary)]).toEqual([204, []]));
+  });
+
+  test("a killed console's folder goes at the next start, and a running one's stays", async () => {
+    const [dead, alive] = [spawnSync('true').pid, process.ppid].map((pid) => `gorelik-download-${pid}-abc`);
+    for (const name of [dead, alive]) {
+      mkdirSync(join(temporary, name));
+      utimesSync(join(temporary, name), 0, 0);
+    }
+    const next = await startConsole(recordingContext().context, database, LOOPBACK);
+    onTestFinished(() => next.stop());
+    await eventually(() => expect(readdirSync(temporary)).toEqual([alive]));
+  });
+
+  test('only a failure of the database is laid at its door', async () => {
+    const answerTo = async (transaction) => {
+      const other = await startConsole(recordingContext().context, { transaction }, LOOPBACK);
+      onTestFinished(() => other.stop());
+      const response = await fetch(`${other.url}/api/v1/radars`, { headers: LOGIN });
+      return `${response.status} ${(await response.json()).message}`;
+    };
+    const failing = (error) => (work) => work({ query: () => Promise.reject(error) });
+    for (const broken of [() => Promise.reject(new Error('refused')), failing(new Error('terminated'))])
+      expect(await answerTo(broken)).toMatch(/^503 cannot use the database/);
+    const nonsense = (work) => work({ query: async () => null });
+    for (const faulty of [nonsense, failing(Object.assign(new Error('syntax'), { code: '42601' }))])
+      expect(await answerTo(faulty)).toMatch(/^500 a fault in gorelik itself/);
   });
 });

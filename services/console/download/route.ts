@@ -3,15 +3,18 @@ import { mkdtemp, rm, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import type { Database } from '../../../shared/database/database.js';
+import { DatabaseFailure } from '../../../shared/database/failures.js';
 import type { RadarPeriod } from '../../../shared/database/read-amounts.js';
 import { storedTables } from '../../../shared/database/stored-tables.js';
 import { type ErrorCode, explainFileError, GorelikError, messageOf } from '../../../shared/errors.js';
 import { ROW_FORMATS } from '../../../shared/file-writers/rows.js';
+import { clearLeftovers } from '../../../shared/runtime/leftovers.js';
 import type { Logger } from '../../../shared/runtime/logger.js';
 import { formatTime } from '../../../shared/time.js';
 import { during, errors, period } from '../api.js';
@@ -30,6 +33,7 @@ const STATUS: Partial<Record<ErrorCode, number>> = { too_large: 413, too_fast: 4
 
 export function addDownload(root: FastifyInstance, database: Database, logger: Logger): void {
   const underWay = { csv: 0, netcdf: 0 };
+  const cleared = clearLeftovers(tmpdir(), (name) => /^gorelik-download-(\d+)-/.exec(name)?.[1]);
   root.withTypeProvider<ZodTypeProvider>().get(
     '/api/v1/download',
     {
@@ -58,6 +62,7 @@ export function addDownload(root: FastifyInstance, database: Database, logger: L
       });
       try {
         await checkPeriod(database, asked, format);
+        if (format === 'netcdf') await cleared;
         if (underWay[format] >= AT_ONCE[format])
           throw new GorelikError('too_fast', 'the console is busy with other downloads; try again soon');
         if (query.check === 'true') return await reply.code(204).send(undefined);
@@ -72,7 +77,8 @@ export function addDownload(root: FastifyInstance, database: Database, logger: L
         // Nobody is left to tell.
         if (closed.signal.aborted) return reply.hijack();
         const error = explainFileError(thrown);
-        if (!(error instanceof GorelikError && error.code in STATUS)) throw error;
+        if (!(error instanceof GorelikError && error.code in STATUS) || error instanceof DatabaseFailure)
+          throw error;
         return reply.code(STATUS[error.code] ?? 503).send({ code: error.code, message: error.message });
       }
     },
@@ -135,7 +141,7 @@ async function sendNetcdf(
   asked: RadarPeriod,
   signal: AbortSignal,
 ): Promise<void> {
-  const folder = await mkdtemp(join(tmpdir(), 'gorelik-download-'));
+  const folder = await mkdtemp(join(tmpdir(), `gorelik-download-${process.pid}-`));
   try {
     const { files, warnings } = await makeNetcdf(database, asked, folder, signal);
     if (warnings.length > 0)
@@ -158,7 +164,9 @@ async function sendNetcdf(
 async function sendFile(reply: FastifyReply, name: string, type: string, body: Readable): Promise<void> {
   reply.raw.setTimeout(STALLED_MS, () => reply.raw.destroy());
   try {
-    await reply.type(type).header('content-disposition', `attachment; filename="${name}"`).send(body);
+    // The reply's own promise never settles if the reader leaves early.
+    void reply.type(type).header('content-disposition', `attachment; filename="${name}"`).send(body);
+    await finished(reply.raw);
   } finally {
     body.destroy();
   }
