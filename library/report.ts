@@ -6,6 +6,7 @@ import {
   gateViewOf,
   plottedGates,
   presentWeatherOf,
+  siteOf,
   spectrogramOf,
 } from '../shared/console-views/profile-views.js';
 import type { ColumnView, ReportRadar } from '../shared/console-views/views.js';
@@ -88,9 +89,8 @@ export class Report {
             temperature_c,
             wet_bulb_c,
             open_alerts: 0,
-            latitude_deg: settings.latitudeDeg,
-            longitude_deg: settings.longitudeDeg,
-            elevation_deg: settings.elevationDeg,
+            ...siteOf(settings),
+            earliest: inOrder[0].time,
           },
           columns: inOrder,
           tallies: fewEnough(talliesOf(samples)),

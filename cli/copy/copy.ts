@@ -3,7 +3,7 @@ import type { Database, Session } from '../../shared/database/database.js';
 import { migrate } from '../../shared/database/migrate.js';
 import { GorelikError, messageOf } from '../../shared/errors.js';
 import { listSequences, listTables, type Table } from './catalogue.js';
-import { isNewerCondition, outdateSummaries, rankOf } from './merging.js';
+import { isNewerCondition, outdateOverviews, outdateSummaries, rankOf } from './merging.js';
 import { findRows, readRows, type Row, TEXT_SETTINGS, writeRows } from './rows.js';
 
 /** What became of a table's rows. */
@@ -120,6 +120,8 @@ async function copyRows(session: Session, table: Table, rows: Row[], replace: bo
       throw new Error('rows that were written read back with other values');
     await outdateSummaries(session, table, offered);
   }
-  const kept = replace || isNewer ? 0 : before.filter((presence) => presence === 'different').length;
+  const differing = rows.filter((_, at) => before[at] === 'different');
+  await outdateOverviews(session, table, differing);
+  const kept = replace || isNewer ? 0 : differing.length;
   return { copied, there: rows.length - copied - kept, kept };
 }

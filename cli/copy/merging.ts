@@ -15,7 +15,7 @@ const NEWER_BY: Partial<Record<string, string>> = {
 };
 
 /** Storage may be running on the target, and must not take up this work before its dwells are there. */
-const TASK_LISTS = ['stale_summaries', 'outdated_days'];
+const TASK_LISTS = ['stale_summaries', 'outdated_days', 'stale_overviews'];
 
 /** `days` says which partitions to keep, dwells need their layouts, and summaries follow the dwells that they sum. */
 export function rankOf({ parent, bounds }: Table): number {
@@ -32,12 +32,27 @@ export function isNewerCondition({ parent }: Table, orAsNew: boolean): string | 
 
 /** A summary that the target has already does not count the dwells that come into its ten minutes. */
 export async function outdateSummaries(session: Session, table: Table, rows: Row[]): Promise<void> {
-  const places = ['radar', '"time"'].map((wanted) => table.columns.findIndex(({ name }) => name === wanted));
-  if (table.bounds === null || places.includes(-1)) return;
+  const keys = radarsAndTimesOf(table, rows);
+  if (table.bounds === null || keys.length === 0) return;
   await session.query(
     `INSERT INTO stale_summaries SELECT radar, time FROM summaries WHERE (radar, time) IN (
        SELECT radar, date_bin('10 minutes', time, 'epoch') FROM unnest($1::text[], $2::timestamptz[]) AS added(radar, time)
      ) ON CONFLICT (radar, time) DO UPDATE SET radar = excluded.radar`,
-    places.map((place) => rows.map((row) => row[place])),
+    keys,
   );
+}
+
+/** An hour or a day of which both databases have an overview is summed up again, from the ten minutes of both. */
+export async function outdateOverviews(session: Session, table: Table, differing: Row[]): Promise<void> {
+  if (table.parent !== 'overviews' || differing.length === 0) return;
+  await session.query(
+    'INSERT INTO stale_overviews SELECT * FROM unnest($1::text[], $2::timestamptz[]) ON CONFLICT DO NOTHING',
+    radarsAndTimesOf(table, differing),
+  );
+}
+
+/** Empty for a table that lacks either. */
+function radarsAndTimesOf({ columns }: Table, rows: Row[]): (string | null)[][] {
+  const places = ['radar', '"time"'].map((wanted) => columns.findIndex(({ name }) => name === wanted));
+  return places.includes(-1) ? [] : places.map((place) => rows.map((row) => row[place]));
 }

@@ -1,4 +1,6 @@
-import type { FastifyInstance } from 'fastify';
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { AMOUNT_PERIODS, floorTo, PERIOD_US } from '../../shared/amounts/amounts.js';
@@ -14,7 +16,9 @@ import {
   rowSchema,
   spectrogramSchema,
 } from '../../shared/console-views/views.js';
+import { overviewSchema } from '../../shared/console-views/overview/part.js';
 import type { Database } from '../../shared/database/database.js';
+import { readOverview } from '../../shared/database/overviews/read.js';
 import { readAmounts, readTotal } from '../../shared/database/read-amounts.js';
 import { readDwells, readProfile } from '../../shared/database/read-dwells.js';
 import { GorelikError } from '../../shared/errors.js';
@@ -40,6 +44,14 @@ export const errors = { default: z.object({ code: z.string(), message: z.string(
 export function during({ radar, from, to }: { radar: string; from: number; to: number }) {
   if (from >= to) throw new GorelikError('bad_argument', 'from must be before to');
   return { radar, fromUs: from, toUs: to };
+}
+
+/** For an answer of megabytes, which a phone may be waiting for. */
+async function compress(request: FastifyRequest, reply: FastifyReply, payload: unknown): Promise<unknown> {
+  if (typeof payload !== 'string' || !/\bgzip\b/.test(request.headers['accept-encoding'] ?? ''))
+    return payload;
+  void reply.header('content-encoding', 'gzip');
+  return promisify(gzip)(payload, { level: 1 });
 }
 
 export function addApi(root: FastifyInstance, database: Database): void {
@@ -212,5 +224,19 @@ export function addApi(root: FastifyInstance, database: Database): void {
       },
     },
     async () => ({ recent: await listRecent(database) }),
+  );
+
+  server.get(
+    '/api/v1/overview',
+    {
+      schema: {
+        summary:
+          'A period in about `count` parts, each with its time measured, means, peaks and most dangerous kind',
+        querystring: z.object({ ...period, count: count(1, 1000).default(400) }),
+        response: { 200: overviewSchema, ...errors },
+      },
+      onSend: compress,
+    },
+    ({ query }) => readOverview(database, during(query), query.count),
   );
 }

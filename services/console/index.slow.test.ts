@@ -95,6 +95,7 @@ test.each([
   ['columns', { ...PERIOD, count: 1e6 }, 400, 'count'],
   ['columns', { ...PERIOD, from: 'yesterday' }, 400, 'must be a time such as'],
   ['columns', { ...PERIOD, to: PERIOD.from }, 400, 'from must be before to'],
+  ['overview', { ...PERIOD, count: 0 }, 400, 'count'],
   ['amounts', { ...PERIOD, period: 'week' }, 400, 'period'],
   ['total', { ...PERIOD, to: PERIOD.from }, 400, 'from must be before to'],
   ['rows', { ...PERIOD, radar: 'a\0' }, 400, 'radar'],
@@ -118,6 +119,7 @@ test('OpenAPI describes every route with its bounds', async () => {
     'amounts',
     'total',
     'recent',
+    'overview',
     'status',
     'silence',
     'unsilence',
@@ -253,6 +255,7 @@ test('a deletion clears every table that has a radar, spares the others, and let
       radar,
       JSON.stringify(edgeReportOf()),
     );
+    await query("INSERT INTO stale_overviews VALUES ($1, '2026-01-15')", radar);
     // More than one batch.
     await query(
       'INSERT INTO stale_summaries SELECT $1, to_timestamp(600 * at) FROM generate_series(1, 450) AS at',

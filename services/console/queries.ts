@@ -1,16 +1,14 @@
 import { amountBetween, amountRows, ceilTo, PERIOD_US, type Tally } from '../../shared/amounts/amounts.js';
-import { columnOf, presentWeatherOf } from '../../shared/console-views/profile-views.js';
+import { columnOf, presentWeatherOf, siteOf } from '../../shared/console-views/profile-views.js';
 import type { AlertView, ColumnView, RadarView, RecentView } from '../../shared/console-views/views.js';
 import type { Database } from '../../shared/database/database.js';
+import { ONE_GATE_MESSAGE } from '../../shared/database/overviews/work-out.js';
 import { type DwellRow, microsecondsOf, tableOfRow } from '../../shared/database/read-dwells.js';
 import type { SurfaceWeather } from '../../shared/messaging/messages.generated.js';
 import { formatTime } from '../../shared/time.js';
 
 const AGE_S = { live: 120, late: 600 };
 const RECENT_US = 6 * PERIOD_US.hour;
-/** A radar with one gate is plotted by its spectra. */
-const ONE_GATE_MESSAGE = `CASE WHEN cardinality(d.range_m) = 1 THEN (SELECT message FROM dwell_messages m
-  WHERE (m.radar, m.time, m.stream, m.first_pulse) = (d.radar, d.time, d.stream, d.first_pulse)) END`;
 const PLOTTED = [
   'range_m',
   'height_m',
@@ -34,6 +32,14 @@ const SURFACE = `json_build_object(
   'rateMmh', surface_rate(surface_precipitation, surface_rate_mmh, ground_phase, ground_rain_rate_mmh),
   'weatherCode', weather_code)`;
 
+const ALERT_ORDER = 'resolved_at IS NULL DESC, started_at DESC, radar, rule';
+const lastResultBefore = (time: string): string =>
+  `(SELECT time FROM dwell_rows d WHERE d.radar = a.radar AND d.time <= ${time} ORDER BY time DESC LIMIT 1)`;
+/** An alert about an edge is dated by the server's clock, so the radar may have no results of that time. */
+const DATA_TIME = `CASE WHEN NOT details ? 'cause' THEN started_at
+  WHEN details->>'cause' = 'clock' AND resolved_at IS NULL THEN (SELECT time FROM radars r WHERE r.radar = a.radar)
+  ELSE ${lastResultBefore(`started_at + coalesce((details->>'clock_error_s')::float8, 0) * interval '1 second'`)} END`;
+
 const timeOrNull = (timeUs: number | null): string | null => (timeUs === null ? null : formatTime(timeUs));
 
 export async function listRadars(database: Database, after: string, limit: number): Promise<RadarView[]> {
@@ -47,33 +53,35 @@ export async function listRadars(database: Database, after: string, limit: numbe
     | 'wet_bulb_c'
     | 'open_alerts'
   > &
-    Pick<DwellRow, 'time_us' | 'settings'> & { first_us: number | null; surface: SurfaceWeather };
+    Pick<DwellRow, 'time_us' | 'settings'> & {
+      first_us: number | null;
+      summed_us: number | null;
+      surface: SurfaceWeather;
+    };
   const rows = await database.transaction((session) =>
     session.query<Row>(
       `SELECT radar, ground_phase, ground_rain_rate_mmh, melting_layer_m, temperature_c, wet_bulb_c, settings,
          ${microsecondsOf('time')} AS time_us, ${SURFACE} AS surface,
          (SELECT ${microsecondsOf('min(time)')} FROM dwells d WHERE d.radar = r.radar) AS first_us,
+         (SELECT ${microsecondsOf('min(time)')} FROM summaries s WHERE s.radar = r.radar) AS summed_us,
          (SELECT count(*)::integer FROM alerts a WHERE a.radar = r.radar AND resolved_at IS NULL) AS open_alerts
        FROM radars r WHERE radar > $1 ORDER BY radar LIMIT $2`,
       [after, limit],
     ),
   );
-  return rows.map(({ time_us, first_us, settings, surface, ...rest }) => {
+  return rows.map(({ time_us, first_us, summed_us, settings, surface, ...rest }) => {
     const age_s = Math.round(Date.now() / 1000 - time_us / 1e6);
     const state = age_s < AGE_S.live ? 'live' : age_s < AGE_S.late ? 'late' : 'silent';
-    const site = {
-      latitude_deg: settings.latitudeDeg,
-      longitude_deg: settings.longitudeDeg,
-      elevation_deg: settings.elevationDeg,
-    };
+    const hasExpired = summed_us !== null && summed_us + PERIOD_US['10min'] <= (first_us ?? Infinity);
     return {
       ...rest,
-      ...site,
+      ...siteOf(settings),
       ...presentWeatherOf(surface),
       state,
       age_s,
       time: formatTime(time_us),
       first_time: timeOrNull(first_us),
+      earliest: formatTime(hasExpired ? summed_us : (first_us ?? time_us)),
     };
   });
 }
@@ -133,17 +141,25 @@ export async function listAlerts(
 ): Promise<AlertView[]> {
   const rows = await database.transaction((session) =>
     session.query<
-      Omit<AlertView, 'started' | 'resolved'> & { started_us: number; resolved_us: number | null }
+      Omit<AlertView, 'started' | 'resolved' | 'data_time'> & {
+        started_us: number;
+        resolved_us: number | null;
+        data_us: number | null;
+      }
     >(
-      `SELECT radar, rule, severity, summary, ${microsecondsOf('started_at')} AS started_us, ${microsecondsOf('resolved_at')} AS resolved_us FROM alerts
-       WHERE radar = coalesce($1, radar) AND coalesce((resolved_at IS NULL) = ($2::text = 'open'), true)
-       ORDER BY resolved_at IS NULL DESC, started_at DESC, radar, rule OFFSET $3 LIMIT $4`,
+      `SELECT radar, rule, severity, summary, ${microsecondsOf('started_at')} AS started_us, ${microsecondsOf('resolved_at')} AS resolved_us,
+         details->>'cause' AS cause, ${microsecondsOf(DATA_TIME)} AS data_us
+       FROM (
+         SELECT * FROM alerts WHERE radar = coalesce($1, radar) AND coalesce((resolved_at IS NULL) = ($2::text = 'open'), true)
+         ORDER BY ${ALERT_ORDER} OFFSET $3 LIMIT $4
+       ) a ORDER BY ${ALERT_ORDER}`,
       [filter.radar ?? null, filter.state ?? null, filter.offset, filter.limit],
     ),
   );
-  return rows.map(({ started_us, resolved_us, ...rest }) => ({
+  return rows.map(({ started_us, resolved_us, data_us, ...rest }) => ({
     ...rest,
     started: formatTime(started_us),
     resolved: timeOrNull(resolved_us),
+    data_time: timeOrNull(data_us),
   }));
 }

@@ -65,6 +65,12 @@ export async function dropExpired(database: Database, retention: Retention): Pro
         await session.script(`DROP TABLE IF EXISTS ${partitionOf(table, day)}`);
     }
     await session.query(`DELETE FROM gate_layouts WHERE day IN (SELECT day ${expired})`, [keepProductsDays]);
+    // An overview's minutes go with the dwells, and its longer steps with the summaries.
+    await session.query(
+      `DELETE FROM overviews WHERE step_s = 60 AND time < (SELECT max(day) + 2 ${expired})
+         AND (time AT TIME ZONE 'UTC')::date IN (SELECT day ${expired})`,
+      [keepProductsDays],
+    );
     // Without its dwells, a summary that is behind would be worked out as nothing.
     await session.query(
       `DELETE FROM stale_summaries WHERE (time AT TIME ZONE 'UTC')::date IN (SELECT day ${expired})`,
@@ -72,6 +78,7 @@ export async function dropExpired(database: Database, retention: Retention): Pro
     );
     await session.query(
       `WITH gone AS (DELETE ${expired} RETURNING day::timestamp AT TIME ZONE 'UTC' AS start),
+       parts AS (DELETE FROM overviews USING gone WHERE time >= start AND time < start + interval '24 hours'),
        amounts AS (DELETE FROM amounts_by_kind USING gone WHERE time >= start AND time < start + interval '24 hours')
        DELETE FROM summaries USING gone WHERE time >= start AND time < start + interval '24 hours'`,
       [Math.max(keepSummariesDays, keepProductsDays)],

@@ -1,6 +1,7 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { Database } from '../../shared/database/database.js';
 import { replaceAmounts } from './amounts.js';
+import { markOverviews, renewOverviews } from './overviews.js';
 
 export const SUMMARY_US = 600e6;
 
@@ -46,7 +47,8 @@ const MARK_OUTDATED = `
 
 /**
  * Works out afresh the summary and the amounts of each period whose dwells have changed, so a repeated dwell is
- * never counted twice. Then, for about `mendForMs`, does the same for the days that a migration has outdated.
+ * never counted twice. Then, for about `mendForMs`, does the same for the days that a migration has outdated,
+ * and for half as long, renews the console's overviews.
  */
 export async function summariseChanges(
   database: Database,
@@ -56,9 +58,10 @@ export async function summariseChanges(
   await summariseStale(database, signal);
   const endMs = Date.now() + mendForMs;
   while (!signal?.aborted && Date.now() < endMs) {
-    if ((await database.transaction((session) => session.query(MARK_OUTDATED))).length === 0) return;
+    if ((await database.transaction((session) => session.query(MARK_OUTDATED))).length === 0) break;
     await summariseStale(database, signal);
   }
+  await renewOverviews(database, signal, mendForMs / 2);
 }
 
 async function summariseStale(database: Database, signal?: AbortSignal): Promise<void> {
@@ -78,6 +81,7 @@ async function summariseStale(database: Database, signal?: AbortSignal): Promise
       await session.query('DELETE FROM summaries WHERE radar = $1 AND time = $2', key);
       await session.query(SUMMARISE, key);
       await replaceAmounts(session, radar, 1000 * time.getTime());
+      await markOverviews(session, radar, 1000 * time.getTime());
     });
     // The embedded database never waits, so a long backlog would keep every request waiting.
     await yieldToOthers();

@@ -1,10 +1,11 @@
 import { isBlind } from '../amounts/surface-samples.js';
+import { isModule } from '../cw/settings.js';
 import { maximum, modulo } from '../dsp/statistics.js';
 import { published } from '../gate-values/gate-fields.js';
 import { distributionsOf, type DwellTable, scalarRow } from '../gate-values/gate-rows.js';
 import { fluctuationsOfGate, modelOfGate, powerOfGate } from '../gate-values/gate-spectrum.js';
 import { fitterOf } from '../kernel/fitter.js';
-import type { DwellProfile, SurfaceWeather } from '../messaging/messages.generated.js';
+import type { DwellProfile, RadarSettings, SurfaceWeather } from '../messaging/messages.generated.js';
 import { expectedSpectrum } from '../physics/echo-model.js';
 import { radians, rangeOfGateM } from '../physics/geometry.js';
 import { formatTime } from '../time.js';
@@ -67,6 +68,18 @@ export function presentWeatherOf(
     precipitation: isBlind(surface) ? null : surface.precipitation,
     precipitation_rate_mmh: published(surface.rateMmh),
     weather_code: surface.weatherCode,
+  };
+}
+
+export function siteOf(
+  settings: RadarSettings,
+): Pick<RadarView, 'latitude_deg' | 'longitude_deg' | 'elevation_deg' | 'is_module' | 'is_calibrated'> {
+  return {
+    latitude_deg: settings.latitudeDeg,
+    longitude_deg: settings.longitudeDeg,
+    elevation_deg: settings.elevationDeg,
+    is_module: isModule(settings),
+    is_calibrated: settings.dbzAt1km !== null,
   };
 }
 

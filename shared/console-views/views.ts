@@ -25,6 +25,9 @@ export const radarSchema = z.object({
   latitude_deg: number,
   longitude_deg: number,
   elevation_deg: z.number(),
+  earliest: time.describe('the start of all that is kept of it, summaries included'),
+  is_module: z.boolean().describe('a CW module, which has no gates'),
+  is_calibrated: z.boolean().describe('whether it can give rates and amounts'),
 });
 
 export const alertSchema = z.object({
@@ -34,6 +37,8 @@ export const alertSchema = z.object({
   resolved: time.nullable(),
   severity: z.string(),
   summary: z.string(),
+  cause: z.string().nullable().describe('of an alert about silence or an edge; null for any other'),
+  data_time: time.nullable().describe("where the radar's results of that moment are, by their own clock"),
 });
 
 export const columnSchema = z.object({

@@ -6,7 +6,15 @@ import type { Database, Session } from './database.js';
 /** These hold few rows of a radar, and are all that puts it on view. */
 const SMALL_TABLES = ['radars', 'alerts', 'edge_reports', 'silences', 'outdated_days'];
 /** Each has an index on radar and time. Those that are worked out from others come after them. */
-const LARGE_TABLES = ['dwell_messages', 'dwells', 'stale_summaries', 'summaries', 'amounts_by_kind'];
+const LARGE_TABLES = [
+  'dwell_messages',
+  'dwells',
+  'stale_summaries',
+  'summaries',
+  'amounts_by_kind',
+  'stale_overviews',
+  'overviews',
+];
 /** Few enough that the embedded database, which does one thing at a time, holds nothing up for long. */
 const BATCH_ROWS = 200;
 

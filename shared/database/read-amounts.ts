@@ -11,7 +11,13 @@ import {
   PERIOD_US,
   type Tally,
 } from '../amounts/amounts.js';
-import { lengthOfDwellUs, MAX_STANDS_US, PACE_REACH_US, talliesOf } from '../amounts/surface-samples.js';
+import {
+  lengthOfDwellUs,
+  MAX_STANDS_US,
+  PACE_REACH_US,
+  type SurfaceSample,
+  talliesOf,
+} from '../amounts/surface-samples.js';
 import type { SurfaceWeather } from '../messaging/messages.generated.js';
 import { formatTime } from '../time.js';
 import type { Database, Session } from './database.js';
@@ -27,7 +33,15 @@ export interface RadarPeriod {
 }
 
 /** Works out from the dwells what fell between two times. */
-export async function tallyDwells(session: Session, { radar, fromUs, toUs }: RadarPeriod): Promise<Tally[]> {
+export async function tallyDwells(session: Session, period: RadarPeriod): Promise<Tally[]> {
+  return between(talliesOf(await readSamples(session, period)), period.fromUs, period.toUs);
+}
+
+/** The dwells that reach into a period, and those around them that show their pace. */
+export async function readSamples(
+  session: Session,
+  { radar, fromUs, toUs }: RadarPeriod,
+): Promise<SurfaceSample[]> {
   const rows = await session.query<
     SurfaceWeather & { timeUs: number; stream: string; pulseSpan: number; prfHz: number }
   >(
@@ -36,8 +50,7 @@ export async function tallyDwells(session: Session, { radar, fromUs, toUs }: Rad
      FROM present_weather WHERE radar = $1 AND time BETWEEN $2 AND $3 ORDER BY time, stream`,
     [radar, formatTime(fromUs - MAX_STANDS_US - PACE_REACH_US), formatTime(toUs + PACE_REACH_US)],
   );
-  const samples = rows.map((row) => ({ ...row, lengthUs: lengthOfDwellUs({ ...row, settings: row }) }));
-  return between(talliesOf(samples), fromUs, toUs);
+  return rows.map((row) => ({ ...row, lengthUs: lengthOfDwellUs({ ...row, settings: row }) }));
 }
 
 /**

@@ -149,7 +149,7 @@ const dump = await database.transaction(async (session) => {
   return { migration, partitions, rows, views };
 });
 // These two list work that is still to do.
-const queues = ['stale_summaries', 'outdated_days'];
+const queues = ['stale_summaries', 'outdated_days', 'stale_overviews'];
 const empty = Object.keys(dump.rows).filter(
   (table) => dump.rows[table].length === 0 && !queues.includes(table),
 );
