@@ -7,6 +7,7 @@ import { summariseChanges } from '../../services/storage/summaries.js';
 import { openEmbedded } from '../../shared/database/embedded.js';
 import { migrate } from '../../shared/database/migrate.js';
 import { openDatabase } from '../../shared/database/open.js';
+import { readOverview } from '../../shared/database/overviews/read.js';
 import { packagePath } from '../../shared/package-root.js';
 import { createDatabase } from '../support/database.js';
 import { eventually, gorelik, scratchFolder, start } from '../support/processes.js';
@@ -129,6 +130,12 @@ describe.runIf(inject('postgres'))('copying the embedded database', () => {
       { radar: 'moved', newest: '01', dwells: 2 },
       { radar: HOSTILE_NAME, newest: '09', dwells: 10 },
     ]);
+    const year = {
+      radar: HOSTILE_NAME,
+      fromUs: Date.UTC(2026, 0, 15) * 1000,
+      toUs: Date.UTC(2027, 0) * 1000,
+    };
+    expect((await readOverview(target, year, 400)).parts).toMatchObject([{ dwells: 10, measured_s: 600 }]);
     expect(
       await target.query("SELECT total_mm FROM amounts WHERE radar = $1 AND period = '10min' AND time = $2", [
         HOSTILE_NAME,
