@@ -29,7 +29,7 @@ export class Analysing {
     const run = (this.run = this.run?.stream === block.stream ? this.run : startRun(block));
     run.heldPulses += pulseCountOf(block);
     await this.collect(run, of(block).pipe(run.worker.operator), analysis);
-    if (this.run === run && run.worker.oldestHeld?.())
+    if (this.run === run && run.worker.held?.().length)
       analysis.openFrom = { stream: run.stream, pulse: run.closedTo };
     else run.heldPulses = 0;
     return analysis;

@@ -84,11 +84,38 @@ test('after a restart, the tail of a finished dwell is not a second result', () 
   const before = new DwellAssembler();
   assemble([block(0, 30), block(30, 100)], before);
   const after = new DwellAssembler(JSON.parse(JSON.stringify(before.save())));
-  expect(spans(assemble([before.oldestHeld(), block(100, 128)], after))).toEqual([[64, 64, 64]]);
+  expect(spans(assemble([block(30, 100), block(100, 128)], after))).toEqual([[64, 64, 64]]);
 });
 
 test('a recording is taken again after another has followed it, but not straight after itself', () => {
   const [one, two] = ['one', 'two'].map((stream) => [block(0, 40, { stream }), block(40, 64, { stream })]);
   const streams = assemble([...one, ...one, ...two, ...one]).map(({ dwell }) => dwell.stream);
   expect(streams).toEqual(['one', 'two', 'one']);
+});
+
+test.each(['live-1', 'simulated'])(
+  'a recording that is sent while %s goes on cuts the dwells of neither',
+  (stream) => {
+    const blocksOf = (overrides) =>
+      Array.from({ length: 16 }, (_, index) => block(20 * index, 20 * index + 20, overrides));
+    const [live, old] = [{ stream }, { stream: 'old', clockTimeUs: START_US - 3600e6 }].map(blocksOf);
+    const dwells = assemble(live.flatMap((each, index) => [each, old[index]]));
+    for (const alone of [live, old])
+      expect(spans(dwells.filter(({ dwell }) => dwell.stream === alone[0].stream))).toEqual(
+        spans(assemble(alone)),
+      );
+    expect(dwells).toHaveLength(10);
+  },
+);
+
+test("a digitizer's new stream closes its old one whatever the clock says, and no recording's", () => {
+  const restarted = block(0, 10, { stream: 'live-2', clockTimeUs: 0 });
+  const dwells = assemble([block(0, 30), block(0, 40, { stream: 'live-1' }), restarted]);
+  expect(spans(dwells)).toEqual([[0, 40, 40]]);
+});
+
+test('the open dwell that a release saved is carried on', () => {
+  const assembler = new DwellAssembler([['one', 64]]);
+  for (const each of [block(30, 100), block(0, 64, { stream: 'over' })]) assembler.recall(each);
+  expect(spans(assemble([block(100, 128)], assembler))).toEqual([[64, 64, 64]]);
 });

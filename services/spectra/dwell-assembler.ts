@@ -2,24 +2,36 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { PulseBlock } from '../../shared/messaging/messages.generated.js';
 import { timeOfPulse } from '../../shared/messaging/validate.js';
+import { LIVE_STREAM_PREFIX } from '../../shared/radar-input/reading.js';
 import { pulseCountOf } from '../../shared/radar-input/samples.js';
+import type { Held } from '../../shared/runtime/stage.js';
 import { readingAt } from '../../shared/stations/readings.js';
 import { type DwellPulses, storePulses } from './pages.js';
 
 const REMEMBERED_STREAMS = 3;
-const savedSchema = z.array(z.tuple([z.string(), z.number()])).catch([]);
+/** A bound on memory. A live radar and the recordings that fill its gaps need two or three. */
+const OPEN_STREAMS = 4;
+/** A stream that begins this near to where another has got to has taken its place. */
+const SUCCEEDS_US = { before: 1e6, after: 600e6 };
+
+const placesSchema = z.array(z.tuple([z.string(), z.number()]));
+const savedSchema = z
+  .union([
+    z.object({ closedTo: placesSchema, openFrom: placesSchema }),
+    // Earlier versions had one open dwell, and did not name it.
+    placesSchema.transform((closedTo) => ({ closedTo, openFrom: null })),
+  ])
+  .catch({ closedTo: [], openFrom: null });
 
 /** `repeated` is any pulse that came twice, or after its dwell had closed. */
 export type PulseTally = (outcome: 'used' | 'lost' | 'repeated', pulses: number) => void;
 
-interface OpenDwell {
+interface OpenDwell extends Held<PulseBlock> {
   firstPulse: number;
   endPulse: number;
   openedBy: PulseBlock;
   /** The block with the earliest pulse so far, whose clock times the dwell. */
   timedBy: PulseBlock;
-  /** The last block that brought a new pulse. */
-  filledBy: PulseBlock;
   pages: DwellPulses['pages'];
   received: Uint8Array;
   pulsesReceived: number;
@@ -28,71 +40,117 @@ interface OpenDwell {
 /**
  * Cuts one radar's blocks into dwells. Boundaries are multiples of the dwell length in the pulse
  * index, so they do not depend on the size of blocks or on when those arrive. If a dwell has to close
- * early, whatever follows within its boundaries becomes a result of its own.
+ * early, whatever follows within its boundaries becomes a result of its own. Each stream has its
+ * own open dwell, so a recording can be sent while the radar is live.
  */
 export class DwellAssembler {
-  private open: OpenDwell | null = null;
+  /** By stream, the least recently heard first. */
+  private readonly open = new Map<string, OpenDwell>();
   /** For each recent stream, the pulse below which every dwell has been given out. */
   private readonly closedTo: Map<string, number>;
+  /** Where the dwells began that were open at the save. */
+  private readonly savedOpenFrom: Map<string, number> | null;
 
   constructor(
     saved: unknown = null,
     private readonly tally: PulseTally = () => undefined,
   ) {
-    this.closedTo = new Map(savedSchema.parse(saved));
+    const { closedTo, openFrom } = savedSchema.parse(saved);
+    this.closedTo = new Map(closedTo);
+    this.savedOpenFrom = openFrom && new Map(openFrom);
   }
 
   /** Yields the dwells that the block completes. */
   *add(block: PulseBlock): Generator<DwellPulses> {
+    const { stream } = block;
+    if (this.isSentAnew(block)) this.closedTo.delete(stream);
+    if (!this.open.has(stream) && !this.closedTo.has(stream))
+      for (const [other, open] of [...this.open]) if (succeeds(block, open)) yield* this.closeEarly(other);
+    yield* this.cut(block);
+    if (block.last) yield* this.closeEarly(stream);
+    this.noteHeard(block);
+    for (const other of [...this.open.keys()].slice(0, -OPEN_STREAMS)) yield* this.closeEarly(other);
+  }
+
+  /** Takes from a block that was added before the save only what was in an open dwell then. */
+  recall(block: PulseBlock): void {
+    const { stream, firstPulse, settings } = block;
+    const openFrom = this.savedOpenFrom
+      ? this.savedOpenFrom.get(stream)
+      : (this.open.get(stream)?.firstPulse ??
+        (this.open.size === 0 ? this.firstOpenPulseOf(block) : undefined));
+    if (openFrom === undefined) return;
+    const endPulse = nextBoundary(openFrom, settings.dwellPulses);
+    const to = Math.min(endPulse, firstPulse + pulseCountOf(block));
+    for (let pulse = Math.max(openFrom, firstPulse); pulse < to;) {
+      const open = this.open.get(stream) ?? openDwell(block, openFrom, endPulse);
+      if (!hasSameSettings(open.openedBy, block)) break;
+      this.open.set(stream, open);
+      pulse = this.fill(open, block, pulse, to);
+    }
+    this.noteHeard(block);
+  }
+
+  /** Closes the open dwell of a stream, or else of each, at the last pulse that has arrived. */
+  closeEarly(stream?: string): DwellPulses[] {
+    return [...this.open.values()]
+      .filter(({ openedBy }) => stream === undefined || openedBy.stream === stream)
+      .map((open) => this.close(open, reachOf(open)));
+  }
+
+  held(): Held<PulseBlock>[] {
+    return [...this.open.values()];
+  }
+
+  save(): z.input<typeof savedSchema> {
+    return {
+      closedTo: [...this.closedTo],
+      openFrom: [...this.open].map(([stream, { firstPulse }]) => [stream, firstPulse]),
+    };
+  }
+
+  private *cut(block: PulseBlock): Generator<DwellPulses> {
+    const { stream, settings } = block;
     const endPulse = block.firstPulse + pulseCountOf(block);
-    const { dwellPulses } = block.settings;
-    let pulse = block.firstPulse;
-    if (this.isSentAnew(block)) this.closedTo.delete(block.stream);
-    while (pulse < endPulse) {
-      const closedTo = this.closedTo.get(block.stream) ?? 0;
+    for (let pulse = block.firstPulse; pulse < endPulse;) {
+      const closedTo = this.closedTo.get(stream) ?? 0;
+      let open = this.open.get(stream);
       if (pulse < closedTo) {
         this.tally('repeated', Math.min(closedTo, endPulse) - pulse);
         pulse = closedTo;
-      } else if (this.open && !isSameRun(this.open.openedBy, block)) {
-        yield* this.closeEarly();
-      } else if (this.open && pulse >= this.open.endPulse) {
-        yield this.close(this.open, this.open.endPulse);
+      } else if (open && !hasSameSettings(open.openedBy, block)) {
+        yield* this.closeEarly(stream);
+      } else if (open && pulse >= open.endPulse) {
+        yield this.close(open, open.endPulse);
       } else {
-        const boundary = pulse - (pulse % dwellPulses);
-        const firstPulse = Math.max(boundary, closedTo);
-        if (!this.open && this.closedTo.has(block.stream)) this.tally('lost', firstPulse - closedTo);
-        this.open ??= openDwell(block, firstPulse, boundary + dwellPulses);
-        pulse = this.fill(this.open, block, pulse, Math.min(endPulse, this.open.endPulse));
-        if (this.open.pulsesReceived === this.open.received.length)
-          yield this.close(this.open, this.open.endPulse);
+        if (!open) {
+          const firstPulse = this.firstOpenPulseOf(block, pulse);
+          if (this.closedTo.has(stream)) this.tally('lost', firstPulse - closedTo);
+          open = openDwell(block, firstPulse, nextBoundary(pulse, settings.dwellPulses));
+          this.open.set(stream, open);
+        }
+        pulse = this.fill(open, block, pulse, Math.min(endPulse, open.endPulse));
+        if (open.pulsesReceived === open.received.length) yield this.close(open, open.endPulse);
       }
     }
-    if (block.last && this.open?.openedBy.stream === block.stream) yield* this.closeEarly();
   }
 
-  /** Closes the open dwell, if there is one, at the last pulse that has arrived. */
-  closeEarly(): DwellPulses[] {
-    return this.open
-      ? [this.close(this.open, this.open.firstPulse + this.open.received.lastIndexOf(1) + 1)]
-      : [];
+  private firstOpenPulseOf({ stream, settings, firstPulse }: PulseBlock, pulse = firstPulse): number {
+    return Math.max(pulse - (pulse % settings.dwellPulses), this.closedTo.get(stream) ?? 0);
   }
 
-  oldestHeld(): PulseBlock | null {
-    return this.open?.openedBy ?? null;
-  }
-
-  /** Whether the block that was added last brought a pulse to the open dwell. */
-  isNeeded(block: PulseBlock): boolean {
-    return this.open?.filledBy === block;
-  }
-
-  save(): [string, number][] {
-    return [...this.closedTo];
+  private noteHeard(block: PulseBlock): void {
+    const open = this.open.get(block.stream);
+    if (!open) return;
+    open.heardBy = block;
+    this.open.delete(block.stream);
+    this.open.set(block.stream, open);
   }
 
   /** A recording that starts again after another has ended is meant to replace that, as when a correction is undone. */
   private isSentAnew({ stream, firstPulse }: PulseBlock): boolean {
-    return firstPulse === 0 && !this.open && [...this.closedTo.keys()].at(-1) !== stream;
+    if (firstPulse > 0 || isLive(stream) || this.open.has(stream)) return false;
+    return [...this.closedTo.keys()].findLast((other) => !isLive(other)) !== stream;
   }
 
   /** Copies pulses from `from` up to `to` into the dwell, keeping the first copy of each. Returns where it got to. */
@@ -124,10 +182,11 @@ export class DwellAssembler {
     const { radar, stream, settings, sampleFormat } = openedBy;
     const pulseSpan = endPulse - firstPulse;
     const timeUs = timeOfPulse(timedBy, firstPulse);
-    this.open = null;
+    this.open.delete(stream);
     this.closedTo.delete(stream);
     this.closedTo.set(stream, endPulse);
-    for (const old of [...this.closedTo.keys()].slice(0, -REMEMBERED_STREAMS)) this.closedTo.delete(old);
+    for (const old of [...this.closedTo.keys()].slice(0, -REMEMBERED_STREAMS))
+      if (!this.open.has(old)) this.closedTo.delete(old);
     this.tally('used', pulsesReceived);
     this.tally('lost', pulseSpan - pulsesReceived);
     return {
@@ -156,15 +215,31 @@ function openDwell(block: PulseBlock, firstPulse: number, endPulse: number): Ope
     openedBy: block,
     timedBy: block,
     filledBy: block,
+    heardBy: block,
     pages: [],
     received: new Uint8Array(pulses),
     pulsesReceived: 0,
   };
 }
 
-function isSameRun(a: PulseBlock, b: PulseBlock): boolean {
+const nextBoundary = (pulse: number, dwellPulses: number): number =>
+  pulse - (pulse % dwellPulses) + dwellPulses;
+
+/** One past the last pulse that has arrived. */
+const reachOf = ({ firstPulse, received }: OpenDwell): number => firstPulse + received.lastIndexOf(1) + 1;
+
+const isLive = (stream: string): boolean => stream.startsWith(LIVE_STREAM_PREFIX);
+
+/** Whether a new stream is the sender of an open dwell, started again. A radar has one digitizer, whatever its clock says. */
+function succeeds(block: PulseBlock, open: OpenDwell): boolean {
+  const streams = [block.stream, open.openedBy.stream];
+  if (streams.some(isLive)) return streams.every(isLive);
+  const gapUs = timeOfPulse(block, block.firstPulse) - timeOfPulse(open.filledBy, reachOf(open));
+  return gapUs >= -SUCCEEDS_US.before && gapUs <= SUCCEEDS_US.after;
+}
+
+function hasSameSettings(a: PulseBlock, b: PulseBlock): boolean {
   return (
-    a.stream === b.stream &&
     a.sampleFormat === b.sampleFormat &&
     (a.settings === b.settings || isDeepStrictEqual({ ...a.settings }, { ...b.settings }))
   );

@@ -31,9 +31,11 @@ export function spectraStage(tally?: PulseTally): Stage<PulseBlock, DwellSpectra
           map(measureAndFree),
         ),
         save: () => assembler.save(),
-        oldestHeld: () => assembler.oldestHeld(),
-        isNeeded: (block) => assembler.isNeeded(block),
-        release: () => from(assembler.closeEarly()).pipe(map(measureAndFree)),
+        held: () => assembler.held(),
+        recall: (block) => {
+          assembler.recall(block);
+        },
+        release: (held) => from(assembler.closeEarly(held?.heardBy.stream)).pipe(map(measureAndFree)),
       };
     },
   };

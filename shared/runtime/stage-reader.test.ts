@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { ignoreElements } from 'rxjs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { spectraStage } from '../../services/spectra/index.js';
 import { recordingContext } from '../../test/support/context.js';
 import { blockOf, cut, settingsOf } from '../../test/support/radar.js';
@@ -9,12 +9,12 @@ import { TOPICS } from '../messaging/topics.js';
 import { StageReader } from './stage-reader.js';
 
 const settings = settingsOf({ dwellPulses: 128, windowPulses: 32 });
-const blocksOf = (radar, at) =>
+const blocksOf = (radar, at, overrides) =>
   cut(
     blockOf(
       Float32Array.from({ length: 384 }, (_, pulse) => 2 + Math.sin(pulse ** 2)),
       settings,
-      { radar, last: false },
+      { radar, last: false, ...overrides },
     ),
     at,
   );
@@ -32,7 +32,10 @@ async function readAll(reader, records) {
   for (const record of records) await reader.read(record);
 }
 
-test('restarts from any checkpoints give each dwell of radars that share a partition once', async () => {
+test.each([
+  ['radars that share a partition', { radar: 'b' }],
+  ['a live radar and its old recording', { stream: 'live-1' }],
+])('restarts from any checkpoints give each dwell of %s once', async (_, other) => {
   const cuts = fc.uniqueArray(fc.integer({ min: 1, max: 383 }), { minLength: 3, maxLength: 8 });
   await fc.assert(
     fc.asyncProperty(
@@ -41,7 +44,7 @@ test('restarts from any checkpoints give each dwell of radars that share a parti
       fc.uniqueArray(fc.nat(17), { minLength: 1 }),
       async (ofA, ofB, restartsAfter) => {
         const log = recordsOf(
-          [...blocksOf('a', ofA), ...blocksOf('b', ofB)].sort((x, y) => x.firstPulse - y.firstPulse),
+          [...blocksOf('a', ofA), ...blocksOf('a', ofB, other)].sort((x, y) => x.firstPulse - y.firstPulse),
         );
         const clean = recordingContext();
         await readAll(open(clean.context), log);
@@ -84,6 +87,46 @@ test('an open dwell holds the commit until its radar falls silent', async () => 
   expect([published.length, reader.checkpoint().offset]).toEqual([1, 1]);
   await reader.tick(61_000);
   expect([published.length, reader.checkpoint().offset]).toEqual([2, 3]);
+});
+
+test('a recording that is broken off is finished and let go, although its radar stays live', async () => {
+  const { context, published } = recordingContext();
+  const reader = open(context);
+  const live = blocksOf('a', [20, 40, 60], { stream: 'live-1' });
+  const records = recordsOf([blocksOf('a', [50])[0], ...live.slice(0, 3)]);
+  await readAll(
+    reader,
+    records.map((record) => ({ ...record, appendedMs: 25_000 * record.offset })),
+  );
+  expect(published.map(({ value }) => TOPICS.spectra.decode(value).dwell)).toMatchObject([
+    { stream: 'one', pulseSpan: 50 },
+  ]);
+  expect([reader.checkpoint().offset, reader.heldOffsets()]).toEqual([1, [1, 2, 3]]);
+});
+
+test("the server's clock, set ahead or back, neither makes a silence nor hides one", async () => {
+  vi.useFakeTimers({ toFake: ['Date', 'performance'] });
+  onTestFinished(() => vi.useRealTimers());
+  const stage = {
+    name: 'watch',
+    output: null,
+    forRadar: () => ({ operator: ignoreElements(), silenceDueMs: () => 30_000, afterSilence: () => [] }),
+  };
+  const reader = new StageReader(
+    stage,
+    { topic: TOPICS.pulses, partition: 0 },
+    null,
+    recordingContext().context,
+  );
+  const records = recordsOf(blocksOf('a', [128]));
+  for (const stepMs of [1e10, -1e10]) {
+    vi.advanceTimersByTime(100_000);
+    await reader.read({ ...records.shift(), appendedMs: Date.now() });
+    vi.setSystemTime(Date.now() + stepMs);
+    expect(reader.isDue(Date.now())).toBe(false);
+    vi.advanceTimersByTime(31_000);
+    expect(reader.isDue(Date.now())).toBe(true);
+  }
 });
 
 test('only time in which the radar could have been heard counts as its silence', async () => {

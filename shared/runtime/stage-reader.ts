@@ -3,9 +3,10 @@ import { GorelikError, messageOf } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { type RadarMessage, radarOf, type Topic, TOPICS } from '../messaging/topics.js';
 import type { Commit, IncomingRecord, OutgoingRecord, PartitionReader } from '../messaging/transport.js';
+import { ClockSteps } from './clock-steps.js';
 import { packProgress, unpackProgress } from './progress.js';
 import type { ServiceContext } from './service.js';
-import type { RadarWorker, Stage } from './stage.js';
+import type { Held, RadarWorker, Stage } from './stage.js';
 
 /** A bound on memory, for senders that make up names. */
 const MAX_IDLE_RADARS = 10_000;
@@ -16,10 +17,13 @@ interface Radar<In, Out> {
   worker: RadarWorker<In, Out>;
   /** After a restart, its messages from this offset on are needed again. */
   replayFrom: number;
-  /** Of the messages that its worker would need again. */
-  heldOffsets: number[];
-  lastOffset: number;
   heardMs: number | null;
+}
+
+interface Holding {
+  /** Of the messages that its worker would need again. */
+  offsets: number[];
+  heardMs: number;
 }
 
 /**
@@ -28,11 +32,13 @@ interface Radar<In, Out> {
  */
 export class StageReader<In extends RadarMessage, Out extends RadarMessage> implements PartitionReader {
   private readonly radars = new Map<string, Radar<In, Out>>();
-  private readonly offsets = new WeakMap<In, number>();
+  private readonly holdings = new WeakMap<Held<In>, Holding>();
   private readonly outbox: OutgoingRecord[] = [];
   /** Messages below this offset were processed before the restart. */
   private readonly replayTo: number;
-  private readonly openedMs = Date.now();
+  private readonly clock = new ClockSteps();
+  /** Since when this reader has been watching, by the clock as it is now set. */
+  private openedMs = Date.now();
   private readTo: number;
 
   constructor(
@@ -48,8 +54,6 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
       this.radars.set(radar, {
         worker: stage.forRadar(saved, radar),
         replayFrom: heldFrom ?? Infinity,
-        heldOffsets: [],
-        lastOffset: 0,
         heardMs,
       });
     }
@@ -73,7 +77,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
   isDue(nowMs: number): boolean {
     if (this.readTo < this.replayTo) return true;
     if (this.workersWithNews().length > 0) return true;
-    return this.outbox.length + this.silentRadars(nowMs).length + this.dueRadars(nowMs).length > 0;
+    return this.outbox.length + this.abandoned(nowMs).length + this.dueRadars(nowMs).length > 0;
   }
 
   tick(nowMs: number): Promise<void> {
@@ -84,14 +88,19 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
   }
 
   heldOffsets(): number[] {
-    return [...this.radars.values()].flatMap((radar) => this.forgetFinished(radar));
+    return [...this.radars.values()].flatMap(({ worker }) =>
+      this.holdingsOf(worker).flatMap(({ offsets }) => offsets),
+    );
   }
 
-  /** Finishes the held input of radars that are silent at `nowMs`, and publishes the outbox. */
+  /** Finishes the held input of senders that are silent at `nowMs`, and publishes the outbox. */
   private async release(nowMs: number): Promise<void> {
-    for (const [id, { worker, lastOffset }] of this.silentRadars(nowMs)) {
-      await this.collect(worker.release?.() ?? EMPTY).catch((error: unknown) => {
-        this.refuse({ offset: lastOffset, key: Buffer.from(id), value: Buffer.alloc(0) }, error);
+    for (const { id, worker, held, offsets } of this.abandoned(nowMs)) {
+      await this.collect(worker.release?.(held) ?? EMPTY).catch((error: unknown) => {
+        this.refuse(
+          { offset: offsets[offsets.length - 1], key: Buffer.from(id), value: Buffer.alloc(0) },
+          error,
+        );
       });
     }
     for (; this.outbox.length > 0; this.outbox.shift()) {
@@ -130,70 +139,91 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     }
     if (record.offset < Math.min(this.replayTo, this.radars.get(id)?.replayFrom ?? Infinity)) return;
 
-    this.offsets.set(message, record.offset);
     this.noteSilenceBefore(message, record.appendedMs);
-    const radar = this.hear(id, record);
+    const { worker } = this.hear(id, record);
     try {
-      await this.collect(of(message).pipe(radar.worker.operator));
+      worker.noteArrival?.(record.appendedMs);
+      if (record.offset < this.replayTo) worker.recall?.(message);
+      else await this.collect(of(message).pipe(worker.operator));
     } finally {
-      if (radar.worker.isNeeded?.(message) ?? true) radar.heldOffsets.push(record.offset);
-      this.forgetFinished(radar);
+      this.noteHeld(worker, message, record);
     }
     stopTimer();
     metrics.consumed.inc({ service, topic: this.source.topic.name });
     metrics.lastConsumed.set({ service }, record.appendedMs / 1000);
   }
 
-  private heldFromOf(worker: RadarWorker<In, Out>): number | null {
-    const held = worker.oldestHeld?.();
-    return (held && this.offsets.get(held)) ?? null;
+  private noteHeld(worker: RadarWorker<In, Out>, message: In, { offset, appendedMs }: IncomingRecord): void {
+    for (const held of worker.held?.() ?? []) {
+      if (held.heardBy !== message) continue;
+      const offsets = this.holdings.get(held)?.offsets ?? [];
+      if (held.filledBy === message) offsets.push(offset);
+      this.holdings.set(held, { offsets, heardMs: appendedMs });
+    }
   }
 
-  private forgetFinished(radar: Radar<In, Out>): number[] {
-    const heldFrom = this.heldFromOf(radar.worker) ?? Infinity;
-    if (radar.heldOffsets[0] < heldFrom)
-      radar.heldOffsets = radar.heldOffsets.filter((offset) => offset >= heldFrom);
-    return radar.heldOffsets;
+  private holdingsOf(worker: RadarWorker<In, Out>): (Holding & { held: Held<In> })[] {
+    return (worker.held?.() ?? []).flatMap((held) => {
+      const holding = this.holdings.get(held);
+      return holding ? { ...holding, held } : [];
+    });
+  }
+
+  private heldFromOf(worker: RadarWorker<In, Out>): number | null {
+    const firsts = this.holdingsOf(worker).map(({ offsets }) => offsets[0]);
+    return firsts.length > 0 ? Math.min(...firsts) : null;
   }
 
   /** Finds or starts a radar's worker, and keeps the map in order of last hearing. */
-  private hear(id: string, { offset, appendedMs }: IncomingRecord): Radar<In, Out> {
+  private hear(id: string, { appendedMs }: IncomingRecord): Radar<In, Out> {
     const radar = this.radars.get(id) ?? {
       worker: this.stage.forRadar(null, id),
       replayFrom: Infinity,
-      heldOffsets: [],
-      lastOffset: 0,
       heardMs: null,
     };
-    [radar.lastOffset, radar.heardMs] = [offset, appendedMs];
+    radar.heardMs = appendedMs;
     this.radars.delete(id);
     for (const [oldId, { worker }] of this.radars) {
       if (this.radars.size < MAX_IDLE_RADARS) break;
-      if (!worker.oldestHeld?.()) this.radars.delete(oldId);
+      if (!worker.held?.().length) this.radars.delete(oldId);
     }
     this.radars.set(id, radar);
     return radar;
   }
 
-  private silentRadars(nowMs: number): [string, Radar<In, Out>][] {
+  private abandoned(nowMs: number) {
     if (this.readTo < this.replayTo) return [];
     const { transport, silenceMs } = this.context;
-    return [...this.radars].filter(
-      ([, { worker, heardMs }]) =>
-        heardMs !== null &&
-        worker.oldestHeld?.() &&
-        nowMs - heardMs > silenceMs &&
-        (transport.listenedMs?.(heardMs, nowMs) ?? Infinity) > silenceMs,
+    const isSilent = ({ heardMs }: Holding): boolean =>
+      nowMs - heardMs > silenceMs && (transport.listenedMs?.(heardMs, nowMs) ?? Infinity) > silenceMs;
+    return [...this.radars].flatMap(([id, { worker }]) =>
+      this.holdingsOf(worker)
+        .filter(isSilent)
+        .map((holding) => ({ id, worker, ...holding })),
     );
   }
 
   /** A new reader may follow an outage, so it first gives the radars time to send what they have kept. */
   private dueRadars(nowMs: number): Radar<In, Out>[] {
+    this.followClock();
     return [...this.radars.values()].filter(({ worker, heardMs }) => {
       const dueMs = worker.silenceDueMs?.() ?? Infinity;
       const isPastOutage = nowMs - this.openedMs >= Math.min(dueMs, this.context.silenceMs);
       return heardMs !== null && nowMs - heardMs >= dueMs && isPastOutage;
     });
+  }
+
+  /** A clock that is set ahead is no silence, and one that is set back must hide none. */
+  private followClock(): void {
+    if (this.clock.takeStepMs() === 0) return;
+    const nowMs = (this.openedMs = Date.now());
+    for (const radar of this.radars.values()) {
+      if (radar.heardMs !== null) radar.heardMs = Math.min(radar.heardMs, nowMs);
+      for (const held of radar.worker.held?.() ?? []) {
+        const holding = this.holdings.get(held);
+        if (holding) holding.heardMs = Math.min(holding.heardMs, nowMs);
+      }
+    }
   }
 
   /** A silence that ended while nothing watched was the radar's own if its data have the gap too. */

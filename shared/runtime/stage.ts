@@ -12,20 +12,29 @@ export interface Stage<In extends RadarMessage, Out extends RadarMessage> {
   forRadar(saved: unknown, radar: string): RadarWorker<In, Out>;
 }
 
+/** Input of one sender that waits in memory for more to arrive. It stays the same object while it does. */
+export interface Held<In> {
+  /** The last message that added to it. */
+  filledBy: In;
+  /** The last message of its sender, even if that was a repeat. */
+  heardBy: In;
+}
+
 export interface RadarWorker<In, Out> {
   /**
    * Subscribed once for each message, so lasting state belongs to the worker. An `unavailable`
    * error has the message tried again; any other makes it a dead letter.
    */
   operator: OperatorFunction<In, Out>;
-  /** JSON from which a new worker carries on, given the messages from `oldestHeld` onward. */
+  /** Is told when the transport took the message that it is about to be given. */
+  noteArrival?(appendedMs: number): void;
+  /** JSON from which a new worker carries on, once it has recalled what is held. */
   save?: () => unknown;
-  /** The oldest message that is still waiting in memory for more to arrive. */
-  oldestHeld?(): In | null;
-  /** Whether the message that it was last given added to what is held. Without this, all are taken to. */
-  isNeeded?(message: In): boolean;
-  /** Finishes what is held, without waiting for more. */
-  release?(): Observable<Out>;
+  held?(): Held<In>[];
+  /** Takes again a message from before the save. It is given at least those that added to what was held. */
+  recall?(message: In): void;
+  /** Finishes one thing that is held, or else all, without waiting for more. */
+  release?(held?: Held<In>): Observable<Out>;
   /** How long the radar must be silent for `afterSilence` to have something to say. */
   silenceDueMs?(): number;
   /** How long the radar was silent before this message, by the data's own clock. */
