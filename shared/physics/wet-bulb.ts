@@ -19,3 +19,8 @@ export function wetBulbC(temperatureC: number, relativeHumidityPct: number, alti
   }
   return high;
 }
+
+/** Over water, as stations report it also in frost. */
+export function humidityOfDewPointPct(temperatureC: number, dewPointC: number): number {
+  return (100 * saturationHpa(dewPointC)) / saturationHpa(temperatureC);
+}
