@@ -5,6 +5,7 @@ import { classifyModule } from './cw.js';
 import { classifyDoppler } from './doppler.js';
 import { classifyFluctuations } from './fluctuation.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from './gate-signal.js';
+import { settledByNeighbours } from './neighbours.js';
 import { GATE } from './priors.js';
 import { checkNoise } from './quiet-noise.js';
 import { checkReceiver } from './receiver/check.js';
@@ -23,7 +24,8 @@ import { withoutSpikyModel } from './spiky.js';
  *
  * The gates share one receiver, so they then check each other:
  *  4. Where they contradict the receiver's law, what rests on that law is withheld (receiver/check.ts).
- *  5. Where a floor stands above the others' noise, it is not called noise (quiet-noise.ts).
+ *  5. A doubtful class is settled where the gates around it all have a reference (neighbours.ts).
+ *  6. Where a floor stands above the others' noise, it is not called noise (quiet-noise.ts).
  *
  * Nothing is kept between dwells. priors.ts has the numbers, and docs/method.md the equations.
  */
@@ -35,7 +37,8 @@ export function classifySignals(message: DwellSpectra): DwellSignals {
   if (spectra.window === 'instrument')
     return { dwell, spectra, signals: { receiverMisfit: null, ...toColumns(alone) } };
   const { gates, receiverMisfit } = checkReceiver(message, alone);
-  return { dwell, spectra, signals: { receiverMisfit, ...toColumns(checkNoise(message, gates)) } };
+  const settled = settledByNeighbours(message, alone, gates);
+  return { dwell, spectra, signals: { receiverMisfit, ...toColumns(checkNoise(message, settled)) } };
 }
 
 function classifyGate(message: DwellSpectra, gate: number): GateSignal {

@@ -1,5 +1,6 @@
 import type { GateOf } from '../../shared/messaging/columns.js';
 import type { Signals } from '../../shared/messaging/messages.generated.js';
+import { asOne, type Gaussian } from '../../shared/physics/echo-model.js';
 import { FLOOR, GATE } from './priors.js';
 
 /** What the classifier says of one gate. Every step takes and gives this. */
@@ -32,4 +33,15 @@ export function inDoubt(result: GateSignal): GateSignal {
     probability: Math.min(result.probability, GATE.doubtfulProbability),
     flags: ['signal_ambiguous', ...flags],
   };
+}
+
+/** A gate's Gaussians as one, in m/s. */
+export function wholeEcho(components: GateSignal['components']): Gaussian {
+  return asOne(
+    components.map(({ share, centreMps, widthMps }) => ({
+      power: share,
+      centre: centreMps,
+      width: widthMps,
+    })),
+  );
 }

@@ -215,14 +215,39 @@ export const VERDICT = {
   spikyNoiseError: 0.6,
   /** Noise keeps this much variance under any knee. Strong clutter has less. [judgement] */
   flattenedNoiseError: Math.log(0.02),
-  /** A fault is overturned by this many gates with a hump, near its level and with its variance. [judgement] */
-  appeal: { fewest: 3, most: 7, withinDb: 6, errorShare: 0.25 },
   /** A variance that is off by this may have been flattened in a way that also widens the spectrum. [judgement] */
   shapelessError: Math.log(1.8),
   /** A fault this mild can escape a panel, where it is at a few gates' level only. [judgement] */
   mildError: Math.log(0.65),
   /** Rain does not stand still on a beam as steep as this. [judgement] */
   steepDeg: 60,
+};
+
+/** How gates with a hump overturn a verdict. These were tried on recorded storms, replayed as pulses. */
+export const APPEAL = {
+  /** From `fewest` to `most` of them are heard, the nearest in level first. [judgement] */
+  fewest: 3,
+  most: 7,
+  /** They speak for the verdict's own level if they are within this of it. [judgement] */
+  withinDb: 6,
+  /** They have the witnesses' variance if their error is within this share of the verdict's. [judgement] */
+  alikeShare: 0.25,
+  /** Beats stand apart from the self term if their centre is this far from zero, as that of snow is not. [simulation] */
+  apart: { mps: 3, widths: 2 },
+  /** With less variance than this, the self term is too faint to give the reference. [simulation] */
+  lowestError: Math.log(0.4),
+  /** They clear the law if their references leave under this share of the verdict's error. [simulation] */
+  unexplainedShare: 0.4,
+  /** Under a knee, the weaker half of the witnesses has over this many times the error of the stronger. [simulation] */
+  kneeFactor: 1.5,
+};
+
+/** What the gates around a doubtful one say of its reference. */
+export const NEIGHBOURS = {
+  /** This many on either side are asked. [judgement] */
+  reach: 8,
+  /** Lower odds than these come at the end of a run of references, or by chance. [judgement] */
+  minOdds: 5,
 };
 
 /** What the noise of the quiet gates says of the others. */

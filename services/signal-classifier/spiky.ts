@@ -1,7 +1,6 @@
 import { swellOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
-import { asOne } from '../../shared/physics/echo-model.js';
-import type { GateSignal } from './gate-signal.js';
+import { type GateSignal, wholeEcho } from './gate-signal.js';
 import { SEA } from './priors.js';
 
 /**
@@ -23,13 +22,7 @@ function mayBeSpiky(
   const isLow = Math.abs(dwell.settings.elevationDeg) < SEA.lowBeamDeg;
   if (!isLow && spectra.relativeVariance[gate] < SEA.maxSwell.any + 1) return false;
   const { variance, sd } = swellOfGate(spectra, gate);
-  const { width } = asOne(
-    components.map(({ share, centreMps, widthMps }) => ({
-      power: share,
-      centre: centreMps,
-      width: widthMps,
-    })),
-  );
+  const { width } = wholeEcho(components);
   // A wander too small to show in the level can still be most of so narrow a width. A reference sees it.
   if (isLow && width < SEA.wanderMps / 2 && signal !== 'mixed') return true;
   // An echo that wander could have widened must be shown to be steady, which a short dwell seldom can.

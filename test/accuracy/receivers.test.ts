@@ -90,6 +90,47 @@ test.each([
   expect(having(await observe(Array(16).fill(volume)), 'receiver_doubt')).toEqual([]);
 });
 
+describe('a storm with a reference in every gate', () => {
+  /** Rain under snow that an updraught holds nearly still, with no gate of noise. */
+  const storm = (fractionOf) =>
+    Array.from({ length: 48 }, (_, gate) => {
+      const isRain = gate < 14;
+      const power = 10 ** (isRain ? 4.5 - gate / 20 : 2.6 - gate / 80);
+      return {
+        precipitation: [isRain ? rain(power) : snow(power)],
+        referencePower: (power * fractionOf(gate)) / (1 - fractionOf(gate)),
+        updraughtMps: isRain ? 0 : 1 + 0.15 * Math.sin(gate),
+        turbulenceMps: 0.45,
+      };
+    });
+
+  test.each([
+    ['all alike', () => 0.5],
+    ['that differ', (gate) => 0.45 + 0.2 * ((0.618 * gate) % 1)],
+  ])('with references %s, casts no doubt on a true receiver', async (_, fractionOf) => {
+    const rows = await observe(storm(fractionOf));
+    expect(having(rows, 'receiver_doubt')).toEqual([]);
+    expect(rows.filter((row) => row.speed_mps === null).length).toBeLessThanOrEqual(4);
+    expect(rows.slice(0, 14).map(({ phase }) => phase)).toEqual(Array(14).fill('rain'));
+  });
+
+  test('where the references end with the rain, a wrong slope is still found in the snow', async () => {
+    const inSamples = (samples) => samples.forEach((power, at) => (samples[at] = power ** 0.85));
+    const rows = await observe(
+      storm((gate) => (gate < 14 ? 0.5 : 0)),
+      {},
+      { inSamples },
+    );
+    expect(having(rows, 'receiver_doubt')).toHaveLength(48);
+  });
+
+  test('where they end with the rain, they lend the snow above none', async () => {
+    const rows = await observe(storm((gate) => (gate < 14 ? 0.5 : 0)));
+    expect(rows.slice(14).filter((row) => row.speed_mps !== null)).toEqual([]);
+    expect(rows[14].signal_probability).toBeGreaterThan(0.8);
+  });
+});
+
 test.each([217.3, 873.3])('a spur at %f Hz is taken out, and is no reference', async (hz) => {
   const clean = (await through((level) => level)).rows;
   const { rows } = await through((level, timeS) => level + 0.5 * Math.sin(2 * Math.PI * hz * timeS));

@@ -1,13 +1,14 @@
 import { withScratch } from '../../../shared/dsp/floats.js';
-import { maximum, quantile } from '../../../shared/dsp/statistics.js';
+import { maximum } from '../../../shared/dsp/statistics.js';
 import { fluctuationsOfGate } from '../../../shared/gate-values/gate-spectrum.js';
-import type { DwellSpectra, Spectra } from '../../../shared/messaging/messages.generated.js';
+import type { DwellSpectra } from '../../../shared/messaging/messages.generated.js';
 import { detectsPower } from '../../../shared/messaging/settings.js';
 import { classifyFluctuations } from '../fluctuation.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from '../gate-signal.js';
 import { VERDICT } from '../priors.js';
+import { isLawCleared, isReferenceShown } from './appeal.js';
 import { type Verdict, verdictsOf } from './verdicts.js';
-import { witnessOf } from './witness.js';
+import { levelDbOf, witnessOf } from './witness.js';
 
 /**
  * Withholds what rests on the receiver's law, at the levels where the echoes contradict it.
@@ -15,7 +16,8 @@ import { witnessOf } from './witness.js';
  * A reference is read from Ī² − var I, so whatever shrinks the fluctuations looks like one. But a reference
  * belongs to one gate and leaves a hump, while a receiver's fault is common to all the gates at a level. So
  * the gates without a hump are witnesses (witness.ts), and are asked level by level whether their variance is
- * Ī² (verdicts.ts). A gate at a faulty level is classified again by the shape of its spectrum alone, and is
+ * Ī² (verdicts.ts). The gates with a hump can overturn a verdict (appeal.ts).
+ * A gate at a faulty level is classified again by the shape of its spectrum alone, and is
  * doubted. With fewer than three witnesses there is no verdict. The paper assumes a true receiver.
  */
 export function checkReceiver(
@@ -32,10 +34,11 @@ export function checkReceiver(
     ));
   const witnessIn = gates.map((result, gate) => withScratch(() => witnessOf(message, gate, result)));
   const witnesses = witnessIn.filter((each) => each !== null).sort((a, b) => a.levelDb - b.levelDb);
-  const verdicts = verdictsOf(witnesses, (verdict) => {
-    const withHump = [...gates.keys()].filter((gate) => !witnessIn[gate] && gates[gate].signal === 'mixed');
-    return isReferenceShown(verdict, spectra, withHump, byShape);
-  });
+  const gatesWithHump = [...gates.keys()].filter(
+    (gate) => !witnessIn[gate] && gates[gate].signal === 'mixed',
+  );
+  const hearing = { spectra, witnesses, gatesWithHump, byShape };
+  const verdicts = verdictsOf(witnesses, (verdict) => isReferenceShown(verdict, hearing));
   const receiverMisfit =
     verdicts.length > 0 ? Math.expm1(maximum(verdicts.map(({ sureError }) => sureError))) : null;
   if (verdicts.some(({ mayBeInverted }) => mayBeInverted))
@@ -55,32 +58,10 @@ export function checkReceiver(
     // Rain that seems to stand still beside a reference is a fault that the verdicts have missed.
     const witness = witnessIn[gate];
     const standsStill = isSteep && result.signal === 'mixed' && witness?.kind === 'wide';
-    return standsStill && (verdicts.length === 0 || witness.error > VERDICT.mildError)
-      ? inDoubt(result)
-      : result;
+    const mayBeMissed = standsStill && (verdicts.length === 0 || witness.error > VERDICT.mildError);
+    return mayBeMissed && !isLawCleared(witness, hearing) ? inDoubt(result) : result;
   });
   return { gates: checked, receiverMisfit };
-}
-
-/**
- * Whether the witnesses' low variance is a reference's doing after all. Through a fault, gates whose humps
- * prove a reference would have less variance still. If they have the same, there is no fault.
- */
-function isReferenceShown(
-  { levelDb, error }: Verdict,
-  spectra: Spectra,
-  gatesWithHump: number[],
-  byShape: (gate: number) => GateSignal,
-): boolean {
-  const { fewest, most, withinDb, errorShare } = VERDICT.appeal;
-  const errors = gatesWithHump
-    .map((gate) => ({ gate, distanceDb: Math.abs(levelDbOf(spectra, gate) - levelDb) }))
-    .filter(({ distanceDb }) => distanceDb < withinDb)
-    .sort((a, b) => a.distanceDb - b.distanceDb)
-    .slice(0, most)
-    .filter(({ gate }) => byShape(gate).signal === 'mixed')
-    .map(({ gate }) => Math.log(spectra.relativeVariance[gate]));
-  return errors.length >= fewest && Math.abs(quantile(errors, 0.5) / error - 1) < errorShare;
 }
 
 function underFault(result: GateSignal, { error }: Verdict): GateSignal {
@@ -97,8 +78,4 @@ function nearest(verdicts: Verdict[], levelDb: number): Verdict {
   for (const next of verdicts)
     if (Math.abs(next.levelDb - levelDb) < Math.abs(best.levelDb - levelDb)) best = next;
   return best;
-}
-
-function levelDbOf({ meanPower }: Spectra, gate: number): number {
-  return 10 * Math.log10(meanPower[gate]);
 }

@@ -1,5 +1,5 @@
 import { fluctuationsOfGate } from '../../../shared/gate-values/gate-spectrum.js';
-import type { DwellSpectra } from '../../../shared/messaging/messages.generated.js';
+import type { DwellSpectra, Spectra } from '../../../shared/messaging/messages.generated.js';
 import { sdInSingle } from '../../../shared/physics/whittle.js';
 import type { GateSignal } from '../gate-signal.js';
 import { WITNESS } from '../priors.js';
@@ -35,8 +35,11 @@ export function witnessOf({ spectra }: DwellSpectra, gate: number, result: GateS
   const data = fluctuationsOfGate(spectra, gate);
   const variance = 1 - data.referenceSquared / (1 + trend);
   if (!(variance > 0) || (kind !== 'white' && isGusty(power, variance))) return null;
-  const levelDb = 10 * Math.log10(spectra.meanPower[gate]);
-  return { levelDb, error: Math.log(variance), sd: sdInSingle(data), kind };
+  return { levelDb: levelDbOf(spectra, gate), error: Math.log(variance), sd: sdInSingle(data), kind };
+}
+
+export function levelDbOf({ meanPower }: Spectra, gate: number): number {
+  return 10 * Math.log10(meanPower[gate]);
 }
 
 /** A slow swell of the echo lands in the lowest bins, and raises the rest by as much. */

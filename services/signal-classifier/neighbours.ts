@@ -1,0 +1,39 @@
+import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
+import type { GateSignal } from './gate-signal.js';
+import { GATE, NEIGHBOURS } from './priors.js';
+
+/**
+ * Lets the gates around a doubtful one settle its class. Alone, a gate is as likely to have a reference as not,
+ * and a weak one beside snow that hovers is hard to prove. But a delay line or a side lobe serves a run of gates,
+ * so amid gates that all have a reference the odds of one are those that Laplace's rule of succession gives.
+ *
+ * `checked` is `alone` after the check of the receiver. A gate that it changed neither speaks nor is settled.
+ */
+export function settledByNeighbours(
+  { spectra }: DwellSpectra,
+  alone: GateSignal[],
+  checked: GateSignal[],
+): GateSignal[] {
+  if (spectra.kind === 'doppler' || checked.some(({ flags }) => flags.includes('receiver_doubt')))
+    return checked;
+  const isSure = ({ flags }: GateSignal): boolean => !flags.includes('signal_ambiguous');
+  return checked.map((result, gate) => {
+    const isSettled = result.signal === 'mixed' && isSure(result);
+    if (isSettled || !(result.scattererPower > 0) || result !== alone[gate]) return result;
+    // A body or spikes leave a doubt that no neighbour can lift.
+    if (result.components.length === 0 || spectra.flags[gate].includes('not_weather')) return result;
+    const near = checked
+      .slice(Math.max(0, gate - NEIGHBOURS.reach), gate + NEIGHBOURS.reach + 1)
+      .filter((each) => each !== result && isSure(each));
+    const count = (signal: GateSignal['signal']): number =>
+      near.filter((each) => each.signal === signal).length;
+    const odds = (count('mixed') + 1) / (count('single') + 1);
+    if (odds < NEIGHBOURS.minOdds) return result;
+
+    const against = (1 / result.probability - 1) * (result.signal === 'mixed' ? 1 / odds : odds);
+    const probability = 1 / (1 + against);
+    return result.signal === 'mixed' && probability >= GATE.sureProbability
+      ? { ...result, probability, flags: result.flags.filter((flag) => flag !== 'signal_ambiguous') }
+      : { ...result, probability };
+  });
+}
