@@ -1,7 +1,7 @@
 import { clamp, quantile, sum } from '../../shared/dsp/statistics.js';
 import { fitGate, type GateFit, middleEdge, startGate } from './gate-fit.js';
 import { degreesOf, fitLaw, type LawFit, likeliestStiffness, usualMisfit, varianceOf } from './law-fit.js';
-import { type Lesson, mirrored } from './lesson.js';
+import { distinctEdges, type Lesson, mirrored } from './lesson.js';
 import { firstGuess, NEPERS_PER_DB, respaced, type Spline } from './spline.js';
 
 /** The law under which every gate's power is Rice distributed. Decibels count from its first point. */
@@ -32,7 +32,7 @@ export const MIN_POLARITY_MARGIN = 30;
 
 /** Fits coarsely in both polarities, and keeps the better. */
 function roughFit(lessons: Lesson[]) {
-  const pooled = [...new Set(lessons.flatMap(({ edges }) => edges))].sort((a, b) => a - b);
+  const pooled = distinctEdges(lessons);
   // No finer than the digitizer.
   const minCounts = pooled.reduce(
     (least, edge, at) => Math.min(least, edge - pooled[at - 1] || least),

@@ -1,4 +1,5 @@
-import { clamp, mean, sum } from '../../shared/dsp/statistics.js';
+import { clamp, mean, quantile, sum } from '../../shared/dsp/statistics.js';
+import { restoreSteps } from './steps.js';
 
 /** How one gate's counts were distributed over one dwell. */
 export interface Lesson {
@@ -10,6 +11,8 @@ export interface Lesson {
   samples: number;
   /** The larger of the shares at the lowest and at the highest value. */
   piledShare: number;
+  /** The digitizer's step, where the counts are finer than it, and else 0. */
+  stepCounts: number;
 }
 
 /** Noise and bare clutter are white. Scatterers flicker, and an unsteady echo follows no one distribution. */
@@ -63,6 +66,7 @@ export class GateCounts {
 
   lesson(): Lesson {
     const sorted = withoutInterference(this.counts.toSorted());
+    const stepCounts = restoreSteps(sorted);
     const { length } = sorted;
     const cuts = new Set<number>();
     for (const share of SHARES) {
@@ -80,6 +84,7 @@ export class GateCounts {
       shares: [...cuts].map((cut) => cut / length),
       samples: length / Math.max(1, correlated),
       piledShare: piled / length,
+      stepCounts,
     };
   }
 
@@ -116,4 +121,18 @@ export function mirrored(lesson: Lesson): Lesson {
     edges: lesson.edges.map((edge) => -edge).reverse(),
     shares: lesson.shares.map((share) => 1 - share).reverse(),
   };
+}
+
+/** The steps of the digitizer that the lessons' edges lie between, in rising order. */
+export function distinctEdges(lessons: Lesson[]): number[] {
+  // Each gate has found blurred steps for itself, so the same edge differs a little from gate to gate.
+  const alikeCounts =
+    quantile(
+      lessons.map(({ stepCounts }) => stepCounts),
+      0.5,
+    ) / 2;
+  const distinct: number[] = [];
+  for (const edge of Float64Array.from(lessons.flatMap(({ edges }) => edges)).sort())
+    if (edge - (distinct.at(-1) ?? -Infinity) > alikeCounts) distinct.push(edge);
+  return distinct;
 }

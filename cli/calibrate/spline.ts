@@ -1,6 +1,6 @@
 import { quantile } from '../../shared/dsp/statistics.js';
 import { LawCurve } from '../../shared/physics/law-curve.js';
-import type { Lesson } from './lesson.js';
+import { distinctEdges, type Lesson } from './lesson.js';
 
 export const NEPERS_PER_DB = Math.LN10 / 10;
 
@@ -97,7 +97,7 @@ const GENTLE_SHARE = 0.25;
 
 /** The law under which the widest gates at each level would have exponential power. */
 export function firstGuess(lessons: Lesson[]): Pick<Spline, 'knots' | 'nepers'> {
-  const pooled = [...new Set(lessons.flatMap(({ edges }) => edges))].sort((a, b) => a - b);
+  const pooled = distinctEdges(lessons);
   // Closer toward the ends, where few edges cover many decibels.
   const placeOf = (knot: number): number => Math.sin((Math.PI * knot) / (2 * GUESSED_SPANS)) ** 2;
   const knots = [
