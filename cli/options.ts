@@ -65,7 +65,7 @@ export function addDescriptionFlags(
     );
     try {
       if (claims.start !== undefined) timeOrExplain(claims.start, flagOf('start'));
-      return checkClaims(withReceiverFile(claims), flagOf);
+      return checkClaims(withReceiverFile(claims, warn), flagOf);
     } catch (cause) {
       throw new GorelikError('bad_argument', messageOf(cause), { cause });
     }

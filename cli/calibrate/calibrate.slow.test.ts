@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { quantile } from '../../shared/dsp/statistics.js';
 import { LawCurve } from '../../shared/physics/law-curve.js';
+import { seededRandom } from '../../shared/simulation/random.js';
 import { blockOf, profilesOf, rain, rowsOf, settingsOf } from '../../test/support/radar.js';
 import { powersOf, testSky } from '../../test/support/video.js';
 import { findLaw } from './calibrate.js';
@@ -58,6 +59,31 @@ test('averaged powers are counted, and speeds and fractions come right', async (
     );
   expect(errorOf((row, truth) => row.speed_mps - truth.speedMps)).toBeLessThan(0.06);
   expect(errorOf((row, truth) => row.reference_fraction - truth.referenceFraction)).toBeLessThan(0.02);
+});
+
+test.each([
+  [0.35, 14, 0.5],
+  [0.35, 16, 4],
+  [0.6, 6.3, 0.3],
+])('steps of %f dB, scaled to %f counts and blurred by %f, are learnt', async (stepDb, counts, blur) => {
+  const random = seededRandom(1);
+  const countsOf = (power) =>
+    Math.round(counts * Math.round((db(power) + 30) / stepDb) + blur * random.normal());
+  const curve = new LawCurve((await learn(sky.powers, countsOf)).law);
+  for (const level of [0, 10, 20, 30])
+    expect(Math.abs(curve.decibelsAt((counts * (level + 30)) / stepDb) - level)).toBeLessThan(0.4);
+});
+
+test.each([
+  ['a true law', true, (level) => level],
+  ['a slight knee', true, (level) => 20 * Math.log10(0.7 + 10 ** (level / 20))],
+  ['a slope 25% low', false, (level) => 0.75 * level],
+  ['inverted video', false, (level) => -level],
+])('through %s, that dbz_at_1km still holds is %s', async (_, keepsScale, law) => {
+  const stated = { detector: 'log', dbPerCount: 1, zeroCounts: 0 };
+  const blocks = blocksOf(sky.powers, (power) => law(db(power)), stated);
+  const survey = await surveyRecording([{ ...blocks[0], sampleFormat: 'f32le' }]);
+  expect(findLaw(survey, blocks[0].settings).keepsScale).toBe(keepsScale);
 });
 
 test("another radar's pulses do not bend the law", async () => {

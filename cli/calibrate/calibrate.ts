@@ -3,7 +3,7 @@ import { GorelikError } from '../../shared/errors.js';
 import type { RadarSettings, ReceiverLaw } from '../../shared/messaging/messages.generated.js';
 import { LawCurve } from '../../shared/physics/law-curve.js';
 import { learnLaw, type Learnt, MIN_POLARITY_MARGIN, polarityOf } from './learn.js';
-import { type Lesson, MIN_PULSES } from './lesson.js';
+import { distinctEdges, type Lesson, MIN_PULSES } from './lesson.js';
 import type { Survey } from './survey.js';
 
 /** A law, and what it rests on. Levels are in the law's decibels. */
@@ -16,6 +16,8 @@ export interface Finding {
   slopeSd: number;
   /** The stated law at each point, or null if it is of no use. The learnt one meets it at the rain's usual level. */
   statedDb: number[] | null;
+  /** Whether a `dbz_at_1km` that was found under the stated law holds under this one. */
+  keepsScale: boolean;
   /** What its owner should know before relying on it. */
   cautions: string[];
 }
@@ -32,6 +34,8 @@ const MAX_MISFIT = 2;
 /** Each 3 dB spans twice the counts of the last in a square detector, 1.4 times in a linear one, and as many in a log one. */
 const POWER_LIKE_GROWTH = 1.7;
 const SLIGHT_AVERAGING = 1.3;
+/** A `dbz_at_1km` is kept if it can be off by this at most. The slopes are compared over `slopeSpanDb`. */
+const KEPT_SCALE = { doubtDb: 3, slopeSpanDb: 10 };
 const MORE_RAIN =
   'Record a few minutes of steady rain, in gates from near the radar out to where the echo fades';
 
@@ -59,9 +63,8 @@ export function findLaw(survey: Survey, stated: RadarSettings | null): Finding {
   const statedAt = stated && statedLawOf(stated);
   const isOfUse =
     statedAt && Math.abs(statedAt(usualCounts)) < 200 && risesAlike(statedAt, learnt, usualCounts);
-  const shiftDb = isOfUse
-    ? statedAt(usualCounts) - new LawCurve(learnt).decibelsAt(usualCounts)
-    : -(noiseDb || Math.min(...learnt.gates.map(({ meanDb }) => meanDb)));
+  const lowestDb = noiseDb || Math.min(...learnt.gates.map(({ meanDb }) => meanDb));
+  const shiftDb = isOfUse ? statedAt(usualCounts) - new LawCurve(learnt).decibelsAt(usualCounts) : -lowestDb;
   return {
     law: {
       counts: shortened(learnt.counts),
@@ -73,6 +76,7 @@ export function findLaw(survey: Survey, stated: RadarSettings | null): Finding {
     slopeSd: learnt.slopeSd,
     cautions: cautionsOfAveraging(learnt),
     statedDb: isOfUse ? learnt.counts.map(statedAt) : null,
+    keepsScale: !!isOfUse && doubtOfScaleDb(statedAt, learnt, usualCounts, lowestDb) <= KEPT_SCALE.doubtDb,
   };
 }
 
@@ -108,7 +112,7 @@ function usableRain({ tally, flickering }: Survey): Lesson[] {
     );
   }
   // Over a handful of steps, every gate looks clipped.
-  if (new Set(flickering.flatMap(({ edges }) => edges)).size < 2 * MIN_EDGES) refuseAsCoarse();
+  if (distinctEdges(flickering).length < 2 * MIN_EDGES) refuseAsCoarse();
   const clipped = flickering.filter(({ piledShare }) => piledShare > CLIPPED.samples);
   const resolved = flickering.filter(isResolved);
   if (clipped.length > CLIPPED.gates * flickering.length) {
@@ -189,6 +193,28 @@ function statedLawOf({
 
 function risesAlike(statedAt: (counts: number) => number, { counts }: Learnt, usualCounts: number): boolean {
   return statedAt(usualCounts + 1e-6 * (counts[counts.length - 1] - usualCounts)) > statedAt(usualCounts);
+}
+
+/**
+ * Nobody says at what level a `dbz_at_1km` was found, and the two laws are made to meet at one level only. That
+ * does no harm if they also meet at the noise, or if they run together and only a knee parts them.
+ */
+function doubtOfScaleDb(
+  statedAt: (counts: number) => number,
+  learnt: Learnt,
+  usualCounts: number,
+  noiseDb: number,
+): number {
+  const curve = new LawCurve(learnt);
+  const usualDb = curve.decibelsAt(usualCounts);
+  const errorDb = (fromDb: number, toDb: number): number => {
+    const [from, to] = [fromDb, toDb].map((level) => curve.countsAt(level));
+    return Math.abs(statedAt(to) - statedAt(from) - curve.decibelsAt(to) + curve.decibelsAt(from));
+  };
+  const { slopeSpanDb } = KEPT_SCALE;
+  const slopeError = errorDb(usualDb - slopeSpanDb / 2, usualDb + slopeSpanDb / 2) / slopeSpanDb;
+  // A stated law may give nothing at the noise.
+  return Math.min(...[errorDb(noiseDb, usualDb), slopeError * (usualDb - noiseDb)].filter(Number.isFinite));
 }
 
 /** A law travels with every block, so each value keeps only the digits that place it between its neighbours. */

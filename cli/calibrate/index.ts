@@ -9,7 +9,11 @@ import type { DwellSpectra, QualityFlag } from '../../shared/messaging/messages.
 import { LawCurve } from '../../shared/physics/law-curve.js';
 import type { Description } from '../../shared/radar-input/description.js';
 import type { Reading } from '../../shared/radar-input/reading.js';
-import { type Calibration, formatReceiverFile } from '../../shared/radar-input/receiver-file.js';
+import {
+  type Calibration,
+  formatReceiverFile,
+  type ReceiverFile,
+} from '../../shared/radar-input/receiver-file.js';
 import { formatTime } from '../../shared/time.js';
 import { warn } from '../options.js';
 import { refuseToOverwrite } from '../overwrite.js';
@@ -50,10 +54,19 @@ export async function calibrateFiles(
   const spectra = () => measureSpectra(readFiles(files, { ...description, ...calibration }));
   for (const caution of [...finding.cautions, ...(await cautionsOfLines(spectra()))]) warn(caution);
   const gauge = gaugeMm === undefined ? null : await matchGauge(spectra(), gaugeMm);
-  if (gauge) calibration.dbzAt1km = Number(gauge.dbzAt1km.toFixed(2));
+  // The given law's own constant, or its lack of one, passes to a law that keeps its scale.
+  const inherited = given.receiver ? given.dbzAt1km : undefined;
+  const dbzAt1km = gauge ? Number(gauge.dbzAt1km.toFixed(2)) : finding.keepsScale ? inherited : null;
+  const hasOwnScale = !finding.keepsScale || inherited !== undefined;
+  const file: ReceiverFile = {
+    ...calibration,
+    ...(hasOwnScale && { hasOwnScale }),
+    ...(!finding.keepsScale && settings.dbzAt1km !== null && { formerDbzAt1km: settings.dbzAt1km }),
+    ...(typeof dbzAt1km === 'number' && { dbzAt1km }),
+  };
 
   const facts = factsOf(survey, finding, gauge);
-  await writeWhole(output, (path) => writeFile(path, formatReceiverFile(calibration, facts)));
+  await writeWhole(output, (path) => writeFile(path, formatReceiverFile(file, facts)));
   if (report !== undefined)
     await writeWhole(report, (path) => writeFile(path, renderLawPage(finding, facts)));
   return facts;
@@ -100,7 +113,7 @@ function factsOf(
   finding: Finding,
   gauge: GaugeFinding | null,
 ): Record<string, string> {
-  const { law, rainDb, noiseDb, slopeSd, statedDb } = finding;
+  const { law, rainDb, noiseDb, slopeSd, statedDb, keepsScale } = finding;
   const { counts, decibels, samplesAveraged } = law;
   const [top, curve] = [counts.length - 1, new LawCurve(law)];
   const [weakDb, usualDb, strongDb] = [0, 0.5, 1].map((share) => quantile(rainDb, share));
@@ -111,9 +124,9 @@ function factsOf(
   const withoutGauge =
     first.settings.dbzAt1km === null
       ? 'not known; --gauge-mm finds dbz_at_1km'
-      : statedDb
+      : keepsScale
         ? `dbz_at_1km stays ${first.settings.dbzAt1km}, which is right if it was right at ${usualDb.toFixed(0)} dB`
-        : 'the stated dbz_at_1km does not hold under this law; find it anew with --gauge-mm';
+        : 'the stated dbz_at_1km does not hold under this law, and will not be used with it; find it anew with --gauge-mm';
   return {
     radar: `${first.radar}, ${rounded(seconds)} s from ${formatTime(first.timeUs)}`,
     polarity: counts[top] > counts[0] ? 'counts rise with power' : 'inverted: counts fall as power rises',

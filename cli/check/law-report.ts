@@ -1,5 +1,6 @@
 import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
 import { detectsPower } from '../../shared/messaging/settings.js';
+import { isInverted } from '../../shared/radar-input/resolve.js';
 import { findPolarity } from '../calibrate/calibrate.js';
 import { surveyRecording } from '../calibrate/survey.js';
 import { RECEIVER_ADVICE } from '../receiver-warning.js';
@@ -11,12 +12,10 @@ export async function reportOnLaw(
   { readings, pulses }: Sample,
   { dwell, signals }: DwellProfile,
 ): Promise<{ facts: [string, string][]; problems: string[] }> {
-  const { detector, dbPerCount, receiver } = dwell.settings;
+  const { detector, dbPerCount, dbzAt1km, receiver = null } = dwell.settings;
   if (!pulses || !detectsPower(detector))
     return { facts: [['detector', `${detector} stated`]], problems: [] };
-  const isStatedInverted = receiver
-    ? receiver.counts[1] < receiver.counts[0]
-    : detector === 'log' && (dbPerCount ?? 0) < 0;
+  const isStatedInverted = isInverted({ receiver, dbPerCount: detector === 'log' ? dbPerCount : null });
   const looks = receiver ? null : likeliestLaw(channelsOf(pulses, firstSamples(pulses)), isStatedInverted);
   const isInDoubt = signals.flags.some((flags) => flags.includes('receiver_doubt'));
   const isSuspect = isInDoubt || (looks !== null && looks !== detector);
@@ -51,6 +50,7 @@ export async function reportOnLaw(
           ? 'no gates to measure it by'
           : `${misfit.toFixed(2)}; 0 is a receiver true to its law`,
       ],
+      ['dBZ', dbzAt1km === null ? 'no dbz_at_1km, so no reflectivity or rate' : `dbz_at_1km is ${dbzAt1km}`],
     ],
     problems,
   };

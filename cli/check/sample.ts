@@ -39,7 +39,7 @@ export async function sampleSource(path: string, seconds: number, flags: Descrip
       'bad_argument',
       `flags describe a recording; put the settings of a source in ${path}`,
     );
-  const config = await readEdgeConfig(path);
+  const config = await readEdgeConfig(path, warn);
   const metrics = createEdgeMetrics();
   const sampler = new Sampler();
   const signal = AbortSignal.timeout(1000 * seconds);

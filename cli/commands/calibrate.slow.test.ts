@@ -8,7 +8,7 @@ import { SCENES } from '../../shared/simulation/scenes.js';
 import { simulate } from '../../shared/simulation/simulate.js';
 import { near } from '../../test/support/matchers.js';
 import { gorelik, scratchFolder } from '../../test/support/processes.js';
-import { collect } from '../../test/support/radar.js';
+import { collect, profilesOf } from '../../test/support/radar.js';
 
 const folder = scratchFolder(afterAll);
 const [law, page] = ['law.json', 'law.html'].map((name) => join(folder, name));
@@ -49,12 +49,14 @@ test('its law is learnt, drawn and applied', async () => {
   expect(html).not.toContain('<b>');
 
   const { stderr, rows } = await process('--receiver', law);
-  expect(stderr).toBe('');
+  expect(stderr).toMatch(/^gorelik: warning: .*law.json: this law has a scale of its own.*--gauge-mm.*\n$/);
   for (const row of rows) {
     const hasReference = row.range_m <= 1000;
     expect(row).toMatchObject({
       signal: hasReference ? 'mixed' : 'single',
       speed_mps: hasReference ? near(6, 1) : null,
+      reflectivity_dbz: null,
+      rain_rate_mmh: null,
     });
   }
   expect((await gorelik('check', recording, '--receiver', law)).code).toBe(0);
@@ -67,8 +69,20 @@ test('the law travels in every block, so a copy of the stream needs no flag', as
     gorelik('process', copy, '--format', 'csv'),
     gorelik('process', recording, '--format', 'csv', '--receiver', law),
   ]);
-  expect(ofCopy).toEqual(ofFlag);
-  expect(ofCopy.code).toBe(0);
+  expect(ofCopy).toEqual({ ...ofFlag, code: 0, stderr: '' });
+});
+
+test("a constant that was found at one gate and written into the law's file gives every gate's reflectivity", async () => {
+  const [{ weather }] = await profilesOf(simulate(SCENES.rain, { pulses: 16_384, method: 'spectral' }));
+  const trial = await process('--receiver', law, '--dbz-at-1km', '0');
+  const dbzAt1km = weather.reflectivityDbz[12] - trial.rows[12].reflectivity_dbz;
+  const found = join(folder, 'found.json');
+  writeFileSync(found, JSON.stringify({ ...JSON.parse(readFileSync(law, 'utf8')), dbzAt1km }));
+  const { stderr, rows } = await process('--receiver', found);
+  expect(stderr).toBe('');
+  expect(rows.slice(0, 32).map((row) => row.reflectivity_dbz)).toEqual(
+    [...weather.reflectivityDbz].map((dbz) => near(dbz, 1)),
+  );
 });
 
 test('samples whose detector nobody knows can be calibrated and processed', async () => {

@@ -20,11 +20,10 @@ export function defineEdge(program: Command): void {
       const { paceGarbageCollection } = await import('../../shared/runtime/garbage.js');
       const { AnalyserThread } = await import('../edge/analyser-thread.js');
       paceGarbageCollection();
-      await runEdge(
-        await readEdgeConfig(path),
-        createLogger(logLevel),
-        stopping.signal,
-        () => new AnalyserThread(),
-      );
+      const logger = createLogger(logLevel);
+      const config = await readEdgeConfig(path, (message) => {
+        logger.warn(message);
+      });
+      await runEdge(config, logger, stopping.signal, () => new AnalyserThread());
     });
 }

@@ -112,7 +112,10 @@ export function withKeys(message: string, path: string): string {
   return message.slice(0, end) + message.slice(end).replace(/--[a-z\d-]+/g, keyOfFlag);
 }
 
-export function readEdgeConfig(path: string): Promise<EdgeConfig> {
+export function readEdgeConfig(
+  path: string,
+  warn: (message: string) => void = () => undefined,
+): Promise<EdgeConfig> {
   return readYaml(path, (content) => {
     const config = parseSections(edgeSchema, content);
     const { username, password } = new URL(config.ingest);
@@ -122,6 +125,7 @@ export function readEdgeConfig(path: string): Promise<EdgeConfig> {
     const description = checkClaims(
       withReceiverFile(
         Object.fromEntries(RADAR_FIELDS.map((field) => [field, stated[keyOf(field)] ?? undefined])),
+        warn,
         dirname(path),
       ),
       keyOf,

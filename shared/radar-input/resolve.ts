@@ -9,6 +9,7 @@ import {
   nameSchema,
   numberIn,
   parseOrExplain,
+  receiverLawSchema,
   settingsFields,
   settingsSchema,
 } from '../messaging/settings.js';
@@ -62,6 +63,7 @@ export function resolveDescription(
   const all: Claims = Object.fromEntries(
     DESCRIPTION_FIELDS.map((field) => [field, ofUser[field] ?? ofFile[field] ?? undefined]),
   );
+  if (voidsReflectivity(ofUser, ofFile)) all.dbzAt1km = undefined;
   for (const [other, setting] of OTHER_WORDS) {
     if (ofUser[setting] === undefined) continue;
     if (ofUser[other] !== undefined)
@@ -94,6 +96,30 @@ export function resolveDescription(
     settings,
     startUs: all.start === undefined ? null : timeOrExplain(all.start, nameOf('start')),
   };
+}
+
+/**
+ * Whether the user's law leaves the file's `dbzAt1km` without meaning. `readReceiver` says so with a null. Where
+ * the law alone was passed on, it still shows if it has turned the file's detector upside down.
+ */
+function voidsReflectivity({ receiver, dbzAt1km }: Claims, ofFile: Claims): boolean {
+  if (!receiver || dbzAt1km === null) return !!receiver;
+  const [law, former] = [receiver, ofFile.receiver].map(
+    (each) => receiverLawSchema.safeParse(each).data ?? null,
+  );
+  const dbPerCount = tidiedDetector(ofFile.detector) === 'log' ? Number(ofFile.dbPerCount) : null;
+  return (
+    dbzAt1km === undefined &&
+    isInverted({ receiver: law, dbPerCount: null }) !== isInverted({ receiver: former, dbPerCount })
+  );
+}
+
+/** Whether counts fall as power rises. `dbPerCount` is that of a log detector. */
+export function isInverted({
+  receiver,
+  dbPerCount,
+}: Pick<RadarSettings, 'receiver' | 'dbPerCount'>): boolean {
+  return receiver ? receiver.counts[1] < receiver.counts[0] : (dbPerCount ?? 0) < 0;
 }
 
 /** Checks each stated value on its own, before a file or a source has completed them. */
