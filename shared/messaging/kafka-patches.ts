@@ -9,6 +9,7 @@ export function patchKafkajs(): void {
   keepLargeBuffersByReference();
   letIdleConnectionsSleep();
   beatOnJoining();
+  keepMetadataOfOtherTopics();
 }
 
 /** Its own CRC-32C goes byte by byte, and is half the cost of producing. It stays where there is no binary. */
@@ -129,4 +130,27 @@ function beatOnJoining(): void {
     await joinAndSync.call(this);
     this.lastRequest = 0;
   };
+}
+
+interface Metadata {
+  topicMetadata: { topic: string }[];
+}
+
+/**
+ * An answer about some topics replaces what it knew of all. A request for another topic that is under way on the
+ * same client then fails with a TypeError, which it never retries.
+ */
+function keepMetadataOfOtherTopics(): void {
+  const { prototype } = require('kafkajs/src/cluster/brokerPool') as { prototype: object };
+  const known = new WeakMap<object, Metadata | null>();
+  Object.defineProperty(prototype, 'metadata', {
+    get(this: object) {
+      return known.get(this);
+    },
+    set(this: object, fresh: Metadata | null) {
+      const all = [known.get(this), fresh].flatMap((metadata) => metadata?.topicMetadata ?? []);
+      const newest = new Map(all.map((each) => [each.topic, each]));
+      known.set(this, fresh && { ...fresh, topicMetadata: [...newest.values()] });
+    },
+  });
 }

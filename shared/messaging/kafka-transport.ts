@@ -68,7 +68,7 @@ export class KafkaTransport implements Transport {
   /** Connects and creates the topics, waiting a while for a broker that is still starting. */
   static async connect(options: KafkaOptions, logger: Logger): Promise<KafkaTransport> {
     const transport = new KafkaTransport(options, logger);
-    const deadlineMs = Date.now() + START_TIMEOUT_MS;
+    const deadlineMs = performance.now() + START_TIMEOUT_MS;
     await retry(
       () => transport.prepare(),
       async (error) => {
@@ -78,7 +78,7 @@ export class KafkaTransport implements Transport {
         }
         logger.warn({ brokers: options.brokers, cause: messageOf(error) }, 'waiting for Kafka');
         const isRefused = /SASL|certificate/i.test(messageOf(error));
-        if (Date.now() < deadlineMs && !isRefused) return;
+        if (performance.now() < deadlineMs && !isRefused) return;
         await transport.close();
         throw new GorelikError(
           'unavailable',

@@ -11,13 +11,13 @@ export interface Watermarks {
 }
 
 export async function watermarksOf(admin: Admin, topic: string): Promise<Watermarks[]> {
-  const deadlineMs = Date.now() + LEADER_WAIT_MS;
+  const deadlineMs = performance.now() + LEADER_WAIT_MS;
   const offsets = await retry(
     () => admin.fetchTopicOffsets(topic),
     (error) => {
       // A new topic's leader is named before it serves, and kafkajs does not ask again.
       const isTooEarly = (error as { type?: unknown }).type === 'NOT_LEADER_FOR_PARTITION';
-      if (!isTooEarly || Date.now() > deadlineMs) throw error;
+      if (!isTooEarly || performance.now() > deadlineMs) throw error;
     },
   );
   return offsets.map(({ partition, low, high }) => ({ partition, low: Number(low), high: Number(high) }));

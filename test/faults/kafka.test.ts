@@ -3,6 +3,7 @@ import { map } from 'rxjs';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test, vi } from 'vitest';
 import { createKafka } from '../../shared/messaging/kafka-client.js';
 import { KafkaTransport } from '../../shared/messaging/kafka-transport.js';
+import { watermarksOf } from '../../shared/messaging/kafka-watermarks.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { startStage } from '../../shared/runtime/start-stage.js';
 import { recordingContext } from '../support/context.js';
@@ -72,6 +73,17 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
       kept[value.length ? 'add' : 'delete'](`${key}`),
     );
     expect(kept.size).toBe(1);
+  });
+
+  test("an admin client's look at some topics spoils no request for another", async () => {
+    const [pulses, spectra, alerts] = ['pulses', 'spectra', 'alerts'].map((name) => `${topicPrefix}.${name}`);
+    for (let turn = 0; turn < 20; turn++) {
+      const [watermarks] = await Promise.all([
+        watermarksOf(admin, alerts),
+        admin.fetchTopicMetadata({ topics: [pulses, spectra] }),
+      ]);
+      expect(watermarks).toEqual([{ partition: 0, low: 0, high: 0 }]);
+    }
   });
 
   test('a commit of version 0.1.0 is read', async () => {
