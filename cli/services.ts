@@ -67,14 +67,18 @@ export async function runServices(
   options: RunOptions,
   onConsole?: (url: string) => void,
 ): Promise<void> {
+  const mayHaveCutDwells = services.length > 1 && !options.brokers && wasLeftByFirstRelease(options.dataDir);
   // The embedded database can be opened only once, so the services share it.
   let opening: Promise<Database> | undefined;
-  const database: DatabaseOpener = async ({ logger }) => {
-    const { waitForDatabase } = await import('../shared/database/open.js');
-    return (opening ??= waitForDatabase(databaseOf(options), logger));
+  const database: DatabaseOpener = async (context) => {
+    const { openOrKeepTrying, waitForDatabase } = await import('../shared/database/open.js');
+    // Alerts must not wait for the database.
+    const open = services.includes('alerting') && !mayHaveCutDwells ? openOrKeepTrying : waitForDatabase;
+    return (opening ??= open(databaseOf(options), context.logger, (error) => {
+      context.crashed('storage', error);
+    }));
   };
   const loaders = loadersFor(options, database, onConsole);
-  const mayHaveCutDwells = services.length > 1 && !options.brokers && wasLeftByFirstRelease(options.dataDir);
   const load = async (name: ServiceName): Promise<ServiceStarter> => {
     const [service] = SERVICES.filter((each) => each.name === name);
     const start = await ('writes' in service ? starterOfStage(service) : loaders[service.name]());

@@ -81,6 +81,33 @@ export function waitForDatabase(location: DatabaseLocation, logger: Logger): Pro
   );
 }
 
+/**
+ * For services that share a process with others, which must not wait for a server that is down. Its transactions
+ * fail until it is up. `onRefusal` hears of a wrong setting that shows only then.
+ */
+export async function openOrKeepTrying(
+  location: DatabaseLocation,
+  logger: Logger,
+  onRefusal: (error: unknown) => void,
+): Promise<Database> {
+  if ('folder' in location) return openShared(location.folder, logger);
+  let opening: Promise<Database> | undefined;
+  const open = (): Promise<Database> =>
+    (opening ??= openDatabase(location).catch((error: unknown) => {
+      opening = undefined;
+      if (!mayPass((error as Error).cause)) onRefusal(error);
+      throw error;
+    }));
+  await open().catch((error: unknown) => {
+    if (!mayPass((error as Error).cause)) throw error;
+    logger.warn({ cause: messageOf(error) }, 'waiting for PostgreSQL');
+  });
+  return {
+    transaction: async (work) => (await open()).transaction(work),
+    close: async () => (await opening?.catch(() => undefined))?.close(),
+  };
+}
+
 async function openShared(folder: string, logger: Logger): Promise<Database> {
   const backups = new BackupHolds(folder);
   const database = await openDatabase({ folder }, { mayCheckpoint: backups.mayCheckpoint });

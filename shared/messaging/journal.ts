@@ -91,7 +91,7 @@ export class Journal {
     const entry = { number, topic: outgoing[0].topic, bytes, records: records.length };
     const written = createRecordFile(
       this.pathOf(entry),
-      records.length > 1 ? packSeveral(records) : pack(records[0]),
+      records.length > 1 ? packSeveral(records) : packRecord(records[0]),
     );
     this.appendCount++;
     // They are written side by side, and become unread in order.
@@ -109,7 +109,7 @@ export class Journal {
 
   /** Their offset is the file's number. None if it is not whole, as the last ones may be after a crash. */
   read(entry: Entry): IncomingRecord[] {
-    const records = unpack(readFileSync(this.pathOf(entry)), entry.number);
+    const records = unpackRecords(readFileSync(this.pathOf(entry)), entry.number);
     if (records.length === 0)
       this.logger.warn(
         { file: this.pathOf(entry) },
@@ -169,12 +169,12 @@ export class Journal {
   }
 }
 
-function pack({ appendedMs, key, value }: IncomingRecord): Buffer {
+export function packRecord({ appendedMs, key, value }: IncomingRecord): Buffer {
   return sealed(appendedMs, key?.length ?? -1, [key ?? Buffer.alloc(0), value]);
 }
 
 function packSeveral(records: IncomingRecord[]): Buffer {
-  const parts = records.map(pack).flatMap((bytes) => {
+  const parts = records.map(packRecord).flatMap((bytes) => {
     const length = Buffer.alloc(4);
     length.writeUInt32LE(bytes.length);
     return [length, bytes];
@@ -190,13 +190,13 @@ function sealed(appendedMs: number, keyBytes: number, parts: Buffer[]): Buffer {
   return bytes;
 }
 
-function unpack(bytes: Buffer, offset: number): IncomingRecord[] {
+export function unpackRecords(bytes: Buffer, offset: number): IncomingRecord[] {
   if (bytes.length < HEADER_BYTES || bytes.readUInt32LE() !== crc32(bytes.subarray(4))) return [];
   const keyBytes = bytes.readInt32LE(12);
   if (keyBytes === SEVERAL) {
     const records = [];
     for (let at = HEADER_BYTES; at < bytes.length; at += 4 + bytes.readUInt32LE(at))
-      records.push(...unpack(bytes.subarray(at + 4, at + 4 + bytes.readUInt32LE(at)), offset));
+      records.push(...unpackRecords(bytes.subarray(at + 4, at + 4 + bytes.readUInt32LE(at)), offset));
     return records;
   }
   const valueStart = HEADER_BYTES + Math.max(0, keyBytes);

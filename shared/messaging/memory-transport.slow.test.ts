@@ -24,6 +24,7 @@ function open(folder) {
     async follow(group, topic, options = {}) {
       const seen = { values: [], isDown: false };
       const read = async ({ value }) => {
+        if (seen.pause) await seen.pause;
         if (seen.isDown) throw new Error('it is down');
         seen.values.push(value.length < 100 ? String(value) : value);
       };
@@ -62,6 +63,38 @@ test('a dead database holds up neither the alerts nor a stop, and gets everythin
   await second.stop();
   expect([values, filesIn(folder, '.x')]).toEqual([['one', 'two'], []]);
 });
+
+test.each([
+  ['refuses', (seen) => (seen.isDown = true)],
+  ['hangs', (seen) => (seen.pause = new Promise((resolve) => (seen.resume = resolve)))],
+])(
+  'storage that %s falls behind on the disk, by more than a queue holds, and holds up nothing',
+  async (_, fail) => {
+    const folder = scratchFolder(onTestFinished);
+    const first = open(folder);
+    const storage = await first.follow('storage', 'x', { mayLag: true });
+    const alerting = await first.follow('alerting', 'x');
+    await first.transport.start();
+    fail(storage);
+    const values = Array.from({ length: 20 }, (_, index) => Buffer.alloc(2 ** 20, index));
+    for (const value of values) await first.transport.publish([{ topic: 'x', key: 'a', value }]);
+    await eventually(() => {
+      expect(alerting.values).toHaveLength(20);
+      expect(filesIn(folder, '.x').map((name) => name.split('.')[0])).toEqual(Array(20).fill('backlog'));
+    });
+    storage.isDown = true;
+    storage.resume?.();
+    await first.stop();
+
+    const second = open(folder);
+    const again = await second.follow('storage', 'x', { mayLag: true });
+    await second.transport.start();
+    await second.transport.publish([recordOf('x', 'last')]);
+    await second.stop();
+    expect(again.values.map((value) => value.at(0))).toEqual([...values.keys(), 'l']);
+    expect(filesIn(folder, '.x')).toEqual([]);
+  },
+);
 
 test('a backlog is shown ahead in batches, and each record is still read once', async () => {
   const folder = scratchFolder(onTestFinished);

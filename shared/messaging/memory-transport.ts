@@ -6,6 +6,7 @@ import { bookmarkSchema, readState, type Snapshot, snapshotSchema, snapshotToTex
 import { Changes } from './changes.js';
 import { Hearing } from './hearing.js';
 import { bytesOf, type Entry, Journal, JOURNAL_FOLDER, recordsOf } from './journal.js';
+import { Backlog } from './memory-backlog.js';
 import { MemoryBroadcast } from './memory-broadcast.js';
 import { MemoryQueue } from './memory-queue.js';
 import { TOPICS } from './topics.js';
@@ -17,13 +18,14 @@ const BACKLOG = { bytes: 16 * 1024 * 1024, records: 64, waitMs: 2000 };
 const DRAIN_MS = 13_000;
 
 /**
- * Bounded queues within one process. Only what comes from outside is journalled. Whenever all stages are at
+ * Bounded queues within one process. Only what comes from outside is journalled, and what storage is behind with. Whenever all stages are at
  * rest, their states are saved together and the journal is trimmed. A restart goes back to that moment, and
  * the stages make the same results again.
  */
 export class MemoryTransport implements Transport {
   readonly isInProcess = true;
   private readonly queues: MemoryQueue[] = [];
+  private readonly backlogs: Backlog[] = [];
   private readonly changes = new Changes();
   private readonly hearing = new Hearing();
   private readonly journal: Journal;
@@ -91,26 +93,35 @@ export class MemoryTransport implements Transport {
       mayGather: () => !this.isComingToRest && this.drainEndMs === undefined,
       isHalted: () => this.isHalted,
       logger: this.logger.child({ service: group }),
+      folder: join(this.dataDir, JOURNAL_FOLDER),
     };
     const bookmarks = new Map(Object.entries(this.snapshot.bookmarks));
     const older = isResumable
       ? readState(join(this.dataDir, `${group}.json`), bookmarkSchema, this.logger)
       : null;
-    const queues = topics.map(
-      (topic) => new MemoryQueue(subscriber, topic, bookmarks.get(`${group}/${topic}`) ?? older, context),
-    );
+    const backlogs = new Map<string, Backlog>();
+    const queues = topics.map((topic) => {
+      const saved = bookmarks.get(`${group}/${topic}`) ?? older;
+      if (!subscriber.mayLag) return new MemoryQueue(subscriber, topic, saved, context);
+      const backlog = new Backlog(subscriber, topic, saved?.commit ?? null, context);
+      backlogs.set(topic, backlog);
+      return new MemoryQueue(backlog.asSubscriber(), topic, saved, context);
+    });
     this.queues.push(...queues);
+    this.backlogs.push(...backlogs.values());
     subscriber.reportLag?.(() =>
       queues.map(({ topic, waiting }) => ({
         topic,
-        messages: waiting.length + recordsOf(this.unreadOf(topic)),
+        messages: waiting.length + recordsOf(this.unreadOf(topic)) + (backlogs.get(topic)?.length ?? 0),
       })),
     );
     return Promise.resolve({
-      isReady: () => this.drainEndMs === undefined && !queues.some(({ isFailing }) => isFailing),
+      isReady: () =>
+        this.drainEndMs === undefined &&
+        ![...queues, ...backlogs.values()].some(({ isFailing }) => isFailing),
       stop: async () => {
         await this.drain();
-        await Promise.all(queues.map((queue) => queue.stop()));
+        await Promise.all([...queues, ...backlogs.values()].map((each) => each.stop()));
         await this.save();
       },
     });
@@ -207,7 +218,9 @@ export class MemoryTransport implements Transport {
   private isDrained(): boolean {
     if (this.drainEndMs === undefined) return false;
     return (
-      (this.journal.isCaughtUp && this.isAtRest()) ||
+      (this.journal.isCaughtUp &&
+        this.isAtRest() &&
+        this.backlogs.every(({ length, isFailing }) => length === 0 || isFailing)) ||
       this.inside().some(({ isFailing }) => isFailing) ||
       performance.now() > this.drainEndMs
     );
@@ -217,7 +230,9 @@ export class MemoryTransport implements Transport {
     this.drainEndMs ??= performance.now() + DRAIN_MS;
     this.changes.announce();
     await this.feeding;
-    if (this.feeding && !this.isHalted && !(this.journal.isCaughtUp && this.isAtRest()))
+    const isAllStored =
+      this.journal.isCaughtUp && this.isAtRest() && this.backlogs.every(({ length }) => length === 0);
+    if (this.feeding && !this.isHalted && !isAllStored)
       this.logger.warn('not all could be stored; the journal keeps it for the next start');
     this.isHalted = true;
     this.changes.announce();

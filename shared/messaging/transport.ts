@@ -43,6 +43,8 @@ export interface Subscriber {
   isResumable?: boolean;
   /** It feeds something outside, which must hold up neither the others nor a stop. */
   isOutside?: boolean;
+  /** It keeps no state and may be down for long, which must hold up no other. A repeat does it no harm. */
+  mayLag?: boolean;
   /**
    * This replica reads every partition from the oldest record kept, perhaps more than once, and commits
    * nothing. `subscribe` resolves once it has caught up.

@@ -8,6 +8,7 @@ export interface Stage<In extends RadarMessage, Out extends RadarMessage> {
   output: Topic<Out> | null;
   /** As in `Subscriber`. */
   isResumable?: boolean;
+  mayLag?: boolean;
   /** Starts work on one radar, from what its last worker saved, if one did. */
   forRadar(saved: unknown, radar: string): RadarWorker<In, Out>;
 }

@@ -24,6 +24,7 @@ export async function startStage<In extends RadarMessage, Out extends RadarMessa
     group: stage.name,
     topics,
     isResumable: stage.isResumable ?? false,
+    mayLag: stage.mayLag ?? false,
     ...(readAhead && {
       readAhead: (_, records) =>
         readAhead(records.flatMap(({ value }) => (rememberedMessage(value) as In | undefined) ?? [])),
