@@ -8,6 +8,7 @@ import type { Row } from './rows.js';
 /** Rows that stand for the newest of something, and the column that tells which is newer. */
 const NEWER_BY: Partial<Record<string, string>> = {
   days: 'written_at',
+  retention_clock: 'written_at',
   radars: 'time',
   alerts: 'resolved_at',
   edge_reports: 'received_at',

@@ -56,12 +56,14 @@ export async function listRadars(database: Database, after: string, limit: numbe
     Pick<DwellRow, 'time_us' | 'settings'> & {
       first_us: number | null;
       summed_us: number | null;
+      heard_us: number;
       surface: SurfaceWeather;
     };
   const rows = await database.transaction((session) =>
     session.query<Row>(
       `SELECT radar, ground_phase, ground_rain_rate_mmh, melting_layer_m, temperature_c, wet_bulb_c, settings,
          ${microsecondsOf('time')} AS time_us, ${SURFACE} AS surface,
+         ${microsecondsOf('least(time, written_at)')} AS heard_us,
          (SELECT ${microsecondsOf('min(time)')} FROM dwells d WHERE d.radar = r.radar) AS first_us,
          (SELECT ${microsecondsOf('min(time)')} FROM summaries s WHERE s.radar = r.radar) AS summed_us,
          (SELECT count(*)::integer FROM alerts a WHERE a.radar = r.radar AND resolved_at IS NULL) AS open_alerts
@@ -69,8 +71,8 @@ export async function listRadars(database: Database, after: string, limit: numbe
       [after, limit],
     ),
   );
-  return rows.map(({ time_us, first_us, summed_us, settings, surface, ...rest }) => {
-    const age_s = Math.round(Date.now() / 1000 - time_us / 1e6);
+  return rows.map(({ time_us, heard_us, first_us, summed_us, settings, surface, ...rest }) => {
+    const age_s = Math.round(Date.now() / 1000 - heard_us / 1e6);
     const state = age_s < AGE_S.live ? 'live' : age_s < AGE_S.late ? 'late' : 'silent';
     const hasExpired = summed_us !== null && summed_us + PERIOD_US['10min'] <= (first_us ?? Infinity);
     return {

@@ -11,6 +11,8 @@ import { LATEST_US, parseTime } from '../../shared/time.js';
 export const STATION_PATH = '/v1/weather';
 /** A day of a station that posts each minute, for an edge that sends its spool late. */
 const KEPT = { readings: 1440, radars: 10_000 };
+/** A station's clock may be this far off without being wrong. */
+const AHEAD_US = 120e6;
 
 const TIME = expecting('a time with its zone, such as 2026-01-15T12:00:00Z');
 const postSchema = z.strictObject({
@@ -45,26 +47,43 @@ export function decodeStationPost(body: Buffer): StationReport {
   return { radar: post.radar, reading };
 }
 
+interface Kept {
+  /** In order of time. */
+  readings: StationReading[];
+  /** Their times in the order in which they came, and whether each lay in the future then. */
+  isAheadAt: Map<number, boolean>;
+}
+
 /** The recent readings of each radar's station, whichever replica of ingest they were posted to. */
 export class PostedStations {
   /** The least recently heard first. */
-  private readonly byRadar = new Map<string, StationReading[]>();
+  private readonly byRadar = new Map<string, Kept>();
 
   /** In order of time. */
   readingsOf(radar: string): readonly StationReading[] {
-    return this.byRadar.get(radar) ?? [];
+    return this.byRadar.get(radar)?.readings ?? [];
   }
 
-  /** A reading replaces one of the same moment, so hearing it twice changes nothing. */
-  add({ radar, reading }: StationReport): void {
-    const readings = this.byRadar.get(radar) ?? [];
-    const place = placeOf(readings, reading.timeUs);
-    if (place > 0 && readings[place - 1].timeUs === reading.timeUs) readings[place - 1] = reading;
-    else readings.splice(place, 0, reading);
-    // The furthest from the newest post goes, so that readings from a wrong clock cannot crowd out the rest.
-    if (readings.length > KEPT.readings) readings.splice(place > readings.length / 2 ? 0 : -1, 1);
+  /**
+   * A reading replaces one of the same moment, so hearing it twice changes nothing. One of the present drops those
+   * that were dated in the future, which would otherwise count once their time came.
+   */
+  add({ radar, reading }: StationReport, postedMs = Date.now()): void {
+    const kept: Kept = this.byRadar.get(radar) ?? { readings: [], isAheadAt: new Map() };
+    const { readings, isAheadAt } = kept;
+    const drop = (timeUs: number): void => {
+      if (isAheadAt.delete(timeUs)) readings.splice(placeOf(readings, timeUs) - 1, 1);
+    };
+    const aheadUs = reading.timeUs - 1000 * postedMs;
+    if (Math.abs(aheadUs) <= AHEAD_US)
+      for (const { timeUs } of readings.slice(placeOf(readings, reading.timeUs)))
+        if (isAheadAt.get(timeUs)) drop(timeUs);
+    drop(reading.timeUs);
+    readings.splice(placeOf(readings, reading.timeUs), 0, reading);
+    isAheadAt.set(reading.timeUs, aheadUs > AHEAD_US);
+    if (readings.length > KEPT.readings) drop(isAheadAt.keys().next().value ?? NaN);
     this.byRadar.delete(radar);
-    this.byRadar.set(radar, readings);
+    this.byRadar.set(radar, kept);
     if (this.byRadar.size > KEPT.radars) this.byRadar.delete(this.byRadar.keys().next().value ?? radar);
   }
 
@@ -75,9 +94,9 @@ export class PostedStations {
       topics: [TOPICS.stations.name],
       isBroadcast: true,
       open: () => ({
-        read: ({ value, offset }) => {
+        read: ({ value, offset, appendedMs }) => {
           try {
-            this.add(TOPICS.stations.decode(value));
+            this.add(TOPICS.stations.decode(value), appendedMs);
           } catch (error) {
             context.logger.warn({ offset, cause: messageOf(error) }, "left out a station's reading");
           }

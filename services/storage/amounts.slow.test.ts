@@ -3,10 +3,11 @@ import { AMOUNT_PERIODS } from '../../shared/amounts/amounts.js';
 import { precipitationAmounts } from '../../shared/amounts/surface-samples.js';
 import { openDatabase } from '../../shared/database/open.js';
 import { readAmounts, readTotal } from '../../shared/database/read-amounts.js';
+import { listRadars } from '../console/queries.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { profilesOf, START_US } from '../../test/support/radar.js';
 import { every, recordOf, turningToSnow } from '../../test/support/weather.js';
-import { dropExpired } from './days.js';
+import { dropExpired, isClockBelieved } from './days.js';
 import { Store } from './store.js';
 import { summariseChanges } from './summaries.js';
 
@@ -123,4 +124,66 @@ test('amounts outlive their dwells, whatever comes beside them, and expire with 
   expect(await totals()).toEqual([1, 2]);
   await expire(4);
   expect(await totals()).toEqual([null, 2]);
+});
+
+test('part of an expired period that is sent again changes no amount or summary, and all of it replaces them', async () => {
+  const startS = 5 * 86_400;
+  const period = (rateMmh) => records('again', every(10, startS + 5, startS + 1800), 'rain', rateMmh);
+  const stored = async () => ({
+    amounts: await readAmounts(database, during('again', startS, startS + 1800), '10min'),
+    summaries: await query(
+      `SELECT time, dwells, reflectivity_dbz FROM summaries WHERE radar = 'again' ORDER BY time`,
+    ),
+  });
+  const sendAll = async (profiles) => {
+    expect(await new Store(database).newProfiles(profiles)).toBe(true);
+    await summariseChanges(database);
+  };
+  const expire = async () => {
+    await query(`UPDATE days SET written_at = now() - interval '2 days'`);
+    await dropExpired(database, { keepSpectraDays: 1, keepProductsDays: 1, keepSummariesDays: 1e5 });
+  };
+  await sendAll(period(6));
+  const before = await stored();
+  await expire();
+  // Amid a period, and across the end of one.
+  for (const first of [70, 58]) {
+    await store(period(6).slice(first, first + 4));
+    expect(await stored()).toEqual(before);
+    await summariseChanges(database);
+    expect(await stored()).toEqual(before);
+  }
+  await expire();
+  await sendAll(period(12));
+  expect((await stored()).amounts.map((row) => row.total_mm)).toEqual(
+    before.amounts.map((row) => expect.closeTo(2 * row.total_mm, 4)),
+  );
+});
+
+test("a dwell from the future is not a live radar's newest, keeps no radar live, and expires like any other", async () => {
+  const nowS = Math.floor(Date.now() / 1000 - START_US / 1e6);
+  await store(records('right', [nowS, nowS + 3e7], 'rain', 1));
+  await store(records('wrong', [nowS + 3e7], 'rain', 1));
+  await query(`UPDATE radars SET written_at = written_at - interval '1 hour' WHERE radar = 'wrong'`);
+  const radars = Object.fromEntries((await listRadars(database, '', 100)).map((row) => [row.radar, row]));
+  expect([Date.parse(radars.right.time), radars.wrong.state]).toEqual([
+    START_US / 1000 + 1000 * nowS,
+    'silent',
+  ]);
+  await query(`UPDATE days SET written_at = now() - interval '2 days'`);
+  await dropExpired(database, { keepSpectraDays: 1, keepProductsDays: 1, keepSummariesDays: 1e5 });
+  expect(await query(`SELECT radar FROM dwells WHERE radar IN ('right', 'wrong')`)).toEqual([
+    { radar: 'right' },
+  ]);
+});
+
+test("a server's clock that has leapt ahead is believed only after a day, and one that is put right at once", async () => {
+  const leap = (by) => query(`UPDATE retention_clock SET written_at = written_at - $1::interval`, by);
+  const believed = (runS) => isClockBelieved(database, runS);
+  await leap('1 year');
+  expect([await believed(0), await believed(80)]).toEqual([false, false]);
+  await leap('-1 year');
+  expect(await believed(30)).toBe(true);
+  await leap('1 year');
+  expect([await believed(86_350), await believed(50), await believed(0)]).toEqual([false, true, true]);
 });

@@ -1,22 +1,36 @@
 import { byPeriod } from '../../shared/amounts/amounts.js';
 import type { Session } from '../../shared/database/database.js';
+import { outlivedAmong } from '../../shared/database/outlived.js';
 import { STORED_US, tallyDwells } from '../../shared/database/read-amounts.js';
-import { microsecondsOf } from '../../shared/database/read-dwells.js';
+import { sum } from '../../shared/dsp/statistics.js';
 import { formatTime } from '../../shared/time.js';
+
+/** Times are rounded, and amounts are stored in single precision. */
+const SLACK_S = 0.1;
+
+/** Whether the ten minutes from `timeUs` were summed from dwells that have expired, and fewer have been sent again. */
+export async function isOnlyPartlyBack(session: Session, radar: string, timeUs: number): Promise<boolean> {
+  const stored = await session.query<{ seconds: number | null; are_fewer: boolean }>(
+    `SELECT (SELECT sum(seconds) FROM amounts_by_kind WHERE radar = $1 AND time = $2) AS seconds,
+       dwells > (SELECT count(*) FROM dwell_rows WHERE radar = $1 AND time >= $2 AND time < $3) AS are_fewer
+     FROM summaries WHERE radar = $1 AND time = $2 AND has_outlived_dwells`,
+    [radar, formatTime(timeUs), formatTime(timeUs + STORED_US)],
+  );
+  if (stored.length === 0) return false;
+  const [{ seconds, are_fewer }] = stored;
+  // A correction may have dwells of another length, so they are counted only where no time was stored.
+  if (seconds === null) return are_fewer;
+  const tallies = await tallyDwells(session, { radar, fromUs: timeUs, toUs: timeUs + STORED_US });
+  return sum(tallies.map((tally) => tally.seconds)) < seconds - SLACK_S;
+}
 
 /** Works out afresh the amounts of the ten minutes from `timeUs`, and of the periods beside them. */
 export async function replaceAmounts(session: Session, radar: string, timeUs: number): Promise<void> {
   const starts = [timeUs - STORED_US, timeUs, timeUs + STORED_US];
   // Two replicas may hold neighbouring periods.
   await session.query('SELECT pg_advisory_xact_lock(hashtext($1), 1)', [radar]);
-  // A summary that has outlived its dwells has amounts that cannot be worked out again.
-  const outliving = await session.query<{ us: number }>(
-    `SELECT ${microsecondsOf('time')} AS us FROM summaries s WHERE radar = $1 AND time IN ($2, $3) AND NOT EXISTS (
-       SELECT FROM dwells d WHERE d.radar = $1 AND d.time >= $2 AND d.time < $3 + interval '10 minutes'
-         AND d.time >= s.time AND d.time < s.time + interval '10 minutes')`,
-    [radar, formatTime(starts[0]), formatTime(starts[2])],
-  );
-  const renewed = starts.filter((startUs) => !outliving.some(({ us }) => us === startUs));
+  const outlived = await outlivedAmong(session, radar, [starts[0], starts[2]]);
+  const renewed = starts.filter((startUs) => !outlived.has(startUs));
   const periods = byPeriod(
     await tallyDwells(session, { radar, fromUs: starts[0], toUs: starts[2] + STORED_US }),
     STORED_US,

@@ -45,9 +45,30 @@ export async function openDay(database: Database, timeUs: number): Promise<void>
   });
 }
 
-/** A day's age counts from its last write if that is later, so an old recording is kept as long as new data. */
+/**
+ * False from when the database's clock is found more than a day ahead, until it is set back or has run so for a
+ * day. A long stop looks the same, and only makes retention late. `runS` is the time that has run since the last call.
+ */
+export async function isClockBelieved(database: Database, runS: number): Promise<boolean> {
+  const isBelieved = `(now() < written_at + interval '1 day' OR doubted_s + $1 >= 86400)`;
+  const [{ is_believed }] = await database.transaction((session) =>
+    session.query<{ is_believed: boolean }>(
+      `UPDATE retention_clock SET written_at = CASE WHEN ${isBelieved} THEN now() ELSE written_at END,
+         doubted_s = CASE WHEN ${isBelieved} THEN 0 ELSE doubted_s + $1 END
+       RETURNING written_at = now() AS is_believed`,
+      [runS],
+    ),
+  );
+  return is_believed;
+}
+
+/**
+ * A day's age counts from its last write if that is later, so an old recording is kept as long as new data. So it
+ * does for a day that has yet to come, which a wrong clock has written.
+ */
 export async function dropExpired(database: Database, retention: Retention): Promise<void> {
-  const expired = `FROM days WHERE greatest((day + 1)::timestamp AT TIME ZONE 'UTC', written_at) < now() - $1 * interval '1 day'`;
+  const end = `CASE WHEN day <= now()::date + 1 THEN (day + 1)::timestamp AT TIME ZONE 'UTC' END`;
+  const expired = `FROM days WHERE greatest(${end}, written_at) < now() - $1 * interval '1 day'`;
   const { keepProductsDays, keepSummariesDays } = retention;
   const keepDays = {
     dwell_rows: keepProductsDays,

@@ -9,7 +9,7 @@ import type { Metrics } from '../../shared/runtime/metrics.js';
 import type { Service, ServiceContext } from '../../shared/runtime/service.js';
 import type { Stage } from '../../shared/runtime/stage.js';
 import { startStage } from '../../shared/runtime/start-stage.js';
-import { dropExpired, type Retention } from './days.js';
+import { dropExpired, isClockBelieved, type Retention } from './days.js';
 import { Relay } from './relay.js';
 import { Store } from './store.js';
 import { summariseChanges } from './summaries.js';
@@ -54,17 +54,30 @@ export async function startStorage(
     name: 'storage',
     inputs: [TOPICS.profiles, TOPICS.alerts],
     output: null,
+    mayLag: true,
     forRadar: () => ({ operator: pipe(concatMap(write), ignoreElements()) }),
   };
   const stopRelay = await relay.start();
   const service = await startStage(stage, context, writeAhead);
 
+  let expiry = { atMs: performance.now(), isBelieved: true };
+  const expire = async (): Promise<void> => {
+    const atMs = performance.now();
+    const isBelieved = await isClockBelieved(database, (atMs - expiry.atMs) / 1000);
+    if (expiry.isBelieved && !isBelieved)
+      context.logger.warn(
+        { service: 'storage' },
+        "the database's clock is over a day ahead of when storage last ran; nothing expires until it has run so for a day",
+      );
+    expiry = { atMs, isBelieved };
+    if (isBelieved) await dropExpired(database, retention);
+  };
   const stopping = new AbortController();
   const upkeep = (async ({ signal }) => {
     while (!signal.aborted) {
       await recallRadars(database, context.metrics)
         .then(() => summariseChanges(database, signal, UPKEEP_MS))
-        .then(() => dropExpired(database, retention))
+        .then(expire)
         .catch((error: unknown) => {
           context.logger.warn(
             { service: 'storage', cause: messageOf(error) },
@@ -88,7 +101,7 @@ export async function startStorage(
 async function recallRadars(database: Database, metrics: Metrics): Promise<void> {
   const radars = await database.transaction((session) =>
     session.query<{ radar: string; us: number; is_retired: boolean }>(
-      `SELECT radar, ${microsecondsOf('time')} AS us, retired_at IS NOT NULL AS is_retired
+      `SELECT radar, ${microsecondsOf('least(time, written_at)')} AS us, retired_at IS NOT NULL AS is_retired
        FROM radars LEFT JOIN radar_lifecycle USING (radar) ORDER BY time DESC`,
     ),
   );

@@ -1,4 +1,6 @@
+import { floorTo } from '../../shared/amounts/amounts.js';
 import type { Database, Session } from '../../shared/database/database.js';
+import { markIfOutlived } from '../../shared/database/outlived.js';
 import type { Alert, DwellProfile } from '../../shared/messaging/messages.generated.js';
 import { formatTime } from '../../shared/time.js';
 import { DAY_TABLES, dayOf, openDay } from './days.js';
@@ -9,9 +11,17 @@ import { SUMMARY_US } from './summaries.js';
 /** How long a day is known to be open. Far less than any retention. */
 const OPEN_MS = 60_000;
 
+/**
+ * A time in the future came from a wrong clock. It must not stand for ever, and stands at all only once the radar
+ * has had no result of the right time for a while.
+ */
+const IS_NEWEST = `CASE WHEN radars.time > now() + interval '1 minute' THEN true
+  WHEN excluded.time > now() + interval '10 minutes' THEN radars.time < now() - interval '90 seconds'
+  ELSE excluded.time >= radars.time END`;
+
 /** Writes dwells and alerts. Writing either twice changes nothing. */
 export class Store {
-  private open = { sinceMs: 0, layouts: new Map<string, string>() };
+  private open = { sinceMs: -Infinity, layouts: new Map<string, string>(), periods: new Set<string>() };
 
   constructor(private readonly database: Database) {}
 
@@ -63,10 +73,16 @@ export class Store {
     });
   }
 
-  /** Sees that the dwell's day and the layout of its gates are in the database. */
+  /** Sees that the dwell's day and the layout of its gates are in the database, and that it spoils no summary. */
   private async prepare(profile: DwellProfile): Promise<Rows> {
-    const { timeUs, settings } = profile.dwell;
-    if (Date.now() - this.open.sinceMs > OPEN_MS) this.open = { sinceMs: Date.now(), layouts: new Map() };
+    const { radar, timeUs, settings } = profile.dwell;
+    if (performance.now() - this.open.sinceMs > OPEN_MS)
+      this.open = { sinceMs: performance.now(), layouts: new Map(), periods: new Set() };
+    const startUs = floorTo(timeUs, SUMMARY_US);
+    if (!this.open.periods.has(`${startUs} ${radar}`)) {
+      await this.database.transaction((session) => markIfOutlived(session, radar, startUs));
+      this.open.periods.add(`${startUs} ${radar}`);
+    }
     const day = dayOf(timeUs);
     const key = layoutKeyOf(day, settings);
     let id = this.open.layouts.get(key);
@@ -126,14 +142,14 @@ async function insertDwells(session: Session, all: Rows[], changedUs: number[]):
     'dwell_messages',
     all.map(({ message }) => message),
   );
-  const { newest } = all[all.length - 1];
+  const isAhead = changedUs.some((us) => us > 1000 * Date.now());
+  const newest: Row = { ...all[all.length - 1].newest, written_at: isAhead ? 'now' : null };
   const updates = Object.keys(newest).map((column) => `${column} = excluded.${column}`);
-  // A time in the future came from a wrong clock, and must not stand for ever.
   await insert(
     session,
     'radars',
     [newest],
-    `ON CONFLICT (radar) DO UPDATE SET ${updates.join(', ')} WHERE excluded.time >= radars.time OR radars.time > now()`,
+    `ON CONFLICT (radar) DO UPDATE SET ${updates.join(', ')} WHERE ${IS_NEWEST}`,
   );
   const periods = new Set(changedUs.map((us) => Math.floor(us / SUMMARY_US)));
   await insert(

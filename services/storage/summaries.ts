@@ -1,6 +1,6 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { Database } from '../../shared/database/database.js';
-import { replaceAmounts } from './amounts.js';
+import { isOnlyPartlyBack, replaceAmounts } from './amounts.js';
 import { markOverviews, renewOverviews } from './overviews.js';
 
 export const SUMMARY_US = 600e6;
@@ -56,8 +56,8 @@ export async function summariseChanges(
   mendForMs = Infinity,
 ): Promise<void> {
   await summariseStale(database, signal);
-  const endMs = Date.now() + mendForMs;
-  while (!signal?.aborted && Date.now() < endMs) {
+  const endMs = performance.now() + mendForMs;
+  while (!signal?.aborted && performance.now() < endMs) {
     if ((await database.transaction((session) => session.query(MARK_OUTDATED))).length === 0) break;
     await summariseStale(database, signal);
   }
@@ -77,7 +77,7 @@ async function summariseStale(database: Database, signal?: AbortSignal): Promise
         'DELETE FROM stale_summaries WHERE radar = $1 AND time = $2 RETURNING 1',
         key,
       );
-      if (claimed.length === 0) return;
+      if (claimed.length === 0 || (await isOnlyPartlyBack(session, radar, 1000 * time.getTime()))) return;
       await session.query('DELETE FROM summaries WHERE radar = $1 AND time = $2', key);
       await session.query(SUMMARISE, key);
       await replaceAmounts(session, radar, 1000 * time.getTime());

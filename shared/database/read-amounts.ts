@@ -21,6 +21,7 @@ import {
 import type { SurfaceWeather } from '../messaging/messages.generated.js';
 import { formatTime } from '../time.js';
 import type { Database, Session } from './database.js';
+import { outlivedAmong } from './outlived.js';
 import { microsecondsOf } from './read-dwells.js';
 
 /** Amounts are stored for these periods. A dwell can change those of its own and of the two beside it. */
@@ -87,7 +88,8 @@ async function readTallies(
 ): Promise<Tally[]> {
   const behind = await session.query<{ us: number }>(
     `SELECT ${microsecondsOf('time')} + beside * ${STORED_US} AS us FROM (
-       SELECT time, generate_series(-1, 1)::float8 AS beside FROM stale_summaries WHERE radar = $1
+       SELECT time, generate_series(-1, 1)::float8 AS beside FROM stale_summaries stale WHERE radar = $1
+         AND NOT EXISTS (SELECT FROM summaries s WHERE s.radar = $1 AND s.time = stale.time AND has_outlived_dwells)
        UNION SELECT day::timestamp AT TIME ZONE 'UTC', generate_series(0, 144) FROM outdated_days WHERE radar = $1 AND $2
      ) AS marked`,
     [radar, withOutdated],
@@ -95,7 +97,8 @@ async function readTallies(
   const cut = [fromUs, toUs].filter((us) => us % STORED_US > 0).map((us) => floorTo(us, STORED_US));
   const starts = [...cut, ...behind.map(({ us }) => us)].filter((us) => us + STORED_US > fromUs && us < toUs);
   const fresh: Tally[] = [];
-  for (const run of runsOf(starts)) {
+  const outlived = await outlivedAmong(session, radar, starts);
+  for (const run of runsOf(starts.filter((us) => !outlived.has(us)))) {
     const [startUs, endUs] = [Math.max(fromUs, run[0]), Math.min(toUs, run[1])];
     const periods = byPeriod(await tallyDwells(session, { radar, fromUs: startUs, toUs: endUs }), STORED_US);
     for (const tally of [...periods.values()].flat())

@@ -8,6 +8,8 @@ import { microsecondsOf } from './read-dwells.js';
 interface Row {
   radar: string;
   newest_us: number | null;
+  /** The same, but no later than when it was stored. */
+  heard_us: number | null;
   report: EdgeReport | null;
   silences: { rule: string | null; us: number; reason: string }[] | null;
   silenced_alerts: number;
@@ -25,7 +27,7 @@ const STATUS = `
       AND EXISTS (SELECT FROM current c WHERE c.radar = a.radar AND c.rule IN ('', a.rule))
     GROUP BY radar
   )
-  SELECT radar, ${microsecondsOf('time')} AS newest_us, report, silences, coalesce(silenced.alerts, 0) AS silenced_alerts,
+  SELECT radar, ${microsecondsOf('time')} AS newest_us, ${microsecondsOf('least(time, written_at)')} AS heard_us, report, silences, coalesce(silenced.alerts, 0) AS silenced_alerts,
     ${microsecondsOf('retired_at')} AS retired_us, retired_reason, is_purging,
     CASE WHEN deleted_at > coalesce(restored_at, '-infinity') THEN ${microsecondsOf('deleted_at')} END AS deleted_us
   FROM radars FULL JOIN edge_reports USING (radar) FULL JOIN radar_lifecycle USING (radar) FULL JOIN (
@@ -44,32 +46,43 @@ export async function readStatus(database: Database): Promise<StatusView[]> {
     .filter(
       (row) => (row.newest_us ?? row.report ?? row.silences ?? row.retired_us ?? row.deleted_us) !== null,
     )
-    .map(({ radar, newest_us: newestUs, silenced_alerts, retired_us, deleted_us, ...row }) => {
-      const isCurrent = row.report && (newestUs === null || !isOutlived(row.report, newestUs, nowUs));
-      const report = isCurrent ? row.report : null;
-      return {
+    .map(
+      ({
         radar,
-        newest_result: newestUs === null ? null : formatTime(newestUs),
-        faults: report
-          ? edgeFaults(report, { nowUs, newestResultUs: newestUs, silentSinceUs: newestUs, lastReportUs })
-          : [],
-        edge: report && {
-          reported: formatTime(report.receivedUs),
-          source_type: report.sourceType,
-          source_idle_s: report.sourceIdleS,
-          spool_bytes: report.spoolBytes,
-          spool_limit_bytes: report.spoolLimitBytes,
-          backlog_s: report.backlogS,
-          clock_error_s: clockErrorS(report),
-        },
-        silences: (row.silences ?? []).map(({ rule, us, reason }) => ({
-          rule,
-          until: formatTime(us),
-          reason,
-        })),
+        newest_us: newestUs,
+        heard_us: heardUs,
         silenced_alerts,
-        retired: retired_us === null ? null : { time: formatTime(retired_us), reason: row.retired_reason },
-        deleted: deleted_us === null ? null : { time: formatTime(deleted_us), is_finished: !row.is_purging },
-      };
-    });
+        retired_us,
+        deleted_us,
+        ...row
+      }) => {
+        const isCurrent = row.report && (heardUs === null || !isOutlived(row.report, heardUs, nowUs));
+        const report = isCurrent ? row.report : null;
+        return {
+          radar,
+          newest_result: newestUs === null ? null : formatTime(newestUs),
+          faults: report
+            ? edgeFaults(report, { nowUs, newestResultUs: heardUs, silentSinceUs: heardUs, lastReportUs })
+            : [],
+          edge: report && {
+            reported: formatTime(report.receivedUs),
+            source_type: report.sourceType,
+            source_idle_s: report.sourceIdleS,
+            spool_bytes: report.spoolBytes,
+            spool_limit_bytes: report.spoolLimitBytes,
+            backlog_s: report.backlogS,
+            clock_error_s: clockErrorS(report),
+          },
+          silences: (row.silences ?? []).map(({ rule, us, reason }) => ({
+            rule,
+            until: formatTime(us),
+            reason,
+          })),
+          silenced_alerts,
+          retired: retired_us === null ? null : { time: formatTime(retired_us), reason: row.retired_reason },
+          deleted:
+            deleted_us === null ? null : { time: formatTime(deleted_us), is_finished: !row.is_purging },
+        };
+      },
+    );
 }

@@ -24,7 +24,8 @@ export class NoticeBoard {
     this.reports.delete(report.radar);
     this.reports.set(report.radar, report);
     if (this.reports.size > MAX_REPORTS) this.reports.delete(this.reports.keys().next().value ?? '');
-    this.lastReportUs = Math.max(this.lastReportUs, report.receivedUs);
+    // The server's own clock may have been ahead.
+    this.lastReportUs = Math.max(Math.min(this.lastReportUs, Date.now() * 1000), report.receivedUs);
   }
 
   addControl(control: RadarControl, appendedMs = Date.now()): void {

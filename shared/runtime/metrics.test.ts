@@ -16,3 +16,14 @@ test('ever new radar ids do not make ever more series', async () => {
   expect(await seriesAfter(500, 1500)).toBe(full);
   expect(await metrics.render()).toContain('gorelik_phase_gates_total{radar="r1499",phase="none"} 1');
 });
+
+test('neither an old recording nor a dwell from the future moves the newest time away from now', async () => {
+  const metrics = createMetrics();
+  const startS = Math.floor(Date.now() / 1000);
+  for (const offsetS of [0, -1e7, 1e7]) {
+    const dwell = { radar: 'a', timeUs: 1e6 * (startS + offsetS) };
+    metrics.countDwell({ dwell, signals: { signal: [] }, weather: { phase: [] } });
+    const newestS = Number(/^gorelik_newest_dwell\S* (.*)$/m.exec(await metrics.render())[1]);
+    expect([newestS >= startS, newestS <= Date.now() / 1000]).toEqual([true, true]);
+  }
+});

@@ -102,7 +102,7 @@ function radarMetrics(registry: Registry) {
   const phases = counter(registry, 'gorelik_phase_gates_total', 'Gates stored, by phase.', 'radar', 'phase');
   const newest = new Gauge({
     name: 'gorelik_newest_dwell_timestamp_seconds',
-    help: "The data time of a radar's last stored dwell.",
+    help: "The data time of a radar's newest stored dwell, or when it was stored if that is earlier.",
     labelNames: ['radar'],
     registers: [registry],
   });
@@ -112,7 +112,7 @@ function radarMetrics(registry: Registry) {
     labelNames: ['radar'],
     registers: [registry],
   });
-  const radars = new Set<string>();
+  const radars = new Map<string, number>();
   const forgetRadar = (radar: string): void => {
     if (!radars.delete(radar)) return;
     for (const each of [newest, misfit]) each.remove({ radar });
@@ -120,9 +120,11 @@ function radarMetrics(registry: Registry) {
     for (const phase of PHASE_SYMBOLS) phases.remove({ radar, phase });
   };
   const noteNewest = (radar: string, timeUs: number): void => {
+    // Neither a clock that is ahead nor an old recording may hide a silence, or make one.
+    const newestS = Math.min(Date.now() / 1000, Math.max(timeUs / 1e6, radars.get(radar) ?? 0));
     radars.delete(radar);
-    [...radars.add(radar)].slice(0, -MAX_RADAR_LABELS).forEach(forgetRadar);
-    newest.set({ radar }, timeUs / 1e6);
+    [...radars.set(radar, newestS).keys()].slice(0, -MAX_RADAR_LABELS).forEach(forgetRadar);
+    newest.set({ radar }, newestS);
   };
   return {
     forgetRadar,
