@@ -1,129 +1,108 @@
+import { isModule } from '../../shared/cw/settings.js';
 import { type GateOf, raised } from '../../shared/messaging/columns.js';
-import type {
-  DwellVelocities,
-  Phase,
-  PrecipitationKind,
-  Weather,
-} from '../../shared/messaging/messages.generated.js';
+import type { DwellVelocities, Weather } from '../../shared/messaging/messages.generated.js';
 import { rangeOfGateM } from '../../shared/physics/geometry.js';
-import { type Drops, dropSizesOf, dropsOfGate, usualLossDbPerKm } from './drops.js';
+import { airStatesOf } from './air-states.js';
+import { type Drops, dropsOfGate } from './drops/index.js';
+import { type Fall, fallOfKind, NO_FALL } from './fall.js';
 import type { GatePhase } from './phases.js';
+import { type Rate, rateByLaw, siteLawOf, usualLossDbPerKm } from './rate-laws.js';
 
-export type GateRates = Pick<
-  Required<GateOf<Weather>>,
-  'rainRateMmh' | 'precipitationRateMmh' | 'meanDiameterMm' | 'dropSizes' | 'attenuationDb' | 'flags'
->;
-
-/** Z = factor × R^exponent, for R in mm/h of water. Hail's echo says little of its water, so it is capped. */
-const law = (factor: number, exponent: number, mostDbz = Infinity) => ({ factor, exponent, mostDbz });
-const [DRIZZLE, RAIN] = [law(140, 1.5), law(250, 1.5)];
-const RATE_LAWS: Partial<Record<PrecipitationKind, typeof RAIN>> = {
-  drizzle: DRIZZLE,
-  freezing_drizzle: DRIZZLE,
-  rain: RAIN,
-  freezing_rain: RAIN,
-  // Wet flakes echo about twice as strongly as the rain that they become.
-  rain_snow: law(500, 1.5),
-  snow: law(100, 2),
-  graupel: law(500, 1.6),
-  hail: law(250, 1.5, 53),
-};
+export type GateRates = Fall &
+  Pick<
+    Required<GateOf<Weather>>,
+    | 'rainRateMmh'
+    | 'precipitationRateMmh'
+    | 'precipitationRateSdMmh'
+    | 'meanDiameterMm'
+    | 'meanDiameterSdMm'
+    | 'waterContentGm3'
+    | 'shapeMu'
+    | 'dropSizes'
+    | 'attenuationDb'
+    | 'flags'
+  >;
 
 /** Each gate's correction feeds the next one's, so an error in calibration grows. Beyond this it would run away. */
 const MAX_ATTENUATION_DB = 10;
-/** Drops that give this many times the usual rate for their echo are large ones, held up by rising air. */
-const MAX_RATE_OVER_USUAL = 6;
+/** The correction is uncertain by this share of itself. */
+const ATTENUATION_SD_SHARE = 0.3;
 /** Echo with no phase is taken to be like its neighbours. Beyond this much of it, the attenuation is not known. */
 const BRIDGED_M = 1000;
+/** The air in rain is said to move where it does so by this much, and by this many standard deviations. */
+const MOVING_AIR = { leastMps: 0.5, sds: 2 };
 
 /**
- * Each gate's rate, from the radar outward, with its reflectivity corrected for the attenuation on the way to
- * it. Rain with speeds has its drops counted, and all else follows a law of reflectivity. Dry ice absorbs next to
+ * Each gate's particles and rate, from the radar outward, with its reflectivity corrected for the attenuation on
+ * the way to it. Rain has its drops worked out, and all else follows a law of reflectivity. Dry ice absorbs next to
  * nothing. The air, clouds and a wet antenna are left out.
  */
 export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], dbz: number[]): GateRates[] {
   const { settings } = message.dwell;
-  if (settings.dbzAt1km === null)
-    return phases.map(({ phase }, gate) => withoutCalibration(message, gate, phase));
+  const isCalibrated = settings.dbzAt1km !== null;
+  const airs = airStatesOf(message, phases, dbz);
   const bridgedM = phases.some(({ rainProbability }) => rainProbability >= 0) ? BRIDGED_M : 0;
   // The last gate whose loss is known, and the attenuation at its centre.
   let last: { rangeM: number; lossDbPerKm: number; attenuationDb: number } | null = null;
   let unjudgedM = 0;
   return phases.map((judged, gate) => {
-    const { phase, precipitation, snowProbability } = judged;
+    const { phase, precipitation } = judged;
     const rangeM = rangeOfGateM(settings, gate);
     const pathKm = (rangeM - (last?.rangeM ?? 0)) / 1000;
-    const counted = phase === 'rain' ? dropsOfGate(message, gate) : null;
-    const usualMmh = (atDbz: number): number => usualRateMmh(judged, atDbz);
-    const isHeldUp = (drops: Drops): boolean =>
-      10 ** (dbz[gate] / 10) * drops.rateMmh > MAX_RATE_OVER_USUAL * usualMmh(dbz[gate]);
-    const drops = counted && counted !== 'air_motion' && !isHeldUp(counted) ? counted : null;
-
-    const wetShare =
-      precipitation === 'hail' || phase === 'rain' ? 1 : phase === 'snow' ? 0 : 1 - snowProbability;
-    const lossAt = (attenuationDb: number): number => {
-      if (phase === 'none' || wetShare === 0) return 0;
-      const reflectivity = 10 ** ((dbz[gate] + attenuationDb) / 10);
-      return drops
-        ? reflectivity * drops.lossDbPerKm
-        : wetShare * usualLossDbPerKm(reflectivity, settings.wavelengthM);
-    };
     // The stretch before the first gate that can be judged is taken to be like that gate.
     const attenuationWith = (lossDbPerKm: number): number =>
       Math.min(
         MAX_ATTENUATION_DB,
         (last?.attenuationDb ?? 0) + pathKm * ((last?.lossDbPerKm ?? lossDbPerKm) + lossDbPerKm),
       );
-    const roughDb = attenuationWith(last?.lossDbPerKm ?? lossAt(0));
-    const lossDbPerKm = lossAt(roughDb);
-    let attenuationDb = attenuationWith(lossDbPerKm);
-    if (lossDbPerKm >= 0) last = { rangeM, lossDbPerKm, attenuationDb };
-    else {
-      attenuationDb = roughDb;
-      if (dbz[gate] > -Infinity) unjudgedM += settings.gateSpacingM;
-    }
+    const roughDb = attenuationWith(last?.lossDbPerKm ?? usualLoss(judged, dbz[gate], settings.wavelengthM));
+    const corrected = { dbz: dbz[gate] + roughDb, sdDb: ATTENUATION_SD_SHARE * roughDb };
+    const drops = phase === 'rain' ? dropsOfGate(message, gate, airs, corrected) : null;
+    const lossDbPerKm = drops?.lossDbPerKm ?? usualLoss(judged, corrected.dbz, settings.wavelengthM);
+    let attenuationDb = roughDb;
+    if (lossDbPerKm >= 0) {
+      attenuationDb = attenuationWith(lossDbPerKm);
+      last = { rangeM, lossDbPerKm, attenuationDb };
+    } else if (dbz[gate] > -Infinity) unjudgedM += settings.gateSpacingM;
 
-    const reflectivity = 10 ** ((dbz[gate] + attenuationDb) / 10);
-    const rateMmh = drops ? reflectivity * drops.rateMmh : usualMmh(dbz[gate] + attenuationDb);
+    const counted = siteLawOf(precipitation, settings) ? null : drops;
+    const rate = isCalibrated ? (counted ?? rateByLaw(judged, corrected.dbz, settings)) : NO_RATE;
+    const isWeather = judged.rainProbability >= 0;
+    const fall = drops ?? (isWeather ? fallOfKind(message, gate, precipitation, dbz[gate], airs) : NO_FALL);
+    // A module lies on the ground, where the air has nowhere to go.
+    const air = isModule(settings) ? NO_FALL : fall;
     return {
-      rainRateMmh: phase === 'rain' ? rateMmh : NaN,
-      precipitationRateMmh: phase === 'none' ? 0 : rateMmh,
+      rainRateMmh: phase === 'rain' ? rate.rateMmh : NaN,
+      precipitationRateMmh: rate.rateMmh,
+      precipitationRateSdMmh: phase === 'none' ? NaN : rate.rateMmh * rate.logRateSd,
       meanDiameterMm: drops?.meanDiameterMm ?? NaN,
-      dropSizes: drops && reflectivity > 0 ? dropSizesOf(drops, reflectivity) : null,
-      attenuationDb: unjudgedM <= bridgedM ? attenuationDb : NaN,
+      meanDiameterSdMm: drops?.meanDiameterSdMm ?? NaN,
+      waterContentGm3: drops?.waterContentGm3 ?? NaN,
+      shapeMu: drops?.shapeMu ?? NaN,
+      dropSizes: drops?.dropSizes ?? null,
+      fallSpeedMps: fall.fallSpeedMps,
+      fallSpeedSdMps: fall.fallSpeedSdMps,
+      airVelocityMps: air.airVelocityMps,
+      airVelocitySdMps: air.airVelocitySdMps,
+      attenuationDb: isCalibrated && unjudgedM <= bridgedM ? attenuationDb : NaN,
       flags: raised({
-        rain_rate_from_reflectivity: phase === 'rain' && !drops && rateMmh > 0,
-        air_motion: counted !== null && !drops,
+        rain_rate_from_reflectivity: phase === 'rain' && !counted && rate.rateMmh > 0,
+        air_motion: drops !== null && isMoving(drops),
         attenuation_limited: phase !== 'none' && attenuationDb >= MAX_ATTENUATION_DB,
       }),
     };
   });
 }
 
-/** Only the drops' mean size can be told. */
-function withoutCalibration(message: DwellVelocities, gate: number, phase: Phase): GateRates {
-  const drops = phase === 'rain' ? dropsOfGate(message, gate) : null;
-  return {
-    rainRateMmh: NaN,
-    precipitationRateMmh: NaN,
-    meanDiameterMm: drops && drops !== 'air_motion' ? drops.meanDiameterMm : NaN,
-    dropSizes: null,
-    attenuationDb: NaN,
-    flags: drops === 'air_motion' ? [drops] : [],
-  };
+const NO_RATE: Rate = { rateMmh: NaN, logRateSd: NaN };
+
+/** One way, in dB/km, where the drops are not known. */
+function usualLoss({ phase, precipitation, snowProbability }: GatePhase, dbz: number, wavelengthM: number) {
+  const wetShare =
+    precipitation === 'hail' || phase === 'rain' ? 1 : phase === 'snow' ? 0 : 1 - snowProbability;
+  return phase === 'none' || wetShare === 0 ? 0 : wetShare * usualLossDbPerKm(dbz, wavelengthM);
 }
 
-/** Where the phase is left open, the laws are weighed by its probabilities. */
-function usualRateMmh(judged: GatePhase, dbz: number): number {
-  if (judged.precipitation !== 'undetermined') return rateOfLawMmh(judged.precipitation, dbz);
-  return (
-    rateOfLawMmh('rain', dbz) ** judged.rainProbability *
-    rateOfLawMmh('snow', dbz) ** judged.snowProbability *
-    rateOfLawMmh('rain_snow', dbz) ** judged.rainSnowProbability
-  );
-}
-
-function rateOfLawMmh(precipitation: PrecipitationKind, dbz: number): number {
-  const { factor, exponent, mostDbz } = RATE_LAWS[precipitation] ?? law(NaN, NaN);
-  return (10 ** (Math.min(dbz, mostDbz) / 10) / factor) ** (1 / exponent);
+function isMoving({ airVelocityMps, airVelocitySdMps }: Drops): boolean {
+  return Math.abs(airVelocityMps) > Math.max(MOVING_AIR.leastMps, MOVING_AIR.sds * airVelocitySdMps);
 }

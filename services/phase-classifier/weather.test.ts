@@ -111,11 +111,15 @@ describe('the surface', () => {
 describe('attenuation', () => {
   test('is taken out of the rate, and left in the reflectivity', async () => {
     // Even rain, as it is seen through itself.
-    const first = await weatherAfter(recordOf(0, shallow([33, 6.3, 1.1], 2000)));
+    // Real rain has a long side toward the slow drops.
+    const rainAt = (heightM, lostDb) =>
+      [
+        [32.2 - lostDb, 7.1 + heightM / 3800, 0.75],
+        [25.2 - lostDb, 5.1 + heightM / 5200, 1.1],
+      ].filter(() => heightM <= 2000);
+    const first = await weatherAfter(recordOf(0, (heightM) => rainAt(heightM, 0)));
     const dbPerM = first.attenuationDb[0] / 150;
-    const seen = (heightM) =>
-      shallow([33 - dbPerM * (heightM - 150), 6.3 + heightM / 4200, 1.1], 2000)(heightM);
-    const weather = await weatherAfter(recordOf(0, seen));
+    const weather = await weatherAfter(recordOf(0, (heightM) => rainAt(heightM, dbPerM * (heightM - 150))));
     const top = gateAt(2000);
     // At 24 GHz, rain of R mm/h takes about 0.13 R dB for each km, each way.
     expect(1000 * dbPerM).toEqual(near(2 * 0.13 * first.rainRateMmh[0], 0.06 * first.rainRateMmh[0]));
@@ -150,6 +154,7 @@ test('rain that an updraught holds up is not counted as a flood of small drops',
   const [still, lifted] = await Promise.all(
     [6, 2.5].map((fallMps) => weatherAfter(recordOf(0, shallow([26, fallMps, 1.1]), { celsius: 15 }))),
   );
-  expect(lifted.flags[0]).toEqual(['rain_rate_from_reflectivity', 'air_motion']);
+  expect(lifted.flags[0]).toEqual(['air_motion']);
+  expect(lifted.airVelocityMps[0]).toEqual(near(3, 1));
   expect(lifted.surface.rateMmh / still.surface.rateMmh).toEqual(near(1, 0.5));
 });

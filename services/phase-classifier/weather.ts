@@ -13,7 +13,7 @@ export function describeWeather(message: DwellVelocities, memory: LayerMemory): 
   const { gates, meltingLayer } = classifyPhases(message, brightness, memory);
   const dbz = brightness.map((each) => each.dbz);
   const rates = ratesAlongBeam(message, gates, dbz);
-  const air = gates.map(({ phase }, gate) => describeAir(message, gate, phase, dbz[gate]));
+  const air = gates.map(({ phase }, gate) => describeAir(message, gate, phase, rates[gate]));
   const weather = {
     reflectivityDbz: Float32Array.from(dbz),
     ...toColumns(gates),

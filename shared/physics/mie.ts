@@ -9,6 +9,8 @@ export const SPEED_OF_LIGHT_MPS = 299_792_458;
 /** |K|² of water, by which equivalent reflectivity is defined. */
 export const WATER_DIELECTRIC_FACTOR = 0.92;
 const RAIN_TEMPERATURE_K = 283.15;
+/** Solid ice. Its K is the same at every band, and it absorbs next to nothing. */
+const ICE = { polarisability: 0.42, densityGcm3: 0.917 };
 
 /** The refractive index of water at 10 °C, from the double Debye model of Liebe, Hufford and Manabe (1991). */
 function waterRefractiveIndex(wavelengthM: number): Complex {
@@ -60,19 +62,27 @@ export function mieEfficiencies(size: number, index: Complex): { backscatter: nu
   return { backscatter: (total[0] ** 2 + total[1] ** 2) / size ** 2, extinction: (2 * forward) / size ** 2 };
 }
 
-/**
- * What one drop in a cubic metre adds to equivalent reflectivity, mm⁶, which for a small drop is about D⁶,
- * and to the attenuation, one way.
- */
-export function dropScattering(
-  diameterMm: number,
-  wavelengthM: number,
-): { echoMm6: number; lossDbPerKm: number } {
+/** What one particle in a cubic metre adds to equivalent reflectivity, mm⁶, and to the attenuation, one way. */
+export interface Scattering {
+  echoMm6: number;
+  lossDbPerKm: number;
+}
+
+/** A small drop's echo is about D⁶. */
+export function dropScattering(diameterMm: number, wavelengthM: number): Scattering {
+  return sphereScattering(diameterMm, wavelengthM, waterRefractiveIndex(wavelengthM));
+}
+
+/** A sphere of ice and air, mixed by Maxwell Garnett's rule, that melts to a drop of this diameter. */
+export function iceScattering(meltedMm: number, densityGcm3: number, wavelengthM: number): Scattering {
+  const polarised = (ICE.polarisability * densityGcm3) / ICE.densityGcm3;
+  const index = Math.sqrt((1 + 2 * polarised) / (1 - polarised));
+  return sphereScattering(meltedMm / Math.cbrt(densityGcm3), wavelengthM, [index, 0]);
+}
+
+function sphereScattering(diameterMm: number, wavelengthM: number, index: Complex): Scattering {
   const wavelengthMm = 1000 * wavelengthM;
-  const { backscatter, extinction } = mieEfficiencies(
-    (Math.PI * diameterMm) / wavelengthMm,
-    waterRefractiveIndex(wavelengthM),
-  );
+  const { backscatter, extinction } = mieEfficiencies((Math.PI * diameterMm) / wavelengthMm, index);
   const areaMm2 = (Math.PI / 4) * diameterMm ** 2;
   return {
     echoMm6: (backscatter * areaMm2 * wavelengthMm ** 4) / (Math.PI ** 5 * WATER_DIELECTRIC_FACTOR),

@@ -20,9 +20,26 @@ test.each([0.032, 0.1])(
   'at %f m, rain rate from a calibrated mixed signal is within 15 per cent',
   async (wavelengthM) => {
     const errors = await rainErrors({ wavelengthM, prfHz: 64 / wavelengthM }, 80, 1961);
-    expect(errors.rainRate).toBeLessThan(0.15);
-    expect(errors.meanDiameter).toBeLessThan(0.15);
-    expect(errors.reflectivity).toBeLessThan(0.05);
+    expect(errors.rainRate.error).toBeLessThan(0.15);
+    expect(errors.meanDiameter.error).toBeLessThan(0.05);
+    expect(errors.reflectivity.error).toBeLessThan(0.05);
+  },
+);
+
+test.each([true, false])(
+  'in air that rises or sinks, drop sizes hold and their uncertainties are true, with isMixed %s',
+  async (isMixed) => {
+    const { rainRate, meanDiameter, water, air } = await rainErrors({}, 80, 1961, {
+      updraughtMps: 1.5,
+      isMixed,
+    });
+    expect(meanDiameter.error).toBeLessThan(0.08);
+    expect(rainRate.error).toBeLessThan(0.22);
+    expect(water.error).toBeLessThan(0.27);
+    for (const { covered } of [rainRate, meanDiameter]) expect(covered).toEqual(near(0.75, 0.18));
+    expect(air).toEqual(
+      isMixed ? { error: near(0.2, 0.1), covered: near(0.7, 0.15) } : { error: Infinity, covered: 0 },
+    );
   },
 );
 
@@ -119,14 +136,17 @@ test('a low beam gives wind and turbulence, and no phase', async () => {
   });
 });
 
-test('overhead, snow shows the updraught and the turbulence, and rain shows neither', async () => {
+test('overhead, snow shows the updraught and the turbulence, and rain the updraught alone', async () => {
   const air = { updraughtMps: 0.5, turbulenceMps: 0.7 };
   const site = { detector: 'iq', beamWidthDeg: 1, firstGateM: 1000, gateSpacingM: 30 };
   const [inSnow] = await observe([{ precipitation: [snow()], ...air }], { ...site, freezingLevelM: -500 });
   const [inRain] = await observe([{ precipitation: [rain()], ...air }], site);
+  expect(Math.abs(inRain.air_velocity_mps - 0.5)).toBeLessThan(2 * inRain.air_velocity_sd_mps);
+  for (const row of [inSnow, inRain])
+    expect(row.air_velocity_mps - row.fall_speed_mps).toEqual(near(row.velocity_mps, 0.05));
   expect(inSnow).toMatchObject({
     air_velocity_mps: near(0.5, 0.3),
     dissipation_rate_m2s3: expect.any(Number),
   });
-  expect(inRain).toMatchObject({ phase: 'rain', air_velocity_mps: null, dissipation_rate_m2s3: null });
+  expect(inRain).toMatchObject({ phase: 'rain', dissipation_rate_m2s3: null });
 });

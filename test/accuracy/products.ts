@@ -1,4 +1,5 @@
 import { quantile, sum } from '../../shared/dsp/statistics.js';
+import { normalisedIntercept } from '../../shared/physics/drop-sizes.js';
 import { dropSpeedMps, thinAirFactor } from '../../shared/physics/fall-speeds.js';
 import { rangeOfGateM } from '../../shared/physics/geometry.js';
 import { seededRandom } from '../../shared/simulation/random.js';
@@ -16,49 +17,74 @@ export async function falseEchoShare(overrides, thousands, seed) {
   return echoes / (1000 * thousands);
 }
 
-/** Median relative errors from calibrated mixed signals in still air. The simulator's drops are Rayleigh scatterers. */
-export async function rainErrors(overrides, gates, seed) {
+/**
+ * Rain of gamma-distributed sizes and usual numbers, in air that rises or sinks at up to `updraughtMps`. Gives each
+ * quantity's median error, relative but for the air's, and the share of gates within one stated deviation. The
+ * simulator's drops are Rayleigh scatterers, and nothing attenuates.
+ */
+export async function rainErrors(overrides, gates, seed, { updraughtMps = 0, isMixed = true } = {}) {
   const random = seededRandom(seed);
-  const volumes = Array.from({ length: gates }, () => {
-    const power = 10 ** random.between(1.5, 3);
-    const drops = {
-      power,
-      medianDiameterMm: random.between(0.7, 1.8),
-      shape: random.between(0, 4),
-      melted: 1,
-    };
-    return {
-      precipitation: [drops],
-      referencePower: power * random.between(1, 10),
-      turbulenceMps: random.between(0, 0.2),
-    };
-  });
-  const site = { dbzAt1km: 10, firstGateM: 500, altitudeM: 1500, ...overrides };
+  const site = { dbzAt1km: 0, firstGateM: 200, gateSpacingM: 0.1, altitudeM: 1500, ...overrides };
   const settings = settingsOf(site);
-  const errors = (await observe(volumes, site, { seed })).map((row, gate) => {
-    const [drops] = volumes[gate].precipitation;
+  const cases = Array.from({ length: gates }, (_, gate) => {
+    const drops = { medianDiameterMm: random.between(0.8, 1.8), shape: random.between(0, 6), melted: 1 };
     const sight = sightOfGate(settings, gate);
-    const reflectivity =
-      drops.power * 10 ** (site.dbzAt1km / 10) * (rangeOfGateM(settings, gate) / 1000) ** 2;
-    const classes = sizeClasses(drops, volumes[gate], sight);
-    const moment = (weight) =>
-      sum(
-        classes.map(({ share, diameterMm }) => (reflectivity * share * weight(diameterMm)) / diameterMm ** 6),
-      );
-    const rateMmh =
-      6e-4 * Math.PI * thinAirFactor(sight.altitudeM) * moment((mm) => mm ** 3 * dropSpeedMps(mm));
-    const diameterMm = moment((mm) => mm ** 4) / moment((mm) => mm ** 3);
-    return [
-      row.rain_rate_mmh / rateMmh,
-      row.mean_diameter_mm / diameterMm,
-      10 ** (row.reflectivity_dbz / 10) / reflectivity,
-    ];
+    const classes = sizeClasses(drops, {}, sight);
+    const perEcho = (weight) =>
+      sum(classes.map(({ share, diameterMm }) => (share * weight(diameterMm)) / diameterMm ** 6));
+    const waterGm3 = perEcho((mm) => 0.001 * (Math.PI / 6) * mm ** 3);
+    const diameterMm = perEcho((mm) => mm ** 4) / perEcho((mm) => mm ** 3);
+    const reflectivity = 10 ** random.between(3.3, 4.1) / normalisedIntercept(waterGm3, diameterMm);
+    const power = reflectivity / 10 ** (site.dbzAt1km / 10) / (rangeOfGateM(settings, gate) / 1000) ** 2;
+    const volume = {
+      precipitation: [{ ...drops, power }],
+      referencePower: isMixed ? power * random.between(1, 10) : 0,
+      turbulenceMps: random.between(0, 0.3),
+      updraughtMps: random.between(-updraughtMps, updraughtMps),
+    };
+    const ofFlux = 6e-4 * Math.PI * thinAirFactor(sight.altitudeM) * reflectivity;
+    const rateMmh = ofFlux * perEcho((mm) => mm ** 3 * dropSpeedMps(mm));
+    return { volume, reflectivity, rateMmh, diameterMm, waterGm3: reflectivity * waterGm3 };
   });
-  const [rainRate, meanDiameter, reflectivity] = [0, 1, 2].map((index) =>
-    quantile(
-      errors.map((ratios) => Math.abs(ratios[index] - 1)),
-      0.5,
-    ),
+  const rows = await observe(
+    cases.map(({ volume }) => volume),
+    site,
+    { seed },
   );
-  return { rainRate, meanDiameter, reflectivity };
+  const judge = (said, truthOf, sdName = '', isShare = true) => {
+    const errors = rows.map((row, gate) => Math.abs((said(row) ?? Infinity) - truthOf(cases[gate])));
+    return {
+      error: quantile(
+        errors.map((error, gate) => (isShare ? error / truthOf(cases[gate]) : error)),
+        0.5,
+      ),
+      covered: errors.filter((error, gate) => error < rows[gate][sdName]).length / gates,
+    };
+  };
+  return {
+    rainRate: judge(
+      (row) => row.rain_rate_mmh,
+      ({ rateMmh }) => rateMmh,
+      'precipitation_rate_sd_mmh',
+    ),
+    meanDiameter: judge(
+      (row) => row.mean_diameter_mm,
+      ({ diameterMm }) => diameterMm,
+      'mean_diameter_sd_mm',
+    ),
+    water: judge(
+      (row) => row.water_content_gm3,
+      ({ waterGm3 }) => waterGm3,
+    ),
+    air: judge(
+      (row) => row.air_velocity_mps,
+      ({ volume }) => volume.updraughtMps,
+      'air_velocity_sd_mps',
+      false,
+    ),
+    reflectivity: judge(
+      (row) => 10 ** (row.reflectivity_dbz / 10),
+      ({ reflectivity }) => reflectivity,
+    ),
+  };
 }

@@ -39,7 +39,16 @@ for (const detector of ['log', 'iq']) {
   const share = await falseEchoShare({ detector, dwellPulses: 4096 }, 20, 100 * seed);
   console.log(`\nNoise called anything else, ${detector}: ${percent(share, 3)}% of 20,000 gates`);
 }
-const errors = Object.entries(await rainErrors({}, 300, seed)).map(
-  ([name, share]) => `${name} ${percent(share, 1)}%`,
-);
-console.log(`\nMedian errors in rain: ${errors.join(', ')}`);
+console.log('\nMedian errors in rain, and in brackets the percentage within one stated deviation:');
+for (const [name, conditions] of Object.entries({
+  'mixed, still air': {},
+  'mixed, air within 1.5 m/s': { updraughtMps: 1.5 },
+  'single, air within 1.5 m/s': { updraughtMps: 1.5, isMixed: false },
+})) {
+  const { rainRate, meanDiameter, water, air } = await rainErrors({}, 300, seed, conditions);
+  const share = ({ error, covered }) => `${percent(error, 1)}% (${percent(covered)})`;
+  const ofAir = air.covered > 0 ? `${air.error.toFixed(2)} m/s (${percent(air.covered)})` : '-';
+  console.log(
+    `${name}: rate ${share(rainRate)}, diameter ${share(meanDiameter)}, water ${percent(water.error, 1)}%, air ${ofAir}`,
+  );
+}

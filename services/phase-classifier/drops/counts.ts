@@ -1,0 +1,131 @@
+import { floats, shortFloats } from '../../../shared/dsp/floats.js';
+import { clamp, maximum, sum } from '../../../shared/dsp/statistics.js';
+import type { Distribution, DropSizes } from '../../../shared/messaging/messages.generated.js';
+import { dropSpeedMps } from '../../../shared/physics/fall-speeds.js';
+import { DIAMETERS_MM, type PerEcho, type Rain, SIZES, SPEEDS_MPS } from './rains.js';
+import type { Weighing } from './weigh.js';
+
+/** Rains that are less probable than this share of the best are left out of the sizes. */
+const LEAST_MIXED = 0.01;
+
+/**
+ * Each size's share of the echo, over the rains that may be falling. A rain counts the less, the more water it
+ * needs for the echo, by the root. That makes the mixture's rate the geometric mean of theirs.
+ */
+export function mixRains(rains: Rain[], probabilities: Float64Array): Float64Array {
+  const shares = floats(SIZES.count);
+  const least = LEAST_MIXED * maximum(probabilities);
+  for (let index = 0; index < rains.length; index++) {
+    if (probabilities[index] < least) continue;
+    const { echoShares, logRate } = rains[index];
+    const weight = probabilities[index] * Math.exp(-0.5 * logRate);
+    for (let size = 0; size < SIZES.count; size++) shares[size] += weight * echoShares[size];
+  }
+  return normalised(shares);
+}
+
+/** The fall speeds at sea level on which a spectrum and the sizes are compared. */
+const GRID = { startMps: -1.5, stepMps: 0.15, count: 84 };
+const PLACES_OF_SIZES = SPEEDS_MPS.map((speedMps) => (speedMps - GRID.startMps) / GRID.stepMps);
+const BINS_OF_SIZES = DIAMETERS_MM.map(
+  (mm) => (dropSpeedMps(mm + SIZES.stepMm / 2) - dropSpeedMps(mm - SIZES.stepMm / 2)) / GRID.stepMps,
+);
+/** Drops under 0.3 mm hardly echo, so a spectrum cannot count them. */
+const FIRST_ECHOING = 4;
+/** Where both have less than this share of the peak, the spectrum's tail is noise, and changes little. */
+const TAIL_SHARE = 0.003;
+/** The spectrum's detail counts half where the air's motion is this uncertain, since it may belong to other sizes. */
+const DETAIL_SD_MPS = 0.2;
+
+/**
+ * Gives the sizes the detail of the measured spectrum, such as a second mode, by one step of Richardson and Lucy's
+ * deconvolution of the turbulence. `toAxis` turns a fall speed at sea level into the distribution's axis.
+ */
+export function addDetail(
+  shares: Float64Array,
+  measured: Distribution,
+  toAxis: number,
+  { airMps, airSdMps, turbulenceMps }: Weighing,
+): Float64Array {
+  const alongBeam = Math.abs(toAxis);
+  const still = floats(GRID.count);
+  for (let size = 0; size < SIZES.count; size++) {
+    const bin = Math.floor(PLACES_OF_SIZES[size]);
+    const upper = PLACES_OF_SIZES[size] - bin;
+    still[bin] += (1 - upper) * shares[size];
+    still[bin + 1] += upper * shares[size];
+  }
+  const blur = gaussianKernel(turbulenceMps / alongBeam / GRID.stepMps);
+  const expected = blurred(still, blur);
+  const tail = TAIL_SHARE * maximum(expected);
+  const excess = onGrid(measured, toAxis, airMps / alongBeam);
+  for (let bin = 0; bin < GRID.count; bin++)
+    excess[bin] = (excess[bin] - expected[bin]) / (expected[bin] + tail);
+  const gains = blurred(excess, blur);
+  const trust = 1 / (1 + (airSdMps / DETAIL_SD_MPS) ** 4);
+  for (let size = 0; size < SIZES.count; size++)
+    shares[size] *= 1 + trust * between(gains, PLACES_OF_SIZES[size]);
+  return normalised(shares);
+}
+
+/** Each size's share of the echo if every speed is taken for a fall speed in still air, with no turbulence. */
+export function sharesInStillAir(measured: Distribution, toAxis: number): Float64Array {
+  const bySpeed = onGrid(measured, toAxis, 0);
+  const shares = floats(SIZES.count);
+  for (let size = FIRST_ECHOING; size < SIZES.count; size++)
+    shares[size] = between(bySpeed, PLACES_OF_SIZES[size]) * BINS_OF_SIZES[size];
+  return shares;
+}
+
+function between(values: Float64Array, place: number): number {
+  const bin = Math.floor(place);
+  return values[bin] + (place - bin) * (values[bin + 1] - values[bin]);
+}
+
+/** The share of a distribution in each bin of GRID, once the rise of the air is taken out. */
+function onGrid({ startMps, stepMps, p }: Distribution, toAxis: number, riseMps: number): Float64Array {
+  const totals = floats(p.length + 1);
+  for (let bin = 0; bin < p.length; bin++) totals[bin + 1] = totals[bin] + p[bin];
+  const shareBelow = (edge: number): number => {
+    const onAxisMps = toAxis * (GRID.startMps + (edge - 0.5) * GRID.stepMps - riseMps);
+    const position = clamp((onAxisMps - startMps) / stepMps + 0.5, 0, p.length);
+    const bin = Math.min(Math.floor(position), p.length - 1);
+    return totals[bin] + (position - bin) * p[bin];
+  };
+  const shares = floats(GRID.count);
+  for (let bin = 0; bin < GRID.count; bin++) shares[bin] = Math.abs(shareBelow(bin + 1) - shareBelow(bin));
+  return shares;
+}
+
+function gaussianKernel(sdBins: number): Float64Array {
+  const reach = Math.min(Math.ceil(3 * sdBins), GRID.count);
+  return normalised(floats(2 * reach + 1).map((_, at) => Math.exp(-0.5 * ((at - reach) / sdBins) ** 2)));
+}
+
+function blurred(values: Float64Array, kernel: Float64Array): Float64Array {
+  const reach = kernel.length >> 1;
+  const result = floats(values.length);
+  for (let bin = 0; bin < values.length; bin++)
+    for (let at = Math.max(0, bin - reach); at <= Math.min(values.length - 1, bin + reach); at++)
+      result[bin] += values[at] * kernel[at - bin + reach];
+  return result;
+}
+
+function normalised(weights: Float64Array): Float64Array {
+  const scale = 1 / sum(weights);
+  for (let index = 0; index < weights.length; index++) weights[index] *= scale;
+  return weights;
+}
+
+/** Sizes are published in pairs, as far as they have this share of the echo. */
+const PUBLISHED = { startMm: 0.35, stepMm: 0.1, count: 55, leastShare: 1e-4 };
+
+export function dropSizesOf(shares: Float64Array, { countsPerM3 }: PerEcho, reflectivity: number): DropSizes {
+  const { startMm, stepMm, count, leastShare } = PUBLISHED;
+  const concentrationPerM3Mm = shortFloats(count);
+  const lastSize = shares.findLastIndex((share) => share > leastShare);
+  for (let size = FIRST_ECHOING; size <= (lastSize | 1); size++)
+    concentrationPerM3Mm[(size - FIRST_ECHOING) >> 1] +=
+      (reflectivity * shares[size] * countsPerM3[size]) / stepMm;
+  return { startMm, stepMm, concentrationPerM3Mm };
+}

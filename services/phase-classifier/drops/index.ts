@@ -1,0 +1,99 @@
+import { withScratch } from '../../../shared/dsp/floats.js';
+import { clamp, dot } from '../../../shared/dsp/statistics.js';
+import type { DropSizes, DwellVelocities } from '../../../shared/messaging/messages.generated.js';
+import { gammaShape } from '../../../shared/physics/drop-sizes.js';
+import { isSlant } from '../../../shared/physics/geometry.js';
+import type { AirState } from '../air-states.js';
+import { echoMomentsOf } from '../echo-moments.js';
+import type { Fall } from '../fall.js';
+import { MISFIT } from './beliefs.js';
+import { addDetail, dropSizesOf, mixRains, sharesInStillAir } from './counts.js';
+import { massMomentsOf, type Rain, rainsAt } from './rains.js';
+import { type Reflectivity, weighRains } from './weigh.js';
+
+/** A gate's rain. What rests on the number of its drops is NaN without a calibration. */
+export interface Drops extends Fall {
+  meanDiameterMm: number;
+  meanDiameterSdMm: number;
+  shapeMu: number;
+  waterContentGm3: number;
+  rateMmh: number;
+  /** The standard uncertainty of the rate's natural logarithm. */
+  logRateSd: number;
+  /** One way. */
+  lossDbPerKm: number;
+  dropSizes: DropSizes | null;
+}
+
+/**
+ * Attenuation is worked out as instruments' makers do, with the air taken to be still, so that the two can be
+ * compared. Rising air makes that too high, so it is kept within this factor of what the drops that were found give.
+ */
+const MOST_LOSS_FACTOR = 2;
+const LOG_PER_DB = Math.LN10 / 10;
+
+/**
+ * The drops of a gate of rain and the motion of its air, from the spectrum's shape and the reflectivity. Null where
+ * the gate has no width, or has neither a calibration nor a speed, since a width alone says too little.
+ */
+export function dropsOfGate(
+  message: DwellVelocities,
+  gate: number,
+  airs: AirState[],
+  reflectivity: Reflectivity,
+): Drops | null {
+  const { dwell, velocities } = message;
+  const echo = echoMomentsOf(message, gate);
+  const hasMean = !Number.isNaN(echo.meanMps);
+  if (!(echo.widthMps > 0) || (!hasMean && Number.isNaN(reflectivity.dbz))) return null;
+  const { rains, perEcho } = rainsAt(dwell.settings.wavelengthM);
+  return withScratch(() => {
+    const weighing = weighRains(rains, airs, echo, reflectivity);
+    if (!weighing) return null;
+    const shares = mixRains(rains, weighing.probabilities);
+    const measured =
+      Number.isNaN(echo.skewness) || isSlant(dwell.settings) ? null : velocities.absolute[gate];
+    const toAxis = Number.isNaN(velocities.velocityMps[gate]) ? echo.alongBeam : -echo.alongBeam;
+    if (measured) addDetail(shares, measured, toAxis, weighing);
+    const ownLoss = dot(shares, perEcho.lossDbPerKm);
+    const makersLoss = measured ? dot(sharesInStillAir(measured, toAxis), perEcho.lossDbPerKm) : ownLoss;
+    const { waterGm3, meanMm, sdMm } = massMomentsOf(shares, perEcho);
+    const spread = spreadOf(rains, weighing.probabilities);
+    const linear = 10 ** (reflectivity.dbz / 10);
+    return {
+      fallSpeedMps: echo.thinAir * spread.meanMps,
+      fallSpeedSdMps: echo.thinAir * Math.hypot(spread.meanSdMps, MISFIT.meanMps),
+      airVelocityMps: hasMean ? weighing.airMps : NaN,
+      airVelocitySdMps: hasMean ? weighing.airSdMps : NaN,
+      meanDiameterMm: meanMm,
+      meanDiameterSdMm: meanMm * Math.hypot(spread.logDiameterSd, MISFIT.logDiameter),
+      shapeMu: gammaShape(meanMm, sdMm),
+      waterContentGm3: linear * waterGm3,
+      rateMmh: linear * echo.thinAir * dot(shares, perEcho.rateMmh),
+      logRateSd: Math.hypot(spread.logRateSd, MISFIT.logRate, LOG_PER_DB * reflectivity.sdDb),
+      lossDbPerKm: linear * clamp(makersLoss, ownLoss / MOST_LOSS_FACTOR, ownLoss * MOST_LOSS_FACTOR),
+      dropSizes: linear > 0 ? dropSizesOf(shares, perEcho, linear) : null,
+    };
+  });
+}
+
+/** How far the rains that may be falling differ. */
+function spreadOf(rains: Rain[], probabilities: Float64Array) {
+  const momentsOf = (valueOf: (rain: Rain) => number): [mean: number, sd: number] => {
+    let [first, second] = [0, 0];
+    for (let index = 0; index < rains.length; index++) {
+      if (probabilities[index] === 0) continue;
+      const value = valueOf(rains[index]);
+      first += probabilities[index] * value;
+      second += probabilities[index] * value * value;
+    }
+    return [first, Math.sqrt(Math.max(0, second - first * first))];
+  };
+  const [meanMps, meanSdMps] = momentsOf((rain) => rain.meanMps);
+  return {
+    meanMps,
+    meanSdMps,
+    logDiameterSd: momentsOf((rain) => rain.logDiameter)[1],
+    logRateSd: momentsOf((rain) => rain.logRate)[1],
+  };
+}
