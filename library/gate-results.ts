@@ -1,5 +1,5 @@
 import { GorelikError } from '../shared/errors.js';
-import type { NumericFieldName } from '../shared/gate-values/gate-fields.js';
+import type { LaterFieldName, NumericFieldName } from '../shared/gate-values/gate-fields.js';
 import { fullRow } from '../shared/gate-values/gate-rows.js';
 import { byGate } from '../shared/messaging/columns.js';
 import type {
@@ -18,7 +18,7 @@ export interface VelocityBins {
 }
 
 /** One line of `gorelik process --format jsonl`. What was not measured is null. */
-export interface GateResult extends Record<NumericFieldName, number | null> {
+export interface GateResult extends Record<NumericFieldName | LaterFieldName, number | null> {
   radar: string;
   time: string;
   gate: number;
@@ -27,10 +27,11 @@ export interface GateResult extends Record<NumericFieldName, number | null> {
   melting_layer_m: number | null;
   flags: QualityFlag[];
   precipitation: PrecipitationKind;
-  precipitation_rate_mmh: number | null;
   weather_code: number | null;
-  attenuation_db: number | null;
   melting_layer_sd_m: number | null;
+  melting_layer_bottom_m: number | null;
+  melting_layer_top_m: number | null;
+  nyquist_mps: number;
   temperature_c: number | null;
   wet_bulb_c: number | null;
   populations: { share: number; speed_mps: number | null; width_mps: number }[];

@@ -8,6 +8,7 @@ import {
 } from '../../shared/gate-values/band.js';
 import {
   flagsOfGate,
+  IMPLIED_FIELDS,
   published,
   PUBLISHED_FIELDS,
   type PublishedField,
@@ -32,7 +33,9 @@ export interface Rows {
 }
 
 const LAYOUT_FIELDS = PUBLISHED_FIELDS.filter(({ name }) => name === 'range_m' || name === 'height_m');
-const DWELL_FIELDS = PUBLISHED_FIELDS.filter((field) => !LAYOUT_FIELDS.includes(field));
+const DWELL_FIELDS = PUBLISHED_FIELDS.filter(
+  (field) => !LAYOUT_FIELDS.includes(field) && !IMPLIED_FIELDS.includes(field.name),
+);
 
 /** Dwells with the same key have the same layout. */
 export function layoutKeyOf(day: string, settings: RadarSettings): string {
@@ -48,7 +51,8 @@ export function layoutOf(day: string, profile: DwellProfile): Row & { id: string
 
 export function rowsOf(profile: DwellProfile, layout: string): Rows {
   const { radar, stream, firstPulse, pulseSpan, pulsesReceived, settings } = profile.dwell;
-  const { time, melting_layer_m, melting_layer_sd_m, temperature_c, wet_bulb_c } = scalarRow(profile, 0);
+  const shared = scalarRow(profile, 0);
+  const { time, melting_layer_m, temperature_c, wet_bulb_c } = shared;
   const surface = surfaceOf(profile);
   const name = { radar, stream, first_pulse: firstPulse, time };
   const newest = {
@@ -69,7 +73,9 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
     ...newest,
     pulse_span: pulseSpan,
     pulses_received: pulsesReceived,
-    melting_layer_sd_m,
+    melting_layer_sd_m: shared.melting_layer_sd_m,
+    melting_layer_bottom_m: shared.melting_layer_bottom_m,
+    melting_layer_top_m: shared.melting_layer_top_m,
     layout,
     ...classesOf(profile),
   };

@@ -42,8 +42,13 @@ test('a dwell stored twice is one row, with its published numbers and its whole 
 
 test.each([
   ['every field in steps', 1.2345678, true, Object.keys(STEPS_PER_UNIT)],
-  ['numbers too large for steps', 400.12345, true, ['snr_db', 'reference_fraction']],
-  ['a profile that was not rounded', 1.2345678, false, []],
+  [
+    'numbers too large for steps',
+    400.12345,
+    true,
+    ['snr_db', 'reference_fraction', 'precipitation_rate_sd_mmh', 'shape_mu'],
+  ],
+  ['a profile that was not rounded', 1.2345678, false, ['precipitation_rate_sd_mmh']],
 ])('both views give the published numbers of %s', async (radar, value, isRounded, inSteps) => {
   const [model] = await profilesOf([blockOf(samples, settings, { radar })]);
   const filled = (section) =>

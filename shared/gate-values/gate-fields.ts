@@ -1,5 +1,6 @@
 import { floats } from '../dsp/floats.js';
 import type { DwellProfile, DwellVelocities, QualityFlag } from '../messaging/messages.generated.js';
+import { normalisedIntercept } from '../physics/drop-sizes.js';
 import { heightOfGateM, rangeOfGateM } from '../physics/geometry.js';
 import { rateOfGateMmh } from './band.js';
 
@@ -79,6 +80,52 @@ export const NUMERIC_FIELDS = [
 
 export type NumericFieldName = (typeof NUMERIC_FIELDS)[number]['name'];
 
+/** A column that older messages lack. */
+const ifStored = (valuesOf: (profile: DwellProfile) => Float32Array | null | undefined): Source =>
+  derived((profile, gate) => valuesOf(profile)?.[gate] ?? NaN);
+
+/** Added since the first release, so their columns come after the others. */
+export const LATER_FIELDS = [
+  { name: 'precipitation_rate_mmh', unit: 'mm h-1', ...derived(rateOfGateMmh) },
+  { name: 'attenuation_db', unit: 'dB', ...ifStored(({ weather }) => weather.attenuationDb) },
+  { name: 'fall_speed_mps', unit: 'm s-1', ...ifStored(({ weather }) => weather.fallSpeedMps) },
+  { name: 'fall_speed_sd_mps', unit: 'm s-1', ...ifStored(({ weather }) => weather.fallSpeedSdMps) },
+  { name: 'air_velocity_sd_mps', unit: 'm s-1', ...ifStored(({ weather }) => weather.airVelocitySdMps) },
+  { name: 'precipitation_rate_sd_mmh', unit: 'mm h-1', ...derived(rateSdOfGateMmh) },
+  { name: 'mean_diameter_sd_mm', unit: 'mm', ...ifStored(({ weather }) => weather.meanDiameterSdMm) },
+  { name: 'water_content_gm3', unit: 'g m-3', ...ifStored(({ weather }) => weather.waterContentGm3) },
+  { name: 'nw_per_m3_mm', unit: 'm-3 mm-1', ...derived(interceptOfGate) },
+  { name: 'shape_mu', unit: '1', ...ifStored(({ weather }) => weather.shapeMu) },
+  { name: 'corrected_reflectivity_dbz', unit: 'dBZ', ...derived(correctedDbzOfGate) },
+] as const satisfies NumericField[];
+
+/** These follow from others as they are published, so the database's views work them out and nothing is stored. */
+export const IMPLIED_FIELDS: string[] = ['nw_per_m3_mm', 'corrected_reflectivity_dbz'];
+
+function interceptOfGate({ weather }: DwellProfile, gate: number): number {
+  const waterGm3 = publishedInSteps(weather.waterContentGm3?.[gate] ?? NaN, STEPS_PER_UNIT.water_content_gm3);
+  if (!(waterGm3 > 0)) return NaN;
+  const diameterMm = publishedInSteps(weather.meanDiameterMm[gate], STEPS_PER_UNIT.mean_diameter_mm);
+  return Number(normalisedIntercept(waterGm3, diameterMm).toPrecision(3));
+}
+
+function correctedDbzOfGate({ weather }: DwellProfile, gate: number): number {
+  return (
+    publishedInSteps(weather.reflectivityDbz[gate], STEPS_PER_UNIT.reflectivity_dbz) +
+    publishedInSteps(weather.attenuationDb?.[gate] ?? NaN, STEPS_PER_UNIT.attenuation_db)
+  );
+}
+
+/** Never rounded to 0, which would claim a perfect rate. */
+function rateSdOfGateMmh({ weather }: DwellProfile, gate: number): number {
+  return Math.max(
+    weather.precipitationRateSdMmh?.[gate] ?? NaN,
+    1 / STEPS_PER_UNIT.precipitation_rate_sd_mmh,
+  );
+}
+
+export type LaterFieldName = (typeof LATER_FIELDS)[number]['name'];
+
 /** The powers of ten that a double holds exactly. */
 const TENS = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 
@@ -115,7 +162,14 @@ export const STEPS_PER_UNIT = {
   air_velocity_mps: 1e3,
   wind_speed_mps: 1e3,
   attenuation_db: 100,
-} satisfies Partial<Record<NumericFieldName | 'attenuation_db', number>>;
+  fall_speed_mps: 100,
+  fall_speed_sd_mps: 100,
+  air_velocity_sd_mps: 100,
+  mean_diameter_sd_mm: 100,
+  precipitation_rate_sd_mmh: 1e3,
+  water_content_gm3: 1e4,
+  shape_mu: 10,
+} satisfies Partial<Record<NumericFieldName | LaterFieldName, number>>;
 
 /** In steps where there are any, and otherwise as `published` gives it. NaN for null. */
 function publishedInSteps(value: number, stepsPerUnit: number | undefined): number {
@@ -131,11 +185,6 @@ export interface PublishedField {
   /** The same for all gates, with NaN for null. */
   columnOf: (profile: DwellProfile) => Float64Array;
 }
-
-const LATER_FIELDS: Omit<NumericField, 'unit'>[] = [
-  { name: 'precipitation_rate_mmh', ...derived(rateOfGateMmh) },
-  { name: 'attenuation_db', ...derived(({ weather }, gate) => weather.attenuationDb?.[gate] ?? NaN) },
-];
 
 /** Every number by gate, as it is printed and stored. */
 export const PUBLISHED_FIELDS = [...NUMERIC_FIELDS, ...LATER_FIELDS].map(

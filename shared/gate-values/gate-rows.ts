@@ -1,5 +1,6 @@
 import { byGate } from '../messaging/columns.js';
 import type { Distribution, DwellProfile, RadarSettings } from '../messaging/messages.generated.js';
+import { nyquistMps } from '../physics/geometry.js';
 import { stationOf, wetBulbOfDwellC } from '../stations/readings.js';
 import { formatTime } from '../time.js';
 import { kindOfGate, surfaceOf } from './band.js';
@@ -46,6 +47,18 @@ export const LATER_COLUMNS = [
   'melting_layer_sd_m',
   'temperature_c',
   'wet_bulb_c',
+  'fall_speed_mps',
+  'fall_speed_sd_mps',
+  'air_velocity_sd_mps',
+  'precipitation_rate_sd_mmh',
+  'mean_diameter_sd_mm',
+  'water_content_gm3',
+  'nw_per_m3_mm',
+  'shape_mu',
+  'corrected_reflectivity_dbz',
+  'melting_layer_bottom_m',
+  'melting_layer_top_m',
+  'nyquist_mps',
 ] as const;
 
 export const SCALAR_COLUMNS = [
@@ -91,6 +104,9 @@ function dwellRow(profile: DwellProfile): ScalarRow {
   row.time = formatTime(dwell.timeUs);
   row.melting_layer_m = published(weather.meltingLayer?.centreM);
   row.melting_layer_sd_m = published(weather.meltingLayer?.sdM);
+  row.melting_layer_bottom_m = published(weather.meltingLayer?.bottomM);
+  row.melting_layer_top_m = published(weather.meltingLayer?.topM);
+  row.nyquist_mps = published(nyquistMps(dwell.settings));
   row.weather_code = surfaceOf(profile).weatherCode;
   row.temperature_c = published(stationOf(dwell)?.temperatureC);
   row.wet_bulb_c = published(Math.round(100 * wetBulbOfDwellC(dwell)) / 100);

@@ -1,4 +1,4 @@
-import { NUMERIC_FIELDS, published } from '../../gate-values/gate-fields.js';
+import { LATER_FIELDS, NUMERIC_FIELDS, published } from '../../gate-values/gate-fields.js';
 import { type DwellTable, flagsOfRow, type ScalarRow } from '../../gate-values/gate-rows.js';
 import { byGate } from '../../messaging/columns.js';
 import {
@@ -53,6 +53,18 @@ const LONG_NAMES: Partial<Record<string, string>> = {
   attenuation_db: 'two-way attenuation from the radar to the gate, in dB',
   melting_layer_m: 'height of the centre of the melting layer above the antenna',
   melting_layer_sd_m: 'standard uncertainty of the height of the melting layer',
+  melting_layer_bottom_m: 'height of the bottom of the melting layer above the antenna',
+  melting_layer_top_m: 'height of the top of the melting layer above the antenna',
+  fall_speed_mps: 'mean fall speed of the particles in still air, weighted by reflectivity',
+  fall_speed_sd_mps: 'standard uncertainty of the fall speed',
+  air_velocity_sd_mps: "standard uncertainty of the air's motion",
+  precipitation_rate_sd_mmh: 'standard uncertainty of the precipitation rate',
+  mean_diameter_sd_mm: 'standard uncertainty of the mean drop diameter',
+  water_content_gm3: 'liquid water in the rain',
+  nw_per_m3_mm: 'normalised intercept of the drop size distribution',
+  shape_mu: 'shape parameter of the gamma distribution of drop sizes',
+  corrected_reflectivity_dbz: 'equivalent reflectivity, corrected for attenuation',
+  nyquist_mps: 'Nyquist speed, beyond which velocities fold',
   temperature_c: "air temperature at the radar's weather station",
   wet_bulb_c: "wet-bulb temperature at the radar's weather station",
 };
@@ -60,6 +72,11 @@ const UNCERTAINTIES: Partial<Record<string, string>> = {
   speed_mps: 'speed_sd_mps',
   velocity_mps: 'speed_sd_mps',
   width_mps: 'width_sd_mps',
+  fall_speed_mps: 'fall_speed_sd_mps',
+  air_velocity_mps: 'air_velocity_sd_mps',
+  rain_rate_mmh: 'precipitation_rate_sd_mmh',
+  precipitation_rate_mmh: 'precipitation_rate_sd_mmh',
+  mean_diameter_mm: 'mean_diameter_sd_mm',
 };
 
 /** CF ties a quality flag or an uncertainty to its measurement only by this attribute. */
@@ -150,6 +167,9 @@ export const VARIABLES: Variable[] = [
   },
   ofDwell('melting_layer_m', 'm'),
   ofDwell('melting_layer_sd_m', 'm'),
+  ofDwell('melting_layer_bottom_m', 'm'),
+  ofDwell('melting_layer_top_m', 'm'),
+  ofDwell('nyquist_mps', 'm s-1'),
   ofDwell('temperature_c', 'degree_Celsius'),
   ofDwell('wet_bulb_c', 'degree_Celsius'),
   {
@@ -181,9 +201,9 @@ export const VARIABLES: Variable[] = [
         );
       }),
   },
-  ...NUMERIC_FIELDS.filter(({ name }) => name !== 'range_m').map(({ name, unit }) => ofGates(name, unit)),
-  ofGates('precipitation_rate_mmh', 'mm h-1'),
-  ofGates('attenuation_db', 'dB'),
+  ...[...NUMERIC_FIELDS, ...LATER_FIELDS]
+    .filter(({ name }) => name !== 'range_m')
+    .map(({ name, unit }) => ofGates(name, unit)),
   ...binned(
     'relative',
     'W, the probability of each magnitude of velocity difference',

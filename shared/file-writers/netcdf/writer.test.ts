@@ -28,7 +28,14 @@ test('a measurement names its flags and its uncertainty', async () => {
   const file = await fileOf(block);
   const linked = (name) => file.get(name).attrs.ancillary_variables?.value;
   expect(['velocity_mps', 'width_mps', 'rain_rate_mmh', 'phase', 'absolute', 'height_m'].map(linked)).toEqual(
-    ['flags speed_sd_mps', 'flags width_sd_mps', 'flags', 'flags', 'flags', undefined],
+    [
+      'flags speed_sd_mps',
+      'flags width_sd_mps',
+      'flags precipitation_rate_sd_mmh',
+      'flags',
+      'flags',
+      undefined,
+    ],
   );
 });
 
