@@ -110,3 +110,27 @@ test('a stream gives its frames however it is cut, past its stated length, a chu
     { seed: 1961 },
   );
 });
+
+const TONE = Array.from({ length: 600 }, (_, at) => Math.round(2e5 * Math.sin(at / 3)));
+const PADDED = TONE.map((value) => value & 0xffffff);
+const SCALED = TONE.map((value) => 256 * value);
+
+test.each([
+  ['padded with zeros, and stated as 32', PADDED, { bits: 32 }, 1],
+  ['the same, big-endian and in stereo', PADDED, { bits: 32, magic: 'RIFX', channels: 2 }, 1],
+  ['at the high end, and stated as 24', SCALED, { bits: 24, bytes: 4 }, 0],
+  ['at the high end, and stated as 32', SCALED, { bits: 32 }, 0],
+])("a module's 24 bits in words of 32, %s", async (_, words, options, warningCount) => {
+  const { parts, warnings } = await readBytes(wavOf(words, options), { ...MODULE, start: FLAGS.start });
+  expect(valuesOf(parts)).toEqual(SCALED);
+  expect(warnings).toEqual(Array(warningCount).fill(expect.stringContaining('24-bit samples')));
+});
+
+test('a stream shows them too, and counts that never fall below zero are left as they are', async () => {
+  expect(new WavStream().push(wavOf(PADDED, { bits: 32 }))).toMatchObject([
+    { format: { isLowAligned: true } },
+  ]);
+  const raised = TONE.map((value) => value + 2 ** 23);
+  expect(valuesOf((await readBytes(wavOf(raised, { bits: 32 }), MODULE)).parts)).toEqual(raised);
+  expect(valuesOf((await readBytes(wavOf(PADDED, { bits: 32 }))).parts)).toEqual(PADDED);
+});

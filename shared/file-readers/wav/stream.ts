@@ -1,3 +1,4 @@
+import { realigned } from './alignment.js';
 import {
   badWav,
   CHUNK_HEADER_BYTES,
@@ -80,7 +81,8 @@ export class WavStream {
     const frameBytes = format.channels * format.bytes;
     const ready = Math.min(this.bytesLeft, this.pending.length);
     const frames = this.take(ready - (ready % frameBytes));
-    if (frames.length > 0) pieces.push({ format, frames });
+    this.format = format.isLowAligned ? format : realigned(format, frames);
+    if (frames.length > 0) pieces.push({ format: this.format, frames });
     this.bytesLeft -= frames.length;
     if (this.bytesLeft >= frameBytes || this.pending.length <= this.bytesLeft + RIFF_HEADER_BYTES) return;
     const end = [this.bytesLeft, this.bytesLeft + 1].find((at) => {
