@@ -12,10 +12,11 @@ import {
   streamIdOf,
   tidiedDetector,
 } from '../radar-input/resolve.js';
-import { bytesPerPulse } from '../radar-input/samples.js';
+import { bytesPerPulse, bytesPerSample } from '../radar-input/samples.js';
 import { type BlockHeader, readPulseRuns } from './pulse-runs.js';
 import type { ReadContext, Recording } from './recording.js';
 
+const CONVERTER_BITS = [8, 10, 12, 14, 16, 18, 20, 24];
 const layoutSchema = z.object({
   sampleFormat: oneOf(SAMPLE_FORMAT_SYMBOLS),
   headerBytes: integerIn(0, Number.MAX_SAFE_INTEGER).default(0),
@@ -42,11 +43,41 @@ export async function describeSamples(
   claims: Claims,
   { name, description, warn }: ReadContext,
 ): Promise<BlockHeader> {
-  const { radar, settings, startUs } = resolveDescription({ radar: name, ...claims }, description);
+  const start = await readBytes(data, 0, IDENTIFYING_BYTES);
+  const isIq = tidiedDetector(description.detector ?? claims.detector) === 'iq';
+  const zeroCounts =
+    claims.zeroCounts ??
+    (isIq && description.zeroCounts === undefined ? midpointOf(start, sampleFormat, warn) : undefined);
+  const { radar, settings, startUs } = resolveDescription(
+    { radar: name, ...claims, zeroCounts },
+    description,
+  );
   if (startUs === null) warn('no --start, so times count from 1970');
   const clockTimeUs = startUs ?? 0;
-  const stream = streamIdOf([settings, clockTimeUs], await readBytes(data, 0, IDENTIFYING_BYTES));
+  const stream = streamIdOf([settings, clockTimeUs], start);
   return { radar, stream, firstPulse: 0, clockPulse: 0, clockTimeUs, settings, sampleFormat };
+}
+
+/**
+ * Unsigned I and Q swing about the middle of their converter's range. Left in, that would pass for a fixed target.
+ * The converter may have fewer bits than its words, which the highest of the first samples shows.
+ */
+function midpointOf(
+  start: Buffer,
+  sampleFormat: SampleFormat,
+  warn: ReadContext['warn'],
+): number | undefined {
+  if (!sampleFormat.startsWith('u')) return undefined;
+  const bytes = bytesPerSample(sampleFormat);
+  let highest = 0;
+  for (let at = 0; at + bytes <= start.length; at += bytes)
+    highest = Math.max(highest, start[sampleFormat.endsWith('be') ? 'readUIntBE' : 'readUIntLE'](at, bytes));
+  const bits = (highest > 0 ? CONVERTER_BITS.find((each) => highest < 2 ** each) : undefined) ?? 8 * bytes;
+  if (bits < 8 * bytes)
+    warn(
+      `the samples have ${bits} bits, so the zero of I and Q is taken as ${2 ** (bits - 1)}; if it is not, give --zero-counts`,
+    );
+  return 2 ** (bits - 1);
 }
 
 /** The gates of a table of pulses by `columns`. I/Q takes two columns for each. */

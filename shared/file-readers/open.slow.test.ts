@@ -133,3 +133,28 @@ describe('damaged input gives a result or a typed error', async () => {
     );
   });
 });
+
+test.each([
+  ['u8', Uint8Array, 128, []],
+  ['u16le', Uint16Array, 32_768, []],
+  ['u16le', Uint16Array, 2048, [expect.stringMatching(/12 bits.* 2048.* --zero-counts/)]],
+])(
+  'unsigned I/Q in %s swings about its midpoint, bare or in .npy: %#',
+  async (sampleFormat, Type, middle, warnings) => {
+    const swing = Type.from({ length: 64 }, (_, at) => middle + Math.round(40 * Math.sin(at)));
+    const bytes = Buffer.from(swing.buffer);
+    const bare = { detector: 'iq', sampleFormat, gateCount: 1 };
+    const zeroOf = (zeroCounts) => [{ settings: { zeroCounts } }];
+    expect(await readBytes(bytes, bare)).toMatchObject({ parts: zeroOf(middle), warnings });
+    const array = npyOf(`<u${Type.BYTES_PER_ELEMENT}`, [32, 1, 2], swing);
+    expect(await readBytes(array, { detector: undefined })).toMatchObject({
+      parts: zeroOf(middle),
+      warnings,
+    });
+    expect(await readBytes(bytes, { ...bare, zeroCounts: 0 })).toMatchObject({
+      parts: zeroOf(0),
+      warnings: [],
+    });
+    expect((await readBytes(bytes, { ...bare, detector: 'linear' })).parts).toMatchObject(zeroOf(0));
+  },
+);
