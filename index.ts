@@ -4,7 +4,7 @@ export { type GateResult, gateResults, type VelocityBins } from './library/gate-
 export { pulsesOf, type RadarDescription, readRecording, type RecordingOptions } from './library/inputs.js';
 export { decodeMessage, type DecodeOptions, encodeMessage } from './library/messages.js';
 export { measureSpectra, processReadings, retrieveProfiles } from './library/pipeline.js';
-export { readWeather, withWeather } from './library/station.js';
+export { readWeather, type WeatherOptions, withWeather } from './library/station.js';
 export { type WriteOptions, writeReport, writeResults } from './library/writers.js';
 export { type ErrorCode, GorelikError } from './shared/errors.js';
 export type { InstrumentRecord, Reading } from './shared/radar-input/reading.js';

@@ -9,7 +9,7 @@ export function refuseToOverwrite(outputs: (string | undefined)[], inputs: strin
   };
   const paths = outputs.filter((output) => output !== undefined);
   if (new Set(paths.map((path) => resolve(path))).size < paths.length)
-    throw new GorelikError('bad_argument', '--output and --report must be two files');
+    throw new GorelikError('bad_argument', 'each output must be a file of its own');
   for (const output of paths) {
     const existing = identity(output);
     if (

@@ -2,45 +2,62 @@ import { processInThreads } from '../library/threads/index.js';
 import type { Product } from '../library/threads/steps.js';
 import { writeProfiles, writeReportAnd } from '../library/writers.js';
 import type { AmountPeriod } from '../shared/amounts/amounts.js';
-import { readRecording } from '../shared/file-readers/open.js';
+import { GorelikError } from '../shared/errors.js';
+import { namesOfFiles, readRecordings, recordingsAmong } from '../shared/file-readers/many.js';
 import { chooseFormat, type OutputOptions } from '../shared/file-writers/formats.js';
 import { writeTexts } from '../shared/file-writers/results.js';
 import { ROW_FORMATS } from '../shared/file-writers/rows.js';
 import type { DwellProfile } from '../shared/messaging/messages.generated.js';
 import type { Description } from '../shared/radar-input/description.js';
-import type { Reading } from '../shared/radar-input/reading.js';
 import { spareTheCompiler } from '../shared/runtime/compiler.js';
 import { paceGarbageCollection } from '../shared/runtime/garbage.js';
 import { warn } from './options.js';
 import { refuseToOverwrite } from './overwrite.js';
 import { progressBar } from './progress.js';
 import { withReceiverAdvice } from './receiver-warning.js';
-import { stationOfFlag } from './weather-flag.js';
+import { stationOfFlag, type Weather } from './weather-flag.js';
 
 export interface ProcessOptions extends OutputOptions {
   amounts?: AmountPeriod;
+  amountsOutput?: string;
   report?: string;
   threads?: number;
-  weather?: string;
 }
 
 /** The work of `gorelik process`. */
 export async function processFiles(
   files: string[],
   description: Description,
+  weather: Weather,
   options: ProcessOptions,
 ): Promise<void> {
-  const { output, report, threads } = options;
-  refuseToOverwrite([output, report], options.weather === undefined ? files : [...files, options.weather]);
-  const withStation = await stationOfFlag(options.weather);
+  const { output, amountsOutput, report, threads } = options;
+  if (amountsOutput !== undefined && !options.amounts)
+    throw new GorelikError('bad_argument', '--amounts-output needs --amounts, the period');
+  const outputs = [output, amountsOutput, report].filter((path) => path !== undefined);
+  const stations = weather.path === undefined ? [] : [weather.path];
+  refuseToOverwrite(outputs, [
+    ...files,
+    ...stations,
+    ...(await recordingsAmong(outputs, files, description)),
+  ]);
+  const withStation = await stationOfFlag(weather);
   paceGarbageCollection();
   spareTheCompiler();
   const hasResults = !report || !!(options.format ?? output ?? options.amounts);
   const bar = progressBar(!hasResults || !!output || !process.stdout.isTTY);
   let share = 0;
+  const unread: string[] = [];
   const readings = withStation(
-    readFiles(files, description, (read) => {
-      bar.update((share = read));
+    readRecordings(files, {
+      description,
+      warn,
+      reusesBuffer: true,
+      ignored: [...outputs, ...stations],
+      onShare(read) {
+        bar.update((share = read));
+      },
+      onFailure: (file) => unread.push(file),
     }),
   );
   const results = <Wanted extends Product>(product: Wanted) =>
@@ -55,18 +72,6 @@ export async function processFiles(
   } finally {
     bar.stop();
   }
-}
-
-async function* readFiles(
-  files: string[],
-  description: Description,
-  showShare: (share: number) => void,
-): AsyncGenerator<Reading> {
-  for (const [index, file] of files.entries()) {
-    const cursor = { position: 0, isGrowing: false, share: 0 };
-    for await (const reading of readRecording(file, { description, warn, cursor, reusesBuffer: true })) {
-      showShare((index + cursor.share) / files.length);
-      yield reading;
-    }
-  }
+  if (unread.length > 0)
+    throw new GorelikError('bad_recording', `the results lack all or part of ${namesOfFiles(unread)}`);
 }

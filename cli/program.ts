@@ -25,6 +25,11 @@ export function createProgram(commands: Definition[]): Command {
 }
 
 export async function runProgram(commands: Definition[], argv: string[]): Promise<void> {
+  // A closed pipe is a reader that has had enough, as `head` does, and no error.
+  for (const stream of [process.stdout, process.stderr])
+    stream.on('error', (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'EPIPE' && stream.listenerCount('error') === 1) throw error;
+    });
   try {
     await createProgram(commands).parseAsync(argv);
   } catch (thrown) {

@@ -1,20 +1,49 @@
-import { Option } from 'commander';
+import { type Command, Option } from 'commander';
+import { GorelikError } from '../shared/errors.js';
 import type { Readings } from '../shared/radar-input/reading.js';
+import {
+  checkStationOptions,
+  STATION_FIELDS,
+  STATION_KEYS,
+  stationFlagOf,
+  type StationKey,
+  type StationOptions,
+} from '../shared/stations/options.js';
 import { warn } from './options.js';
 
-export function weatherOption(): Option {
-  return new Option(
-    '--weather <file>',
-    'a weather station at the radar: CSV of time,temperature_c,relative_humidity_pct',
-  );
+/** What `--weather` and the flags that go with it say. */
+export interface Weather {
+  path: string | undefined;
+  options: StationOptions;
+}
+
+const HEADING = 'A weather station at the radar (gorelik check FILE shows how its file is read):';
+
+/** Adds the flags, and returns what reads and checks them once they are parsed. */
+export function addWeatherFlags(command: Command): () => Weather {
+  command.addOption(new Option('--weather <file>', 'its file, as its maker exports it').helpGroup(HEADING));
+  const optionOf = (key: StationKey): Option => {
+    const { takes, help } = STATION_KEYS[key];
+    return new Option(`${stationFlagOf(key)} <${[takes].flat().join('|')}>`, help).helpGroup(HEADING);
+  };
+  for (const key of STATION_FIELDS) command.addOption(optionOf(key));
+  const valueOf = (key: StationKey): unknown => command.getOptionValue(optionOf(key).attributeName());
+  return () => ({
+    path: command.getOptionValue('weather') as string | undefined,
+    options: checkStationOptions(valueOf, stationFlagOf, 'bad_argument'),
+  });
 }
 
 /** Reads the file that `--weather` names, if any, and returns what gives a recording its readings. */
-export async function stationOfFlag(path: string | undefined): Promise<(recording: Readings) => Readings> {
-  if (path === undefined) return (recording) => recording;
+export async function stationOfFlag({ path, options }: Weather): Promise<(recording: Readings) => Readings> {
+  if (path === undefined) {
+    const stray = STATION_FIELDS.find((key) => key in options);
+    if (stray) throw new GorelikError('bad_argument', `${stationFlagOf(stray)} needs --weather FILE`);
+    return (recording) => recording;
+  }
   const { readStationFile } = await import('../shared/stations/station-file.js');
   const { allWithStation } = await import('../shared/stations/stamp.js');
-  const readings = await readStationFile(path, warn);
+  const { readings } = await readStationFile(path, { options, nameOf: stationFlagOf, warn });
   return (recording) =>
     allWithStation(recording, readings, (message) => {
       warn(`${path}: ${message}`);

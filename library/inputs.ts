@@ -1,5 +1,5 @@
 import { GorelikError } from '../shared/errors.js';
-import { readRecording as readFile } from '../shared/file-readers/open.js';
+import { readRecordings } from '../shared/file-readers/many.js';
 import { BLOCK_BYTES } from '../shared/file-readers/pulse-runs.js';
 import type { PulseBlock } from '../shared/messaging/messages.generated.js';
 import {
@@ -29,7 +29,7 @@ export interface RecordingOptions {
 
 const LAYOUT_FIELDS: string[] = ['sampleFormat', 'headerBytes', 'decimalMark'];
 
-/** Reads a recording a piece at a time, in the format that its content shows. */
+/** Reads a recording, or those in a folder, a piece at a time, in the format that its content shows. */
 export async function* readRecording(
   path: string,
   options: RecordingOptions = {},
@@ -40,7 +40,7 @@ export async function* readRecording(
   if (stray) throw new GorelikError('bad_argument', `unknown option ${stray}; settings go in description`);
   refuseUnknownKeys(description, DESCRIPTION_FIELDS);
   try {
-    yield* readFile(path, {
+    yield* readRecordings([path], {
       description,
       warn: (message) => {
         warn(withoutFlags(message, path));
@@ -109,7 +109,7 @@ function refuseUnknownKeys(description: unknown, known: string[]): void {
 /** The readers name a setting by its flag, and a program knows it by its key. */
 function withoutFlags(message: string, path: string): string {
   const keyOf = (flag: string): string => DESCRIPTION_FIELDS.find((field) => flagOf(field) === flag) ?? flag;
-  const end = message.indexOf(path) + path.length;
+  const end = Math.max(message.indexOf(path) + path.length, message.indexOf(': '));
   return message.slice(0, end) + message.slice(end).replace(/--[a-z\d-]+/g, keyOf);
 }
 

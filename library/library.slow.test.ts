@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -187,4 +187,45 @@ describe('a mistake is named', () => {
   ])('%s: %s', async (code, text, mistake) => {
     await expect(async () => mistake()).rejects.toEqual(refusal(code, text));
   });
+});
+
+test('a folder gives what can be read of it, and the gates and the amounts are written in one pass', async () => {
+  const [folder, out] = [scratchFolder(onTestFinished), scratchFolder(onTestFinished)];
+  await expect(collect(readRecording(folder))).rejects.toEqual(refusal('bad_recording', 'no recording in'));
+  await writeSigmf(join(folder, 'b'), blocks, '');
+  writeFileSync(join(folder, 'a.wav'), 'RIFF    WAVE');
+  writeFileSync(join(folder, 'notes.txt'), 'It rained.');
+  const warnings = [];
+  const [gates, amountsOutput] = [join(out, 'gates.jsonl'), join(out, 'amounts.jsonl')];
+  const readings = readRecording(folder, { warn: (message) => warnings.push(message) });
+  await library.writeResults(processReadings(readings), gates, { amounts: 'hour', amountsOutput });
+  expect(warnings).toEqual([
+    expect.stringContaining('a.wav: '),
+    expect.stringMatching(/passed over .*notes.txt/),
+  ]);
+  expect(parseLines(readFileSync(gates, 'utf8'))).toHaveLength(results.length);
+  expect(parseLines(readFileSync(amountsOutput, 'utf8'))).toMatchObject([{ precipitation: 'rain' }]);
+});
+
+test('neither the gates nor the amounts appear if the run fails', async () => {
+  const folder = scratchFolder(onTestFinished);
+  const options = { amounts: 'hour', amountsOutput: join(folder, 'amounts.csv') };
+  await expect(
+    library.writeResults([...profiles, 'junk'], join(folder, 'gates.csv'), options),
+  ).rejects.toThrow('must be a profile');
+  await expect(library.writeResults(profiles, join(folder, 'absent', 'gates.csv'), options)).rejects.toThrow(
+    'ENOENT',
+  );
+  expect(readdirSync(folder)).toEqual([]);
+});
+
+test("a station's file takes the options that its flags are", async () => {
+  const path = join(scratchFolder(onTestFinished), 'station.csv');
+  writeFileSync(path, 'local time,temp,rh\n2026-07-15 14:00,50,90\n');
+  await expect(library.readWeather(path, { unit: 'F' })).rejects.toEqual(
+    refusal('bad_recording', 'give the option zone'),
+  );
+  expect(await library.readWeather(path, { zone: 'Europe/Zurich', unit: 'F' })).toEqual([
+    { timeUs: Date.UTC(2026, 6, 15, 12) * 1000, temperatureC: 10, relativeHumidityPct: 90 },
+  ]);
 });

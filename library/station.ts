@@ -1,7 +1,14 @@
 import { GorelikError } from '../shared/errors.js';
 import type { StationReading } from '../shared/messaging/messages.generated.js';
 import { parseOrExplain } from '../shared/messaging/settings.js';
+import { suggestion } from '../shared/radar-input/description.js';
 import { checkedReading, type Reading, type Readings } from '../shared/radar-input/reading.js';
+import {
+  checkStationOptions,
+  STATION_FIELDS,
+  STATION_KEYS,
+  type StationOptions,
+} from '../shared/stations/options.js';
 import { stationReadingSchema, unitFault } from '../shared/stations/readings.js';
 import { allWithStation } from '../shared/stations/stamp.js';
 import { emitWarning } from './inputs.js';
@@ -12,14 +19,20 @@ interface WarnOption {
   warn?: (message: string) => void;
 }
 
+export type WeatherOptions = StationOptions & WarnOption;
+
 /** The readings in a weather station's file, in order of time. */
 export async function readWeather(
   path: string,
-  { warn = emitWarning }: WarnOption = {},
+  { warn = emitWarning, ...stated }: WeatherOptions = {},
 ): Promise<StationReading[]> {
+  for (const key of Object.keys(stated))
+    if (!(key in STATION_KEYS)) warn(`ignored the unknown option ${key}${suggestion(key, STATION_FIELDS)}`);
+  const nameOf = (key: string): string => `the option ${key}`;
+  const options = checkStationOptions((key) => stated[key], nameOf, 'bad_argument');
   if (typeof path !== 'string') throw new GorelikError('bad_argument', 'the path must be a string');
   const { readStationFile } = await import('../shared/stations/station-file.js');
-  return readStationFile(path, warn);
+  return (await readStationFile(path, { options, nameOf, warn })).readings;
 }
 
 /** The same blocks or records, each with the station's readings for its time. */

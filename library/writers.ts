@@ -1,4 +1,6 @@
 import { writeFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { PassThrough } from 'node:stream';
 import { AMOUNT_PERIODS, type AmountPeriod } from '../shared/amounts/amounts.js';
 import { GorelikError } from '../shared/errors.js';
 import { writeAmountsOfProfiles } from '../shared/file-writers/amounts.js';
@@ -17,6 +19,8 @@ export interface WriteOptions {
   format?: FormatName;
   /** Writes the precipitation of each such period in place of the gates. */
   amounts?: AmountPeriod;
+  /** With `amounts`, writes them to this file, in the format of its ending, and the gates too. */
+  amountsOutput?: string;
   /** Hears of dwells that netCDF had to reorder, leave out or put in a further file. */
   warn?: (message: string) => void;
 }
@@ -30,6 +34,11 @@ export async function writeResults(
   const { warn = emitWarning, ...form } = options;
   checkChoice('format', form.format, FORMAT_NAMES);
   checkChoice('amounts', form.amounts, AMOUNT_PERIODS);
+  if (form.amountsOutput !== undefined) {
+    if (!form.amounts) throw new GorelikError('bad_argument', 'amountsOutput needs amounts, the period');
+    if (resolve(checkedPath(form.amountsOutput, 'amountsOutput')) === resolve(checkedPath(file)))
+      throw new GorelikError('bad_argument', 'the gates and the amounts must go to two files');
+  }
   await writeProfiles(checked(profiles), { ...form, output: checkedPath(file) }, warn);
 }
 
@@ -40,15 +49,48 @@ export async function writeReport(profiles: Profiles, file: string): Promise<voi
 
 export function writeProfiles(
   profiles: AsyncIterable<DwellProfile>,
-  options: OutputOptions & { amounts?: AmountPeriod },
+  { amounts, amountsOutput, ...options }: OutputOptions & Pick<WriteOptions, 'amounts' | 'amountsOutput'>,
   warn: (message: string) => void,
 ): Promise<void> {
+  if (amounts && amountsOutput !== undefined) {
+    const all = passingThrough(profiles, (some) => writeProfiles(some, options, warn));
+    return writeAmountsOfProfiles(all, amounts, { output: amountsOutput });
+  }
   async function* tables(): AsyncGenerator<DwellTable> {
     for await (const profile of profiles) yield tableOfProfile(profile);
   }
-  return options.amounts
-    ? writeAmountsOfProfiles(profiles, options.amounts, options)
-    : writeTables(tables(), options, warn);
+  return amounts ? writeAmountsOfProfiles(profiles, amounts, options) : writeTables(tables(), options, warn);
+}
+
+/**
+ * The same profiles, which `write` gets too, so that one pass serves both. They end once it is done, and fail
+ * if it does. If it has had enough, as when a pipe closes, they go on.
+ */
+async function* passingThrough(
+  profiles: AsyncIterable<DwellProfile>,
+  write: (profiles: AsyncIterable<DwellProfile>) => Promise<void>,
+): AsyncGenerator<DwellProfile> {
+  const copies = new PassThrough({ objectMode: true, highWaterMark: 1 }).on('error', () => undefined);
+  const writing = write(copies).finally(() => copies.destroy());
+  const ended = writing.catch(() => undefined);
+  let wake = (): void => undefined;
+  for (const event of ['drain', 'close'])
+    copies.on(event, () => {
+      wake();
+    });
+  try {
+    for await (const profile of profiles) {
+      if (copies.destroyed) await writing;
+      else if (!copies.write(profile)) await new Promise<void>((resolve) => (wake = resolve));
+      yield profile;
+    }
+    copies.end();
+    await writing;
+  } finally {
+    // A writer that is cut short discards its file.
+    copies.destroy(new Error('the profiles broke off'));
+    await ended;
+  }
 }
 
 /** `alsoWrite` gets the profiles too, so that one pass serves both. */
@@ -61,20 +103,8 @@ export function writeReportAnd(
     // A path that cannot be written is found before the work.
     await writeFile(path, '');
     const report = new (await import('./report.js')).Report();
-    // A pipe that closes must not end the profiles before the report has them all.
-    const unending = { [Symbol.asyncIterator]: () => ({ next: () => profiles.next() }) };
-    async function* reported(): AsyncGenerator<DwellProfile> {
-      for await (const profile of unending) {
-        report.add(profile);
-        yield profile;
-      }
-    }
-    try {
-      await alsoWrite?.(reported());
-      for await (const profile of profiles) report.add(profile);
-    } finally {
-      await profiles.return(undefined);
-    }
+    for await (const profile of alsoWrite ? passingThrough(profiles, alsoWrite) : profiles)
+      report.add(profile);
     await writeFile(path, report.render());
   });
 }
@@ -84,9 +114,9 @@ function checkChoice(name: string, value: string | undefined, choices: readonly 
     throw new GorelikError('bad_argument', `${name} must be one of ${choices.join(', ')}`);
 }
 
-function checkedPath(file: unknown): string {
+function checkedPath(file: unknown, name = 'the second argument'): string {
   if (typeof file === 'string' && file !== '') return file;
-  throw new GorelikError('bad_argument', 'the second argument must be the path of the file to write');
+  throw new GorelikError('bad_argument', `${name} must be the path of the file to write`);
 }
 
 async function* checked(profiles: Profiles): AsyncGenerator<DwellProfile> {

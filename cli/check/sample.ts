@@ -1,4 +1,4 @@
-import { readEdgeConfig } from '../../services/edge/config.js';
+import type { EdgeConfig } from '../../services/edge/config.js';
 import { createSource } from '../../services/edge/sources/index.js';
 import { DwellAssembler } from '../../services/spectra/dwell-assembler.js';
 import type { DwellPulses } from '../../services/spectra/pages.js';
@@ -10,7 +10,6 @@ import type { Reading } from '../../shared/radar-input/reading.js';
 import { pulseCountOf } from '../../shared/radar-input/samples.js';
 import { createLogger } from '../../shared/runtime/logger.js';
 import { createEdgeMetrics } from '../../shared/runtime/metrics.js';
-import { warn } from '../options.js';
 
 /** The start of a file or a source. */
 export interface Sample {
@@ -24,7 +23,11 @@ export interface Sample {
 
 const MIN_TIMED_S = 1;
 
-export async function sampleFile(path: string, description: Description): Promise<Sample> {
+export async function sampleFile(
+  path: string,
+  description: Description,
+  warn: (message: string) => void,
+): Promise<Sample> {
   const sampler = new Sampler();
   for await (const reading of readRecording(path, { description, warn })) {
     if (sampler.add(reading, 'samples' in reading ? [reading.clockPulse, reading.clockTimeUs / 1e6] : null))
@@ -33,13 +36,7 @@ export async function sampleFile(path: string, description: Description): Promis
   return sampler.finish(`${path} holds no pulses`, 0);
 }
 
-export async function sampleSource(path: string, seconds: number, flags: Description): Promise<Sample> {
-  if (Object.values(flags).some((value) => value !== undefined))
-    throw new GorelikError(
-      'bad_argument',
-      `flags describe a recording; put the settings of a source in ${path}`,
-    );
-  const config = await readEdgeConfig(path, warn);
+export async function sampleSource(config: EdgeConfig, seconds: number): Promise<Sample> {
   const metrics = createEdgeMetrics();
   const sampler = new Sampler();
   const signal = AbortSignal.timeout(1000 * seconds);

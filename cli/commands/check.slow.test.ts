@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
@@ -7,6 +8,7 @@ import { RADAR, writeConfig } from '../../test/support/edge.js';
 import { gorelik, scratchFolder } from '../../test/support/processes.js';
 import { fieldOf, rain, settingsOf } from '../../test/support/radar.js';
 import { writePair } from '../../test/support/sigmf.js';
+import { EXPORTS } from '../../test/support/stations.js';
 
 const folder = scratchFolder(afterAll);
 const VOLUMES = [
@@ -91,5 +93,30 @@ test('a source whose bytes fit no frame says so', async () => {
   expect(await checkLive({ gates: 5, header_bytes: 4, sync: { hex: 'DEADBEEF' } })).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('none fitted frames'),
+  });
+});
+
+test("a station's file shows how it was understood, alone or as an edge's", async () => {
+  const station = join(folder, 'station.csv');
+  writeFileSync(station, EXPORTS["Ecowitt's card"][0]);
+  expect(await gorelik('check', station)).toEqual({
+    code: 0,
+    stderr: '',
+    stdout: expect.stringMatching(
+      /"Outdoor Temperature\(℉\)" in °F[^]*first +2026-01-15T11:00:00Z, 2.0 °C, 60%\nlast +2026-01-15T13:00:00Z, -0.5 °C, 70%[^]*note +the times have no zone/,
+    ),
+  });
+  const edge = {
+    radar: 'roof',
+    source: { type: 'simulator', scene: 'melting-layer', speed: 1000 },
+    weather: 'station.csv',
+  };
+  expect(
+    (await gorelik('check', writeConfig(folder, { ...edge, weather_zone: 'Asia/Tokyo' }))).stdout,
+  ).toMatch(/Asia\/Tokyo, from weather_zone[^]*first +2026-01-15T02:00:00Z/);
+  writeFileSync(station, EXPORTS.rtl_433[0]);
+  expect(await gorelik('check', station)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('choose with --weather-sensor'),
   });
 });

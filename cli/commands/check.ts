@@ -1,23 +1,28 @@
 import type { Command } from 'commander';
 import { addDescriptionFlags, example, numberFrom } from '../options.js';
+import { addWeatherFlags } from '../weather-flag.js';
 
 export function defineCheck(program: Command): void {
   const command = program
     .command('check')
-    .description("show what a recording or an edge's source looks like; sends nothing")
-    .argument('<file>', "a recording, or an edge's .yaml file")
+    .description("show what a recording, a station's file or an edge's source looks like; sends nothing")
+    .argument('<file>', "a recording, a weather station's file, or an edge's .yaml file")
     .option('--seconds <number>', 'how long to listen to a source', numberFrom(0.1, 3600), 10)
-    .addHelpText('after', example('gorelik check edge.yaml', 'gorelik check storm.sigmf-meta'))
+    .addHelpText(
+      'after',
+      example(
+        'gorelik check edge.yaml',
+        'gorelik check storm.sigmf-meta',
+        'gorelik check station.csv --weather-zone Europe/Zurich',
+      ),
+    )
     .addHelpText('after', '\nIt exits with 1 if it finds a problem.');
   const describe = addDescriptionFlags(command);
+  const weather = addWeatherFlags(command);
 
   command.action(async (file: string, { seconds }: { seconds: number }) => {
-    const { sampleFile, sampleSource } = await import('../check/sample.js');
-    const { reportOn } = await import('../check/report.js');
-    const sample = await (/\.ya?ml$/i.test(file)
-      ? sampleSource(file, seconds, await describe())
-      : sampleFile(file, await describe()));
-    const { facts, problems } = await reportOn(sample);
+    const { reportOnFile } = await import('../check/file.js');
+    const { facts, problems } = await reportOnFile(file, await describe(), weather(), seconds);
     for (const [name, value] of facts) console.log(`${name.padEnd(12)}${value}`);
     console.log(
       problems.length > 0

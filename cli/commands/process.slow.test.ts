@@ -1,10 +1,12 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { sum } from '../../shared/dsp/statistics.js';
 import { SCALAR_COLUMNS } from '../../shared/gate-values/gate-rows.js';
 import { near } from '../../test/support/matchers.js';
-import { gorelik, parseLines, scratchFolder } from '../../test/support/processes.js';
+import { BIN, gorelik, parseLines, scratchFolder } from '../../test/support/processes.js';
 
 const folder = scratchFolder(afterAll);
 const file = join(folder, 'layer.sigmf-meta');
@@ -79,6 +81,9 @@ test.each([
   [[file, '--dwell', '3'], 2, '--dwell must be a whole number from 64'],
   [[file, '--prf-hz', '2,5'], 2, 'with a point for decimals'],
   [[file, '--format', 'xml'], 2, 'Allowed choices are table, jsonl, csv, netcdf'],
+  [[file, '--weather-zone', 'UTC'], 2, '--weather-zone needs --weather'],
+  [[file, '--weather', 'a.csv', '--weather-zone', 'Mars/Olympus'], 2, '--weather-zone must be a zone'],
+  [[folder, '--output', file], 2, 'would overwrite a recording'],
   [[file, '--output', file], 2, 'would overwrite a recording'],
 ])('a mistake gets one message and no stack trace: %#', async (args, code, message) => {
   const result = await gorelik('process', ...args);
@@ -86,10 +91,62 @@ test.each([
   expect(result.stderr).not.toMatch(/^\s+at /m);
 });
 
-test('a failed run leaves the earlier output as it was', async () => {
+test('a run that can read nothing leaves the earlier output as it was', async () => {
   const output = join(folder, 'kept.jsonl');
   writeFileSync(output, 'earlier');
-  expect((await gorelik('process', file, 'absent.sigmf-meta', '--output', output)).code).toBe(1);
+  expect((await gorelik('process', 'lost.wav', 'absent.sigmf-meta', '--output', output)).code).toBe(1);
   expect(readFileSync(output, 'utf8')).toBe('earlier');
   expect(readdirSync(folder).filter((name) => name.includes('partial'))).toEqual([]);
+});
+
+test('what could be read is written, and what could not is named', async () => {
+  const output = join(folder, 'most.jsonl');
+  const { code, stderr } = await gorelik('process', 'absent.wav', file, '--output', output);
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/absent.wav: no such file[^]*lack all or part of absent.wav/),
+  ]);
+  expect(parseLines(readFileSync(output, 'utf8'))).toEqual(rows);
+});
+
+test("a folder gives its recordings, though the station's file and earlier results lie in it", async () => {
+  const night = join(folder, 'night');
+  mkdirSync(join(night, 'below'), { recursive: true });
+  for (const part of ['meta', 'data'])
+    copyFileSync(join(folder, `layer.sigmf-${part}`), join(night, 'below', `layer.sigmf-${part}`));
+  const [station, output, amounts] = ['station.csv', 'gates.jsonl', 'amounts.csv'].map((name) =>
+    join(night, name),
+  );
+  writeFileSync(station, 'time,temp,rh\n2026-01-01 01:00,50,90\n');
+  writeFileSync(output, JSON.stringify(rows[0]));
+  const weather = ['--weather', station, '--weather-unit', 'f', '--weather-zone', 'Europe/Zurich'];
+  const both = ['--output', output, '--amounts', 'hour', '--amounts-output', amounts];
+  expect(await gorelik('process', night, ...weather, ...both)).toEqual({ code: 0, stdout: '', stderr: '' });
+  expect(parseLines(readFileSync(output, 'utf8')).map((row) => [row.gate, row.temperature_c])).toEqual(
+    rows.map(({ gate }) => [gate, 10]),
+  );
+  const alone = await gorelik('process', file, ...weather, '--amounts', 'hour', '--format', 'csv');
+  expect(alone.stdout).toContain('rain');
+  expect(readFileSync(amounts, 'utf8')).toBe(alone.stdout);
+});
+
+async function intoClosedPipe(...args) {
+  const child = spawn(process.execPath, [BIN, ...args]);
+  child.stdout.destroy();
+  const [stderr, [code]] = await Promise.all([child.stderr.toArray(), once(child, 'exit')]);
+  return { code, stderr: stderr.join('') };
+}
+
+test('a closed pipe is no error, and the files are still written', async () => {
+  const [amounts, report] = [join(folder, 'piped.csv'), join(folder, 'piped.html')];
+  const files = ['--amounts', 'hour', '--amounts-output', amounts, '--report', report];
+  for (const args of [
+    ['serve', '--help'],
+    ['process', file, '--dwell', '2048', ...files],
+  ])
+    expect(await intoClosedPipe(...args)).toEqual({ code: 0, stderr: '' });
+  expect([amounts, report].map((path) => readFileSync(path, 'utf8'))).toEqual([
+    expect.stringContaining('rain'),
+    expect.stringContaining('</html>'),
+  ]);
 });

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { secretOf } from '../../shared/runtime/secrets.js';
 import { addDescriptionFlags, example, httpUrl, numberFrom, warn } from '../options.js';
 import type { ReplayOptions } from '../replay.js';
-import { stationOfFlag, weatherOption } from '../weather-flag.js';
+import { addWeatherFlags, stationOfFlag } from '../weather-flag.js';
 
 export function defineSend(program: Command): void {
   const command = program
@@ -16,14 +16,14 @@ export function defineSend(program: Command): void {
       numberFrom(0.001, 1e6),
     )
     .option('--patience-s <seconds>', 'give up after failing for this long', numberFrom(0, 1e9), 30)
-    .addOption(weatherOption())
     .addHelpText('after', example('gorelik send storm.sigmf-meta --to http://127.0.0.1:8710'));
   const describe = addDescriptionFlags(command);
+  const weather = addWeatherFlags(command);
 
-  command.action(async (files: string[], options: Omit<ReplayOptions, 'warn'> & { weather?: string }) => {
+  command.action(async (files: string[], options: Omit<ReplayOptions, 'warn'>) => {
     const { readRecording } = await import('../../shared/file-readers/open.js');
     const { replay } = await import('../replay.js');
-    const withStation = await stationOfFlag(options.weather);
+    const withStation = await stationOfFlag(weather());
     for (const file of files) {
       const sent = await replay(withStation(readRecording(file, { description: await describe(), warn })), {
         ...options,

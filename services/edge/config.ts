@@ -15,6 +15,12 @@ import { withReceiverFile } from '../../shared/radar-input/receiver-file.js';
 import { checkClaims } from '../../shared/radar-input/resolve.js';
 import { LOOPBACK } from '../../shared/runtime/listen.js';
 import { type SceneName, SCENES } from '../../shared/simulation/scenes.js';
+import {
+  checkStationOptions,
+  STATION_FIELDS,
+  stationKeyOf,
+  type StationOptions,
+} from '../../shared/stations/options.js';
 
 const MAX_FRAME_GATES = 65_536;
 /** These would be true of one file at most, and `select` gives the gates. */
@@ -83,6 +89,7 @@ export const edgeSchema = section({
     when_full: oneOf(['drop_oldest', 'drop_newest', 'wait'] as const).optional(),
   }).prefault({}),
   weather: text('a path').optional(),
+  ...(Object.fromEntries(STATION_FIELDS.map((key) => [stationKeyOf(key), z.unknown().optional()])) as object),
   report_s: numberIn(REPORT_INTERVAL_S.least, REPORT_INTERVAL_S.most, 's').default(REPORT_INTERVAL_S.usual),
   token_file: text('a path').optional(),
   metrics_host: text('an address').default(LOOPBACK),
@@ -112,6 +119,11 @@ export function withKeys(message: string, path: string): string {
   return message.slice(0, end) + message.slice(end).replace(/--[a-z\d-]+/g, keyOfFlag);
 }
 
+/** What the keys that begin with `weather_` say of the station's file. */
+export function stationOptionsOf(config: Record<string, unknown>): StationOptions {
+  return checkStationOptions((key) => config[stationKeyOf(key)], stationKeyOf, 'bad_settings');
+}
+
 export function readEdgeConfig(
   path: string,
   warn: (message: string) => void = () => undefined,
@@ -121,6 +133,11 @@ export function readEdgeConfig(
     const { username, password } = new URL(config.ingest);
     if (username || password)
       throw new GorelikError('bad_settings', 'ingest must not hold a user name or a password');
+    if (Object.keys(stationOptionsOf(config)).length > 0 && config.weather === undefined)
+      throw new GorelikError(
+        'bad_settings',
+        'weather is missing: it is the file that the keys weather_… describe',
+      );
     const stated = config as Record<string, unknown>;
     const description = checkClaims(
       withReceiverFile(

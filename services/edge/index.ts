@@ -12,7 +12,7 @@ import { readSecret, secretOf } from '../../shared/runtime/secrets.js';
 import { withStation } from '../../shared/stations/stamp.js';
 import { FollowedStationFile } from '../../shared/stations/station-file.js';
 import type { Analyser } from './analyser.js';
-import type { EdgeConfig } from './config.js';
+import { type EdgeConfig, stationOptionsOf } from './config.js';
 import { DwellFeed } from './dwell-feed.js';
 import { keepReporting } from './reporter.js';
 import { createSource } from './sources/index.js';
@@ -73,9 +73,13 @@ export async function runEdge(
     const station =
       config.weather === undefined
         ? null
-        : new FollowedStationFile(resolve(config.folder, config.weather), (message) => {
-            logger.warn(message);
-          });
+        : new FollowedStationFile(
+            resolve(config.folder, config.weather),
+            (message) => {
+              logger.warn(message);
+            },
+            stationOptionsOf(config),
+          );
     const onFault = (text: string): void => {
       status.sourceFault = text;
     };

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
-import { readStationTable } from './station-table.js';
+import { at, readTable } from '../../test/support/stations.js';
 
-const at = (text) => Date.parse(text) * 1000;
 const READINGS = [
   { timeUs: at('2026-01-15T12:00Z'), temperatureC: -1.5, relativeHumidityPct: 96 },
   { timeUs: at('2026-01-15T13:10Z'), temperatureC: 2, relativeHumidityPct: 80.5 },
@@ -10,9 +9,9 @@ const HEADER = 'time,temperature_c,relative_humidity_pct';
 const withTimes = (first, second, heading = 'time (UTC)') =>
   `${heading};temperature_c;relative_humidity_pct\n${first};-1.5;96\n${second};2;80.5\n`;
 
-function read(text) {
-  const warnings = [];
-  return { readings: readStationTable(text, (message) => warnings.push(message)).readings, warnings };
+function read(text, options) {
+  const { readings, warnings } = readTable(text, options);
+  return { readings, warnings };
 }
 
 test.each([
@@ -55,8 +54,13 @@ test('day and month are settled by the heading or by the days that follow, and n
   expect(timesOf('02/01/2026 23:50', '02/02/2026 0:00')).toEqual(february);
   expect(timesOf('01/02/2026 23:50', '01/02/2026 24:00', 'time (dd/mm/yyyy)')).toEqual(february);
   expect(() => timesOf('01/02/2026 10:00', '01/02/2026 11:00')).toThrow(
-    /may have the day or the month first/,
+    /may have the day or the month first; give --weather-date-order/,
   );
+  const firstOf = (day, options) =>
+    read(withTimes(`${day} 23:50`, `${day} 23:55`), options).readings[0].timeUs;
+  expect(firstOf('02.01.2026', { dateOrder: 'mdy' })).toBe(february[0]);
+  expect(firstOf('26-02-01', { dateOrder: 'ymd' })).toBe(february[0]);
+  expect(timesOf('26-02-01 23:50', '26-02-02 00:00')).toEqual(february);
 });
 
 test('what is left out or assumed is told', () => {
@@ -67,19 +71,18 @@ test('what is left out or assumed is told', () => {
   expect(warnings).toEqual([
     expect.stringContaining('taken as UTC'),
     expect.stringMatching(/left out 3 of 4 rows.*line 3/),
+    expect.stringContaining('90% is assumed'),
   ]);
 });
 
 test.each([
-  [`${HEADER}\n2026-01-15T12:00Z,271.6,96`, /271.6 looks like kelvins/],
-  ['time,Temperature (K)\n2026-01-15T12:00Z,271.6', /is in kelvins/],
-  ['time,Temp °F\n2026-01-15T12:00Z,30', /is in degrees Fahrenheit/],
+  [`${HEADER}\n2026-01-15T12:00Z,271.6,96`, /271.6 .* looks like kelvins/],
   [`${HEADER}\n2026-01-15T12:00Z,1,0.96`, /0.96 looks like a fraction/],
   [`${HEADER}\n2026-01-15T12:00Z,1,1`, /looks like a fraction/],
   ['time,temp 1,temp 2\n2026-01-15T12:00Z,1,2', /"temp 1" and "temp 2" could each be/],
   ['local time,temp\n2026-01-15 12:00,1', /the times are local/],
   [`${HEADER}\n12:00,1,90`, /no row has both.*line 2/],
-  ['2026-01-15T12:00Z,1,90', /no line names a time and a temperature/],
+  ['Dear reader', /no line names a time and a temperature/],
 ])('%j is refused', (text, cause) => {
   expect(() => read(text)).toThrow(cause);
 });

@@ -1,187 +1,226 @@
-import { parse } from 'csv-parse/sync';
-import { quantile } from '../dsp/statistics.js';
-import { GorelikError } from '../errors.js';
 import type { StationReading } from '../messaging/messages.generated.js';
-import { readLoggedTime, settleTimes, zoneMinutesOf } from './logged-time.js';
-import { HUMIDITY_PCT, TEMPERATURE_C, unitFault } from './readings.js';
+import { humidityOfDewPointPct } from '../physics/wet-bulb.js';
+import { formatTime } from '../time.js';
+import { isNumber } from './cells.js';
+import { candidatesFor, chooseColumns, type Columns } from './columns.js';
+import { findTables, NotAStationFile } from './find-tables.js';
+import type { LoggedTime } from './logged-time.js';
+import { widened } from './long-table.js';
+import { listed, quoted, refuse, type StationContext, type StationOptions } from './options.js';
+import { HUMIDITY_PCT, placeOf, TEMPERATURE_C } from './readings.js';
+import { type Measured, nameOfOnlySensor, ofChosenSensor, refuseTurns } from './sensors.js';
+import { columnCalled, columnsMatching, sampleOf, type Table } from './table.js';
+import { findTimeColumns, listedColumns, timeReader } from './time-columns.js';
+import { settleTimes, ZONE_HEADING } from './times.js';
+import { settleUnits } from './units.js';
+import { DAY_US } from './zones.js';
 
-const SEPARATORS = ['\t', ';', '|', ',', ' '];
-const HEADER_WITHIN_LINES = 100;
-/** Matched against a heading's words, in lower case. */
-const HEADINGS = {
-  time: /^(utc |local |obs\w* )?(time|date|datetime|timestamp|utc|valid|epoch|unix)\b/,
-  temperature: /\b(temp|temperature|airtemp|airtc|tair|tmp[cf])\b|^ta?( [ckf])?$/,
-  humidity: /\b(humidity|hum|rh|relh)\b/,
-};
-/** Stations log many temperatures and humidities, and only those of the air outside will do. */
-const NOT_THE_AIR =
-  /\b(dew\w*|wet|indoor|inside|soil|ground|road|surface|grass|water|panel|apparent|feels|min|max|hi|high|low|absolute|specific|std|flag|qc)\b|^in | in$/;
-
-interface Columns {
-  /** One, or a date and a clock. */
-  time: number[];
-  temperature: number;
-  humidity: number | undefined;
-}
+/** Where each row has one quantity, a humidity holds for this long, and may be logged just after its temperature. */
+const HUMIDITY_HOLDS_US = { before: 60e6, after: 6 * 3600e6 };
+/** Two rows of one moment that differ by more than this are not one sensor's. */
+const SAME_MOMENT_C = 1;
 
 export interface StationTable {
   /** In order of time, one for each moment. */
   readings: StationReading[];
-  /** The line that names the columns. */
-  header: string;
+  /** How the file was understood. */
+  facts: [name: string, value: string][];
+  /** What reading further rows of the same file takes: the lines above them, and what the earlier rows showed. */
+  sequel: { head: string; options: StationOptions };
 }
 
-/** Reads a weather station's table, however it was saved. Rows that cannot be used are left out with a warning. */
-export function readStationTable(text: string, warn: (message: string) => void): StationTable {
-  const lines = text.split(/\r\n|\r|\n/);
-  const { at, delimiter, headings, columns } = findHeader(lines);
-  const rows = lines.slice(at + 1).flatMap((line, index) => {
-    const cells = cellsOf(line, delimiter);
-    if (cells.every((cell) => cell === '') || line.startsWith('#') || line === lines[at]) return [];
-    // With spaces between the cells, a time's own spaces have cut it up.
-    if (delimiter === ' ' && cells.length > headings.length) {
-      const [first] = columns.time;
-      cells.splice(first, 0, cells.splice(first, cells.length - headings.length + 1).join(' '));
-    }
-    const isWhole = cells.slice(headings.length).every((cell) => cell === '');
+type Entry = Measured & { humidityPct: number; dewPointC: number };
+
+/** Reads a weather station's table, however it was saved. What is left out or assumed gets a warning. */
+export function readStationTable(text: string, context: StationContext): StationTable {
+  const { tables, head } = findTables(text, context);
+  const said = new Set<string>();
+  const warn = (message: string): void => {
+    if (!said.has(message)) context.warn(message);
+    said.add(message);
+  };
+  // Open-Meteo puts a table of days below that of hours.
+  const hasAir = (table: Table): boolean =>
+    candidatesFor(table, 'temperature').some(({ mayBeAir }) => mayBeAir);
+  const wanted = tables.some(hasAir) ? tables.filter(hasAir) : tables.slice(0, 1);
+  for (const { rows } of tables.filter((table) => !wanted.includes(table) && table.rows.length > 0))
+    warn(`left out the table from line ${rows[0].lineNumber}, which has no temperature of the air`);
+  const parts = wanted.map((table) =>
+    readRows(ofChosenSensor(widened(table, context), context), { ...context, warn }),
+  );
+  const readings = oneForEachMoment(
+    parts.flatMap((part) => part.readings),
+    context,
+  );
+
+  const dry = readings.filter(({ relativeHumidityPct }) => relativeHumidityPct === null).length;
+  if (dry > 0 && context.options.humidity !== 'none') {
+    const cure = `; if a column has it, name that with ${context.nameOf('humidity')} or ${context.nameOf('dewPoint')}`;
+    warn(
+      dry < readings.length
+        ? `${dry} of ${readings.length} readings have no humidity, so 90% is assumed for them`
+        : `there is no humidity, so 90% is assumed${cure}`,
+    );
+  }
+  const facts = [...new Map(parts.flatMap((part) => part.facts).map((fact) => [fact.join(), fact])).values()];
+  return { readings, facts, sequel: { head, options: parts[parts.length - 1].settled } };
+}
+
+function readRows(table: Table, context: StationContext) {
+  const { headings } = table;
+  const time = timeColumnsOf(table, context);
+  const columns = chooseColumns(table, time, context);
+  const units = settleUnits(table, columns, context);
+  const timeOf = time.length > 0 ? timeReader(headings, time) : () => null;
+  const zoneColumn = columnsMatching(headings, ZONE_HEADING).at(0) ?? -1;
+  const thermometers = candidatesFor(table, 'temperature').filter(
+    ({ mayBeAir }) => mayBeAir && !table.isLong,
+  );
+  const expected = new Set(table.rows);
+  const timed = table.rows.flatMap((row) => {
+    const cells = table.cellsOf(row);
+    // Rows of other quantities, and notes without digits, are no fault.
+    if (
+      (table.isLong && cells.length > 0 && cells[columns.temperature] === undefined) ||
+      !/\d/.test(row.line)
+    )
+      expected.delete(row);
+    const logged = timeOf(cells);
+    if (!logged) return [];
     return {
-      place: `line ${at + index + 2}`,
-      line,
-      time: isWhole ? readLoggedTime(columns.time.map((column) => cells[column]).join(' ')) : null,
-      temperatureC: numberOf(cells.at(columns.temperature)),
-      humidityPct: columns.humidity === undefined ? NaN : numberOf(cells.at(columns.humidity)),
+      row,
+      time: logged,
+      zoneCell: cells[zoneColumn] ?? '',
+      timeUs: NaN,
+      temperatureC: units.celsiusOf(cells, columns.temperature),
+      humidityPct: units.humidityPctOf(cells),
+      dewPointC: units.celsiusOf(cells, columns.dewPoint),
+      hasThermometer: [columns.temperature, ...thermometers.map(({ column }) => column)].some((at) =>
+        isNumber(cells[at]),
+      ),
     };
   });
-  const timed = rows.flatMap(({ time, ...row }) => (time ? { ...row, time } : []));
-  const usual = (values: number[]): number => quantile(values.filter(Number.isFinite), 0.5);
-  const fault =
-    headingFault(headings[columns.temperature]) ??
-    unitFault(usual(timed.map((row) => row.temperatureC)), usual(timed.map((row) => row.humidityPct)));
-  if (fault) throw new GorelikError('bad_recording', fault);
-
-  const timeHeading = columns.time.map((column) => headings[column].toLowerCase()).join(' ');
-  const hasBareTimes = timed.some(({ time }) => time.zoneMinutes === null);
-  const timesUs = settleTimes(
-    timed.map(({ time }) => time),
-    hasBareTimes ? zoneOfHeading(timeHeading, warn) : 0,
-    /dd?[-/.]mm?/.test(timeHeading) ? 'dayFirst' : /mm?[-/.]dd?/.test(timeHeading) ? 'monthFirst' : undefined,
+  const { timesUs, zone, dateOrder } = settleTimes(table, time, timed, context);
+  timed.forEach((entry, index) => (entry.timeUs = timesUs[index]));
+  const entries = timed.filter(({ timeUs }) => timeUs >= 0).sort((a, b) => a.timeUs - b.timeUs);
+  const sensor = nameOfOnlySensor(
+    table,
+    entries.filter((entry) => entry.hasThermometer),
+    context,
   );
-  const byTime = new Map<number, StationReading>();
-  const used = new Set<string>();
-  timed.forEach(({ place, temperatureC, humidityPct }, index) => {
-    const timeUs = timesUs[index];
-    if (Number.isNaN(timeUs) || !isWithin(temperatureC, TEMPERATURE_C)) return;
-    const relativeHumidityPct = isWithin(humidityPct, HUMIDITY_PCT) ? humidityPct : null;
-    byTime.set(timeUs, { timeUs, temperatureC, relativeHumidityPct });
-    used.add(place);
-  });
-  // Rows of units under the header have no digits, and are no fault.
-  const unused = rows.filter(({ place, line }) => !used.has(place) && /\d/.test(line));
-  if (unused.length > 0) {
-    const first = `${unused[0].place}: ${JSON.stringify(unused[0].line.slice(0, 80))}`;
-    if (byTime.size === 0)
-      throw new GorelikError('bad_recording', `no row has both a time and a temperature (${first})`);
-    warn(`left out ${unused.length} of ${rows.length} rows, with no time or no temperature (${first})`);
-  }
-  return { readings: [...byTime.values()].sort((a, b) => a.timeUs - b.timeUs), header: lines[at] };
-}
+  const measured = entries.filter(({ temperatureC }) => isWithin(temperatureC, TEMPERATURE_C));
 
-function findHeader(lines: string[]): {
-  at: number;
-  delimiter: string;
-  headings: string[];
-  columns: Columns;
-} {
-  for (const [at, line] of lines.slice(0, HEADER_WITHIN_LINES).entries()) {
-    for (const delimiter of SEPARATORS) {
-      const headings = cellsOf(line.replace(/^# */, ''), delimiter);
-      // A title can name a time and a temperature too, but no times stand under it.
-      const next = lines.slice(at + 1, at + 6).filter((below) => /[^\s,;"|]/.test(below));
-      if (next.some((below) => SEPARATORS.some((other) => namesColumns(cellsOf(below, other))))) continue;
-      if (namesColumns(headings)) return { at, delimiter, headings, columns: columnsOf(headings) };
-    }
-  }
-  throw new GorelikError(
-    'bad_recording',
-    'no line names a time and a temperature; the header should be time,temperature_c,relative_humidity_pct',
-  );
-}
-
-function wordsOf(heading: string): string {
-  return heading
-    .normalize('NFKC')
-    .replace(/(?<=[a-z]{2})(?=[A-Z][a-z])/g, ' ')
-    .toLowerCase()
-    .replace(/[^a-z\d]+/g, ' ')
-    .trim();
-}
-
-function matching(headings: string[], pattern: RegExp): number[] {
-  return [...headings.keys()].filter((column) => {
-    const words = wordsOf(headings[column]);
-    return pattern.test(words) && !NOT_THE_AIR.test(words);
-  });
-}
-
-function namesColumns(headings: string[]): boolean {
-  const times = matching(headings, HEADINGS.time);
-  return times.length > 0 && matching(headings, HEADINGS.temperature).some((at) => !times.includes(at));
-}
-
-function columnsOf(headings: string[]): Columns {
-  const only = (pattern: RegExp, ownName: string): number | undefined => {
-    const found = matching(headings, pattern);
-    const own = found.find((column) => wordsOf(headings[column]) === wordsOf(ownName));
-    if (own !== undefined || found.length < 2) return own ?? found.at(0);
-    const names = found.map((column) => JSON.stringify(headings[column])).join(' and ');
-    throw new GorelikError(
-      'bad_recording',
-      `${names} could each be the air's; head the right one ${ownName}`,
+  const names = (some: number[]): string => listed(some.map((column) => headings[column]));
+  for (const { row } of measured) expected.delete(row);
+  const unused = expected.values().next().value;
+  if (unused) {
+    const first = `line ${unused.lineNumber}: ${quoted(unused.line)}`;
+    if (measured.length === 0)
+      refuse(
+        `no row has both a time and a temperature in ${names([...time, columns.temperature])} (${first}); name other columns with ${context.nameOf('time')} or ${context.nameOf('temperature')}`,
+      );
+    context.warn(
+      `left out ${expected.size} of ${expected.size + measured.length} rows, with no time or no temperature (${first})`,
     );
+  }
+  refuseLostClock(measured, names(time), context);
+  refuseTurns(table, measured, context);
+
+  const facts: StationTable['facts'] = [
+    ['time', `${names(time)}${dateOrder ? `, in the order ${dateOrder}` : ''}`],
+    ['zone', zone],
+    ['temperature', `${names([columns.temperature])} in ${units.told}`],
+    ['humidity', moistureInWords(columns, names)],
+  ];
+  if (sensor) facts.push(['sensor', quoted(sensor)]);
+  const settled: StationOptions = {
+    ...(table.isLong && { temperature: headings[columns.temperature] }),
+    ...(dateOrder && { dateOrder }),
+    ...(units.inferred && { unit: units.inferred }),
   };
-  const times = matching(headings, HEADINGS.time);
-  const date = times.find((column) => /^date\b(?! time)/.test(wordsOf(headings[column])));
-  const clock = times.find((column) => /^time\b(?! zone)/.test(wordsOf(headings[column])));
-  return {
-    time: date !== undefined && clock !== undefined ? [date, clock] : [times[0]],
-    temperature: only(HEADINGS.temperature, 'temperature_c') ?? 0,
-    humidity: only(HEADINGS.humidity, 'relative_humidity_pct'),
-  };
+  if (table.isLong)
+    for (const key of ['humidityPct', 'dewPointC'] as const) carryOver(entries, measured, key);
+  return { readings: measured.map(readingOf), facts, settled };
 }
 
-function cellsOf(line: string, delimiter: string): string[] {
-  const options = { delimiter, relax_quotes: true, trim: delimiter !== ' ', skip_records_with_error: true };
-  const cells = line.includes('"') ? (parse(line, options).at(0) ?? []) : line.split(delimiter);
-  const trimmed = cells.map((cell) => cell.trim());
-  return delimiter === ' ' ? trimmed.filter(Boolean) : trimmed;
+function timeColumnsOf(table: Table, context: StationContext): number[] {
+  const { options, nameOf } = context;
+  const { headings, rows } = table;
+  if (options.time !== undefined) {
+    const list = String(options.time);
+    const columns = listedColumns(headings, list);
+    return columns.length > 0
+      ? columns
+      : list.split(',').map((name) => columnCalled(headings, name.trim(), 'time', context));
+  }
+  const columns = findTimeColumns(headings, sampleOf(table), options.zone === undefined);
+  if (columns.length > 0 || rows.length === 0) return columns;
+  const reason = `no row has both a date and a clock that can be read (line ${rows[0].lineNumber}: ${quoted(rows[0].line)}); name their columns with ${nameOf('time')}`;
+  if (candidatesFor(table, 'temperature').length === 0) throw new NotAStationFile(reason);
+  return refuse(reason);
 }
 
-/** NaN for a cell that is empty, or marked as missing in any way. No air's numbers reach the thousands. */
-function numberOf(cell = ''): number {
-  const plain = cell
-    .normalize('NFKC')
-    .replace(/^'|\s*(%|[°o\uFFFD]?\s?c)$/gi, '')
-    .replace(/^[−–]/, '-')
-    .replace(/^\((.+)\)$|^(.+)-$/, '-$1$2')
-    .replace(',', '.');
-  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
+function refuseLostClock(
+  inOrder: (Entry & { time: LoggedTime })[],
+  columns: string,
+  context: StationContext,
+): void {
+  const cure = `name the columns of the date and the clock with ${context.nameOf('time')}`;
+  const moments = new Set(inOrder.map(({ timeUs }) => timeUs)).size;
+  if (moments > 1 && inOrder.some(({ time }) => time.clockUs % DAY_US !== 0)) return;
+  if (new Set(inOrder.map(({ row }) => row.line)).size > moments)
+    refuse(
+      `${moments > 1 ? 'the rows of each day fall on its midnight' : `all ${inOrder.length} rows fall on ${formatTime(inOrder[0].timeUs)}`} by ${columns}; ${cure}`,
+    );
+  if (moments > 1) context.warn(`every reading is at midnight by ${columns}; if they are not, ${cure}`);
+}
+
+/** Gives each temperature the value that stood at its time. */
+function carryOver(entries: Entry[], measured: Entry[], key: 'humidityPct' | 'dewPointC'): void {
+  const known = entries.filter((entry) => !Number.isNaN(entry[key]));
+  const times = known.map(({ timeUs }) => ({ timeUs, temperatureC: NaN, relativeHumidityPct: null }));
+  for (const entry of measured) {
+    const last = known[placeOf(times, entry.timeUs + HUMIDITY_HOLDS_US.before) - 1] as Entry | undefined;
+    if (last && entry.timeUs - last.timeUs <= HUMIDITY_HOLDS_US.after) entry[key] = last[key];
+  }
+}
+
+function readingOf({ timeUs, temperatureC, humidityPct, dewPointC }: Entry): StationReading {
+  const ofDewPoint = isWithin(dewPointC, TEMPERATURE_C)
+    ? humidityOfDewPointPct(temperatureC, dewPointC)
+    : NaN;
+  const relativeHumidityPct = [humidityPct, Math.round(10 * ofDewPoint) / 10].find((each) =>
+    isWithin(each, HUMIDITY_PCT),
+  );
+  return { timeUs, temperatureC, relativeHumidityPct: relativeHumidityPct ?? null };
+}
+
+/** The last of each moment, in order of time. */
+function oneForEachMoment(readings: StationReading[], { nameOf, warn }: StationContext): StationReading[] {
+  const byTime = new Map<number, StationReading>();
+  const disputed = new Set<number>();
+  for (const reading of readings) {
+    const earlierC = byTime.get(reading.timeUs)?.temperatureC ?? NaN;
+    if (Math.abs(earlierC - reading.temperatureC) > SAME_MOMENT_C) disputed.add(reading.timeUs);
+    byTime.set(reading.timeUs, reading);
+  }
+  if (disputed.size > 0) {
+    const what = `${disputed.size} of ${byTime.size} moments have rows that disagree, first ${formatTime([...disputed][0])}`;
+    if (disputed.size > byTime.size / 4)
+      refuse(`${what}; if they are of several sensors, choose with ${nameOf('sensor')}`);
+    warn(`${what}, and the last row of each is taken; if the clock was put back, give ${nameOf('zone')}`);
+  }
+  return [...byTime.values()].sort((a, b) => a.timeUs - b.timeUs);
+}
+
+function moistureInWords({ humidity, dewPoint }: Columns, names: (columns: number[]) => string): string {
+  const sources = [
+    humidity !== undefined && names([humidity]),
+    dewPoint !== undefined && `from the dew point in ${names([dewPoint])}`,
+  ];
+  return sources.filter(Boolean).join(', or else ') || 'none, so 90% is assumed';
 }
 
 function isWithin(value: number, { lowest, highest }: typeof TEMPERATURE_C): boolean {
   return value >= lowest && value <= highest;
-}
-
-function headingFault(heading: string): string | null {
-  const unit = /\b(?:(k|kelvins?)|f|degf|tmpf|fahrenheit)\b/.exec(wordsOf(heading));
-  if (!unit) return null;
-  return `${JSON.stringify(heading)} is in ${unit[1] ? 'kelvins' : 'degrees Fahrenheit'}; give degrees Celsius`;
-}
-
-function zoneOfHeading(heading: string, warn: (message: string) => void): number {
-  const stated = zoneMinutesOf(/(?:utc|gmt)(?: ?[+-][\d:]+)?/.exec(heading)?.[0] ?? '');
-  if (stated !== null) return stated;
-  const cure = 'head the column with its zone, such as "time (UTC+01:00)"';
-  if (heading.includes('local')) throw new GorelikError('bad_recording', `the times are local; ${cure}`);
-  warn(`the times have no zone, and are taken as UTC; if they are not, ${cure}`);
-  return 0;
 }

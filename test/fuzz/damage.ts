@@ -1,3 +1,4 @@
+import { ok } from 'node:assert';
 import { writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { processReadings } from '../../library/pipeline.js';
@@ -5,10 +6,13 @@ import { GorelikError } from '../../shared/errors.js';
 import { readRecording } from '../../shared/file-readers/open.js';
 import { WavStream } from '../../shared/file-readers/wav/stream.js';
 import { seededRandom } from '../../shared/simulation/random.js';
+import { stationReadingSchema } from '../../shared/stations/readings.js';
+import { readStationFile } from '../../shared/stations/station-file.js';
 import { xzOf, zipOf } from '../support/archives.js';
 import { mrr2Product } from '../support/mrr.js';
 import { collect } from '../support/radar.js';
 import { FLAGS } from '../support/recordings.js';
+import { EXPORTS } from '../support/stations.js';
 import { chunkOf, wavOf } from '../support/wav.js';
 
 const UNPACKED_BYTES = 2 ** 24;
@@ -26,6 +30,28 @@ function asStream(_, bytes) {
   const stream = new WavStream();
   for (let at = 0; at < bytes.length; at += 37) stream.push(bytes.subarray(at, at + 37));
 }
+
+const asStation = (options) => async (path, bytes) => {
+  writeFileSync(path, bytes);
+  const { readings } = await readStationFile(path, { options, nameOf: String, warn() {} });
+  readings.forEach((reading, index) => {
+    stationReadingSchema.parse(reading);
+    ok(index === 0 || reading.timeUs > readings[index - 1].timeUs, 'the readings are out of order');
+  });
+};
+
+/** Those that each take a way of their own through the reader. */
+const STATIONS = [
+  "Campbell's TOA5",
+  'WeatherLink in fixed columns',
+  'WeeWX',
+  'HOBOware',
+  'Home Assistant',
+  "Meteostat's bulk files",
+  'Open-Meteo',
+  "Cloudnet's sites with a legend",
+  'rtl_433',
+];
 
 /** Sound files, each with the way to read it. */
 export function specimens() {
@@ -46,6 +72,13 @@ export function specimens() {
       asFile(PULSED),
     ],
     ave: [Buffer.from(product), asFile({})],
+    ...Object.fromEntries(
+      STATIONS.map((name) => [
+        `station's file (${name})`,
+        [Buffer.from(EXPORTS[name][0]), asStation(EXPORTS[name][1] ?? {})],
+      ]),
+    ),
+    "station's zip": [zipOf({ 'produkt.txt': EXPORTS["the DWD's hours"][0] }), asStation({})],
   };
 }
 

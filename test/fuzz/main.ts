@@ -5,13 +5,15 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { specimens, tryDamage } from './damage.js';
 
-// npm run fuzz -- [RUNS [FIRST_SEED]]. A second process does the work, so that even a busy loop is caught.
+// npm run fuzz -- [RUNS [FIRST_SEED [NAME]]]. A second process does the work, so that even a busy loop is caught.
 
 const CAPS = { caseMs: 5000, heapMb: 256, residentMb: 512 };
 const [runs = 5000, firstSeed = 1] = process.argv.slice(2, 4).map(Number);
+const wanted = process.argv[4] ?? '';
 
 if (process.send) {
   for (const [name, specimen] of Object.entries(specimens())) {
+    if (!name.includes(wanted)) continue;
     let [readCount, slowestMs] = [0, 0];
     for (let seed = firstSeed; seed < firstSeed + runs; seed++) {
       await new Promise((resolve) => process.send(`${name}, seed ${seed}`, resolve));
@@ -27,7 +29,7 @@ if (process.send) {
   }
 } else {
   const folder = mkdtempSync(join(tmpdir(), 'gorelik-fuzz-'));
-  const child = fork(fileURLToPath(import.meta.url), [String(runs), String(firstSeed)], {
+  const child = fork(fileURLToPath(import.meta.url), [String(runs), String(firstSeed), wanted], {
     execArgv: [...process.execArgv, `--max-old-space-size=${CAPS.heapMb}`],
     env: { ...process.env, TMPDIR: folder },
   });

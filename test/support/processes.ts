@@ -8,7 +8,7 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { packagePath } from '../../shared/package-root.js';
 
-const BIN = packagePath('bin', 'gorelik.js');
+export const BIN = packagePath('bin', 'gorelik.js');
 const env = {
   ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith('GORELIK_'))),
   GORELIK_CONSOLE_PORT: '0',

@@ -1,0 +1,76 @@
+import { resolve } from 'node:path';
+import { readEdgeConfig, stationOptionsOf } from '../../services/edge/config.js';
+import { GorelikError } from '../../shared/errors.js';
+import type { Description } from '../../shared/radar-input/description.js';
+import { NotAStationFile } from '../../shared/stations/find-tables.js';
+import { stationFlagOf, stationKeyOf } from '../../shared/stations/options.js';
+import { warn } from '../options.js';
+import type { Weather } from '../weather-flag.js';
+import { type Report, reportOn } from './report.js';
+import { sampleFile, sampleSource } from './sample.js';
+import { reportOnStation } from './station-report.js';
+
+/** Reports on an edge's file, a recording or a station's file, whichever this is. */
+export async function reportOnFile(
+  file: string,
+  description: Description,
+  weather: Weather,
+  seconds: number,
+): Promise<Report> {
+  const hasStationFlags = Object.keys(weather.options).length > 0;
+  const ofStation = (path: string) =>
+    reportOnStation(path, { options: weather.options, nameOf: stationFlagOf });
+  if (/\.ya?ml$/i.test(file)) {
+    if (hasStationFlags || [weather.path, ...Object.values(description)].some((value) => value !== undefined))
+      throw new GorelikError(
+        'bad_argument',
+        `flags describe a recording; put the settings of a source in ${file}`,
+      );
+    return reportOnEdge(file, seconds);
+  }
+  if (weather.path !== undefined)
+    return withStation(await reportOn(await sampleFile(file, description, warn)), ofStation(weather.path));
+  if (hasStationFlags) return ofStation(file);
+
+  const warnings: string[] = [];
+  try {
+    return await reportOn(await sampleFile(file, description, (message) => warnings.push(message)));
+  } catch (error) {
+    // No table is a recording without these.
+    const isDescribed = (description.detector ?? description.prfHz ?? description.sampleFormat) !== undefined;
+    if (isDescribed || !(error instanceof GorelikError)) throw error;
+    warnings.length = 0;
+    return await ofStation(file).catch((refusal: unknown) => {
+      if (refusal instanceof NotAStationFile && refusal.hasTimes)
+        throw new GorelikError(
+          error.code,
+          `${refusal.message}. If it is a recording, give --detector and the rest`,
+        );
+      const isOfStation =
+        refusal instanceof GorelikError &&
+        refusal.code === 'bad_recording' &&
+        !(refusal instanceof NotAStationFile);
+      throw isOfStation ? refusal : error;
+    });
+  } finally {
+    warnings.forEach(warn);
+  }
+}
+
+async function reportOnEdge(file: string, seconds: number): Promise<Report> {
+  const config = await readEdgeConfig(file, warn);
+  const report = await reportOn(await sampleSource(config, seconds));
+  if (config.weather === undefined) return report;
+  const context = { options: stationOptionsOf(config), nameOf: stationKeyOf };
+  return withStation(report, reportOnStation(resolve(config.folder, config.weather), context));
+}
+
+/** A station's file that cannot be read is one more problem of its radar. */
+async function withStation({ facts, problems }: Report, station: Promise<Report>): Promise<Report> {
+  try {
+    return { facts: [...facts, ...(await station).facts], problems };
+  } catch (error) {
+    if (!(error instanceof GorelikError)) throw error;
+    return { facts, problems: [...problems, error.message] };
+  }
+}
