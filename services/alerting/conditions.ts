@@ -10,10 +10,11 @@ import {
 } from '../../shared/gate-values/band.js';
 import { flagsOfGate } from '../../shared/gate-values/gate-fields.js';
 import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
+import { radians } from '../../shared/physics/geometry.js';
 import type { Rule } from './config.js';
-import { amountOfMm, filled, type Gauge } from './gauge.js';
+import { filled, type Gauge, readGauge } from './gauge.js';
 
-/** What one dwell says to one rule. Between `holds` and `clears` lies the hysteresis. */
+/** What one dwell says to one rule. Between `holds` and `clears` lies the hysteresis, and whatever is unknown. */
 export interface Finding {
   holds: boolean;
   clears: boolean;
@@ -21,6 +22,8 @@ export interface Finding {
   before?: { isSeen: boolean; forS: number };
   /** For a rule about an amount: what it must be given with the next dwell. */
   gauge?: Gauge;
+  /** Why it clears, where that is not because the condition was seen to end. */
+  ending?: string;
   summary: string;
   details: Record<string, string>;
 }
@@ -34,6 +37,9 @@ const NAMES: Partial<Record<string, string>> = {
   rain_snow: 'rain with snow',
   undetermined: 'precipitation of unknown kind',
 };
+
+const UNKNOWN: Finding = { holds: false, clears: false, summary: '', details: {} };
+const NO_ECHO = 'There is no echo left to measure it in.';
 
 const nameOf = (kind: string): string => NAMES[kind] ?? kind.replace('_', ' ');
 
@@ -58,7 +64,7 @@ export function examine(
       const isBefore = countOf(rule.from) > phases.length / 2;
       return {
         holds: countOf(rule.to) > phases.length / 2,
-        clears: isBefore || countOf(rule.to) === 0,
+        clears: isBefore || (countOf(rule.to) === 0 && isPhaseKnown(profile, gates)),
         before: { isSeen: isBefore, forS: CHANGE_WITHIN_S },
         summary: `The ${rule.from.map(nameOf).join(' or ')}${where} has turned to ${nameOf(to)}.`,
         details: { from: rule.from.join(' '), to },
@@ -67,11 +73,13 @@ export function examine(
     case 'melting_layer': {
       const heightM = Math.round(weather.meltingLayer?.centreM ?? NaN);
       // A layer that has sunk out of sight leaves snow down to the lowest gates.
-      const low = phasesInBand(profile, { bottomM: null, topM: rule.below });
-      const hasSunk = Number.isNaN(heightM) && low.some((phase) => phase === 'snow' || phase === 'rain_snow');
+      const low = gatesInBand(profile, { bottomM: null, topM: rule.below });
+      const hasSunk = low.some((gate) => ['snow', 'rain_snow'].includes(weather.phase[gate]));
+      const isGone = Number.isNaN(heightM) && !hasSunk && isPhaseKnown(profile, low.length > 0 ? low : gates);
       return {
         holds: heightM < rule.below,
-        clears: !hasSunk && !(heightM <= (rule.clear_above ?? rule.below + CLEAR.aboveM)),
+        clears: isGone || heightM > (rule.clear_above ?? rule.below + CLEAR.aboveM),
+        ...(isGone && isDry(profile, gates) && { ending: NO_ECHO }),
         summary: `The melting layer has dropped to ${heightM} m.`,
         details: { value: String(heightM) },
       };
@@ -100,23 +108,33 @@ export function examine(
     }
     case 'snowfall_rate': {
       const { precipitation: kind, rateMmh } = surfaceOf(profile);
-      const snowMmh = SNOWFALL.includes(kind) ? rateMmh : kind === 'undetermined' ? null : 0;
-      return exceedsIfKnown(snowMmh, rule, (value) => `Snow is falling at ${value} mm/h of water.`);
+      const maySnow = [...SNOWFALL, 'rain_snow'].includes(kind);
+      const snowMmh = maySnow ? (rateMmh ?? NaN) : kind === 'undetermined' ? NaN : 0;
+      const finding = exceeds(snowMmh, rule, (value) => `Snow is falling at ${value} mm/h of water.`);
+      // How much of a mix is snow is not known.
+      return { ...finding, holds: finding.holds && kind !== 'rain_snow' };
     }
     case 'amount': {
       const sample = sampleOf(profile);
       const counts = rule.kinds?.some((wanted) => wanted === sample.precipitation) ?? true;
-      const next = filled(gauge, sample, counts ? (sample.rateMmh ?? 0) : 0, rule.period_s);
+      const otherMmh = sample.precipitation === 'undetermined' ? null : 0;
+      const next = filled(gauge, sample, counts ? sample.rateMmh : otherMmh, rule.period_s);
+      const { amountMm, unknownShare } = readGauge(next, sample.timeUs, rule.period_s);
       const what = rule.kinds?.map(nameOf).join(' and ') ?? 'precipitation';
       const say = (value: string): string =>
         `${value} mm of ${what} has fallen in ${lengthInWords(rule.period_s)}.`;
-      return { ...exceeds(amountOfMm(next, sample.timeUs, rule.period_s), rule, say), gauge: next };
+      // To clear, time that was not measured counts as if it had rained just hard enough to fire the rule.
+      const { clears } = exceeds(amountMm + unknownShare * rule.above, rule, say);
+      return { ...exceeds(amountMm, rule, say), clears: clears && next.newestMmh !== null, gauge: next };
     }
     case 'turbulence': {
-      // A gate whose turbulence is too weak to measure counts as calm.
-      const rate = medianInBand(profile, band, (gate) =>
-        signals.scattererPower[gate] > 0 ? weather.dissipationRateM2s3[gate] || 0 : NaN,
-      );
+      if (isDry(profile, gates)) return { ...UNKNOWN, clears: true, ending: NO_ECHO };
+      // Turbulence that is too weak to measure counts as calm. On a steep beam only snow could have shown any.
+      const isSteep = Math.abs(Math.sin(radians(profile.dwell.settings.elevationDeg))) >= 0.5;
+      const rate = medianInBand(profile, band, (gate) => {
+        const couldShow = signals.scattererPower[gate] > 0 && (!isSteep || weather.phase[gate] === 'snow');
+        return weather.dissipationRateM2s3[gate] || (couldShow ? 0 : NaN);
+      });
       return exceeds(rate, rule, (value) => `Turbulence${where} dissipates ${value} m²/s³.`);
     }
     case 'bad_quality': {
@@ -130,8 +148,8 @@ export function examine(
       );
     }
     case 'receiver_drift':
-      return exceedsIfKnown(
-        signals.receiverMisfit ?? null,
+      return exceeds(
+        signals.receiverMisfit ?? NaN,
         rule,
         (value) => `The receiver has drifted from its law, by a misfit of ${value}. Run gorelik calibrate.`,
       );
@@ -155,21 +173,28 @@ interface Threshold {
   clear_below?: number | undefined;
 }
 
+/** NaN says nothing either way. */
 function exceeds(value: number, { above, clear_below }: Threshold, say: (value: string) => string): Finding {
   const shown = String(Number(value.toPrecision(2)));
   return {
     holds: value > above,
-    clears: !(value > (clear_below ?? CLEAR.share * above)),
+    clears: value <= (clear_below ?? CLEAR.share * above),
     summary: say(shown),
     details: { value: shown },
   };
 }
 
-/** A dwell that cannot tell says nothing either way. */
-function exceedsIfKnown(value: number | null, threshold: Threshold, say: (value: string) => string): Finding {
-  return value === null
-    ? { holds: false, clears: false, summary: '', details: {} }
-    : exceeds(value, threshold, say);
+/** Whether more of these gates are dry or of a known phase than have an echo of an unknown one. */
+function isPhaseKnown({ signals, weather }: DwellProfile, gates: number[]): boolean {
+  const unknown = gates.filter((gate) => weather.phase[gate] === 'undetermined');
+  return gates.length - unknown.length > unknown.filter((gate) => signals.scattererPower[gate] > 0).length;
+}
+
+/** Whether some were measured, and all of those are empty. */
+function isDry({ signals, weather }: DwellProfile, gates: number[]): boolean {
+  const hasEcho = (gate: number): boolean =>
+    weather.phase[gate] !== 'none' && signals.scattererPower[gate] > 0;
+  return gates.some((gate) => weather.phase[gate] === 'none') && !gates.some(hasEcho);
 }
 
 function lengthInWords(seconds: number): string {

@@ -3,12 +3,18 @@ import { PACE_REACH_US, standsForUs, type SurfaceSample } from '../../shared/amo
 
 // The amount that has fallen in the last while, kept small enough to be saved with each commit.
 
+const slicesSchema = z.array(z.tuple([z.number(), z.number()]));
+type Slices = z.infer<typeof slicesSchema>;
+
 export const gaugeSchema = z.object({
   /** The last few dwells, as time and length. The newest is counted once the next shows how long it stood. */
   moments: z.array(z.tuple([z.number(), z.number()])),
-  newestMmh: z.number(),
+  /** Null where the rate is not known. */
+  newestMmh: z.number().nullable(),
   /** Slices of the period, each as its start in seconds and its millimetres. Dry ones are left out. */
-  slices: z.array(z.tuple([z.number(), z.number()])),
+  slices: slicesSchema,
+  /** The same, with the seconds of each in which nothing or no rate was measured. */
+  unknown: slicesSchema.default([]),
 });
 export type Gauge = z.infer<typeof gaugeSchema>;
 
@@ -18,34 +24,48 @@ const MOMENTS = 4;
 export function filled(
   gauge: Gauge | undefined,
   sample: SurfaceSample,
-  rateMmh: number,
+  rateMmh: number | null,
   periodS: number,
 ): Gauge {
   const { timeUs, lengthUs } = sample;
   const before = gauge?.moments ?? [];
-  const slices = new Map(gauge?.slices);
+  const [slices, unknown] = [new Map(gauge?.slices), new Map(gauge?.unknown)];
+  const add = (to: Map<number, number>, atS: number, value: number): void => {
+    const startS = Math.floor(atS / sliceS(periodS)) * sliceS(periodS);
+    to.set(startS, Number(((to.get(startS) ?? 0) + value).toPrecision(7)));
+  };
   const isInOrder = timeUs > (before.at(-1)?.[0] ?? Infinity);
-  if (gauge?.newestMmh) {
+  const endS = timeUs / 1e6;
+  if (gauge) {
     const moments = before.map(([atUs, forUs]) => ({ timeUs: atUs, lengthUs: forUs }));
     const standsUs = standsForUs(isInOrder ? [...moments, sample] : moments, moments.length - 1);
-    const middleS = (moments[moments.length - 1].timeUs + standsUs / 2) / 1e6;
-    const startS = Math.floor(middleS / sliceS(periodS)) * sliceS(periodS);
-    const sumMm = (slices.get(startS) ?? 0) + (gauge.newestMmh * standsUs) / 3600e6;
-    slices.set(startS, Number(sumMm.toPrecision(7)));
+    const lastUs = moments[moments.length - 1].timeUs;
+    if (gauge.newestMmh) add(slices, (lastUs + standsUs / 2) / 1e6, (gauge.newestMmh * standsUs) / 3600e6);
+    // A clock that is set back takes as much out of the period as an outage of that length.
+    const missedUs = Math.abs(timeUs - lastUs) - (isInOrder && gauge.newestMmh !== null ? standsUs : 0);
+    for (let leftS = Math.min(periodS, missedUs / 1e6); leftS > 0; leftS -= sliceS(periodS))
+      add(unknown, endS - leftS, Math.min(leftS, sliceS(periodS)));
   }
-  // An older recording, sent between live dwells, must not empty the gauge of the present.
-  const ends = [timeUs / 1e6, Math.max(timeUs / 1e6, ...slices.keys())];
   const recent = before.filter(([atUs]) => isInOrder && timeUs - atUs <= 2 * PACE_REACH_US);
+  const inPeriod = (all: Map<number, number>): Slices =>
+    [...all].filter(([startS]) => shareOf(startS, endS, periodS) > 0);
   return {
     moments: [...recent, [timeUs, lengthUs] as [number, number]].slice(-MOMENTS),
     newestMmh: rateMmh,
-    slices: [...slices].filter(([startS]) => ends.some((endS) => shareOf(startS, endS, periodS) > 0)),
+    slices: inPeriod(slices),
+    unknown: inPeriod(unknown),
   };
 }
 
-/** In the period that ends at `timeUs`. */
-export function amountOfMm({ slices }: Gauge, timeUs: number, periodS: number): number {
-  return slices.reduce((sum, [startS, mm]) => sum + mm * shareOf(startS, timeUs / 1e6, periodS), 0);
+/** Of the period that ends at `timeUs`: what has been measured, and the share of it in which nothing could be. */
+export function readGauge(
+  gauge: Gauge,
+  timeUs: number,
+  periodS: number,
+): { amountMm: number; unknownShare: number } {
+  const sumOf = (slices: Slices): number =>
+    slices.reduce((sum, [startS, value]) => sum + value * shareOf(startS, timeUs / 1e6, periodS), 0);
+  return { amountMm: sumOf(gauge.slices), unknownShare: sumOf(gauge.unknown) / periodS };
 }
 
 const sliceS = (periodS: number): number => Math.ceil(periodS / SLICES);

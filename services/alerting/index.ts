@@ -23,11 +23,13 @@ function alertingStage(rules: Rule[], board: NoticeBoard): Stage<DwellProfile, A
     isResumable: true,
     forRadar(saved, radar) {
       const watch = new RadarWatch(radar, rules, saved, board);
+      let heardMs = 0;
       return {
-        operator: mergeMap((profile) => watch.see(profile)),
+        noteArrival: (appendedMs) => (heardMs = appendedMs),
+        operator: mergeMap((profile) => watch.see(profile, heardMs)),
         save: () => watch.save(),
         silenceDueMs: () => watch.silenceDueMs(),
-        gapBeforeMs: ({ dwell }) => (dwell.timeUs - watch.save().lastUs) / 1000,
+        gapBeforeMs: ({ dwell }) => watch.gapBeforeMs(dwell),
         afterSilence: (silentMs, atMs) => watch.afterSilence(silentMs, atMs),
         hasNews: () => watch.hasNews(),
         news: () => watch.news(),

@@ -1,65 +1,8 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { NoticeBoard } from '../../shared/oversight/notice-board.js';
 import { edgeReportOf } from '../../test/support/edge-report.js';
-import { settingsOf } from '../../test/support/radar.js';
-import { surfaceWith } from '../../test/support/weather.js';
-import { parseAlertingConfig } from './config.js';
+import { alertsOf, falling, profileOf, rulesOf } from '../../test/support/rules.js';
 import { RadarWatch } from './radar-watch.js';
-
-const rulesOf = (...rules) =>
-  parseAlertingConfig({ rules: rules.map((rule) => ({ name: 'r', hold_s: 15, ...rule })) }, '.').rules;
-const settings = settingsOf({ gateCount: 2, firstGateM: 300, gateSpacingM: 1000 });
-
-/** The low gate is as given. The high one holds calm snow and no reference. */
-function profileOf(
-  dwell,
-  {
-    phase = 'rain',
-    rate = NaN,
-    dissipation = NaN,
-    layerM = null,
-    reference = 1,
-    flags = [],
-    surface = null,
-    stream = 'one',
-    misfit = null,
-  },
-) {
-  const none = { flags: [[], []] };
-  return {
-    dwell: { radar: 'a', stream, firstPulse: dwell, pulseSpan: 16_000, timeUs: 1e15 + dwell * 8e6, settings },
-    spectra: { flags: [flags, []] },
-    signals: {
-      ...none,
-      scattererPower: [phase === 'none' ? 0 : 1, 1],
-      referencePower: [reference, 0],
-      receiverMisfit: misfit,
-    },
-    velocities: none,
-    weather: {
-      ...none,
-      surface,
-      phase: [phase, 'snow'],
-      rainRateMmh: [rate, NaN],
-      dissipationRateM2s3: [dissipation, NaN],
-      meltingLayer: layerM && { centreM: layerM },
-    },
-  };
-}
-
-const falling = (...weather) => ({ surface: surfaceWith(...weather) });
-
-/** One letter for each dwell of 8 s. The state goes through JSON every time, as over a restart. */
-function alertsOf(rule, meanings, letters, dwellOf = (index) => index) {
-  const rules = rulesOf({ clear_s: 15, ...rule });
-  let saved = null;
-  return [...letters].flatMap((letter, index) => {
-    const watch = new RadarWatch('a', rules, saved);
-    const alerts = watch.see(profileOf(dwellOf(index), meanings[letter]));
-    saved = JSON.parse(JSON.stringify(watch.save()));
-    return alerts.map(({ state }) => `${index} ${state}`);
-  });
-}
 
 describe('phase_change', () => {
   const rule = { when: 'phase_change' };
@@ -95,7 +38,7 @@ test.each([
   [{ when: 'rain_rate', above: 10 }, [{ rate: 2 }, { rate: 8 }, { rate: 12 }]],
   [
     { when: 'turbulence', above: 0.1, clear_below: 0.02, top_m: 1000 },
-    [{}, { dissipation: 0.05 }, { dissipation: 0.2 }],
+    [{ phase: 'snow' }, { dissipation: 0.05 }, { dissipation: 0.2 }],
   ],
   [{ when: 'snowfall_rate', above: 2 }, [falling('rain', 9), falling('snow', 1.6), falling('snow', 3)]],
   [{ when: 'snowfall_rate', above: 2 }, [falling('snow', 1), falling('snow', null), falling('graupel', 3)]],

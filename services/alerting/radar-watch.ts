@@ -5,15 +5,12 @@ import { NoticeBoard } from '../../shared/oversight/notice-board.js';
 import { bandOf, examine, type Finding } from './conditions.js';
 import type { Rule } from './config.js';
 import { examineReport, explainSilence } from './edge-findings.js';
+import { advance } from './progress.js';
 import { type Progress, type RuleState, type Saved, savedSchema } from './saved.js';
-import { isWithin, type Spans, withSpan } from './spans.js';
+import { isAhead, isLive, isOfPresent, MAX_GAP_S, type Place, Sequences } from './sequences.js';
+import { isWithin, type Spans, spansUpTo, withSpan } from './spans.js';
 
-/** Dwells further apart than this do not make a run. */
-const MAX_GAP_S = 600;
-/** A dwell that is not new is a repeat, unless it lies this far back: then the clock was set. */
-const REPEAT_WITHIN_US = 1800e6;
 const FOUND_LATE_MS = 60_000;
-const REMEMBERED_STREAMS = 2;
 /** What a corrected recording shows this near to an alert of the same rule is the same event. */
 const SAME_EVENT_S = 3 * 3600;
 
@@ -29,11 +26,9 @@ function hasSpoken(rule: Rule, { firing, firingUntilUs, raised = [] }: RuleState
 
 /** One radar's rules. They go by the data's own time, so a replay raises the same alerts. */
 export class RadarWatch {
-  /** The last dwell of a new time, and the last of a time that had been seen before. */
+  /** The time of the last dwell of a new time, or when that came if it was dated ahead. */
   private lastUs: number;
-  private revisitUs: number;
-  /** The first pulse of the last dwell of each recent stream. */
-  private readonly streams: Map<string, number>;
+  private readonly sequences: Sequences;
   /** The times for which the radar has given results. */
   private seen: Spans;
   private readonly states: Map<string, RuleState>;
@@ -50,8 +45,7 @@ export class RadarWatch {
   ) {
     const restored = savedSchema.parse(saved);
     this.lastUs = restored.lastUs;
-    this.revisitUs = restored.revisitUs;
-    this.streams = new Map(restored.streams);
+    this.sequences = Sequences.of(restored);
     this.seen = restored.seen;
     this.states = new Map(restored.rules);
     this.rules = rules.filter(
@@ -62,42 +56,69 @@ export class RadarWatch {
     this.order = restored.order;
   }
 
-  see(profile: DwellProfile): Alert[] {
+  /** `heardMs` is when the dwell came, by the server's clock. */
+  see(profile: DwellProfile, heardMs = Date.now()): Alert[] {
+    const { dwell } = profile;
     const control = this.board.controlOf(this.radar);
     const ended = this.obeyOrder();
-    if (control.retiredUs !== null || isDeleted(control, profile.dwell.timeUs)) return ended;
-    return this.isNew(profile.dwell) ? [...ended, ...this.seeNew(profile)] : ended;
+    if (control.retiredUs !== null || isDeleted(control, dwell.timeUs)) return ended;
+    if (this.sequences.isRepeat(dwell) || this.sequences.isAside(dwell, heardMs)) return ended;
+    return [...ended, ...this.seeNew(profile, heardMs)];
   }
 
-  private seeNew(profile: DwellProfile): Alert[] {
-    const { timeUs } = profile.dwell;
+  /** By the data's own clock. */
+  gapBeforeMs({ timeUs }: Dwell): number {
+    return (timeUs - (this.sequences.all.at(0)?.lastUs ?? this.lastUs)) / 1000;
+  }
+
+  private seeNew(profile: DwellProfile, heardMs: number): Alert[] {
+    const { dwell } = profile;
+    const { timeUs } = dwell;
     if (this.order) this.order.isIdle = false;
-    const isRevisit = isWithin(this.seen, timeUs);
-    const clock = isRevisit ? 'revisitUs' : 'lastUs';
-    const elapsedS = Math.max(0, timeUs - this[clock]) / 1e6;
-    this[clock] = timeUs;
-    this.seen = withSpan(this.seen, timeUs, timeUs, MAX_GAP_S);
+    // What lies ahead of the present came from a wrong clock.
+    if (isOfPresent(timeUs, heardMs) && isAhead(this.seen.at(-1)?.[1] ?? 0, heardMs))
+      this.seen = spansUpTo(this.seen, timeUs - 1);
+    const isRevisit =
+      !isLive(dwell.stream) && (isWithin(this.seen, timeUs) || this.sequences.hadAlone(dwell));
+    const isLastGasp = this.sequences.isLastGasp(dwell);
+    const place = this.sequences.add(dwell, isRevisit, heardMs);
+    if (!isRevisit) this.lastUs = isAhead(timeUs, heardMs) ? 1000 * heardMs : timeUs;
+    if (!place.isLeap)
+      this.seen = withSpan(this.seen, timeUs - Math.round(1e6 * place.elapsedS), timeUs, MAX_GAP_S);
     return [
       ...this.resolveWithdrawn(),
       ...this.rules.flatMap((rule) => {
-        if (rule.when === 'edge_fault') return this.resolveUnreported(rule.name, timeUs);
-        const state = this.stateOf(rule.name);
-        if (isRevisit && hasSpoken(rule, state, timeUs)) {
-          state.revisit = undefined;
+        if (rule.when === 'edge_fault') return this.resolveUnreported(rule.name, this.lastUs);
+        if (isRevisit && hasSpoken(rule, this.stateOf(rule.name), timeUs)) {
+          place.sequence.rules = place.sequence.rules.filter(([name]) => name !== rule.name);
           return [];
         }
-        if (rule.when === 'silent') return this.resolve(rule.name);
-        const finding = examine(rule, profile, state.gauge);
-        state.gauge = finding.gauge;
-        const alerts = this.step(rule, isRevisit ? (state.revisit ??= {}) : state, finding, timeUs, elapsedS);
-        if (state.firing || alerts.length > 0) {
-          const fromUs = alerts.at(0)?.state === 'firing' ? alerts[0].startedUs : timeUs;
-          state.raised = withSpan(state.raised ?? [], fromUs, timeUs, 2 * SAME_EVENT_S);
-        }
-        state.firingUntilUs = state.firing && timeUs;
-        return alerts;
+        if (rule.when !== 'silent') return this.judge(rule, profile, place);
+        return isLastGasp ? [] : this.resolve(rule.name);
       }),
     ];
+  }
+
+  private judge(
+    rule: Parameters<typeof examine>[0],
+    profile: DwellProfile,
+    { sequence, ...place }: Place,
+  ): Alert[] {
+    const { timeUs } = profile.dwell;
+    const rules = new Map(sequence.rules);
+    const progress = rules.get(rule.name) ?? {};
+    sequence.rules = [...rules.set(rule.name, progress)];
+    const finding = examine(rule, profile, progress.gauge);
+    progress.gauge = finding.gauge;
+    const alerts = this.step(rule, progress, finding, { timeUs, ...place });
+    if (place.isLeap) return alerts;
+    const state = this.stateOf(rule.name);
+    if (state.firing || alerts.length > 0) {
+      const fromUs = alerts.at(0)?.state === 'firing' ? alerts[0].startedUs : timeUs;
+      state.raised = withSpan(state.raised ?? [], fromUs, timeUs, 2 * SAME_EVENT_S);
+    }
+    state.firingUntilUs = state.firing && timeUs;
+    return alerts;
   }
 
   /** The length of silence at which `afterSilence` has something to say. */
@@ -124,8 +145,7 @@ export class RadarWatch {
   save(): Saved {
     return {
       lastUs: this.lastUs,
-      revisitUs: this.revisitUs,
-      streams: [...this.streams],
+      sequences: this.sequences.all,
       seen: this.seen,
       rules: [...this.states].filter(([, state]) => Object.values(state).some((part) => part !== undefined)),
       reportUs: this.reportUs,
@@ -149,10 +169,8 @@ export class RadarWatch {
     const ended = [...this.states.keys()].flatMap((name) => this.resolve(name, timeUs));
     // What it has raised still keeps a recording that is sent again from raising it twice.
     for (const [name, { raised }] of this.states) this.states.set(name, wasDeleted ? {} : { raised });
-    if (wasDeleted) {
-      [this.lastUs, this.revisitUs, this.seen] = [0, 0, []];
-      this.streams.clear();
-    }
+    for (const sequence of this.sequences.all) sequence.rules = [];
+    if (wasDeleted) [this.lastUs, this.seen, this.sequences.all] = [0, [], []];
     this.order = { timeUs, isIdle: true };
     return ended.map((alert) => ({ ...alert, summary }));
   }
@@ -175,8 +193,9 @@ export class RadarWatch {
     if (!report) return [];
     const elapsedS = Math.max(0, report.receivedUs - (this.reportUs ?? 0)) / 1e6;
     this.reportUs = report.receivedUs;
+    const moment = { timeUs: report.receivedUs, elapsedS, isLeap: false };
     return this.edgeRules.flatMap((rule) =>
-      this.step(rule, this.stateOf(rule.name), examineReport(rule, report), report.receivedUs, elapsedS),
+      this.step(rule, this.stateOf(rule.name), examineReport(rule, report), moment),
     );
   }
 
@@ -185,7 +204,9 @@ export class RadarWatch {
     if (!this.states.get(name)?.firing) return [];
     const [report, nowUs] = [this.board.reports.get(this.radar), Date.now() * 1000];
     const isOverdue = nowUs - (this.reportUs ?? 0) > 1e6 * MAX_GAP_S;
-    return isOverdue && (!report || isOutlived(report, resultUs, nowUs)) ? this.resolve(name, nowUs) : [];
+    return isOverdue && (!report || isOutlived(report, resultUs, nowUs))
+      ? this.resolve(name, nowUs, 'Results come without reports from the edge.')
+      : [];
   }
 
   private fireSilent(rule: Rule, silentMs: number, atMs = -Infinity): Alert {
@@ -206,51 +227,20 @@ export class RadarWatch {
     };
   }
 
-  private isNew({ stream, firstPulse, timeUs }: Dwell): boolean {
-    const isJustBehind =
-      this.lastUs - timeUs < REPEAT_WITHIN_US ||
-      (timeUs <= this.revisitUs && this.revisitUs - timeUs < REPEAT_WITHIN_US);
-    if (firstPulse <= (this.streams.get(stream) ?? -1) && isJustBehind) return false;
-    this.streams.delete(stream);
-    this.streams.set(stream, firstPulse);
-    for (const old of [...this.streams.keys()].slice(0, -REMEMBERED_STREAMS)) this.streams.delete(old);
-    return true;
-  }
-
   private step(
     rule: Exclude<Rule, { when: 'silent' }>,
     progress: Progress,
     finding: Finding,
-    timeUs: number,
-    elapsedS: number,
+    moment: Parameters<typeof advance>[4],
   ): Alert[] {
-    const { firing } = this.stateOf(rule.name);
-    const { before } = finding;
-    if (before?.isSeen) progress.beforeS = progress.beforeS === undefined ? -1 : 0;
-    else if (
-      progress.beforeS === -1 ||
-      (progress.beforeS ?? 0) + elapsedS > (before?.forS ?? 0) + rule.hold_s
-    )
-      progress.beforeS = undefined;
-    else if (progress.beforeS !== undefined && before?.forS !== Infinity)
-      progress.beforeS = Math.round(progress.beforeS + elapsedS);
-
-    if (!(firing ? finding.clears : finding.holds && (!before || progress.beforeS !== undefined))) {
-      progress.run = undefined;
-      return [];
-    }
-    // A run begins with its first dwell, so one odd dwell changes nothing even with no hold time.
-    if (!progress.run || elapsedS > MAX_GAP_S) {
-      progress.run = { startedUs: timeUs, seconds: 0 };
-      return [];
-    }
-    progress.run.seconds += elapsedS;
-    if (progress.run.seconds < (firing ? rule.clear_s : rule.hold_s)) return [];
-    const { startedUs } = progress.run;
-    progress.run = undefined;
-    if (firing) return this.resolve(rule.name, timeUs);
-    progress.beforeS = undefined;
-    return [this.fire(rule, startedUs, timeUs, finding)];
+    const isFiring = !!this.stateOf(rule.name).firing;
+    const startedUs = advance(progress, rule, isFiring, finding, moment);
+    if (startedUs === null) return [];
+    // A run in any other sequence spoke for the state that has now come.
+    for (const [name, other] of this.sequences.all.flatMap(({ rules }) => rules))
+      if (name === rule.name) other.run = undefined;
+    if (isFiring) return this.resolve(rule.name, moment.timeUs, finding.ending);
+    return [this.fire(rule, startedUs, moment.timeUs, finding)];
   }
 
   private fire(
@@ -272,14 +262,14 @@ export class RadarWatch {
     };
   }
 
-  private resolve(name: string, timeUs = this.lastUs): Alert[] {
+  private resolve(name: string, timeUs = this.lastUs, summary = 'The condition has ended.'): Alert[] {
     const state = this.stateOf(name);
     const { firing } = state;
     if (!firing) return [];
     state.firing = undefined;
     const rule = this.rules.find((each) => each.name === name);
     const about = rule
-      ? { summary: 'The condition has ended.', ...bandOf(rule) }
+      ? { summary, ...bandOf(rule) }
       : { summary: 'The rule no longer applies.', bottomM: null, topM: null };
     return [
       {
@@ -298,6 +288,7 @@ export class RadarWatch {
     return this.withdrawn().flatMap((name) => {
       const alerts = this.resolve(name);
       this.states.delete(name);
+      for (const each of this.sequences.all) each.rules = each.rules.filter(([other]) => other !== name);
       return alerts;
     });
   }

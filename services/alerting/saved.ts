@@ -8,22 +8,37 @@ const progressSchema = z.object({
   run: z.object({ startedUs: z.number(), seconds: z.number() }).optional(),
   /** Seconds since the state before a change was seen in two dwells running; -1 if in one so far. */
   beforeS: z.number().optional(),
+  gauge: gaugeSchema.optional(),
 });
+/** Only a rule about the edge has its progress here, since it goes by reports and not by dwells. Earlier versions had all here. */
 const ruleStateSchema = progressSchema.extend({
-  /** The same for dwells of a time that was seen before, which may come between live ones. */
-  revisit: progressSchema.optional(),
   firing: z.object({ startedUs: z.number(), severity: z.enum(SEVERITY_SYMBOLS) }).optional(),
   /** The times for which it has fired, and the newest dwell that it has seen while firing. */
   raised: spansSchema.optional(),
   firingUntilUs: z.number().optional(),
-  gauge: gaugeSchema.optional(),
+});
+/** Dwells of one stream that followed each other, and how far the rules have got with them. */
+const sequenceSchema = z.object({
+  stream: z.string(),
+  /** The first pulse of the last dwell. */
+  pulse: z.number(),
+  fromUs: z.number(),
+  lastUs: z.number(),
+  /** The step between its dwells. */
+  stepS: z.number(),
+  /** When the last came, by the server's clock. */
+  heardMs: z.number(),
+  /** Whether the radar had given results for its time before. */
+  isRevisit: z.boolean(),
+  rules: z.array(z.tuple([z.string(), progressSchema])),
 });
 /** What alerting keeps of a radar with each commit. */
 export const savedSchema = z
   .object({
     lastUs: z.number(),
-    revisitUs: z.number().default(0),
-    streams: z.array(z.tuple([z.string(), z.number()])),
+    sequences: z.array(sequenceSchema).optional(),
+    /** In place of `sequences`, earlier versions had the last dwell's first pulse for each stream. */
+    streams: z.array(z.tuple([z.string(), z.number()])).optional(),
     seen: spansSchema.default([]),
     rules: z.array(z.tuple([z.string(), ruleStateSchema])),
     /** When the last report that the rules have seen came. */
@@ -31,9 +46,9 @@ export const savedSchema = z
     /** When an operator last retired, restored or deleted the radar, and whether no dwell has counted since. */
     order: z.object({ timeUs: z.number(), isIdle: z.boolean() }).optional(),
   })
-  .catch({ lastUs: 0, revisitUs: 0, streams: [], seen: [], rules: [] });
+  .catch({ lastUs: 0, seen: [], rules: [] });
 
 export type Progress = z.infer<typeof progressSchema>;
 export type RuleState = z.infer<typeof ruleStateSchema>;
-
+export type Sequence = z.infer<typeof sequenceSchema>;
 export type Saved = z.infer<typeof savedSchema>;

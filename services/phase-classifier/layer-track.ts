@@ -17,7 +17,7 @@ const WRONG_SHARE = { fresh: 0.002, perHour: 0.015 };
  * must not be taken for drizzle, and snow often ends in drizzle.
  */
 const NEAR_GROUND = { withinM: 500, snowPerHour: 0.15 };
-const FORGOTTEN_AFTER_S = 12 * 3600;
+export const FORGOTTEN_AFTER_S = 12 * 3600;
 /** The track follows at once a bright band that misses it by no more than this, beyond its uncertainty. */
 const FOLLOWS_M = 150;
 /**
