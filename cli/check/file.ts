@@ -21,7 +21,10 @@ export async function reportOnFile(
   const ofStation = (path: string) =>
     reportOnStation(path, { options: weather.options, nameOf: stationFlagOf });
   if (/\.ya?ml$/i.test(file)) {
-    if (hasStationFlags || [weather.path, ...Object.values(description)].some((value) => value !== undefined))
+    if (
+      hasStationFlags ||
+      Object.values({ ...description, weather: weather.path }).some((value) => value !== undefined)
+    )
       throw new GorelikError(
         'bad_argument',
         `flags describe a recording; put the settings of a source in ${file}`,

@@ -6,6 +6,7 @@ import { classifyDoppler } from './doppler.js';
 import { classifyFluctuations } from './fluctuation.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from './gate-signal.js';
 import { settledByNeighbours } from './neighbours.js';
+import { withLinesMarked } from './instrument-lines.js';
 import { GATE } from './priors.js';
 import { checkNoise } from './quiet-noise.js';
 import { checkReceiver } from './receiver/check.js';
@@ -35,7 +36,11 @@ export function classifySignals(message: DwellSpectra): DwellSignals {
   const alone = byGate(dwell.settings, (gate) => withScratch(() => classifyGate(message, gate)));
   // An instrument has scaled each gate in its own way, so its gates cannot be compared.
   if (spectra.window === 'instrument')
-    return { dwell, spectra, signals: { receiverMisfit: null, ...toColumns(alone) } };
+    return {
+      dwell,
+      spectra,
+      signals: { receiverMisfit: null, ...toColumns(withScratch(() => withLinesMarked(spectra, alone))) },
+    };
   const { gates, receiverMisfit } = checkReceiver(message, alone);
   const settled = settledByNeighbours(message, alone, gates);
   return { dwell, spectra, signals: { receiverMisfit, ...toColumns(checkNoise(message, settled)) } };

@@ -1,0 +1,67 @@
+import { modulo, sum } from '../../shared/dsp/statistics.js';
+import { echoOfGate } from '../../shared/gate-values/gate-spectrum.js';
+import type { Spectra } from '../../shared/messaging/messages.generated.js';
+import { type GateSignal, inDoubt } from './gate-signal.js';
+
+/** The shape of a line is judged within this many bins of its peak. */
+const REACH_BINS = 5;
+/** Only drops fall this fast, and drops of so many sizes that their speeds spread by 0.5 m/s or more. */
+const FAST = { fallMps: 3, widthMps: 0.3 };
+/** Snow and drizzle can be nearly as narrow as a line, so a slow one must also fade on both sides of one gate. */
+const SLOW = { widthMps: 0.23, gates: 5, fading: 2 };
+/** The first bins beyond the fastest drops are echo that rises. */
+const FASTEST_FALL_MPS = 10.5;
+
+/**
+ * A tone that leaks into a swept-frequency radar appears at one range and one velocity, spread only by the windows
+ * of the two transforms: over about three gates and three bins. Gates in which such a line is most of the echo
+ * are marked as no weather. One that lies within real echo is left, as is one at the speed of snow in the lowest
+ * gate, which could be a shallow fall of it.
+ */
+export function withLinesMarked(spectra: Spectra, gates: GateSignal[]): GateSignal[] {
+  const { binCount, binMps, meanPower } = spectra;
+  const echoes = gates.map(({ scattererPower, floor }, gate) =>
+    scattererPower > 0 ? echoOfGate(spectra, gate, floor) : null,
+  );
+  const near = (gate: number, peak: number, reach: number): number[] =>
+    Array.from(
+      { length: 2 * reach + 1 },
+      (_, index) => (echoes[gate]?.[modulo(peak + index - reach, binCount)] ?? 0) * meanPower[gate] || 0,
+    );
+  const marked = new Set<number>();
+  echoes.forEach((echo, gate) => {
+    if (!echo) return;
+    let peak = 0;
+    for (let bin = 1; bin < binCount; bin++) if (echo[bin] > echo[peak]) peak = bin;
+    // Most echo is plainly broad.
+    if ([-3, 3].some((step) => echo[modulo(peak + step, binCount)] > echo[peak] / 3)) return;
+    const levelOf = (other: number): number => sum(near(other, peak, 1));
+    const level = levelOf(gate);
+    if (levelOf(gate - 1) > level || levelOf(gate + 1) > level) return;
+
+    const fallMps = modulo(binCount / 2 - peak, binCount) * binMps;
+    const isFast = fallMps > FAST.fallMps && fallMps < FASTEST_FALL_MPS;
+    const run = [gate];
+    for (const step of [-1, 1])
+      for (let other = gate + step; levelOf(other) > 0; other += step) run.push(other);
+    const fades = (other: number): boolean =>
+      gates[other]?.scattererPower >= 0 && SLOW.fading * levelOf(other) < level;
+    const fadesBeside = (step: number): boolean => fades(gate + step) || fades(gate + 2 * step);
+    if (!isFast && (run.length > SLOW.gates || !fadesBeside(-1) || !fadesBeside(1))) return;
+
+    const shapes = run.map((other) => near(other, peak, REACH_BINS));
+    const shape = shapes[0].map((_, bin) => sum(shapes.map((each) => each[bin])));
+    if (widthInBins(shape) * binMps > (isFast ? FAST : SLOW).widthMps) return;
+    run.forEach((other, index) => {
+      if (sum(shapes[index]) > gates[other].scattererPower / 2) marked.add(other);
+    });
+  });
+  return gates.map((signal, gate) =>
+    marked.has(gate) ? inDoubt({ ...signal, flags: [...signal.flags, 'not_weather'] }) : signal,
+  );
+}
+
+function widthInBins(shape: number[]): number {
+  const moment = (power: number): number => sum(shape.map((value, bin) => value * bin ** power)) / sum(shape);
+  return Math.sqrt(Math.max(0, moment(2) - moment(1) ** 2));
+}
