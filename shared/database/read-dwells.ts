@@ -1,3 +1,4 @@
+import { lengthOfDwellUs } from '../amounts/surface-samples.js';
 import { type DwellTable, SCALAR_COLUMNS, type ScalarRow } from '../gate-values/gate-rows.js';
 import { byGate } from '../messaging/columns.js';
 import type { DwellProfile, RadarSettings } from '../messaging/messages.generated.js';
@@ -14,6 +15,7 @@ export type DwellRow = Record<string, unknown> & {
   radar: string;
   stream: string;
   time_us: number;
+  pulse_span: number;
   settings: RadarSettings;
   message?: Uint8Array | null;
 };
@@ -37,6 +39,7 @@ export function tableOfRow(row: DwellRow): DwellTable {
     radar: row.radar,
     stream: row.stream,
     timeUs: row.time_us,
+    lengthUs: lengthOfDwellUs({ ...row, pulseSpan: row.pulse_span }),
     settings: row.settings,
     rowOf,
     columns() {

@@ -1,3 +1,4 @@
+import { lengthOfDwellUs } from '../amounts/surface-samples.js';
 import { byGate } from '../messaging/columns.js';
 import type { Distribution, DwellProfile, RadarSettings } from '../messaging/messages.generated.js';
 import { nyquistMps } from '../physics/geometry.js';
@@ -16,6 +17,8 @@ export interface DwellTable {
   radar: string;
   stream: string;
   timeUs: number;
+  /** 0 for an instrument's record, which does not say. */
+  lengthUs: number;
   settings: RadarSettings;
   /** Its keys are SCALAR_COLUMNS, in that order. */
   rowOf: (gate: number) => ScalarRow;
@@ -31,6 +34,7 @@ export function tableOfProfile(profile: DwellProfile): DwellTable {
     radar,
     stream,
     timeUs,
+    lengthUs: lengthOfDwellUs(profile.dwell),
     settings,
     rowOf: (gate) => scalarRow(profile, gate),
     columns: () => scalarColumns(profile),

@@ -46,11 +46,11 @@ export const CFRADIAL: Layout = {
         dimensions: ['time'],
         attributes: {
           standard_name: 'time',
-          long_name: 'start of the dwell',
+          long_name: first.lengthUs > 0 ? 'middle of the ray' : "the instrument's own stamp of the record",
           units: `seconds since ${formatTime(startUs)}`,
           calendar: 'standard',
         },
-        valuesOf: ({ timeUs }) => Float64Array.of((timeUs - startUs) / 1e6),
+        valuesOf: (table) => Float64Array.of((middleUs(table) - startUs) / 1e6),
       },
       // A vertical beam has no azimuth, and readers want one.
       ofRay(
@@ -87,8 +87,10 @@ export const CFRADIAL: Layout = {
     return {};
   },
 
-  misfitOf: ({ settings }, last) =>
-    settings.elevationDeg === last.settings.elevationDeg ? null : 'the elevation changes',
+  misfitOf(table, last) {
+    if (table.settings.elevationDeg !== last.settings.elevationDeg) return 'the elevation changes';
+    return middleUs(table) > middleUs(last) ? null : 'time does not advance';
+  },
 
   finish(file, { first, last, dwells }) {
     const { settings } = first;
@@ -117,7 +119,7 @@ export const CFRADIAL: Layout = {
     };
     add('volume_number', Int32Array.of(0), []);
     add('time_coverage_start', formatTime(wholeSecondUs(first)), []);
-    add('time_coverage_end', formatTime(wholeSecondUs(last)), []);
+    add('time_coverage_end', formatTime(Math.ceil((last.timeUs + last.lengthUs) / 1e6) * 1e6), []);
     add('sweep_number', Int32Array.of(0), ['sweep']);
     add('sweep_mode', settings.elevationDeg === ZENITH_DEG ? 'vertical_pointing' : 'pointing', ['sweep']);
     add('fixed_angle', Float32Array.of(settings.elevationDeg), ['sweep'], { units: 'degrees' });
@@ -139,6 +141,11 @@ export const CFRADIAL: Layout = {
     };
   },
 };
+
+/** CfRadial dates a ray by its middle. A record does not say how long it took, so it keeps its stamp. */
+function middleUs({ timeUs, lengthUs }: DwellTable): number {
+  return timeUs + lengthUs / 2;
+}
 
 function wholeSecondUs({ timeUs }: DwellTable): number {
   return Math.floor(timeUs / 1e6) * 1e6;
