@@ -8,8 +8,12 @@ import { type Density, trimmed } from './density.js';
 const STRONGEST_COPY = 10 ** -3;
 /** A hump up to this many times what the copy explains is still the copy. */
 const COPY_MARGIN = 4;
-/** A copy's velocity is within this of its source's. */
-const AT_SOURCE_MPS = 2.5;
+/** A copy shows at velocities where its source has this share of its peak or more. */
+const AT_SOURCE_SHARE = 0.1;
+/** A gate holds nothing but a copy only if that is within this of the source's peak. Rising snow folds onto its flank. */
+const AT_PEAK_MPS = 2.5;
+/** A hump under this share of another has lost much of itself in the noise, and understates the copy's level. */
+const SPECK_SHARE = 0.25;
 /** Real echo changes its velocity by less than this from one gate to the next, and skips few gates. */
 const CONTINUOUS = { stepMps: 2, gates: 3 };
 const HUMPS = { valleyDepth: 0.5, minShare: 0.003 };
@@ -38,6 +42,8 @@ export function withoutLeakage({ spectra }: DwellSignals, densities: (Density | 
   });
   const smoothSource = smoothCircular(source, binCount >> 4);
   const sourceBin = smoothSource.indexOf(maximum(smoothSource));
+  const atSource = AT_SOURCE_SHARE * smoothSource[sourceBin];
+  const isAtSource = (bin: number): boolean => smoothSource[modulo(Math.round(bin), binCount)] >= atSource;
 
   let below = { gate: -Infinity, meanBin: NaN };
   return densities.map((density, gate) => {
@@ -53,15 +59,17 @@ export function withoutLeakage({ spectra }: DwellSignals, densities: (Density | 
     const apartMps = (bin: number, other: number): number =>
       binMps * Math.abs(modulo(bin - other + binCount / 2, binCount) - binCount / 2);
     // A copy shows first where its source is strongest, and that gives its level.
-    const level = Math.min(
-      ...humps.map(({ meanBin, ratio }) => (apartMps(meanBin, sourceBin) < AT_SOURCE_MPS ? ratio : Infinity)),
-    );
+    const suspects = humps.filter(({ meanBin }) => isAtSource(meanBin));
+    const leastTotal = SPECK_SHARE * Math.max(...suspects.map(({ total }) => total));
+    const level = Math.min(...suspects.flatMap(({ total, ratio }) => (total >= leastTotal ? ratio : [])));
     const stepMps = ({ meanBin }: (typeof humps)[number]): number => apartMps(meanBin, below.meanBin);
     const nearest = humps.reduce((best, next) => (stepMps(next) < stepMps(best) ? next : best));
     const continues = gate - below.gate <= CONTINUOUS.gates && stepMps(nearest) < CONTINUOUS.stepMps;
     const isTooStrong = ({ ratio }: (typeof humps)[number]): boolean =>
       level > STRONGEST_COPY || ratio > Math.min(STRONGEST_COPY, COPY_MARGIN * level);
-    const own = humps.filter((hump) => isTooStrong(hump) || (continues && hump === nearest));
+    const others = humps.filter((hump) => isTooStrong(hump) || (continues && hump === nearest));
+    const isAtPeak = humps.some(({ meanBin }) => apartMps(meanBin, sourceBin) < AT_PEAK_MPS);
+    const own = others.length > 0 || isAtPeak ? others : humps;
     if (own.length === 0) return { density: null, leakedShare: 1 };
     const strongest = own.reduce((most, next) => (next.total > most.total ? next : most));
     // Where the echo and the copy have merged, their mean would lead the gates above astray.
