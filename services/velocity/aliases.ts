@@ -1,5 +1,5 @@
 import type { Moments } from '../../shared/dsp/statistics.js';
-import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
+import type { RadarSettings, Spectra } from '../../shared/messaging/messages.generated.js';
 import { mirrored } from '../../shared/physics/forward-model.js';
 import { nyquistMps, radians } from '../../shared/physics/geometry.js';
 import type { Density } from './density.js';
@@ -21,8 +21,8 @@ const CLEAR_WIDTHS = 6;
 
 export interface Unfolding {
   density: Density;
-  /** Whether the echo lies, in whole or in part, beyond the Nyquist limit. */
-  isUnfolded: boolean;
+  /** The mean of the alias that was taken. */
+  meanMps: number;
   /** Whether another alias is as plausible. The density is then left as it was measured. */
   isAmbiguous: boolean;
 }
@@ -62,18 +62,28 @@ export function unfold(
   settings: RadarSettings,
   { turns, isAmbiguous } = plausibleAlias(moments, isSigned, settings),
 ): Unfolding {
-  const { mean, sd } = moments;
   const turnMps = 2 * nyquistMps(settings);
   const moved =
     turns === 0
       ? density
       : { ...density, firstBin: density.firstBin + Math.round((turns * turnMps) / density.stepMps) };
-  const movedMean = mean + turns * turnMps;
+  const movedMean = moments.mean + turns * turnMps;
   return {
     density: !isSigned && movedMean < 0 ? mirrored(moved) : moved,
-    isUnfolded: Math.abs(movedMean) + 2 * sd > turnMps / 2,
+    meanMps: movedMean,
     isAmbiguous,
   };
+}
+
+/**
+ * Whether a mean velocity lies outside the band that the radar itself would report, so that it rests on the choice
+ * of an alias. Pulses give a band about zero. An instrument that looks up counts all of its band as falling.
+ */
+export function isUnfolded(meanMps: number, { window, binMps }: Spectra, settings: RadarSettings): boolean {
+  const limitMps = nyquistMps(settings);
+  const isOneSided = window === 'instrument' && settings.elevationDeg >= STEEP_DEG;
+  // Its first bin is centred on zero.
+  return Math.abs(meanMps - (isOneSided ? binMps / 2 - limitMps : 0)) > limitMps;
 }
 
 /**

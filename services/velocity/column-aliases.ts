@@ -8,7 +8,7 @@ const STRONGEST_UPDRAUGHT_MPS = 10;
 /** A column can help if its usual step from gate to gate is under this share of the band, over this many steps. */
 const SMOOTH = { turnShare: 1 / 12, steps: 5 };
 /** A gate continues an echo that ends within this distance below it, at a velocity within this share of the band. */
-const CONTINUOUS = { withinM: 1000, turnShare: 1 / 4 };
+export const CONTINUOUS = { withinM: 1000, turnShare: 1 / 4 };
 /** The mean of an echo that is spread over this share of the band can lie anywhere, so it leads no other gate. */
 const SPREAD_TURN_SHARE = 1 / 6;
 /** A gate's own choice counts for less by a factor e over this height, since the air moves more aloft. */
@@ -35,13 +35,7 @@ export function aliasesAlongColumn(
 ): (Alias | undefined)[] {
   const turnMps = 2 * nyquistMps(settings);
   const means = gates.flatMap((moments) => moments?.mean ?? []);
-  const steps = means.slice(1).map((mean, index) => (mean - means[index]) / turnMps);
-  const usualStep = quantile(
-    steps.map((step) => Math.abs(step - Math.round(step))),
-    0.5,
-  );
-  if (settings.elevationDeg < STEEP_DEG || steps.length < SMOOTH.steps || usualStep > SMOOTH.turnShare)
-    return [];
+  if (settings.elevationDeg < STEEP_DEG || !isSmooth(means, turnMps)) return [];
 
   const aliases: (Alias | undefined)[] = gates.map(() => undefined);
   let belowMps = NaN;
@@ -58,6 +52,13 @@ export function aliasesAlongColumn(
     if (!isAmbiguous && run.length > 1) belowMps = velocityOf(run[run.length - 1]);
   }
   return aliases;
+}
+
+/** Whether the velocities of successive gates, less any turns of the band, have to do with each other. */
+export function isSmooth(velocitiesMps: number[], turnMps: number): boolean {
+  const steps = velocitiesMps.slice(1).map((mps, index) => (mps - velocitiesMps[index]) / turnMps);
+  const sizes = steps.map((step) => Math.abs(step - Math.round(step)));
+  return steps.length >= SMOOTH.steps && quantile(sizes, 0.5) <= SMOOTH.turnShare;
 }
 
 function continuousRuns(gates: (Moments | null)[], settings: RadarSettings): Link[][] {

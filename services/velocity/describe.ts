@@ -3,7 +3,7 @@ import { cellsOf } from '../../shared/kernel/cells.js';
 import { type GateOf, raised } from '../../shared/messaging/columns.js';
 import type { DwellSignals, Velocities } from '../../shared/messaging/messages.generated.js';
 import { isSlant } from '../../shared/physics/geometry.js';
-import { type Alias, mayBeFolded, STEEP_DEG, unfold } from './aliases.js';
+import { type Alias, isUnfolded, mayBeFolded, STEEP_DEG, unfold } from './aliases.js';
 import { momentsOfDensity, toDistribution } from './density.js';
 import { findPopulations, withoutSway } from './populations.js';
 import type { Retrieval } from './retrieval.js';
@@ -112,7 +112,7 @@ export function describeGate(
       reference_sways: sway.sways,
       narrow_spectrum: widthMps < spectra.binMps,
       aliasing: !!unfolding?.isAmbiguous,
-      unfolded: hasSpeed && !!unfolding?.isUnfolded,
+      unfolded: hasSpeed && !!unfolding && isUnfolded(unfolding.meanMps, spectra, dwell.settings),
       straddles_zero: backward > STRADDLING_SHARE,
     }),
   };

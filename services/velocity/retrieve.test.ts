@@ -47,3 +47,22 @@ test('deep rain that fades with height is no copy', async () => {
   const rows = await rowsAt((heightM) => [[35 - heightM / 250, 7, 1.1]]);
   expect(rows.filter(({ flags }) => flags.includes('range_leakage'))).toEqual([]);
 });
+
+test('a copy that is slower than the heaviest rain is left out too', async () => {
+  const rows = await rowsAt((heightM) => {
+    if (heightM < 2000) return [[35, heightM < 300 ? 8.5 : 5.5, 1.1]];
+    const copy = [35 - 48 + 20 * Math.log10(heightM / 300), 5.3, 0.8];
+    return heightM > 3000 ? [[5, 1, 0.3], copy] : [];
+  });
+  expect(rows.at(-1)).toMatchObject({
+    velocity_mps: near(-1, 0.05),
+    flags: expect.arrayContaining(['range_leakage']),
+  });
+});
+
+test("only a mean outside the instrument's own band is unfolded", async () => {
+  const isUnfolded = async (fallMps, widthMps) =>
+    (await rowsAt(() => [[25, fallMps, widthMps]]))[10].flags.includes('unfolded');
+  for (const fallMps of [0.5, 5.5, 8]) expect(await isUnfolded(fallMps, 1)).toBe(false);
+  expect(await isUnfolded(-1, 0.3)).toBe(true);
+});

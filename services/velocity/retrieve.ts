@@ -8,6 +8,7 @@ import { describeGate, type GateVelocities, NO_VELOCITIES } from './describe.js'
 import { densityOfDoppler, retrieveFromDoppler } from './doppler.js';
 import { retrieveFromFluctuations } from './fluctuation.js';
 import { withoutLeakage } from './leakage.js';
+import { withoutFoldedSpeeds } from './range-folds.js';
 
 export function retrieveVelocities(message: DwellSignals): DwellVelocities {
   const { dwell, spectra, signals } = message;
@@ -17,7 +18,7 @@ export function retrieveVelocities(message: DwellSignals): DwellVelocities {
       : spectra.kind === 'doppler'
         ? fromDoppler(message)
         : gateByGate(message, retrieveFromFluctuations);
-  return { dwell, spectra, signals, velocities: toColumns(gates) };
+  return { dwell, spectra, signals, velocities: toColumns(withoutFoldedSpeeds(gates, dwell.settings)) };
 }
 
 function gateByGate(message: DwellSignals, retrieve: typeof retrieveFromFluctuations): GateVelocities[] {
