@@ -118,6 +118,13 @@ export const alertingSchema = section({
       { name: 'silent', when: 'silent' },
       { name: 'backlog', when: 'edge_fault', causes: ['backlog'] },
       { name: 'wrong_clock', when: 'edge_fault', causes: ['clock'] },
+      {
+        name: 'freezing_rain',
+        when: 'precipitation',
+        kinds: ['freezing_drizzle', 'freezing_rain'],
+        severity: 'critical',
+      },
+      { name: 'hail', when: 'precipitation', kinds: ['hail'], severity: 'critical' },
     ]),
   receivers: z.array(receiverSchema, { error: 'must be a list of receivers' }).default([]),
 });
