@@ -193,7 +193,7 @@ function headline(profile: DwellProfile): string {
   const { velocities, weather } = profile;
   const windMps = weather.windSpeedMps.find((value) => value >= 0);
   const fallMps = velocities.speedMps.find((value) => value >= 0);
-  if (windMps !== undefined) return `wind ${windMps.toFixed(1)} m/s`;
+  if (windMps !== undefined) return `wind ${windMps.toFixed(1)} m/s along the beam`;
   const ground = `${surfaceOf(profile).precipitation.replace('rain_snow', 'rain with snow').replace('_', ' ')} near the ground${fallMps ? `, falling at ${fallMps.toFixed(1)} m/s` : ''}`;
   return weather.meltingLayer
     ? `${ground}; melting at ${Math.round(weather.meltingLayer.centreM)} m`

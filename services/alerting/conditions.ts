@@ -135,7 +135,11 @@ export function examine(
         const couldShow = signals.scattererPower[gate] > 0 && (!isSteep || weather.phase[gate] === 'snow');
         return weather.dissipationRateM2s3[gate] || (couldShow ? 0 : NaN);
       });
-      return exceeds(rate, rule, (value) => `Turbulence${where} dissipates ${value} m²/s³.`);
+      return exceeds(
+        rate,
+        rule,
+        (value) => `Turbulence${where} dissipates ${value} m²/s³. Wind shear counts as turbulence.`,
+      );
     }
     case 'bad_quality': {
       const bad = gates.filter((gate) =>

@@ -119,7 +119,7 @@ export async function readColumns(
   const rows = await database.transaction((session) =>
     session.query<DwellRow & { surface: SurfaceWeather }>(
       `SELECT d.*, ${ONE_GATE_MESSAGE} AS message FROM generate_series(0, $4::integer - 1) AS part, LATERAL (
-         SELECT radar, time, stream, first_pulse, settings, melting_layer_m, ${PLOTTED.join(', ')}, ${microsecondsOf('time')} AS time_us,
+         SELECT radar, time, stream, first_pulse, pulse_span, settings, melting_layer_m, ${PLOTTED.join(', ')}, ${microsecondsOf('time')} AS time_us,
            ${SURFACE} AS surface FROM dwells
          WHERE radar = $1 AND time >= $2 AND time < $3
            AND time >= $2::timestamptz + part * $5::float8 * interval '1 microsecond'

@@ -328,11 +328,11 @@ export interface Weather {
   meanDiameterMm: Float32Array;
   /** By gate: drop sizes, in rain with measured speeds and a calibration. */
   dropSizes: (null | DropSizes)[];
-  /** Dissipation rate of turbulent energy, m2/s3. */
+  /** Dissipation rate of turbulent energy, m2/s3. Wind shear within the gate counts as turbulence. */
   dissipationRateM2s3: Float32Array;
   /** Air motion along the beam, m/s, positive away from the radar. */
   airVelocityMps: Float32Array;
-  /** Magnitude of the wind along a low beam, m/s. */
+  /** Magnitude of one component of the wind, that along a low beam, m/s. One beyond the Nyquist speed can fold unseen. */
   windSpeedMps: Float32Array;
   /** By gate: the quality flags that this stage raised. */
   flags: QualityFlag[][];

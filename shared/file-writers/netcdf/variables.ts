@@ -48,6 +48,8 @@ const LONG_NAMES: Partial<Record<string, string>> = {
   width_sd_mps: 'standard uncertainty of the width',
   separation_mps: 'difference of velocity between two populations',
   mean_diameter_mm: 'mass-weighted mean drop diameter',
+  dissipation_rate_m2s3: 'dissipation rate of turbulent energy, in which wind shear counts as turbulence',
+  wind_speed_mps: 'one component of the wind, along the beam; beyond the Nyquist speed it can fold unseen',
   air_velocity_mps: 'air motion along the beam, positive away from the radar',
   precipitation_rate_mmh: 'precipitation rate of any kind, as water equivalent',
   attenuation_db: 'two-way attenuation from the radar to the gate, in dB',
