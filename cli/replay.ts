@@ -35,7 +35,7 @@ export async function replay(readings: Readings, options: ReplayOptions): Promis
         if (
           !['unavailable', 'too_fast'].includes(error.code) ||
           patienceS === 0 ||
-          Date.now() > (deadlineMs ?? Infinity)
+          performance.now() > (deadlineMs ?? Infinity)
         ) {
           throw new GorelikError(
             error.code,
@@ -45,7 +45,7 @@ export async function replay(readings: Readings, options: ReplayOptions): Promis
         }
         if (deadlineMs === undefined && error.code !== 'too_fast')
           warn(`${messageOf(error)}; trying again for ${patienceS} s`);
-        deadlineMs ??= Date.now() + 1000 * patienceS;
+        deadlineMs ??= performance.now() + 1000 * patienceS;
       },
     );
     count += parcel.count;

@@ -29,7 +29,7 @@ test.each([
   [{ source: { type: 'tcp', hots: 'a', port: 1 } }, '(did you mean host?) in source'],
   [
     { source: { type: 'serial' } },
-    'source.type must name one of stdin, fifo, tcp, command, folder, simulator',
+    'source.type must name one of stdin, fifo, tcp, command, sound_card, folder, simulator',
   ],
   [{ prf_hz: 5 }, 'prf_hz must be a number from 10 to 1000000 Hz, not 5'],
   [{ wavelength_m: '0,032' }, 'wavelength_m must be a number from 0.001 to 10 m, not "0,032"'],

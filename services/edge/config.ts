@@ -41,6 +41,12 @@ const SOURCES = [
       .min(1, expecting('a list with a program')),
   }),
   section({
+    type: z.literal('sound_card'),
+    device: text("an ALSA device, such as 'hw:1'"),
+    rate_hz: integerIn(2000, 192_000).default(48_000),
+    channels: integerIn(1, 32).optional(),
+  }),
+  section({
     type: z.literal('folder'),
     path: text('a path'),
     settle_s: numberIn(0.1, 86_400, 's').default(30),

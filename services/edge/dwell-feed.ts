@@ -25,7 +25,7 @@ export class DwellFeed {
   private lastStep = Promise.resolve();
   private readonly backlog: { bytes: number; step: Promise<void> }[] = [];
   private silence: NodeJS.Timeout | undefined;
-  private warnedMs = 0;
+  private warnedMs = -Infinity;
 
   constructor(
     private readonly analyser: Analyser,
@@ -67,8 +67,8 @@ export class DwellFeed {
     );
     while (backlog.reduce((total, { bytes }) => total + bytes, 0) > maxBytes) {
       await backlog[0].step;
-      if (Date.now() - this.warnedMs < WARN_EVERY_MS) continue;
-      this.warnedMs = Date.now();
+      if (performance.now() - this.warnedMs < WARN_EVERY_MS) continue;
+      this.warnedMs = performance.now();
       this.context.logger.warn(
         'pulses come faster than they are measured and spooled, so the source must wait',
       );

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { GorelikError, messageOf } from '../../shared/errors.js';
 import { type Parcel, toParcel } from '../../shared/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
+import { ClockSteps } from '../../shared/runtime/clock-steps.js';
 import { listen } from '../../shared/runtime/listen.js';
 import { lockFolder } from '../../shared/runtime/lock-folder.js';
 import type { Logger } from '../../shared/runtime/logger.js';
@@ -92,9 +93,13 @@ export async function runEdge(
     }
     const openFrom = () => feed?.openFrom ?? null;
     const context = { signal: stop, logger, metrics, stateFolder: folder, onFault, openFrom };
+    const clockSteps = new ClockSteps();
     try {
       for await (const bare of status.watch(source(context))) {
         metrics.lastRead.setToCurrentTime();
+        const stepS = Math.round(clockSteps.takeStepMs() / 100) / 10;
+        if (stepS !== 0)
+          logger.warn({ stepS }, "the computer's clock was set, and live pulses are dated by it from now on");
         const reading = withStation(bare, (await station?.readings()) ?? []);
         await (feed ? feed.add(reading) : toSpool(toParcel(reading)));
       }

@@ -52,7 +52,7 @@ test('it reports at its interval, sooner while the link is down, and as it stops
 
 test('a fault is reported as soon as it is one', async () => {
   stopClocks();
-  const status = statusOf({ ...EMPTY, oldestMs: Date.now() - 50_000 });
+  const status = statusOf({ ...EMPTY, oldestMs: performance.now() - 50_000 });
   expect(await postsIn(45, () => [200], status)).toEqual([0, 10, 40, 'last']);
 });
 

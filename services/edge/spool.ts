@@ -59,7 +59,7 @@ export class Spool {
     return this.entries.length;
   }
 
-  /** The time of the last loss is by `performance.now()`. */
+  /** Its times are by `performance.now()`. */
   condition(): { bytes: number; limitBytes: number; oldestMs: number | null; lastLoss: Spool['lastLoss'] } {
     const { bytes, lastLoss } = this;
     return {
@@ -74,7 +74,7 @@ export class Spool {
   async add({ kind, count, body }: Parcel, signal: AbortSignal): Promise<void> {
     const content = Buffer.concat([firstLineOf(body), body]);
     const name = `${String(this.nextSequence++).padStart(16, '0')}-${count}.${kind}`;
-    const entry = { name, kind, count, bytes: onDisk(content.length), spooledMs: Date.now() };
+    const entry = { name, kind, count, bytes: onDisk(content.length), spooledMs: performance.now() };
     const { maxBytes, whenFull } = this.limits;
     while (this.bytes + entry.bytes > maxBytes && this.entries.length > 0) {
       if (whenFull === 'wait') {
@@ -198,8 +198,8 @@ export class Spool {
   private lose({ name, count }: Entry, reason: LossReason, cause: string): void {
     this.context.metrics.lost.inc({ reason }, count);
     if (!name.endsWith('.partial')) this.lastLoss = { cause, atMs: performance.now() };
-    if (Date.now() - (this.loggedMs.get(reason) ?? 0) < 1000) return;
-    this.loggedMs.set(reason, Date.now());
+    if (performance.now() - (this.loggedMs.get(reason) ?? -Infinity) < 1000) return;
+    this.loggedMs.set(reason, performance.now());
     this.context.logger.error({ block: name, pulses: count, reason, cause }, 'lost a block');
   }
 }
@@ -218,7 +218,8 @@ function listEntries(folder: string): Entry[] {
     .flatMap((name) => {
       const match = NAME.exec(name);
       if (!match) return [];
-      const { size, mtimeMs: spooledMs } = statSync(join(folder, name));
+      const { size, mtimeMs } = statSync(join(folder, name));
+      const spooledMs = performance.now() - Math.max(0, Date.now() - mtimeMs);
       return [
         { name, count: Number(match[2]), kind: match[3] as Parcel['kind'], bytes: onDisk(size), spooledMs },
       ];

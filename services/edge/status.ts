@@ -60,7 +60,7 @@ export class EdgeStatus {
       dataLagS: this.dataLagS,
       spoolBytes: bytes,
       spoolLimitBytes: Math.round(limitBytes),
-      backlogS: secondsOf(Date.now() - (oldestMs ?? Infinity)),
+      backlogS: secondsOf(performance.now() - (oldestMs ?? Infinity)),
       sendFault: asFault(this.sendFault),
       lossFault: asFault(isLosing ? lastLoss.cause : null),
     };

@@ -14,6 +14,19 @@ export async function writeWav(
   const dataBytes = frames * channels * SAMPLE_BYTES;
   if (HEADER_BYTES + dataBytes >= 2 ** 32)
     throw new GorelikError('too_large', 'a WAV file holds 4 GiB at most; ask for fewer seconds');
+  function* bytes(): Generator<Uint8Array> {
+    yield wavHeader({ channels, rateHz }, dataBytes);
+    for (const { buffer, byteOffset, byteLength } of pieces)
+      yield new Uint8Array(buffer, byteOffset, byteLength);
+  }
+  await writeWhole(path, (partial) => writeFile(partial, bytes()));
+}
+
+/** Of 16-bit PCM. */
+export function wavHeader(
+  { channels, rateHz }: { channels: number; rateHz: number },
+  dataBytes: number,
+): Buffer {
   const header = Buffer.from('RIFF....WAVEfmt ....................data....', 'latin1');
   header.writeUInt32LE(HEADER_BYTES - 8 + dataBytes, 4);
   header.writeUInt32LE(16, 16);
@@ -24,10 +37,5 @@ export async function writeWav(
   header.writeUInt16LE(channels * SAMPLE_BYTES, 32);
   header.writeUInt16LE(8 * SAMPLE_BYTES, 34);
   header.writeUInt32LE(dataBytes, 40);
-  function* bytes(): Generator<Uint8Array> {
-    yield header;
-    for (const { buffer, byteOffset, byteLength } of pieces)
-      yield new Uint8Array(buffer, byteOffset, byteLength);
-  }
-  await writeWhole(path, (partial) => writeFile(partial, bytes()));
+  return header;
 }

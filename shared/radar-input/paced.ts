@@ -9,13 +9,15 @@ export async function* paced(
   signal?: AbortSignal,
   backlogS = 0,
 ): AsyncGenerator<Reading> {
-  let dueMs = Date.now() - (1000 * backlogS) / speed;
+  let dueMs = performance.now() - (1000 * backlogS) / speed;
   for await (const reading of readings) {
     const { prfHz, windowPulses } = reading.settings;
     const pulses = 'samples' in reading ? pulseCountOf(reading) : reading.averages * windowPulses;
     dueMs += (1000 * pulses) / prfHz / speed;
     // Even when it is late, or a simulation that cannot keep up would starve timers and signals.
-    await (dueMs > Date.now() ? sleep(dueMs - Date.now(), undefined, { signal }) : yieldToEvents());
+    await (dueMs > performance.now()
+      ? sleep(dueMs - performance.now(), undefined, { signal })
+      : yieldToEvents());
     yield reading;
   }
 }

@@ -100,6 +100,7 @@ export default async function setup(project) {
     chromium: await firstOf('Chromium', {
       'the path': async () => ({ address: (await runTool('which', ['chromium'])).trim() }),
     }),
+    arecord: await firstOf('arecord', toolsAt(['arecord', '--version'])),
     netcdf: await firstOf('Python with netCDF4 and xarray', pythonsWith('netCDF4, xarray')),
     monitoring: await firstOf(
       'Prometheus, Alertmanager and docker-compose',

@@ -3,6 +3,7 @@ import { BLOCK_BYTES } from '../../../shared/file-readers/pulse-runs.js';
 import type { PulseBlock } from '../../../shared/messaging/messages.generated.js';
 import { LIVE_STREAM_PREFIX } from '../../../shared/radar-input/reading.js';
 import { bytesPerPulse } from '../../../shared/radar-input/samples.js';
+import { ClockSteps } from '../../../shared/runtime/clock-steps.js';
 import type { EdgeMetrics } from '../../../shared/runtime/metrics.js';
 import type { Frame } from '../framer.js';
 import { StreamClock } from '../stream-clock.js';
@@ -16,6 +17,7 @@ export type Warn = (message: string, details: object) => void;
 export class BlockMaker {
   private readonly pulseBytes: number;
   private stream: { id: string; clock: StreamClock } | null = null;
+  private readonly clockSteps = new ClockSteps();
   private nextPulse = 0;
   private gathered: Buffer[] = [];
   private gatheredBytes = 0;
@@ -32,6 +34,8 @@ export class BlockMaker {
   /** A frame may hold several pulses on end. */
   *add(frames: Frame[]): Generator<PulseBlock> {
     const { prfHz } = this.header.settings;
+    const stepMs = this.clockSteps.takeStepMs();
+    this.stream?.clock.follow(1000 * stepMs);
     const nowUs = Date.now() * 1000;
     let pulsesLeft = frames.reduce((bytes, { samples }) => bytes + samples.length, 0) / this.pulseBytes;
     for (const { samples, advance } of frames) {

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { constants, openSync, statSync } from 'node:fs';
 import { connect, Socket } from 'node:net';
+import { basename } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { GorelikError } from '../../../shared/errors.js';
@@ -15,12 +16,16 @@ export interface Listener {
 export interface ByteSource {
   /** One connection or run. Destroying the stream ends it. */
   open(listener: Listener): Readable;
-  /** How long to wait before opening it again; null if it has only one run. */
+  /** The least time from one opening to the next; null if it has only one run. */
   reopenAfterMs: number | null;
+  /** What its program throws away at an overrun, beyond the time that it reports. */
+  bufferS?: number;
 }
 
 const KEEP_ALIVE_MS = 10_000;
 const KILL_AFTER_MS = 3000;
+/** Unless it is told otherwise, or the card has less. */
+const ARECORD_BUFFER_S = 0.5;
 
 export const stdinBytes: ByteSource = { open: () => process.stdin, reopenAfterMs: null };
 
@@ -49,7 +54,9 @@ export function tcpBytes({ host, port }: { host: string; port: number }): ByteSo
 export function commandBytes([program, ...args]: string[], cwd: string): ByteSource {
   return {
     open(listener) {
-      const child = spawn(program, args, { cwd, stdio: ['ignore', 'pipe', 'pipe'] });
+      // Its messages are read, so they must not be translated.
+      const env = { ...process.env, LANGUAGE: 'C' };
+      const child = spawn(program, args, { cwd, env, stdio: ['ignore', 'pipe', 'pipe'] });
       createInterface(child.stderr).on('line', (line) => {
         listener.says(line.slice(0, 1000));
       });
@@ -64,5 +71,6 @@ export function commandBytes([program, ...args]: string[], cwd: string): ByteSou
       });
     },
     reopenAfterMs: 1000,
+    bufferS: basename(program) === 'arecord' ? ARECORD_BUFFER_S : 0,
   };
 }

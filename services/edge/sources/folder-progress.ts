@@ -1,9 +1,9 @@
-import { readFile, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { writeWhole } from '../../../shared/files/write-whole.js';
 import type { Reading } from '../../../shared/radar-input/reading.js';
 import { bytesPerPulse, pulseCountOf } from '../../../shared/radar-input/samples.js';
+import { replaceSynced } from '../../../shared/runtime/disk.js';
 import type { StreamPlace } from '../analyser.js';
 
 const fileStateSchema = z.object({
@@ -22,6 +22,7 @@ export type FileState = z.infer<typeof fileStateSchema>;
 export class FolderProgress {
   /** The file in which the open dwell began, as it stood just before. */
   private opening: { name: string; state: FileState } | null = null;
+  private savedText = '';
 
   private constructor(
     readonly states: Map<string, FileState>,
@@ -49,7 +50,13 @@ export class FolderProgress {
     if (!this.path) return;
     const safe = new Map(this.states);
     if (this.opening && this.openFrom()) safe.set(this.opening.name, this.opening.state);
-    await writeWhole(this.path, (path) => writeFile(path, JSON.stringify([...safe]))).catch(() => undefined);
+    const text = JSON.stringify([...safe]);
+    // An idle edge must not wear out its memory card.
+    if (text === this.savedText) return;
+    await replaceSynced(this.path, text).then(
+      () => (this.savedText = text),
+      () => undefined,
+    );
   }
 }
 

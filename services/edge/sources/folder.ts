@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { join, resolve, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { explainFileError, GorelikError, messageOf } from '../../../shared/errors.js';
-import { mayBeRecordings, NotARecording } from '../../../shared/file-readers/not-a-recording.js';
+import { NotARecording } from '../../../shared/file-readers/not-a-recording.js';
 import { readRecording } from '../../../shared/file-readers/open.js';
 import { findSigmfData } from '../../../shared/file-readers/sigmf/files.js';
 import { readBytes, wholeFile } from '../../../shared/files/byte-range.js';
@@ -12,6 +12,7 @@ import type { Reading } from '../../../shared/radar-input/reading.js';
 import { type EdgeConfig, withKeys } from '../config.js';
 import { selectGates } from '../selector.js';
 import { type FileState, FolderProgress, withoutSent } from './folder-progress.js';
+import { FolderWatch } from './folder-watch.js';
 import type { Source, SourceContext } from './source.js';
 
 const POLL_MS = 1000;
@@ -29,40 +30,43 @@ export function folderSource(config: EdgeConfig, folder: string, settleMs: numbe
       path === weatherPath || (stateFolder !== null && (path + sep).startsWith(stateFolder + sep));
     const progress = await FolderProgress.load(statePath, context.openFrom);
     const { states } = progress;
-    /** Since when each unfinished file has stayed as it is, and what was said of it. */
+    /** Since when each unfinished file has stayed as it is, by the steady clock, and what was said of it. */
     const watched = new Map<string, { version: string; sinceMs: number; warnings: Set<string> }>();
-    let savedMs = 0;
+    const folderWatch = new FolderWatch(folder, isOwn);
+    let savedMs = -Infinity;
     const save = (): Promise<void> => {
-      savedMs = Date.now();
+      savedMs = performance.now();
       return progress.save();
     };
 
     while (!signal.aborted) {
-      const names = await readdir(folder, { recursive: true }).catch((error: unknown) => {
+      const listed = folderWatch.present;
+      const due = await folderWatch.due(watched.keys()).catch((error: unknown) => {
         logger.warn({ cause: messageOf(error) }, 'cannot list the folder');
         context.onFault?.(`cannot list the folder: ${messageOf(error)}`);
-        return null;
+        return [];
       });
-      const present = new Set(mayBeRecordings(names ?? []).filter((name) => !isOwn(join(folder, name))));
+      const { present } = folderWatch;
       // An empty list may be a mount that has dropped out.
-      if (present.size > 0)
+      if (present !== listed && present.size > 0)
         for (const map of [states, watched])
           for (const name of map.keys()) if (!present.has(name)) map.delete(name);
-      for (const name of present) {
+      for (const name of due) {
         if (signal.aborted as boolean) break;
         const path = join(folder, name);
         const found = await inspect(path).catch(() => null);
+        await folderWatch.noteSeen(name, found?.changedMs ?? null);
         const known = states.get(name);
         if (!found || (known?.isDone && known.version === found.version)) continue;
         const watch = watched.get(name) ?? {
           version: found.version,
-          sinceMs: Math.min(found.changedMs, Date.now()),
+          sinceMs: performance.now() - Math.max(0, Date.now() - found.changedMs),
           warnings: new Set(),
         };
         if (watch.version !== found.version)
-          Object.assign(watch, { version: found.version, sinceMs: Date.now() });
+          Object.assign(watch, { version: found.version, sinceMs: performance.now() });
         watched.set(name, watch);
-        const isGrowing = Date.now() - watch.sinceMs < settleMs;
+        const isGrowing = performance.now() - watch.sinceMs < settleMs;
         if (isGrowing && known?.version === found.version) continue;
 
         const head = await digestOfHead(found.dataPath).catch(() => '');
@@ -76,9 +80,9 @@ export function folderSource(config: EdgeConfig, folder: string, settleMs: numbe
         const isWhole = yield* readFrom(file, progress, config, context);
         if (isWhole) Object.assign(state, { version: found.version, isDone: !isGrowing });
         if (state.isDone) watched.delete(name);
-        if (Date.now() - savedMs > SAVE_EVERY_MS) await save();
+        if (performance.now() - savedMs > SAVE_EVERY_MS) await save();
       }
-      if (Date.now() - savedMs > 12 * SAVE_EVERY_MS) await save();
+      if (performance.now() - savedMs > 12 * SAVE_EVERY_MS) await save();
       await sleep(Math.min(POLL_MS, settleMs), undefined, { signal }).catch(() => undefined);
     }
     await save();

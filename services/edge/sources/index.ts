@@ -1,11 +1,13 @@
 import { resolve } from 'node:path';
 import { isModule } from '../../../shared/cw/settings.js';
 import { SCENES } from '../../../shared/simulation/scenes.js';
+import { GorelikError } from '../../../shared/errors.js';
 import type { EdgeConfig } from '../config.js';
 import { commandBytes, fifoBytes, stdinBytes, tcpBytes } from './bytes.js';
 import { folderSource } from './folder.js';
 import { frameSource } from './frames.js';
 import { simulatorSource } from './simulator.js';
+import { soundCardBytes } from './sound-card.js';
 import type { Source } from './source.js';
 import { wavSource } from './wav.js';
 
@@ -22,6 +24,13 @@ export function createSource(config: EdgeConfig): Source {
       return live(config, tcpBytes(source));
     case 'command':
       return live(config, commandBytes(source.run, folder));
+    case 'sound_card':
+      if (live !== wavSource)
+        throw new GorelikError(
+          'bad_settings',
+          'a sound_card source needs the detector homodyne or homodyne_iq, and no frames',
+        );
+      return live(config, soundCardBytes(source, config));
     case 'folder':
       return folderSource(config, resolve(folder, source.path), 1000 * source.settle_s);
     case 'simulator':

@@ -32,9 +32,9 @@ export function liveSource(
     const { signal, logger } = context;
     const saidMs = new Map<string, number>();
     const isNews = (message: string): boolean => {
-      if (Date.now() - (saidMs.get(message) ?? 0) < WARN_EVERY_MS) return false;
+      if (performance.now() - (saidMs.get(message) ?? -Infinity) < WARN_EVERY_MS) return false;
       if (saidMs.size >= MAX_REMEMBERED_WARNINGS) saidMs.clear();
-      saidMs.set(message, Date.now());
+      saidMs.set(message, performance.now());
       return true;
     };
     let hasFailed = false;
@@ -49,7 +49,8 @@ export function liveSource(
     const isStopped = (): boolean => signal.aborted;
     while (!isStopped()) {
       const decoder = createDecoder(context, warn);
-      let heardMs = performance.now();
+      const openedMs = performance.now();
+      let heardMs = openedMs;
       let lastLine = '';
       // A program whose device is gone says the same every second.
       const stream = () =>
@@ -81,7 +82,9 @@ export function liveSource(
       }
       yield* decoder.end();
       if (bytes.reopenAfterMs === null) return;
-      await sleep(bytes.reopenAfterMs, undefined, { signal }).catch(() => undefined);
+      // The pause is for a source that ends at once. One that has run loses no more than it must.
+      const pauseMs = Math.max(0, openedMs + bytes.reopenAfterMs - performance.now());
+      await sleep(pauseMs, undefined, { signal }).catch(() => undefined);
     }
   };
 }

@@ -2,6 +2,7 @@ import { hasQuadrature, isModule } from '../../../shared/cw/settings.js';
 import type { PulseBlock } from '../../../shared/messaging/messages.generated.js';
 import { paced } from '../../../shared/radar-input/paced.js';
 import { type Resolved, resolveDescription } from '../../../shared/radar-input/resolve.js';
+import { ClockSteps } from '../../../shared/runtime/clock-steps.js';
 import { groundOf, simulateModule, USUAL_RIG } from '../../../shared/simulation/cw.js';
 import { type Scene, simulate } from '../../../shared/simulation/simulate.js';
 import { type EdgeConfig, keyOf } from '../config.js';
@@ -24,9 +25,12 @@ export function simulatorSource({ description, select }: EdgeConfig, scene: Scen
     const blocks = isModule(settings)
       ? moduleBlocks(resolved, scene, startUs)
       : simulate({ ...scene, settings }, { pulses: Infinity, method: 'spectral', radar, startUs });
-    for await (const block of paced(blocks, speed)) {
+    const clockSteps = new ClockSteps();
+    let setAheadUs = 0;
+    for await (const block of paced(blocks, speed) as AsyncIterable<PulseBlock>) {
       if (signal.aborted) return;
-      yield selectGates(block, select);
+      setAheadUs += Math.round(1000 * clockSteps.takeStepMs());
+      yield selectGates({ ...block, clockTimeUs: block.clockTimeUs + setAheadUs }, select);
     }
   };
 }

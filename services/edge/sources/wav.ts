@@ -28,7 +28,8 @@ export function wavSource({ description }: EdgeConfig, bytes: ByteSource): Sourc
     return {
       hear(line) {
         const overrun = OVERRUN.exec(line);
-        if (overrun) lostS += Number(overrun.at(1)?.replace(',', '.') ?? Infinity) / 1000;
+        if (overrun)
+          lostS += Number(overrun.at(1)?.replace(',', '.') ?? Infinity) / 1000 + (bytes.bufferS ?? 0);
       },
       *push(chunk, isPause) {
         for (const { format, frames } of stream.push(chunk)) {
