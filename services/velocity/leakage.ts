@@ -10,7 +10,7 @@ const STRONGEST_COPY = 10 ** -3;
 const COPY_MARGIN = 4;
 /** A copy shows at velocities where its source has this share of its peak or more. */
 const AT_SOURCE_SHARE = 0.1;
-/** A gate holds nothing but a copy only if that is within this of the source's peak. Rising snow folds onto its flank. */
+/** A gate is emptied only by a copy within this of the source's peak, since rising snow folds onto its flank. */
 const AT_PEAK_MPS = 2.5;
 /** A hump under this share of another has lost much of itself in the noise, and understates the copy's level. */
 const SPECK_SHARE = 0.25;

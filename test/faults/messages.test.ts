@@ -1,15 +1,18 @@
 import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { toParcel } from '../../shared/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import { packagePath } from '../../shared/package-root.js';
 import { STAGES } from '../../shared/pipeline.js';
+import { formatReceiverFile } from '../../shared/radar-input/receiver-file.js';
 import { hostServices } from '../../shared/runtime/host.js';
 import { simulate } from '../../shared/simulation/simulate.js';
 import { recordingContext } from '../support/context.js';
 import { createDatabase } from '../support/database.js';
-import { eventually, gorelik, launch, parseLines, uniqueName } from '../support/processes.js';
+import { eventually, gorelik, launch, parseLines, scratchFolder, uniqueName } from '../support/processes.js';
 import { profilesOf, rain, rowsOf, settingsOf, START_US } from '../support/radar.js';
 
 function blocksOf(radar, dwells = 1) {
@@ -117,6 +120,29 @@ describe.runIf(inject('kafka') && inject('postgres') && inject('python'))(
         ...after.slice(2, 6),
         ...before.slice(6),
       ]);
+    });
+
+    test('reprocess with a law that has its own scale withholds the reflectivity of the former one', async () => {
+      const blocks = blocksOf('relearnt');
+      for (const block of blocks) await postToIngest(await server.ingestUrl(), toParcel(block));
+      const before = await cleanly(blocks, 'reflectivity_dbz');
+      await eventually(async () => expect(await stored('relearnt', 'reflectivity_dbz')).toEqual(before));
+      const law = join(scratchFolder(onTestFinished), 'law.json');
+      const receiver = { counts: [0, 4000], decibels: [0, 4000 * blocks[0].settings.dbPerCount] };
+      writeFileSync(law, formatReceiverFile({ receiver, hasOwnScale: true }, {}));
+      const period = [
+        '--radar',
+        'relearnt',
+        '--from',
+        '2026-01-15T12:00:00Z',
+        '--to',
+        '2026-01-15T12:00:02Z',
+      ];
+      expect(
+        await gorelik('reprocess', ...kafka, '--database-url', database.url, ...period, '--receiver', law),
+      ).toMatchObject({ code: 0, stderr: expect.stringContaining('a scale of its own') });
+      expect(await stored('relearnt', 'reflectivity_dbz')).toEqual([null, null]);
+      expect(await stored('relearnt', 'signal')).toEqual(['mixed', 'mixed']);
     });
 
     test('a consumer that crashes ends its process with the cause', async () => {

@@ -16,9 +16,9 @@ import { levelDbOf, witnessOf } from './witness.js';
  * A reference is read from Ī² − var I, so whatever shrinks the fluctuations looks like one. But a reference
  * belongs to one gate and leaves a hump, while a receiver's fault is common to all the gates at a level. So
  * the gates without a hump are witnesses (witness.ts), and are asked level by level whether their variance is
- * Ī² (verdicts.ts). The gates with a hump can overturn a verdict (appeal.ts).
- * A gate at a faulty level is classified again by the shape of its spectrum alone, and is
- * doubted. With fewer than three witnesses there is no verdict. The paper assumes a true receiver.
+ * Ī² (verdicts.ts). The gates with a hump can overturn a verdict (appeal.ts). A gate at a faulty level is
+ * classified again by the shape of its spectrum alone, and is doubted. With fewer than three witnesses there is no
+ * verdict. The paper assumes a true receiver.
  */
 export function checkReceiver(
   message: DwellSpectra,
