@@ -5,7 +5,21 @@ import { withPlainMinus } from './zones.js';
 const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** With what a wrong code page makes of the degree sign. */
 const UNIT = /\s?(?:%(?: ?rh)?|(?:Â?[°o\uFFFD]|deg(?:rees?)?\.?)?\s?([cfk])(?:elsius|ahrenheit|elvin)?)$/i;
+const MAX_CELL_LINES = 4;
 const MAX_NUMBER_CHARACTERS = 40;
+
+/** A cell that is quoted over a few lines joins the first of them. The others stay as blanks, to keep the count. */
+export function linesOf(text: string): string[] {
+  const lines = text.split(/\r\n|\r|\n/);
+  const isUneven = (line: string): boolean => line.includes('"') && line.split('"').length % 2 === 0;
+  lines.forEach((line, at) => {
+    if (!isUneven(line) || !/^$|[,;|\t]$/.test(line.slice(0, line.lastIndexOf('"')).slice(-1))) return;
+    const count = 1 + lines.slice(at + 1, at + MAX_CELL_LINES).findIndex(isUneven);
+    lines[at] = lines.slice(at, at + 1 + count).join(' ');
+    lines.fill('', at + 1, at + 1 + count);
+  });
+  return lines;
+}
 
 export function splitLine(line: string, delimiter: string): string[] {
   const pieces = line.split(delimiter).map((piece) => piece.trim().replace(/^=?"([^"]*)"$/, '$1'));

@@ -89,7 +89,7 @@ export function chooseColumns(table: Table, time: number[], context: StationCont
   const isOwn = ({ sensor }: Candidate): boolean => sensor === thermometer?.sensor;
   const isOfAnother = ({ sensor, isAir, isStrange }: Candidate): boolean =>
     temperatures.some((other) => other.sensor === sensor && other.mayBeAir) ||
-    (!!table.isLong && isStrange && !isAir) ||
+    (!!table.isLong && isStrange && !isAir && !thermometer?.sensor.startsWith(`${sensor} `)) ||
     (!!thermometer?.isAir && !isAir && /^(extra )?\d+$/.test(sensor) && temperatures.length > 1);
   const beside = (quantity: Quantity): Candidate[] => {
     if (options[quantity] !== undefined) return [];

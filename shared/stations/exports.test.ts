@@ -26,6 +26,13 @@ describe('units', () => {
     ['a row of units', ['time,air_temperature,rh', 'UTC,K,1'], (r) => `${r.iso},${r.k},${r.rh / 100}`],
     ['a row of units above', [',°F,%', 'time,temp,rh'], (r) => `${r.iso},${r.f},${r.rh}`],
     ['each cell', 'time,temp,rh', (r) => `${r.iso},${r.hour === 12 ? `${r.c}°C` : `${r.f} °F`},${r.rh} %`],
+    ['a heading on two lines', 'time,"Temperature\n(°F)",rh', (r) => `${r.iso},${r.f},${r.rh}`],
+    ['a heading in tenths', 'time,Temp [0.1 °C],rh', (r) => `${r.iso},${10 * r.c},${r.rh}`],
+    [
+      'a comment below',
+      ['time,temp,rh', '# temperatures are in Fahrenheit'],
+      (r) => `${r.iso},${r.f},${r.rh}`,
+    ],
     ['a column', 'time,temp,unit,rh', (r) => `${r.iso},${r.f},F,${r.rh}`],
     ['a title', ['Units: imperial', 'time,temp,rh'], (r) => `${r.iso},${r.f},${r.rh}`],
   ])('are read from %s', (_, header, rowOf) => {
@@ -78,6 +85,7 @@ describe('times', () => {
       (r) => `46037,${(r.hour + 1) / 24},${r.c},${r.rh}`,
     ],
     ['a second column in UTC', 'local time,temp_c,rh,epoch', (r) => `${local(3)(r)},${r.epoch}`],
+    ['the day of the year', 'year,doy,hour UTC,temp_c,rh', (r) => `2026,15,${r.hour},${r.c},${r.rh}`],
     ['nanoseconds', 'time,temp_c,rh', (r) => `${r.epoch}000000000,${r.c},${r.rh}`],
   ])('are settled by %s', (_, header, rowOf) => {
     expectRead(tableOf(header, rowOf));

@@ -1,5 +1,5 @@
 import { GorelikError } from '../errors.js';
-import { isNumber, splitLine } from './cells.js';
+import { isNumber, linesOf, splitLine } from './cells.js';
 import { meaningOf } from './headings.js';
 import { longColumnsOf } from './long-table.js';
 import type { StationContext, StationOptions } from './options.js';
@@ -12,6 +12,7 @@ const SEPARATORS = ['\t', ';', '|', ',', ' '];
 const HEADER_WITHIN_LINES = 200;
 const ROWS_WITHIN_LINES = 8;
 const MAX_COLUMNS = 1000;
+const MAX_LEGEND_CHARACTERS = 300;
 const MAX_TABLES = 10;
 /** What speaks for a line being the header. A title can have any one of these. */
 const POINTS = { timesBelow: 8, sameWidth: 3, time: 2, temperature: 2, comment: -0.5 };
@@ -56,7 +57,7 @@ const isComment = (line: string): boolean => line.startsWith('#');
  */
 export function findTables(text: string, context: StationContext): { tables: Table[]; head: string } {
   // A logger that loses power leaves zeros.
-  const lines = text.replaceAll('\0', '').split(/\r\n|\r|\n/);
+  const lines = linesOf(text.replaceAll('\0', ''));
   const tables = new Map<string, Table>();
   let header = findHeader(lines, context.options);
   if (!header) {
@@ -65,7 +66,11 @@ export function findTables(text: string, context: StationContext): { tables: Tab
       `no line names a time and a temperature; name their columns with ${time} and ${temperature}, or head them time,temperature_c,relative_humidity_pct`,
     );
   }
-  const preamble = lines.slice(0, Math.max(0, header.at + Number(header.points === 0)));
+  const { at: headerLine, firstRow: start = headerLine } = header;
+  const isBare = header.points === 0;
+  const preamble = lines
+    .slice(0, start)
+    .filter((line, at) => (at === headerLine ? isBare : at < headerLine || isComment(line)));
   for (let from = 0; ;) {
     const { at, delimiter, headings }: Header = header;
     const firstRow = header.firstRow ?? lines.length;
@@ -142,7 +147,7 @@ function findHeader(lines: string[], options: StationOptions): Header | null {
   const top = lines.slice(0, HEADER_WITHIN_LINES);
   const legend: string[] = [];
   for (const line of top) {
-    const [, number, heading] = LEGEND.exec(line) ?? [];
+    const [, number, heading] = LEGEND.exec(line.slice(0, MAX_LEGEND_CHARACTERS)) ?? [];
     if (Number(number) === legend.length + 1) legend.push(heading.replace(/[\s,;"]+$/, ''));
   }
   let best = null as Header | null;
@@ -220,7 +225,10 @@ function rowsBelow(
 function withLineAbove(headings: string[], line: string, lineAbove: string, delimiter: string): string[] {
   const above = delimiter === ' ' ? wordsOver(line, lineAbove) : splitLine(lineAbove, delimiter);
   const filled = above.filter(Boolean).length;
-  const isTitle = above.at(0) !== '' && (headings[0] !== '' || !namesTime(above.slice(0, 1)));
+  // No sensor's name stands over the time, so such a line is a title, or is out of step.
+  const isTitle =
+    above.some((word, at) => word && !namesTime([word]) && namesTime([headings.at(at) ?? ''])) ||
+    (above[0] !== '' && headings[0] !== '');
   if (isTitle || filled === 0 || above.length > headings.length + 1 || above.some(isNumber)) return headings;
   const isGrouped = filled <= (headings.length + 1) / 2 && new Set(headings).size < headings.length;
   let group = '';

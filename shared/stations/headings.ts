@@ -20,8 +20,8 @@ const anyOf = (words: string): RegExp => new RegExp(`\\b(?:${words.trim().split(
 const QUANTITIES: Record<Quantity, Vocabulary> = {
   temperature: {
     own: 'temperature c',
-    names: anyOf('temp temperatur[ae]? temperatuur tmp dry.?bulb lampotila teplota'),
-    symbols: anyOf('t ta tt tl'),
+    names: anyOf('temp temperatur[ae]? temperatuur tmp atmp dry.?bulb lampotila teplota'),
+    symbols: anyOf('(?<!^deg.)t ta tt tl tdb tavg'),
     others:
       anyOf(`dew\\w* taupunkt rosee frost wet\\w* apparent app feels? feel\\w+ gefuhlte? chill windchill heat
       virtual sonic potential equivalent radiant globe sky cloud brightness colou?r target setpoint`),
@@ -36,7 +36,7 @@ const QUANTITIES: Record<Quantity, Vocabulary> = {
   dewPoint: {
     own: 'dew point c',
     names: anyOf('(?:dew.?(?:point|pt|p)?|dwpt?|taupunkt|rosee)(?:.temp\\w*)?'),
-    symbols: anyOf('td dp'),
+    symbols: anyOf('td dp tdew tdp d(?=.2m)'),
     others: anyOf('depression spread'),
   },
 };
@@ -53,7 +53,8 @@ const CODES: [RegExp, string][] = [
 ];
 /** Words that are run together, where no capital shows the joint. */
 const JOINTS = [
-  /\b(air|out|outdoor|outside|in|indoor|inside|extra|soil|luft|au(?:ss|ß)en|innen)(?=temp|hum|feucht|dew|t[cfk]?\b)/g,
+  /\b(air|out|outdoor|outside|in|indoor|inside|extra|soil|luft|au(?:ss|ß)en|innen)(?=temp|hum|feucht|luft|dew|t[cfk]?\b)/g,
+  /\b(luft(?=temp|feucht))/g,
   /\b(temperature|temp|tmp|dwp|dewpoint|dewpt|humidity|air t|deg)(?=(?:indoor|out)?[cfk]?\b)(?=\w)/g,
   /(?<=temp |humidity )(indoor|out)(?=[cfk]\b)/g,
   /\b(t(?=air\b)|relative(?=hum)|(?:date|time|timestamp)(?=utc|gmt|local))/g,
@@ -69,7 +70,7 @@ export const INDOORS = /\b(?:indoors?|inside|innen|interior|interieure?)\b|^in |
 /** A sensor outside may be named after the room whose wall it is on. */
 const ROOMS =
   anyOf(`\\w*room kitchen office lounge living hall hallway basement cellar attic garage greenhouse
-  fridge freezer thermostat console house home`);
+  fridge freezer thermostat console`);
 const OUTDOORS = anyOf(
   'out outdoors? outside ext external exterior exterieure? au(?:ss|ß)en iss vantage.(?:vue|pro.2)',
 );
@@ -77,13 +78,23 @@ const AIR = anyOf('air luft aire ambient dry.?bulb');
 const SCREEN_HEIGHT = anyOf('2m 200cm 150cm 1.5m');
 const FILLER =
   anyOf(`deg degrees? ds [cfk] celsius centigrade fahrenheit kelvins? pct pcnt percent fraction rel
-  relativ[ae]? avg average mean smp value instant\\w* current hourly set sensor a at of the lgr sen s n lbl ch`);
+  relativ[ae]? avg average mean smp value instant\\w* current hourly set a at of the lgr sen s n lbl ch`);
 const MAX_CHARACTERS = 200;
+/** Each heading is asked about many times. */
+const knownWords = new Map<string, string>();
+const MAX_KNOWN = 5000;
 
 /** In lower case, without accents or punctuation, and with single spaces between. */
 export function wordsOf(heading: string): string {
+  const start = heading.slice(0, MAX_CHARACTERS);
+  if (knownWords.size > MAX_KNOWN) knownWords.clear();
+  const words = knownWords.get(start) ?? splitIntoWords(start);
+  knownWords.set(start, words);
+  return words;
+}
+
+function splitIntoWords(heading: string): string {
   const spaced = heading
-    .slice(0, MAX_CHARACTERS)
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
     .replace(/(?<=\s|\()in (?=[°%\uFFFD]|deg|o?[cfk]\b|celsius|fahrenheit|kelvin|per)/i, '')
@@ -122,7 +133,8 @@ export interface Meaning {
 /** Null where the heading does not name this quantity. */
 export function meaningOf(heading: string, quantity: Quantity): Meaning | null {
   const { own, names, symbols, others } = QUANTITIES[quantity];
-  const words = wordsOf(heading);
+  // Home Assistant calls everything a sensor.
+  const words = wordsOf(heading.replace(/^sensor\./, ''));
   const isNamed = has(words, names);
   if (isNamed ? isOfAnother(heading, quantity) : !has(words, symbols)) return null;
   const rest = without(words, isNamed ? names : symbols);

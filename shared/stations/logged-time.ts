@@ -93,8 +93,6 @@ export function clocksOf(times: LoggedTime[], usual: DateOrder): number[] {
  * read the same in any. `option` is how the user can say.
  */
 export function dateOrderOf(times: LoggedTime[], option: string): DateOrder | null {
-  const open = times.filter(({ order }) => order === null);
-  if (open.length === 0) return null;
   const [dmy, mdy, ymd] = DATE_ORDERS.map((order) => {
     const clocksUs = clocksOf(times, order);
     const real = Float64Array.from(clocksUs.filter(Number.isFinite)).sort();
@@ -105,7 +103,7 @@ export function dateOrderOf(times: LoggedTime[], option: string): DateOrder | nu
   // Few put a short year first, and those who write dots put the day first, so either needs evidence.
   if (beats(ymd, dmy) && beats(ymd, mdy)) return 'ymd';
   if (beats(mdy, dmy)) return 'mdy';
-  if (beats(dmy, mdy) || /^\D*\d+\./.test(open[0].text)) return 'dmy';
+  if (beats(dmy, mdy) || times.every(({ text, order }) => order ?? /^\D*\d+\./.test(text))) return 'dmy';
   const differing = times.find((_, at) => !Object.is(dmy.clocksUs[at], mdy.clocksUs[at]));
   if (!differing) return null;
   return refuse(`${quoted(differing.text)} may have the day or the month first; give ${option} dmy or mdy`);

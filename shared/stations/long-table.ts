@@ -34,7 +34,7 @@ export function widened(table: Table, context: StationContext): Table {
   }
   const all = [...unitsByName.keys()];
   const sensor = String(context.options.sensor ?? '');
-  const fitting = all.filter((name) => ` ${wordsOf(name)} `.includes(` ${wordsOf(sensor)} `));
+  const fitting = all.filter((name) => sensor && ` ${wordsOf(name)} `.includes(` ${wordsOf(sensor)} `));
   // To name a thermometer is to name the hygrometer in it too.
   const devices = fitting.flatMap((name) => meaningOf(name, 'temperature')?.sensor ?? []);
   const isKin = (name: string): boolean =>
@@ -50,7 +50,7 @@ export function widened(table: Table, context: StationContext): Table {
     ...table,
     isLong: true,
     isOfOneSensor: fitting.length > 0,
-    headings: [...headings.map((heading, at) => (at === columns.name ? `(${at + 1})` : heading)), ...names],
+    headings: [...headings.map((heading, at) => (at === columns.name ? '' : heading)), ...names],
     units: [...units, ...names.map((name) => unitsByName.get(name) ?? '')],
     cellsOf(row) {
       const cells = cellsOf(row);

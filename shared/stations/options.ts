@@ -91,7 +91,8 @@ export function quoted(text: string): string {
 }
 
 export function listed(texts: string[], most = 12): string {
-  const shown = texts.slice(0, most).map(quoted);
-  const last = texts.length > most ? `${texts.length - most} more` : shown.pop();
+  const all = texts.filter(Boolean);
+  const shown = all.slice(0, most).map(quoted);
+  const last = all.length > most ? `${all.length - most} more` : shown.pop();
   return [shown.join(', '), last].filter(Boolean).join(' and ');
 }

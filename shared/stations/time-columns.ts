@@ -20,6 +20,8 @@ const PARTS = [
   /^(ss|sec|seconds?)$/,
 ].map((part) => new RegExp(part.source.replace('$', '( utc| gmt| lst| local)?$')));
 const [HOUR, MINUTE] = [PARTS[3], PARTS[4]];
+const DAY_OF_YEAR = /^(doy|day of year|j ?day|julian day|yday)$/;
+const MAX_CANDIDATES = 12;
 const QUARTER_HOUR_US = 900e6;
 
 export function namesTime(headings: string[]): boolean {
@@ -33,10 +35,13 @@ function namedColumns(headings: string[]): number[] {
 /** Year, month, day and what there is of the clock. */
 function partColumns(headings: string[]): number[] {
   const columns: number[] = [];
-  for (const [index, part] of PARTS.entries()) {
+  const byDay =
+    columnsMatching(headings, DAY_OF_YEAR).length > 0 && columnsMatching(headings, PARTS[1]).length === 0;
+  const parts = byDay ? [PARTS[0], DAY_OF_YEAR, ...PARTS.slice(3)] : PARTS;
+  for (const part of parts) {
     const column = columnsMatching(headings, part).find((each) => !columns.includes(each));
     if (column !== undefined) columns.push(column);
-    else if (index < 3) return [];
+    else if (parts.indexOf(part) < parts.indexOf(HOUR)) return [];
   }
   return columns;
 }
@@ -51,26 +56,33 @@ export function listedColumns(headings: string[], list: string): number[] {
 
 /** What reads a row's time from these columns: one that has it all, a date and a clock, or its parts. */
 export function timeReader(headings: string[], columns: number[]): (cells: Cells) => LoggedTime | null {
-  const dateColumns = columns.length > 3 || PARTS[0].test(wordsOf(headings[columns[0]])) ? 3 : 1;
-  const firstOfClock = wordsOf(headings[columns.at(dateColumns) ?? -1] ?? '');
-  const isMinuteOfDay = MINUTE.test(firstOfClock);
+  const words = columns.map((column) => wordsOf(headings[column]));
+  const isDayOfYear = DAY_OF_YEAR.test(words.at(1) ?? '');
+  const dateColumns = isDayOfYear ? 2 : columns.length > 3 || PARTS[0].test(words[0]) ? 3 : 1;
   return (cells) => {
     const texts = columns.map((column) => cells[column] ?? '');
-    const date = texts
-      .slice(0, dateColumns)
-      .join('-')
-      .replace(/^\d\d-(?=\d+-\d+$)/, dateColumns === 3 ? '20$&' : '$&');
+    const date = dateColumns === 1 ? texts[0] : dateOf(texts.slice(0, dateColumns));
     const clock = texts.slice(dateColumns);
     if (clock.length === 0) return readLoggedTime(date);
     // A spreadsheet gives a date a midnight, and a clock a day.
     const day = readLoggedTime(date.replace(/[T ]0?0:00(:00(\.0+)?)?Z?$| 12:00(:00)? AM$/i, ''));
-    const time = readLoggedTime(`1970-01-01 ${clockOf(clock, isMinuteOfDay, firstOfClock)}`);
+    const time = readLoggedTime(`1970-01-01 ${clockOf(clock, words[dateColumns])}`);
     if (!day || !time || day.clockUs % DAY_US !== 0) return null;
     return { ...day, text: texts.join(' '), clockUs: day.clockUs + time.clockUs, zone: time.zone };
   };
 }
 
-function clockOf(parts: string[], isMinuteOfDay: boolean, heading: string): string {
+/** Of a year, a month and a day, or a year and its day. */
+function dateOf([year, ...rest]: string[]): string {
+  const fullYear = year.length === 2 ? `20${year}` : year;
+  if (rest.length > 1) return [fullYear, ...rest].join('-');
+  const day = new Date(Date.UTC(Number(fullYear), 0, Number(rest[0])));
+  return Number.isInteger(Number(rest[0])) && day.getUTCFullYear() === Number(fullYear)
+    ? day.toISOString().slice(0, 10)
+    : '';
+}
+
+function clockOf(parts: string[], heading: string): string {
   const joined = (numbers: (string | number)[]): string =>
     numbers.map((part) => String(part).padStart(2, '0')).join(':');
   const [first] = parts;
@@ -79,7 +91,8 @@ function clockOf(parts: string[], isMinuteOfDay: boolean, heading: string): stri
     const seconds = Math.round(86_400 * Number(first.replace(',', '.')));
     return joined([Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, seconds % 60]);
   }
-  if (isMinuteOfDay) return joined([Math.floor(Number(first) / 60), Number(first) % 60, ...parts.slice(1)]);
+  if (MINUTE.test(heading))
+    return joined([Math.floor(Number(first) / 60), Number(first) % 60, ...parts.slice(1)]);
   if (parts.length > 1) return joined(parts);
   if (first.length <= 2 && !heading.includes('hhmm')) return joined([first, 0]);
   return joined(first.padStart(first.length > 4 ? 6 : 4, '0').match(/\d\d/g) ?? []);
@@ -89,7 +102,7 @@ function clockOf(parts: string[], isMinuteOfDay: boolean, heading: string): stri
 export function findTimeColumns(headings: string[], sample: Cells[], prefersZoned: boolean): number[] {
   const timesIn = (columns: number[]): (LoggedTime | null)[] => sample.map(timeReader(headings, columns));
   const holdsTimes = (columns: number[]): boolean => columns.length > 0 && timesIn(columns).some(Boolean);
-  const named = namedColumns(headings);
+  const named = namedColumns(headings).slice(0, MAX_CANDIDATES);
   // Any number could be a count of seconds or days, so a column without a name needs a written date.
   const written = [...headings.keys()].filter((column) =>
     sample.some(
@@ -97,12 +110,16 @@ export function findTimeColumns(headings: string[], sample: Cells[], prefersZone
     ),
   );
   const dated = named.filter((column) => holdsTimes([column]));
-  const choices = (dated.length > 0 ? dated : written).map((column) => {
+  const choices = (dated.length > 0 ? dated : written.slice(0, MAX_CANDIDATES)).map((column) => {
     if (timesIn([column]).some((time) => time && time.clockUs % DAY_US !== 0)) return [column];
     const isWritten = (other: number): boolean =>
       sample.some((cells) => /^\d\d?:\d\d/.test(cells[other] ?? ''));
     const distance = (other: number): number => Math.abs(other - column - 0.75);
-    const clock = [...named, ...columnsMatching(headings, HOUR), ...[column + 1].filter(isWritten)]
+    const clock = [
+      ...named,
+      ...columnsMatching(headings, HOUR).slice(0, MAX_CANDIDATES),
+      ...[column + 1].filter(isWritten),
+    ]
       .filter((other) => !dated.includes(other) && holdsTimes([column, other]))
       .sort((a, b) => distance(a) - distance(b))
       .at(0);

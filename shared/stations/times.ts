@@ -44,7 +44,9 @@ export function settleTimes(
   const { headings, units } = table;
   const heading = columns.map((column) => `${headings[column]} ${units[column]}`).join(' ');
   const times = rows.map(({ time }) => time);
-  const dateOrder = options.dateOrder ?? orderOfHeading(heading) ?? dateOrderOf(times, nameOf('dateOrder'));
+  const dateOrder = times.every(({ order }) => order)
+    ? null
+    : (options.dateOrder ?? orderOfHeading(heading) ?? dateOrderOf(times, nameOf('dateOrder')));
   const clocksUs = clocksOf(times, dateOrder ?? 'dmy');
 
   const cure = `give ${nameOf('zone')}, such as Europe/Zurich or UTC+1`;

@@ -23,6 +23,7 @@ const IN_NOTES: [RegExp, TemperatureUnit][] = [
   [/fahrenheit|[°\uFFFD] ?F\b|\bdeg(rees?)?[ ._]?F\b|\bunits?\W+(imperial|english|us|F)\b/i, 'F'],
   [/(temp\w*|units?|in)\W+(kelvins?|K)\b/i, 'K'],
 ];
+const TENTHS = /(?<![±\d])0[.,]1 ?(°|\uFFFD|deg|[CFK]\b)|tenths|1\/10|[x*×] ?10\b/i;
 /** No room is so warm in °C, and few are so cold in °F. */
 const ROOM_F = { lowest: 50, highest: 100 };
 /** A station's own humidity and dew point agree this well, and in a wrong unit they are this far apart. */
@@ -84,11 +85,16 @@ export function settleUnits(table: Table, columns: Columns, context: StationCont
   const found = [...stated, ...hinted].find(([unit]) => unit);
   const [unit = 'C', source] = found ?? [];
   const isStated = stated.some(([each]) => each);
+  const isInTenths = headings.map(
+    (heading, column) =>
+      TENTHS.test(`${heading} ${units[column]}`) &&
+      !sample.some((cells) => /\d[.,]\d/.test(cells[column] ?? '')),
+  );
   const celsiusOf: Units['celsiusOf'] = (cells, column) => {
     if (column === undefined) return NaN;
     const own =
       column === temperature && options.unit ? options.unit : (ofRow(cells, column) ?? ofColumn[column]);
-    return toCelsius(numberOf(cells[column]), own ?? unit);
+    return toCelsius(numberOf(cells[column]) / (isInTenths[column] ? 10 : 1), own ?? unit);
   };
 
   const values = sample.map((cells) => numberOf(cells[temperature])).filter(Number.isFinite);

@@ -137,8 +137,8 @@ export const EXPORTS = {
     tableOf('entity_id,state,last_changed', (r) => [
       `sensor.bedroom_temperature,21,${r.iso}`,
       `sensor.bedroom_humidity,38,${r.iso}`,
-      `sensor.outdoor_temperature,${r.c},${r.iso}`,
-      `sensor.outdoor_humidity,${r.rh},${r.iso.replace('Z', '.004Z')}`,
+      `sensor.gw2000a_outdoor_temperature,${r.c},${r.iso}`,
+      `sensor.gw2000a_humidity,${r.rh},${r.iso.replace('Z', '.004Z')}`,
     ]),
     { unit: 'C' },
   ],
