@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { hasQuadrature } from '../cw/settings.js';
+import { hasQuadrature, isModule } from '../cw/settings.js';
 import { GorelikError } from '../errors.js';
 import { type ByteRange, readBytes } from '../files/byte-range.js';
 import { SAMPLE_FORMAT_SYMBOLS, type SampleFormat } from '../messaging/messages.generated.js';
@@ -12,9 +12,11 @@ import {
   streamIdOf,
   tidiedDetector,
 } from '../radar-input/resolve.js';
-import { bytesPerPulse, bytesPerSample } from '../radar-input/samples.js';
+import { bytesPerPulse, bytesPerSample, channelCount } from '../radar-input/samples.js';
 import { type BlockHeader, readPulseRuns } from './pulse-runs.js';
 import type { ReadContext, Recording } from './recording.js';
+import { formatOfContent } from './wav/alignment.js';
+import { widened } from './wav/format.js';
 
 const CONVERTER_BITS = [8, 10, 12, 14, 16, 18, 20, 24];
 const layoutSchema = z.object({
@@ -33,7 +35,19 @@ export async function* readHeaderless(file: ByteRange, context: ReadContext): Re
   const data = { ...file, start: file.start + headerBytes, length: Math.max(0, file.length - headerBytes) };
   const header = await describeSamples(data, sampleFormat, {}, context);
   const pulses = countPulses(data.length, bytesPerPulse(header.settings, sampleFormat), context.warn);
-  yield* readPulseRuns(data, [{ ...header, byteOffset: 0, pulses }], context);
+  const words = {
+    channels: channelCount(header.settings),
+    rateHz: header.settings.prfHz,
+    bytes: 4,
+    isFloat: false,
+  };
+  const stated = { ...words, isBigEndian: sampleFormat === 'i32be', isLowAligned: false };
+  const format = sampleFormat.startsWith('i32') ? await formatOfContent(stated, data, context) : stated;
+  const keeps = isModule(header.settings) ? 'scale' : 'counts';
+  for await (const block of readPulseRuns(data, [{ ...header, byteOffset: 0, pulses }], context))
+    yield format.isLowAligned
+      ? { ...block, sampleFormat: 'i32le', samples: widened(block.samples, format, keeps) }
+      : block;
 }
 
 /** The first block's header for a file that says nothing of its radar, beyond `claims`. */

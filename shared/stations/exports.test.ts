@@ -271,3 +271,20 @@ test('a column that counts the rows, or names the sky, is no sensor', () => {
     tableOf('id,time,temp_c,rh,sky', (r) => `${r.hour},${plain(r)},${r.hour < 13 ? 'rain' : 'snow'}`),
   );
 });
+
+test('a preamble with dates and temperatures of its own is passed over', () => {
+  const preamble = ['Station,Roof', 'From,2026-01-15', 'To,2026-01-16', 'Frost alarm,32 °F', ''];
+  expectRead(tableOf([preamble, 'time,temp,rh'], plain), {}, /taken as °C/);
+});
+
+test('rows from before the clock was set are left out', () => {
+  expectRead(tableOf(['time,temp_c,rh', Array(12).fill('unset,1,90')], plain), {}, /left out 12 of 15/);
+});
+
+test('air that cools in coarse steps is one sensor', () => {
+  const rows = Array.from(
+    { length: 12 },
+    (_, hour) => `2026-01-15T${10 + hour}:00Z,${50 - 4 * Math.floor(hour / 3)},90`,
+  );
+  expect(readTable(['valid,tmpf,relh', ...rows].join('\n')).readings).toHaveLength(12);
+});

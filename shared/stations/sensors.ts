@@ -10,7 +10,7 @@ const SENSOR_HEADING =
 /** These may as well count the rows. */
 const VAGUE_HEADING = /^(id|name)$/;
 /** The air does not go up and down by this much, row after row, within this time. */
-const ZIGZAG = { stepC: 1, overOwnStep: 4, withinUs: 3600e6, rows: 6 };
+const ZIGZAG = { stepC: 1.5, overOwnStep: 4, withinUs: 3600e6, rows: 6, turningShare: 0.6 };
 const LOOKED_AT_ROWS = 400;
 
 export interface Measured {
@@ -104,7 +104,13 @@ export function refuseTurns(table: Table, inOrder: Measured[], context: StationC
       );
   // One sensor may report several times for each time that the other does.
   const stepC = quantile(stepsOf(some), 0.8);
-  if (!(stepC > ZIGZAG.stepC)) return;
+  const rises = some
+    .slice(1)
+    .map((each, at) => each.temperatureC - some[at].temperatureC)
+    .filter((riseC) => Math.abs(riseC) > stepC / 2);
+  const turns = rises.filter((riseC, at) => riseC * rises[at - 1] < 0).length;
+  if (!(stepC > ZIGZAG.stepC) || turns < Math.max(ZIGZAG.rows - 2, ZIGZAG.turningShare * rises.length))
+    return;
   const isSmooth = (steps: number[]): boolean =>
     steps.length > some.length / 2 && ZIGZAG.overOwnStep * quantile(steps, 0.8) < stepC;
   const cells = some.map(({ row }) => table.cellsOf(row));

@@ -18,9 +18,10 @@ const SYSTEMS: [RegExp, TemperatureUnit][] = [
   [/^(1(\.0+)?|us|imperial|english)$/i, 'F'],
   [/^(1[67](\.0+)?|metric\w*)$/i, 'C'],
 ];
+/** A unit behind a number, such as that of an alarm, is that number's alone. */
 const IN_NOTES: [RegExp, TemperatureUnit][] = [
-  [/celsius|[°\uFFFD] ?C\b|\bdeg(rees?)?[ ._]?C\b|\bunits?\W+(metric|C)\b/i, 'C'],
-  [/fahrenheit|[°\uFFFD] ?F\b|\bdeg(rees?)?[ ._]?F\b|\bunits?\W+(imperial|english|us|F)\b/i, 'F'],
+  [/celsius|(?<!\d ?)[°\uFFFD] ?C\b|\bdeg(rees?)?[ ._]?C\b|\bunits?\W+(metric|C)\b/i, 'C'],
+  [/fahrenheit|(?<!\d ?)[°\uFFFD] ?F\b|\bdeg(rees?)?[ ._]?F\b|\bunits?\W+(imperial|english|us|F)\b/i, 'F'],
   [/(temp\w*|units?|in)\W+(kelvins?|K)\b/i, 'K'],
 ];
 const TENTHS = /(?<![±\d])0[.,]1 ?(°|\uFFFD|deg|[CFK]\b)|tenths|1\/10|[x*×] ?10\b/i;

@@ -126,10 +126,14 @@ test.each([
   expect(warnings).toEqual(Array(warningCount).fill(expect.stringContaining('24-bit samples')));
 });
 
-test('a stream shows them too, and counts that never fall below zero are left as they are', async () => {
+test('a stream and bare samples show them too, and counts that never fall below zero are left as they are', async () => {
   expect(new WavStream().push(wavOf(PADDED, { bits: 32 }))).toMatchObject([
     { format: { isLowAligned: true } },
   ]);
+  const bare = { ...MODULE, prfHz: 2000, sampleFormat: 'i32le' };
+  expect(valuesOf((await readBytes(Buffer.from(Int32Array.from(PADDED).buffer), bare)).parts)).toEqual(
+    SCALED,
+  );
   const raised = TONE.map((value) => value + 2 ** 23);
   expect(valuesOf((await readBytes(wavOf(raised, { bits: 32 }), MODULE)).parts)).toEqual(raised);
   expect(valuesOf((await readBytes(wavOf(PADDED, { bits: 32 }))).parts)).toEqual(PADDED);

@@ -2,27 +2,23 @@ import { isModule } from '../../cw/settings.js';
 import { GorelikError } from '../../errors.js';
 import { type ByteRange, readBytes } from '../../files/byte-range.js';
 import { type Description, flagOf } from '../../radar-input/description.js';
-import { tidiedDetector } from '../../radar-input/resolve.js';
 import { parseTime } from '../../time.js';
 import { countPulses, describeSamples } from '../bare-samples.js';
 import { BLOCK_BYTES } from '../pulse-runs.js';
 import type { ReadContext, Recording } from '../recording.js';
-import { hasWideWords, realigned } from './alignment.js';
+import { formatOfContent } from './alignment.js';
 import { findSamples } from './chunks.js';
-import type { WavFormat } from './format.js';
 import { layoutOf } from './layout.js';
 
 /** As SDR programs name their files, and `arecord --use-strftime` can. A time without its Z may be local. */
 const TIME_IN_NAME = /(?<!\d)(\d{4})-?(\d\d)-?(\d\d)[T_ -]?(\d\d)[-:]?(\d\d)[-:]?(\d\d)Z/;
-
-const PROBES = { count: 16, bytes: 16_384 };
 
 /** Reads a WAV file: a CW module's sound, or pulses. The cursor counts pulses. */
 export async function* readWav(file: ByteRange, context: ReadContext): Recording {
   const { description, cursor, warn } = context;
   const { format: stated, data } = await findSamples(file, warn);
   adviseOnModule(description);
-  const format = await formatOfContent(stated, data, context);
+  const format = description.sampleFormat ? stated : await formatOfContent(stated, data, context);
   const { claims, sampleFormat, pulseBytes, convert } = layoutOf(format, description, flagOf);
   const header = await describeSamples(
     data,
@@ -39,24 +35,6 @@ export async function* readWav(file: ByteRange, context: ReadContext): Recording
     cursor.share = cursor.position / pulses;
     yield { ...header, firstPulse, last: cursor.position === pulses, samples };
   }
-}
-
-/** The header's format, unless samples from all over the file show that it has 24 bits at the other end of its words. */
-async function formatOfContent(
-  stated: WavFormat,
-  data: ByteRange,
-  { description, warn }: ReadContext,
-): Promise<WavFormat> {
-  // Only sound and I/Q swing about zero.
-  const isSigned = isModule(description) || tidiedDetector(description.detector) === 'iq';
-  if (!hasWideWords(stated) || !isSigned || description.sampleFormat) return stated;
-  const step = 4 * Math.max(PROBES.bytes / 4, Math.ceil(data.length / 4 / PROBES.count));
-  const probes: Buffer[] = [];
-  for (let at = 0; at < data.length; at += step) probes.push(await readBytes(data, at, PROBES.bytes));
-  const format = realigned(stated, Buffer.concat(probes));
-  if (format.isLowAligned && !stated.isLowAligned)
-    warn('its words of 32 bits hold 24-bit samples, padded with zeros, and are read as such');
-  return format;
 }
 
 function startOf(name: string): string | undefined {
