@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { processReadings, readRecording, gateResults } from '../../index.js';
-import { hump, mrr2Record } from '../../test/support/mrr.js';
+import { hump, mrr2Record, writeMrrPro } from '../../test/support/mrr.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { collect } from '../../test/support/radar.js';
 
@@ -49,5 +49,16 @@ test.each([
 ])('%s is kept', async (_, ...parts) => {
   expect(await outcomesOf(...parts)).toEqual(
     Array(5).fill({ code: expect.toSatisfy((code) => code >= 40), marked: [] }),
+  );
+});
+
+test('where the noise is cut away, a line is told from the tips of faint drizzle by how it fades', async () => {
+  const tips = layer(9, 11, 300, 3.6, 0.17);
+  const gates = Array.from({ length: 16 }, (_, gate) => (gate < 8 ? line(4, 6.2) : tips)(gate));
+  const cut = gates.map((bins) => (bins.some((value) => value > 1) ? bins.map((value) => (value > 1 ? value : 0)) : null));
+  await writeMrrPro(`${path}.nc`, [cut]);
+  const [rows] = (await collect(processReadings(readRecording(`${path}.nc`)))).map(gateResults);
+  expect(rows.filter(({ signal }) => signal === 'single').map(({ gate, flags }) => [gate, flags.includes('not_weather')])).toEqual(
+    [3, 4, 5, 9, 10, 11].map((gate) => [gate, gate < 8]),
   );
 });

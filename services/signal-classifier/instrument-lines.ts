@@ -6,9 +6,14 @@ import { type GateSignal, inDoubt } from './gate-signal.js';
 /** The shape of a line is judged within this many bins of its peak. */
 const REACH_BINS = 5;
 /** Only drops fall this fast, and drops of so many sizes that their speeds spread by 0.5 m/s or more. */
-const FAST = { fallMps: 3, widthMps: 0.3 };
-/** Snow and drizzle can be nearly as narrow as a line, so a slow one must also fade on both sides of one gate. */
-const SLOW = { widthMps: 0.23, gates: 5, fading: 2 };
+const FAST = { fallMps: 3, widthMps: 0.3, evenGates: 12 };
+/** Snow and drizzle can be nearly as narrow as a line. */
+const SLOW = { widthMps: 0.23, gates: 5 };
+/**
+ * A line is this much weaker in its outer gates than in its middle. Where an instrument has cut the noise away,
+ * the tips of faint drizzle are as narrow as a line, but even from gate to gate.
+ */
+const FADING = 2;
 /** The first bins beyond the fastest drops are echo that rises. */
 const FASTEST_FALL_MPS = 10.5;
 
@@ -41,13 +46,17 @@ export function withLinesMarked(spectra: Spectra, gates: GateSignal[]): GateSign
 
     const fallMps = modulo(binCount / 2 - peak, binCount) * binMps;
     const isFast = fallMps > FAST.fallMps && fallMps < FASTEST_FALL_MPS;
-    const run = [gate];
-    for (const step of [-1, 1])
-      for (let other = gate + step; levelOf(other) > 0; other += step) run.push(other);
-    const fades = (other: number): boolean =>
-      gates[other]?.scattererPower >= 0 && SLOW.fading * levelOf(other) < level;
-    const fadesBeside = (step: number): boolean => fades(gate + step) || fades(gate + 2 * step);
-    if (!isFast && (run.length > SLOW.gates || !fadesBeside(-1) || !fadesBeside(1))) return;
+    const [lowest, highest] = [-1, 1].map((step) => {
+      let end = gate;
+      while (levelOf(end + step) > 0) end += step;
+      return end;
+    });
+    const run = Array.from({ length: highest - lowest + 1 }, (_, index) => lowest + index);
+    const fades = [lowest, highest].every((end) => FADING * levelOf(end) < level);
+    const isLikeLine = isFast
+      ? fades || run.length >= FAST.evenGates || !spectra.noiseRemoved
+      : fades && run.length <= SLOW.gates;
+    if (!isLikeLine) return;
 
     const shapes = run.map((other) => near(other, peak, REACH_BINS));
     const shape = shapes[0].map((_, bin) => sum(shapes.map((each) => each[bin])));

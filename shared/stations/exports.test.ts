@@ -86,6 +86,12 @@ describe('times', () => {
     ],
     ['a second column in UTC', 'local time,temp_c,rh,epoch', (r) => `${local(3)(r)},${r.epoch}`],
     ['the day of the year', 'year,doy,hour UTC,temp_c,rh', (r) => `2026,15,${r.hour},${r.c},${r.rh}`],
+    [
+      'an offset with its thousands marked',
+      ['a,utc_offset_seconds', '1,"-18,000"', 'time,temp_c,rh'],
+      local(-5),
+    ],
+    ['digits that became a float', 'MESS_DATUM,temp_c,rh', (r) => `20260115${r.hour}00.0,${r.c},${r.rh}`],
     ['nanoseconds', 'time,temp_c,rh', (r) => `${r.epoch}000000000,${r.c},${r.rh}`],
   ])('are settled by %s', (_, header, rowOf) => {
     expectRead(tableOf(header, rowOf));
@@ -287,4 +293,20 @@ test('air that cools in coarse steps is one sensor', () => {
     (_, hour) => `2026-01-15T${10 + hour}:00Z,${50 - 4 * Math.floor(hour / 3)},90`,
   );
   expect(readTable(['valid,tmpf,relh', ...rows].join('\n')).readings).toHaveLength(12);
+});
+
+test("one sensor's name may be typed in several ways", () => {
+  expectRead(
+    tableOf(
+      'time,temp_c,rh,station',
+      (r) => `${plain(r)},${['Zürich', 'ZÜRICH', 'Zu\u0308rich.'][r.hour % 3]}`,
+    ),
+  );
+});
+
+test('the unit of a thermometer is told, however few of the rows are its own', () => {
+  const power = Array(3000).fill('sensor.power,5,2026-01-15T11:00:00Z');
+  const rowsOf = (r) =>
+    [power, `sensor.outdoor_temperature,${r.c},${r.iso}`, `sensor.outdoor_humidity,${r.rh},${r.iso}`].flat();
+  expectRead(tableOf('entity_id,state,last_changed', rowsOf), {}, /taken as °C/);
 });

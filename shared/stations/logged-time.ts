@@ -20,7 +20,7 @@ const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 const WEEKDAY = /^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? */i;
 const CLOCK =
   /(?:^|[t ,_-]+| at )(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? *(?:([ap])(?:\.? ?m\.?)?(?![a-z]))? *(.*)$/i;
-const COMPACT = /^((?:19|20|21)\d\d)(\d\d)(\d\d)[t _-]?(\d\d):?(\d\d)?(\d\d)?(z|[+-]\d{4})?$/i;
+const COMPACT = /^((?:19|20|21)\d\d)(\d\d)(\d\d)[t _-]?(\d\d):?(\d\d)?(\d\d)?(?:[.,]0+)?(z|[+-]\d{4})?$/i;
 const SHORT_COMPACT = /^(\d\d)(\d\d)(\d\d) (\d\d)(\d\d)(\d\d)$/;
 /** An offset, with any name beside it, or else a name alone. */
 const ZONE =

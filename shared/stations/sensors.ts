@@ -19,7 +19,8 @@ export interface Measured {
   temperatureC: number;
 }
 
-const isSame = (a = '', b = ''): boolean => a.toLowerCase() === b.trim().toLowerCase();
+/** One name may be typed in several ways. */
+const plainName = (name = ''): string => name.normalize('NFKC').trim().toLowerCase().replace(/\.$/, '');
 
 /** Keeps the rows of the sensor that the user named: by a cell, by several with strokes between, or as `heading=cell`. */
 export function ofChosenSensor(table: Table, { options, nameOf }: StationContext): Table {
@@ -35,7 +36,9 @@ export function ofChosenSensor(table: Table, { options, nameOf }: StationContext
       });
       const rows = table.rows.filter((row) => {
         const cells = cellsOf(row);
-        return tests.every(({ columns, value }) => columns.some((column) => isSame(cells[column], value)));
+        return tests.every(({ columns, value }) =>
+          columns.some((column) => plainName(cells[column]) === plainName(value)),
+        );
       });
       if (rows.length > 0) return { ...table, rows };
     }
@@ -48,12 +51,15 @@ export function ofChosenSensor(table: Table, { options, nameOf }: StationContext
 
 function bySensor({ cellsOf }: Table, rows: Row[], columns: number[]): Map<string, Row[]> {
   const groups = new Map<string, Row[]>();
+  const spellings = new Map<string, string>();
   for (const row of rows) {
     const cells = columns.length > 0 ? cellsOf(row) : [];
-    const name = columns
+    const typed = columns
       .map((column) => cells[column])
       .filter(Boolean)
       .join('/');
+    const name = spellings.get(plainName(typed)) ?? typed;
+    spellings.set(plainName(typed), name);
     if (!groups.get(name)?.push(row)) groups.set(name, [row]);
   }
   return groups;

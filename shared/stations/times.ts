@@ -105,7 +105,7 @@ function orderOfHeading(heading: string): DateOrder | undefined {
 
 /** An offset as a bare number, whose size shows whether it counts hours, minutes or seconds. */
 function zoneOfCount(text: string): Zone | null {
-  const count = numberOf(text);
+  const count = numberOf(text.replace(/(?<=\d)[,.'\s](?=\d00$)/, ''));
   const minutes = Math.abs(count) <= 14 ? 60 * count : Math.abs(count) <= 14 * 60 ? count : count / 60;
   return minutes % 15 === 0 ? zoneAtOffset(minutes) : null;
 }
@@ -118,7 +118,7 @@ function zonesOfPreamble(preamble: string[]): string[] {
     const delimiter = /[\t;|,]/.exec(line)?.[0] ?? ' ';
     const column = splitLine(line, delimiter).findIndex((cell) => wordsOf(cell) === 'utc offset seconds');
     const below = lines.slice(at + 1).map((each) => splitLine(each, delimiter).at(column) ?? '');
-    const offsets = below.flatMap((cell) => zoneAtOffset(numberOf(cell) / 60)?.name ?? []);
+    const offsets = below.flatMap((cell) => zoneOfCount(cell)?.name ?? []);
     if (column >= 0 && offsets.length > 0) return [...new Set(offsets)];
   }
   const mentions = lines.flatMap((line, at) => {

@@ -1,6 +1,6 @@
 import { quantile } from '../dsp/statistics.js';
 import { humidityOfDewPointPct } from '../physics/wet-bulb.js';
-import { numberOf, unitOfCell } from './cells.js';
+import { isNumber, numberOf, unitOfCell } from './cells.js';
 import { candidatesFor, type Columns } from './columns.js';
 import { INDOORS, unitOfHeading, wordsOf } from './headings.js';
 import { quoted, refuse, type StationContext, type TemperatureUnit } from './options.js';
@@ -52,8 +52,17 @@ function toCelsius(value: number, unit: TemperatureUnit): number {
 export function settleUnits(table: Table, columns: Columns, context: StationContext): Units {
   const { options, nameOf, warn } = context;
   const { headings, units } = table;
-  const sample = sampleOf(table);
   const { temperature } = columns;
+  const hasTemperature = (cells: Cells): boolean => isNumber(cells[temperature]);
+  const some = sampleOf(table);
+  // Among many sensors, few rows may be the thermometer's.
+  const isSparse = some.filter(hasTemperature).length < some.length / 2;
+  const sample = isSparse
+    ? [
+        ...sampleOf({ ...table, rows: table.rows.filter((row) => hasTemperature(table.cellsOf(row))) }),
+        ...some,
+      ]
+    : some;
   const flagColumn = columnsMatching(headings, UNIT_HEADING).at(0) ?? -1;
   const ofRow = (cells: Cells, column: number): TemperatureUnit | undefined => {
     const flag = cells[flagColumn] ?? '';
