@@ -55,10 +55,14 @@ test.each([
 test('where the noise is cut away, a line is told from the tips of faint drizzle by how it fades', async () => {
   const tips = layer(9, 11, 300, 3.6, 0.17);
   const gates = Array.from({ length: 16 }, (_, gate) => (gate < 8 ? line(4, 6.2) : tips)(gate));
-  const cut = gates.map((bins) => (bins.some((value) => value > 1) ? bins.map((value) => (value > 1 ? value : 0)) : null));
+  const cut = gates.map((bins) =>
+    bins.some((value) => value > 1) ? bins.map((value) => (value > 1 ? value : 0)) : null,
+  );
   await writeMrrPro(`${path}.nc`, [cut]);
   const [rows] = (await collect(processReadings(readRecording(`${path}.nc`)))).map(gateResults);
-  expect(rows.filter(({ signal }) => signal === 'single').map(({ gate, flags }) => [gate, flags.includes('not_weather')])).toEqual(
-    [3, 4, 5, 9, 10, 11].map((gate) => [gate, gate < 8]),
-  );
+  expect(
+    rows
+      .filter(({ signal }) => signal === 'single')
+      .map(({ gate, flags }) => [gate, flags.includes('not_weather')]),
+  ).toEqual([3, 4, 5, 9, 10, 11].map((gate) => [gate, gate < 8]));
 });

@@ -91,8 +91,16 @@ describe.runIf(inject('kafka') && inject('postgres'))("a thermometer's readings,
   });
 
   test("so does an edge, with a station's file in local time and °F", async () => {
-    writeFileSync(join(folder, 'local.csv'), 'when,out,rh\n2026-01-15 12:55,37.4,95\n2026-01-15 13:00:03,28.4,95\n');
-    const weather = { weather: 'local.csv', weather_temperature: 'out', weather_unit: 'F', weather_zone: 'Europe/Zurich' };
+    writeFileSync(
+      join(folder, 'local.csv'),
+      'when,out,rh\n2026-01-15 12:55,37.4,95\n2026-01-15 13:00:03,28.4,95\n',
+    );
+    const weather = {
+      weather: 'local.csv',
+      weather_temperature: 'out',
+      weather_unit: 'F',
+      weather_zone: 'Europe/Zurich',
+    };
     const source = { type: 'folder', path: 'recordings', settle_s: 0.1 };
     const edge = start([
       'edge',
