@@ -24,8 +24,8 @@ const state = (prior: number, verticalSdMps: number, turbulenceMps: number) => (
 
 /** Waves, hills and the outflow of a shower move air without stirring it, so a narrow spectrum does not prove calm. */
 const ANY_AIR = [
-  state(0.2, 0.2, 0.2),
-  state(0.55, 1, 0.2),
+  state(0.17, 0.2, 0.2),
+  state(0.58, 1, 0.2),
   state(0.07, 0.4, 0.45),
   state(0.11, 1.1, 0.55),
   state(0.055, 1.6, 1),

@@ -56,11 +56,21 @@ export const KINDS = {
   fineDrizzle: kind('drizzle', [1.2, 0.55], [0.4, 1.5], [0, 7], 0.04),
   snowGrains: kind('snow', [1.6, 0.8], [0.62, 1.4], [5, 6], 0.04),
   coarseDrizzle: kind('drizzle', [1.6, 0.8], [0.62, 1.4], [5, 6], 0.04),
+  // So can strong echo that is too slow for its drops: it is rain that rising air holds up, or it is ice.
+  largeGraupel: kind('graupel', [2.9, 0.45], [0.68, 1.35], [25, 4.5], 0.04),
+  liftedRain: kind('rain', [2.9, 0.45], [0.68, 1.35], [25, 4.5], 0.04),
+  giantGraupel: kind('graupel', [4.0, 0.55], [0.85, 1.35], [34, 4], 0.04),
+  liftedDownpour: kind('rain', [4.0, 0.55], [0.85, 1.35], [34, 4], 0.04),
+  tossedSnow: kind('snow', [1.3, 1.2], [0.95, 1.3], [21, 7], 0.05),
+  hoveringRain: kind('rain', [1.3, 1.2], [0.95, 1.3], [21, 7], 0.05),
   drizzle: kind('drizzle', [2.1, 0.4], [0.4, 1.35], [7, 5], 0.04),
   // Between drizzle and rain. It is as slow as graupel, and twice as wide.
   smallRain: kind('rain', [2.6, 0.5], [0.8, 1.2], [8, 6], 0.05),
   lightRain: kind('rain', [3.6, 0.9], [0.8, 1.25], [14, 6.5], 0.05),
   rain: kind('rain', [5.8, 1.5], [1.08, 1.18], [26, 8], 0.015),
+  // In calm air, most rain keeps close to one line of speed, spread and reflectivity.
+  steadyLightRain: kind('rain', [3.9, 0.35], [0.79, 1.13], [15.5, 3.5], 0.03),
+  steadyRain: kind('rain', [4.9, 0.55], [1.0, 1.2], [22, 4], 0.015),
   // The first large drops of a streak, or what evaporation has left.
   sparseRain: kind('rain', [3.6, 0.9], [0.6, 1.4], [1, 7], 0.05),
   // A few large drops among many small ones.
@@ -138,6 +148,18 @@ const eitherPhase = (fine: KindName, coarse: KindName): Regime[] =>
     patchy(0.06, { [fine]: 0.4, [coarse]: 0.6 }),
   ].map(faint);
 
+/** And so is strong echo that is slow and wide. */
+const slowAndStrong = (hovering: KindName, slow: KindName, fast: KindName): Regime[] => [
+  calm(0.03, { [slow]: 0.4, [fast]: 0.6 }),
+  calm(0.03, { [hovering]: 0.7, [slow]: 0.3 }),
+  {
+    prior: 0.04,
+    airs: { rough: 1 },
+    kinds: { [hovering]: 0.35, [slow]: 0.25, [fast]: 0.4 },
+    trait: 'stirred',
+  },
+];
+
 /** The usual depth over which one regime lasts, under or over the layer. */
 export const REGIME_DEPTH_M = 1500;
 /**
@@ -148,12 +170,14 @@ export const ALOFT = { fromM: 1000, stirredSnowFactor: 4, stirredRainLasts: 30 }
 
 export const ZONES: Record<'below' | 'lowerLayer' | 'upperLayer' | 'above', Regime[]> = {
   below: [
-    calm(0.44, { rain: 0.75, lightRain: 0.17, wideRain: 0.08 }),
-    calm(0.19, { rain: 0.25, lightRain: 0.68, drizzle: 0.02, rainWithDrizzle: 0.05 }),
+    calm(0.35, { rain: 0.75, lightRain: 0.17, wideRain: 0.08 }),
+    calm(0.14, { rain: 0.25, lightRain: 0.68, drizzle: 0.02, rainWithDrizzle: 0.05 }),
+    calm(0.15, { steadyRain: 0.62, steadyLightRain: 0.38 }),
     calm(0.025, { drizzle: 0.8, lightRain: 0.1, rainWithDrizzle: 0.1 }),
     calm(0.04, { smallRain: 1 }),
     faint(calm(0.015, { sparseRain: 1 })),
     ...eitherPhase('fineDrizzle', 'coarseDrizzle'),
+    ...slowAndStrong('hoveringRain', 'liftedRain', 'liftedDownpour'),
     ...stirred(0.11, { rain: 0.9, lightRain: 0.1 }),
     ...stirred(0.05, { lightRain: 0.35, smallRain: 0.25, coarseDrizzle: 0.35, rainWithDrizzle: 0.05 }),
     patchy(0.002, { hail: 0.8, rain: 0.2 }),
@@ -173,6 +197,7 @@ export const ZONES: Record<'below' | 'lowerLayer' | 'upperLayer' | 'above', Regi
     calm(0.2, { snow: 0.3, rimedSnow: 0.7 }),
     calm(0.06, { graupel: 0.85, rimedSnow: 0.15 }),
     ...eitherPhase('fineSnow', 'snowGrains'),
+    ...slowAndStrong('tossedSnow', 'largeGraupel', 'giantGraupel'),
     patchy(0.02, { rimedSnow: 0.3, graupel: 0.699, hail: 0.001 }),
     ...stirred(0.012, { graupel: 1 }),
     ...stirred(0.05, { snow: 0.5, rimedSnow: 0.5 }),
@@ -192,6 +217,9 @@ export const DISORDER = calm(0.002, {
 });
 export const ODD_GATE_SHARE = 0.005;
 
+/** Hail is never this faint. An echo with its speeds and no more power is an artefact. */
+export const LEAST_HAIL_DBZ = 35;
+
 /** Once the phase is known, a gate takes the name that it is most like, so rare kinds count for more here. */
 export const NAMING: Regime = {
   prior: 1,
@@ -210,6 +238,9 @@ export const NAMING: Regime = {
     snow: 0.5,
     rimedSnow: 0.4,
     graupel: 1.05,
+    largeGraupel: 0.3,
+    giantGraupel: 0.3,
+    hoveringRain: 0.05,
     hail: 0.01,
   },
 };
@@ -263,6 +294,9 @@ export const BRIGHT_BAND_DB = {
   /** The share of either kind of slab that follows neither rule, and its spread. */
   wild: { share: 0.2, sd: 7 },
 };
+
+/** A bright band counts once the echo under it is this much faster than its own, since melting speeds particles up. */
+export const BAND_GAIN_MPS: Normal = { mean: 0.7, sd: 0.15 };
 
 /** How much faster the echo falls under a layer than over it, m/s, and across any other slab. */
 export const SPEED_STEP_MPS = {

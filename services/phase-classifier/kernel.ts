@@ -4,6 +4,7 @@ import {
   type AirName,
   AIRS,
   ALOFT,
+  BAND_GAIN_MPS,
   BRIGHT_BAND_DB,
   DISORDER,
   type KindName,
@@ -68,6 +69,7 @@ interface WeatherExports extends WeatherKernel {
   ): number;
   addUse(ofCase: number, place: number, share: number): void;
   setFlank(depthM: number): void;
+  setBandGain(leastMps: number, sdMps: number): void;
   addLayers(depthM: number, prior: number, lowestM: number, stepM: number, count: number): void;
   addContrast(
     layerMean: number,
@@ -138,6 +140,7 @@ function handInLayers(exports: WeatherExports): void {
     exports.addLayers(depthM, prior, LAYER_HEIGHTS_M.lowest, LAYER_HEIGHTS_M.step, CENTRES_M.length);
   const band = BRIGHT_BAND_DB;
   exports.setFlank(band.flankM);
+  exports.setBandGain(BAND_GAIN_MPS.mean, BAND_GAIN_MPS.sd);
   for (const { ifLayer, byChance, wild } of [
     { ifLayer: band.overRain, byChance: band.overBelowByChance, wild: band.wild },
     { ifLayer: band.overSnow, byChance: band.overAboveByChance, wild: band.wild },

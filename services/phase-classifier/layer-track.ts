@@ -18,8 +18,13 @@ const WRONG_SHARE = { fresh: 0.002, perHour: 0.015 };
  */
 const NEAR_GROUND = { withinM: 500, snowPerHour: 0.15 };
 export const FORGOTTEN_AFTER_S = 12 * 3600;
-/** The track follows at once a bright band that misses it by no more than this, beyond its uncertainty. */
+/** The track follows a bright band that misses it by no more than this, beyond its uncertainty. */
 const FOLLOWS_M = 150;
+/**
+ * A band that leaves more than this open may be a shower's core, which sinks as fast as its rain. The track goes
+ * halfway to one that is seen this long after its last change.
+ */
+const VAGUE_BAND = { fromM: 250, halfwayS: 45 };
 /**
  * Any other dwell that misses it must be borne out by this many in all, over this long, with no long pause. With
  * no bright band it takes longer than a shower's core does to pass, which lifts rain far above the layer. A track
@@ -118,15 +123,20 @@ export function trackAfter(track: Track, seen: Extent, isBright: boolean, timeS:
 /** A sighting sets both bounds. Any other dwell can only renew one, or bring it closer to the other. */
 function narrowed(track: Track, seen: Extent, isSighting: boolean, timeS: number): Track {
   const [low, high] = [current(track.low, timeS), current(track.high, timeS)];
+  const isSharp = seen.highM - seen.lowM <= VAGUE_BAND.fromM;
   /** `inward` is 1 for the lower bound and -1 for the upper. */
   const renewed = (old: Bound, opposite: Bound, seenM: number, inward: number): Bound => {
     if (seenM <= LAYER_HEIGHTS_M.lowest || seenM >= LAYER_HEIGHTS_M.highest) return old;
     const limitM = opposite && !isSighting ? inward * opposite.heightM - LEAST_APART_M : Infinity;
     const heightM = inward * Math.min(inward * seenM, limitM);
     if (!old) return { heightM, timeS };
-    const gainM = inward * (heightM - old.heightM);
-    if (!isSighting && gainM < BOUND_SD_M.fresh - sdOfBoundM(old, timeS)) return old;
-    return Math.abs(gainM) < RENEWAL.moveM && timeS - old.timeS < RENEWAL.everyS ? old : { heightM, timeS };
+    if (!isSighting && inward * (heightM - old.heightM) < BOUND_SD_M.fresh - sdOfBoundM(old, timeS))
+      return old;
+    const ageS = Math.abs(timeS - old.timeS);
+    const moveM =
+      (heightM - old.heightM) * (isSighting && !isSharp ? ageS / (ageS + VAGUE_BAND.halfwayS) : 1);
+    const isKept = Math.abs(moveM) < RENEWAL.moveM && ageS < RENEWAL.everyS;
+    return isKept ? old : { heightM: Math.round(old.heightM + moveM), timeS };
   };
   const next = {
     low: renewed(low, high, seen.lowM, 1),

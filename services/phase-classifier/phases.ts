@@ -5,6 +5,7 @@ import { byGate, type GateOf } from '../../shared/messaging/columns.js';
 import type { DwellVelocities, MeltingLayer, Weather } from '../../shared/messaging/messages.generated.js';
 import { radians } from '../../shared/physics/geometry.js';
 import { wetBulbOfDwellC } from '../../shared/stations/readings.js';
+import { LEAST_HAIL_DBZ } from './climatology.js';
 import { Column, type ColumnGate } from './column.js';
 import { PHASE_COUNT, weatherKernel } from './kernel.js';
 import type { LayerMemory } from './layer-memory.js';
@@ -66,7 +67,7 @@ export function classifyPhases(
 
   const { probabilities } = verdict;
   const isFreezing = wetBulbOfDwellC(dwell) < 0;
-  column.gates.forEach(({ gate, heightM, fallMps }, index) => {
+  column.gates.forEach(({ gate, heightM, dbz, fallMps }, index) => {
     // An echo at rest beside a reference may be the reference swaying, unless snow is known to be there.
     const mayBeSway =
       velocities.flags[gate].includes('reference_sways') && velocities.swayingShare[gate] === 0;
@@ -78,6 +79,7 @@ export function classifyPhases(
       !Number.isNaN(fallMps) && !(meltingLayer && heightM < meltingLayer.topM + gateHeightM);
     const precipitation =
       phase === 'undetermined' ? phase : nameKind(phase, column, index, { isFreezing, hasDrySpeed });
+    if (precipitation === 'hail' && dbz < LEAST_HAIL_DBZ) return;
     gates[gate] = {
       phase,
       precipitation,

@@ -97,7 +97,7 @@ test('the drop sizes add up to the water, the mean diameter and the rate', async
 
 test('the rate has no cliff as the air rises faster', async () => {
   const rates = [];
-  for (let fallMps = 7; fallMps > 2.4; fallMps -= 0.25)
+  for (let fallMps = 7; fallMps > 2; fallMps -= 0.25)
     rates.push(
       (await weatherAfter(recordOf(0, shallow([26, fallMps, 1.1]), { celsius: 15 }))).rainRateMmh[0],
     );

@@ -1,4 +1,5 @@
 import { isModule } from '../../shared/cw/settings.js';
+import { clamp } from '../../shared/dsp/statistics.js';
 import { type GateOf, raised } from '../../shared/messaging/columns.js';
 import type { DwellVelocities, Weather } from '../../shared/messaging/messages.generated.js';
 import { rangeOfGateM } from '../../shared/physics/geometry.js';
@@ -25,8 +26,15 @@ export type GateRates = Fall &
 
 /** Each gate's correction feeds the next one's, so an error in calibration grows. Beyond this it would run away. */
 const MAX_ATTENUATION_DB = 10;
+/**
+ * The attenuation follows the makers' count of drops in still air, so that it can be compared with theirs. Rising
+ * air makes that too high, so it may stray only this far from what the drops that were found give.
+ */
+const MOST_STILL_AIR_EXCESS_DB = 0.5;
 /** The correction is uncertain by this share of itself. */
 const ATTENUATION_SD_SHARE = 0.3;
+/** A higher rate than this says only that the calibration is wrong. */
+const MOST_RATE_MMH = 500;
 /** Echo with no phase is taken to be like its neighbours. Beyond this much of it, the attenuation is not known. */
 const BRIDGED_M = 1000;
 /** The air in rain is said to move where it does so by this much, and by this many standard deviations. */
@@ -45,6 +53,7 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
   // The last gate whose loss is known, and the attenuation at its centre.
   let last: { rangeM: number; lossDbPerKm: number; attenuationDb: number } | null = null;
   let unjudgedM = 0;
+  let excessDb = 0;
   return phases.map((judged, gate) => {
     const { phase, precipitation } = judged;
     const rangeM = rangeOfGateM(settings, gate);
@@ -58,7 +67,13 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
     const roughDb = attenuationWith(last?.lossDbPerKm ?? usualLoss(judged, dbz[gate], settings.wavelengthM));
     const corrected = { dbz: dbz[gate] + roughDb, sdDb: ATTENUATION_SD_SHARE * roughDb };
     const drops = phase === 'rain' ? dropsOfGate(message, gate, airs, corrected) : null;
-    const lossDbPerKm = drops?.lossDbPerKm ?? usualLoss(judged, corrected.dbz, settings.wavelengthM);
+    let lossDbPerKm = drops?.lossDbPerKm ?? usualLoss(judged, corrected.dbz, settings.wavelengthM);
+    if (drops && drops.lossDbPerKm >= 0 && pathKm > 0) {
+      const wantedDb = excessDb + 2 * pathKm * (drops.stillAirLossDbPerKm - drops.lossDbPerKm);
+      const allowedDb = clamp(wantedDb, -MOST_STILL_AIR_EXCESS_DB, MOST_STILL_AIR_EXCESS_DB);
+      lossDbPerKm += (allowedDb - excessDb) / (2 * pathKm);
+      excessDb = allowedDb;
+    }
     let attenuationDb = roughDb;
     if (lossDbPerKm >= 0) {
       attenuationDb = attenuationWith(lossDbPerKm);
@@ -66,7 +81,8 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
     } else if (dbz[gate] > -Infinity) unjudgedM += settings.gateSpacingM;
 
     const counted = siteLawOf(precipitation, settings) ? null : drops;
-    const rate = isCalibrated ? (counted ?? rateByLaw(judged, corrected.dbz, settings)) : NO_RATE;
+    const found = isCalibrated ? (counted ?? rateByLaw(judged, corrected.dbz, settings)) : NO_RATE;
+    const rate = found.rateMmh > MOST_RATE_MMH ? NO_RATE : found;
     const isWeather = judged.rainProbability >= 0;
     const fall = drops ?? (isWeather ? fallOfKind(message, gate, precipitation, dbz[gate], airs) : NO_FALL);
     // A module lies on the ground, where the air has nowhere to go.

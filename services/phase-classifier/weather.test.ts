@@ -134,7 +134,7 @@ describe('attenuation', () => {
     );
     expect(Math.max(...attenuationDb)).toBe(10);
     expect(flags[gateAt(3000)]).toContain('attenuation_limited');
-    expect(rainRateMmh[gateAt(3000)]).toBeLessThan(20 * rainRateMmh[0]);
+    expect(rainRateMmh.filter((rateMmh) => rateMmh > 20 * rainRateMmh[0])).toHaveLength(0);
   });
 
   test('is not known behind an echo that has no phase', async () => {

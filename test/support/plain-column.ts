@@ -2,7 +2,7 @@
 import * as beliefs from '../../services/phase-classifier/climatology.js';
 import { hasSnowApart, shapeOf } from '../../services/phase-classifier/gate-shape.js';
 import { CENTRES_M } from '../../services/phase-classifier/layer-prior.js';
-import { clamp, mean, normalDensity, sum } from '../../shared/dsp/statistics.js';
+import { clamp, logistic, mean, normalDensity, sum } from '../../shared/dsp/statistics.js';
 import { PRECIPITATION_PHASES } from '../../shared/gate-values/band.js';
 import { thinAirFactor } from '../../shared/physics/fall-speeds.js';
 import { heightOfGateM, radians } from '../../shared/physics/geometry.js';
@@ -115,9 +115,13 @@ function ratiosOf(centreM, under, within, over) {
   const { overRain, overSnow, overBelowByChance, overAboveByChance, wild } = BRIGHT_BAND_DB;
   const meanOf = (name, gates) => mean(gates.map((gate) => gate[name]).filter(Number.isFinite));
   const overDb = (gates) => meanOf('powerDb', within) - meanOf('powerDb', gates);
-  const band =
+  const ofPower =
     contrastRatio(overDb(under), { ifLayer: overRain, byChance: overBelowByChance, wild }) *
     contrastRatio(overDb(over), { ifLayer: overSnow, byChance: overAboveByChance, wild });
+  const gainMps = meanOf('fallMps', under) - meanOf('fallMps', within);
+  const { mean: leastMps, sd } = beliefs.BAND_GAIN_MPS;
+  const band =
+    ofPower > 1 && !Number.isNaN(gainMps) ? ofPower ** logistic((gainMps - leastMps) / sd) : ofPower;
   const bySpeed = contrastRatio(meanOf('fallMps', under) - meanOf('fallMps', over), beliefs.SPEED_STEP_MPS);
   const widening = Math.log(meanOf('widthMps', under) / meanOf('widthMps', over));
   const byWidth = centreM > ALOFT.fromM ? contrastRatio(widening, beliefs.WIDTH_STEP) : 1;

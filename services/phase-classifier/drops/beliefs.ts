@@ -43,8 +43,8 @@ export const INTERCEPT = {
   drizzle: { belowMm: 0.75, mean: 1, sd: 0.4 },
   /** Large drops are few under a bright band and many in a cloudburst. Likewise above the limit. */
   large: { aboveMm: 1.3, mean: -0.6, sd: 0.25 },
-  /** However unusual, it keeps this share of the usual's likelihood, since calibrations are often wrong. */
-  floor: 0.001,
+  /** A calibration is sometimes far off. This is the height of that part of the likelihood, and its width. */
+  miscalibrated: { height: 0.004, sdDb: 6 },
 };
 
 /** How far a real rain's fall speeds are from those of the nearest one that is tried, as standard deviations. */
@@ -57,6 +57,8 @@ export const MISFIT = {
   kurtosis: 0.17,
   /** For each unit of the kurtosis that is expected. */
   kurtosisShare: 0.16,
+  /** Shear or melting can give a spectrum any shape, which so keeps this share of the best likelihood. */
+  anyShape: 0.0003,
   /** Of the logarithms of what is derived. The family does not hold every way in which rains differ. */
   logRate: 0.08,
   logDiameter: 0.04,

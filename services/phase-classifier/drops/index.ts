@@ -22,13 +22,12 @@ export interface Drops extends Fall {
   logRateSd: number;
   /** One way. */
   lossDbPerKm: number;
+  /** The same as instruments' makers count it, with every speed taken for a fall speed. */
+  stillAirLossDbPerKm: number;
   dropSizes: DropSizes | null;
 }
 
-/**
- * Attenuation is worked out as instruments' makers do, with the air taken to be still, so that the two can be
- * compared. Rising air makes that too high, so it is kept within this factor of what the drops that were found give.
- */
+/** Drops that rising air holds up pass for a flood of small ones, so their loss in still air is kept within this factor. */
 const MOST_LOSS_FACTOR = 2;
 const LOG_PER_DB = Math.LN10 / 10;
 
@@ -56,7 +55,7 @@ export function dropsOfGate(
     const toAxis = Number.isNaN(velocities.velocityMps[gate]) ? echo.alongBeam : -echo.alongBeam;
     if (measured) addDetail(shares, measured, toAxis, weighing);
     const ownLoss = dot(shares, perEcho.lossDbPerKm);
-    const makersLoss = measured ? dot(sharesInStillAir(measured, toAxis), perEcho.lossDbPerKm) : ownLoss;
+    const stillAirLoss = measured ? dot(sharesInStillAir(measured, toAxis), perEcho.lossDbPerKm) : ownLoss;
     const { waterGm3, meanMm, sdMm } = massMomentsOf(shares, perEcho);
     const spread = spreadOf(rains, weighing.probabilities);
     const linear = 10 ** (reflectivity.dbz / 10);
@@ -71,7 +70,9 @@ export function dropsOfGate(
       waterContentGm3: linear * waterGm3,
       rateMmh: linear * echo.thinAir * dot(shares, perEcho.rateMmh),
       logRateSd: Math.hypot(spread.logRateSd, MISFIT.logRate, LOG_PER_DB * reflectivity.sdDb),
-      lossDbPerKm: linear * clamp(makersLoss, ownLoss / MOST_LOSS_FACTOR, ownLoss * MOST_LOSS_FACTOR),
+      lossDbPerKm: linear * ownLoss,
+      stillAirLossDbPerKm:
+        linear * clamp(stillAirLoss, ownLoss / MOST_LOSS_FACTOR, ownLoss * MOST_LOSS_FACTOR),
       dropSizes: linear > 0 ? dropSizesOf(shares, perEcho, linear) : null,
     };
   });

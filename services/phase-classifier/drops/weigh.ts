@@ -85,6 +85,7 @@ export function weighRains(
 /** Each rain's prior, times the likelihood of what the air does not change. */
 function weighShapes(rains: Rain[], echo: EchoMoments, { dbz, sdDb }: Reflectivity): Float64Array {
   const { skewness, kurtosis } = echo;
+  const { miscalibrated } = INTERCEPT;
   const scale = echo.alongBeam / echo.widthMps;
   const [cubed, fourth] = [scale ** 3, scale ** 4];
   const widthShare = Math.min(MOST_SCATTER_SHARE, echo.widthSdMps / echo.widthMps);
@@ -99,8 +100,10 @@ function weighShapes(rains: Rain[], echo: EchoMoments, { dbz, sdDb }: Reflectivi
       ((skewness - MISFIT.skewnessBias - cubed * rain.thirdCumulant) ** 2 / skewnessVariance || 0) +
       ((kurtosis - expectedKurtosis) ** 2 / (kurtosisSd * kurtosisSd + ofKurtosis) || 0);
     const dbzVariance = rain.dbzSd * rain.dbzSd + sdDb * sdDb;
-    const ofDbz = (tolerant((dbz - rain.usualDbz) ** 2 / dbzVariance) + INTERCEPT.floor) / rain.dbzSd;
-    weights[index] = rain.prior * tolerant(misfit) * (ofDbz || 1);
+    const squaredDb = (dbz - rain.usualDbz) ** 2;
+    const ifFarOff = miscalibrated.height * tolerant(squaredDb / (2 * miscalibrated.sdDb ** 2)) ** 2;
+    const ofDbz = (tolerant(squaredDb / dbzVariance) + ifFarOff) / rain.dbzSd;
+    weights[index] = rain.prior * (tolerant(misfit) + MISFIT.anyShape) * (ofDbz || 1);
   }
   return weights;
 }

@@ -40,12 +40,23 @@ export function addContrast(
   contrasts.push(new Contrast(layerMean, layerSd, chanceMean, chanceSd, wildShare, wildSd));
 }
 
+let leastGainMps: f64 = 0;
+let gainSdMps: f64 = 0;
+
+export function setBandGain(leastMps: f64, sdMps: f64): void {
+  leastGainMps = leastMps;
+  gainSdMps = sdMps;
+}
+
 /**
- * Wet snow is brighter than the dry snow above and the faster, sparser rain below. Powers are mean dB, or NaN where
- * there is no echo.
+ * Wet snow is brighter than the dry snow above and the faster, sparser rain below. A streak of large drops is as
+ * bright, but what lies under it is no faster. Powers are mean dB, and the gain is the speed below less that within.
+ * Each is NaN where it was not measured.
  */
-export function brightBandNats(belowDb: f64, withinDb: f64, aboveDb: f64): f64 {
-  return contrasts[OVER_RAIN].natsOf(withinDb - belowDb) + contrasts[OVER_SNOW].natsOf(withinDb - aboveDb);
+export function brightBandNats(belowDb: f64, withinDb: f64, aboveDb: f64, gainMps: f64): f64 {
+  const nats =
+    contrasts[OVER_RAIN].natsOf(withinDb - belowDb) + contrasts[OVER_SNOW].natsOf(withinDb - aboveDb);
+  return nats > 0 && !isNaN(gainMps) ? nats / (1 + Math.exp((leastGainMps - gainMps) / gainSdMps)) : nats;
 }
 
 /** Melting speeds particles up, whichever way the air is moving. */

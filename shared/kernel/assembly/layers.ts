@@ -122,8 +122,13 @@ function firstAbove(heightM: f64, from: i32): i32 {
 
 /** The layer has the gates from `bottom` to `top`, and its flanks reach to `low` and `high`. */
 function divide(layer: Layer, low: i32, bottom: i32, middle: i32, top: i32, high: i32): Division {
-  const bandNats = brightBandNats(meanDb.over(low, bottom), meanDb.over(bottom, top), meanDb.over(top, high));
   const belowMps = meanFallMps.over(low, bottom);
+  const bandNats = brightBandNats(
+    meanDb.over(low, bottom),
+    meanDb.over(bottom, top),
+    meanDb.over(top, high),
+    belowMps - meanFallMps.over(bottom, top),
+  );
   let stepNats: f64 = 0;
   if (!isNaN(belowMps)) stepNats = speedStepNats(belowMps, meanFallMps.over(top, high));
   else if (layer.centreM > aloftFromM)

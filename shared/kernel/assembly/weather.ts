@@ -1,7 +1,7 @@
 // The entry of weather.wasm: the evidence of each gate's echo, and the phases of a column of such gates.
 // It takes its tables from services/phase-classifier/climatology.ts, which says what they mean.
 
-export { addContrast } from './bright-band';
+export { addContrast, setBandGain } from './bright-band';
 export { addCase, weighSpeed, weighWidth } from './cases';
 export { highestOpen, judgeColumn, likeliestIsBright, likeliestTopM, lowestOpen } from './column';
 export { addGate, evidenceAt, startColumn } from './column-gates';
