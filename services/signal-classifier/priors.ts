@@ -238,6 +238,8 @@ export const APPEAL = {
   lowestError: Math.log(0.4),
   /** They clear the law if their references leave under this share of the verdict's error. [simulation] */
   unexplainedShare: 0.4,
+  /** A knee can hide below them, unless one is within this of the verdict's level. [judgement] */
+  atLevelDb: 2,
   /** Under a knee, the weaker half of the witnesses has over this many times the error of the stronger. [simulation] */
   kneeFactor: 1.5,
 };

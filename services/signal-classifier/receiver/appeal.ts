@@ -44,6 +44,8 @@ export function isLawCleared({ levelDb, error }: Charge, hearing: Hearing): bool
   const clear: number[] = [];
   for (const gate of nearestFirst(levelDb, hearing)) {
     if (clear.length === APPEAL.most) break;
+    // Weaker gates say nothing of compression.
+    if (levelDbOf(spectra, gate) < levelDb) continue;
     if (errorOf(spectra, gate) > APPEAL.lowestError && standsApart(byShape(gate))) clear.push(gate);
   }
   if (clear.length < APPEAL.fewest) return false;
@@ -53,10 +55,8 @@ export function isLawCleared({ levelDb, error }: Charge, hearing: Hearing): bool
   });
   if (!(quantile(unexplained, 0.5) < APPEAL.unexplainedShare * -error)) return false;
 
-  // A law that is true at their levels may still be compressed above them, or have a knee below.
-  const aboveDb = clear.map((gate) => levelDbOf(spectra, gate) - levelDb);
-  if (quantile(aboveDb, 1) < 0) return false;
-  return quantile(aboveDb, 0) < 0 || !mayBeKnee(witnesses);
+  // A law that is true at their levels may still have a knee below them.
+  return levelDbOf(spectra, clear[0]) - levelDb < APPEAL.atLevelDb || !mayBeKnee(witnesses);
 }
 
 function nearestFirst(levelDb: number, { spectra, gatesWithHump }: Hearing): number[] {
