@@ -1,6 +1,9 @@
 import { renderPage } from '../services/console/page.js';
 import { byPeriod, PERIOD_US, type Tally } from '../shared/amounts/amounts.js';
 import { sampleOf, type SurfaceSample, talliesOf } from '../shared/amounts/surface-samples.js';
+import { byStep, joinParts, mergeCovers } from '../shared/console-views/overview/merge.js';
+import { coverOf, coversOf, partOfDwell } from '../shared/console-views/overview/of-dwells.js';
+import type { Cover, Part } from '../shared/console-views/overview/part.js';
 import {
   columnOf,
   gateViewOf,
@@ -9,15 +12,15 @@ import {
   siteOf,
   spectrogramOf,
 } from '../shared/console-views/profile-views.js';
-import type { ColumnView, ReportRadar } from '../shared/console-views/views.js';
+import type { ReportRadar } from '../shared/console-views/views.js';
 import { GROUND_BAND, phaseInBand, rainRateInBand, surfaceOf } from '../shared/gate-values/band.js';
 import { published } from '../shared/gate-values/gate-fields.js';
-import { tableOfProfile } from '../shared/gate-values/gate-rows.js';
+import { SCALAR_COLUMNS, tableOfProfile } from '../shared/gate-values/gate-rows.js';
 import type { DwellProfile } from '../shared/messaging/messages.generated.js';
 import { formatTime } from '../shared/time.js';
 
 /** For each radar. They keep a report to a few megabytes, however long the recording. */
-const MAX = { columns: 1500, gateViews: 4000, tallies: 20_000 };
+const MAX = { parts: 3000, cells: 250_000, gateViews: 4000, tallies: 20_000 };
 
 /** Keeps every so many items, and halves them whenever they are too many. */
 class Thinned<Item> {
@@ -38,6 +41,30 @@ function fewEnough(tallies: Tally[]): Tally[] {
   return tallies.length <= MAX.tallies ? tallies : [...byPeriod(tallies, PERIOD_US['10min']).values()].flat();
 }
 
+/** Joins the dwells of ever longer steps, so that the parts stay few and yet hold every dwell. */
+class Joined {
+  private parts: Part[] = [];
+  private stepMs = 1;
+
+  add(part: Part): void {
+    const limit = Math.min(MAX.parts, MAX.cells / part.cells.samples.length);
+    if (this.parts.push(part) < 2 * limit) return;
+    this.shrinkTo(limit);
+  }
+
+  /** The time that a dwell stands for is known only once its neighbours have come. */
+  finish(covers: Cover[]): Part[] {
+    this.shrinkTo(Math.min(MAX.parts, MAX.cells / this.parts[0].cells.samples.length));
+    const groups = [...byStep(covers, this.stepMs).values()];
+    return this.parts.map((part, index) => ({ ...part, ...mergeCovers(groups[index]) }));
+  }
+
+  private shrinkTo(limit: number): void {
+    while (byStep(this.parts, this.stepMs).size > limit) this.stepMs *= 2;
+    this.parts = joinParts(this.parts, this.stepMs);
+  }
+}
+
 /** Gathers profiles for one page with the console's plots. */
 export class Report {
   private readonly radars = new Map<
@@ -45,42 +72,44 @@ export class Report {
     {
       newest: DwellProfile;
       samples: SurfaceSample[];
-      columns: Thinned<ColumnView>;
+      parts: Joined;
       dwells: Thinned<ReportRadar['dwells'][number]>;
     }
   >();
 
   add(profile: DwellProfile): void {
     const { radar, timeUs, settings } = profile.dwell;
-    const part = this.radars.get(radar) ?? {
+    const own = this.radars.get(radar) ?? {
       newest: profile,
       samples: [],
-      columns: new Thinned<ColumnView>(),
+      parts: new Joined(),
       dwells: new Thinned<ReportRadar['dwells'][number]>(),
     };
-    this.radars.set(radar, part);
-    if (timeUs > part.newest.dwell.timeUs) part.newest = profile;
-    const gates = plottedGates(settings.gateCount);
-    part.samples.push(sampleOf(profile));
-    part.columns.add(() => columnOf(tableOfProfile(profile), surfaceOf(profile)), MAX.columns);
-    part.dwells.add(
-      () => ({ spectrogram: spectrogramOf(profile), gates: gates.map((gate) => gateViewOf(profile, gate)) }),
-      MAX.gateViews / gates.length,
-    );
+    this.radars.set(radar, own);
+    if (timeUs > own.newest.dwell.timeUs) own.newest = profile;
+    const sample = sampleOf(profile);
+    own.samples.push(sample);
+    const columns = tableOfProfile(profile).columns();
+    const byName = Object.fromEntries(SCALAR_COLUMNS.map((name, index) => [name, columns[index]]));
+    own.parts.add(partOfDwell(coverOf(sample, 0), settings, byName, profile));
+    own.dwells.add(() => spectraOf(profile), MAX.gateViews / plottedGates(settings.gateCount).length);
   }
 
   render(): string {
     return renderPage(
-      [...this.radars].map(([radar, { newest, samples, columns, dwells }]): ReportRadar => {
+      [...this.radars].map(([radar, { newest, samples, parts: joined, dwells }]): ReportRadar => {
         const { timeUs, settings } = newest.dwell;
         const { temperature_c, wet_bulb_c } = columnOf(tableOfProfile(newest), surfaceOf(newest));
-        const inOrder = columns.items.toSorted((a, b) => Date.parse(a.time) - Date.parse(b.time));
+        const parts = joined.finish([...coversOf(samples).values()]);
+        const first = formatTime(1000 * parts[0].from_ms);
         return {
           radar: {
             radar,
             state: 'live',
-            first_time: inOrder[0].time,
+            first_time: first,
+            earliest: first,
             time: formatTime(timeUs),
+            latest: formatTime(1000 * Math.max(parts[parts.length - 1].to_ms, Math.floor(timeUs / 1000) + 1)),
             age_s: 0,
             ground_phase: phaseInBand(newest, GROUND_BAND),
             ground_rain_rate_mmh: published(rainRateInBand(newest, GROUND_BAND)),
@@ -90,13 +119,17 @@ export class Report {
             wet_bulb_c,
             open_alerts: 0,
             ...siteOf(settings),
-            earliest: inOrder[0].time,
           },
-          columns: inOrder,
+          parts,
           tallies: fewEnough(talliesOf(samples)),
           dwells: dwells.items,
         };
       }),
     );
   }
+}
+
+function spectraOf(profile: DwellProfile): ReportRadar['dwells'][number] {
+  const spectrogram = spectrogramOf(profile);
+  return { spectrogram, gates: spectrogram.gate.map((gate) => gateViewOf(profile, gate)) };
 }

@@ -71,13 +71,14 @@ test('present weather and amounts are given, page by page, and an outage has non
 
 test("the last six hours show each radar's kinds, and an outage as nothing", async () => {
   for (const at of every(120, 0, 600))
-    await new Store(database).profile(recordOf(profiles[0], 'snowy', at, 'snow', 6));
+    await new Store(database).profile(recordOf(profiles[0], 'snowy', at, at === 240 ? 'hail' : 'snow', 6));
   await summariseChanges(database);
   const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.parse('2026-01-15T12:15:00Z'));
   const recent = await listRecent(database).finally(() => clock.mockRestore());
   expect(recent.find(({ radar }) => radar === 'snowy')).toMatchObject({
     time: '2026-01-15T06:20:00Z',
     precipitation: [...Array(34).fill(null), 'snow', null],
+    most_dangerous: [...Array(34).fill(null), 'hail', null],
     total_mm: 1,
   });
 });

@@ -25,10 +25,21 @@ export function addOrdersApi(root: FastifyInstance, database: Database, mayChang
     {
       schema: {
         summary: "Each radar's edge, faults, silences and retirement, in order of id",
-        response: { 200: z.object({ may_change: z.boolean(), radars: z.array(statusSchema) }), ...errors },
+        response: {
+          200: z.object({
+            may_change: z.boolean(),
+            radars: z.array(statusSchema),
+            time: z.string().describe("by the server's clock"),
+          }),
+          ...errors,
+        },
       },
     },
-    async () => ({ may_change: mayChange, radars: await readStatus(database) }),
+    async () => ({
+      may_change: mayChange,
+      radars: await readStatus(database),
+      time: formatTime(1000 * Date.now()),
+    }),
   );
 
   const order = <Body extends z.ZodType>(summary: string, body: Body) => ({

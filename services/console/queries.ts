@@ -1,4 +1,5 @@
 import { amountBetween, amountRows, ceilTo, PERIOD_US, type Tally } from '../../shared/amounts/amounts.js';
+import { dangerOfKind } from '../../shared/console-views/overview/measures.js';
 import { columnOf, presentWeatherOf, siteOf } from '../../shared/console-views/profile-views.js';
 import type { AlertView, ColumnView, RadarView, RecentView } from '../../shared/console-views/views.js';
 import type { Database } from '../../shared/database/database.js';
@@ -56,6 +57,7 @@ export async function listRadars(database: Database, after: string, limit: numbe
     Pick<DwellRow, 'time_us' | 'settings'> & {
       first_us: number | null;
       summed_us: number | null;
+      previous_us: number | null;
       heard_us: number;
       surface: SurfaceWeather;
     };
@@ -66,14 +68,21 @@ export async function listRadars(database: Database, after: string, limit: numbe
          ${microsecondsOf('least(time, written_at)')} AS heard_us,
          (SELECT ${microsecondsOf('min(time)')} FROM dwells d WHERE d.radar = r.radar) AS first_us,
          (SELECT ${microsecondsOf('min(time)')} FROM summaries s WHERE s.radar = r.radar) AS summed_us,
+         (SELECT ${microsecondsOf('max(time)')} FROM dwell_rows d
+          WHERE d.radar = r.radar AND d.time < r.time AND d.time >= r.time - interval '90 seconds') AS previous_us,
          (SELECT count(*)::integer FROM alerts a WHERE a.radar = r.radar AND resolved_at IS NULL) AS open_alerts
        FROM radars r WHERE radar > $1 ORDER BY radar LIMIT $2`,
       [after, limit],
     ),
   );
-  return rows.map(({ time_us, heard_us, first_us, summed_us, settings, surface, ...rest }) => {
+  return rows.map(({ time_us, heard_us, first_us, summed_us, previous_us, settings, surface, ...rest }) => {
     const age_s = Math.round(Date.now() / 1000 - heard_us / 1e6);
     const state = age_s < AGE_S.live ? 'live' : age_s < AGE_S.late ? 'late' : 'silent';
+    // An instrument's record does not say how long it took, but its pace does.
+    const lengthUs = Math.max(
+      Math.ceil((1e6 * settings.dwellPulses) / settings.prfHz),
+      time_us - (previous_us ?? time_us),
+    );
     const hasExpired = summed_us !== null && summed_us + PERIOD_US['10min'] <= (first_us ?? Infinity);
     return {
       ...rest,
@@ -83,6 +92,7 @@ export async function listRadars(database: Database, after: string, limit: numbe
       age_s,
       time: formatTime(time_us),
       first_time: timeOrNull(first_us),
+      latest: formatTime(time_us + lengthUs),
       earliest: formatTime(hasExpired ? summed_us : (first_us ?? time_us)),
     };
   });
@@ -104,7 +114,18 @@ export async function listRecent(database: Database): Promise<RecentView[]> {
     const tallies = starting.map((tally) => ({ ...tally, toUs: tally.fromUs + PERIOD_US['10min'] }));
     const { time, total_mm, measured_share } = amountBetween(tallies, fromUs, toUs);
     const periods = [...amountRows(radar, tallies, '10min', [fromUs, toUs])];
-    return { radar, time, precipitation: periods.map((row) => row.precipitation), total_mm, measured_share };
+    const byDanger = tallies.toSorted((a, b) => dangerOfKind(b.kind) - dangerOfKind(a.kind));
+    return {
+      radar,
+      time,
+      precipitation: periods.map((row) => row.precipitation),
+      most_dangerous: periods.map(
+        (_, index) =>
+          byDanger.find((tally) => tally.fromUs === fromUs + index * PERIOD_US['10min'])?.kind ?? null,
+      ),
+      total_mm,
+      measured_share,
+    };
   });
 }
 

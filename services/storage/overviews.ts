@@ -27,12 +27,12 @@ export async function renewOverviews(
   signal?: AbortSignal,
   forMs = Infinity,
 ): Promise<void> {
-  const endMs = Date.now() + forMs;
+  const endMs = performance.now() + forMs;
   for (;;) {
     const due = await database.transaction((session) => session.query<{ radar: string; us: number }>(DUE));
     if (due.length === 0) return;
     for (const { radar, us } of due) {
-      if (signal?.aborted || Date.now() > endMs) return;
+      if (signal?.aborted || performance.now() > endMs) return;
       await database.transaction((session) => renew(session, radar, us));
       // The embedded database never waits, so a long backlog would keep every request waiting.
       await yieldToOthers();

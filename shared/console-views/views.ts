@@ -1,6 +1,7 @@
 // What the console's plots are drawn from: the answers of its API, and the content of a report.
 import { z } from 'zod';
 import { AMOUNT_PERIODS, FALLING_KINDS, type Tally } from '../amounts/amounts.js';
+import type { Part } from './overview/part.js';
 
 const number = z.number().nullable();
 const time = z.string().describe('RFC 3339, UTC');
@@ -26,6 +27,7 @@ export const radarSchema = z.object({
   longitude_deg: number,
   elevation_deg: z.number(),
   earliest: time.describe('the start of all that is kept of it, summaries included'),
+  latest: time.describe('the end of its newest dwell'),
   is_module: z.boolean().describe('a CW module, which has no gates'),
   is_calibrated: z.boolean().describe('whether it can give rates and amounts'),
 });
@@ -91,6 +93,7 @@ export const recentSchema = z.object({
   radar: z.string(),
   time: time.describe('the start of the six hours, which end with the ten minutes under way'),
   precipitation: z.array(amountSchema.shape.precipitation).describe('for each ten minutes'),
+  most_dangerous: z.array(amountSchema.shape.precipitation).describe('for each ten minutes'),
   total_mm: amountSchema.shape.total_mm,
   measured_share: amountSchema.shape.measured_share,
 });
@@ -141,7 +144,7 @@ export type GateView = z.infer<typeof gateSchema>;
 /** One radar's part of a report. `gates` are by their place in the spectrogram. */
 export interface ReportRadar {
   radar: RadarView;
-  columns: ColumnView[];
+  parts: Part[];
   tallies: Tally[];
   dwells: { spectrogram: SpectrogramView; gates: GateView[] }[];
 }

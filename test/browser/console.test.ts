@@ -4,21 +4,23 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect, inject, test } from 'vitest';
 import { freePorts } from '../../infra/free-ports.js';
+import { writeReport } from '../../library/writers.js';
 import { writeSigmf } from '../../shared/file-writers/sigmf.js';
 import { toParcel } from '../../shared/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { edgeReportOf } from '../support/edge-report.js';
 import { eventually, gorelik, launch, scratchFolder } from '../support/processes.js';
 import { startReceiver } from '../support/receiver.js';
-import { HOSTILE_NAME, turningToSnow } from '../support/weather.js';
+import { every, HOSTILE_NAME, turningToSnow } from '../support/weather.js';
+import { COLOURS, openPage } from './browser.js';
+import { LOWEST, recordsOf } from './sites.js';
 
 const SUMMARY = '<b onmouseover="alert(1)">snow</b> & "ice"';
 
 describe.runIf(inject('chromium'))('the console in Chromium', () => {
   const folder = scratchFolder(afterAll);
   const blocks = turningToSnow(12, Date.now() * 1000 - 50e6);
-  const errors = [];
-  let browser, page, server, port, hook;
+  let browser, page, errors, see, plot, press, point, clickPlot, coloursAcross, server, port, hook;
 
   const serve = () =>
     (server = launch(
@@ -36,8 +38,6 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     ))
       await postToIngest(await server.ingestUrl(), toParcel(block));
   };
-  const see = (text) => page.getByText(text).first().waitFor();
-  const plot = (title) => page.getByRole('img', { name: new RegExp(`^${title}`) });
   /** At shares of the canvas, from its top left. */
   const colourAt = (title, across, down) =>
     plot(title).evaluate(
@@ -59,16 +59,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
       }),
     );
     [browser] = await Promise.all([chromium.launch({ executablePath: inject('chromium') }), serve()]);
-    page = await browser.newPage({ viewport: { width: 1300, height: 1200 } });
-    page.setDefaultTimeout(60_000);
-    page
-      .on('console', (message) => message.type() === 'error' && errors.push(message.text()))
-      .on('pageerror', (error) => errors.push(error.message))
-      .on('dialog', () => errors.push('a dialog'));
-    page.on(
-      'request',
-      (request) => /^(http:\/\/127\.0\.0\.1|file:|data:)/.test(request.url()) || errors.push(request.url()),
-    );
+    ({ page, errors, see, plot, press, point, clickPlot, coloursAcross } = await openPage(browser));
   });
   afterEach(() => expect(errors.splice(0)).toEqual([]));
   afterAll(() => Promise.all([browser?.close(), server?.stop(), hook?.close()]));
@@ -83,6 +74,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     for (const title of ['Spectrum of the flicker', 'w\\(v\\)', 'W\\(Δv\\)', 'Drop sizes', 'All gates'])
       await plot(title).waitFor();
     await see('beat term');
+    await press('Whole recording');
     await eventually(async () =>
       expect([await colourAt('Phase', 0.3, 0.6), await colourAt('Phase', 0.3, 0.1)]).toEqual([
         '0,114,178',
@@ -100,6 +92,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
       expect(await server.metric('gorelik_messages_produced_total{service="storage"')).toBe(1),
     );
     await send(4, 12);
+    for (const name of ['1 h', 'Live']) await press(name);
     await see(/snow is .* likely/);
     await page.getByRole('link', { name: 'Alerts (1 open, 1 silenced)' }).click();
     await see(SUMMARY);
@@ -112,8 +105,9 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     await page.goto(
       `http://127.0.0.1:${port}/#${new URLSearchParams({ view: 'radar', radar: HOSTILE_NAME })}`,
     );
+    await press('Whole recording');
     await eventually(async () => expect(await colourAt('Phase', 0.15, 0.6)).toBe('0,114,178'));
-    await plot('Phase').click({ position: { x: 120, y: 80 } });
+    await plot('Phase').click({ position: { x: 120, y: 95 } });
     await see('Gate 1 at 200 m');
     await page.keyboard.press('ArrowUp');
     await see('Gate 2 at 300 m');
@@ -121,7 +115,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
       sourcePosition: { x: 70, y: 60 },
       targetPosition: { x: 400, y: 60 },
     });
-    await page.waitForURL(/span=/);
+    await page.waitForURL(/span=[23]\d\b/);
     await page.reload();
     await see('Gate 2 at 300 m');
     await see(/beat only with each other.*rain is/);
@@ -143,14 +137,14 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
   });
 
   test('the period has its total and its weather, and an outage is not dry', async () => {
-    await see(/^Total (under )?0\.\d\d mm \(rain .* of this period was measured/);
-    expect(await colourAt('Weather at the radar', 0.3, 0.09)).toBe('0,114,178');
+    await see(/^Total (under )?0\.\d\d mm\. Rain .* of this period was measured/);
+    expect(await colourAt('Weather at the radar', 0.3, 0.07)).toBe('0,114,178');
     for (const name of ['Earlier', 'Earlier', 'Earlier']) {
       const before = await page.getByLabel('Until').inputValue();
       await page.getByRole('button', { name }).click();
       await eventually(async () => expect(await page.getByLabel('Until').inputValue()).not.toBe(before));
     }
-    await see('Total unknown: nothing was measured');
+    await see('Total unknown. Nothing was measured');
     await page.getByRole('button', { name: 'Download CSV' }).click();
     await see('No file was saved: no dwells of that radar are stored of that period.');
     expect(errors.splice(0).filter((text) => !text.includes('404'))).toEqual([]);
@@ -158,9 +152,9 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
 
   test('the map has land under the site, and a click on the site shows its row', async () => {
     await page.getByRole('navigation').getByRole('link', { name: 'Radars' }).click();
-    await eventually(async () => expect(await colourAt('Sites', 0.47, 0.45)).toBe('247,246,241'));
+    await eventually(async () => expect(await colourAt('Sites', 0.45, 0.56)).toBe('247,246,241'));
     await plot('Sites').click();
-    await page.locator('.card').getByText(/^snow/).waitFor();
+    await page.locator('.card [data-title=weather]').getByText('snow').waitFor();
     await page.locator('.card').getByRole('link', { name: HOSTILE_NAME }).click();
   });
 
@@ -169,7 +163,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     for (const link of [null, 'Radars', /Alerts/]) {
       if (link) await page.getByRole('navigation').getByRole('link', { name: link }).click();
       await page
-        .locator(link ? 'table' : 'dl')
+        .locator(link ? 'table, .alerts' : 'dl')
         .last()
         .waitFor();
       expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
@@ -185,7 +179,6 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
   });
 
   test('the end of a silence sends the alert, and a radar tells its fault, is retired, and is deleted', async () => {
-    const press = (name, within = page) => within.getByRole('button', { name, exact: true }).click();
     const dialog = page.getByRole('dialog');
     const told = () => hook.posts.map(({ body }) => body.state);
     expect(told()).toEqual([]);
@@ -200,6 +193,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     });
     await page.getByRole('link', { name: /UTC/ }).click();
     await see(`has given nothing for 45 s (${SUMMARY})`);
+    await page.getByText('Manage').click();
     await press('Retire…');
     await press('Retire', dialog);
     await see(/^Retired 20/);
@@ -208,7 +202,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     await press('Delete…');
     await dialog.getByLabel("Type the radar's name").fill('another');
     await press('Delete for good', dialog);
-    expect(await dialog.locator('input:invalid').count()).toBe(1);
+    await see("That is not the radar's name", dialog);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360);
     await dialog.getByLabel("Type the radar's name").fill(HOSTILE_NAME);
     await page.keyboard.press('Enter');
@@ -226,6 +220,21 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     await see(/beat with a fixed target.*snow is/);
     expect(await page.getByRole('heading', { level: 1 }).textContent()).toBe(HOSTILE_NAME);
     expect(await colourAt('Phase', 0.3, 0.6)).toBe('0,114,178');
-    await see(/^Total (under )?0\.\d\d mm \(rain /);
+    await see(/^Total (under )?0\.\d\d mm\. Rain /);
+  });
+
+  test('a click in a long report gives its own cell, and says where the spectrum is not kept', async () => {
+    // Each record that a report would keep the spectra of is dry.
+    const records = await recordsOf('night', every(10, 0, 31_000), (at) =>
+      at === 15_010 ? ['hail', 35] : ['none', 0],
+    );
+    await writeReport(records, join(folder, 'night.html'));
+    await page.goto(pathToFileURL(join(folder, 'night.html')).href);
+    await see(/100% of this period was measured\. Peak 35\.0 mm\/h/);
+    await clickPlot('Phase', (await coloursAcross('Phase', LOWEST)).indexOf(COLOURS.hail), LOWEST);
+    for (const text of [/^hail, in 1 of/, /^35\.00 mm\/h/, 'This report does not keep its spectrum'])
+      await see(text, point);
+    await press('Go to the nearest that is kept');
+    await see(/^Gate 0 at 100 m, 2026-01-15 16:10:00 UTC/, point);
   });
 });

@@ -1,17 +1,58 @@
+import { VIOLENT_MMH } from '../../../shared/amounts/intensity.js';
+import type { StatusView } from '../../../shared/console-views/status.js';
 import type { RadarView } from '../../../shared/console-views/views.js';
 
-const NAMES: Partial<Record<string, string>> = { rain_snow: 'rain with snow', none: 'no echo' };
+const NAMES = new Map([
+  ['rain_snow', 'rain with snow'],
+  ['none', 'no echo'],
+]);
+/** In WMO table 4680. */
+const HEAVY_CODES = [42, 53, 56, 63, 66, 73, 76];
 
-export const nameOf = (symbol: string): string => NAMES[symbol] ?? symbol.replaceAll('_', ' ');
+/** What each fault of an edge is called, and what to do about it. */
+export const FAULT_WORDS: Record<StatusView['faults'][number]['cause'], { name: string; next: string }> = {
+  source: {
+    name: 'no data from source',
+    next: 'Check the power and the cable of the digitizer or instrument, and that its program runs.',
+  },
+  losing: {
+    name: 'losing data',
+    next: "Read the edge's log for the reason. If its spool is full, free its disk or mend its link.",
+  },
+  backlog: {
+    name: 'backlog',
+    next: 'Check the link to the server. If it is only slow, set send: spectra at the edge. What waits in the spool is sent later.',
+  },
+  clock: {
+    name: 'wrong clock',
+    next: "Set the clock of the edge, and of its instrument, by NTP, and check the instrument's time zone.",
+  },
+  stopped: {
+    name: 'edge stopped',
+    next: 'Start gorelik edge at the site again. If the radar is gone for good, retire it.',
+  },
+  unreachable: {
+    name: 'edge not heard',
+    next: "Check the site's power and link, and then the edge's log for a refused token.",
+  },
+  server: {
+    name: 'held up at the server',
+    next: 'Check that every service runs, and look for the one whose lag grows.',
+  },
+};
+
+export const nameOf = (symbol: string): string => NAMES.get(symbol) ?? symbol.replaceAll('_', ' ');
+/** At the radar, no echo is dry weather. */
+export const surfaceNameOf = (kind: string): string => (kind === 'none' ? 'dry' : nameOf(kind));
+export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 export function quantity(value: unknown, digits: number, unit: string): string {
   return typeof value === 'number' ? `${value.toFixed(digits)} ${unit}`.trim() : '–';
 }
 
-export const clockOf = (time: string): string => `${time.slice(0, 10)} ${time.slice(11, 19)} UTC`;
+export const rateOf = (mmh: number | null): string => quantity(mmh, Number(mmh) < 1 ? 2 : 1, 'mm/h');
 
-export function ageOf(seconds: number): string {
-  if (seconds < -60) return 'clock is ahead';
+export function lengthOf(seconds: number): string {
   const [size, unit] =
     seconds < 120
       ? [1, 's']
@@ -21,6 +62,16 @@ export function ageOf(seconds: number): string {
           ? [3600, 'h']
           : [86_400, 'days'];
   return `${Math.max(0, Math.round(seconds / size))} ${unit}`;
+}
+
+/** Whether the newest result comes from a clock that is ahead. */
+export const isAhead = ({ time }: RadarView, nowMs: number): boolean => Date.parse(time) > nowMs + 60_000;
+
+export function ageOf(radar: RadarView, nowMs: number): string {
+  const ahead = isAhead(radar, nowMs)
+    ? `, dated ${lengthOf((Date.parse(radar.time) - nowMs) / 1000)} ahead`
+    : '';
+  return `${lengthOf(radar.age_s)} ago${ahead}`;
 }
 
 export function millimetres(value: number | null): string {
@@ -38,11 +89,16 @@ export function percent(share: number): string {
 export const codeOf = (code: unknown): string | null =>
   typeof code === 'number' ? String(code).padStart(2, '0') : null;
 
-/** What falls at a radar, such as "rain, 2.1 mm/h". */
-export function weatherOf({ precipitation, precipitation_rate_mmh: rateMmh }: RadarView): string {
-  if (precipitation === null) return 'not measured';
-  if (precipitation === 'none') return 'dry';
-  return (
-    nameOf(precipitation) + (rateMmh === null ? '' : `, ${quantity(rateMmh, rateMmh < 1 ? 2 : 1, 'mm/h')}`)
-  );
+export function intensityOf({ precipitation_rate_mmh, weather_code }: RadarView): 'violent' | 'heavy' | null {
+  if (Number(precipitation_rate_mmh) >= VIOLENT_MMH) return 'violent';
+  return HEAVY_CODES.includes(weather_code ?? 0) ? 'heavy' : null;
+}
+
+/** What falls at a radar, such as "heavy rain, 9.1 mm/h". */
+export function weatherOf(radar: RadarView): string {
+  const { precipitation: kind, precipitation_rate_mmh: rateMmh } = radar;
+  if (kind === null) return 'not measured';
+  if (kind === 'none') return 'dry';
+  const name = kind === 'undetermined' ? 'echo of unknown kind' : nameOf(kind);
+  return `${intensityOf(radar) ?? ''} ${name}${rateMmh === null ? '' : `, ${rateOf(rateMmh)}`}`.trim();
 }

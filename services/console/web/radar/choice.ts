@@ -1,0 +1,70 @@
+import { rowCountOf } from '../../../../shared/console-views/overview/cells.js';
+import type { Part } from '../../../../shared/console-views/overview/part.js';
+import { move, type Place } from '../state/place.js';
+import { isoOf } from '../state/server.js';
+import { placeOf, type Span } from './period.js';
+
+/** The chosen point, and the cell that it lies in, if there is one. */
+export interface Choice {
+  timeMs: number;
+  gate: number;
+  cell: { part: Part; row: number } | null;
+}
+
+export type Point = Pick<Choice, 'timeMs' | 'gate'>;
+
+/** With no point in the address, the newest, or if `keptNear` knows one on view, the newest that has a spectrum. */
+export function choiceOf(
+  place: Place,
+  parts: Part[],
+  keptNear?: (point: Point) => Point | null | undefined,
+): Choice | null {
+  const choice = choiceAt(place, parts);
+  const kept = choice && !place.time && keptNear?.(choice);
+  const other = kept ? choiceAt({ time: isoOf(kept.timeMs) }, parts) : null;
+  return other?.cell ? other : choice;
+}
+
+function choiceAt({ time, gate: givenGate }: Place, parts: Part[]): Choice | null {
+  const timeMs = Date.parse(time ?? '');
+  const part = Number.isNaN(timeMs)
+    ? parts.at(-1)
+    : parts.findLast(({ from_ms, to_ms }) => from_ms <= timeMs && timeMs <= to_ms);
+  const gate = /^\d+$/.test(givenGate ?? '') ? Number(givenGate) : null;
+  if (!part) return Number.isNaN(timeMs) ? null : { timeMs, gate: gate ?? 0, cell: null };
+  const { beam } = part.cells;
+  const row = gate === null ? tellingRowOf(part) : Math.floor(gate / beam.gates_per_row);
+  if (row >= rowCountOf(beam)) return { timeMs: timeMs || part.from_ms, gate: Number(gate), cell: null };
+  const witness = witnessOf(part, row);
+  return { timeMs: timeMs || witness.timeMs, gate: gate ?? witness.gate, cell: { part, row } };
+}
+
+/** The lowest with the weather at the radar, and by preference one that shows most of the method. */
+function tellingRowOf({ cells: { signal, kind }, surface }: Part): number {
+  const rows = [...signal.keys()];
+  const alike = rows.filter((row) => kind[row] === surface?.kind && kind[row] !== 'none');
+  const among = alike.length > 0 ? alike : rows;
+  return (
+    ['mixed', 'single', 'clutter', 'noise']
+      .flatMap((wanted) => among.find((row) => signal[row] === wanted) ?? [])
+      .at(0) ?? 0
+  );
+}
+
+/** The dwell and the gate that gave a cell its kind. */
+export function witnessOf({ from_ms, cells }: Part, row: number): Point {
+  const perRow = cells.beam.gates_per_row;
+  const gate = cells.witness_gate[row];
+  return {
+    timeMs: from_ms + cells.witness_ms[row],
+    gate: Math.floor(gate / perRow) === row ? gate : row * perRow,
+  };
+}
+
+/** It also fixes the period, so that the address shows the same to everyone, on any day. */
+export function choose(
+  { timeMs, gate }: { timeMs: number; gate?: number },
+  shown: Span & { endMs: number },
+): void {
+  move({ ...placeOf({ ...shown, toMs: shown.endMs }), time: isoOf(timeMs), gate: gate?.toString() }, false);
+}

@@ -1,0 +1,16 @@
+import type { Amount, AmountPeriod } from '../../../../shared/amounts/amounts.js';
+import type { Overview } from '../../../../shared/console-views/overview/part.js';
+import type { RadarView } from '../../../../shared/console-views/views.js';
+import type { Source } from '../state/source.js';
+import type { Choice } from './choice.js';
+import type { Period } from './period.js';
+
+/** What each panel of a radar's page is given. One that needs more asks `source` for it, with `useLoaded`. */
+export interface PanelProps extends Overview {
+  radar: RadarView;
+  zone: string;
+  period: Period;
+  amounts: { step: AmountPeriod; rows: Amount[] };
+  choice: Choice | null;
+  source: Source;
+}

@@ -1,0 +1,48 @@
+import type { VNode } from 'preact';
+import type { GateView } from '../../../../../shared/console-views/views.js';
+import { codeOf, nameOf, quantity } from '../../words.js';
+import { Facts } from './facts.js';
+
+/** One gate's numbers. A module looks at the few metres in front of it, so it has none that tell of a beam. */
+export function GateFacts({ row, isModule }: { row: GateView['row']; isModule: boolean }): VNode {
+  const known = (name: string, digits: number, unit: string, sdName = ''): string | null => {
+    const [value, sd] = [row[name], row[sdName]];
+    if (typeof value !== 'number') return null;
+    return typeof sd === 'number'
+      ? `${value.toFixed(digits)} ± ${quantity(sd, digits, unit)}`
+      : quantity(value, digits, unit);
+  };
+  const [bottom, top] = [known('melting_layer_bottom_m', 0, ''), known('melting_layer_top_m', 0, 'm')];
+  const ofBeam = {
+    signal: row.signal ? nameOf(String(row.signal)) : null,
+    'reference share': row.reference_fraction ? known('reference_fraction', 2, '') : null,
+    attenuation: known('attenuation_db', 1, 'dB'),
+    'wind, one component: along the beam': known('wind_speed_mps', 1, 'm/s'),
+    'speeds alias above': known('nyquist_mps', 1, 'm/s'),
+    'melting layer': known('melting_layer_m', 0, 'm', 'melting_layer_sd_m'),
+    'its bottom and top': bottom && top && `${bottom} to ${top}`,
+  };
+  return (
+    <Facts
+      facts={{
+        phase: nameOf(String(row.phase)),
+        kind: row.precipitation !== row.phase && nameOf(String(row.precipitation)),
+        rate: known('precipitation_rate_mmh', 2, 'mm/h', 'precipitation_rate_sd_mmh'),
+        speed: known('speed_mps', 2, 'm/s', 'speed_sd_mps'),
+        'fall speed': known('fall_speed_mps', 2, 'm/s', 'fall_speed_sd_mps'),
+        'air, along the beam': known('air_velocity_mps', 2, 'm/s', 'air_velocity_sd_mps'),
+        width: known('width_mps', 2, 'm/s', 'width_sd_mps'),
+        reflectivity: known('reflectivity_dbz', 1, 'dBZ'),
+        SNR: known('snr_db', 1, 'dB'),
+        'mean drop': known('mean_diameter_mm', 2, 'mm', 'mean_diameter_sd_mm'),
+        'water content': known('water_content_gm3', 3, 'g/m³'),
+        dissipation: known('dissipation_rate_m2s3', 4, 'm²/s³'),
+        ...(!isModule && ofBeam),
+        'WMO code at the radar': codeOf(row.weather_code),
+        temperature: known('temperature_c', 1, '°C'),
+        'wet bulb': known('wet_bulb_c', 1, '°C'),
+        flags: String(row.flags).split(' ').map(nameOf).join(', ') || 'none',
+      }}
+    />
+  );
+}

@@ -1,0 +1,77 @@
+import type { Amount, AmountPeriod } from '../../../../shared/amounts/amounts.js';
+import type { Overview } from '../../../../shared/console-views/overview/part.js';
+import type { StatusView } from '../../../../shared/console-views/status.js';
+import type {
+  AlertView,
+  GateView,
+  RadarView,
+  RecentView,
+  SpectrogramView,
+} from '../../../../shared/console-views/views.js';
+import { ask, isoOf, periodQuery } from './server.js';
+
+/** One gate of one dwell. Its numbers can outlive its spectra. */
+export interface GateDetail {
+  row: GateView['row'];
+  spectra: { view: GateView; spectrogram: SpectrogramView } | null;
+}
+
+/** Where the page's data come from: a server, or the report that holds them. */
+export interface Source {
+  isLive: boolean;
+  radars(): Promise<RadarView[]>;
+  status(): Promise<{ may_change: boolean; radars: StatusView[]; time: string }>;
+  recent(): Promise<RecentView[]>;
+  openAlerts(): Promise<AlertView[]>;
+  pastAlerts(after?: string): Promise<{ alerts: AlertView[]; next: string | null }>;
+  overview(radar: string, fromMs: number, toMs: number, count: number): Promise<Overview>;
+  amounts(radar: string, fromMs: number, toMs: number, period: AmountPeriod): Promise<Amount[]>;
+  total(radar: string, fromMs: number, toMs: number): Promise<Amount>;
+  /** Of the dwell that starts in that millisecond, and never of another. */
+  gate(radar: string, timeMs: number, gate: number): Promise<GateDetail | null>;
+  /** Where spectra are kept of only some dwells and gates, the nearest of those. */
+  nearestKept?(radar: string, timeMs: number, gate: number): { timeMs: number; gate: number } | null;
+}
+
+async function need<Answer>(route: string, query?: Record<string, string>): Promise<Answer> {
+  const answer = await ask<Answer>(route, query);
+  if (answer === null) throw new Error('The server is of another version than this page, so reload it.');
+  return answer;
+}
+
+/** All the pages of a list, which is named as its route. */
+async function listOf<Item>(route: string, query: Record<string, string>): Promise<Item[]> {
+  const items: Item[] = [];
+  for (let after: Record<string, string> | null = {}; after;) {
+    const page: Record<string, unknown> = await need(route, { ...query, ...after });
+    items.push(...(page[route] as Item[]));
+    after = typeof page.next === 'string' ? { after: page.next } : null;
+  }
+  return items;
+}
+
+export const liveSource: Source = {
+  isLive: true,
+  radars: () => listOf('radars', { limit: '1000' }),
+  status: () => need('status'),
+  recent: () => listOf('recent', {}),
+  openAlerts: () => listOf('alerts', { state: 'open', limit: '500' }),
+  pastAlerts: (after = '0') => need('alerts', { state: 'resolved', after }),
+  overview: (radar, fromMs, toMs, count) =>
+    need('overview', { ...periodQuery(radar, fromMs, toMs), count: String(count) }),
+  amounts: (radar, fromMs, toMs, period) =>
+    listOf('amounts', { ...periodQuery(radar, fromMs, toMs), period }),
+  total: (...during) => need('total', periodQuery(...during)),
+  async gate(radar, timeMs, gate) {
+    const { rows } = await need<{ rows: GateView['row'][] }>('rows', periodQuery(radar, timeMs, timeMs + 1));
+    const row = rows.findLast((each) => each.gate === gate);
+    if (!row) return null;
+    const moment = { radar, time: isoOf(timeMs) };
+    const [view, spectrogram] = await Promise.all([
+      ask<GateView>('gate', { ...moment, gate: String(gate) }),
+      ask<SpectrogramView>('spectrogram', moment),
+    ]);
+    // These routes give the nearest dwell that still has spectra.
+    return { row, spectra: view && spectrogram && view.row.time === row.time ? { view, spectrogram } : null };
+  },
+};
