@@ -3,6 +3,7 @@ import { GorelikError } from '../errors.js';
 import { expecting, nameSchema, numberIn } from '../messaging/settings.js';
 import type { Database, Session } from './database.js';
 import { lockRadar, markDeleted } from './delete-radar.js';
+import { DatabaseFailure } from './failures.js';
 
 // What an operator can order, from the console or with `gorelik radar`. Storage passes each on to alerting.
 
@@ -139,7 +140,8 @@ async function change<Result>(
       return work(session);
     });
   } catch (cause) {
-    if (!READ_ONLY_CODES.includes(String((cause as { code?: unknown }).code))) throw cause;
+    const { code } = (cause instanceof DatabaseFailure ? cause.cause : cause) as { code?: unknown };
+    if (!READ_ONLY_CODES.includes(String(code))) throw cause;
     throw new GorelikError('forbidden', 'this user of the database may only read', { cause });
   }
 }
