@@ -120,7 +120,7 @@ export class Report {
             open_alerts: 0,
             ...siteOf(settings),
           },
-          parts,
+          columns: parts,
           tallies: fewEnough(talliesOf(samples)),
           dwells: dwells.items,
         };

@@ -1,7 +1,5 @@
+import { INTENSITY_MMH } from '../../shared/amounts/intensity.js';
 import type { PrecipitationKind } from '../../shared/messaging/messages.generated.js';
-
-/** The rates, mm/h of water, from which precipitation is moderate and heavy. */
-const INTENSITY_MMH = { drizzle: [0.1, 0.5], rain: [2.5, 7.6], snow: [1.25, 2.5] };
 
 /** For each kind: its code when the rate is not known; when slight, moderate and heavy; and whose limits those have. */
 const CODES: Record<PrecipitationKind, [number, number[], keyof typeof INTENSITY_MMH]> = {

@@ -144,7 +144,7 @@ export type GateView = z.infer<typeof gateSchema>;
 /** One radar's part of a report. `gates` are by their place in the spectrogram. */
 export interface ReportRadar {
   radar: RadarView;
-  parts: Part[];
+  columns: Part[];
   tallies: Tally[];
   dwells: { spectrogram: SpectrogramView; gates: GateView[] }[];
 }

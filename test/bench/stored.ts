@@ -1,9 +1,11 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { deflateRawSync } from 'node:zlib';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { summariseChanges } from '../../services/storage/summaries.js';
 import { openDatabase } from '../../shared/database/open.js';
+import { readOverview } from '../../shared/database/overviews/read.js';
 import { sum } from '../../shared/dsp/statistics.js';
 import { postToIngest } from '../../shared/ingest-protocol/client.js';
 import { parcelOfDwell } from '../../shared/ingest-protocol/dwell-body.js';
@@ -74,9 +76,21 @@ export async function benchStored({ dwell, folder, report }) {
     const [{ bytes }] = await server.query(
       'SELECT avg(pg_column_size(s.*))::float8 AS bytes FROM summaries s',
     );
+    // Storage has yet to write the overview of dwells this young. Its hours and days add a fifth.
+    const [
+      {
+        dwell: { radar: name, timeUs },
+      },
+    ] = messages;
+    const { parts } = await readOverview(
+      database,
+      { radar: name, fromUs: timeUs, toUs: timeUs + 86_400e6 },
+      1,
+    );
+    const overviewBytes = 1.2 * deflateRawSync(JSON.stringify(parts.slice(-1))).length;
     const radar = {
       dwellsPerDay: 86_400 / secondsOf(dwell),
-      summariesGb: (144 * bytes * KEPT_DAYS.summaries) / 1e9,
+      summariesGb: (144 * (bytes + overviewBytes) * KEPT_DAYS.summaries) / 1e9,
     };
 
     report('GB of summaries', radar.summariesGb);

@@ -73,7 +73,8 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     expect(await page.getByRole('heading', { level: 1 }).textContent()).toBe(HOSTILE_NAME);
     for (const title of ['Spectrum of the flicker', 'w\\(v\\)', 'W\\(Δv\\)', 'Drop sizes', 'All gates'])
       await plot(title).waitFor();
-    await see('beat term');
+    for (const text of ['beat term', 'fall speed', 'water content', 'speeds alias above'])
+      await see(text, point);
     await press('Whole recording');
     await eventually(async () =>
       expect([await colourAt('Phase', 0.3, 0.6), await colourAt('Phase', 0.3, 0.1)]).toEqual([

@@ -84,13 +84,17 @@ export function testDangerFirst(open) {
   });
 
   test("on a phone the point's panel is in sight, and no two labels of time touch", async () => {
-    const { page, point, see, clickPlot, textsOf, press, loaded } = await open(
+    const { page, plot, point, see, clickPlot, textsOf, press, loaded } = await open(
       radar('shower', { span: 300, end: timeOf(300) }),
       PHONE,
     );
     await clickPlot('Phase', 100, LOWEST);
     await see(/^Gate 0/, point);
-    expect((await point.boundingBox()).y).toBeLessThan(PHONE.viewport.height - 200);
+    const [panel, tapped] = [await point.boundingBox(), await plot('Phase').boundingBox()];
+    expect([tapped.y + tapped.height < panel.y + 1, panel.y < PHONE.viewport.height - 200]).toEqual([
+      true,
+      true,
+    ]);
     await press('Close');
     for (const name of ['5 min', '6 h', '1 day', '7 days', '1 year']) {
       await press(name);

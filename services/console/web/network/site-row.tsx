@@ -46,7 +46,7 @@ export function rowOfSite(site: Site, nowMs: number | null, recent: RecentView |
           <span class={`state ${state}`}>{state}</span> <span class="note">{ageOf(newest, nowMs)}</span>
         </>
       ),
-      'last 6 hours': recent ? <Strip recent={recent} /> : <span class="note">no data</span>,
+      'last 6 hours': recent ? <Strip recent={recent} /> : null,
       ...air,
     },
   };

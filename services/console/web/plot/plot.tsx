@@ -72,11 +72,13 @@ export function Plot(props: PlotProps): VNode {
           setDragged(dragTo(offsetX));
         }}
         onPointerCancel={release}
-        onPointerUp={({ offsetX, offsetY }) => {
+        onPointerUp={({ offsetX, offsetY, currentTarget }) => {
           const [ends, [left, right], [bottom, top]] = [dragTo(offsetX), x.range(), y.range()];
           if (ends) onDrag?.(ends.map((pixel) => x.invert(pixel)));
           else if (pressed.current !== null && offsetX >= left && offsetX <= right)
             onPick?.([offsetX, Math.min(bottom - 0.5, Math.max(top + 0.5, offsetY))], x, y);
+          // On a phone the point's panel may be about to cover the plot.
+          if (onPick) currentTarget.scrollIntoView({ block: 'nearest' });
           release();
         }}
       />

@@ -6,7 +6,7 @@ import type { Source } from './source.js';
 
 export function reportSource(radars: ReportRadar[]): Source {
   const contentOf = (name: string): Omit<ReportRadar, 'radar'> =>
-    radars.find(({ radar }) => radar.radar === name) ?? { parts: [], tallies: [], dwells: [] };
+    radars.find(({ radar }) => radar.radar === name) ?? { columns: [], tallies: [], dwells: [] };
   const timeOf = ({ spectrogram }: ReportRadar['dwells'][number]): number => Date.parse(spectrogram.time);
   return {
     isLive: false,
@@ -16,7 +16,7 @@ export function reportSource(radars: ReportRadar[]): Source {
     openAlerts: () => Promise.resolve([]),
     pastAlerts: () => Promise.resolve({ alerts: [], next: null }),
     overview: (radar, ...period) =>
-      Promise.resolve({ parts: partsOfPeriod(contentOf(radar).parts, ...period), pending: [] }),
+      Promise.resolve({ parts: partsOfPeriod(contentOf(radar).columns, ...period), pending: [] }),
     amounts: (radar, fromMs, toMs, period) =>
       Promise.resolve([...amountRows(radar, contentOf(radar).tallies, period, [1000 * fromMs, 1000 * toMs])]),
     total: (radar, fromMs, toMs) =>
