@@ -2,24 +2,24 @@ import { floats, shortFloats } from '../../../shared/dsp/floats.js';
 import { clamp, maximum, sum } from '../../../shared/dsp/statistics.js';
 import type { Distribution, DropSizes } from '../../../shared/messaging/messages.generated.js';
 import { dropSpeedMps } from '../../../shared/physics/fall-speeds.js';
-import { DIAMETERS_MM, type PerEcho, type Rain, SIZES, SPEEDS_MPS } from './rains.js';
-import type { Weighing } from './weigh.js';
+import { DIAMETERS_MM, type PerEcho, SIZES, SPEEDS_MPS } from './rains.js';
+import type { Candidate, Weighing } from './weigh.js';
 
-/** Rains that are less probable than this share of the best are left out of the sizes. */
-const LEAST_MIXED = 0.01;
+/** A rain that is less probable than this is left out of the sizes. */
+const LEAST_MIXED = 0.004;
 
 /**
  * Each size's share of the echo, over the rains that may be falling. A rain counts the less, the more water it
  * needs for the echo, by the root. That makes the mixture's rate the geometric mean of theirs.
  */
-export function mixRains(rains: Rain[], probabilities: Float64Array): Float64Array {
+export function mixRains(candidates: Candidate[]): Float64Array {
   const shares = floats(SIZES.count);
-  const least = LEAST_MIXED * maximum(probabilities);
-  for (let index = 0; index < rains.length; index++) {
-    if (probabilities[index] < least) continue;
-    const { echoShares, logRate } = rains[index];
-    const weight = probabilities[index] * Math.exp(-0.5 * logRate);
-    for (let size = 0; size < SIZES.count; size++) shares[size] += weight * echoShares[size];
+  const least = Math.min(LEAST_MIXED, 0.5 / candidates.length);
+  for (const { rain, probability } of candidates) {
+    if (probability < least) continue;
+    const { echoShares, logRate } = rain;
+    const weight = probability * Math.exp(-0.5 * logRate);
+    for (let size = 0; size < echoShares.length; size++) shares[size] += weight * echoShares[size];
   }
   return normalised(shares);
 }
@@ -93,21 +93,31 @@ function onGrid({ startMps, stepMps, p }: Distribution, toAxis: number, riseMps:
     return totals[bin] + (position - bin) * p[bin];
   };
   const shares = floats(GRID.count);
-  for (let bin = 0; bin < GRID.count; bin++) shares[bin] = Math.abs(shareBelow(bin + 1) - shareBelow(bin));
+  for (let bin = 0, lower = shareBelow(0); bin < GRID.count; bin++) {
+    const upper = shareBelow(bin + 1);
+    shares[bin] = Math.abs(upper - lower);
+    lower = upper;
+  }
   return shares;
 }
 
 function gaussianKernel(sdBins: number): Float64Array {
-  const reach = Math.min(Math.ceil(3 * sdBins), GRID.count);
-  return normalised(floats(2 * reach + 1).map((_, at) => Math.exp(-0.5 * ((at - reach) / sdBins) ** 2)));
+  const reach = Math.min(Math.ceil(2.5 * sdBins), GRID.count);
+  const kernel = floats(2 * reach + 1);
+  for (let offset = 0; offset <= reach; offset++)
+    kernel[reach - offset] = kernel[reach + offset] = Math.exp(-0.5 * (offset / sdBins) ** 2);
+  return normalised(kernel);
 }
 
 function blurred(values: Float64Array, kernel: Float64Array): Float64Array {
   const reach = kernel.length >> 1;
   const result = floats(values.length);
-  for (let bin = 0; bin < values.length; bin++)
-    for (let at = Math.max(0, bin - reach); at <= Math.min(values.length - 1, bin + reach); at++)
-      result[bin] += values[at] * kernel[at - bin + reach];
+  for (let bin = 0; bin < values.length; bin++) {
+    const last = Math.min(values.length - 1, bin + reach);
+    let total = 0;
+    for (let at = Math.max(0, bin - reach); at <= last; at++) total += values[at] * kernel[at - bin + reach];
+    result[bin] = total;
+  }
   return result;
 }
 

@@ -8,8 +8,8 @@ import { echoMomentsOf } from '../echo-moments.js';
 import type { Fall } from '../fall.js';
 import { MISFIT } from './beliefs.js';
 import { addDetail, dropSizesOf, mixRains, sharesInStillAir } from './counts.js';
-import { massMomentsOf, type Rain, rainsAt } from './rains.js';
-import { type Reflectivity, weighRains } from './weigh.js';
+import { massMomentsOf, rainsAt } from './rains.js';
+import { type Candidate, type Reflectivity, weighRains } from './weigh.js';
 
 /** A gate's rain. What rests on the number of its drops is NaN without a calibration. */
 export interface Drops extends Fall {
@@ -49,7 +49,8 @@ export function dropsOfGate(
   return withScratch(() => {
     const weighing = weighRains(rains, airs, echo, reflectivity);
     if (!weighing) return null;
-    const shares = mixRains(rains, weighing.probabilities);
+    const { candidates } = weighing;
+    const shares = mixRains(candidates);
     const measured =
       Number.isNaN(echo.skewness) || isSlant(dwell.settings) ? null : velocities.absolute[gate];
     const toAxis = Number.isNaN(velocities.velocityMps[gate]) ? echo.alongBeam : -echo.alongBeam;
@@ -57,19 +58,23 @@ export function dropsOfGate(
     const ownLoss = dot(shares, perEcho.lossDbPerKm);
     const stillAirLoss = measured ? dot(sharesInStillAir(measured, toAxis), perEcho.lossDbPerKm) : ownLoss;
     const { waterGm3, meanMm, sdMm } = massMomentsOf(shares, perEcho);
-    const spread = spreadOf(rains, weighing.probabilities);
+    const fall = spreadOf(candidates, 'meanMps');
     const linear = 10 ** (reflectivity.dbz / 10);
     return {
-      fallSpeedMps: echo.thinAir * spread.meanMps,
-      fallSpeedSdMps: echo.thinAir * Math.hypot(spread.meanSdMps, MISFIT.meanMps),
+      fallSpeedMps: echo.thinAir * fall.mean,
+      fallSpeedSdMps: echo.thinAir * Math.hypot(fall.sd, MISFIT.meanMps),
       airVelocityMps: hasMean ? weighing.airMps : NaN,
       airVelocitySdMps: hasMean ? weighing.airSdMps : NaN,
       meanDiameterMm: meanMm,
-      meanDiameterSdMm: meanMm * Math.hypot(spread.logDiameterSd, MISFIT.logDiameter),
+      meanDiameterSdMm: meanMm * Math.hypot(spreadOf(candidates, 'logDiameter').sd, MISFIT.logDiameter),
       shapeMu: gammaShape(meanMm, sdMm),
       waterContentGm3: linear * waterGm3,
       rateMmh: linear * echo.thinAir * dot(shares, perEcho.rateMmh),
-      logRateSd: Math.hypot(spread.logRateSd, MISFIT.logRate, LOG_PER_DB * reflectivity.sdDb),
+      logRateSd: Math.hypot(
+        spreadOf(candidates, 'logRate').sd,
+        MISFIT.logRate,
+        LOG_PER_DB * reflectivity.sdDb,
+      ),
       lossDbPerKm: linear * ownLoss,
       stillAirLossDbPerKm:
         linear * clamp(stillAirLoss, ownLoss / MOST_LOSS_FACTOR, ownLoss * MOST_LOSS_FACTOR),
@@ -78,23 +83,14 @@ export function dropsOfGate(
   });
 }
 
-/** How far the rains that may be falling differ. */
-function spreadOf(rains: Rain[], probabilities: Float64Array) {
-  const momentsOf = (valueOf: (rain: Rain) => number): [mean: number, sd: number] => {
-    let [first, second] = [0, 0];
-    for (let index = 0; index < rains.length; index++) {
-      if (probabilities[index] === 0) continue;
-      const value = valueOf(rains[index]);
-      first += probabilities[index] * value;
-      second += probabilities[index] * value * value;
-    }
-    return [first, Math.sqrt(Math.max(0, second - first * first))];
-  };
-  const [meanMps, meanSdMps] = momentsOf((rain) => rain.meanMps);
-  return {
-    meanMps,
-    meanSdMps,
-    logDiameterSd: momentsOf((rain) => rain.logDiameter)[1],
-    logRateSd: momentsOf((rain) => rain.logRate)[1],
-  };
+/** The mean and the standard deviation of some property, over the rains that may be falling. */
+function spreadOf(candidates: Candidate[], name: 'meanMps' | 'logDiameter' | 'logRate') {
+  let first = 0;
+  let second = 0;
+  for (const { rain, probability } of candidates) {
+    const value = rain[name];
+    first += probability * value;
+    second += probability * value * value;
+  }
+  return { mean: first, sd: Math.sqrt(Math.max(0, second - first * first)) };
 }

@@ -27,7 +27,7 @@ export interface PerEcho {
 /** One of the rains that are tried, as a radar of one wavelength sees it in still air at sea level. */
 export interface Rain {
   prior: number;
-  /** Each size's share of the echo. */
+  /** Each size's share of the echo, up to the largest that has any to speak of. */
   echoShares: Float64Array;
   /** The first four cumulants of the fall speeds. Turbulence adds to the second alone. */
   meanMps: number;
@@ -87,6 +87,7 @@ export function massMomentsOf(echoShares: Float64Array, { waterGm3 }: PerEcho) {
   return { waterGm3: water, meanMm, sdMm: Math.sqrt(second / water - meanMm ** 2) };
 }
 
+const NO_SHARE = 1e-6;
 const LOG_DIAMETERS = DIAMETERS_MM.map(Math.log);
 
 function echoSharesOf(peakMm: number, spread: number, cut: number, { waterGm3 }: PerEcho): Float64Array {
@@ -121,7 +122,7 @@ function rainOf(echoShares: Float64Array, shapePrior: number, cut: number, perEc
     INTERCEPT.mean + INTERCEPT.perLogCut * Math.log(cut) + drizzle.mean * below + large.mean * above;
   return {
     prior: shapePrior * priorOfDiameter(meanMm),
-    echoShares,
+    echoShares: echoShares.subarray(0, echoShares.findLastIndex((share) => share > NO_SHARE) + 1),
     meanMps,
     variance,
     thirdCumulant: third,

@@ -1,5 +1,4 @@
 import { floats } from '../../../shared/dsp/floats.js';
-import { maximum } from '../../../shared/dsp/statistics.js';
 import { type AirState, TURBULENCE_SD_SHARE } from '../air-states.js';
 import type { EchoMoments } from '../echo-moments.js';
 import { INTERCEPT, MISFIT } from './beliefs.js';
@@ -11,9 +10,14 @@ export interface Reflectivity {
   sdDb: number;
 }
 
+export interface Candidate {
+  rain: Rain;
+  probability: number;
+}
+
 export interface Weighing {
-  /** By rain. They sum to 1. */
-  probabilities: Float64Array;
+  /** The rains that may be falling. */
+  candidates: Candidate[];
   /** Along the beam, away from the radar. Without a mean speed it is 0, and as uncertain as any air's. */
   airMps: number;
   airSdMps: number;
@@ -25,8 +29,10 @@ const SD_PER_WIDTH_SHARE = { skewness: Math.sqrt(12), kurtosis: Math.sqrt(48) };
 /** Any further doubt in a width is of the signal's class, which changes the shape far less than scatter would. */
 const MOST_SCATTER_SHARE = 0.07;
 /** A rain that is this much less likely than the best, in any air, is not tried in each. */
-const NEGLIGIBLE = 3e-4;
-const ANY_MOTION_VARIANCE = 1;
+const NEGLIGIBLE = 2e-3;
+const ANY_MOTION_VARIANCE = 1.5;
+/** Nor is an air weighed in which it misses by six standard deviations. */
+const MOST_MISFIT = 36;
 
 /**
  * Bayes's rule over every rain in every state of the air, with whatever the echo has of reflectivity, mean, width,
@@ -40,81 +46,93 @@ export function weighRains(
   reflectivity: Reflectivity,
 ): Weighing | null {
   const { meanMps, widthMps, alongBeam } = echo;
-  const probabilities = weighShapes(rains, echo, reflectivity);
-  const least = NEGLIGIBLE * mostInAnyAir(rains, probabilities, echo, airs[0]);
-  const [hasMean, hasWidth] = [!Number.isNaN(meanMps), widthMps > 0];
+  const candidates = candidatesOf(rains, echo, reflectivity, airs[0].motionVariance + ANY_MOTION_VARIANCE);
+  const hasMean = !Number.isNaN(meanMps);
   const ofMean = hasMean ? echo.meanSdMps ** 2 + MISFIT.meanMps ** 2 : Infinity;
   const ofWidth = echo.widthSdMps ** 2;
-  let [total, motion, squaredMotion, turbulence] = [0, 0, 0, 0];
-  for (let index = 0; index < rains.length; index++) {
-    const ofShape = probabilities[index];
-    probabilities[index] = 0;
-    if (ofShape * inAnyAir(rains[index], echo, airs[0]) < least) continue;
-    const ofFall = alongBeam * alongBeam * rains[index].variance;
-    const leftMps = hasMean ? alongBeam * rains[index].meanMps - meanMps : 0;
+  const sums = { total: 0, motion: 0, squaredMotion: 0, turbulence: 0 };
+  for (const candidate of candidates) {
+    const { rain, probability: ofShape } = candidate;
+    const ofFall = alongBeam * alongBeam * rain.variance;
+    const leftMps = hasMean ? alongBeam * rain.meanMps - meanMps : 0;
+    candidate.probability = 0;
     for (const { prior, motionVariance, turbulenceVariance } of airs) {
       const expected = ofFall + turbulenceVariance;
       const widthVariance =
         ((MISFIT.widthShare * ofFall) ** 2 + (TURBULENCE_SD_SHARE * turbulenceVariance) ** 2) / expected +
         ofWidth;
       const meanVariance = motionVariance + ofMean;
-      const misfit =
-        (hasWidth ? (widthMps - Math.sqrt(expected)) ** 2 / widthVariance : 0) +
-        (leftMps * leftMps) / meanVariance;
-      const scale = Math.sqrt((hasWidth ? widthVariance : 1) * (hasMean ? meanVariance : 1));
+      const misfit = (widthMps - Math.sqrt(expected)) ** 2 / widthVariance + leftMps ** 2 / meanVariance;
+      if (misfit > MOST_MISFIT) continue;
+      const scale = Math.sqrt(widthVariance * (hasMean ? meanVariance : 1));
       const weight = (ofShape * prior * Math.exp(-0.5 * misfit)) / scale;
       const airShare = motionVariance / meanVariance;
-      probabilities[index] += weight;
-      motion += weight * airShare * leftMps;
-      squaredMotion += weight * ((airShare * leftMps) ** 2 + (1 - airShare) * motionVariance);
-      turbulence += weight * turbulenceVariance;
+      candidate.probability += weight;
+      sums.motion += weight * airShare * leftMps;
+      sums.squaredMotion += weight * ((airShare * leftMps) ** 2 + (1 - airShare) * motionVariance);
+      sums.turbulence += weight * turbulenceVariance;
     }
-    total += probabilities[index];
+    sums.total += candidate.probability;
   }
-  if (!(total > 1e-200)) return null;
-  for (let index = 0; index < rains.length; index++) probabilities[index] /= total;
-  const airMps = motion / total;
+  if (!(sums.total > 0)) return null;
+  for (const candidate of candidates) candidate.probability /= sums.total;
+  const airMps = sums.motion / sums.total;
   return {
-    probabilities,
+    candidates,
     airMps,
-    airSdMps: Math.sqrt(squaredMotion / total - airMps ** 2),
-    turbulenceMps: Math.sqrt(turbulence / total),
+    airSdMps: Math.sqrt(sums.squaredMotion / sums.total - airMps ** 2),
+    turbulenceMps: Math.sqrt(sums.turbulence / sums.total),
   };
 }
 
-/** Each rain's prior, times the likelihood of what the air does not change. */
-function weighShapes(rains: Rain[], echo: EchoMoments, { dbz, sdDb }: Reflectivity): Float64Array {
-  const { skewness, kurtosis } = echo;
-  const { miscalibrated } = INTERCEPT;
-  const scale = echo.alongBeam / echo.widthMps;
-  const [cubed, fourth] = [scale ** 3, scale ** 4];
-  const widthShare = Math.min(MOST_SCATTER_SHARE, echo.widthSdMps / echo.widthMps);
-  const skewnessVariance = MISFIT.skewness ** 2 + (SD_PER_WIDTH_SHARE.skewness * widthShare) ** 2;
-  const ofKurtosis = (SD_PER_WIDTH_SHARE.kurtosis * widthShare) ** 2;
-  const weights = floats(rains.length);
+/** The rains that are worth trying, each with its prior times the likelihood of what the air does not change. */
+function candidatesOf(
+  rains: Rain[],
+  echo: EchoMoments,
+  { dbz, sdDb }: Reflectivity,
+  anyMotionVariance: number,
+): Candidate[] {
+  const { meanMps, skewness, kurtosis, alongBeam } = echo;
+  const [hasDbz, hasMean, hasSkewness, hasKurtosis] = [dbz, meanMps, skewness, kurtosis].map(Number.isFinite);
+  const scale = alongBeam / echo.widthMps;
+  const [squared, cubed, fourth] = [scale ** 2, scale ** 3, scale ** 4];
+  const widthShare = echo.widthSdMps / echo.widthMps;
+  const scatterShare = Math.min(MOST_SCATTER_SHARE, widthShare);
+  const skewnessVariance = MISFIT.skewness ** 2 + (SD_PER_WIDTH_SHARE.skewness * scatterShare) ** 2;
+  const ofKurtosis = (SD_PER_WIDTH_SHARE.kurtosis * scatterShare) ** 2;
+  const tooWideVariance = 4 * (MISFIT.widthShare ** 2 + widthShare ** 2);
+  const farOff = INTERCEPT.miscalibrated;
+  const [weights, inAnyAir] = [floats(rains.length), floats(rains.length)];
+  let most = 0;
   for (let index = 0; index < rains.length; index++) {
     const rain = rains[index];
+    let weight = rain.prior;
+    if (hasDbz) {
+      const squaredDb = (dbz - rain.usualDbz) ** 2;
+      const ifFarOff = farOff.height * tolerant(squaredDb / (2 * farOff.sdDb ** 2)) ** 2;
+      weight *= (tolerant(squaredDb / (rain.dbzSd ** 2 + sdDb ** 2)) + ifFarOff) / rain.dbzSd;
+    }
+    // No air narrows a spectrum, and little moves it far.
+    const ofAir = tolerant(
+      Math.max(0, squared * rain.variance - 1) ** 2 / tooWideVariance +
+        (hasMean ? (alongBeam * rain.meanMps - meanMps) ** 2 / anyMotionVariance : 0),
+    );
+    if (weight * ofAir < NEGLIGIBLE * most) continue;
     const expectedKurtosis = fourth * rain.fourthCumulant;
     const kurtosisSd = MISFIT.kurtosis + MISFIT.kurtosisShare * Math.abs(expectedKurtosis);
     const misfit =
-      ((skewness - MISFIT.skewnessBias - cubed * rain.thirdCumulant) ** 2 / skewnessVariance || 0) +
-      ((kurtosis - expectedKurtosis) ** 2 / (kurtosisSd * kurtosisSd + ofKurtosis) || 0);
-    const dbzVariance = rain.dbzSd * rain.dbzSd + sdDb * sdDb;
-    const squaredDb = (dbz - rain.usualDbz) ** 2;
-    const ifFarOff = miscalibrated.height * tolerant(squaredDb / (2 * miscalibrated.sdDb ** 2)) ** 2;
-    const ofDbz = (tolerant(squaredDb / dbzVariance) + ifFarOff) / rain.dbzSd;
-    weights[index] = rain.prior * (tolerant(misfit) + MISFIT.anyShape) * (ofDbz || 1);
+      (hasSkewness
+        ? (skewness - MISFIT.skewnessBias - cubed * rain.thirdCumulant) ** 2 / skewnessVariance
+        : 0) + (hasKurtosis ? (kurtosis - expectedKurtosis) ** 2 / (kurtosisSd ** 2 + ofKurtosis) : 0);
+    weights[index] = weight * (tolerant(misfit) + MISFIT.anyShape);
+    inAnyAir[index] = weights[index] * ofAir;
+    if (inAnyAir[index] > most) most = inAnyAir[index];
   }
-  return weights;
-}
-
-/** A rough likelihood of the mean speed, which allows for any motion that is at all common. */
-function inAnyAir(rain: Rain, { meanMps, alongBeam }: EchoMoments, { motionVariance }: AirState): number {
-  return tolerant((alongBeam * rain.meanMps - meanMps) ** 2 / (motionVariance + ANY_MOTION_VARIANCE)) || 1;
-}
-
-function mostInAnyAir(rains: Rain[], weights: Float64Array, echo: EchoMoments, air: AirState): number {
-  return maximum(weights.map((weight, index) => weight * inAnyAir(rains[index], echo, air)));
+  const candidates = [];
+  for (let index = 0; index < rains.length; index++)
+    if (inAnyAir[index] > NEGLIGIBLE * most)
+      candidates.push({ rain: rains[index], probability: weights[index] });
+  return candidates;
 }
 
 /** Student's t of seven degrees of freedom, of a squared misfit. Real rain strays further than a normal law allows. */
