@@ -1,5 +1,5 @@
 import { isModule } from '../../shared/cw/settings.js';
-import { logistic, mean } from '../../shared/dsp/statistics.js';
+import { clamp, logistic, mean } from '../../shared/dsp/statistics.js';
 import type { DwellVelocities } from '../../shared/messaging/messages.generated.js';
 import { snowSpeedMps, thinAirFactor } from '../../shared/physics/fall-speeds.js';
 import { heightOfGateM, isSlant, radians } from '../../shared/physics/geometry.js';
@@ -32,34 +32,39 @@ const ANY_AIR = [
   state(0.015, 2.5, 1.6),
 ];
 /** Under snow that falls evenly, and within a few metres of the ground. */
-const STILL_AIR = [state(0.7, 0.1, 0.2), state(0.3, 0.15, 0.45)];
+const STILL_AIR = [state(0.7, 0.1, 0.2), state(0.28, 0.15, 0.45), state(0.02, 0.25, 0.9)];
+const LEAST_PRIOR = 1e-4;
 /** A state's turbulence is known to this share. */
 export const TURBULENCE_SD_SHARE = 0.4;
 
 /**
- * Snow falls at much the same speed everywhere, so it shows whether the air is still. Its speeds stray from the
- * usual by these standard deviations, and each such depth of it is a new witness.
+ * Snow falls at much the same speed at every height, so it shows whether the air is stratiform. Its speeds scatter
+ * about their mean by these standard deviations, and each such depth of it is a new witness.
  */
-const SNOW_WITNESS = { ifStillMps: 0.35, otherwiseMps: 1.1, depthM: 500, most: 5, mostSure: 0.995 };
+const SNOW_WITNESS = { ifEvenMps: 0.25, otherwiseMps: 0.9, depthM: 200, most: 10, mostSure: 0.999 };
+/** Snow that is evenly too fast or too slow by more than this shows a slope, or a tilted beam, that the rain has too. */
+const SNOW_OFFSET_MPS = 0.35;
 
 /** The states that a dwell's air may be in. */
 export function airStatesOf(message: DwellVelocities, phases: GatePhase[], dbz: number[]): AirState[] {
   const { settings } = message.dwell;
   const isOnGround = isModule(settings);
-  const stillShare = isOnGround ? 1 : stillShareOf(message, phases, dbz);
+  const { stillShare, offsetVariance } = isOnGround
+    ? { stillShare: 1, offsetVariance: 0 }
+    : stillnessOf(message, phases, dbz);
   // A module's speeds come freed of its beam and of the wind.
   const upward = isOnGround ? 1 : Math.sin(radians(settings.elevationDeg));
   const windVariance = (1 - upward ** 2) * WIND_SD_MPS ** 2;
   const crosswindMps = isOnGround ? 0 : crosswindWidthMps(settings.beamWidthDeg ?? 0);
-  return [STILL_AIR, ANY_AIR]
-    .flatMap((states) =>
-      states.map(({ prior, verticalSdMps, turbulenceMps }) => ({
-        prior: prior * (states === STILL_AIR ? stillShare : 1 - stillShare),
-        motionVariance: (upward * verticalSdMps) ** 2 + windVariance,
-        turbulenceVariance: turbulenceMps ** 2 + crosswindMps ** 2,
-      })),
-    )
-    .filter(({ prior }) => prior > 0.001);
+  const seen = (states: typeof ANY_AIR, share: number, moreVariance: number): AirState[] =>
+    states.map(({ prior, verticalSdMps, turbulenceMps }) => ({
+      prior: prior * share,
+      motionVariance: (upward * verticalSdMps) ** 2 + windVariance + moreVariance,
+      turbulenceVariance: turbulenceMps ** 2 + crosswindMps ** 2,
+    }));
+  return [...seen(STILL_AIR, stillShare, offsetVariance), ...seen(ANY_AIR, 1 - stillShare, 0)].filter(
+    ({ prior }) => prior > LEAST_PRIOR,
+  );
 }
 
 /** The width that the usual wind gives by blowing across a beam. */
@@ -72,21 +77,25 @@ export function usualSnowMps(dbz: number): number {
   return Number.isNaN(dbz) ? KINDS.snow.speed.mean : snowSpeedMps(dbz);
 }
 
-function stillShareOf(message: DwellVelocities, phases: GatePhase[], dbz: number[]): number {
+function stillnessOf(message: DwellVelocities, phases: GatePhase[], dbz: number[]) {
   const { settings } = message.dwell;
-  if (isSlant(settings)) return 0;
-  const squaredStrays = [];
-  for (let gate = 0; gate < phases.length; gate++) {
+  const straysMps = [];
+  for (let gate = 0; gate < phases.length && !isSlant(settings); gate++) {
     if (phases[gate].phase !== 'snow') continue;
     const thinAir = thinAirFactor((settings.altitudeM ?? 0) + heightOfGateM(settings, gate));
     const strayMps = verticalMotionOf(message, gate).downMps - thinAir * usualSnowMps(dbz[gate]);
-    if (!Number.isNaN(strayMps)) squaredStrays.push(strayMps ** 2);
+    if (!Number.isNaN(strayMps)) straysMps.push(strayMps);
   }
-  if (squaredStrays.length === 0) return 0;
-  const { ifStillMps, otherwiseMps, depthM, most, mostSure } = SNOW_WITNESS;
-  const witnesses = Math.min(most, (squaredStrays.length * settings.gateSpacingM) / depthM);
+  if (straysMps.length < 2) return { stillShare: 0, offsetVariance: 0 };
+  const offsetMps = mean(straysMps);
+  const variance = mean(straysMps.map((strayMps) => (strayMps - offsetMps) ** 2));
+  const { ifEvenMps, otherwiseMps, depthM, most, mostSure } = SNOW_WITNESS;
+  const witnesses = Math.min(most, ((straysMps.length - 1) * settings.gateSpacingM) / depthM);
   const natsOfEach =
-    Math.log(otherwiseMps / ifStillMps) - 0.5 * mean(squaredStrays) * (ifStillMps ** -2 - otherwiseMps ** -2);
-  // ANY_AIR is what is left without a witness, so only evidence for stillness counts.
-  return Math.min(mostSure, Math.max(0, 2 * logistic(witnesses * natsOfEach) - 1));
+    Math.log(otherwiseMps / ifEvenMps) - 0.5 * variance * (ifEvenMps ** -2 - otherwiseMps ** -2);
+  return {
+    // ANY_AIR is what is left without a witness, so only evidence for stillness counts.
+    stillShare: clamp(2 * logistic(witnesses * natsOfEach) - 1, 0, mostSure),
+    offsetVariance: Math.max(0, offsetMps ** 2 - SNOW_OFFSET_MPS ** 2),
+  };
 }

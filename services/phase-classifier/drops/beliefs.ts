@@ -57,6 +57,8 @@ export const MISFIT = {
   kurtosis: 0.17,
   /** For each unit of the kurtosis that is expected. */
   kurtosisShare: 0.16,
+  /** Shear and gusts are not normal either. These are the skewness and kurtosis of a spectrum that is all theirs. */
+  ofAir: { skewness: 0.6, kurtosis: 0.8 },
   /** Shear or melting can give a spectrum any shape, which so keeps this share of the best likelihood. */
   anyShape: 0.0003,
   /** Of the logarithms of what is derived. The family does not hold every way in which rains differ. */

@@ -98,7 +98,7 @@ function candidatesOf(
   const [squared, cubed, fourth] = [scale ** 2, scale ** 3, scale ** 4];
   const widthShare = echo.widthSdMps / echo.widthMps;
   const scatterShare = Math.min(MOST_SCATTER_SHARE, widthShare);
-  const skewnessVariance = MISFIT.skewness ** 2 + (SD_PER_WIDTH_SHARE.skewness * scatterShare) ** 2;
+  const ofSkewness = MISFIT.skewness ** 2 + (SD_PER_WIDTH_SHARE.skewness * scatterShare) ** 2;
   const ofKurtosis = (SD_PER_WIDTH_SHARE.kurtosis * scatterShare) ** 2;
   const tooWideVariance = 4 * (MISFIT.widthShare ** 2 + widthShare ** 2);
   const farOff = INTERCEPT.miscalibrated;
@@ -120,11 +120,15 @@ function candidatesOf(
     if (weight * ofAir < NEGLIGIBLE * most) continue;
     const expectedKurtosis = fourth * rain.fourthCumulant;
     const kurtosisSd = MISFIT.kurtosis + MISFIT.kurtosisShare * Math.abs(expectedKurtosis);
+    const airShare = Math.max(0, 1 - squared * rain.variance);
+    const skewnessVariance = ofSkewness + MISFIT.ofAir.skewness ** 2 * airShare * airShare * airShare;
+    const skewnessLeft = skewness - MISFIT.skewnessBias - cubed * rain.thirdCumulant;
+    const kurtosisVariance = kurtosisSd ** 2 + ofKurtosis + (MISFIT.ofAir.kurtosis * airShare ** 2) ** 2;
     const misfit =
-      (hasSkewness
-        ? (skewness - MISFIT.skewnessBias - cubed * rain.thirdCumulant) ** 2 / skewnessVariance
-        : 0) + (hasKurtosis ? (kurtosis - expectedKurtosis) ** 2 / (kurtosisSd ** 2 + ofKurtosis) : 0);
-    weights[index] = weight * (tolerant(misfit) + MISFIT.anyShape);
+      (hasSkewness ? skewnessLeft ** 2 / skewnessVariance : 0) +
+      (hasKurtosis ? (kurtosis - expectedKurtosis) ** 2 / kurtosisVariance : 0);
+    const height = hasSkewness ? Math.sqrt(ofSkewness / skewnessVariance) : 1;
+    weights[index] = weight * (height * tolerant(misfit) + MISFIT.anyShape);
     inAnyAir[index] = weights[index] * ofAir;
     if (inAnyAir[index] > most) most = inAnyAir[index];
   }
