@@ -5,7 +5,7 @@ import { openEmbedded } from '../../shared/database/embedded.js';
 import { GorelikError, messageOf } from '../../shared/errors.js';
 import { JOURNAL_FOLDER } from '../../shared/messaging/journal.js';
 import { syncFolder } from '../../shared/runtime/disk.js';
-import { lockFolder } from '../../shared/runtime/lock-folder.js';
+import { LOCK_FILES, lockFolder } from '../../shared/runtime/lock-folder.js';
 import { warn } from '../options.js';
 import {
   BACKUP_FORMAT,
@@ -90,7 +90,7 @@ async function recover(archive: string, staging: string, manifest: Manifest): Pr
 async function moveIn(staging: string, dataDir: string): Promise<void> {
   const folders = [JOURNAL_FOLDER, DATABASE_FOLDER];
   const names = await readdir(staging);
-  const files = names.filter((name) => ![...folders, MANIFEST].includes(name));
+  const files = names.filter((name) => ![...folders, ...LOCK_FILES, MANIFEST].includes(name));
   for (const name of [...files, ...folders.filter((folder) => names.includes(folder))]) {
     if (existsSync(join(dataDir, name))) warn(`kept ${join(dataDir, name)}, and not the backup's`);
     else await rename(join(staging, name), join(dataDir, name));

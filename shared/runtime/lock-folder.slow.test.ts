@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { eventually, scratchFolder } from '../../test/support/processes.js';
@@ -49,6 +49,7 @@ test('a process holds a folder until its last user lets go', async () => {
   database();
   expect((await hold(folder)).said).toContain(`is in use by process ${process.pid};`);
   journal();
+  expect(readdirSync(folder)).toEqual([]);
   expect((await hold(folder)).said).toBe('held');
 });
 

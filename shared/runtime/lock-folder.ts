@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import {
   closeSync,
   constants,
+  fstatSync,
   mkdirSync,
   openSync,
   readFileSync,
@@ -17,7 +18,6 @@ import { isRunning } from './leftovers.js';
 // The operating system holds the lock for an open file, and frees it however the process ends. So it also keeps
 // apart two containers on one volume, whose process ids mean nothing to each other.
 
-/** It is never deleted, since two processes could then each lock a file of that name. */
 const LOCK_FILE = 'gorelik.lock';
 /** Names the holder. Earlier versions know no other lock. */
 const HOLDER_FILE = 'gorelik.pid';
@@ -46,17 +46,25 @@ export function lockFolder(folder: string, setting: string): () => void {
     if (--lock.users > 0) return;
     held.delete(identity);
     rmSync(join(folder, HOLDER_FILE), { force: true });
+    // While it is still locked, which Windows does not allow.
+    if (process.platform !== 'win32') rmSync(path, { force: true });
     closeSync(lock.descriptor);
   };
 }
 
-function identityOf(path: string): string {
-  const found = statSync(path, { throwIfNoEntry: false, bigint: true });
+function identityOf(file: string | number): string {
+  const options = { throwIfNoEntry: false, bigint: true } as const;
+  const found = typeof file === 'string' ? statSync(file, options) : fstatSync(file, { bigint: true });
   return found ? `${found.dev} ${found.ino}` : '';
 }
 
 function take(folder: string, setting: string): number {
   const lock = openLocked(join(folder, LOCK_FILE));
+  // Its last holder deleted it just as it was opened, so another process could lock a new one.
+  if (lock && identityOf(lock.descriptor) !== identityOf(join(folder, LOCK_FILE))) {
+    closeSync(lock.descriptor);
+    return take(folder, setting);
+  }
   const [pid, birth, host] = holderOf(folder);
   const isAlive = Number(pid) !== process.pid && isRunning(Number(pid)) && birthOf(Number(pid)) === birth;
   // A holder that names no host is an earlier version, which takes no lock.
