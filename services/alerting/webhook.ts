@@ -3,6 +3,7 @@ import { GorelikError } from '../../shared/errors.js';
 import type { Alert } from '../../shared/messaging/messages.generated.js';
 import { TOPICS } from '../../shared/messaging/topics.js';
 import type { Commit, IncomingRecord, PartitionReader } from '../../shared/messaging/transport.js';
+import { ClockSteps } from '../../shared/runtime/clock-steps.js';
 import type { ServiceContext } from '../../shared/runtime/service.js';
 import { formatTime } from '../../shared/time.js';
 import type { Receiver } from './config.js';
@@ -26,6 +27,9 @@ export class WebhookReader implements PartitionReader {
   /** By key. They travel in the commit, since a silence may outlast the topic. */
   private readonly withheld = new Map<string, { alert: Alert; releasedMs?: number }>();
   private offset: number;
+  private readonly clock = new ClockSteps();
+  /** By the steady clock. */
+  private clockSetMs = -Infinity;
 
   constructor(
     private readonly receiver: Receiver,
@@ -76,7 +80,9 @@ export class WebhookReader implements PartitionReader {
 
   private async deliver(alert: Alert, dueMs: number): Promise<void> {
     const { radar, rule, state, severity, summary, details } = alert;
-    if (Date.now() - dueMs > 1000 * this.receiver.give_up_s) {
+    // A clock that has just been set ahead makes every alert look old.
+    if (this.clock.takeStepMs() > 0) this.clockSetMs = performance.now();
+    if (Math.min(Date.now() - dueMs, performance.now() - this.clockSetMs) > 1000 * this.receiver.give_up_s) {
       this.count('expired');
       this.context.logger.error({ receiver: this.receiver.name, radar, rule, state }, 'gave up on an alert');
       return;

@@ -9,6 +9,7 @@ export function patchKafkajs(): void {
   keepLargeBuffersByReference();
   letIdleConnectionsSleep();
   beatOnJoining();
+  beatAfterClockIsSetBack();
   keepMetadataOfOtherTopics();
 }
 
@@ -120,6 +121,7 @@ interface ConsumerGroup {
   /** When it last sent a heartbeat. */
   lastRequest: number;
   joinAndSync: (this: ConsumerGroup) => Promise<void>;
+  heartbeat: (this: ConsumerGroup, options: unknown) => Promise<void>;
 }
 
 /** Only a heartbeat's event tells the group's generation, so the first after joining must not be skipped. */
@@ -129,6 +131,16 @@ function beatOnJoining(): void {
   prototype.joinAndSync = async function () {
     await joinAndSync.call(this);
     this.lastRequest = 0;
+  };
+}
+
+/** It would send no heartbeat until the clock had caught up, and so never learn that its group has moved on. */
+function beatAfterClockIsSetBack(): void {
+  const { prototype } = require('kafkajs/src/consumer/consumerGroup') as { prototype: ConsumerGroup };
+  const { heartbeat } = prototype;
+  prototype.heartbeat = function (options) {
+    if (this.lastRequest > Date.now()) this.lastRequest = 0;
+    return heartbeat.call(this, options);
   };
 }
 
