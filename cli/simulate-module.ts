@@ -1,8 +1,10 @@
 import { type Command, Option } from 'commander';
+import { USUAL_BEAM_DEG } from '../shared/cw/beam.js';
 import { MODULE_DWELL } from '../shared/cw/settings.js';
 import { GorelikError } from '../shared/errors.js';
 import { SPEED_OF_LIGHT_MPS } from '../shared/physics/mie.js';
 import { groundOf, simulateModule, USUAL_RIG } from '../shared/simulation/cw.js';
+import { PASSER_BY_NAMES, type PasserBy } from '../shared/simulation/passers-by.js';
 import type { Scene } from '../shared/simulation/simulate.js';
 import { integerFrom, numberFrom } from './options.js';
 
@@ -11,10 +13,13 @@ interface ModuleOptions {
   frequencyHz?: number;
   sampleRateHz?: number;
   mainsHz?: string;
+  beamWidthDeg?: number;
+  windMps?: number;
+  passersBy?: PasserBy[];
 }
 
-export function addModuleFlags(command: Command): Command {
-  const options = [
+function moduleOptions(): Option[] {
+  return [
     new Option(
       '--frequency-hz <number>',
       `the carrier (default: ${USUAL_RIG.frequencyHz / 1e9}e9)`,
@@ -23,19 +28,26 @@ export function addModuleFlags(command: Command): Command {
       integerFrom(4000, 192_000),
     ),
     new Option('--mains-hz <number>', `of the hum (default: ${USUAL_RIG.mainsHz})`).choices(['50', '60']),
+    new Option(
+      '--beam-width-deg <number>',
+      `a round beam; under 5 it is a dish's, with no near particles or wind (default: ${USUAL_BEAM_DEG.join(' by ')})`,
+    ).argParser(numberFrom(0.1, 120)),
+    new Option('--wind-mps <number>', 'the mean of a gusty wind (default: 0)').argParser(numberFrom(0, 30)),
+    new Option('--passers-by <name...>', 'what it hears besides the weather').choices(PASSER_BY_NAMES),
   ];
-  for (const option of options)
+}
+
+export function addModuleFlags(command: Command): Command {
+  for (const option of moduleOptions())
     command.addOption(option.helpGroup('For a CW module, which is written as WAV:'));
   return command;
 }
 
 export function refuseModuleFlags(command: Command): void {
-  const { frequencyHz, sampleRateHz, mainsHz } = command.opts<ModuleOptions>();
-  if ((frequencyHz ?? sampleRateHz ?? mainsHz) !== undefined)
-    throw new GorelikError(
-      'bad_argument',
-      '--frequency-hz, --sample-rate-hz and --mains-hz need --detector homodyne',
-    );
+  const given = moduleOptions().find(
+    (option) => command.getOptionValue(option.attributeName()) !== undefined,
+  );
+  if (given) throw new GorelikError('bad_argument', `--${given.name()} needs --detector homodyne`);
 }
 
 /** Writes the sound of a module on the ground below `scene`, and prints the file's path. */
@@ -48,13 +60,15 @@ export async function writeModuleWav(command: Command, scene: Scene, stem: strin
     channels: options.detector === 'homodyne_iq' ? 2 : 1,
     elevationDeg: scene.settings.elevationDeg,
     mainsHz: Number(options.mainsHz ?? USUAL_RIG.mainsHz),
+    beamWidthDeg: options.beamWidthDeg ?? null,
   };
+  const { seed, windMps = 0, passersBy = [] } = options;
   const frames = Math.ceil(options.seconds / MODULE_DWELL.usualS) * MODULE_DWELL.usualS * rig.rateHz;
   const path = `${stem.replace(/(?<=[/\\])$/, command.args[0]).replace(/\.wav$/i, '')}.wav`;
   await writeWav(
     path,
     { ...rig, frames },
-    simulateModule(rig, groundOf(scene), { frames, seed: options.seed }),
+    simulateModule(rig, groundOf(scene), { frames, seed, windMps, passersBy }),
   );
   console.log(path);
 }

@@ -46,6 +46,7 @@ export function defineSimulate(program: Command): void {
         'gorelik simulate melting-layer',
         'gorelik process melting-layer.sigmf-meta',
         'gorelik simulate rain --fault knee inversion birds',
+        'gorelik simulate rain --detector homodyne --wind-mps 3 --passers-by walker',
       ),
     )
     .action(async (name: SceneName, options: SimulateOptions) => {

@@ -1,9 +1,13 @@
+import { type BeamDeg, USUAL_BEAM_DEG } from '../cw/beam.js';
+import { hertzPerMps } from '../cw/settings.js';
 import { fft, nextPowerOfTwo } from '../dsp/fft.js';
 import { clamp } from '../dsp/statistics.js';
+import { addBody } from './bodies.js';
+import { Garden } from './garden.js';
+import { type PasserBy, passerBy } from './passers-by.js';
 import { type Random, seededRandom } from './random.js';
 import type { Scene } from './simulate.js';
 import { scatterersOf, type Volume } from './volume.js';
-import { hertzPerMps } from '../cw/settings.js';
 
 /** A module, its amplifier and its sound card. */
 export interface ModuleRig {
@@ -13,7 +17,19 @@ export interface ModuleRig {
   channels: number;
   elevationDeg: number;
   mainsHz: number;
+  /** A round beam, or the two widths of another. By default it is the usual motion sensor's. */
+  beamWidthDeg?: number | BeamDeg | null;
 }
+
+/** What goes on around a module. */
+export interface Surroundings {
+  /** Its mean, about which it gusts. */
+  windMps?: number;
+  passersBy?: PasserBy[];
+}
+
+/** A narrower beam is a dish's, which looks past the particles near it. */
+const PENCIL_DEG = 5;
 
 export const USUAL_RIG = { frequencyHz: 24.125e9, rateHz: 44_100, mainsHz: 50 };
 
@@ -37,7 +53,7 @@ export function groundOf(scene: Scene): (timeS: number) => Volume {
 export function* simulateModule(
   rig: ModuleRig,
   volumeAt: (timeS: number) => Volume,
-  { frames, seed }: { frames: number; seed: number },
+  { frames, seed, windMps = 0, passersBy = [] }: { frames: number; seed: number } & Surroundings,
 ): Generator<Int16Array> {
   const { rateHz, channels, mainsHz } = rig;
   const random = seededRandom(seed);
@@ -50,14 +66,29 @@ export function* simulateModule(
   const [inPhase, inQuadrature] = [Math.sin, Math.cos].map(
     (part) => IMBALANCE.gain * part(IMBALANCE.radians),
   );
-  let fading = grainOf(rig, volumeAt(0), 2 * hop, random);
+  const beam = rig.beamWidthDeg ?? USUAL_BEAM_DEG;
+  const beamDeg: BeamDeg = typeof beam === 'number' ? [beam, beam] : beam;
+  const garden = beamDeg[0] < PENCIL_DEG ? null : new Garden({ ...rig, beamDeg }, windMps, random);
+  const bodies = passersBy.map((name) => passerBy(name, random, rig.wavelengthM));
+  const noiseCounts = Math.sqrt(NOISE.counts2);
+  const grainAt = (sample: number): Float64Array => {
+    const volume = volumeAt(sample / rateHz);
+    const lines = noiseLines(rig, 2 * hop);
+    if (garden) garden.addWeather(volume, lines, hop);
+    else addPencilEcho(rig, volume, lines);
+    return grainOf(lines, rateHz, random);
+  };
+  let fading = grainAt(0);
   for (let first = 0; first < frames; first += hop) {
-    const rising = grainOf(rig, volumeAt((first + hop) / rateHz), 2 * hop, random);
+    const near = garden?.takeNear(hop) ?? new Float64Array(2 * hop);
+    for (const body of bodies)
+      addBody(near, body, { gate: 0, gateCount: 1, prfHz: rateHz, firstPulse: first });
+    const rising = grainAt(first + hop);
     const samples = new Int16Array(channels * Math.min(hop, frames - first));
     for (let at = 0; at < samples.length / channels; at++) {
       const [up, down] = [rise[at], rise[hop - 1 - at]];
-      const i = up * rising[2 * at] + down * fading[2 * (hop + at)];
-      const q = up * rising[2 * at + 1] + down * fading[2 * (hop + at) + 1];
+      const i = up * rising[2 * at] + down * fading[2 * (hop + at)] + noiseCounts * near[2 * at];
+      const q = up * rising[2 * at + 1] + down * fading[2 * (hop + at) + 1] + noiseCounts * near[2 * at + 1];
       let hum = 0;
       for (const { hertz, counts, phase } of tones)
         hum += counts * Math.sin((2 * Math.PI * hertz * (first + at)) / rateHz + phase);
@@ -73,22 +104,31 @@ function digitized(counts: number): number {
   return clamp(Math.round(counts), -32768, 32767);
 }
 
-/** Gaussian noise with the spectrum of the echo and the receiver, as I then Q. */
-function grainOf(rig: ModuleRig, volume: Volume, size: number, random: Random): Float64Array {
-  const stepHz = rig.rateHz / size;
-  const powers = new Float64Array(size).map((_, line) => {
+/** The receiver's power in each line of a transform. */
+function noiseLines({ rateHz }: ModuleRig, size: number): Float64Array {
+  const stepHz = rateHz / size;
+  return new Float64Array(size).map((_, line) => {
     const hertz = Math.max(1, Math.min(line, size - line)) * stepHz;
     return ((1 + NOISE.flickerCornerHz / hertz) * stepHz) / NOISE.bandHz / 2;
   });
-  if (volume.precipitation.length > 0) {
-    const sight = { elevationDeg: rig.elevationDeg, altitudeM: 0 };
-    const { power, velocities } = scatterersOf(volume, sight, stepHz / hertzPerMps(rig));
-    velocities.weights.forEach((weight, cell) => {
-      const line = velocities.firstBin + cell;
-      // The card's filter removes what is beyond its Nyquist frequency.
-      if (Math.abs(line) < size / 2) powers[(line + size) % size] += power * Math.max(0, weight);
-    });
-  }
+}
+
+function addPencilEcho(rig: ModuleRig, volume: Volume, powers: Float64Array): void {
+  if (volume.precipitation.length === 0) return;
+  const size = powers.length;
+  const sight = { elevationDeg: rig.elevationDeg, altitudeM: 0 };
+  const { power, velocities } = scatterersOf(volume, sight, rig.rateHz / size / hertzPerMps(rig));
+  velocities.weights.forEach((weight, cell) => {
+    const line = velocities.firstBin + cell;
+    // The card's filter removes what is beyond its Nyquist frequency.
+    if (Math.abs(line) < size / 2) powers[(line + size) % size] += power * Math.max(0, weight);
+  });
+}
+
+/** Gaussian noise with these powers behind the low cut, as I then Q. */
+function grainOf(powers: Float64Array, rateHz: number, random: Random): Float64Array {
+  const size = powers.length;
+  const stepHz = rateHz / size;
   const lines = new Float64Array(2 * size);
   powers.forEach((power, line) => {
     const passed = 1 / (1 + (NOISE.lowCutHz / (Math.min(line, size - line) * stepHz)) ** 2);

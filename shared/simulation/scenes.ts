@@ -80,6 +80,7 @@ export const SCENES = {
   'melting-layer': zenith(() => 1800),
   'rain-to-snow': zenith((timeS) => 300 + 1100 * Math.cos((2 * Math.PI * (timeS + 20)) / TURN_PERIOD_S)),
   'rain-and-drizzle': { settings: ZENITH, volumeAt: rainAndDrizzle },
+  dry: { settings: ZENITH, volumeAt: () => ({ precipitation: [] }) },
   'wind-past-mast': {
     settings: { ...ZENITH, gateCount: 16, firstGateM: 500, elevationDeg: 2, azimuthDeg: 250 },
     volumeAt: ({ gate, rangeM, timeS }) => ({
