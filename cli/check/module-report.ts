@@ -1,8 +1,10 @@
 import type { Line } from '../../services/spectra/cw/lines.js';
-import { hear } from '../../services/spectra/cw/measure.js';
-import { type Balance, isPair } from '../../services/spectra/cw/quadrature.js';
+import type { Body } from '../../services/spectra/cw/body-kinds.js';
+import { hear, type Hearing } from '../../services/spectra/cw/hearing.js';
+import { isPair } from '../../services/spectra/cw/quadrature.js';
 import { type Sound, soundOf } from '../../services/spectra/cw/samples.js';
 import type { DwellPulses } from '../../services/spectra/pages.js';
+import { USUAL_BEAM_DEG } from '../../shared/cw/beam.js';
 import { echoOfModule } from '../../shared/cw/echo.js';
 import { narrownessDb } from '../../shared/cw/floor.js';
 import { hertzPerMps, MODULE_DWELL } from '../../shared/cw/settings.js';
@@ -17,7 +19,6 @@ interface Findings {
 }
 
 const RATE_TOLERANCE = 0.03;
-const HARMFUL_CLIPPING = 0.001;
 /** Hum whose mean square is above this leaves the rain little room before the card clips. */
 const LOUD_HUM = 0.03;
 /** Noise of fewer steps of the digitizer than this is mostly the digitizer's own. */
@@ -27,7 +28,7 @@ const SPEEDS_MPS = { snow: 0.7, slowRain: 3, fastRain: 9 };
 const rounded = (value: number): number => Number(value.toPrecision(3));
 const decibels = (power: number): string => `${Math.round(10 * Math.log10(power))} dB`;
 
-/** What `check` says of a CW module: its level, clipping, hum, amplifier and channels. */
+/** What `check` says of a CW module: its level, clipping, hum, amplifier and channels, and what it hears. */
 export function reportOnModule({ measuredPrfHz }: Sample, pulses: DwellPulses, profile: DwellProfile) {
   const { radar, timeUs, settings, pulseSpan, pulsesReceived } = pulses.dwell;
   const { spectra } = profile;
@@ -62,7 +63,8 @@ export function reportOnModule({ measuredPrfHz }: Sample, pulses: DwellPulses, p
     problems: [
       isRateOff &&
         `samples come at ${Math.round(measuredPrfHz)} Hz and not at ${settings.prfHz} Hz; every speed scales with the rate`,
-      clipped > HARMFUL_CLIPPING && 'the sound clips; lower the gain of the amplifier or of the card',
+      spectra.flags[0].includes('clipping') &&
+        'the sound clips; lower the gain of the amplifier or of the card',
       pulsesReceived < 0.99 * pulseSpan && `${pulseSpan - pulsesReceived} of ${pulseSpan} samples were lost`,
       hearing
         ? levels.every(({ power }) => power < (QUIET_STEPS * step) ** 2) &&
@@ -72,7 +74,9 @@ export function reportOnModule({ measuredPrfHz }: Sample, pulses: DwellPulses, p
           : 'the sound is silent, broken or repeats itself; see that the input is selected, plugged in and not muted',
     ],
   };
-  const all = hearing ? [ofSound, onLines(hearing.lines), onEcho(profile, hearing.balance)] : [ofSound];
+  const all = hearing
+    ? [ofSound, onLines(hearing.lines), onBody(hearing), onEcho(profile, hearing)]
+    : [ofSound];
   return {
     facts: all.flatMap(({ facts }) => facts),
     problems: all.flatMap(({ problems }) => problems).filter((problem) => problem !== false),
@@ -119,7 +123,36 @@ function onLines(lines: Line[]): Findings {
   };
 }
 
-function onEcho(profile: DwellProfile, balance: Balance | null): Findings {
+function describeBody(body: Body): string {
+  if (body.kind === 'machine')
+    return `a machine, such as a fan, with tones ${Math.round(body.hertz)} Hz apart`;
+  const what = {
+    walker: 'someone walking or running, or another slow body,',
+    vehicle: 'a vehicle, or another fast body,',
+    change: "a wide echo that changed, as at a shower's edge,",
+  }[body.kind];
+  return `${what} at about ${body.speedMps.toFixed(1)} m/s`;
+}
+
+function onBody({ body, holds }: Hearing): Findings {
+  if (!body) return { facts: [], problems: [] };
+  const isWeather = holds === 'weather';
+  const outcome = isWeather
+    ? 'it is cut out of the weather'
+    : body.kind === 'change'
+      ? 'it is not judged'
+      : 'it is not weather';
+  return {
+    facts: [['heard', `${describeBody(body)}, for ${Math.round(body.seconds)} s; ${outcome}`]],
+    problems: [
+      !isWeather &&
+        body.kind !== 'change' &&
+        'something that is not weather moves in the beam; if it often does, move the module or screen it from that side',
+    ],
+  };
+}
+
+function onEcho(profile: DwellProfile, { balance }: Hearing): Findings {
   const { dwell, spectra, signals, velocities, weather } = profile;
   const { floor } = echoOfModule(profile);
   const fallDb = narrownessDb(floor, spectra.binMps);
@@ -134,6 +167,19 @@ function onEcho(profile: DwellProfile, balance: Balance | null): Findings {
           : 'none that can be judged',
     ],
   ];
+  const vertical = velocities.vertical?.[0];
+  const { beamWidthDeg } = dwell.settings;
+  facts.push([
+    'beam',
+    beamWidthDeg === null
+      ? `taken to be ${USUAL_BEAM_DEG.join('° by ')}°; for another, give --beam-width-deg`
+      : `${beamWidthDeg}° wide`,
+  ]);
+  if (vertical)
+    facts.push([
+      'fall',
+      `${vertical.downMps.toFixed(2)} ± ${vertical.downSdMps.toFixed(2)} m/s, freed of the beam and the wind`,
+    ]);
   if (dwell.settings.detector === 'homodyne_iq')
     facts.push([
       'I and Q',

@@ -26,6 +26,10 @@ function signalOf(message: DwellSpectra): GateSignal {
   const isCutOff = sum(echo.power.subarray(-binShare * echo.power.length)) > powerShare * scatterers;
   const isNarrow = binMps * echo.power.length < MODULE.minBandMps;
   const noise = sum(echo.floor.power.filter((_, bin) => !isWet || echo.power[bin] !== 0));
+  // Beside a body, the dwell is dry only if nothing at all is left in its spectrum.
+  const [heard] = message.spectra.flags;
+  const isUnjudged = heard.includes('non_stationary') || heard.includes('low_snr');
+  if (isUnjudged || (heard.includes('not_weather') && (isWet || echo.hasSpur))) return UNDETERMINED;
   const isDoubtful = !(noise > 0) || (isWet ? isCutOff : echo.hasDoubt || echo.hasSway || isNarrow);
   const flags = raised({
     poor_fit: isWet && narrownessDb(echo.floor, binMps) !== null,

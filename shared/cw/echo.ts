@@ -14,25 +14,32 @@ export interface Echo {
   hasDoubt: boolean;
   /** An echo about rest, such as a tree's, was left out. */
   hasSway: boolean;
-  /** An echo too narrow for weather, such as a spur that wanders, was left out. */
+  /** An echo too narrow for weather, such as a spur that wanders or a distant car, was left out. */
   hasSpur: boolean;
 }
 
-/** Calm snow is 0.12 m/s wide, and falls at 0.5 m/s in a light updraught. */
-const WEATHER = { narrowestMps: 0.085, slowestMps: 0.38 };
+/**
+ * Calm snow is 0.12 m/s wide, or half that in a narrow beam where its clicks show it to be particles. It falls at
+ * 0.5 m/s in a light updraught. Half of any weather's echo takes up more than `leastSpread` of its speed.
+ */
+const WEATHER = { narrowestMps: 0.085, narrowestClicksMps: 0.05, slowestMps: 0.38, leastSpread: 0.05 };
+/** The share of an echo that stands at the ceiling for clicks: at most in a hiss, and where near particles are all of it. */
+export const CLICK_SHARE = { hiss: 0.035, near: 0.25 };
 /** Beside a sure hump, a run of bins counts if it stands this share and this many deviations above the floor. */
 const LESSER_RUN = { share: 0.2, sds: 5 };
 /** Less than this share of an echo passes the low cut where the cut is too poorly known to be undone. */
-const LEAST_PASSED = 0.25;
+export const LEAST_PASSED = 0.25;
 
 /** Parts a spectrum by speed into noise, weather and what is neither. */
 export function findEcho(spectrum: SpeedSpectrum): Echo {
-  const { power, binMps } = spectrum;
+  const { power, binMps, hasClicks } = spectrum;
   const humps = findHumps(spectrum);
   const marks = (spans: Span[]): boolean[] =>
     Array.from(power, (_, bin) => spans.some(([start, end]) => bin >= start && bin < end));
   const isHump = marks(humps.spans);
   const masked = humps.spans.length > 0 ? [...humps.spans, ...findHumps(spectrum, BESIDE_WEATHER).spans] : [];
+  // What passes close by is heard from the side too, so its echo reaches down to rest.
+  if (hasClicks && masked.length > 0) masked.push([0, masked[0][0]]);
   let floor = fitFloor(spectrum, marks(masked));
   // The first floor shows flanks that the humps missed.
   if (masked.length > 0) floor = fitFloor(spectrum, marks([...masked, ...runsAbove(spectrum, floor)]));
@@ -53,14 +60,23 @@ export function findEcho(spectrum: SpeedSpectrum): Echo {
   for (const [start, end] of runs) {
     const { total, mean, sd } = momentsOf(excess.subarray(start, end), start * binMps, binMps);
     if (!(total > 0) || (mean > FASTEST_RAIN_MPS && !isHump.slice(start, end).includes(true))) continue;
+    const isNarrow =
+      sd < (hasClicks ? WEATHER.narrowestClicksMps : WEATHER.narrowestMps) ||
+      binsOfHalf(excess.subarray(start, end)) * binMps < WEATHER.leastSpread * mean;
     if (mean < WEATHER.slowestMps) echo.hasSway = true;
-    else if (sd < WEATHER.narrowestMps) echo.hasSpur = true;
+    else if (isNarrow) echo.hasSpur = true;
     else echo.spans.push([start, end]);
   }
   // What only the fitted floor shows is no evidence of weather on its own.
   if (!echo.spans.some(([start, end]) => isHump.slice(start, end).includes(true))) echo.spans = [];
   for (const [start, end] of echo.spans) echo.power.set(excess.subarray(start, end), start);
   return echo;
+}
+
+/** The fewest bins that hold half the power. */
+export function binsOfHalf(power: Float64Array): number {
+  let left = sum(power) / 2;
+  return 1 + power.toSorted((a, b) => b - a).findIndex((value) => (left -= value) <= 0);
 }
 
 function excessOf(power: number, floor: Floor, bin: number, floorShare = 1): number {
@@ -89,9 +105,10 @@ export function speedPowerOf({ kind, power, binCount }: Spectra): Float64Array {
 }
 
 export function echoOfModule({ dwell, spectra }: DwellSpectra): Echo {
-  const { binMps, averages } = spectra;
+  const { binMps, averages, blankedShare } = spectra;
+  const hasClicks = blankedShare[0] > CLICK_SHARE.hiss;
   const binHz = binMps * hertzPerMps(dwell.settings);
-  return findEcho({ power: speedPowerOf(spectra), binMps, binHz, averages: averages[0] });
+  return findEcho({ power: speedPowerOf(spectra), binMps, binHz, averages: averages[0], hasClicks });
 }
 
 /** Uneven channels leave a mirror image of the echo, which is below this share of it. */

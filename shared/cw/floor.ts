@@ -8,6 +8,8 @@ export interface SpeedSpectrum {
   binHz: number;
   /** Independent periodograms that each bin is worth. */
   averages: number;
+  /** Whether its echo comes in clicks, as near particles do and no amplifier's noise does. */
+  hasClicks: boolean;
 }
 
 /** The noise of mixer, amplifier and card. */
@@ -17,6 +19,8 @@ export interface Floor {
   passed: Float64Array;
   /** Where the low cut halves the power. */
   lowCutHz: number;
+  /** Whether the splatter of clicks is in it. */
+  hasClicks: boolean;
 }
 
 /** No amplifier follows the model more closely, so that no few bins can overrule what is usual. */
@@ -47,7 +51,7 @@ const USUAL = [
  * Fits white and flicker noise behind a low and a high cut. The bins that `isEcho` marks keep the floor
  * from rising above them, and draw it up only when they are near it. Bin 0 holds the drift of the mixer's offset, and is not used.
  */
-export function fitFloor({ power, binHz, averages }: SpeedSpectrum, isEcho: boolean[]): Floor {
+export function fitFloor({ power, binHz, averages, hasClicks }: SpeedSpectrum, isEcho: boolean[]): Floor {
   const logHz = power.map((_, bin) => Math.log(Math.max(bin, 0.5) * binHz));
   // The logarithm of a mean of few periodograms is low by this much.
   const logPower = power.map((value) => Math.log(value) + 0.5 / averages);
@@ -69,22 +73,25 @@ export function fitFloor({ power, binHz, averages }: SpeedSpectrum, isEcho: bool
   const fitted = FLICKER_STARTS.slice(0, isEcho.includes(true) ? undefined : 1)
     .map((more) => leastSquares(misfitsOf, usual.with(1, usual[1] + more)))
     .reduce((best, next) => (next.misfit < best.misfit ? next : best)).parameters;
+  // Splatter falls so steeply that only a low cut can keep its floor under the slow bins.
+  const lowCut = hasClicks ? usual : fitted;
   return {
     power: logHz.map((at) => Math.exp(logFloor(fitted, at))),
-    passed: logHz.map((at) => Math.exp(logLowCut(fitted, at))),
-    lowCutHz: Math.exp(fitted[3]) / Math.sqrt(2 ** Math.exp(-fitted[4]) - 1),
+    passed: logHz.map((at) => Math.exp(logLowCut(lowCut, at))),
+    lowCutHz: Math.exp(lowCut[3]) / Math.sqrt(2 ** Math.exp(-lowCut[4]) - 1),
+    hasClicks,
   };
 }
 
 const RAIN_MPS = { slow: 3, fast: 9 };
-/** Over the speeds of rain, flicker noise falls by 5 dB at most. */
-const NARROW_AMPLIFIER_DB = 7;
+/** Over the speeds of rain, flicker noise falls by 5 dB at most, and the splatter of clicks by 10 dB. */
+const NARROW_AMPLIFIER_DB = { alone: 7, underClicks: 12 };
 
 /** How far the noise falls over the speeds of rain, where only a narrow amplifier explains it, and else null. */
-export function narrownessDb({ power }: Floor, binMps: number): number | null {
+export function narrownessDb({ power, hasClicks }: Floor, binMps: number): number | null {
   const [slow, fast] = [RAIN_MPS.slow, RAIN_MPS.fast].map((speedMps) => power.at(speedMps / binMps) ?? NaN);
   const fallDb = 10 * Math.log10(slow / fast);
-  return fallDb > NARROW_AMPLIFIER_DB ? fallDb : null;
+  return fallDb > NARROW_AMPLIFIER_DB[hasClicks ? 'underClicks' : 'alone'] ? fallDb : null;
 }
 
 function logFloor(parameters: Float64Array, logHz: number): number {

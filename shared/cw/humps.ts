@@ -22,7 +22,8 @@ export const BESIDE_WEATHER = { bend: 2, sds: 4, nepers: 0.1 };
 const DOUBT_NEPERS = 0.15;
 /**
  * In nepers. Without a `rise` before it, an edge is a filter's if it is fast and has a deep `fall`, or if it
- * is slow and no steeper than `slope`, on logarithmic axes, `over` any ratio of speeds.
+ * is slow and no steeper than `slope`, on logarithmic axes, `over` any ratio of speeds. A plateau of clicks is
+ * judged by its slope at any speed.
  */
 const FILTER_EDGE = { rise: Math.log(1.5), fastMps: 3, fall: Math.log(30), slope: 5.5, over: 1.35 };
 /** What is faster is hail if it rises to a peak, and otherwise the card's own filter. */
@@ -32,7 +33,8 @@ const FLANK_SDS = 3;
 const FLANK_MARGIN = 0.1;
 
 /** Finds the humps of a spectrum with no model of its noise, so that no shape of noise passes for weather. */
-export function findHumps({ power, binMps, averages }: SpeedSpectrum, { bend, sds, nepers } = SURE): Humps {
+export function findHumps(spectrum: SpeedSpectrum, { bend, sds, nepers } = SURE): Humps {
+  const { power, binMps, averages } = spectrum;
   const last = power.length - 1;
   const reachOf = (bin: number): number => Math.max(0, Math.min(1 + (bin >> 5), bin - 1, last - bin));
   const logPower = power.map(Math.log);
@@ -53,7 +55,7 @@ export function findHumps({ power, binMps, averages }: SpeedSpectrum, { bend, sd
     }
     // Beside weather, a slow edge is snow's, since no rain would have passed such a filter.
     const isSlow = top * binMps <= FILTER_EDGE.fastMps;
-    const isFilter = (bend === SURE.bend || !isSlow) && isFilterEdge(smooth, top, end, binMps);
+    const isFilter = (bend === SURE.bend || !isSlow) && isFilterEdge(smooth, top, end, spectrum);
     if (clearance < nepers || isFilter) {
       humps.hasDoubt ||= clearance > nepers - DOUBT_NEPERS && top * binMps < FASTEST_RAIN_MPS;
       continue;
@@ -70,12 +72,21 @@ export function findHumps({ power, binMps, averages }: SpeedSpectrum, { bend, sd
 }
 
 /** Whether the bend at bin `top` may be where an amplifier cuts off: weather rises to its peak, or ends abruptly. */
-function isFilterEdge(levels: Float64Array, top: number, end: number, binMps: number): boolean {
+function isFilterEdge(
+  levels: Float64Array,
+  top: number,
+  end: number,
+  { binMps, hasClicks }: SpeedSpectrum,
+): boolean {
   const peak = levels.indexOf(Math.max(...levels.subarray(Math.ceil(top / 2), end)), top >> 1);
   if (levels[peak] - Math.min(...levels.subarray(Math.ceil(peak / 3), peak + 1)) > FILTER_EDGE.rise)
     return false;
-  if (top * binMps > FILTER_EDGE.fastMps)
-    return top * binMps > FASTEST_RAIN_MPS || levels[peak] - levels[end] > FILTER_EDGE.fall;
+  if (top * binMps > FASTEST_RAIN_MPS) return true;
+  if (top * binMps > FILTER_EDGE.fastMps) {
+    if (levels[peak] - levels[end] <= FILTER_EDGE.fall) return false;
+    // In a wide beam, wind spreads weather into a plateau that reaches down to rest.
+    if (!hasClicks) return true;
+  }
   return levels.subarray(peak, end).every((level, at) => {
     const next = Math.ceil(FILTER_EDGE.over * (peak + at));
     return !(level - levels[next] > FILTER_EDGE.slope * Math.log(next / (peak + at)));

@@ -1,12 +1,8 @@
-import { quantile } from '../../../shared/dsp/statistics.js';
+import { mean, quantile } from '../../../shared/dsp/statistics.js';
 import { type Periodograms, type Planes, totalOf } from './periodograms.js';
 
 /** Below this frequency, the mixer's offset and its drift leak in. */
 const DRIFT_CELLS = 4;
-/** Rain varies from second to second, and what is this much stronger than usual is something else. */
-const BURST = 12;
-/** A burst's flanks in time and speed are left out with it, down to this many times the usual. */
-const BURST_FLANK = 2;
 /** The median of overlapping windows is worth this share of their mean. */
 const MEDIAN_WORTH = 0.6;
 
@@ -20,10 +16,7 @@ export interface Averaged {
 export interface Averages {
   /** What lasts for most of the dwell, so that no passer-by is in it. */
   lasting: Averaged;
-  /** The mean, without bursts. */
   mean: Averaged;
-  /** The share of the windows that held a burst. */
-  burstShare: number;
 }
 
 /** Gathers each window's periodogram into `count` bins, and averages those over time. */
@@ -33,26 +26,15 @@ export function averagesOf(periodograms: Periodograms, binHz: number, count: num
   );
   const totals = windows.map(totalOf);
   const medians = totals[0].map((_, bin) => middleOf(totals.map((total) => total[bin])));
-  const ratios = totals.map((total) => total.map((value, bin) => value / medians[bin]));
-  // One bin of one window scatters widely, so a burst must show in two.
-  const hasBurst = ratios.map((row) =>
-    row.some((ratio, bin) => bin > 1 && Math.min(ratio, row[bin - 1]) > BURST),
+  const planes = windows[0].map((first, plane) =>
+    first.map((_, bin) => mean(windows.map((window) => window[plane][bin]))),
   );
-  const isNearBurst = hasBurst.map((_, at) => hasBurst.slice(Math.max(0, at - 1), at + 2).includes(true));
-  const planes = windows[0].map(() => new Float64Array(count));
-  for (let bin = 0; bin < count; bin++) {
-    const kept = windows.filter((_, at) => !(isNearBurst[at] && ratios[at][bin] > BURST_FLANK));
-    for (const window of kept)
-      for (let plane = 0; plane < planes.length; plane++)
-        planes[plane][bin] += window[plane][bin] / kept.length;
-  }
   const averages = periodograms.coveredS * binHz;
   // The median of a mean of n periodograms is low by a third of one of them.
   const unbiased = 1 / (1 - 1 / (3 + binHz / periodograms.resolutionHz));
   return {
     lasting: { planes: [medians.map((median) => unbiased * median)], averages: MEDIAN_WORTH * averages },
     mean: { planes, averages },
-    burstShare: hasBurst.filter(Boolean).length / hasBurst.length,
   };
 }
 

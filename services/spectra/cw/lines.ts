@@ -1,6 +1,6 @@
 import { type Span, spansWhere } from '../../../shared/cw/humps.js';
 import { surprise } from '../../../shared/dsp/noise.js';
-import { quantile } from '../../../shared/dsp/statistics.js';
+import { maximum, quantile } from '../../../shared/dsp/statistics.js';
 import { MAINS_TOLERANCE } from '../mains.js';
 import { LINE_BINS, type Periodograms, totalOf } from './periodograms.js';
 
@@ -23,16 +23,17 @@ const LINE_NATS = 16;
 const CELLS_PER_VALUE = 2;
 /** A line ends where it has fallen to this many times its surroundings. */
 const SKIRT = 1.3;
+/** A steady line has this share of its mean height in three windows of four. */
+const LASTING = 0.3;
 /** Where there is hum, this many of its harmonics are likely to be there. */
 const LOW_HARMONICS = 5;
 
 /** Finds the lines in a dwell's periodograms, and bridges them in each. */
 export function removeLines({ windows, stepHz, resolutionHz, coveredS }: Periodograms): Line[] {
   const mean = new Float64Array(windows[0][0].length);
-  for (const planes of windows) {
-    const total = totalOf(planes);
+  const totals = windows.map(totalOf);
+  for (const total of totals)
     for (let bin = 0; bin < mean.length; bin++) mean[bin] += total[bin] / windows.length;
-  }
   const halfWidth = Math.ceil((LINE_BINS * resolutionHz) / stepHz);
   const level = runningMedian(mean, Math.ceil(SURROUNDINGS * halfWidth));
   const averaging = { averages: coveredS * resolutionHz * CELLS_PER_VALUE, binsPerValue: 1 };
@@ -46,7 +47,12 @@ export function removeLines({ windows, stepHz, resolutionHz, coveredS }: Periodo
       isCut.fill(1, start - 1, end + 1);
   }
   const spans = spansWhere(mean.length, (bin) => isCut[bin] === 1);
-  const tones = spans.map(([start, end]): Line => {
+  // A particle that passes slowly is a line too, in the few windows that hold it.
+  const lasts = ([start, end]: Span): boolean => {
+    const powers = totals.map((total) => maximum(total.subarray(start, end)));
+    return quantile(powers, 0.25) > LASTING * maximum(mean.subarray(start, end));
+  };
+  const tones = spans.filter(lasts).map(([start, end]): Line => {
     let [total, moment, overNoise] = [0, 0, 0];
     for (let bin = start; bin < end; bin++) {
       const excess = Math.max(0, mean[bin] - level[bin]);

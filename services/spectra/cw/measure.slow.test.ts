@@ -1,10 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { processReadings } from '../../../library/pipeline.js';
 import { pulsesOf } from '../../../library/inputs.js';
-import { momentsOf } from '../../../shared/dsp/statistics.js';
 import { seededRandom } from '../../../shared/simulation/random.js';
-import { scatterersOf } from '../../../shared/simulation/volume.js';
-import { moduleRow, RIG, soundOf } from '../../../test/support/cw.js';
+import { fallOf, moduleRow, RIG, soundOf } from '../../../test/support/cw.js';
 import { near } from '../../../test/support/matchers.js';
 import { collect, cut, rain, rowsOf, snow } from '../../../test/support/radar.js';
 
@@ -14,13 +12,8 @@ const SNOW = { precipitation: [snow(30)], turbulenceMps: 0.1 };
 const X_BAND = { frequencyHz: 10.525e9, rateHz: 11_025, mainsHz: 60 };
 
 function truthOf(volume) {
-  const { weights, firstBin, stepMps } = scatterersOf(
-    volume,
-    { elevationDeg: 90, altitudeM: 0 },
-    0.01,
-  ).velocities;
-  const { mean, sd } = momentsOf(weights, firstBin * stepMps, stepMps);
-  return { speed_mps: near(-mean, 0.05), width_mps: near(sd, 0.04) };
+  const { meanMps, sdMps } = fallOf(volume);
+  return { speed_mps: near(meanMps, 0.05), width_mps: near(sdMps, 0.04) };
 }
 
 const plus = (sound, valueAt) => sound.map((counts, at) => counts + valueAt(at / RIG.rateHz));

@@ -1,3 +1,5 @@
+import { mean } from '../../../shared/dsp/statistics.js';
+import { evenParts, STEADY_S } from './frames.js';
 import type { Sound } from './samples.js';
 
 /** Legendre's polynomials, scaled to a mean square of 1. A tone's amplitude and phase may change as these do. */
@@ -6,26 +8,29 @@ const SHAPES = [
   (time: number): number => Math.sqrt(3) * time,
   (time: number): number => Math.sqrt(5) * (1.5 * time * time - 0.5),
 ];
-/** In a shorter stretch, the fit would take a wide band of the echo with it. */
-const SHORTEST_S = 4;
+/** Each shape takes a band of the echo with it, which is one over the stretch's length. So each needs this long. */
+const SHAPE_S = 0.95;
 
 /**
- * The sound without these steady tones. That costs a tenth of the band that bridging them does, which counts
+ * The sound without its offset and these steady tones. That costs a tenth of the band that bridging them does, which counts
  * where hum lies within snow. What is left of a tone that wanders must still be bridged.
  */
 export function withoutTones(sound: Sound, hertz: number[]): Sound {
   const { rateHz, runs } = sound;
   const channels = sound.channels.map((channel) => channel.slice());
-  for (const [start, end] of runs.filter(([from, to]) => to - from >= SHORTEST_S * rateHz)) {
-    const times = Float64Array.from({ length: end - start }, (_, at) => (2 * at + 1) / (end - start) - 1);
-    const shapes = SHAPES.map((shape) => times.map(shape));
+  for (const [start, end] of runs)
     for (const channel of channels) {
-      const samples = channel.subarray(start, end);
-      const mean = samples.reduce((total, value) => total + value, 0) / samples.length;
-      for (let at = 0; at < samples.length; at++) samples[at] -= mean;
-      for (const each of hertz) subtractTone(samples, shapes, (2 * Math.PI * each) / rateHz);
+      const run = channel.subarray(start, end);
+      const offset = mean(run);
+      for (let at = 0; at < run.length; at++) run[at] -= offset;
+      // The mains drift too far in a longer stretch.
+      for (const part of evenParts(run.length, STEADY_S * rateHz)) {
+        const samples = run.subarray(...part);
+        const times = samples.map((_, at) => (2 * at + 1) / samples.length - 1);
+        const shapes = SHAPES.slice(0, samples.length / rateHz / SHAPE_S).map((shape) => times.map(shape));
+        for (const each of hertz) subtractTone(samples, shapes, (2 * Math.PI * each) / rateHz);
+      }
     }
-  }
   return { ...sound, channels };
 }
 
