@@ -53,3 +53,24 @@ test('check reports level, hum, clipping and swapped channels', async () => {
     'PROBLEM: the sound clips',
   );
 });
+
+test.each([
+  [
+    'dry',
+    'walker',
+    /heard +someone walking or running.* it is not weather[^]*PROBLEM: something that is not weather/,
+  ],
+  ['dry', 'car', /heard +a vehicle.* it is not weather/],
+  ['dry', 'fan', /heard +a machine, such as a fan, with tones \d+ Hz apart/],
+  ['rain', null, /echo +rain at [^]*beam +taken to be 80° by 34°.*\nfall +6\.\d+ ± [^]*No problem found/],
+])('check says what it heard of simulated %s with a %s', async (scene, passerBy, said) => {
+  const wav = join(folder, `${passerBy}.wav`);
+  const flags = ['--detector', 'homodyne', '--sample-rate-hz', '8000', '--seconds', '10', '--output', wav];
+  await gorelik(
+    'simulate',
+    scene,
+    ...flags,
+    ...(passerBy ? ['--passers-by', passerBy] : ['--wind-mps', '1']),
+  );
+  expect((await gorelik('check', wav, ...FLAGS)).stdout).toMatch(said);
+});

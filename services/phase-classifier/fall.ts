@@ -25,6 +25,8 @@ export const NO_FALL: Fall = {
 const SNOW_SD_MPS = 0.3;
 /** Melting or unnamed particles may fall at any speed. */
 const ANY_FALL_MPS: Normal = { mean: 3, sd: 3 };
+/** Where the wind leaves more than this share of a module's speed open, the rest is little more than what is usual. */
+const MODULE_SD_SHARE = 0.15;
 
 /** The same for particles whose sizes are not worked out. It needs a measured speed. */
 export function fallOfKind(
@@ -56,7 +58,7 @@ export function fallOfKind(
   }
   const [airMps, slowerMps] = [sums.air / sums.total, sums.fall / sums.total];
   // The wind on a slant beam leaves nothing of the fall to be seen, and slow snow with no sign may be rising.
-  const hasFall = isModule(settings) || !isSlant(settings);
+  const hasFall = isModule(settings) ? meanSdMps < MODULE_SD_SHARE * meanMps : !isSlant(settings);
   const hasAir = usual !== null && !Number.isNaN(message.velocities.velocityMps[gate]);
   const toFall = thinAir / alongBeam;
   return {

@@ -5,6 +5,7 @@ import { radians } from '../../shared/physics/geometry.js';
 import { NEAR_GROUND, WIND_SD_MPS } from './climatology.js';
 import { hasSnowApart, shapeOf } from './gate-shape.js';
 import type { WeatherKernel } from './kernel.js';
+import { verticalMotionOf } from './vertical-motion.js';
 
 /**
  * Where the kernel holds the likelihood of a gate's echo under each regime and name. 0 where the gate has no width
@@ -22,17 +23,19 @@ export function weighGate(
   const widthMps = Math.max(statedMps, widthSdMps, 0.05);
   if (!(widthMps < Infinity)) return 0;
   const { settings } = dwell;
-  const upward = Math.sin(radians(settings.elevationDeg));
+  // A wide beam's motion has been freed of its slant and of the wind.
+  const vertical = velocities.vertical?.[gate];
+  const upward = vertical ? 1 : Math.sin(radians(settings.elevationDeg));
   const alongBeam = upward * thinAirFactor((settings.altitudeM ?? 0) + heightM);
   const logWidthVariance = (widthSdMps / widthMps) ** 2;
   kernel.weighWidth(Math.log(widthMps), logWidthVariance, alongBeam);
 
   const isSigned = !Number.isNaN(velocities.velocityMps[gate]);
-  const fallMps = isSigned ? -velocities.velocityMps[gate] : velocities.speedMps[gate];
-  const speedVariance = (1 - upward ** 2) * WIND_SD_MPS ** 2 + velocities.speedSdMps[gate] ** 2;
+  const { downMps, downSdMps } = verticalMotionOf(message, gate);
+  const speedVariance = (1 - upward ** 2) * WIND_SD_MPS ** 2 + downSdMps ** 2;
   const ofAir =
     upward * Math.min(1, NEAR_GROUND.share + ((1 - NEAR_GROUND.share) * heightM) / NEAR_GROUND.fullFromM);
-  kernel.weighSpeed(fallMps, isSigned, speedVariance, alongBeam, ofAir);
+  kernel.weighSpeed(downMps, isSigned, speedVariance, alongBeam, ofAir);
 
   // A poorly known distribution is often ragged enough to show a valley.
   const twoByChance = clamp(4 * logWidthVariance, 0.015, 0.3);

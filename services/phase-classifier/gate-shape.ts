@@ -2,6 +2,7 @@ import type { DwellVelocities, Population } from '../../shared/messaging/message
 import { asOne } from '../../shared/physics/echo-model.js';
 import { isSlant } from '../../shared/physics/geometry.js';
 import { SNOW_APART } from './climatology.js';
+import { verticalMotionOf } from './vertical-motion.js';
 
 /** A part of the echo up to this share decides no phase, so it does not matter if it is a reference or scatterers. */
 const MINOR = { share: 0.15, widthSdShare: 0.15 };
@@ -15,10 +16,11 @@ export function hasSnowApart({ dwell, velocities }: DwellVelocities, gate: numbe
 }
 
 /** The gate's width, or where a minor part has put that in doubt, the width of the rest. */
-export function shapeOf({ signals, velocities }: DwellVelocities, gate: number) {
+export function shapeOf(message: DwellVelocities, gate: number) {
+  const { signals, velocities } = message;
   const populations = velocities.populations[gate];
-  const widthMps = velocities.widthMps[gate];
-  const whole = { widthMps, widthSdMps: velocities.widthSdMps[gate], hasTwo: populations.length === 2 };
+  const { widthMps, widthSdMps } = verticalMotionOf(message, gate);
+  const whole = { widthMps, widthSdMps, hasTwo: populations.length === 2 };
   if (
     widthMps >= 0 ||
     velocities.flags[gate].some((flag) => flag === 'aliasing' || flag === 'reference_sways') ||

@@ -2,7 +2,7 @@ import { withScratch } from '../../shared/dsp/floats.js';
 import { byGate, toColumns } from '../../shared/messaging/columns.js';
 import type { DwellSignals, DwellVelocities } from '../../shared/messaging/messages.generated.js';
 import { aliasesAlongColumn } from './column-aliases.js';
-import { retrieveFromModule } from './cw.js';
+import { velocitiesOfModule } from './cw.js';
 import { momentsOfDensity } from './density.js';
 import { describeGate, type GateVelocities, NO_VELOCITIES } from './describe.js';
 import { densityOfDoppler, retrieveFromDoppler } from './doppler.js';
@@ -12,12 +12,10 @@ import { withoutFoldedSpeeds } from './range-folds.js';
 
 export function retrieveVelocities(message: DwellSignals): DwellVelocities {
   const { dwell, spectra, signals } = message;
+  if (spectra.window === 'module')
+    return { dwell, spectra, signals, velocities: velocitiesOfModule(message) };
   const gates =
-    spectra.window === 'module'
-      ? gateByGate(message, retrieveFromModule)
-      : spectra.kind === 'doppler'
-        ? fromDoppler(message)
-        : gateByGate(message, retrieveFromFluctuations);
+    spectra.kind === 'doppler' ? fromDoppler(message) : gateByGate(message, retrieveFromFluctuations);
   return { dwell, spectra, signals, velocities: toColumns(withoutFoldedSpeeds(gates, dwell.settings)) };
 }
 

@@ -94,7 +94,7 @@ export const settingsFields = z.strictObject({
   gateSpacingM: numberIn(0.01, 1e5, 'm'),
   elevationDeg: numberIn(-90, 90, 'degrees'),
   azimuthDeg: optional(numberIn(0, 360, 'degrees')),
-  beamWidthDeg: optional(numberIn(0.01, 90, 'degrees')),
+  beamWidthDeg: optional(numberIn(0.01, 180, 'degrees')),
   latitudeDeg: optional(numberIn(-90, 90, 'degrees')),
   longitudeDeg: optional(numberIn(-180, 180, 'degrees')),
   altitudeM: optional(numberIn(-500, 9000, 'm')),
