@@ -199,7 +199,7 @@ export const ZONES: Record<'below' | 'lowerLayer' | 'upperLayer' | 'above', Regi
     ...eitherPhase('fineSnow', 'snowGrains'),
     ...slowAndStrong('tossedSnow', 'largeGraupel', 'giantGraupel'),
     patchy(0.02, { rimedSnow: 0.3, graupel: 0.699, hail: 0.001 }),
-    ...stirred(0.012, { graupel: 1 }),
+    ...stirred(0.02, { graupel: 0.5, largeGraupel: 0.25, giantGraupel: 0.1, tossedSnow: 0.15 }),
     ...stirred(0.05, { snow: 0.5, rimedSnow: 0.5 }),
   ],
 };

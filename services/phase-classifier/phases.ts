@@ -23,6 +23,8 @@ export type GatePhase = Pick<
 const MIN_ELEVATION_DEG = 25;
 /** A phase is named from this probability on. */
 const DECIDED = 0.8;
+/** A shower's core can lift rain this far over the layer. Higher up, what looks like rain is as likely to be graupel. */
+const LIFTED_RAIN_M = 200;
 const LOWEST_GATES = 5;
 
 const UNJUDGED: GatePhase = {
@@ -73,8 +75,9 @@ export function classifyPhases(
       velocities.flags[gate].includes('reference_sways') && velocities.swayingShare[gate] === 0;
     if (mayBeSway && !(meltingLayer && heightM > meltingLayer.centreM)) return;
     const first = PHASE_COUNT * index;
-    const phase =
-      PRECIPITATION_PHASES.find((_, at) => probabilities[first + at] >= DECIDED) ?? 'undetermined';
+    const likeliest = PRECIPITATION_PHASES.find((_, at) => probabilities[first + at] >= DECIDED);
+    const isTooHigh = likeliest === 'rain' && heightM > (meltingLayer?.topM ?? Infinity) + LIFTED_RAIN_M;
+    const phase = likeliest && !isTooHigh ? likeliest : 'undetermined';
     const hasDrySpeed =
       !Number.isNaN(fallMps) && !(meltingLayer && heightM < meltingLayer.topM + gateHeightM);
     const precipitation =

@@ -72,3 +72,16 @@ test('a faint echo with the speeds of hail is never hail', async () => {
   expect((await kindsAt(50))[gateAt(3200)]).toBe('hail');
   for (const dbz of [12, 22, 32]) expect(await kindsAt(dbz)).not.toContain('hail');
 });
+
+test("what looks like rain far above a known layer is not named so, in a shower's core", async () => {
+  const { phase, meltingLayer } = await weatherAfter(
+    spell(0, 6, stratiform(1200)),
+    recordOf(60, shallow([30, 6, 1.3], 3500)),
+  );
+  expect(meltingLayer.centreM).toEqual(near(1200, 100));
+  expect([800, 2000, 3000].map((heightM) => phase[gateAt(heightM)])).toEqual([
+    'rain',
+    'undetermined',
+    'undetermined',
+  ]);
+});
