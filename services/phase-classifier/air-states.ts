@@ -44,6 +44,8 @@ export const TURBULENCE_SD_SHARE = 0.4;
 const SNOW_WITNESS = { ifEvenMps: 0.25, otherwiseMps: 0.9, depthM: 200, most: 10, mostSure: 0.999 };
 /** Snow that is evenly too fast or too slow by more than this shows a slope, or a tilted beam, that the rain has too. */
 const SNOW_OFFSET_MPS = 0.35;
+/** What is allowed for where the snow has no speeds. */
+const UNSEEN_OFFSET_MPS = 0.4;
 
 /** The states that a dwell's air may be in. */
 export function airStatesOf(message: DwellVelocities, phases: GatePhase[], dbz: number[]): AirState[] {
@@ -79,18 +81,22 @@ export function usualSnowMps(dbz: number): number {
 
 function stillnessOf(message: DwellVelocities, phases: GatePhase[], dbz: number[]) {
   const { settings } = message.dwell;
-  const straysMps = [];
+  const [straysMps, widthsMps]: number[][] = [[], []];
   for (let gate = 0; gate < phases.length && !isSlant(settings); gate++) {
     if (phases[gate].phase !== 'snow') continue;
+    const { downMps, widthMps } = verticalMotionOf(message, gate);
     const thinAir = thinAirFactor((settings.altitudeM ?? 0) + heightOfGateM(settings, gate));
-    const strayMps = verticalMotionOf(message, gate).downMps - thinAir * usualSnowMps(dbz[gate]);
-    if (!Number.isNaN(strayMps)) straysMps.push(strayMps);
+    if (!Number.isNaN(downMps)) straysMps.push(downMps - thinAir * usualSnowMps(dbz[gate]));
+    if (widthMps > 0) widthsMps.push(widthMps);
   }
-  if (straysMps.length < 2) return { stillShare: 0, offsetVariance: 0 };
-  const offsetMps = mean(straysMps);
-  const variance = mean(straysMps.map((strayMps) => (strayMps - offsetMps) ** 2));
+  const hasSpeeds = 2 * straysMps.length > widthsMps.length;
+  const offsetMps = hasSpeeds ? mean(straysMps) : UNSEEN_OFFSET_MPS;
+  // Without speeds, the scatter within the gates stands in for that among them.
+  const scattersMps = hasSpeeds ? straysMps.map((strayMps) => strayMps - offsetMps) : widthsMps;
+  if (scattersMps.length < 2) return { stillShare: 0, offsetVariance: 0 };
+  const variance = mean(scattersMps.map((scatterMps) => scatterMps ** 2));
   const { ifEvenMps, otherwiseMps, depthM, most, mostSure } = SNOW_WITNESS;
-  const witnesses = Math.min(most, ((straysMps.length - 1) * settings.gateSpacingM) / depthM);
+  const witnesses = Math.min(most, ((scattersMps.length - 1) * settings.gateSpacingM) / depthM);
   const natsOfEach =
     Math.log(otherwiseMps / ifEvenMps) - 0.5 * variance * (ifEvenMps ** -2 - otherwiseMps ** -2);
   return {

@@ -2,9 +2,11 @@ import { describe, expect, test } from 'vitest';
 import { sum } from '../../shared/dsp/statistics.js';
 import { dropSpeedMps } from '../../shared/physics/fall-speeds.js';
 import { dropScattering, SPEED_OF_LIGHT_MPS } from '../../shared/physics/mie.js';
+import { SCENES } from '../../shared/simulation/scenes.js';
+import { simulate } from '../../shared/simulation/simulate.js';
 import { ECHOES, gateAt, recordOf, shallow, stratiform, weatherAfter } from '../../test/support/column.js';
 import { near } from '../../test/support/matchers.js';
-import { observe, settingsOf } from '../../test/support/radar.js';
+import { observe, profilesOf, settingsOf } from '../../test/support/radar.js';
 import { rateByLaw } from './rate-laws.js';
 
 const wavelengthOf = (gigahertz) => SPEED_OF_LIGHT_MPS / gigahertz / 1e9;
@@ -110,4 +112,13 @@ test('snow that falls evenly aloft shows that the air is still, and snow that ri
   expect(still.airVelocitySdMps[0]).toBeLessThan(0.7 * rising.airVelocitySdMps[0]);
   expect(rising.airVelocityMps[gateAt(3000)]).toEqual(near(1.15, 0.2));
   expect(rising.fallSpeedMps[gateAt(3000)]).toEqual(near(1.15, 0.2));
+});
+
+test('narrow snow aloft shows that too, where it has no speeds', async () => {
+  const { settings, volumeAt } = SCENES['melting-layer'];
+  const [{ weather }] = await profilesOf(
+    simulate({ settings, volumeAt }, { pulses: 16384, method: 'spectral' }),
+  );
+  expect(weather.airVelocitySdMps[2]).toBeLessThan(0.25);
+  expect(weather.flags[2]).not.toContain('air_motion');
 });
