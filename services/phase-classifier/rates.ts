@@ -84,8 +84,9 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
     const found = isCalibrated ? (counted ?? rateByLaw(judged, corrected.dbz, settings)) : NO_RATE;
     const rate = found.rateMmh > MOST_RATE_MMH ? NO_RATE : found;
     const isWeather = judged.rainProbability >= 0;
-    const fall = drops ?? (isWeather ? fallOfKind(message, gate, precipitation, dbz[gate], airs) : NO_FALL);
-    // A module lies on the ground, where the air has nowhere to go.
+    // A module lies on the ground, where the air has nowhere to go, so its speed needs no model of the drops.
+    const ofDrops = isModule(settings) ? null : drops;
+    const fall = ofDrops ?? (isWeather ? fallOfKind(message, gate, precipitation, dbz[gate], airs) : NO_FALL);
     const air = isModule(settings) ? NO_FALL : fall;
     return {
       rainRateMmh: phase === 'rain' ? rate.rateMmh : NaN,
