@@ -4,7 +4,10 @@ import { VALUES } from './values';
 
 const SUMS = memory.data(i32(4 * MAX_VALUES + 64), 64);
 
-/** Replaces VALUES, sixteen lags at a time. For the few hundred of a distribution, this beats two transforms. */
+/**
+ * Turns w in VALUES into W, the distribution of velocity differences (eq. 5 and 6), sixteen lags at a time. For the
+ * few hundred cells of a distribution, this beats two transforms.
+ */
 export function autocorrelate(count: usize): void {
   const bytes: usize = 4 * count;
   memory.fill(VALUES + bytes, 0, 64);

@@ -1,14 +1,14 @@
+import { MAX_PARTS, partOf } from './model';
 import { add, addTo, all, div, exp2Fine, log, mul, mulAdd, sub, wholeOf } from './simd';
 
-// The spectrum of a model, and its derivatives. Every two parts of an echo beat with each other, and for
-// Gaussians each beat is a Gaussian. So is a Hann window's blur, up to the fourth moment. That gives the
-// spectrum of shared/physics/echo-model.ts in closed form, with no transform.
+// Equation 8 of Gorelik and Melnichuk (1961), G(u) = A² W(u) + A0 A [w(u) + w(−u)], and its derivatives.
+// Every two parts of an echo beat with each other, and for Gaussians each beat is a Gaussian:
+//   a component with itself      its share of the self term A² W, which is all of eq. 4
+//   two components               the cross term of eq. 7, at the difference of their centres
+//   a component and the reference  A0 A w, at the component's own speed
+// A Hann window's blur is Gaussian too, up to the fourth moment, so the spectrum needs no transform.
 
 export const MAX_BINS: usize = 2052;
-/** The reference and five components. */
-export const MAX_PARTS: usize = 6;
-/** A part is power, centre, width and a spare. The first is the reference, with the floor as its spare. */
-export const PART_BYTES: usize = 16;
 
 /** For every four bins, three vectors for each part. */
 export const ROW_BYTES: usize = 48 * MAX_PARTS;
@@ -30,8 +30,23 @@ const FIRST: usize = 5 * COLUMN;
 const SECOND: usize = 6 * COLUMN;
 
 /** A beat shows at plus and minus its offset, and again at every turn of the band. */
-const IMAGES = memory.data(i32(64 * 32 * MAX_BEATS), 64);
+@unmanaged
+class Image {
+  /** In its first four bins. */
+  values!: v128;
+  /** Of the next four values to those. */
+  ratios!: v128;
+  /** Of the first four bins from its centre. */
+  distances!: v128;
+  beat!: usize;
+  /** The bytes of the spectrum that it reaches. */
+  from!: usize;
+  to!: usize;
+  sign!: f32;
+}
+
 const IMAGE_BYTES: usize = 64;
+const IMAGES = memory.data(i32(IMAGE_BYTES * 32 * MAX_BEATS), 64);
 let imagesEnd = IMAGES;
 /** No beat reaches beyond this many bytes of the spectrum. */
 export let reachedBytes: usize = 0;
@@ -39,14 +54,15 @@ export let reachedBytes: usize = 0;
 /** Fills SPECTRUM. Values below `negligible` are left out. */
 export function expectSpectrum(model: usize, parts: usize, size: i32, negligible: f32): void {
   layImages(listBeats(model, parts, negligible), size);
-  const floor = v128.load32_splat(model, 12);
+  const floor = all(partOf(model, 0).floor);
   for (let at: usize = 0; at <= usize(2 * size); at += 16) v128.store(SPECTRUM + at, floor);
-  for (let image = IMAGES; image < imagesEnd; image += IMAGE_BYTES) {
-    let value = v128.load(image);
-    let ratio = v128.load(image, 16);
-    const shrink = v128.load32_splat(load<u32>(image, 48), SHRINK);
-    const end = load<u32>(image, 56);
-    let at = load<u32>(image, 52);
+  for (let place = IMAGES; place < imagesEnd; place += IMAGE_BYTES) {
+    const image = changetype<Image>(place);
+    let value = image.values;
+    let ratio = image.ratios;
+    const shrink = v128.load32_splat(image.beat, SHRINK);
+    const end = image.to;
+    let at = image.from;
     do {
       v128.store(at, add(v128.load(at, SPECTRUM), value), SPECTRUM);
       value = mul(value, ratio);
@@ -56,18 +72,16 @@ export function expectSpectrum(model: usize, parts: usize, size: i32, negligible
   }
 }
 
-/** Returns the end of the list. */
+/** Lists the terms of eq. 8, and returns the end of the list. */
 function listBeats(model: usize, parts: usize, negligible: f32): usize {
   let beat = BEATS;
   for (let first: usize = 1; first < parts; first++) {
-    const a = model + PART_BYTES * first;
-    for (let second: usize = load<f32>(model) > 0 ? 0 : 1; second <= first; second++, beat += 4) {
-      const b = model + PART_BYTES * second;
-      const widthA = load<f32>(a, 8);
-      const widthB = load<f32>(b, 8);
-      store<f32>(beat, load<f32>(a) * load<f32>(b), HEIGHT);
-      store<f32>(beat, load<f32>(a, 4) - load<f32>(b, 4), OFFSET);
-      store<f32>(beat, widthA * widthA + widthB * widthB + HANN_VARIANCE, SHARPNESS);
+    const a = partOf(model, first);
+    for (let second: usize = partOf(model, 0).power > 0 ? 0 : 1; second <= first; second++, beat += 4) {
+      const b = partOf(model, second);
+      store<f32>(beat, a.power * b.power, HEIGHT);
+      store<f32>(beat, a.centre - b.centre, OFFSET);
+      store<f32>(beat, a.width * a.width + b.width * b.width + HANN_VARIANCE, SHARPNESS);
       store<u32>(beat, u32(first), FIRST);
       store<u32>(beat, u32(second), SECOND);
     }
@@ -85,11 +99,10 @@ function listBeats(model: usize, parts: usize, negligible: f32): usize {
   return beat;
 }
 
-/** An image holds its first four values, their ratios to the next four, and their distances from its centre. */
 function layImages(beatsEnd: usize, size: i32): void {
   const band = f32(size);
   const perBand: f32 = 1 / band;
-  let image = IMAGES;
+  let place = IMAGES;
   let reached: i32 = 0;
   for (let beat = BEATS; beat < beatsEnd; beat += 4) {
     const reach = min<f32>(load<f32>(beat, REACH), 5 * band);
@@ -99,27 +112,29 @@ function layImages(beatsEnd: usize, size: i32): void {
       // Beyond this a float cannot count turns. NaN stops here too.
       if (!(abs(offset) < 1e6)) break;
       let centre = offset - band * floor((offset + reach) * perBand);
-      for (; centre - reach < 0.5 * band; centre += band, image += IMAGE_BYTES) {
+      for (; centre - reach < 0.5 * band; centre += band, place += IMAGE_BYTES) {
+        const image = changetype<Image>(place);
         const first = max(0, wholeOf(centre - reach)) & ~3;
         const last = min(size / 2, wholeOf(centre + reach));
-        v128.store(image, add(all(f32(first) - centre), f32x4(0, 1, 2, 3)), 32);
-        store<u32>(image, u32(beat), 48);
-        store<i32>(image, 4 * first, 52);
-        store<i32>(image, 4 * last + 4, 56);
-        store<f32>(image, sign, 60);
+        image.distances = add(all(f32(first) - centre), f32x4(0, 1, 2, 3));
+        image.beat = beat;
+        image.from = usize(4 * first);
+        image.to = usize(4 * last + 4);
+        image.sign = sign;
         reached = max(reached, last);
       }
     }
   }
-  imagesEnd = image;
+  imagesEnd = place;
   reachedBytes = usize(4 * reached + 16) & ~15;
-  for (image = IMAGES; image < imagesEnd; image += IMAGE_BYTES) {
-    const beat = load<u32>(image, 48);
-    const distance = v128.load(image, 32);
+  for (place = IMAGES; place < imagesEnd; place += IMAGE_BYTES) {
+    const image = changetype<Image>(place);
+    const beat = image.beat;
+    const distance = image.distances;
     const rate = mul(v128.load32_splat(beat, SHARPNESS), all(-0.5 * Mathf.LOG2E));
     const shape = inline.always(exp2Fine(mul(rate, mul(distance, distance))));
-    v128.store(image, mul(shape, v128.load32_splat(beat, HEIGHT)));
-    v128.store(image, inline.always(exp2Fine(mul(rate, mulAdd(distance, all(8), all(16))))), 16);
+    image.values = mul(shape, v128.load32_splat(beat, HEIGHT));
+    image.ratios = inline.always(exp2Fine(mul(rate, mulAdd(distance, all(8), all(16)))));
   }
 }
 
@@ -135,19 +150,20 @@ export function differentiate(parts: usize): void {
       v128.store(at, all(0), 32);
     }
   }
-  for (let image = IMAGES; image < imagesEnd; image += IMAGE_BYTES) {
-    const beat = load<u32>(image, 48);
+  for (let place = IMAGES; place < imagesEnd; place += IMAGE_BYTES) {
+    const image = changetype<Image>(place);
+    const beat = image.beat;
     const first = load<u32>(beat, FIRST);
     const second = load<u32>(beat, SECOND);
     const sharpness = v128.load32_splat(beat, SHARPNESS);
     const shrink = v128.load32_splat(beat, SHRINK);
-    const signed = mul(sharpness, v128.load32_splat(image, 60));
+    const signed = mul(sharpness, all(image.sign));
     const stride = mul(signed, all(4));
-    let value = v128.load(image);
-    let ratio = v128.load(image, 16);
-    let slope = mul(v128.load(image, 32), signed);
-    let a = ROWS + (load<u32>(image, 52) / 16) * ROW_BYTES + 48 * first;
-    const end = ROWS + ((load<u32>(image, 56) + 15) / 16) * ROW_BYTES;
+    let value = image.values;
+    let ratio = image.ratios;
+    let slope = mul(image.distances, signed);
+    let a = ROWS + (image.from / 16) * ROW_BYTES + 48 * first;
+    const end = ROWS + ((image.to + 15) / 16) * ROW_BYTES;
     if (first == second) {
       for (value = add(value, value); a < end; a += ROW_BYTES) {
         addTo(a, value);

@@ -1,5 +1,5 @@
-import { MAX_PARTS, PART_BYTES } from './echo-spectrum';
 import { GRAM, GRAM_BYTES, momentCost, momentSdOf, size, slope, spectralCost } from './likelihood';
+import { MAX_PARTS, PART_BYTES, partOf } from './model';
 import { add, all, exp2Fine, mul, mulAdd, sub, sumOf } from './simd';
 
 // Climbs the likelihood by Fisher scoring with Levenberg-Marquardt damping. shared/physics/fit.ts has the rules.
@@ -70,7 +70,7 @@ export function fit(parts: usize, maxIterations: i32, costToBeat: f32, converged
 }
 
 function limitsOf(part: usize): v128 {
-  return f32x4.replace_lane(all(1), 1, max<f32>(1, load<f32>(MODEL + PART_BYTES * part, 8)));
+  return f32x4.replace_lane(all(1), 1, max<f32>(1, partOf(MODEL, part).width));
 }
 
 /**
@@ -85,7 +85,7 @@ export function solve(parts: usize, damping: f32): f32 {
   for (let own: usize = 0, source = GRAM; own < rowEnd; own += 16, source = SYSTEM) {
     const rows: usize = (own / 4) * GRAM_BYTES;
     const block = source + rows + own;
-    const width = max<f32>(1, load<f32>(own, MODEL + 8));
+    const width = max<f32>(1, partOf(MODEL, own / PART_BYTES).width);
     const a01 = load<f32>(block, 4);
     const a02 = load<f32>(block, 8);
     const inverse0: f32 = 1 / (load<f32>(block) + damping);

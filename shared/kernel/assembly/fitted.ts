@@ -1,6 +1,7 @@
-import { PART_BYTES, SPECTRUM } from './echo-spectrum';
+import { SPECTRUM } from './echo-spectrum';
 import { GRADIENT, solve } from './fit';
 import { MEASURED, momentSdOf, size, skirt, slope, spectralCost } from './likelihood';
+import { PART_BYTES, partOf } from './model';
 import { add, all, div, highestOf, mul, mulAdd, sub, sumOf } from './simd';
 import { FOUND, lanesBefore } from './values';
 
@@ -13,7 +14,7 @@ import { FOUND, lanesBefore } from './values';
 export function findFreeBins(model: usize, parts: usize, freeShare: f32): void {
   spectralCost(model, parts);
   const end = usize(2 * size + 4);
-  const floor = v128.load32_splat(model, 12);
+  const floor = all(partOf(model, 0).floor);
   let counts = all(0);
   let powers = all(0);
   let echoes = all(0);
@@ -38,7 +39,7 @@ export function findFreeBins(model: usize, parts: usize, freeShare: f32): void {
 export function gainOfEcho(model: usize, parts: usize): f32 {
   spectralCost(model, parts);
   const end = usize(2 * size + 4);
-  const floor = v128.load32_splat(model, 12);
+  const floor = all(partOf(model, 0).floor);
   let measured = all(0);
   let expected = all(0);
   for (let at: usize = 0; at < end; at += 16) {
@@ -68,12 +69,13 @@ export function findUncertainties(
   slope(model, parts, momentSdOf(model, parts));
   v128.store(GRADIENT, all(0));
   for (let ofWidth = 0; ofWidth < 2; ofWidth++) {
-    for (let at = PART_BYTES; at < PART_BYTES * parts; at += PART_BYTES) {
-      const offset = load<f32>(model + at, 4) - mean;
-      const own = load<f32>(model + at, 8) * load<f32>(model + at, 8);
+    for (let index: usize = 1; index < parts; index++) {
+      const part = partOf(model, index);
+      const offset = part.centre - mean;
+      const own = part.width * part.width;
       const byPower: f32 = (own + offset * offset - width * width) / 2;
       const gradient = ofWidth ? div(f32x4(byPower, offset, own, 0), all(width)) : f32x4(offset, 1, 0, 0);
-      v128.store(GRADIENT + at, mul(gradient, all(load<f32>(model + at) / power)));
+      v128.store(GRADIENT + PART_BYTES * index, mul(gradient, all(part.power / power)));
     }
     store<f32>(FOUND + 4 * ofWidth, sqrt<f32>(2 * solve(parts, prior)));
   }

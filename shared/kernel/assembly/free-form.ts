@@ -1,10 +1,11 @@
-import { PART_BYTES } from './echo-spectrum';
 import { fft, MAX_VALUES, prepareFft } from './fft';
 import { MEASURED, skirt } from './likelihood';
+import { partOf } from './model';
 import { add, addTo, all, div, exp2Fine, log, mul, mulAdd, reversed, sub, sumOf } from './simd';
 import { clear, VALUES } from './values';
 
-// Raises the gate's likelihood by multiplicative steps, as Richardson and Lucy do for a linear blur. Each cell of
+// Frees w(v) of its Gaussians, under equation 8 in its form over lags: cov I(s) = |A0 + R(s)|² − A0².
+// It raises the gate's likelihood by multiplicative steps, as Richardson and Lucy do for a linear blur. Each cell of
 // shared/physics/free-form.ts is scaled by the ratio of measured to expected power in the bins that it adds to.
 
 /** Two cells to a bin, round a circle from rest. */
@@ -20,10 +21,11 @@ const FIELD = memory.data(i32(8 * MAX_VALUES), 64);
 /** Fills CELLS with a model's Gaussians, each followed for `reachSds`, for windows of `size` pulses. */
 export function layGaussians(model: usize, parts: usize, size: i32, reachSds: f32): void {
   clear(CELLS, CELLS + 8 * size);
-  for (let part = model + PART_BYTES; part < model + PART_BYTES * parts; part += PART_BYTES) {
-    const centre: f32 = 2 * load<f32>(part, 4);
+  for (let index: usize = 1; index < parts; index++) {
+    const part = partOf(model, index);
+    const centre: f32 = 2 * part.centre;
     // No narrower than the grid can hold with the right centre and variance.
-    const sd = min<f32>(max<f32>(2 * load<f32>(part, 8), 0.5), 2 * f32(size));
+    const sd = min<f32>(max<f32>(2 * part.width, 0.5), 2 * f32(size));
     const reach = reachSds * sd;
     const first = i32(floor(centre - reach)) & ~3;
     const vectors = i32(reach / 2) + 3;
@@ -31,7 +33,7 @@ export function layGaussians(model: usize, parts: usize, size: i32, reachSds: f3
     let area = all(0);
     for (let vector = 0; vector < vectors; vector++)
       area = add(area, inline.always(bell(add(offsets, all(4 * f32(vector))), sd, reach)));
-    const scale = all(load<f32>(part) / sumOf(area));
+    const scale = all(part.power / sumOf(area));
     for (let vector = 0; vector < vectors; vector++) {
       const heights = inline.always(bell(add(offsets, all(4 * f32(vector))), sd, reach));
       addTo(CELLS + 4 * ((first + 4 * vector) & (2 * size - 1)), mul(heights, scale));

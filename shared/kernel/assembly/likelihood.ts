@@ -2,13 +2,12 @@ import {
   differentiate,
   expectSpectrum,
   MAX_BINS,
-  MAX_PARTS,
-  PART_BYTES,
   reachedBytes,
   ROW_BYTES,
   ROWS,
   SPECTRUM,
 } from './echo-spectrum';
+import { MAX_PARTS, partOf } from './model';
 import {
   add,
   addTo,
@@ -70,7 +69,7 @@ export function setGate(
 
 /** Fills SPECTRUM, and returns its cost. */
 export function spectralCost(model: usize, parts: usize): f32 {
-  expectSpectrum(model, parts, size, negligibleShare * (skirt + load<f32>(model, 12)));
+  expectSpectrum(model, parts, size, negligibleShare * (skirt + partOf(model, 0).floor));
   const end = usize(2 * size);
   let total = all(0);
   // One logarithm serves four ratios.
@@ -93,7 +92,7 @@ function ratiosAt(at: usize): v128 {
 }
 
 function misfitOf(model: usize, momentSd: f32): f32 {
-  return (referenceSquared - load<f32>(model) * load<f32>(model)) / momentSd;
+  return (referenceSquared - partOf(model, 0).power * partOf(model, 0).power) / momentSd;
 }
 
 export function momentCost(model: usize, momentSd: f32): f32 {
@@ -108,9 +107,9 @@ export function momentCost(model: usize, momentSd: f32): f32 {
  */
 export function momentSdOf(model: usize, parts: usize): f32 {
   const end = correlate(model, parts);
-  const noise: f32 = 1 - sqrt(max<f32>(0, 1 - load<f32>(model, 12) * f32(size)));
-  const scale: f32 = (1 - noise) / (load<f32>(model) + load<f32>(CORRELATION));
-  const a0 = all(load<f32>(model) * scale);
+  const noise: f32 = 1 - sqrt(max<f32>(0, 1 - partOf(model, 0).floor * f32(size)));
+  const scale: f32 = (1 - noise) / (partOf(model, 0).power + load<f32>(CORRELATION));
+  const a0 = all(partOf(model, 0).power * scale);
   let totals = all(0);
   let atLagZero = f32x4(1, 0, 0, 0);
   for (let at = CORRELATION; at < end; at += 32) {
@@ -129,8 +128,9 @@ export function momentSdOf(model: usize, parts: usize): f32 {
 function correlate(model: usize, parts: usize): usize {
   const lags = f32x4(0, 1, 2, 3);
   let end = CORRELATION;
-  for (let part = model + PART_BYTES; part < model + PART_BYTES * parts; part += PART_BYTES) {
-    const spread = (Mathf.PI * load<f32>(part, 8)) / f32(size);
+  for (let index: usize = 1; index < parts; index++) {
+    const part = partOf(model, index);
+    const spread = (Mathf.PI * part.width) / f32(size);
     const decay: f32 = 2 * spread * spread;
     const lagCount = sqrt(NEGLIGIBLE_NEPERS / decay);
     const partEnd = CORRELATION + 8 * usize(lagCount > 1 ? wholeOf(min(f32(size), lagCount)) : 1);
@@ -139,13 +139,13 @@ function correlate(model: usize, parts: usize): usize {
       v128.store(end, all(0), 16);
     }
     const rate = all(-decay * Mathf.LOG2E);
-    const turn = all(load<f32>(part, 4) / f32(size));
+    const turn = all(part.centre / f32(size));
     const step = inline.always(cosTurns(mulAdd(turn, all(4), f32x4(0, -0.25, 0, 0))));
     const cos = v128.shuffle<f32>(step, step, 0, 0, 0, 0);
     const sin = v128.shuffle<f32>(step, step, 1, 1, 1, 1);
     const shrink = inline.always(exp2Fine(mul(rate, all(32))));
     let ratio = inline.always(exp2Fine(mul(rate, mulAdd(lags, all(8), all(16)))));
-    let envelope = mul(v128.load32_splat(part), inline.always(exp2Fine(mul(rate, mul(lags, lags)))));
+    let envelope = mul(all(part.power), inline.always(exp2Fine(mul(rate, mul(lags, lags)))));
     let re = inline.always(cosTurns(mul(turn, lags)));
     let im = inline.always(cosTurns(mulAdd(turn, lags, all(-0.25))));
     for (let at = CORRELATION; at < partEnd; at += 32) {
@@ -178,7 +178,7 @@ export function slope(model: usize, parts: usize, momentSd: f32): void {
 
   const misfit = misfitOf(model, momentSd);
   const trust = (degrees + 1) / (degrees + misfit * misfit);
-  const sensitivity: f32 = (2 * load<f32>(model) * load<f32>(model)) / momentSd;
+  const sensitivity: f32 = (2 * partOf(model, 0).power * partOf(model, 0).power) / momentSd;
   store<f32>(GRAM, load<f32>(GRAM) + trust * sensitivity * sensitivity);
   store<f32>(GRAM + 2 * GRAM_BYTES, load<f32>(GRAM + 2 * GRAM_BYTES) + trust * misfit * sensitivity);
 }
@@ -186,7 +186,7 @@ export function slope(model: usize, parts: usize, momentSd: f32): void {
 /** Divides each row by the scatter of its bin, so that their plain products are the information. */
 function weighRows(model: usize, parts: usize): void {
   const root = all(sqrt(weight));
-  const floor = v128.load32_splat(model, 12);
+  const floor = all(partOf(model, 0).floor);
   const end = usize(2 * size);
   for (let at: usize = 0, row = ROWS; at <= end; at += 16, row += ROW_BYTES) {
     const expected = v128.load(at, SPECTRUM);
@@ -198,7 +198,7 @@ function weighRows(model: usize, parts: usize): void {
     v128.store(row, mul(sub(v128.load(at, MEASURED), expected), scale), 32);
     if (at >= reachedBytes) continue;
     for (let part: usize = 1, cell = row + 48; part < parts; part++, cell += 48) {
-      const width = v128.load32_splat(model + PART_BYTES * part, 8);
+      const width = all(partOf(model, part).width);
       v128.store(cell, mul(v128.load(cell), scale));
       v128.store(cell, mul(v128.load(cell, 16), scale), 16);
       v128.store(cell, mul(v128.load(cell, 32), mul(scale, mul(width, width))), 32);
