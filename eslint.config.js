@@ -17,7 +17,7 @@ const wrapped = [
 const outward = (folders, message) => ({ regex: `^(\\.\\./)+(${folders.join('|')})/`, message });
 const restrict = (files, ...patterns) => ({
   files,
-  ignores: ['**/*.test.ts'],
+  ignores: ['**/*.{test,plain}.ts'],
   rules: { 'no-restricted-imports': ['error', { patterns }] },
 });
 const belowServices = outward(['services', 'library', 'cli', 'infra'], 'shared/ is below all the rest.');
@@ -29,14 +29,14 @@ export default defineConfig(
   { files: ['**/*.{ts,tsx}'], extends: [typescript.configs.recommended] },
   {
     files: ['**/*.{ts,tsx}'],
-    ignores: ['**/*.test.ts', 'test/**', '*.config.ts'],
+    ignores: ['**/*.{test,plain}.ts', 'test/**', '*.config.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: { '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }] },
   },
   // AssemblyScript's inline.always() takes a call, whatever that returns.
   {
-    files: ['shared/kernel/assembly/**'],
+    files: ['**/assembly/**'],
     rules: { '@typescript-eslint/no-confusing-void-expression': 'off' },
   },
   restrict(['cli/**', 'infra/**'], ...wrapped),

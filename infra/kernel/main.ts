@@ -1,7 +1,6 @@
 // Compiles each kernel to WebAssembly with SIMD, and translates that for the portable path.
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { packagePath } from '../../shared/package-root.js';
 
 /** Imported by a name that TypeScript does not follow, since its types would change those of every array here. */
@@ -15,32 +14,39 @@ interface Compiler {
  * kernel begins with room for a dwell of 1,000 gates of I/Q, and the weather kernel with all that it can need.
  * These are pages of 64 KiB, which cost nothing until used.
  */
-const INITIAL_PAGES = { spectra: 1152, echo: 0, weather: 176 };
+const KERNELS = [
+  { name: 'spectra', folder: 'services/spectra/loops/assembly', initialPages: 1152 },
+  { name: 'echo', folder: 'shared/kernel/echo/assembly', initialPages: 0 },
+  { name: 'weather', folder: 'services/phase-classifier/assembly', initialPages: 176 },
+];
+/** What they all use, and the compiler's settings. */
+const COMMON = 'shared/kernel/assembly';
 
-const sources = packagePath('shared', 'kernel', 'assembly');
 const stampPath = packagePath('dist', 'kernel', 'sources.sha256');
 
 const hash = createHash('sha256').update(
   readFileSync(packagePath('node_modules', 'assemblyscript', 'package.json')),
 );
-for (const folder of [sources, packagePath('infra', 'kernel')])
-  for (const file of readdirSync(folder).sort()) hash.update(readFileSync(join(folder, file)));
+for (const folder of [...KERNELS.map((kernel) => kernel.folder), COMMON, 'infra/kernel'])
+  for (const file of readdirSync(packagePath(folder)).sort())
+    hash.update(readFileSync(packagePath(folder, file)));
 const stamp = hash.digest('hex');
 
 if (!existsSync(stampPath) || readFileSync(stampPath, 'utf8') !== stamp) {
   if (existsSync(stampPath)) writeFileSync(stampPath, '');
-  for (const [name, pages] of Object.entries(INITIAL_PAGES)) await compile(name, pages);
+  for (const kernel of KERNELS) await compile(kernel);
   writeFileSync(stampPath, stamp);
 }
 
 /** The compilers take seconds to load, so they are loaded only when there is work. */
-async function compile(name: string, initialPages: number): Promise<void> {
+async function compile({ name, folder, initialPages }: (typeof KERNELS)[number]): Promise<void> {
   const { default: asc } = (await import(ASC)) as { default: Compiler };
   const { transformSync } = await import('esbuild');
   const { withLoopsRotated } = await import('./rotate-loops.js');
   const { withoutSimd } = await import('./without-simd.js');
   const stem = packagePath('dist', 'kernel', name);
-  const flags = [`${name}.ts`, '--baseDir', sources, '--outFile', `${stem}.wasm`];
+  const flags = [`${folder}/${name}.ts`, '--baseDir', packagePath(), '--config', `${COMMON}/asconfig.json`];
+  flags.push('--outFile', `${stem}.wasm`);
   flags.push('--initialMemory', String(initialPages));
   // A kernel imports nothing, so it has no way to report an index out of range.
   flags.push('--uncheckedBehavior', 'always', '--use', 'abort=');

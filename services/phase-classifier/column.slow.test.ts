@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { maximum, sum } from '../../shared/dsp/statistics.js';
 import { portableKernel } from '../../shared/kernel/load.js';
 import { LIMITS } from '../../shared/limits.js';
-import * as plain from '../../test/support/plain-column.js';
+import * as plain from './column.plain.js';
 import { NAMES, NAMING } from './climatology.js';
 import { Column } from './column.js';
 import { weatherKernel, withClimatology } from './kernel.js';

@@ -33,7 +33,7 @@ type Result =
   | 'seenDepthM'
   | 'seenVarianceM2';
 
-/** What shared/kernel/assembly/weather.ts exports for the work on a column. A list is passed as its address. */
+/** What assembly/weather.ts exports for the work on a column. A list is passed as its address. */
 export interface WeatherKernel extends Kernel, Record<Result, Place> {
   startColumn(): void;
   doubles(length: number): number;

@@ -1,4 +1,4 @@
-import { evidenceOfHump, whiteLevel } from '../../shared/kernel/noise.js';
+import { evidenceOfHump, whiteLevel } from '../../shared/kernel/echo/noise.js';
 import { logistic, mean, sum } from '../../shared/dsp/statistics.js';
 import { averagingOfGate, echoOfGate, powerOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';

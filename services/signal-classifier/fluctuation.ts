@@ -1,13 +1,13 @@
-import { evidenceOfHump } from '../../shared/kernel/noise.js';
+import { evidenceOfHump } from '../../shared/kernel/echo/noise.js';
 import { logistic, maximum, mean } from '../../shared/dsp/statistics.js';
 import { averagingOfGate, fluctuationsOfGate } from '../../shared/gate-values/gate-spectrum.js';
-import { fitterOf } from '../../shared/kernel/fitter.js';
+import { fitterOf } from '../../shared/kernel/echo/fitter.js';
 import { raised } from '../../shared/messaging/columns.js';
 import type { DwellSpectra, Spectra } from '../../shared/messaging/messages.generated.js';
 import { type EchoModel, noiseOfFloor, scattererPower } from '../../shared/physics/echo-model.js';
-import type { Fitter } from '../../shared/physics/fitter.js';
+import type { Fitter } from '../../shared/kernel/echo/fit.js';
 import { isSlant } from '../../shared/physics/geometry.js';
-import type { Fluctuations } from '../../shared/physics/whittle.js';
+import type { Fluctuations } from '../../shared/kernel/echo/whittle.js';
 import { oddsOfHiddenReference } from './faint-reference.js';
 import { floorOfNoise, type GateSignal, UNDETERMINED } from './gate-signal.js';
 import { ECHO, FLOOR, GATE, MISFIT, ODDS, SNOW_WIDTH_MPS } from './priors.js';

@@ -1,6 +1,6 @@
 import { modulo, quantile, sum } from '../../shared/dsp/statistics.js';
 import { HANN_BINS_PER_VALUE, independentAverages, layWindows } from '../../shared/dsp/welch.js';
-import { evidenceOfHump, whiteLevel } from '../../shared/kernel/noise.js';
+import { evidenceOfHump, whiteLevel } from '../../shared/kernel/echo/noise.js';
 import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
 import { detectsPower, MAX_WINDOW_PULSES } from '../../shared/messaging/settings.js';
 import { nyquistMps } from '../../shared/physics/geometry.js';

@@ -1,5 +1,5 @@
 import type { Moments } from '../../shared/dsp/statistics.js';
-import { cellsOf, type KernelCells } from '../../shared/kernel/cells.js';
+import { cellsOf, type KernelCells } from '../../shared/kernel/echo/cells.js';
 import type { Distribution } from '../../shared/messaging/messages.generated.js';
 import type { VelocityGrid } from '../../shared/physics/forward-model.js';
 

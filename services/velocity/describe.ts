@@ -1,5 +1,5 @@
 import { sum } from '../../shared/dsp/statistics.js';
-import { cellsOf } from '../../shared/kernel/cells.js';
+import { cellsOf } from '../../shared/kernel/echo/cells.js';
 import { type GateOf, raised } from '../../shared/messaging/columns.js';
 import type { DwellSignals, Velocities } from '../../shared/messaging/messages.generated.js';
 import { isSlant } from '../../shared/physics/geometry.js';

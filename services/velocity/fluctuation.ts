@@ -1,5 +1,5 @@
 import { fluctuationsOfGate, modelOfGate } from '../../shared/gate-values/gate-spectrum.js';
-import { fitterOf } from '../../shared/kernel/fitter.js';
+import { fitterOf } from '../../shared/kernel/echo/fitter.js';
 import type { DwellSignals } from '../../shared/messaging/messages.generated.js';
 import { mirrored } from '../../shared/physics/forward-model.js';
 import type { Retrieval } from './retrieval.js';

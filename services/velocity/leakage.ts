@@ -1,6 +1,6 @@
 import { floats } from '../../shared/dsp/floats.js';
 import { maximum, modulo, smoothCircular, sum } from '../../shared/dsp/statistics.js';
-import { cellsOf } from '../../shared/kernel/cells.js';
+import { cellsOf } from '../../shared/kernel/echo/cells.js';
 import type { DwellSignals } from '../../shared/messaging/messages.generated.js';
 import { type Density, trimmed } from './density.js';
 

@@ -4,7 +4,7 @@ import { maximum, modulo } from '../dsp/statistics.js';
 import { published } from '../gate-values/gate-fields.js';
 import { distributionsOf, type DwellTable, scalarRow } from '../gate-values/gate-rows.js';
 import { fluctuationsOfGate, modelOfGate, powerOfGate } from '../gate-values/gate-spectrum.js';
-import { fitterOf } from '../kernel/fitter.js';
+import { fitterOf } from '../kernel/echo/fitter.js';
 import type { DwellProfile, RadarSettings, SurfaceWeather } from '../messaging/messages.generated.js';
 import { expectedSpectrum } from '../physics/echo-model.js';
 import { radians, rangeOfGateM } from '../physics/geometry.js';

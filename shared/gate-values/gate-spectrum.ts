@@ -5,8 +5,8 @@ import { clamp } from '../dsp/statistics.js';
 import { HANN_BINS_PER_VALUE } from '../dsp/welch.js';
 import type { DwellSignals, Spectra } from '../messaging/messages.generated.js';
 import type { EchoModel } from '../physics/echo-model.js';
-import type { Fitter } from '../physics/fitter.js';
-import { type Fluctuations, sdInSingle, SKIRT_SHARE } from '../physics/whittle.js';
+import type { Fitter } from '../kernel/echo/fit.js';
+import { type Fluctuations, sdInSingle, SKIRT_SHARE } from '../kernel/echo/whittle.js';
 
 export function powerOfGate({ power, binCount }: Spectra, gate: number): Float64Array {
   const values = floats(binCount);

@@ -22,7 +22,7 @@ export interface Place {
   value: number;
 }
 
-/** The exports of a kernel in assembly/. Null where the processor has no SIMD, or GORELIK_KERNEL=portable is set. */
+/** The exports of a kernel. Null where the processor has no SIMD, or GORELIK_KERNEL=portable is set. */
 export function simdKernel(name: KernelName): unknown {
   return process.env.GORELIK_KERNEL === 'portable' ? null : instantiate(`${name}.wasm`);
 }

@@ -1,6 +1,6 @@
 import { fluctuationsOfGate } from '../../../shared/gate-values/gate-spectrum.js';
 import type { DwellSpectra, Spectra } from '../../../shared/messaging/messages.generated.js';
-import { sdInSingle } from '../../../shared/physics/whittle.js';
+import { sdInSingle } from '../../../shared/kernel/echo/whittle.js';
 import type { GateSignal } from '../gate-signal.js';
 import { WITNESS } from '../priors.js';
 

@@ -1,7 +1,7 @@
 import { clamp } from '../../../shared/dsp/statistics.js';
 import { asOne, type EchoModel } from '../../../shared/physics/echo-model.js';
-import type { Fitter } from '../../../shared/physics/fitter.js';
-import { sdInSingle } from '../../../shared/physics/whittle.js';
+import type { Fitter } from '../../../shared/kernel/echo/fit.js';
+import { sdInSingle } from '../../../shared/kernel/echo/whittle.js';
 import { EFFORT, ODDS, PLAIN, SEARCH } from '../priors.js';
 import { type Beam, fitMixed, likeliestMixed } from './mixed.js';
 import { mixedStart, outlineOfBeats } from './mixed-start.js';

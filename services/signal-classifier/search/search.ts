@@ -1,6 +1,5 @@
 import { asOne, type EchoModel, type Gaussian, scattererPower } from '../../../shared/physics/echo-model.js';
-import type { Fit } from '../../../shared/physics/fit.js';
-import type { Fitter, Residual } from '../../../shared/physics/fitter.js';
+import type { Fit, Fitter, Residual } from '../../../shared/kernel/echo/fit.js';
 import { type Effort, SEARCH } from '../priors.js';
 import { priceOfParameters, priceOfShape } from './price.js';
 import { skewed } from './skewed.js';

@@ -1,6 +1,6 @@
 import type { Kernel, Place } from '../../../shared/kernel/load.js';
 
-/** What shared/kernel/assembly/spectra.ts exports. Arrays are passed by their addresses. */
+/** What assembly/spectra.ts exports. Arrays are passed by their addresses. */
 export interface SpectraKernel
   extends
     Kernel,

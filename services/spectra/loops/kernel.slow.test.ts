@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { portableKernel } from '../../../shared/kernel/load.js';
 import { SAMPLE_FORMAT_SYMBOLS } from '../../../shared/messaging/messages.generated.js';
 import { seededRandom } from '../../../shared/simulation/random.js';
-import { PlainLoops } from '../../../test/support/plain-loops.js';
+import { PlainLoops } from './loops.plain.js';
 import { blockOf, settingsOf } from '../../../test/support/radar.js';
 import { DwellAssembler } from '../dwell-assembler.js';
 import { measureDwell } from '../measure-dwell.js';
