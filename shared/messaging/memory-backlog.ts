@@ -79,7 +79,7 @@ export class Backlog implements PartitionReader {
   async read(record: IncomingRecord): Promise<void> {
     if (await this.isDoneAtOnce(() => this.give(record))) return;
     const { folder, logger } = this.context;
-    if (freeBytesAt(folder) < RESERVE_BYTES)
+    if (!this.hasRoom())
       throw new GorelikError('unavailable', `it is behind, and ${folder} has no room for what waits`);
     await createRecordFile(this.pathOf(this.next), packRecord(record)).catch((error: unknown) => {
       throw explainFileError(error, folder);
@@ -118,10 +118,17 @@ export class Backlog implements PartitionReader {
     let timer: NodeJS.Timeout | undefined;
     const isDone = await Promise.race([
       call,
-      new Promise<boolean>((resolve) => (timer = setTimeout(resolve, PATIENCE_MS, false))),
+      new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE_MS))).then(() =>
+        // With nowhere to put the record, a slow subscriber must be waited for.
+        this.hasRoom() ? false : call,
+      ),
     ]);
     clearTimeout(timer);
     return isDone;
+  }
+
+  private hasRoom(): boolean {
+    return freeBytesAt(this.context.folder) >= RESERVE_BYTES;
   }
 
   private give(record: IncomingRecord): Promise<void> {
