@@ -1,4 +1,4 @@
-// The long version of the fault tests: `npm run faults -- SEED MODE`, where MODE is one of those at the end.
+// The long version of the fault tests: `npm run faults -- SEED TRIAL...`, where a TRIAL is one of those at the end.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, renameSync } from 'node:fs';
@@ -9,15 +9,16 @@ import { SERVICE_NAMES } from '../../shared/pipeline.js';
 import { createDatabase } from '../support/database.js';
 import { canMount, mountDisk } from '../support/disk.js';
 import { eventually, launch, scratchFolder } from '../support/processes.js';
-import { findPostgres } from '../support/servers.js';
+import { findKafka, findPostgres } from '../support/servers.js';
 import { startServices, startThreeBrokers } from './cluster.js';
 import { differences, storedRows } from './stored.js';
 import { cleanRun, sendUnderFaults, stopWhenIdle, twoRadars, writeRules } from './trials.js';
+import { bootAhead, YEAR_TRIALS, yearOf } from './year.js';
 
 const FAULTS = 27;
 const POWER_CUTS = 6;
 const SILENCE_S = 15;
-const [seed = '1', only] = process.argv.slice(2);
+const [seed = '1', ...chosen] = process.argv.slice(2);
 const blocks = twoRadars(60);
 const cleanUps = [];
 const onEnd = (cleanUp) => cleanUps.unshift(cleanUp);
@@ -109,17 +110,37 @@ async function kafka() {
   return [clean, await storedRows(database)];
 }
 
-for (const [mode, trial] of Object.entries({ serve, power, kafka })) {
-  if (only && mode !== only) continue;
+const year = yearOf({ dwells: 60, hours: 3 });
+
+/** One of the year's trials, without Kafka and with. */
+function bothWays(name) {
+  const run = (findBrokers) => async () => {
+    const servers = await Promise.all([findPostgres(), findBrokers?.()]);
+    onEnd(() => Promise.all(servers.map((server) => server?.stop?.())));
+    return YEAR_TRIALS[name](year, { postgres: servers[0].address, brokers: servers[1]?.address, onEnd });
+  };
+  return { ...(name !== 'unreadable' && { [name]: run() }), [`${name}-kafka`]: run(findKafka) };
+}
+
+const trials = Object.assign(
+  { serve, power, kafka, boot: () => bootAhead(year, onEnd) },
+  ...Object.keys(YEAR_TRIALS).map(bothWays),
+);
+const unknown = chosen.find((name) => !(name in trials));
+assert.ok(/^\d+$/.test(seed) && !unknown, `give a seed, and then any of ${Object.keys(trials).join(', ')}`);
+
+for (const [mode, trial] of Object.entries(trials)) {
+  if (chosen.length > 0 && !chosen.includes(mode)) continue;
   if (mode === 'power' && !canMount()) {
     console.log('power: LEFT OUT, because it needs root on Linux');
     continue;
   }
+  const startMs = performance.now();
   try {
     const [clean, faulty] = await trial();
     const { missing, extra } = differences(clean, faulty);
     console.log(
-      `${mode}: of ${clean.length} rows, ${missing.length} are missing or changed; ${extra.length} are extra`,
+      `${mode}: of ${clean.length} rows, ${missing.length} are missing or changed; ${extra.length} are extra (${Math.round((performance.now() - startMs) / 1000)} s)`,
     );
     for (const line of missing) console.log(`- ${line}`);
     for (const line of extra) console.log(`+ ${line}`);

@@ -4,9 +4,9 @@ import { openDatabase } from '../../shared/database/open.js';
 
 /** These say when a row was written, which no two runs share. */
 const CLOCK_COLUMNS = '{written_at,applied_at}';
-const KEY_COLUMNS = ['radar', 'rule', 'time', 'started_at', 'first_pulse', 'precipitation'];
+const KEY_COLUMNS = ['radar', 'rule', 'day', 'time', 'started_at', 'first_pulse', 'precipitation'];
 
-/** Every value of every table but the edges' reports on themselves, as a line for each row: its table, its name and a digest of all its columns. */
+/** Every value of every table but those that are about clocks and edges, as a line for each row: its table, its name and a digest of all its columns. */
 export async function storedRows(location) {
   const database = await openDatabase(location);
   try {
@@ -16,7 +16,7 @@ export async function storedRows(location) {
       const tables = await session.query(
         `SELECT relname FROM pg_class
          WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p') AND NOT relispartition
-           AND relname <> 'edge_reports'`,
+           AND relname NOT IN ('edge_reports', 'retention_clock')`,
       );
       const lines = [];
       for (const { relname } of tables) {

@@ -10,7 +10,7 @@ import { eventually, launch } from '../support/processes.js';
 import { storedRows } from './stored.js';
 import { fadingLayer } from './weather.js';
 
-const RULES = [
+export const RULES = [
   { name: 'snow', when: 'phase_change', hold_s: 4, clear_s: 4 },
   { name: 'wet', when: 'amount', above: 0.005, period_s: 600 },
 ];
