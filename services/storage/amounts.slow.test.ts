@@ -180,6 +180,7 @@ test("a dwell from the future is not a live radar's newest, keeps no radar live,
 test("a server's clock that has leapt ahead is believed only after a day, and one that is put right at once", async () => {
   const leap = (by) => query(`UPDATE retention_clock SET written_at = written_at - $1::interval`, by);
   const believed = (runS) => isClockBelieved(database, runS);
+  expect(await believed(0)).toBe(true);
   await leap('1 year');
   expect([await believed(0), await believed(80)]).toEqual([false, false]);
   await leap('-1 year');

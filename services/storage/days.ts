@@ -50,11 +50,12 @@ export async function openDay(database: Database, timeUs: number): Promise<void>
  * day. A long stop looks the same, and only makes retention late. `runS` is the time that has run since the last call.
  */
 export async function isClockBelieved(database: Database, runS: number): Promise<boolean> {
-  const isBelieved = `(now() < written_at + interval '1 day' OR doubted_s + $1 >= 86400)`;
+  const isBelieved = `(now() < old.written_at + interval '1 day' OR old.doubted_s + $1 >= 86400)`;
   const [{ is_believed }] = await database.transaction((session) =>
     session.query<{ is_believed: boolean }>(
-      `UPDATE retention_clock SET written_at = CASE WHEN ${isBelieved} THEN now() ELSE written_at END,
-         doubted_s = CASE WHEN ${isBelieved} THEN 0 ELSE doubted_s + $1 END
+      `INSERT INTO retention_clock AS old VALUES (true, now(), 0) ON CONFLICT (is_only_row) DO UPDATE
+       SET written_at = CASE WHEN ${isBelieved} THEN now() ELSE old.written_at END,
+         doubted_s = CASE WHEN ${isBelieved} THEN 0 ELSE old.doubted_s + $1 END
        RETURNING written_at = now() AS is_believed`,
       [runS],
     ),

@@ -11,4 +11,3 @@ CREATE TABLE retention_clock (
   written_at timestamptz NOT NULL,
   doubted_s real NOT NULL
 );
-INSERT INTO retention_clock VALUES (true, now(), 0);
