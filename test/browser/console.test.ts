@@ -116,7 +116,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
       sourcePosition: { x: 70, y: 60 },
       targetPosition: { x: 400, y: 60 },
     });
-    await page.waitForURL(/span=[23]\d\b/);
+    await page.waitForURL(/span=[12]\d\b/);
     await page.reload();
     await see('Gate 2 at 300 m');
     await see(/beat only with each other.*rain is/);

@@ -16,6 +16,17 @@ export function testLongPeriods(open) {
     await see('No data', point);
   });
 
+  test("a dwell whose spectrum has expired gives its numbers, and not a neighbour's spectrum", async () => {
+    const { point, see } = await open({ ...during('bursts', 0, 120), time: timeOf(50), gate: 0 });
+    for (const text of [
+      'Gate 0 at 100 m, 2026-01-15 12:00:50 UTC',
+      /^2\.00 .*mm\/h/,
+      'Its spectrum is no longer stored',
+    ])
+      await see(text, point);
+    expect(await point.locator('canvas').count()).toBe(0);
+  });
+
   test('ten minutes a day are not six dry days, and an outage is grey in the daily amounts', async () => {
     const daily = await open(during('daily', -HOUR_S, 6 * DAY_S));
     const colours = await daily.coloursAcross('Weather at the radar', 0.5);

@@ -71,6 +71,7 @@ export async function fillNetwork(database) {
     [0, 7.5, 15].flatMap((hour) => every(10, hour * HOUR_S, hour * HOUR_S + 120)),
     always('rain', 2),
   );
+  await query("DELETE FROM dwell_messages WHERE radar = 'bursts' AND time < $1", timeOf(60));
   await add(
     'daily',
     every(DAY_S, 0, 6 * DAY_S).flatMap((start) => every(60, start, start + 600)),

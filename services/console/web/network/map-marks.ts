@@ -16,6 +16,14 @@ export interface Mark {
 
 type Box = number[];
 
+interface Name {
+  mark: Mark;
+  box: Box;
+  lines: string[];
+  /** Makes it a label with a frame. */
+  colour: string | null;
+}
+
 const DOT_PIXELS = { usual: 6, heavy: 8, violent: 10 };
 const LINE = 14;
 /** Above, below, right, left, and the corners. */
@@ -55,12 +63,12 @@ export function drawMarks(pen: Pen, marks: Mark[], size: number[]): void {
   drawNames(pen, shown, size);
 }
 
-/** A site in danger is always named, with what endangers it. Any other name must have room, and its own dot nearest. */
-function drawNames(pen: Pen, marks: Mark[], [width, height]: number[]): void {
+/** A site in danger is always named, with what endangers it. Any other name must have room. */
+function drawNames(pen: Pen, marks: Mark[], size: number[]): void {
   const dots = marks.map((mark) =>
     [-1, 1].flatMap((side) => mark.at.map((pixel) => pixel + side * reachOf(mark))),
   );
-  const names: Box[] = [];
+  const names: Name[] = [];
   for (const mark of marks.toSorted((a, b) => Number(b.isChosen) - Number(a.isChosen))) {
     const danger = mark.site.concerns.find(({ level }) => level === 'critical' || level === 'warning');
     const isNeeded = mark.isChosen || danger?.level === 'critical';
@@ -71,37 +79,30 @@ function drawNames(pen: Pen, marks: Mark[], [width, height]: number[]): void {
       (LINE * lines.length) / 2 + 1,
     ];
     const boxes = (isNeeded || danger ? GAPS : GAPS.slice(0, 1)).flatMap((gap) =>
-      DIRECTIONS.map((way) =>
-        [-1, 1].flatMap((side) =>
-          mark.at.map(
-            (pixel, axis) => pixel + way[axis] * (reachOf(mark) + gap + half[axis]) + side * half[axis],
-          ),
-        ),
-      ),
+      DIRECTIONS.map((way) => {
+        const centre = mark.at.map((pixel, axis) => {
+          const wanted = pixel + way[axis] * (reachOf(mark) + gap + half[axis]);
+          return Math.max(half[axis], Math.min(size[axis] - half[axis], wanted));
+        });
+        return [-1, 1].flatMap((side) => centre.map((pixel, axis) => pixel + side * half[axis]));
+      }),
     );
-    const inside = boxes.filter((box) => box[0] >= 0 && box[1] >= 0 && box[2] <= width && box[3] <= height);
-    const clear = inside.filter((box) => !names.some((other) => overlap(box, other)));
+    const clear = boxes.filter((box) => !names.some((name) => overlap(box, name.box)));
     const covered = (box: Box): number => dots.filter((dot) => overlap(box, dot)).length;
-    const fallback = clear.toSorted((a, b) => covered(a) - covered(b)).at(0) ?? inside.at(0) ?? boxes[0];
-    const box = isNeeded ? fallback : clear.find((each) => covered(each) === 0);
-    if (!box) continue;
-    names.push(box);
-    drawName(pen, mark, box, lines, danger ? ringColourOf(danger.level) : null);
+    const box = isNeeded
+      ? (clear.toSorted((a, b) => covered(a) - covered(b)).at(0) ?? boxes[0])
+      : clear.find((each) => covered(each) === 0);
+    if (box) names.push({ mark, box, lines, colour: danger ? ringColourOf(danger.level) : null });
   }
-  pen.font = FONT;
+  for (const name of names.toReversed()) drawName(pen, name);
 }
 
-/** A colour makes it a label with a frame. A line leads to its dot, so that it is not taken for a neighbour's. */
-function drawName(
-  pen: Pen,
-  mark: Mark,
-  [left, top, right, bottom]: Box,
-  lines: string[],
-  colour: string | null,
-): void {
+/** A line leads to its dot, so that it is not taken for a neighbour's. */
+function drawName(pen: Pen, { mark, box: [left, top, right, bottom], lines, colour }: Name): void {
+  pen.font = colour ? `bold ${FONT}` : FONT;
   const [x, y] = mark.at;
   const end = [Math.min(right, Math.max(left, x)), Math.min(bottom, Math.max(top, y))];
-  const share = dotOf(mark) / Math.hypot(end[0] - x, end[1] - y);
+  const share = Math.min(1, dotOf(mark) / Math.hypot(end[0] - x, end[1] - y));
   strokeLine(pen, [[x + share * (end[0] - x), y + share * (end[1] - y)], end], colour ?? ink().faint, 1.5);
   if (colour) {
     pen.fillStyle = ink().paper;

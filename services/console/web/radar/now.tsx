@@ -46,7 +46,7 @@ export function Now({ site, radar, zone, nowMs, source }: Props): VNode {
           {!isPast && code !== null && `. WMO code ${code}`}.
         </Tile>
         <Tile
-          title={source.isLive ? `Today (${zone})` : 'Whole recording'}
+          title={source.isLive ? `Total today (${zone})` : 'Total of the recording'}
           value={total ? capitalised(totalOf(total)) : '…'}
         >
           {total ? detailsOf(total, source.isLive ? 'the day so far' : 'it') : trouble}

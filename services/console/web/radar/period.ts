@@ -25,7 +25,7 @@ export const SPANS_S = {
   '1 year': 31_536_000,
 };
 export const DAY_MS = 86_400_000;
-const LIMITS_MS = { shortest: 20_000, longest: 3700 * DAY_MS, lastEnd: Date.UTC(2199, 0) };
+const LIMITS_MS = { shortest: 2000, longest: 3700 * DAY_MS, lastEnd: Date.UTC(2199, 0) };
 const USUAL_MS = 3_600_000;
 
 const within = (value: number, least: number, most: number): number => Math.min(most, Math.max(least, value));

@@ -1,5 +1,5 @@
 import { type Amount, FALLING_KINDS } from '../../../../shared/amounts/amounts.js';
-import { capitalised, millimetres, nameOf, percent, surfaceNameOf } from '../words.js';
+import { capitalised, millimetres, nameOf, percent } from '../words.js';
 
 export const totalOf = ({ total_mm }: Amount): string =>
   total_mm === null ? 'unknown' : millimetres(total_mm);
@@ -11,7 +11,9 @@ export function detailsOf(total: Amount, what: string): string {
   const kinds = FALLING_KINDS.filter((kind) => total[`${kind}_mm`]).map(
     (kind) => `${nameOf(kind)} ${millimetres(total[`${kind}_mm`])}`,
   );
-  const fallen = capitalised(kinds.length > 0 ? kinds.join(', ') : surfaceNameOf(precipitation));
+  const fallen = capitalised(
+    kinds.join(', ') || (precipitation === 'none' ? 'dry' : `mostly ${nameOf(precipitation)}`),
+  );
   const measured = percent(Math.min(1, measured_share + unrated_share));
   const unrated = unrated_share > 0 ? `, and for ${percent(unrated_share)} the rate is not known` : '';
   return `${fallen}. ${measured} of ${what} was measured${unrated}.`;

@@ -12,6 +12,9 @@ const LEAST_PIXELS = 4;
 
 /** The share of each pixel's time that was measured. An outage shows here however short it is. */
 export function Measured({ parts, pending, period }: PanelProps): VNode {
+  const broken = parts.filter(
+    (part) => part.to_ms - part.from_ms - 1000 * part.measured_s >= LEAST_OUTAGE_MS,
+  );
   return (
     <Plot
       title="Time measured"
@@ -34,7 +37,9 @@ export function Measured({ parts, pending, period }: PanelProps): VNode {
           let measuredMs = 0;
           for (const part of parts)
             measuredMs += (sharedMs(part) * 1000 * part.measured_s) / (part.to_ms - part.from_ms) || 0;
-          const isWhole = toMs - fromMs - measuredMs < Math.min(LEAST_OUTAGE_MS, (toMs - fromMs) / 2);
+          const isWhole =
+            toMs - fromMs - measuredMs < Math.min(LEAST_OUTAGE_MS, (toMs - fromMs) / 2) &&
+            !broken.some(sharedMs);
           const up = Math.min(
             y(0) - LEAST_PIXELS,
             Math.max(y(1) + LEAST_PIXELS, y(measuredMs / (toMs - fromMs))),
