@@ -108,7 +108,8 @@ export function testOneState(open, send) {
     expect(shareOf(await coloursAcross('Weather at the radar', 0.5), COLOURS.grey)).toBe(1);
     expect(await page.getByRole('button', { pressed: true }).allInnerTexts()).toEqual(['1 h', 'Live']);
     await press('Show the newest data');
-    await see(/Dry\. 20% of this period was measured/);
+    // The last record stands for up to a minute.
+    await see(/Dry\. (18|19|20)% of this period was measured/);
   });
 
   test("the alerts of a wrong clock and of a silence lead to the radar's data", async () => {
