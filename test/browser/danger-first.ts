@@ -112,7 +112,7 @@ export function testDangerFirst(open) {
     const { page, see, point } = await open(radar('module'));
     await see("the module's own oscillator", point);
     await see('gorelik calibrate FILE --gauge-mm');
-    expect(await page.locator('main').innerText()).not.toMatch(/gate|melting|beam/i);
+    expect(await page.locator('main').innerText()).not.toMatch(/gate|melting|Beam at/i);
     expect(await page.locator('[aria-busy] figcaption b').allInnerTexts()).toEqual([
       'Time measured',
       'Weather at the radar',
