@@ -71,12 +71,14 @@ export function testOneState(open, send) {
     await afterRefresh();
     expect(await page.locator(':focus').innerText()).toBe('Weissfluh');
     await link.hover();
+    const held = [];
+    await page.route(/v1\/radars/, (route) => held.push(route), { times: 1 });
+    await (await page.waitForResponse(/v1\/status/)).finished();
+    await expectSoon(() => held.length, 1);
     await page.mouse.down();
-    // Its row is about to go.
-    await page.route(/v1\/radars/, (route) => route.fulfill({ json: { radars: [], next: null } }), {
-      times: 1,
-    });
-    await (await page.waitForResponse(/v1\/radars/)).finished();
+    // The answer takes its row away. A page that did not wait for the click would show that by now.
+    await held[0].fulfill({ json: { radars: [], next: null } });
+    await page.waitForTimeout(1000);
     await page.mouse.up();
     await page.getByRole('heading', { name: 'Weissfluh' }).waitFor();
   });

@@ -1,7 +1,10 @@
 import type { VNode } from 'preact';
+import { sumOf } from '../../../../../shared/console-views/overview/merge.js';
+import type { Part } from '../../../../../shared/console-views/overview/part.js';
+import type { Scale } from '../../plot/axes.js';
 import { Swatch } from '../../plot/key.js';
 import { ink } from '../../plot/palette.js';
-import { fillCell } from '../../plot/pen.js';
+import { fillCell, type Pen } from '../../plot/pen.js';
 import { Plot } from '../../plot/plot.js';
 import type { PanelProps } from '../panel.js';
 import { WHOLE_HEIGHT } from '../time-plot.js';
@@ -10,11 +13,13 @@ import { WHOLE_HEIGHT } from '../time-plot.js';
 const LEAST_OUTAGE_MS = 500;
 const LEAST_PIXELS = 4;
 
-/** The share of each pixel's time that was measured. An outage shows here however short it is. */
+const dwellMsOf = (part: Part): number => 1000 * part.measured_s;
+/** The time in which the weather at the radar could be judged, which is what the totals count. */
+const judgedMsOf = ({ surface }: Part): number => 1000 * sumOf(Object.values(surface?.seconds ?? {}), Number);
+
+/** The share of each pixel's time that was measured. An outage shows here however thin it is. */
 export function Measured({ parts, pending, period }: PanelProps): VNode {
-  const broken = parts.filter(
-    (part) => part.to_ms - part.from_ms - 1000 * part.measured_s >= LEAST_OUTAGE_MS,
-  );
+  const hasUnjudged = parts.some((part) => dwellMsOf(part) - judgedMsOf(part) >= LEAST_OUTAGE_MS);
   return (
     <Plot
       title="Time measured"
@@ -22,6 +27,7 @@ export function Measured({ parts, pending, period }: PanelProps): VNode {
       legend={
         <>
           <Swatch colour={ink().green}>measured</Swatch>
+          {hasUnjudged && <Swatch colour={ink().unmeasured}>could not be judged</Swatch>}
           <Swatch colour={ink().absent}>no data</Swatch>
           {pending.length > 0 && <Swatch colour={ink().pending}>not summed up yet</Swatch>}
         </>
@@ -29,30 +35,33 @@ export function Measured({ parts, pending, period }: PanelProps): VNode {
       xAxis={{ label: '', domain: [period.fromMs, period.toMs] }}
       yAxis={{ label: '', domain: [0, 1] }}
       paint={(pen, x, y) => {
-        const [left, right] = x.range();
-        for (let pixel = left; pixel < right; pixel++) {
-          const [fromMs, toMs] = [x.invert(pixel), x.invert(pixel + 1)];
-          const sharedMs = ({ from_ms, to_ms }: { from_ms: number; to_ms: number }): number =>
-            Math.max(0, Math.min(toMs, to_ms) - Math.max(fromMs, from_ms));
-          let measuredMs = 0;
-          for (const part of parts)
-            measuredMs += (sharedMs(part) * 1000 * part.measured_s) / (part.to_ms - part.from_ms) || 0;
-          const isWhole =
-            toMs - fromMs - measuredMs < Math.min(LEAST_OUTAGE_MS, (toMs - fromMs) / 2) &&
-            !broken.some(sharedMs);
-          const up = Math.min(
-            y(0) - LEAST_PIXELS,
-            Math.max(y(1) + LEAST_PIXELS, y(measuredMs / (toMs - fromMs))),
-          );
-          fillCell(
-            pen,
-            pending.some(sharedMs) ? ink().pending : ink().absent,
-            [pixel, pixel + 1],
-            WHOLE_HEIGHT,
-          );
-          if (measuredMs > 0) fillCell(pen, ink().green, [pixel, pixel + 1], [y(0), isWhole ? y(1) : up]);
-        }
+        fillCell(pen, ink().absent, x.range(), WHOLE_HEIGHT);
+        for (const { from_ms, to_ms } of pending)
+          fillCell(pen, ink().pending, [from_ms, to_ms].map(x), WHOLE_HEIGHT);
+        if (hasUnjudged) fillShares(pen, ink().unmeasured, parts, dwellMsOf, [x, y]);
+        fillShares(pen, ink().green, parts, judgedMsOf, [x, y]);
       }}
     />
   );
+}
+
+function fillShares(
+  pen: Pen,
+  colour: string,
+  parts: Part[],
+  msOf: (part: Part) => number,
+  [x, y]: Scale[],
+): void {
+  const [left, right] = x.range();
+  for (let pixel = left; pixel < right; pixel++) {
+    const [fromMs, toMs] = [x.invert(pixel), x.invert(pixel + 1)];
+    const sharedMs = ({ from_ms, to_ms }: Part): number => Math.min(toMs, to_ms) - Math.max(fromMs, from_ms);
+    const here = parts.filter((part) => sharedMs(part) > 0);
+    const filledMs = sumOf(here, (part) => (sharedMs(part) * msOf(part)) / (part.to_ms - part.from_ms));
+    const isWhole =
+      toMs - fromMs - filledMs < Math.min(LEAST_OUTAGE_MS, (toMs - fromMs) / 2) &&
+      here.every((part) => part.to_ms - part.from_ms - msOf(part) < LEAST_OUTAGE_MS);
+    const up = Math.min(y(0) - LEAST_PIXELS, Math.max(y(1) + LEAST_PIXELS, y(filledMs / (toMs - fromMs))));
+    if (filledMs > 0) fillCell(pen, colour, [pixel, pixel + 1], [y(0), isWhole ? y(1) : up]);
+  }
 }
