@@ -73,7 +73,6 @@ export function testOneState(open, send) {
     await link.hover();
     const held = [];
     await page.route(/v1\/radars/, (route) => held.push(route), { times: 1 });
-    await (await page.waitForResponse(/v1\/status/)).finished();
     await expectSoon(() => held.length, 1);
     await page.mouse.down();
     // The answer takes its row away. A page that did not wait for the click would show that by now.
