@@ -77,13 +77,17 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
 
   test("an admin client's look at some topics spoils no request for another", async () => {
     const [pulses, spectra, alerts] = ['pulses', 'spectra', 'alerts'].map((name) => `${topicPrefix}.${name}`);
-    for (let turn = 0; turn < 20; turn++) {
-      const [watermarks] = await Promise.all([
-        watermarksOf(admin, alerts),
-        admin.fetchTopicMetadata({ topics: [pulses, spectra] }),
-      ]);
-      expect(watermarks).toEqual([{ partition: 0, low: 0, high: 0 }]);
-    }
+    const repeat = async (request) => {
+      for (let turn = 0; turn < 100; turn++) await request();
+    };
+    await Promise.all([
+      repeat(() => admin.fetchTopicMetadata({ topics: [pulses, spectra] })),
+      ...[1, 2, 3].map(() =>
+        repeat(async () =>
+          expect(await watermarksOf(admin, alerts)).toEqual([{ partition: 0, low: 0, high: 0 }]),
+        ),
+      ),
+    ]);
   });
 
   test('a commit of version 0.1.0 is read', async () => {
