@@ -16,7 +16,8 @@ export function retrieveVelocities(message: DwellSignals): DwellVelocities {
     return { dwell, spectra, signals, velocities: velocitiesOfModule(message) };
   const gates =
     spectra.kind === 'doppler' ? fromDoppler(message) : gateByGate(message, retrieveFromFluctuations);
-  return { dwell, spectra, signals, velocities: toColumns(withoutFoldedSpeeds(gates, dwell.settings)) };
+  const columns = toColumns(withoutFoldedSpeeds(gates, dwell.settings));
+  return { dwell, spectra, signals, velocities: Object.assign(columns, { vertical: null }) };
 }
 
 function gateByGate(message: DwellSignals, retrieve: typeof retrieveFromFluctuations): GateVelocities[] {
