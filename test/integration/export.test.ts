@@ -126,9 +126,9 @@ print(json.dumps([str(data.time_bounds.values[1])[:19], float(data.rain_mm), flo
     ]);
   });
 
-  test('a failed run names the cause and leaves no file', async () => {
+  test('a run that reads nothing names the cause and leaves no file', async () => {
     const outputs = ['--output', join(folder, 'failed.nc'), '--report', join(folder, 'failed.html')];
-    expect((await gorelik('process', recording, 'absent', ...outputs)).stderr).toContain('no such file');
+    expect((await gorelik('process', 'absent', 'lost', ...outputs)).stderr).toContain('no such file');
     expect((await exported('--from', '2030-01-01T00:00:00Z', ...outputs.slice(0, 2))).stderr).toContain(
       'nothing is stored',
     );
