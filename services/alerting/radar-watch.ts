@@ -2,12 +2,13 @@ import type { Alert, Dwell, DwellProfile, EdgeReport } from '../../shared/messag
 import { isDeleted } from '../../shared/oversight/controls.js';
 import { edgeFaults, isOutlived } from '../../shared/oversight/edge-faults.js';
 import { NoticeBoard } from '../../shared/oversight/notice-board.js';
+import { isLive } from '../../shared/radar-input/reading.js';
 import { bandOf, examine, type Finding } from './conditions.js';
 import type { Rule } from './config.js';
 import { examineReport, explainSilence } from './edge-findings.js';
 import { advance } from './progress.js';
 import { type Progress, type RuleState, type Saved, savedSchema } from './saved.js';
-import { isAhead, isLive, isOfPresent, MAX_GAP_S, type Place, Sequences } from './sequences.js';
+import { isAhead, isOfPresent, MAX_GAP_S, type Place, Sequences } from './sequences.js';
 import { isWithin, type Spans, spansUpTo, withSpan } from './spans.js';
 
 const FOUND_LATE_MS = 60_000;

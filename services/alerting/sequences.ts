@@ -1,5 +1,5 @@
 import type { Dwell } from '../../shared/messaging/messages.generated.js';
-import { LIVE_STREAM_PREFIX, RECORDS_STREAM } from '../../shared/radar-input/reading.js';
+import { isLive, RECORDS_STREAM } from '../../shared/radar-input/reading.js';
 import type { Saved, Sequence } from './saved.js';
 
 // A radar's dwells do not come in one line of time. A wrong clock, a recording and a repeat each bring others between
@@ -18,7 +18,6 @@ const PRESENT_US = { behind: 900e6, ahead: 60e6 };
 /** A radar that gave data of the present is taken to be live for this long. */
 const LIVE_MS = 300_000;
 
-export const isLive = (stream: string): boolean => stream.startsWith(LIVE_STREAM_PREFIX);
 export const isAhead = (timeUs: number, heardMs: number): boolean =>
   timeUs > 1000 * heardMs + PRESENT_US.ahead;
 export const isOfPresent = (timeUs: number, heardMs: number): boolean =>

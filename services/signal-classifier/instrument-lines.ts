@@ -1,4 +1,4 @@
-import { modulo, sum } from '../../shared/dsp/statistics.js';
+import { modulo, momentsOf, sum } from '../../shared/dsp/statistics.js';
 import { echoOfGate } from '../../shared/gate-values/gate-spectrum.js';
 import type { Spectra } from '../../shared/messaging/messages.generated.js';
 import { type GateSignal, inDoubt } from './gate-signal.js';
@@ -59,8 +59,8 @@ export function withLinesMarked(spectra: Spectra, gates: GateSignal[]): GateSign
     if (!isLikeLine) return;
 
     const shapes = run.map((other) => near(other, peak, REACH_BINS));
-    const shape = shapes[0].map((_, bin) => sum(shapes.map((each) => each[bin])));
-    if (widthInBins(shape) * binMps > (isFast ? FAST : SLOW).widthMps) return;
+    const shape = Float64Array.from(shapes[0], (_, bin) => sum(shapes.map((each) => each[bin])));
+    if (momentsOf(shape, 0, binMps).sd > (isFast ? FAST : SLOW).widthMps) return;
     run.forEach((other, index) => {
       if (sum(shapes[index]) > gates[other].scattererPower / 2) marked.add(other);
     });
@@ -68,9 +68,4 @@ export function withLinesMarked(spectra: Spectra, gates: GateSignal[]): GateSign
   return gates.map((signal, gate) =>
     marked.has(gate) ? inDoubt({ ...signal, flags: [...signal.flags, 'not_weather'] }) : signal,
   );
-}
-
-function widthInBins(shape: number[]): number {
-  const moment = (power: number): number => sum(shape.map((value, bin) => value * bin ** power)) / sum(shape);
-  return Math.sqrt(Math.max(0, moment(2) - moment(1) ** 2));
 }

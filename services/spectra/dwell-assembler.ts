@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { PulseBlock } from '../../shared/messaging/messages.generated.js';
 import { timeOfPulse } from '../../shared/messaging/validate.js';
-import { LIVE_STREAM_PREFIX } from '../../shared/radar-input/reading.js';
+import { isLive } from '../../shared/radar-input/reading.js';
 import { pulseCountOf } from '../../shared/radar-input/samples.js';
 import type { Held } from '../../shared/runtime/stage.js';
 import { readingAt } from '../../shared/stations/readings.js';
@@ -227,8 +227,6 @@ const nextBoundary = (pulse: number, dwellPulses: number): number =>
 
 /** One past the last pulse that has arrived. */
 const reachOf = ({ firstPulse, received }: OpenDwell): number => firstPulse + received.lastIndexOf(1) + 1;
-
-const isLive = (stream: string): boolean => stream.startsWith(LIVE_STREAM_PREFIX);
 
 /** Whether a new stream is the sender of an open dwell, started again. A radar has one digitizer, whatever its clock says. */
 function succeeds(block: PulseBlock, open: OpenDwell): boolean {

@@ -1,7 +1,7 @@
 import type { Session } from '../../shared/database/database.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import type { Dwell } from '../../shared/messaging/messages.generated.js';
-import { LIVE_STREAM_PREFIX } from '../../shared/radar-input/reading.js';
+import { isLive } from '../../shared/radar-input/reading.js';
 import { formatTime } from '../../shared/time.js';
 
 /** The parts of one dwell lie this close in time, even if the radar's clock was set meanwhile. */
@@ -29,7 +29,7 @@ export async function findOverlapped(session: Session, dwell: Dwell): Promise<St
   const lengthUs = lengthUsOf(dwell);
   const near = await findNear(session, dwell, dwell);
   return near.filter((old) => {
-    if (old.stream !== stream && stream.startsWith(LIVE_STREAM_PREFIX)) return false;
+    if (old.stream !== stream && isLive(stream)) return false;
     const startUs = old.time_us - timeUs;
     const sharedUs = Math.min(lengthUs, startUs + old.length_us) - Math.max(0, startUs);
     // Times are rounded to the microsecond.

@@ -33,6 +33,7 @@ export const RECORDS_STREAM = 'records';
 
 /** Begins the id of a stream straight from a digitizer, which is new data whatever its clock says. */
 export const LIVE_STREAM_PREFIX = 'live-';
+export const isLive = (stream: string): boolean => stream.startsWith(LIVE_STREAM_PREFIX);
 
 /** What a file or a source gives. */
 export type Reading = PulseBlock | InstrumentRecord;
