@@ -60,12 +60,15 @@ export function rateByLaw(judged: GatePhase, dbz: number, settings: RadarSetting
 
 /** The site's own law for this kind, which holds at its band as it stands. */
 export function siteLawOf(kind: PrecipitationKind, { rainLaw, snowLaw }: RadarSettings): RateLaw | null {
+  if (!rainLaw && !snowLaw) return null;
   const text = kind === 'snow' ? snowLaw : /^(freezing_)?(rain|drizzle)$/.test(kind) ? rainLaw : null;
   return text ? parseRateLaw(text) : null;
 }
 
 /** One-way attenuation by rain of the usual sizes, at this equivalent reflectivity. */
 export function usualLossDbPerKm(dbz: number, wavelengthM: number): number {
+  // A radar with no calibration needs no tables.
+  if (Number.isNaN(dbz)) return NaN;
   const { dbzs, logLosses } = bandsAt(wavelengthM).drops;
   const { below, share } = placeIn(dbzs, Math.min(dbz, dbzs[dbzs.length - 1]));
   return Math.exp(logLosses[below] + share * (logLosses[below + 1] - logLosses[below]));
@@ -73,7 +76,7 @@ export function usualLossDbPerKm(dbz: number, wavelengthM: number): number {
 
 function rateOfKind(kind: RatedKind, dbz: number, settings: RadarSettings): Rate {
   const usual = LAWS[kind];
-  const own = (settings.rainLaw ?? settings.snowLaw) ? siteLawOf(kind, settings) : null;
+  const own = siteLawOf(kind, settings);
   if (own) return { rateMmh: rateOfLawMmh(own, dbz), logRateSd: usual.logRateSd };
   const { dbzs } = bandsAt(settings.wavelengthM)[usual.particles];
   const { below, share } = placeIn(dbzs, dbz);

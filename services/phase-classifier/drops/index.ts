@@ -50,16 +50,17 @@ export function dropsOfGate(
     const weighing = weighRains(rains, airs, echo, reflectivity);
     if (!weighing) return null;
     const { candidates } = weighing;
-    const shares = mixRains(candidates);
+    const mixed = mixRains(candidates);
     const measured =
       Number.isNaN(echo.skewness) || isSlant(dwell.settings) ? null : velocities.absolute[gate];
     const toAxis = Number.isNaN(velocities.velocityMps[gate]) ? echo.alongBeam : -echo.alongBeam;
-    if (measured) addDetail(shares, measured, toAxis, weighing);
+    const shares = measured ? addDetail(mixed, measured, toAxis, weighing) : mixed;
     const ownLoss = dot(shares, perEcho.lossDbPerKm);
-    const stillAirLoss = measured ? dot(sharesInStillAir(measured, toAxis), perEcho.lossDbPerKm) : ownLoss;
+    const linear = 10 ** (reflectivity.dbz / 10);
+    const stillAirLoss =
+      measured && linear > 0 ? dot(sharesInStillAir(measured, toAxis), perEcho.lossDbPerKm) : ownLoss;
     const { waterGm3, meanMm, sdMm } = massMomentsOf(shares, perEcho);
     const fall = spreadOf(candidates, 'meanMps');
-    const linear = 10 ** (reflectivity.dbz / 10);
     return {
       fallSpeedMps: echo.thinAir * fall.mean,
       fallSpeedSdMps: echo.thinAir * Math.hypot(fall.sd, MISFIT.meanMps),
