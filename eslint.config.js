@@ -4,15 +4,16 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const services = readdirSync(new URL('services', import.meta.url));
-const impure = readdirSync(new URL('shared', import.meta.url)).filter(
+const foldersIn = (path) => readdirSync(new URL(path, import.meta.url));
+const services = foldersIn('services');
+const impure = [...foldersIn('shared'), ...foldersIn('shared/science')].filter(
   (name) => !['physics', 'dsp'].includes(name),
 );
 
 // kafkajs is unmaintained and prom-client has been renamed: each stays replaceable behind one module.
 const wrapped = [
-  { regex: '^kafkajs(/|$)', message: 'Use shared/messaging/kafka-client.ts.' },
-  { regex: '^prom-client$', message: 'Use shared/runtime/metrics.ts.' },
+  { regex: '^kafkajs(/|$)', message: 'Use shared/pipeline/kafka/client.ts.' },
+  { regex: '^prom-client$', message: 'Use shared/pipeline/runtime/metrics.ts.' },
 ];
 const outward = (folders, message) => ({ regex: `^(\\.\\./)+(${folders.join('|')})/`, message });
 const restrict = (files, ...patterns) => ({
@@ -51,11 +52,23 @@ export default defineConfig(
   ),
   restrict(['shared/**'], ...wrapped, belowServices),
   restrict(
-    ['shared/physics/**', 'shared/dsp/**'],
+    ['shared/system/**'],
+    ...wrapped,
+    belowServices,
+    outward(foldersIn('shared'), 'shared/system knows nothing of radars.'),
+  ),
+  restrict(
+    ['shared/pipeline/{messages,kafka,embedded}/**'],
+    ...wrapped,
+    belowServices,
+    outward(['runtime'], 'Messages and transports are below the runtime.'),
+  ),
+  restrict(
+    ['shared/science/physics/**', 'shared/science/dsp/**'],
     ...wrapped,
     belowServices,
     outward(impure, 'Physics and DSP are pure.'),
     { regex: '^node:', message: 'Physics and DSP are pure.' },
   ),
-  restrict(['shared/messaging/kafka-client.ts', 'shared/runtime/metrics.ts'], belowServices),
+  restrict(['shared/pipeline/kafka/client.ts', 'shared/pipeline/runtime/metrics.ts'], belowServices),
 );

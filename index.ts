@@ -6,8 +6,8 @@ export { decodeMessage, type DecodeOptions, encodeMessage } from './library/mess
 export { measureSpectra, processReadings, retrieveProfiles } from './library/pipeline.js';
 export { readWeather, type WeatherOptions, withWeather } from './library/station.js';
 export { type WriteOptions, writeReport, writeResults } from './library/writers.js';
-export { type ErrorCode, GorelikError } from './shared/errors.js';
-export type { InstrumentRecord, Reading } from './shared/radar-input/reading.js';
+export { type ErrorCode, GorelikError } from './shared/system/errors.js';
+export type { InstrumentRecord, Reading } from './shared/inputs/radar/reading.js';
 export type {
   Alert,
   DeadLetter,
@@ -25,7 +25,7 @@ export type {
   StationReading,
   StationReport,
   SurfaceWeather,
-} from './shared/messaging/messages.generated.js';
+} from './shared/pipeline/messages/messages.generated.js';
 export {
   beatFrequencyHz,
   convolve,
@@ -36,12 +36,17 @@ export {
   type Scatterers,
   together,
   type VelocityGrid,
-} from './shared/physics/forward-model.js';
-export type { AmountPeriod, AmountRow } from './shared/amounts/amounts.js';
-export { precipitationAmounts } from './shared/amounts/surface-samples.js';
-export type { Description } from './shared/radar-input/description.js';
-export { type Calibration, readReceiver } from './shared/radar-input/receiver-file.js';
-export type { Fault } from './shared/simulation/faults.js';
-export { SCENES } from './shared/simulation/scenes.js';
-export { type Place, type Scene, simulate, type SimulationOptions } from './shared/simulation/simulate.js';
-export type { Precipitation, Volume } from './shared/simulation/volume.js';
+} from './shared/science/physics/forward-model.js';
+export type { AmountPeriod, AmountRow } from './shared/results/amounts/amounts.js';
+export { precipitationAmounts } from './shared/results/amounts/surface-samples.js';
+export type { Description } from './shared/inputs/radar/description.js';
+export { type Calibration, readReceiver } from './shared/inputs/radar/receiver-file.js';
+export type { Fault } from './shared/science/simulation/faults.js';
+export { SCENES } from './shared/science/simulation/scenes.js';
+export {
+  type Place,
+  type Scene,
+  simulate,
+  type SimulationOptions,
+} from './shared/science/simulation/simulate.js';
+export type { Precipitation, Volume } from './shared/science/simulation/volume.js';

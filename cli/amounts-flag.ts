@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import { AMOUNT_PERIODS } from '../shared/amounts/amounts.js';
+import { AMOUNT_PERIODS } from '../shared/results/amounts/amounts.js';
 
 export function amountsOption(): Option {
   return new Option(

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { consolePassword } from '../services/console/index.js';
 import { checkExposure } from '../services/ingest/index.js';
-import { secretOf } from '../shared/runtime/secrets.js';
+import { secretOf } from '../shared/system/secrets.js';
 import { scratchFolder } from '../test/support/processes.js';
 import { defineServe } from './commands/serve.js';
 import { createProgram } from './program.js';

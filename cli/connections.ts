@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { DatabaseLocation } from '../shared/database/open.js';
-import { GorelikError } from '../shared/errors.js';
-import type { KafkaOptions } from '../shared/messaging/kafka-transport.js';
-import type { RegistryAccess } from '../shared/messaging/registry-client.js';
-import { readUsersFile, secretOf } from '../shared/runtime/secrets.js';
+import { GorelikError } from '../shared/system/errors.js';
+import type { KafkaOptions } from '../shared/pipeline/kafka/transport.js';
+import type { RegistryAccess } from '../shared/pipeline/kafka/registry-client.js';
+import { readUsersFile, secretOf } from '../shared/system/secrets.js';
 import { integerFrom, numberFrom } from './options.js';
 
 // The flags by which a command reaches Kafka and the database.

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Database } from '../shared/database/database.js';
-import { JOURNAL_FOLDER } from '../shared/messaging/journal.js';
-import type { Commit } from '../shared/messaging/transport.js';
-import { packProgress } from '../shared/runtime/progress.js';
+import { JOURNAL_FOLDER } from '../shared/pipeline/embedded/journal.js';
+import type { Commit } from '../shared/pipeline/transport.js';
+import { packProgress } from '../shared/pipeline/runtime/progress.js';
 
 // Without Kafka, version 0.1.0 stored each open dwell as it stopped, and kept no note of where it had cut.
 // Unless `spectra` is told, it takes the rest for the whole dwell, and storage keeps only one of the two.

@@ -1,16 +1,16 @@
-import { type AmountPeriod, type AmountRow, floorTo, PERIOD_US } from '../shared/amounts/amounts.js';
-import { MAX_STANDS_US } from '../shared/amounts/surface-samples.js';
+import { type AmountPeriod, type AmountRow, floorTo, PERIOD_US } from '../shared/results/amounts/amounts.js';
+import { MAX_STANDS_US } from '../shared/results/amounts/surface-samples.js';
 import type { Database } from '../shared/database/database.js';
 import { readAmounts } from '../shared/database/read-amounts.js';
 import { microsecondsOf } from '../shared/database/read-dwells.js';
 import { storedTables } from '../shared/database/stored-tables.js';
-import { GorelikError } from '../shared/errors.js';
-import { writeAmounts } from '../shared/file-writers/amounts.js';
-import { chooseFormat, type OutputOptions } from '../shared/file-writers/formats.js';
-import { writeTables } from '../shared/file-writers/results.js';
-import type { DwellTable } from '../shared/gate-values/gate-rows.js';
-import type { RadarSettings } from '../shared/messaging/messages.generated.js';
-import { LATEST_US } from '../shared/time.js';
+import { GorelikError } from '../shared/system/errors.js';
+import { writeAmounts } from '../shared/results/writers/amounts.js';
+import { chooseFormat, type OutputOptions } from '../shared/results/writers/formats.js';
+import { writeTables } from '../shared/results/writers/results.js';
+import type { DwellTable } from '../shared/results/gates/gate-rows.js';
+import type { RadarSettings } from '../shared/pipeline/messages/messages.generated.js';
+import { LATEST_US } from '../shared/system/time.js';
 import { warn } from './options.js';
 import { progressBar } from './progress.js';
 

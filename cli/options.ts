@@ -1,14 +1,14 @@
 import { constants } from 'node:os';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { GorelikError, messageOf } from '../shared/errors.js';
-import { FORMAT_NAMES } from '../shared/file-writers/formats.js';
+import { GorelikError, messageOf } from '../shared/system/errors.js';
+import { FORMAT_NAMES } from '../shared/results/writers/formats.js';
 import {
   type Description,
   DESCRIPTION_FIELDS,
   DESCRIPTION_KEYS,
   flagOf,
-} from '../shared/radar-input/description.js';
-import { parseTime } from '../shared/time.js';
+} from '../shared/inputs/radar/description.js';
+import { parseTime } from '../shared/system/time.js';
 
 function number(text: string): number {
   if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()))
@@ -58,8 +58,8 @@ export function addDescriptionFlags(
     return [field, option.attributeName()];
   });
   return async () => {
-    const { checkClaims, timeOrExplain } = await import('../shared/radar-input/resolve.js');
-    const { withReceiverFile } = await import('../shared/radar-input/receiver-file.js');
+    const { checkClaims, timeOrExplain } = await import('../shared/inputs/radar/resolve.js');
+    const { withReceiverFile } = await import('../shared/inputs/radar/receiver-file.js');
     const claims = Object.fromEntries(
       options.map(([field, attribute]): [string, unknown] => [field, command.getOptionValue(attribute)]),
     );

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { GorelikError } from '../shared/errors.js';
+import { GorelikError } from '../shared/system/errors.js';
 
 export function refuseToOverwrite(outputs: (string | undefined)[], inputs: string[]): void {
   const identity = (path: string): string | null => {

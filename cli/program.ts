@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { explainFileError, GorelikError } from '../shared/errors.js';
-import { packagePath } from '../shared/package-root.js';
+import { explainFileError, GorelikError } from '../shared/system/errors.js';
+import { packagePath } from '../shared/system/package-root.js';
 import { example } from './options.js';
 
 type Definition = (program: Command) => void;

@@ -1,14 +1,14 @@
 import { once } from 'node:events';
 import { createInterface } from 'node:readline/promises';
 import type { z } from 'zod';
-import type { StatusView } from '../shared/console-views/status.js';
+import type { StatusView } from '../shared/results/views/status.js';
 import type { Database } from '../shared/database/database.js';
 import { purgeRadar } from '../shared/database/delete-radar.js';
 import { reachDatabase } from '../shared/database/open.js';
 import * as orders from '../shared/database/orders.js';
 import { readStatus } from '../shared/database/read-status.js';
-import { GorelikError, messageOf } from '../shared/errors.js';
-import { parseOrExplain } from '../shared/messaging/settings.js';
+import { GorelikError, messageOf } from '../shared/system/errors.js';
+import { parseOrExplain } from '../shared/pipeline/messages/settings.js';
 import { type DatabaseFlags, databaseOf } from './connections.js';
 import { warn } from './options.js';
 

@@ -1,4 +1,4 @@
-import type { DwellProfile, QualityFlag } from '../shared/messaging/messages.generated.js';
+import type { DwellProfile, QualityFlag } from '../shared/pipeline/messages/messages.generated.js';
 import { warn } from './options.js';
 
 /** What to do about each flag that concerns the receiver, and not the weather. */

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { decodeBatch } from '../shared/ingest-protocol/body.js';
+import { decodeBatch } from '../shared/inputs/ingest-protocol/body.js';
 import { settingsOf } from '../test/support/radar.js';
 import { replay } from './replay.js';
 

@@ -1,10 +1,10 @@
-import { sum } from '../shared/dsp/statistics.js';
-import { GorelikError, messageOf } from '../shared/errors.js';
-import { MAX_BATCH_RECORDS, type Parcel, toParcel } from '../shared/ingest-protocol/body.js';
-import { postToIngest } from '../shared/ingest-protocol/client.js';
-import { paced } from '../shared/radar-input/paced.js';
-import type { Readings } from '../shared/radar-input/reading.js';
-import { retry } from '../shared/runtime/retry.js';
+import { sum } from '../shared/science/dsp/statistics.js';
+import { GorelikError, messageOf } from '../shared/system/errors.js';
+import { MAX_BATCH_RECORDS, type Parcel, toParcel } from '../shared/inputs/ingest-protocol/body.js';
+import { postToIngest } from '../shared/inputs/ingest-protocol/client.js';
+import { paced } from '../shared/inputs/radar/paced.js';
+import type { Readings } from '../shared/inputs/radar/reading.js';
+import { retry } from '../shared/system/retry.js';
 
 const BATCH_BYTES = 1024 * 1024;
 

@@ -2,14 +2,18 @@ import { startRadar } from '../library/radar-stages.js';
 import { Store } from '../services/storage/store.js';
 import { summariseChanges } from '../services/storage/summaries.js';
 import { openDatabase } from '../shared/database/open.js';
-import { GorelikError, messageOf } from '../shared/errors.js';
-import { KafkaTransport } from '../shared/messaging/kafka-transport.js';
-import type { DwellSpectra, PulseBlock, RadarSettings } from '../shared/messaging/messages.generated.js';
-import { parseOrExplain, settingsSchema } from '../shared/messaging/settings.js';
-import { TOPICS } from '../shared/messaging/topics.js';
-import { timeOfPulse } from '../shared/messaging/validate.js';
-import { type Description, flagOf } from '../shared/radar-input/description.js';
-import { createLogger } from '../shared/runtime/logger.js';
+import { GorelikError, messageOf } from '../shared/system/errors.js';
+import { KafkaTransport } from '../shared/pipeline/kafka/transport.js';
+import type {
+  DwellSpectra,
+  PulseBlock,
+  RadarSettings,
+} from '../shared/pipeline/messages/messages.generated.js';
+import { parseOrExplain, settingsSchema } from '../shared/pipeline/messages/settings.js';
+import { TOPICS } from '../shared/pipeline/messages/topics.js';
+import { timeOfPulse } from '../shared/pipeline/messages/validate.js';
+import { type Description, flagOf } from '../shared/inputs/radar/description.js';
+import { createLogger } from '../shared/system/logger.js';
 import { type DatabaseFlags, databaseOf, type KafkaFlags, kafkaOf } from './connections.js';
 import { warn } from './options.js';
 

@@ -1,11 +1,11 @@
 import { type Command, Option } from 'commander';
-import { USUAL_BEAM_DEG } from '../shared/cw/beam.js';
-import { MODULE_DWELL } from '../shared/cw/settings.js';
-import { GorelikError } from '../shared/errors.js';
-import { SPEED_OF_LIGHT_MPS } from '../shared/physics/mie.js';
-import { groundOf, simulateModule, USUAL_RIG } from '../shared/simulation/cw.js';
-import { PASSER_BY_NAMES, type PasserBy } from '../shared/simulation/passers-by.js';
-import type { Scene } from '../shared/simulation/simulate.js';
+import { USUAL_BEAM_DEG } from '../shared/science/cw/beam.js';
+import { MODULE_DWELL } from '../shared/science/cw/settings.js';
+import { GorelikError } from '../shared/system/errors.js';
+import { SPEED_OF_LIGHT_MPS } from '../shared/science/physics/mie.js';
+import { groundOf, simulateModule, USUAL_RIG } from '../shared/science/simulation/cw.js';
+import { PASSER_BY_NAMES, type PasserBy } from '../shared/science/simulation/passers-by.js';
+import type { Scene } from '../shared/science/simulation/simulate.js';
 import { integerFrom, numberFrom } from './options.js';
 
 interface ModuleOptions {
@@ -52,7 +52,7 @@ export function refuseModuleFlags(command: Command): void {
 
 /** Writes the sound of a module on the ground below `scene`, and prints the file's path. */
 export async function writeModuleWav(command: Command, scene: Scene, stem: string): Promise<void> {
-  const { writeWav } = await import('../shared/file-writers/wav.js');
+  const { writeWav } = await import('../shared/results/writers/wav.js');
   const options = command.opts<ModuleOptions & { seconds: number; seed: number }>();
   const rig = {
     wavelengthM: SPEED_OF_LIGHT_MPS / (options.frequencyHz ?? USUAL_RIG.frequencyHz),

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { GorelikError } from '../shared/errors.js';
-import type { Readings } from '../shared/radar-input/reading.js';
+import { GorelikError } from '../shared/system/errors.js';
+import type { Readings } from '../shared/inputs/radar/reading.js';
 import {
   checkStationOptions,
   STATION_FIELDS,
@@ -8,7 +8,7 @@ import {
   stationFlagOf,
   type StationKey,
   type StationOptions,
-} from '../shared/stations/options.js';
+} from '../shared/inputs/stations/options.js';
 import { warn } from './options.js';
 
 /** What `--weather` and the flags that go with it say. */
@@ -41,8 +41,8 @@ export async function stationOfFlag({ path, options }: Weather): Promise<(record
     if (stray) throw new GorelikError('bad_argument', `${stationFlagOf(stray)} needs --weather FILE`);
     return (recording) => recording;
   }
-  const { readStationFile } = await import('../shared/stations/station-file.js');
-  const { allWithStation } = await import('../shared/stations/stamp.js');
+  const { readStationFile } = await import('../shared/inputs/stations/station-file.js');
+  const { allWithStation } = await import('../shared/inputs/stations/stamp.js');
   const { readings } = await readStationFile(path, { options, nameOf: stationFlagOf, warn });
   return (recording) =>
     allWithStation(recording, readings, (message) => {

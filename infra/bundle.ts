@@ -5,8 +5,8 @@ import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { build, type Plugin } from 'esbuild';
 import { BUNDLE } from '../cli/bundle/load.js';
-import { packagePath } from '../shared/package-root.js';
-import { stagesUpTo } from '../shared/pipeline.js';
+import { packagePath } from '../shared/system/package-root.js';
+import { stagesUpTo } from '../shared/pipeline/stages.js';
 
 /** Those of many modules that every run needs. The others are loaded from where they are installed. */
 const BUNDLED_PACKAGES = ['commander', 'csv-stringify', 'zod'];

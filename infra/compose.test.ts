@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { packagePath } from '../shared/package-root.js';
+import { packagePath } from '../shared/system/package-root.js';
 
 const { services } = parse(readFileSync(packagePath('docker-compose.yml'), 'utf8'), { merge: true });
 

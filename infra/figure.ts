@@ -1,14 +1,14 @@
 // Draws docs/spectra.svg, after Fig. 1 of the paper: the forward model beside simulated particles.
 import { writeFileSync } from 'node:fs';
 import { processReadings } from '../library/pipeline.js';
-import { maximum } from '../shared/dsp/statistics.js';
-import { powerOfGate } from '../shared/gate-values/gate-spectrum.js';
-import type { DwellProfile } from '../shared/messaging/messages.generated.js';
-import { packagePath } from '../shared/package-root.js';
-import { fluctuationSpectrum, mirrored, type VelocityGrid } from '../shared/physics/forward-model.js';
-import { SCENES } from '../shared/simulation/scenes.js';
-import { sightOfGate, simulate } from '../shared/simulation/simulate.js';
-import { scatterersOf } from '../shared/simulation/volume.js';
+import { maximum } from '../shared/science/dsp/statistics.js';
+import { powerOfGate } from '../shared/results/gates/gate-spectrum.js';
+import type { DwellProfile } from '../shared/pipeline/messages/messages.generated.js';
+import { packagePath } from '../shared/system/package-root.js';
+import { fluctuationSpectrum, mirrored, type VelocityGrid } from '../shared/science/physics/forward-model.js';
+import { SCENES } from '../shared/science/simulation/scenes.js';
+import { sightOfGate, simulate } from '../shared/science/simulation/simulate.js';
+import { scatterersOf } from '../shared/science/simulation/volume.js';
 
 type Points = [mps: number, value: number][];
 

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { packagePath } from '../shared/package-root.js';
+import { packagePath } from '../shared/system/package-root.js';
 import { scratchFolder } from '../test/support/processes.js';
 
 test('packages that another checkout lends through a link are left alone', () => {

@@ -1,14 +1,14 @@
-import { GorelikError } from '../shared/errors.js';
-import type { LaterFieldName, NumericFieldName } from '../shared/gate-values/gate-fields.js';
-import { fullRow } from '../shared/gate-values/gate-rows.js';
-import { byGate } from '../shared/messaging/columns.js';
+import { GorelikError } from '../shared/system/errors.js';
+import type { LaterFieldName, NumericFieldName } from '../shared/results/gates/gate-fields.js';
+import { fullRow } from '../shared/results/gates/gate-rows.js';
+import { byGate } from '../shared/pipeline/messages/columns.js';
 import type {
   DwellProfile,
   Phase,
   PrecipitationKind,
   QualityFlag,
   SignalClass,
-} from '../shared/messaging/messages.generated.js';
+} from '../shared/pipeline/messages/messages.generated.js';
 
 /** `p` sums to 1, and its first bin is centred on `start_mps`. */
 export interface VelocityBins {

@@ -1,21 +1,17 @@
-import { GorelikError } from '../shared/errors.js';
-import { readRecordings } from '../shared/file-readers/many.js';
-import { BLOCK_BYTES } from '../shared/file-readers/pulse-runs.js';
-import type { PulseBlock } from '../shared/messaging/messages.generated.js';
-import {
-  type Description,
-  DESCRIPTION_FIELDS,
-  flagOf,
-  suggestion,
-} from '../shared/radar-input/description.js';
-import type { Reading } from '../shared/radar-input/reading.js';
-import { resolveDescription, streamIdOf } from '../shared/radar-input/resolve.js';
+import { GorelikError } from '../shared/system/errors.js';
+import { readRecordings } from '../shared/inputs/recordings/many.js';
+import { BLOCK_BYTES } from '../shared/inputs/recordings/pulse-runs.js';
+import type { PulseBlock } from '../shared/pipeline/messages/messages.generated.js';
+import { type Description, DESCRIPTION_FIELDS, flagOf } from '../shared/inputs/radar/description.js';
+import { suggestion } from '../shared/system/suggestion.js';
+import type { Reading } from '../shared/inputs/radar/reading.js';
+import { resolveDescription, streamIdOf } from '../shared/inputs/radar/resolve.js';
 import {
   bytesPerPulse,
   channelCount,
   formatOfSamples,
   type SampleArray,
-} from '../shared/radar-input/samples.js';
+} from '../shared/inputs/radar/samples.js';
 
 /** What an array of samples cannot say of itself. */
 export type RadarDescription = Omit<Description, 'sampleFormat' | 'headerBytes' | 'decimalMark'>;

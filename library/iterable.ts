@@ -1,4 +1,4 @@
-import { GorelikError } from '../shared/errors.js';
+import { GorelikError } from '../shared/system/errors.js';
 
 export function iterable<Items>(items: Items, what: string): Items {
   const holder = Object(items) as object;

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import * as library from '../index.js';
-import { writeSigmf } from '../shared/file-writers/sigmf.js';
+import { writeSigmf } from '../shared/results/writers/sigmf.js';
 import { gorelik, parseLines, scratchFolder } from '../test/support/processes.js';
 import { collect } from '../test/support/radar.js';
 

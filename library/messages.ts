@@ -1,14 +1,14 @@
-import { GorelikError } from '../shared/errors.js';
-import { fingerprintOfText } from '../shared/messaging/fingerprint.js';
+import { GorelikError } from '../shared/system/errors.js';
+import { fingerprintOfText } from '../shared/pipeline/messages/fingerprint.js';
 import {
   asSingleObject,
   fingerprintInHeaders,
   type RecordHeaders,
   splitConfluent,
-} from '../shared/messaging/framing.js';
-import type { Messages } from '../shared/messaging/messages.generated.js';
-import { isPacked, unpack } from '../shared/messaging/packing/index.js';
-import { type Topic, TOPICS } from '../shared/messaging/topics.js';
+} from '../shared/pipeline/messages/framing.js';
+import type { Messages } from '../shared/pipeline/messages/messages.generated.js';
+import { isPacked, unpack } from '../shared/pipeline/messages/packing/index.js';
+import { type Topic, TOPICS } from '../shared/pipeline/messages/topics.js';
 
 /** The bytes of a message as its topic holds them: an Avro single object. */
 export function encodeMessage<Name extends keyof Messages>(schema: Name, message: Messages[Name]): Buffer {

@@ -1,7 +1,7 @@
-import { GorelikError } from '../shared/errors.js';
-import type { DwellProfile, DwellSpectra } from '../shared/messaging/messages.generated.js';
-import { checkDwell } from '../shared/messaging/validate.js';
-import { checkedReading, type Readings } from '../shared/radar-input/reading.js';
+import { GorelikError } from '../shared/system/errors.js';
+import type { DwellProfile, DwellSpectra } from '../shared/pipeline/messages/messages.generated.js';
+import { checkDwell } from '../shared/pipeline/messages/validate.js';
+import { checkedReading, type Readings } from '../shared/inputs/radar/reading.js';
 import { iterable } from './iterable.js';
 import { startRadar } from './radar-stages.js';
 

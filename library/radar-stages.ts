@@ -1,7 +1,7 @@
 import { EMPTY, lastValueFrom, type Observable, of, toArray } from 'rxjs';
 import { spectraStage } from '../services/spectra/index.js';
-import type { DwellProfile, DwellSpectra } from '../shared/messaging/messages.generated.js';
-import { type Reading, spectraOfRecord } from '../shared/radar-input/reading.js';
+import type { DwellProfile, DwellSpectra } from '../shared/pipeline/messages/messages.generated.js';
+import { type Reading, spectraOfRecord } from '../shared/inputs/radar/reading.js';
 import { loadRetrieval, type Retrieval } from './retrieval.js';
 
 /** One radar's share of the services' own stages, with no transport between them. */

@@ -1,9 +1,9 @@
 import { renderPage } from '../services/console/page.js';
-import { byPeriod, PERIOD_US, type Tally } from '../shared/amounts/amounts.js';
-import { sampleOf, type SurfaceSample, talliesOf } from '../shared/amounts/surface-samples.js';
-import { byStep, joinParts, mergeCovers } from '../shared/console-views/overview/merge.js';
-import { coverOf, coversOf, partOfDwell } from '../shared/console-views/overview/of-dwells.js';
-import type { Cover, Part } from '../shared/console-views/overview/part.js';
+import { byPeriod, PERIOD_US, type Tally } from '../shared/results/amounts/amounts.js';
+import { sampleOf, type SurfaceSample, talliesOf } from '../shared/results/amounts/surface-samples.js';
+import { byStep, joinParts, mergeCovers } from '../shared/results/views/overview/merge.js';
+import { coverOf, coversOf, partOfDwell } from '../shared/results/views/overview/of-dwells.js';
+import type { Cover, Part } from '../shared/results/views/overview/part.js';
 import {
   columnOf,
   gateViewOf,
@@ -11,13 +11,13 @@ import {
   presentWeatherOf,
   siteOf,
   spectrogramOf,
-} from '../shared/console-views/profile-views.js';
-import type { ReportRadar } from '../shared/console-views/views.js';
-import { GROUND_BAND, phaseInBand, rainRateInBand, surfaceOf } from '../shared/gate-values/band.js';
-import { published } from '../shared/gate-values/gate-fields.js';
-import { SCALAR_COLUMNS, tableOfProfile } from '../shared/gate-values/gate-rows.js';
-import type { DwellProfile } from '../shared/messaging/messages.generated.js';
-import { formatTime } from '../shared/time.js';
+} from '../shared/results/views/profile-views.js';
+import type { ReportRadar } from '../shared/results/views/views.js';
+import { GROUND_BAND, phaseInBand, rainRateInBand, surfaceOf } from '../shared/results/gates/band.js';
+import { published } from '../shared/results/gates/gate-fields.js';
+import { SCALAR_COLUMNS, tableOfProfile } from '../shared/results/gates/gate-rows.js';
+import type { DwellProfile } from '../shared/pipeline/messages/messages.generated.js';
+import { formatTime } from '../shared/system/time.js';
 
 /** For each radar. They keep a report to a few megabytes, however long the recording. */
 const MAX = { parts: 3000, cells: 250_000, gateViews: 4000, tallies: 20_000 };

@@ -1,7 +1,7 @@
-import type { DwellProfile, DwellSpectra } from '../shared/messaging/messages.generated.js';
-import type { RadarMessage } from '../shared/messaging/topics.js';
-import { stagesUpTo } from '../shared/pipeline.js';
-import { startStep } from '../shared/runtime/step.js';
+import type { DwellProfile, DwellSpectra } from '../shared/pipeline/messages/messages.generated.js';
+import type { RadarMessage } from '../shared/pipeline/messages/topics.js';
+import { stagesUpTo } from '../shared/pipeline/stages.js';
+import { startStep } from '../shared/pipeline/runtime/step.js';
 import { loadStage } from './stage-code.js';
 
 /** The stages from spectra to profiles, with no transport between them, in two halves. */

@@ -1,7 +1,7 @@
-import type { RadarMessage } from '../shared/messaging/topics.js';
-import type { StageEntry } from '../shared/pipeline.js';
-import type { Service, ServiceContext } from '../shared/runtime/service.js';
-import type { Step } from '../shared/runtime/step.js';
+import type { RadarMessage } from '../shared/pipeline/messages/topics.js';
+import type { StageEntry } from '../shared/pipeline/stages.js';
+import type { Service, ServiceContext } from '../shared/pipeline/runtime/service.js';
+import type { Step } from '../shared/pipeline/runtime/step.js';
 
 /** What a stage's folder exports: a step or, if it needs more than that, its own way to start. */
 export type StageCode =

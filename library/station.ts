@@ -1,16 +1,16 @@
-import { GorelikError } from '../shared/errors.js';
-import type { StationReading } from '../shared/messaging/messages.generated.js';
-import { parseOrExplain } from '../shared/messaging/settings.js';
-import { suggestion } from '../shared/radar-input/description.js';
-import { checkedReading, type Reading, type Readings } from '../shared/radar-input/reading.js';
+import { GorelikError } from '../shared/system/errors.js';
+import type { StationReading } from '../shared/pipeline/messages/messages.generated.js';
+import { parseOrExplain } from '../shared/pipeline/messages/settings.js';
+import { suggestion } from '../shared/system/suggestion.js';
+import { checkedReading, type Reading, type Readings } from '../shared/inputs/radar/reading.js';
 import {
   checkStationOptions,
   STATION_FIELDS,
   STATION_KEYS,
   type StationOptions,
-} from '../shared/stations/options.js';
-import { stationReadingSchema, unitFault } from '../shared/stations/readings.js';
-import { allWithStation } from '../shared/stations/stamp.js';
+} from '../shared/inputs/stations/options.js';
+import { stationReadingSchema, unitFault } from '../shared/inputs/stations/readings.js';
+import { allWithStation } from '../shared/inputs/stations/stamp.js';
 import { emitWarning } from './inputs.js';
 import { iterable } from './iterable.js';
 
@@ -31,7 +31,7 @@ export async function readWeather(
   const nameOf = (key: string): string => `the option ${key}`;
   const options = checkStationOptions((key) => stated[key], nameOf, 'bad_argument');
   if (typeof path !== 'string') throw new GorelikError('bad_argument', 'the path must be a string');
-  const { readStationFile } = await import('../shared/stations/station-file.js');
+  const { readStationFile } = await import('../shared/inputs/stations/station-file.js');
   return (await readStationFile(path, { options, nameOf, warn })).readings;
 }
 

@@ -1,14 +1,14 @@
 import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { PassThrough } from 'node:stream';
-import { AMOUNT_PERIODS, type AmountPeriod } from '../shared/amounts/amounts.js';
-import { GorelikError } from '../shared/errors.js';
-import { writeAmountsOfProfiles } from '../shared/file-writers/amounts.js';
-import { FORMAT_NAMES, type FormatName, type OutputOptions } from '../shared/file-writers/formats.js';
-import { writeTables } from '../shared/file-writers/results.js';
-import { writeWhole } from '../shared/files/write-whole.js';
-import { type DwellTable, tableOfProfile } from '../shared/gate-values/gate-rows.js';
-import type { DwellProfile } from '../shared/messaging/messages.generated.js';
+import { AMOUNT_PERIODS, type AmountPeriod } from '../shared/results/amounts/amounts.js';
+import { GorelikError } from '../shared/system/errors.js';
+import { writeAmountsOfProfiles } from '../shared/results/writers/amounts.js';
+import { FORMAT_NAMES, type FormatName, type OutputOptions } from '../shared/results/writers/formats.js';
+import { writeTables } from '../shared/results/writers/results.js';
+import { writeWhole } from '../shared/system/write-whole.js';
+import { type DwellTable, tableOfProfile } from '../shared/results/gates/gate-rows.js';
+import type { DwellProfile } from '../shared/pipeline/messages/messages.generated.js';
 import { emitWarning } from './inputs.js';
 import { iterable } from './iterable.js';
 

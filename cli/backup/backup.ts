@@ -3,15 +3,15 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { BACKUP_JOB, type Cut, PINS_FOLDER } from '../../shared/backup/holds.js';
+import { BACKUP_JOB, type Cut, PINS_FOLDER } from '../../shared/database/backup/holds.js';
 import { expectDatabaseIn, whenFree } from '../../shared/database/open.js';
-import { explainFileError, GorelikError } from '../../shared/errors.js';
-import { writeWhole } from '../../shared/files/write-whole.js';
-import { JOURNAL_FOLDER } from '../../shared/messaging/journal.js';
-import { type Call, callServer, CONTROL_FOLDER } from '../../shared/runtime/control-socket.js';
-import { syncFolder } from '../../shared/runtime/disk.js';
-import { clearLeftovers } from '../../shared/runtime/leftovers.js';
-import { LOCK_FILES, lockFolder } from '../../shared/runtime/lock-folder.js';
+import { explainFileError, GorelikError } from '../../shared/system/errors.js';
+import { writeWhole } from '../../shared/system/write-whole.js';
+import { JOURNAL_FOLDER } from '../../shared/pipeline/embedded/journal.js';
+import { type Call, callServer, CONTROL_FOLDER } from '../../shared/system/control-socket.js';
+import { syncFolder } from '../../shared/system/disk.js';
+import { clearLeftovers } from '../../shared/system/leftovers.js';
+import { LOCK_FILES, lockFolder } from '../../shared/system/lock-folder.js';
 import { progressBar } from '../progress.js';
 import {
   BACKUP_FORMAT,

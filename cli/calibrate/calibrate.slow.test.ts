@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { quantile } from '../../shared/dsp/statistics.js';
-import { LawCurve } from '../../shared/physics/law-curve.js';
-import { seededRandom } from '../../shared/simulation/random.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import { LawCurve } from '../../shared/science/physics/law-curve.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
 import { blockOf, profilesOf, rain, rowsOf, settingsOf } from '../../test/support/radar.js';
 import { powersOf, testSky } from '../../test/support/video.js';
 import { findLaw } from './calibrate.js';

@@ -1,7 +1,7 @@
-import { quantile } from '../../shared/dsp/statistics.js';
-import { GorelikError } from '../../shared/errors.js';
-import type { RadarSettings, ReceiverLaw } from '../../shared/messaging/messages.generated.js';
-import { LawCurve } from '../../shared/physics/law-curve.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import type { RadarSettings, ReceiverLaw } from '../../shared/pipeline/messages/messages.generated.js';
+import { LawCurve } from '../../shared/science/physics/law-curve.js';
 import { learnLaw, type Learnt, MIN_POLARITY_MARGIN, polarityOf } from './learn.js';
 import { distinctEdges, type Lesson, MIN_PULSES } from './lesson.js';
 import type { Survey } from './survey.js';

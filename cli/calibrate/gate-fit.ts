@@ -1,5 +1,5 @@
-import { clamp } from '../../shared/dsp/statistics.js';
-import { MAX_STEADINESS, riceShare, type Share } from '../../shared/physics/rice.js';
+import { clamp } from '../../shared/science/dsp/statistics.js';
+import { MAX_STEADINESS, riceShare, type Share } from '../../shared/science/physics/rice.js';
 import type { Lesson } from './lesson.js';
 import type { Spline } from './spline.js';
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { measureSpectra, retrieveProfiles } from '../../library/pipeline.js';
-import { mean } from '../../shared/dsp/statistics.js';
-import { surfaceOf } from '../../shared/gate-values/band.js';
-import { SCENES } from '../../shared/simulation/scenes.js';
-import { simulate } from '../../shared/simulation/simulate.js';
+import { mean } from '../../shared/science/dsp/statistics.js';
+import { surfaceOf } from '../../shared/results/gates/band.js';
+import { SCENES } from '../../shared/science/simulation/scenes.js';
+import { simulate } from '../../shared/science/simulation/simulate.js';
 import { collect } from '../../test/support/radar.js';
 import { matchGauge } from './gauge.js';
 

@@ -1,10 +1,10 @@
 import { retrieveProfiles } from '../../library/pipeline.js';
-import { clamp, quantile, sum } from '../../shared/dsp/statistics.js';
-import { GorelikError } from '../../shared/errors.js';
-import { GROUND_BAND, medianInBand, surfaceOf } from '../../shared/gate-values/band.js';
-import { byGate } from '../../shared/messaging/columns.js';
-import type { DwellProfile, DwellSpectra } from '../../shared/messaging/messages.generated.js';
-import { heightOfGateM } from '../../shared/physics/geometry.js';
+import { clamp, quantile, sum } from '../../shared/science/dsp/statistics.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { GROUND_BAND, medianInBand, surfaceOf } from '../../shared/results/gates/band.js';
+import { byGate } from '../../shared/pipeline/messages/columns.js';
+import type { DwellProfile, DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
+import { heightOfGateM } from '../../shared/science/physics/geometry.js';
 
 export interface GaugeFinding {
   dbzAt1km: number;

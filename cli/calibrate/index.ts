@@ -1,20 +1,20 @@
 import { writeFile } from 'node:fs/promises';
 import { measureSpectra } from '../../library/pipeline.js';
-import { isModule } from '../../shared/cw/settings.js';
-import { quantile } from '../../shared/dsp/statistics.js';
-import { GorelikError } from '../../shared/errors.js';
-import { readRecording } from '../../shared/file-readers/open.js';
-import { writeWhole } from '../../shared/files/write-whole.js';
-import type { DwellSpectra, QualityFlag } from '../../shared/messaging/messages.generated.js';
-import { LawCurve } from '../../shared/physics/law-curve.js';
-import type { Description } from '../../shared/radar-input/description.js';
-import type { Reading } from '../../shared/radar-input/reading.js';
+import { isModule } from '../../shared/science/cw/settings.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { readRecording } from '../../shared/inputs/recordings/open.js';
+import { writeWhole } from '../../shared/system/write-whole.js';
+import type { DwellSpectra, QualityFlag } from '../../shared/pipeline/messages/messages.generated.js';
+import { LawCurve } from '../../shared/science/physics/law-curve.js';
+import type { Description } from '../../shared/inputs/radar/description.js';
+import type { Reading } from '../../shared/inputs/radar/reading.js';
 import {
   type Calibration,
   formatReceiverFile,
   type ReceiverFile,
-} from '../../shared/radar-input/receiver-file.js';
-import { formatTime } from '../../shared/time.js';
+} from '../../shared/inputs/radar/receiver-file.js';
+import { formatTime } from '../../shared/system/time.js';
 import { warn } from '../options.js';
 import { refuseToOverwrite } from '../overwrite.js';
 import { type Finding, findLaw } from './calibrate.js';

@@ -1,6 +1,6 @@
-import { solveSymmetric } from '../../shared/dsp/cholesky.js';
-import { clamp, dot, quantile, sum } from '../../shared/dsp/statistics.js';
-import { MAX_STEADINESS } from '../../shared/physics/rice.js';
+import { solveSymmetric } from '../../shared/science/dsp/cholesky.js';
+import { clamp, dot, quantile, sum } from '../../shared/science/dsp/statistics.js';
+import { MAX_STEADINESS } from '../../shared/science/physics/rice.js';
 import { binsOf, fitGate, type GateFit, levelsOf } from './gate-fit.js';
 import { Spline } from './spline.js';
 

@@ -1,4 +1,4 @@
-import { clamp, quantile, sum } from '../../shared/dsp/statistics.js';
+import { clamp, quantile, sum } from '../../shared/science/dsp/statistics.js';
 import { fitGate, type GateFit, middleEdge, startGate } from './gate-fit.js';
 import { degreesOf, fitLaw, type LawFit, likeliestStiffness, usualMisfit, varianceOf } from './law-fit.js';
 import { distinctEdges, type Lesson, mirrored } from './lesson.js';

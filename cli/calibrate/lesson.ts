@@ -1,4 +1,4 @@
-import { clamp, mean, quantile, sum } from '../../shared/dsp/statistics.js';
+import { clamp, mean, quantile, sum } from '../../shared/science/dsp/statistics.js';
 import { restoreSteps } from './steps.js';
 
 /** How one gate's counts were distributed over one dwell. */

@@ -1,9 +1,9 @@
 import { writeFile } from 'node:fs/promises';
 import { measureSpectra } from '../../library/pipeline.js';
-import { GorelikError } from '../../shared/errors.js';
-import { writeWhole } from '../../shared/files/write-whole.js';
-import type { Readings } from '../../shared/radar-input/reading.js';
-import { formatReceiverFile } from '../../shared/radar-input/receiver-file.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { writeWhole } from '../../shared/system/write-whole.js';
+import type { Readings } from '../../shared/inputs/radar/reading.js';
+import { formatReceiverFile } from '../../shared/inputs/radar/receiver-file.js';
 import { matchGauge } from './gauge.js';
 
 /** A CW module's mixer is linear, so there is no law to learn, and only its gain to find. */

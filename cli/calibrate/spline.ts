@@ -1,5 +1,5 @@
-import { quantile } from '../../shared/dsp/statistics.js';
-import { LawCurve } from '../../shared/physics/law-curve.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import { LawCurve } from '../../shared/science/physics/law-curve.js';
 import { distinctEdges, type Lesson } from './lesson.js';
 
 export const NEPERS_PER_DB = Math.LN10 / 10;

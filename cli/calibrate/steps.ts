@@ -1,4 +1,4 @@
-import { fft } from '../../shared/dsp/fft.js';
+import { fft } from '../../shared/science/dsp/fft.js';
 
 /** Finer steps than this many to a gate's span bend its quantiles too little to matter. */
 const STEPS = { fewest: 3, most: 256 };

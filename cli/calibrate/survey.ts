@@ -1,11 +1,11 @@
 import { DwellAssembler } from '../../services/spectra/dwell-assembler.js';
 import { fastestLoops } from '../../services/spectra/measure-dwell.js';
 import { type DwellPulses, givePagesBack } from '../../services/spectra/pages.js';
-import { GorelikError } from '../../shared/errors.js';
-import type { Dwell } from '../../shared/messaging/messages.generated.js';
-import { detectsPower } from '../../shared/messaging/settings.js';
-import type { Readings } from '../../shared/radar-input/reading.js';
-import { seededRandom } from '../../shared/simulation/random.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import type { Dwell } from '../../shared/pipeline/messages/messages.generated.js';
+import { detectsPower } from '../../shared/pipeline/messages/settings.js';
+import type { Readings } from '../../shared/inputs/radar/reading.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
 import { type Behaviour, GateCounts, type Lesson, MIN_PULSES } from './lesson.js';
 
 /** What a recording has to teach. */

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { readEdgeConfig, stationOptionsOf } from '../../services/edge/config.js';
-import { GorelikError } from '../../shared/errors.js';
-import type { Description } from '../../shared/radar-input/description.js';
-import { NotAStationFile } from '../../shared/stations/find-tables.js';
-import { stationFlagOf, stationKeyOf } from '../../shared/stations/options.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import type { Description } from '../../shared/inputs/radar/description.js';
+import { NotAStationFile } from '../../shared/inputs/stations/find-tables.js';
+import { stationFlagOf, stationKeyOf } from '../../shared/inputs/stations/options.js';
 import { warn } from '../options.js';
 import type { Weather } from '../weather-flag.js';
 import { type Report, reportOn } from './report.js';

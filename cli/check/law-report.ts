@@ -1,6 +1,6 @@
-import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
-import { detectsPower } from '../../shared/messaging/settings.js';
-import { isInverted } from '../../shared/radar-input/resolve.js';
+import type { DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
+import { detectsPower } from '../../shared/pipeline/messages/settings.js';
+import { isInverted } from '../../shared/inputs/radar/resolve.js';
 import { findPolarity } from '../calibrate/calibrate.js';
 import { surveyRecording } from '../calibrate/survey.js';
 import { RECEIVER_ADVICE } from '../receiver-warning.js';

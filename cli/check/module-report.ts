@@ -4,13 +4,13 @@ import { hear, type Hearing } from '../../services/spectra/cw/hearing.js';
 import { isPair } from '../../services/spectra/cw/quadrature.js';
 import { type Sound, soundOf } from '../../services/spectra/cw/samples.js';
 import type { DwellPulses } from '../../services/spectra/pages.js';
-import { USUAL_BEAM_DEG } from '../../shared/cw/beam.js';
-import { echoOfModule } from '../../shared/cw/echo.js';
-import { narrownessDb } from '../../shared/cw/floor.js';
-import { hertzPerMps, MODULE_DWELL } from '../../shared/cw/settings.js';
-import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
-import { fullScaleOf } from '../../shared/radar-input/samples.js';
-import { formatTime } from '../../shared/time.js';
+import { USUAL_BEAM_DEG } from '../../shared/science/cw/beam.js';
+import { echoOfModule } from '../../shared/science/cw/echo.js';
+import { narrownessDb } from '../../shared/science/cw/floor.js';
+import { hertzPerMps, MODULE_DWELL } from '../../shared/science/cw/settings.js';
+import type { DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
+import { fullScaleOf } from '../../shared/inputs/radar/samples.js';
+import { formatTime } from '../../shared/system/time.js';
 import type { Sample } from './sample.js';
 
 interface Findings {

@@ -1,12 +1,12 @@
 import { type DwellPulses, receivedRuns } from '../../services/spectra/pages.js';
-import { mean, quantile, sum } from '../../shared/dsp/statistics.js';
-import type { Detector, SampleFormat } from '../../shared/messaging/messages.generated.js';
+import { mean, quantile, sum } from '../../shared/science/dsp/statistics.js';
+import type { Detector, SampleFormat } from '../../shared/pipeline/messages/messages.generated.js';
 import {
   channelCount,
   type SampleArray,
   swapToHost,
   viewAsSamples,
-} from '../../shared/radar-input/samples.js';
+} from '../../shared/inputs/radar/samples.js';
 
 // What raw counts show of the receiver, whatever has been declared.
 

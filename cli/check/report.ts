@@ -1,11 +1,15 @@
 import { processReadings } from '../../library/pipeline.js';
-import { isModule } from '../../shared/cw/settings.js';
-import { quantile } from '../../shared/dsp/statistics.js';
-import { flagsOfGate, powersOfGate } from '../../shared/gate-values/gate-fields.js';
-import { byGate } from '../../shared/messaging/columns.js';
-import type { DwellProfile, PulseBlock, QualityFlag } from '../../shared/messaging/messages.generated.js';
-import { nyquistMps, rangeOfGateM } from '../../shared/physics/geometry.js';
-import { formatTime } from '../../shared/time.js';
+import { isModule } from '../../shared/science/cw/settings.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import { flagsOfGate, powersOfGate } from '../../shared/results/gates/gate-fields.js';
+import { byGate } from '../../shared/pipeline/messages/columns.js';
+import type {
+  DwellProfile,
+  PulseBlock,
+  QualityFlag,
+} from '../../shared/pipeline/messages/messages.generated.js';
+import { nyquistMps, rangeOfGateM } from '../../shared/science/physics/geometry.js';
+import { formatTime } from '../../shared/system/time.js';
 import { reportOnLaw } from './law-report.js';
 import { reportOnModule } from './module-report.js';
 import { channelsOf, firstSamples, likelierFormat } from './receiver-signs.js';

@@ -2,14 +2,14 @@ import type { EdgeConfig } from '../../services/edge/config.js';
 import { createSource } from '../../services/edge/sources/index.js';
 import { DwellAssembler } from '../../services/spectra/dwell-assembler.js';
 import type { DwellPulses } from '../../services/spectra/pages.js';
-import { GorelikError } from '../../shared/errors.js';
-import { readRecording } from '../../shared/file-readers/open.js';
-import type { PulseBlock } from '../../shared/messaging/messages.generated.js';
-import type { Description } from '../../shared/radar-input/description.js';
-import type { Reading } from '../../shared/radar-input/reading.js';
-import { pulseCountOf } from '../../shared/radar-input/samples.js';
-import { createLogger } from '../../shared/runtime/logger.js';
-import { createEdgeMetrics } from '../../shared/runtime/metrics.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { readRecording } from '../../shared/inputs/recordings/open.js';
+import type { PulseBlock } from '../../shared/pipeline/messages/messages.generated.js';
+import type { Description } from '../../shared/inputs/radar/description.js';
+import type { Reading } from '../../shared/inputs/radar/reading.js';
+import { pulseCountOf } from '../../shared/inputs/radar/samples.js';
+import { createLogger } from '../../shared/system/logger.js';
+import { createEdgeMetrics } from '../../shared/pipeline/runtime/metrics.js';
 
 /** The start of a file or a source. */
 export interface Sample {

@@ -1,9 +1,9 @@
-import { quantile } from '../../shared/dsp/statistics.js';
-import type { StationReading } from '../../shared/messaging/messages.generated.js';
-import type { StationContext } from '../../shared/stations/options.js';
-import { IN_FORCE_US } from '../../shared/stations/readings.js';
-import { readStationFile } from '../../shared/stations/station-file.js';
-import { formatTime } from '../../shared/time.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import type { StationReading } from '../../shared/pipeline/messages/messages.generated.js';
+import type { StationContext } from '../../shared/inputs/stations/options.js';
+import { IN_FORCE_US } from '../../shared/inputs/stations/readings.js';
+import { readStationFile } from '../../shared/inputs/stations/station-file.js';
+import { formatTime } from '../../shared/system/time.js';
 import type { Report } from './report.js';
 
 /** How a station's file is understood. What `process` would warn of is a note. */

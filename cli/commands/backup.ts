@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { GorelikError } from '../../shared/errors.js';
+import { GorelikError } from '../../shared/system/errors.js';
 import type { BackupOptions } from '../backup/backup.js';
 import { addDatabaseFlags, type DatabaseFlags } from '../connections.js';
 import { example, exitOnInterrupt } from '../options.js';

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
-import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
+import { DIGITIZERS } from '../../shared/science/simulation/digitizer.js';
 import { RADAR, writeConfig } from '../../test/support/edge.js';
 import { gorelik, scratchFolder } from '../../test/support/processes.js';
 import { fieldOf, rain, settingsOf } from '../../test/support/radar.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { GorelikError } from '../../shared/errors.js';
+import { GorelikError } from '../../shared/system/errors.js';
 import { addDatabaseFlags, type DatabaseFlags, databaseOf } from '../connections.js';
 import { example, exitOnInterrupt } from '../options.js';
 

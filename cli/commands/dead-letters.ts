@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import type { KafkaTransport } from '../../shared/messaging/kafka-transport.js';
-import type { DeadLetter } from '../../shared/messaging/messages.generated.js';
-import { formatTime } from '../../shared/time.js';
+import type { KafkaTransport } from '../../shared/pipeline/kafka/transport.js';
+import type { DeadLetter } from '../../shared/pipeline/messages/messages.generated.js';
+import { formatTime } from '../../shared/system/time.js';
 import { addKafkaFlags, type KafkaFlags, kafkaOf } from '../connections.js';
 import { example, timeUs, warn } from '../options.js';
 
@@ -71,9 +71,9 @@ async function forEachLetter(
   flags: Flags,
   visit: (letter: DeadLetter, transport: KafkaTransport) => Promise<void> | void,
 ): Promise<void> {
-  const { KafkaTransport } = await import('../../shared/messaging/kafka-transport.js');
-  const { TOPICS } = await import('../../shared/messaging/topics.js');
-  const { createLogger } = await import('../../shared/runtime/logger.js');
+  const { KafkaTransport } = await import('../../shared/pipeline/kafka/transport.js');
+  const { TOPICS } = await import('../../shared/pipeline/messages/topics.js');
+  const { createLogger } = await import('../../shared/system/logger.js');
   const transport = await KafkaTransport.connect(
     { ...kafkaOf(flags, 'dead-letters'), needsExistingTopics: true },
     createLogger('warn'),

@@ -16,8 +16,8 @@ export function defineEdge(program: Command): void {
         });
       const { readEdgeConfig } = await import('../../services/edge/config.js');
       const { runEdge } = await import('../../services/edge/index.js');
-      const { createLogger } = await import('../../shared/runtime/logger.js');
-      const { paceGarbageCollection } = await import('../../shared/runtime/garbage.js');
+      const { createLogger } = await import('../../shared/system/logger.js');
+      const { paceGarbageCollection } = await import('../../shared/system/garbage.js');
       const { AnalyserThread } = await import('../edge/analyser-thread.js');
       paceGarbageCollection();
       const logger = createLogger(logLevel);

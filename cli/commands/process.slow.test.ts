@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { sum } from '../../shared/dsp/statistics.js';
-import { SCALAR_COLUMNS } from '../../shared/gate-values/gate-rows.js';
+import { sum } from '../../shared/science/dsp/statistics.js';
+import { SCALAR_COLUMNS } from '../../shared/results/gates/gate-rows.js';
 import { near } from '../../test/support/matchers.js';
 import { BIN, gorelik, parseLines, scratchFolder } from '../../test/support/processes.js';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Description } from '../../shared/radar-input/description.js';
+import type { Description } from '../../shared/inputs/radar/description.js';
 import { addDatabaseFlags, addKafkaFlags } from '../connections.js';
 import { addDescriptionFlags, example, timeUs } from '../options.js';
 import type { ReprocessFlags } from '../reprocess.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { secretOf } from '../../shared/runtime/secrets.js';
+import { secretOf } from '../../shared/system/secrets.js';
 import { addDescriptionFlags, example, httpUrl, numberFrom, warn } from '../options.js';
 import type { ReplayOptions } from '../replay.js';
 import { addWeatherFlags, stationOfFlag } from '../weather-flag.js';
@@ -21,7 +21,7 @@ export function defineSend(program: Command): void {
   const weather = addWeatherFlags(command);
 
   command.action(async (files: string[], options: Omit<ReplayOptions, 'warn'>) => {
-    const { readRecording } = await import('../../shared/file-readers/open.js');
+    const { readRecording } = await import('../../shared/inputs/recordings/open.js');
     const { replay } = await import('../replay.js');
     const withStation = await stationOfFlag(weather());
     for (const file of files) {

@@ -1,7 +1,7 @@
 import { Argument, type Command, Option } from 'commander';
-import { GorelikError } from '../../shared/errors.js';
-import { type ServiceName, SERVICES } from '../../shared/pipeline.js';
-import { LOOPBACK } from '../../shared/runtime/listen.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { type ServiceName, SERVICES } from '../../shared/pipeline/stages.js';
+import { LOOPBACK } from '../../shared/system/listen.js';
 import { addDatabaseFlags, addFlags, addKafkaFlags } from '../connections.js';
 import { example, integerFrom, logLevelOption, numberFrom } from '../options.js';
 import type { ServeOptions } from '../serve-options.js';

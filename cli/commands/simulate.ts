@@ -1,9 +1,9 @@
 import { Argument, type Command, Option } from 'commander';
-import { isModule } from '../../shared/cw/settings.js';
-import { GorelikError } from '../../shared/errors.js';
-import { type Detector, DETECTOR_SYMBOLS } from '../../shared/messaging/messages.generated.js';
-import { type Fault, FAULT_NAMES } from '../../shared/simulation/faults.js';
-import { type SceneName, SCENES } from '../../shared/simulation/scenes.js';
+import { isModule } from '../../shared/science/cw/settings.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { type Detector, DETECTOR_SYMBOLS } from '../../shared/pipeline/messages/messages.generated.js';
+import { type Fault, FAULT_NAMES } from '../../shared/science/simulation/faults.js';
+import { type SceneName, SCENES } from '../../shared/science/simulation/scenes.js';
 import { example, exitOnInterrupt, integerFrom, numberFrom } from '../options.js';
 import { addModuleFlags, refuseModuleFlags, writeModuleWav } from '../simulate-module.js';
 
@@ -56,9 +56,9 @@ export function defineSimulate(program: Command): void {
         throw new GorelikError('bad_argument', '--fault is for a pulsed radar, and not for a CW module');
       if (isModule({ detector })) return writeModuleWav(command, SCENES[name], output);
       refuseModuleFlags(command);
-      const { DEFAULT_DWELL_PULSES } = await import('../../shared/messaging/settings.js');
-      const { simulate } = await import('../../shared/simulation/simulate.js');
-      const { writeSigmf } = await import('../../shared/file-writers/sigmf.js');
+      const { DEFAULT_DWELL_PULSES } = await import('../../shared/pipeline/messages/settings.js');
+      const { simulate } = await import('../../shared/science/simulation/simulate.js');
+      const { writeSigmf } = await import('../../shared/results/writers/sigmf.js');
       const scene = { ...SCENES[name], settings: { ...SCENES[name].settings, detector } };
       const pulses =
         Math.ceil((seconds * scene.settings.prfHz) / DEFAULT_DWELL_PULSES) * DEFAULT_DWELL_PULSES;

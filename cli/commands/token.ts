@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
 import type { StoredToken } from '../../services/ingest/tokens.js';
-import { GorelikError } from '../../shared/errors.js';
-import { writeWhole } from '../../shared/files/write-whole.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { writeWhole } from '../../shared/system/write-whole.js';
 import { example } from '../options.js';
 
 const load = () => import('../../services/ingest/tokens.js');
@@ -37,7 +37,7 @@ export function defineToken(program: Command): void {
         { tokens: path, output, ifAbsent }: { tokens: string; output?: string; ifAbsent?: true },
       ) => {
         const { mintToken, readTokens } = await load();
-        const { nameSchema, parseOrExplain } = await import('../../shared/messaging/settings.js');
+        const { nameSchema, parseOrExplain } = await import('../../shared/pipeline/messages/settings.js');
         const tokens = existsSync(path) ? readTokens(path) : [];
         if (ifAbsent && tokens.some((stored) => stored.radar === radar)) return;
         const minted = mintToken(parseOrExplain(nameSchema, radar, 'bad_argument', undefined, 'the radar'));

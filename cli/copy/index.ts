@@ -1,7 +1,7 @@
 import { openEmbedded } from '../../shared/database/embedded.js';
 import { type DatabaseLocation, expectDatabaseIn, openDatabase } from '../../shared/database/open.js';
-import { GorelikError, messageOf } from '../../shared/errors.js';
-import { FolderInUse } from '../../shared/runtime/lock-folder.js';
+import { GorelikError, messageOf } from '../../shared/system/errors.js';
+import { FolderInUse } from '../../shared/system/lock-folder.js';
 import { warn } from '../options.js';
 import { progressBar } from '../progress.js';
 import { copyDatabase, type Outcome } from './copy.js';

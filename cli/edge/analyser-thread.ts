@@ -1,8 +1,8 @@
 import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import type { Analyser, Analysis } from '../../services/edge/analyser.js';
-import { GorelikError, messageOf } from '../../shared/errors.js';
-import type { PulseBlock } from '../../shared/messaging/messages.generated.js';
+import { GorelikError, messageOf } from '../../shared/system/errors.js';
+import type { PulseBlock } from '../../shared/pipeline/messages/messages.generated.js';
 
 /** A dwell takes far longer to measure than a digitizer's buffer lasts, so that is done on a thread of its own. */
 export class AnalyserThread implements Analyser {

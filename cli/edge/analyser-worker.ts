@@ -1,7 +1,7 @@
 // The other end of an AnalyserThread.
 import { on } from 'node:events';
 import { type MessagePort, parentPort } from 'node:worker_threads';
-import type { PulseBlock } from '../../shared/messaging/messages.generated.js';
+import type { PulseBlock } from '../../shared/pipeline/messages/messages.generated.js';
 import { Analysing } from './analysis.js';
 
 const port = parentPort as MessagePort;

@@ -1,11 +1,11 @@
 import { EMPTY, lastValueFrom, type Observable, of, tap } from 'rxjs';
 import type { Analysis } from '../../services/edge/analyser.js';
 import { spectraStage } from '../../services/spectra/index.js';
-import { messageOf } from '../../shared/errors.js';
-import { parcelOfDwell } from '../../shared/ingest-protocol/dwell-body.js';
-import type { DwellSpectra, PulseBlock } from '../../shared/messaging/messages.generated.js';
-import { pulseCountOf } from '../../shared/radar-input/samples.js';
-import type { RadarWorker } from '../../shared/runtime/stage.js';
+import { messageOf } from '../../shared/system/errors.js';
+import { parcelOfDwell } from '../../shared/inputs/ingest-protocol/dwell-body.js';
+import type { DwellSpectra, PulseBlock } from '../../shared/pipeline/messages/messages.generated.js';
+import { pulseCountOf } from '../../shared/inputs/radar/samples.js';
+import type { RadarWorker } from '../../shared/pipeline/runtime/stage.js';
 
 interface Run {
   stream: string;

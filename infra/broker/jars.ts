@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { cachedFolder } from '../cache.js';
 import { runTool } from '../run-tool.js';
 

@@ -1,7 +1,7 @@
 // `npm run broker [-- --port 9092]`: a throwaway Kafka for development.
 import { Command } from 'commander';
 import { integerFrom } from '../../cli/options.js';
-import { messageOf } from '../../shared/errors.js';
+import { messageOf } from '../../shared/system/errors.js';
 import { startLocalBroker } from './local-broker.js';
 
 const { port } = new Command('npm run broker --')

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { deploymentFiles } from './generate.js';
 
 test.each([...deploymentFiles()])('%s is what `npm run deployment` writes', (path, text) => {

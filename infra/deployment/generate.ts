@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { packagePath } from '../../shared/package-root.js';
-import { SERVICE_NAMES, SERVICES, STAGES } from '../../shared/pipeline.js';
+import { packagePath } from '../../shared/system/package-root.js';
+import { SERVICE_NAMES, SERVICES, STAGES } from '../../shared/pipeline/stages.js';
 
 const READERS = SERVICE_NAMES.filter((name) => name !== 'ingest');
 
@@ -30,7 +30,7 @@ const PARTS: [path: string, part: RegExp, text: string][] = [
   ],
 ];
 
-/** The files of Compose and Prometheus as they follow from shared/pipeline.ts, by path in the package. */
+/** The files of Compose and Prometheus as they follow from shared/pipeline/stages.ts, by path in the package. */
 export function deploymentFiles(): Map<string, string> {
   return new Map(
     PARTS.map(([path, part, text]) => {

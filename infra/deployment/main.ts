@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { deploymentFiles } from './generate.js';
 
 for (const [path, text] of deploymentFiles()) writeFileSync(packagePath(path), text);

@@ -1,4 +1,4 @@
-import { FALLING_KINDS } from '../../shared/amounts/amounts.js';
+import { FALLING_KINDS } from '../../shared/results/amounts/amounts.js';
 import {
   dashboard,
   metricChart,

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { DASHBOARDS } from './dashboards.js';
 
 for (const [name, dashboard] of Object.entries(DASHBOARDS))

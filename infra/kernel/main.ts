@@ -1,7 +1,7 @@
 // Compiles each kernel to WebAssembly with SIMD, and translates that for the portable path.
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 
 /** Imported by a name that TypeScript does not follow, since its types would change those of every array here. */
 const ASC = 'assemblyscript/asc';
@@ -16,11 +16,11 @@ interface Compiler {
  */
 const KERNELS = [
   { name: 'spectra', folder: 'services/spectra/loops/assembly', initialPages: 1152 },
-  { name: 'echo', folder: 'shared/kernel/echo/assembly', initialPages: 0 },
+  { name: 'echo', folder: 'shared/science/kernel/echo/assembly', initialPages: 0 },
   { name: 'weather', folder: 'services/phase-classifier/assembly', initialPages: 176 },
 ];
 /** What they all use, and the compiler's settings. */
-const COMMON = 'shared/kernel/assembly';
+const COMMON = 'shared/science/kernel/assembly';
 
 const stampPath = packagePath('dist', 'kernel', 'sources.sha256');
 

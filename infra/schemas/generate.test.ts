@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { generatedFiles } from './generate.js';
 
 test.each([...generatedFiles()])('%s is what `npm run schemas` writes', (path, text) => {
@@ -8,5 +8,7 @@ test.each([...generatedFiles()])('%s is what `npm run schemas` writes', (path, t
 });
 
 test('every type and field is documented', () => {
-  expect(generatedFiles().get('shared/messaging/messages.generated.ts')).not.toContain('/** undefined */');
+  expect(generatedFiles().get('shared/pipeline/messages/messages.generated.ts')).not.toContain(
+    '/** undefined */',
+  );
 });

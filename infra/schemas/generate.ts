@@ -1,6 +1,6 @@
 import type avro from 'avsc';
-import { fingerprintOf } from '../../shared/messaging/fingerprint.js';
-import { packagePath } from '../../shared/package-root.js';
+import { fingerprintOf } from '../../shared/pipeline/messages/fingerprint.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { type Named, readSchemas, type Schema, selfContained } from './resolve.js';
 
 const PRIMITIVES: Partial<Record<string, string>> = {
@@ -31,7 +31,7 @@ export function generatedFiles(): Map<string, string> {
     `export interface Messages {\n${messages.map(({ name }) => `  ${name}: ${name};`).join('\n')}\n}`,
     `/** The schema that this version writes each message with. */\nexport const FINGERPRINTS = {\n${fingerprints.join('\n')}\n} as const;`,
   ];
-  return files.set('shared/messaging/messages.generated.ts', `${source.join('\n\n')}\n`);
+  return files.set('shared/pipeline/messages/messages.generated.ts', `${source.join('\n\n')}\n`);
 }
 
 function declaration(schema: Named): string {

@@ -1,6 +1,6 @@
 import { DwellAssembler } from '../../services/spectra/dwell-assembler.js';
 import type { DwellPulses } from '../../services/spectra/pages.js';
-import type { InstrumentRecord, Readings } from '../../shared/radar-input/reading.js';
+import type { InstrumentRecord, Readings } from '../../shared/inputs/radar/reading.js';
 
 /** Enough work to be worth handing to a thread. A page of pulses counts for several gates, which bounds memory. */
 const BATCH_GATES = 1000;

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import type { Readings } from '../../shared/radar-input/reading.js';
+import type { Readings } from '../../shared/inputs/radar/reading.js';
 import { batchesOf } from './batches.js';
 import { judgeOfLength } from './job-length.js';
 import { ownLane, ThreadLane } from './lanes.js';

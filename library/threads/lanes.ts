@@ -1,7 +1,7 @@
 import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { givePagesBack } from '../../services/spectra/pages.js';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { type Batch, pagesOf } from './batches.js';
 import { type Product, render, type Result, type Steps } from './steps.js';
 

@@ -1,10 +1,10 @@
 import { measureDwell } from '../../services/spectra/measure-dwell.js';
-import { ROW_FORMATS, type RowFormat } from '../../shared/file-writers/rows.js';
-import { tableOfProfile } from '../../shared/gate-values/gate-rows.js';
-import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
-import { roundSpectra } from '../../shared/messaging/rounding.js';
-import type { RadarMessage } from '../../shared/messaging/topics.js';
-import { spectraOfRecord } from '../../shared/radar-input/reading.js';
+import { ROW_FORMATS, type RowFormat } from '../../shared/results/writers/rows.js';
+import { tableOfProfile } from '../../shared/results/gates/gate-rows.js';
+import type { DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
+import { roundSpectra } from '../../shared/pipeline/messages/rounding.js';
+import type { RadarMessage } from '../../shared/pipeline/messages/topics.js';
+import { spectraOfRecord } from '../../shared/inputs/radar/reading.js';
 import { loadRetrieval } from '../retrieval.js';
 import type { Batch } from './batches.js';
 

@@ -1,8 +1,8 @@
-import type { Alert } from '../../shared/messaging/messages.generated.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
-import type { Commit, IncomingRecord, PartitionReader } from '../../shared/messaging/transport.js';
-import type { ServiceContext } from '../../shared/runtime/service.js';
-import { formatTime } from '../../shared/time.js';
+import type { Alert } from '../../shared/pipeline/messages/messages.generated.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import type { Commit, IncomingRecord, PartitionReader } from '../../shared/pipeline/transport.js';
+import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
+import { formatTime } from '../../shared/system/time.js';
 import type { Receiver } from './config.js';
 import { alertIn, type Hush, NO_HUSH, post } from './deliver.js';
 

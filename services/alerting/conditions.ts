@@ -1,5 +1,5 @@
-import type { FallingKind } from '../../shared/amounts/amounts.js';
-import { sampleOf } from '../../shared/amounts/surface-samples.js';
+import type { FallingKind } from '../../shared/results/amounts/amounts.js';
+import { sampleOf } from '../../shared/results/amounts/surface-samples.js';
 import {
   type Band,
   gatesInBand,
@@ -7,10 +7,10 @@ import {
   phasesInBand,
   rainRateInBand,
   surfaceOf,
-} from '../../shared/gate-values/band.js';
-import { flagsOfGate } from '../../shared/gate-values/gate-fields.js';
-import type { DwellProfile } from '../../shared/messaging/messages.generated.js';
-import { radians } from '../../shared/physics/geometry.js';
+} from '../../shared/results/gates/band.js';
+import { flagsOfGate } from '../../shared/results/gates/gate-fields.js';
+import type { DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
+import { radians } from '../../shared/science/physics/geometry.js';
 import type { Rule } from './config.js';
 import { filled, type Gauge, readGauge } from './gauge.js';
 

@@ -1,12 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
-import { FALLING_KINDS } from '../../shared/amounts/amounts.js';
-import { GorelikError } from '../../shared/errors.js';
-import { parseSections, readYaml, section } from '../../shared/files/yaml.js';
-import { GROUND_BAND, PRECIPITATION_PHASES } from '../../shared/gate-values/band.js';
-import { QUALITY_FLAG_SYMBOLS, SEVERITY_SYMBOLS } from '../../shared/messaging/messages.generated.js';
-import { expecting, nameSchema, numberIn, oneOf } from '../../shared/messaging/settings.js';
-import { REPORTED_CAUSES } from '../../shared/oversight/causes.js';
+import { FALLING_KINDS } from '../../shared/results/amounts/amounts.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { parseSections, readYaml, section } from '../../shared/system/yaml.js';
+import { GROUND_BAND, PRECIPITATION_PHASES } from '../../shared/results/gates/band.js';
+import { QUALITY_FLAG_SYMBOLS, SEVERITY_SYMBOLS } from '../../shared/pipeline/messages/messages.generated.js';
+import { expecting, nameSchema, numberIn, oneOf } from '../../shared/pipeline/messages/settings.js';
+import { REPORTED_CAUSES } from '../../shared/pipeline/controls/causes.js';
 
 const listOf = <Item extends z.ZodType>(item: Item) =>
   z.array(item, expecting('a list, such as [a, b]')).min(1, expecting('a list with something in it'));

@@ -1,9 +1,9 @@
-import { GorelikError, messageOf } from '../../shared/errors.js';
-import type { Alert } from '../../shared/messaging/messages.generated.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
-import type { IncomingRecord } from '../../shared/messaging/transport.js';
-import { httpPost } from '../../shared/runtime/http-post.js';
-import { bearer, readSecret } from '../../shared/runtime/secrets.js';
+import { GorelikError, messageOf } from '../../shared/system/errors.js';
+import type { Alert } from '../../shared/pipeline/messages/messages.generated.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import type { IncomingRecord } from '../../shared/pipeline/transport.js';
+import { httpPost } from '../../shared/system/http-post.js';
+import { bearer, readSecret } from '../../shared/system/secrets.js';
 import type { Receiver } from './config.js';
 
 /** Well inside the shortest session, since no heartbeat is sent meanwhile. */

@@ -1,6 +1,6 @@
-import type { EdgeReport } from '../../shared/messaging/messages.generated.js';
-import { clockErrorS, type EdgeFault, reportedFaults } from '../../shared/oversight/edge-faults.js';
-import { formatTime } from '../../shared/time.js';
+import type { EdgeReport } from '../../shared/pipeline/messages/messages.generated.js';
+import { clockErrorS, type EdgeFault, reportedFaults } from '../../shared/pipeline/controls/edge-faults.js';
+import { formatTime } from '../../shared/system/time.js';
 import type { Finding } from './conditions.js';
 import type { Rule } from './config.js';
 

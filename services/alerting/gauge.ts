@@ -1,5 +1,9 @@
 import { z } from 'zod';
-import { PACE_REACH_US, standsForUs, type SurfaceSample } from '../../shared/amounts/surface-samples.js';
+import {
+  PACE_REACH_US,
+  standsForUs,
+  type SurfaceSample,
+} from '../../shared/results/amounts/surface-samples.js';
 
 // The amount that has fallen in the last while, kept small enough to be saved with each commit.
 

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { MemoryTransport } from '../../shared/messaging/memory-transport.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
+import { MemoryTransport } from '../../shared/pipeline/embedded/transport.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { recordingContext } from '../../test/support/context.js';
 import { eventually, scratchFolder } from '../../test/support/processes.js';
 import { startReceiver } from '../../test/support/receiver.js';

@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { NoticeBoard } from '../../shared/oversight/notice-board.js';
+import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
 import { edgeReportOf } from '../../test/support/edge-report.js';
 import { alertsOf, falling, profileOf, rulesOf } from '../../test/support/rules.js';
 import { RadarWatch } from './radar-watch.js';

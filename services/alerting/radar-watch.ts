@@ -1,8 +1,13 @@
-import type { Alert, Dwell, DwellProfile, EdgeReport } from '../../shared/messaging/messages.generated.js';
-import { isDeleted } from '../../shared/oversight/controls.js';
-import { edgeFaults, isOutlived } from '../../shared/oversight/edge-faults.js';
-import { NoticeBoard } from '../../shared/oversight/notice-board.js';
-import { isLive } from '../../shared/radar-input/reading.js';
+import type {
+  Alert,
+  Dwell,
+  DwellProfile,
+  EdgeReport,
+} from '../../shared/pipeline/messages/messages.generated.js';
+import { isDeleted } from '../../shared/pipeline/controls/controls.js';
+import { edgeFaults, isOutlived } from '../../shared/pipeline/controls/edge-faults.js';
+import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
+import { isLive } from '../../shared/inputs/radar/reading.js';
 import { bandOf, examine, type Finding } from './conditions.js';
 import type { Rule } from './config.js';
 import { examineReport, explainSilence } from './edge-findings.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { SEVERITY_SYMBOLS } from '../../shared/messaging/messages.generated.js';
+import { SEVERITY_SYMBOLS } from '../../shared/pipeline/messages/messages.generated.js';
 import { gaugeSchema } from './gauge.js';
 import { spansSchema } from './spans.js';
 

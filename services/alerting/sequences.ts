@@ -1,5 +1,5 @@
-import type { Dwell } from '../../shared/messaging/messages.generated.js';
-import { isLive, RECORDS_STREAM } from '../../shared/radar-input/reading.js';
+import type { Dwell } from '../../shared/pipeline/messages/messages.generated.js';
+import { isLive, RECORDS_STREAM } from '../../shared/inputs/radar/reading.js';
 import type { Saved, Sequence } from './saved.js';
 
 // A radar's dwells do not come in one line of time. A wrong clock, a recording and a repeat each bring others between

@@ -3,8 +3,8 @@ import { gzip } from 'node:zlib';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { z } from 'zod';
-import { AMOUNT_PERIODS, floorTo, PERIOD_US } from '../../shared/amounts/amounts.js';
-import { gateViewOf, spectrogramOf } from '../../shared/console-views/profile-views.js';
+import { AMOUNT_PERIODS, floorTo, PERIOD_US } from '../../shared/results/amounts/amounts.js';
+import { gateViewOf, spectrogramOf } from '../../shared/results/views/profile-views.js';
 import {
   alertSchema,
   amountRowSchema,
@@ -15,16 +15,16 @@ import {
   recentSchema,
   rowSchema,
   spectrogramSchema,
-} from '../../shared/console-views/views.js';
-import { overviewSchema } from '../../shared/console-views/overview/part.js';
+} from '../../shared/results/views/views.js';
+import { overviewSchema } from '../../shared/results/views/overview/part.js';
 import type { Database } from '../../shared/database/database.js';
 import { readOverview } from '../../shared/database/overviews/read.js';
 import { readAmounts, readTotal } from '../../shared/database/read-amounts.js';
 import { readDwells, readProfile } from '../../shared/database/read-dwells.js';
-import { GorelikError } from '../../shared/errors.js';
-import { byGate } from '../../shared/messaging/columns.js';
-import { nameSchema } from '../../shared/messaging/settings.js';
-import { formatTime, LATEST_US, parseTime } from '../../shared/time.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { byGate } from '../../shared/pipeline/messages/columns.js';
+import { nameSchema } from '../../shared/pipeline/messages/settings.js';
+import { formatTime, LATEST_US, parseTime } from '../../shared/system/time.js';
 import { listAlerts, listRadars, listRecent, readColumns } from './queries.js';
 
 /** A dwell this far from the time that was asked for is not that moment's. */

@@ -3,7 +3,7 @@ import { json } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { purgeRadar } from '../../shared/database/delete-radar.js';
 import { openDatabase } from '../../shared/database/open.js';
-import { scalarRow } from '../../shared/gate-values/gate-rows.js';
+import { scalarRow } from '../../shared/results/gates/gate-rows.js';
 import { recordingContext } from '../../test/support/context.js';
 import { edgeReportOf } from '../../test/support/edge-report.js';
 import { scratchFolder } from '../../test/support/processes.js';

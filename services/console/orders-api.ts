@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { z } from 'zod';
-import { statusSchema } from '../../shared/console-views/status.js';
+import { statusSchema } from '../../shared/results/views/status.js';
 import type { Database } from '../../shared/database/database.js';
 import {
   deleteRadar,
@@ -12,7 +12,7 @@ import {
   unsilence,
 } from '../../shared/database/orders.js';
 import { readStatus } from '../../shared/database/read-status.js';
-import { formatTime } from '../../shared/time.js';
+import { formatTime } from '../../shared/system/time.js';
 import { errors } from './api.js';
 
 const BODY_BYTES = 4096;

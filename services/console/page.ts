@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import type { ReportRadar } from '../../shared/console-views/views.js';
-import { packagePath } from '../../shared/package-root.js';
+import type { ReportRadar } from '../../shared/results/views/views.js';
+import { packagePath } from '../../shared/system/package-root.js';
 
 /** The console as one HTML page. With `report` it holds its own data, and asks no server. */
 export function renderPage(report?: ReportRadar[]): string {

@@ -1,12 +1,18 @@
-import { amountBetween, amountRows, ceilTo, PERIOD_US, type Tally } from '../../shared/amounts/amounts.js';
-import { dangerOfKind } from '../../shared/console-views/overview/measures.js';
-import { columnOf, presentWeatherOf, siteOf } from '../../shared/console-views/profile-views.js';
-import type { AlertView, ColumnView, RadarView, RecentView } from '../../shared/console-views/views.js';
+import {
+  amountBetween,
+  amountRows,
+  ceilTo,
+  PERIOD_US,
+  type Tally,
+} from '../../shared/results/amounts/amounts.js';
+import { dangerOfKind } from '../../shared/results/views/overview/measures.js';
+import { columnOf, presentWeatherOf, siteOf } from '../../shared/results/views/profile-views.js';
+import type { AlertView, ColumnView, RadarView, RecentView } from '../../shared/results/views/views.js';
 import type { Database } from '../../shared/database/database.js';
 import { ONE_GATE_MESSAGE } from '../../shared/database/overviews/work-out.js';
 import { type DwellRow, microsecondsOf, tableOfRow } from '../../shared/database/read-dwells.js';
-import type { SurfaceWeather } from '../../shared/messaging/messages.generated.js';
-import { formatTime } from '../../shared/time.js';
+import type { SurfaceWeather } from '../../shared/pipeline/messages/messages.generated.js';
+import { formatTime } from '../../shared/system/time.js';
 
 const AGE_S = { live: 120, late: 600 };
 const RECENT_US = 6 * PERIOD_US.hour;

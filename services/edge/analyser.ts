@@ -1,5 +1,5 @@
-import type { Parcel } from '../../shared/ingest-protocol/body.js';
-import type { PulseBlock } from '../../shared/messaging/messages.generated.js';
+import type { Parcel } from '../../shared/inputs/ingest-protocol/body.js';
+import type { PulseBlock } from '../../shared/pipeline/messages/messages.generated.js';
 
 export interface StreamPlace {
   stream: string;

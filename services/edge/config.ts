@@ -1,26 +1,32 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
-import { GorelikError } from '../../shared/errors.js';
-import { parseSections, readYaml, section } from '../../shared/files/yaml.js';
-import { REPORT_INTERVAL_S } from '../../shared/ingest-protocol/edge-report.js';
-import { SAMPLE_FORMAT_SYMBOLS } from '../../shared/messaging/messages.generated.js';
-import { expecting, integerIn, nameSchema, numberIn, oneOf } from '../../shared/messaging/settings.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { parseSections, readYaml, section } from '../../shared/system/yaml.js';
+import { REPORT_INTERVAL_S } from '../../shared/inputs/ingest-protocol/edge-report.js';
+import { SAMPLE_FORMAT_SYMBOLS } from '../../shared/pipeline/messages/messages.generated.js';
+import {
+  expecting,
+  integerIn,
+  nameSchema,
+  numberIn,
+  oneOf,
+} from '../../shared/pipeline/messages/settings.js';
 import {
   type Description,
   DESCRIPTION_FIELDS,
   DESCRIPTION_KEYS,
   flagOf,
-} from '../../shared/radar-input/description.js';
-import { withReceiverFile } from '../../shared/radar-input/receiver-file.js';
-import { checkClaims } from '../../shared/radar-input/resolve.js';
-import { LOOPBACK } from '../../shared/runtime/listen.js';
-import { type SceneName, SCENES } from '../../shared/simulation/scenes.js';
+} from '../../shared/inputs/radar/description.js';
+import { withReceiverFile } from '../../shared/inputs/radar/receiver-file.js';
+import { checkClaims } from '../../shared/inputs/radar/resolve.js';
+import { LOOPBACK } from '../../shared/system/listen.js';
+import { type SceneName, SCENES } from '../../shared/science/simulation/scenes.js';
 import {
   checkStationOptions,
   STATION_FIELDS,
   stationKeyOf,
   type StationOptions,
-} from '../../shared/stations/options.js';
+} from '../../shared/inputs/stations/options.js';
 
 const MAX_FRAME_GATES = 65_536;
 /** These would be true of one file at most, and `select` gives the gates. */

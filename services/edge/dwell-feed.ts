@@ -1,8 +1,8 @@
-import { type Parcel, toParcel } from '../../shared/ingest-protocol/body.js';
-import type { Reading } from '../../shared/radar-input/reading.js';
-import { bytesPerPulse } from '../../shared/radar-input/samples.js';
-import type { Logger } from '../../shared/runtime/logger.js';
-import type { EdgeMetrics } from '../../shared/runtime/metrics.js';
+import { type Parcel, toParcel } from '../../shared/inputs/ingest-protocol/body.js';
+import type { Reading } from '../../shared/inputs/radar/reading.js';
+import { bytesPerPulse } from '../../shared/inputs/radar/samples.js';
+import type { Logger } from '../../shared/system/logger.js';
+import type { EdgeMetrics } from '../../shared/pipeline/runtime/metrics.js';
 import type { Analyser, Analysis, StreamPlace } from './analyser.js';
 
 /** A digitizer may run one dwell ahead of the analyser, or this much if that is more. */

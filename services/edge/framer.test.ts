@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../shared/simulation/random.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
 import { Framer } from './framer.js';
 
 const SAMPLE_BYTES = 10;

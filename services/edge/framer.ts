@@ -1,4 +1,4 @@
-import { GorelikError } from '../../shared/errors.js';
+import { GorelikError } from '../../shared/system/errors.js';
 import type { FrameLayout } from './config.js';
 
 export interface Frame {

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { postedReportSchema } from '../../shared/ingest-protocol/edge-report.js';
-import { httpPost } from '../../shared/runtime/http-post.js';
+import { postedReportSchema } from '../../shared/inputs/ingest-protocol/edge-report.js';
+import { httpPost } from '../../shared/system/http-post.js';
 import { edgeContext } from '../../test/support/context.js';
 import { blockOf, settingsOf } from '../../test/support/radar.js';
 import { keepReporting } from './reporter.js';
 import { EdgeStatus } from './status.js';
 
-vi.mock('../../shared/runtime/http-post.js');
+vi.mock('../../shared/system/http-post.js');
 vi.mock('node:timers/promises');
 
 const EMPTY = { bytes: 0, limitBytes: 1e9, oldestMs: null, lastLoss: null };

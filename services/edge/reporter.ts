@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../shared/errors.js';
-import { EDGE_REPORT_PATH, type PostedReport } from '../../shared/ingest-protocol/edge-report.js';
-import { reportedFaults } from '../../shared/oversight/edge-faults.js';
-import { httpPost } from '../../shared/runtime/http-post.js';
-import type { Logger } from '../../shared/runtime/logger.js';
-import { bearer } from '../../shared/runtime/secrets.js';
+import { messageOf } from '../../shared/system/errors.js';
+import { EDGE_REPORT_PATH, type PostedReport } from '../../shared/inputs/ingest-protocol/edge-report.js';
+import { reportedFaults } from '../../shared/pipeline/controls/edge-faults.js';
+import { httpPost } from '../../shared/system/http-post.js';
+import type { Logger } from '../../shared/system/logger.js';
+import { bearer } from '../../shared/system/secrets.js';
 
 /** Short, because the server takes a report's delay for an error of the edge's clock. */
 const TIMEOUT_MS = 10_000;

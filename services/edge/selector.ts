@@ -1,6 +1,6 @@
-import { GorelikError } from '../../shared/errors.js';
-import type { Reading } from '../../shared/radar-input/reading.js';
-import { bytesPerPulse } from '../../shared/radar-input/samples.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import type { Reading } from '../../shared/inputs/radar/reading.js';
+import { bytesPerPulse } from '../../shared/inputs/radar/samples.js';
 import type { EdgeConfig } from './config.js';
 
 /** The paper's selector: keeps the chosen range gates, so that the others never cross the link. */

@@ -3,10 +3,10 @@ import { mkdirSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { open, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { messageOf } from '../../shared/errors.js';
-import type { Parcel } from '../../shared/ingest-protocol/body.js';
-import type { Logger } from '../../shared/runtime/logger.js';
-import type { EdgeMetrics } from '../../shared/runtime/metrics.js';
+import { messageOf } from '../../shared/system/errors.js';
+import type { Parcel } from '../../shared/inputs/ingest-protocol/body.js';
+import type { Logger } from '../../shared/system/logger.js';
+import type { EdgeMetrics } from '../../shared/pipeline/runtime/metrics.js';
 
 // A block is a file, SEQUENCE-PULSES.KIND: the line "gorelik-spool 1 CRC32", then a request's body.
 const NAME = /^(\d{16})-(\d+)\.(pulses|spectra|dwells)(\.partial)?$/;

@@ -1,7 +1,7 @@
-import { asFault, type PostedReport } from '../../shared/ingest-protocol/edge-report.js';
-import { timeOfPulse } from '../../shared/messaging/validate.js';
-import type { Reading } from '../../shared/radar-input/reading.js';
-import { pulseCountOf } from '../../shared/radar-input/samples.js';
+import { asFault, type PostedReport } from '../../shared/inputs/ingest-protocol/edge-report.js';
+import { timeOfPulse } from '../../shared/pipeline/messages/validate.js';
+import type { Reading } from '../../shared/inputs/radar/reading.js';
+import { pulseCountOf } from '../../shared/inputs/radar/samples.js';
 import type { EdgeConfig } from './config.js';
 import type { Spool } from './spool.js';
 

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { timeOfPulse } from '../../shared/messaging/validate.js';
-import { createEdgeMetrics } from '../../shared/runtime/metrics.js';
+import { timeOfPulse } from '../../shared/pipeline/messages/validate.js';
+import { createEdgeMetrics } from '../../shared/pipeline/runtime/metrics.js';
 import { settingsOf } from '../../test/support/radar.js';
 import { BlockMaker } from './sources/block-maker.js';
 import { StreamClock } from './stream-clock.js';

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { toParcel } from '../../shared/ingest-protocol/body.js';
-import { postToIngest } from '../../shared/ingest-protocol/client.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
+import { toParcel } from '../../shared/inputs/ingest-protocol/body.js';
+import { postToIngest } from '../../shared/inputs/ingest-protocol/client.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { recordingContext } from '../../test/support/context.js';
 import { examplesIn, page } from '../../test/support/docs.js';
 import { edgeReportOf } from '../../test/support/edge-report.js';

@@ -1,7 +1,7 @@
-import { GorelikError, messageOf } from '../../shared/errors.js';
-import { postedReportSchema } from '../../shared/ingest-protocol/edge-report.js';
-import type { EdgeReport } from '../../shared/messaging/messages.generated.js';
-import { parseOrExplain } from '../../shared/messaging/settings.js';
+import { GorelikError, messageOf } from '../../shared/system/errors.js';
+import { postedReportSchema } from '../../shared/inputs/ingest-protocol/edge-report.js';
+import type { EdgeReport } from '../../shared/pipeline/messages/messages.generated.js';
+import { parseOrExplain } from '../../shared/pipeline/messages/settings.js';
 import { RateLimit } from './rate-limit.js';
 
 /** One small request a second. */

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
 import { measureSpectra } from '../../library/pipeline.js';
-import { toParcel } from '../../shared/ingest-protocol/body.js';
-import { parcelOfDwell } from '../../shared/ingest-protocol/dwell-body.js';
-import { LIMITS } from '../../shared/limits.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
+import { toParcel } from '../../shared/inputs/ingest-protocol/body.js';
+import { parcelOfDwell } from '../../shared/inputs/ingest-protocol/dwell-body.js';
+import { LIMITS } from '../../shared/system/limits.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { recordingContext } from '../../test/support/context.js';
 import { blockOf, collect, settingsOf, START_US } from '../../test/support/radar.js';
 import { startIngest } from './index.js';

@@ -1,5 +1,5 @@
 import { fastify, type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
-import { type ErrorCode, GorelikError, messageOf } from '../../shared/errors.js';
+import { type ErrorCode, GorelikError, messageOf } from '../../shared/system/errors.js';
 import {
   decodeBatch,
   decodePulses,
@@ -7,18 +7,18 @@ import {
   INGEST_CONTENT_TYPE,
   INGEST_PATHS,
   MAX_HEADER_BYTES,
-} from '../../shared/ingest-protocol/body.js';
-import { decodeDwell } from '../../shared/ingest-protocol/dwell-body.js';
-import { EDGE_REPORT_PATH } from '../../shared/ingest-protocol/edge-report.js';
-import { LIMITS } from '../../shared/limits.js';
-import { roundSpectra } from '../../shared/messaging/rounding.js';
-import { type RadarMessage, radarOf, type Topic, TOPICS } from '../../shared/messaging/topics.js';
-import { spectraOfRecord } from '../../shared/radar-input/reading.js';
-import { bytesPerPulse, pulseCountOf } from '../../shared/radar-input/samples.js';
-import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/runtime/listen.js';
-import type { Service, ServiceContext } from '../../shared/runtime/service.js';
-import { readingAt } from '../../shared/stations/readings.js';
-import { withStation } from '../../shared/stations/stamp.js';
+} from '../../shared/inputs/ingest-protocol/body.js';
+import { decodeDwell } from '../../shared/inputs/ingest-protocol/dwell-body.js';
+import { EDGE_REPORT_PATH } from '../../shared/inputs/ingest-protocol/edge-report.js';
+import { LIMITS } from '../../shared/system/limits.js';
+import { roundSpectra } from '../../shared/pipeline/messages/rounding.js';
+import { type RadarMessage, radarOf, type Topic, TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { spectraOfRecord } from '../../shared/inputs/radar/reading.js';
+import { bytesPerPulse, pulseCountOf } from '../../shared/inputs/radar/samples.js';
+import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/system/listen.js';
+import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
+import { readingAt } from '../../shared/inputs/stations/readings.js';
+import { withStation } from '../../shared/inputs/stations/stamp.js';
 import { decodeEdgeReport, reportLimit } from './edge-reports.js';
 import { MIN_REQUEST_BYTES, RateLimit } from './rate-limit.js';
 import { decodeStationPost, PostedStations, STATION_PATH } from './stations.js';

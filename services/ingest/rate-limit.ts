@@ -1,4 +1,4 @@
-import { GorelikError } from '../../shared/errors.js';
+import { GorelikError } from '../../shared/system/errors.js';
 
 /** Even an empty request costs the pipeline about as much as this many bytes. */
 export const MIN_REQUEST_BYTES = 65_536;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readingAt } from '../../shared/stations/readings.js';
+import { readingAt } from '../../shared/inputs/stations/readings.js';
 import { START_US } from '../../test/support/radar.js';
 import { PostedStations } from './stations.js';
 

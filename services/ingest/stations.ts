@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { GorelikError, messageOf } from '../../shared/errors.js';
-import type { StationReading, StationReport } from '../../shared/messaging/messages.generated.js';
-import { expecting, nameSchema, parseOrExplain } from '../../shared/messaging/settings.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
-import type { Subscription } from '../../shared/messaging/transport.js';
-import type { ServiceContext } from '../../shared/runtime/service.js';
-import { placeOf, stationReadingSchema, unitFault } from '../../shared/stations/readings.js';
-import { LATEST_US, parseTime } from '../../shared/time.js';
+import { GorelikError, messageOf } from '../../shared/system/errors.js';
+import type { StationReading, StationReport } from '../../shared/pipeline/messages/messages.generated.js';
+import { expecting, nameSchema, parseOrExplain } from '../../shared/pipeline/messages/settings.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import type { Subscription } from '../../shared/pipeline/transport.js';
+import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
+import { placeOf, stationReadingSchema, unitFault } from '../../shared/inputs/stations/readings.js';
+import { LATEST_US, parseTime } from '../../shared/system/time.js';
 
 export const STATION_PATH = '/v1/weather';
 /** A day of a station that posts each minute, for an edge that sends its spool late. */

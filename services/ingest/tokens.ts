@@ -1,10 +1,10 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { z } from 'zod';
-import { explainFileError, GorelikError, messageOf } from '../../shared/errors.js';
-import { decodeText } from '../../shared/files/text.js';
-import { nameSchema } from '../../shared/messaging/settings.js';
-import type { Logger } from '../../shared/runtime/logger.js';
+import { explainFileError, GorelikError, messageOf } from '../../shared/system/errors.js';
+import { decodeText } from '../../shared/system/text.js';
+import { nameSchema } from '../../shared/pipeline/messages/settings.js';
+import type { Logger } from '../../shared/system/logger.js';
 
 const fileSchema = z.object({
   version: z.literal(1),

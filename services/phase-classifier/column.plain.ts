@@ -2,10 +2,10 @@
 import * as beliefs from './climatology.js';
 import { hasSnowApart, shapeOf } from './gate-shape.js';
 import { CENTRES_M } from './layer-prior.js';
-import { clamp, logistic, mean, normalDensity, sum } from '../../shared/dsp/statistics.js';
-import { PRECIPITATION_PHASES } from '../../shared/gate-values/band.js';
-import { thinAirFactor } from '../../shared/physics/fall-speeds.js';
-import { heightOfGateM, radians } from '../../shared/physics/geometry.js';
+import { clamp, logistic, mean, normalDensity, sum } from '../../shared/science/dsp/statistics.js';
+import { PRECIPITATION_PHASES } from '../../shared/results/gates/band.js';
+import { thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
+import { heightOfGateM, radians } from '../../shared/science/physics/geometry.js';
 
 const { AIRS, ALOFT, BRIGHT_BAND_DB, DISORDER, KINDS, NEAR_GROUND, SNOW_APART, ZONES } = beliefs;
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { maximum, sum } from '../../shared/dsp/statistics.js';
-import { portableKernel } from '../../shared/kernel/load.js';
-import { LIMITS } from '../../shared/limits.js';
+import { maximum, sum } from '../../shared/science/dsp/statistics.js';
+import { portableKernel } from '../../shared/science/kernel/load.js';
+import { LIMITS } from '../../shared/system/limits.js';
 import * as plain from './column.plain.js';
 import { NAMES, NAMING } from './climatology.js';
 import { Column } from './column.js';

@@ -1,6 +1,6 @@
-import { clamp, sum } from '../../shared/dsp/statistics.js';
-import type { DwellVelocities, MeltingLayer } from '../../shared/messaging/messages.generated.js';
-import { heightOfGateM, isSlant } from '../../shared/physics/geometry.js';
+import { clamp, sum } from '../../shared/science/dsp/statistics.js';
+import type { DwellVelocities, MeltingLayer } from '../../shared/pipeline/messages/messages.generated.js';
+import { heightOfGateM, isSlant } from '../../shared/science/physics/geometry.js';
 import {
   BRIGHT_BAND_DB,
   INDEPENDENT_HEIGHT_M,

@@ -1,8 +1,8 @@
-import { isModule } from '../../shared/cw/settings.js';
-import type { Distribution, DwellVelocities } from '../../shared/messaging/messages.generated.js';
-import { thinAirFactor } from '../../shared/physics/fall-speeds.js';
-import { heightOfGateM, isSlant, radians } from '../../shared/physics/geometry.js';
-import { WIDTH_PER_SD } from '../../shared/physics/turbulence.js';
+import { isModule } from '../../shared/science/cw/settings.js';
+import type { Distribution, DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
+import { thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
+import { heightOfGateM, isSlant, radians } from '../../shared/science/physics/geometry.js';
+import { WIDTH_PER_SD } from '../../shared/science/physics/turbulence.js';
 import { verticalMotionOf } from './vertical-motion.js';
 
 /** What one gate's spectrum says of its particles' fall, counted toward the radar. NaN where it says nothing. */

@@ -1,7 +1,10 @@
-import { isModule } from '../../shared/cw/settings.js';
-import { normalDensity } from '../../shared/dsp/statistics.js';
-import type { DwellVelocities, PrecipitationKind } from '../../shared/messaging/messages.generated.js';
-import { isSlant } from '../../shared/physics/geometry.js';
+import { isModule } from '../../shared/science/cw/settings.js';
+import { normalDensity } from '../../shared/science/dsp/statistics.js';
+import type {
+  DwellVelocities,
+  PrecipitationKind,
+} from '../../shared/pipeline/messages/messages.generated.js';
+import { isSlant } from '../../shared/science/physics/geometry.js';
 import { type AirState, usualSnowMps } from './air-states.js';
 import { KINDS, type Normal } from './climatology.js';
 import { echoMomentsOf } from './echo-moments.js';

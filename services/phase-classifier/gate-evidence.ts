@@ -1,7 +1,7 @@
-import { clamp } from '../../shared/dsp/statistics.js';
-import type { DwellVelocities } from '../../shared/messaging/messages.generated.js';
-import { thinAirFactor } from '../../shared/physics/fall-speeds.js';
-import { radians } from '../../shared/physics/geometry.js';
+import { clamp } from '../../shared/science/dsp/statistics.js';
+import type { DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
+import { thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
+import { radians } from '../../shared/science/physics/geometry.js';
 import { NEAR_GROUND, WIND_SD_MPS } from './climatology.js';
 import { hasSnowApart, shapeOf } from './gate-shape.js';
 import type { WeatherKernel } from './kernel.js';

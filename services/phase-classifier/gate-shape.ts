@@ -1,6 +1,6 @@
-import type { DwellVelocities, Population } from '../../shared/messaging/messages.generated.js';
-import { asOne } from '../../shared/physics/echo-model.js';
-import { isSlant } from '../../shared/physics/geometry.js';
+import type { DwellVelocities, Population } from '../../shared/pipeline/messages/messages.generated.js';
+import { asOne } from '../../shared/science/physics/echo-model.js';
+import { isSlant } from '../../shared/science/physics/geometry.js';
 import { SNOW_APART } from './climatology.js';
 import { verticalMotionOf } from './vertical-motion.js';
 

@@ -1,6 +1,6 @@
-import type { DwellProfile, DwellVelocities } from '../../shared/messaging/messages.generated.js';
-import { roundWeather } from '../../shared/messaging/rounding.js';
-import type { RememberingStep } from '../../shared/runtime/step.js';
+import type { DwellProfile, DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
+import { roundWeather } from '../../shared/pipeline/messages/rounding.js';
+import type { RememberingStep } from '../../shared/pipeline/runtime/step.js';
 import { LayerMemory } from './layer-memory.js';
 import { describeWeather } from './weather.js';
 

@@ -1,5 +1,5 @@
-import { PRECIPITATION_PHASES } from '../../shared/gate-values/band.js';
-import { type Kernel, type Place, portableKernel, simdKernel } from '../../shared/kernel/load.js';
+import { PRECIPITATION_PHASES } from '../../shared/results/gates/band.js';
+import { type Kernel, type Place, portableKernel, simdKernel } from '../../shared/science/kernel/load.js';
 import {
   type AirName,
   AIRS,

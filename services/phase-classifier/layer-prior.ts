@@ -1,7 +1,7 @@
-import { floats } from '../../shared/dsp/floats.js';
-import { clamp, logistic, normalDensity, sum } from '../../shared/dsp/statistics.js';
-import type { Dwell } from '../../shared/messaging/messages.generated.js';
-import { stationOf, wetBulbOfDwellC } from '../../shared/stations/readings.js';
+import { floats } from '../../shared/science/dsp/floats.js';
+import { clamp, logistic, normalDensity, sum } from '../../shared/science/dsp/statistics.js';
+import type { Dwell } from '../../shared/pipeline/messages/messages.generated.js';
+import { stationOf, wetBulbOfDwellC } from '../../shared/inputs/stations/readings.js';
 import { BELOW_FREEZING_LEVEL_M, LAYER_HEIGHTS_M, type Normal, THERMOMETER } from './climatology.js';
 
 const { lowest, highest, step } = LAYER_HEIGHTS_M;

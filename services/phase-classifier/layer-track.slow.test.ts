@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { SCENES } from '../../shared/simulation/scenes.js';
-import { simulate } from '../../shared/simulation/simulate.js';
+import { SCENES } from '../../shared/science/simulation/scenes.js';
+import { simulate } from '../../shared/science/simulation/simulate.js';
 import {
   dry,
   ECHOES,

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { floats } from '../../shared/dsp/floats.js';
-import { logistic, momentsOf } from '../../shared/dsp/statistics.js';
-import type { MeltingLayer } from '../../shared/messaging/messages.generated.js';
+import { floats } from '../../shared/science/dsp/floats.js';
+import { logistic, momentsOf } from '../../shared/science/dsp/statistics.js';
+import type { MeltingLayer } from '../../shared/pipeline/messages/messages.generated.js';
 import { LAYER_HEIGHTS_M, USUAL_DEPTH_M } from './climatology.js';
 import { CENTRES_M, withDoubt } from './layer-prior.js';
 

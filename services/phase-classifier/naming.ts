@@ -1,5 +1,5 @@
-import type { PrecipitationPhase } from '../../shared/gate-values/band.js';
-import type { PrecipitationKind } from '../../shared/messaging/messages.generated.js';
+import type { PrecipitationPhase } from '../../shared/results/gates/band.js';
+import type { PrecipitationKind } from '../../shared/pipeline/messages/messages.generated.js';
 import { NAMES, PHASE_OF_NAME } from './climatology.js';
 import type { Column } from './column.js';
 

@@ -1,10 +1,14 @@
-import { quantile } from '../../shared/dsp/statistics.js';
-import { PRECIPITATION_PHASES } from '../../shared/gate-values/band.js';
-import { flagsBeforeWeather } from '../../shared/gate-values/gate-fields.js';
-import { byGate, type GateOf } from '../../shared/messaging/columns.js';
-import type { DwellVelocities, MeltingLayer, Weather } from '../../shared/messaging/messages.generated.js';
-import { radians } from '../../shared/physics/geometry.js';
-import { wetBulbOfDwellC } from '../../shared/stations/readings.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import { PRECIPITATION_PHASES } from '../../shared/results/gates/band.js';
+import { flagsBeforeWeather } from '../../shared/results/gates/gate-fields.js';
+import { byGate, type GateOf } from '../../shared/pipeline/messages/columns.js';
+import type {
+  DwellVelocities,
+  MeltingLayer,
+  Weather,
+} from '../../shared/pipeline/messages/messages.generated.js';
+import { radians } from '../../shared/science/physics/geometry.js';
+import { wetBulbOfDwellC } from '../../shared/inputs/stations/readings.js';
 import { LEAST_HAIL_DBZ } from './climatology.js';
 import { Column, type ColumnGate } from './column.js';
 import { PHASE_COUNT, weatherKernel } from './kernel.js';

@@ -1,7 +1,7 @@
-import { clamp, dot } from '../../shared/dsp/statistics.js';
-import type { PrecipitationKind, RadarSettings } from '../../shared/messaging/messages.generated.js';
-import { dropScattering, iceScattering, type Scattering } from '../../shared/physics/mie.js';
-import { parseRateLaw, type RateLaw, rateOfLawMmh } from '../../shared/physics/rate-law.js';
+import { clamp, dot } from '../../shared/science/dsp/statistics.js';
+import type { PrecipitationKind, RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
+import { dropScattering, iceScattering, type Scattering } from '../../shared/science/physics/mie.js';
+import { parseRateLaw, type RateLaw, rateOfLawMmh } from '../../shared/science/physics/rate-law.js';
 import { byWavelength } from './by-wavelength.js';
 import type { GatePhase } from './phases.js';
 

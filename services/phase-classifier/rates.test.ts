@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { sum } from '../../shared/dsp/statistics.js';
-import { dropSpeedMps } from '../../shared/physics/fall-speeds.js';
-import { dropScattering, SPEED_OF_LIGHT_MPS } from '../../shared/physics/mie.js';
-import { SCENES } from '../../shared/simulation/scenes.js';
-import { simulate } from '../../shared/simulation/simulate.js';
+import { sum } from '../../shared/science/dsp/statistics.js';
+import { dropSpeedMps } from '../../shared/science/physics/fall-speeds.js';
+import { dropScattering, SPEED_OF_LIGHT_MPS } from '../../shared/science/physics/mie.js';
+import { SCENES } from '../../shared/science/simulation/scenes.js';
+import { simulate } from '../../shared/science/simulation/simulate.js';
 import { ECHOES, gateAt, recordOf, shallow, stratiform, weatherAfter } from '../../test/support/column.js';
 import { near } from '../../test/support/matchers.js';
 import { observe, profilesOf, settingsOf } from '../../test/support/radar.js';

@@ -1,8 +1,8 @@
-import { isModule } from '../../shared/cw/settings.js';
-import { clamp } from '../../shared/dsp/statistics.js';
-import { type GateOf, raised } from '../../shared/messaging/columns.js';
-import type { DwellVelocities, Weather } from '../../shared/messaging/messages.generated.js';
-import { rangeOfGateM } from '../../shared/physics/geometry.js';
+import { isModule } from '../../shared/science/cw/settings.js';
+import { clamp } from '../../shared/science/dsp/statistics.js';
+import { type GateOf, raised } from '../../shared/pipeline/messages/columns.js';
+import type { DwellVelocities, Weather } from '../../shared/pipeline/messages/messages.generated.js';
+import { rangeOfGateM } from '../../shared/science/physics/geometry.js';
 import { airStatesOf } from './air-states.js';
 import { type Drops, dropsOfGate } from './drops/index.js';
 import { type Fall, fallOfKind, NO_FALL } from './fall.js';

@@ -1,8 +1,8 @@
-import { isModule } from '../../shared/cw/settings.js';
-import { isReceiverInDoubt, powersOfGate } from '../../shared/gate-values/gate-fields.js';
-import type { DwellVelocities } from '../../shared/messaging/messages.generated.js';
-import { rangeOfGateM } from '../../shared/physics/geometry.js';
-import { stcLossDb } from '../../shared/physics/stc.js';
+import { isModule } from '../../shared/science/cw/settings.js';
+import { isReceiverInDoubt, powersOfGate } from '../../shared/results/gates/gate-fields.js';
+import type { DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
+import { rangeOfGateM } from '../../shared/science/physics/geometry.js';
+import { stcLossDb } from '../../shared/science/physics/stc.js';
 
 export interface Brightness {
   /** The scatterers' power as if they were 1 km away: reflectivity, but for the calibration. */

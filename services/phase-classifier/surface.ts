@@ -1,12 +1,12 @@
-import { quantile } from '../../shared/dsp/statistics.js';
-import { flagsBeforeWeather } from '../../shared/gate-values/gate-fields.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import { flagsBeforeWeather } from '../../shared/results/gates/gate-fields.js';
 import type {
   DwellVelocities,
   PrecipitationKind,
   QualityFlag,
   SurfaceWeather,
-} from '../../shared/messaging/messages.generated.js';
-import { heightOfGateM } from '../../shared/physics/geometry.js';
+} from '../../shared/pipeline/messages/messages.generated.js';
+import { heightOfGateM } from '../../shared/science/physics/geometry.js';
 import type { GatePhase } from './phases.js';
 import { weatherCodeOf } from './weather-code.js';
 

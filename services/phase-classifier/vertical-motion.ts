@@ -1,4 +1,4 @@
-import type { DwellVelocities, VerticalMotion } from '../../shared/messaging/messages.generated.js';
+import type { DwellVelocities, VerticalMotion } from '../../shared/pipeline/messages/messages.generated.js';
 
 /** A gate's motion toward the radar, freed of a wide beam where that was done. What was not measured is NaN. */
 export function verticalMotionOf({ velocities }: DwellVelocities, gate: number): VerticalMotion {

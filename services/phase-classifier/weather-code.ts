@@ -1,5 +1,5 @@
-import { INTENSITY_MMH } from '../../shared/amounts/intensity.js';
-import type { PrecipitationKind } from '../../shared/messaging/messages.generated.js';
+import { INTENSITY_MMH } from '../../shared/results/amounts/intensity.js';
+import type { PrecipitationKind } from '../../shared/pipeline/messages/messages.generated.js';
 
 /** For each kind: its code when the rate is not known; when slight, moderate and heavy; and whose limits those have. */
 const CODES: Record<PrecipitationKind, [number, number[], keyof typeof INTENSITY_MMH]> = {

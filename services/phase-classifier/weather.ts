@@ -1,5 +1,5 @@
-import { byGate, toColumns } from '../../shared/messaging/columns.js';
-import type { DwellProfile, DwellVelocities } from '../../shared/messaging/messages.generated.js';
+import { byGate, toColumns } from '../../shared/pipeline/messages/columns.js';
+import type { DwellProfile, DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
 import { describeAir } from './air.js';
 import type { LayerMemory } from './layer-memory.js';
 import { classifyPhases } from './phases.js';

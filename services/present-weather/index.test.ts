@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { gateResults, processReadings, SCENES, simulate } from '../../index.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
-import { packagePath } from '../../shared/package-root.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { collect } from '../../test/support/radar.js';
 import { step } from './index.js';
 

@@ -1,8 +1,8 @@
-import { sampleOf } from '../../shared/amounts/surface-samples.js';
-import { published } from '../../shared/gate-values/gate-fields.js';
-import type { DwellProfile, PresentWeather } from '../../shared/messaging/messages.generated.js';
-import type { Step } from '../../shared/runtime/step.js';
-import { stationOf } from '../../shared/stations/readings.js';
+import { sampleOf } from '../../shared/results/amounts/surface-samples.js';
+import { published } from '../../shared/results/gates/gate-fields.js';
+import type { DwellProfile, PresentWeather } from '../../shared/pipeline/messages/messages.generated.js';
+import type { Step } from '../../shared/pipeline/runtime/step.js';
+import { stationOf } from '../../shared/inputs/stations/readings.js';
 
 /** The weather at the radar as one flat record, for programs that want nothing else. */
 export const step: Step<DwellProfile, PresentWeather> = (profile) => {

@@ -1,6 +1,10 @@
-import { withScratch } from '../../shared/dsp/floats.js';
-import { byGate, toColumns } from '../../shared/messaging/columns.js';
-import type { DwellSignals, DwellSpectra, Spectra } from '../../shared/messaging/messages.generated.js';
+import { withScratch } from '../../shared/science/dsp/floats.js';
+import { byGate, toColumns } from '../../shared/pipeline/messages/columns.js';
+import type {
+  DwellSignals,
+  DwellSpectra,
+  Spectra,
+} from '../../shared/pipeline/messages/messages.generated.js';
 import { classifyModule } from './cw.js';
 import { classifyDoppler } from './doppler.js';
 import { classifyFluctuations } from './fluctuation.js';

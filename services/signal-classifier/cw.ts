@@ -1,8 +1,8 @@
-import { echoOfModule } from '../../shared/cw/echo.js';
-import { narrownessDb } from '../../shared/cw/floor.js';
-import { quantile, sum } from '../../shared/dsp/statistics.js';
-import { raised, toColumns } from '../../shared/messaging/columns.js';
-import type { DwellSignals, DwellSpectra } from '../../shared/messaging/messages.generated.js';
+import { echoOfModule } from '../../shared/science/cw/echo.js';
+import { narrownessDb } from '../../shared/science/cw/floor.js';
+import { quantile, sum } from '../../shared/science/dsp/statistics.js';
+import { raised, toColumns } from '../../shared/pipeline/messages/columns.js';
+import type { DwellSignals, DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
 import { type GateSignal, UNDETERMINED } from './gate-signal.js';
 import { MODULE } from './priors.js';
 

@@ -1,7 +1,7 @@
-import { evidenceOfHump, whiteLevel } from '../../shared/kernel/echo/noise.js';
-import { logistic, mean, sum } from '../../shared/dsp/statistics.js';
-import { averagingOfGate, echoOfGate, powerOfGate } from '../../shared/gate-values/gate-spectrum.js';
-import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
+import { evidenceOfHump, whiteLevel } from '../../shared/science/kernel/echo/noise.js';
+import { logistic, mean, sum } from '../../shared/science/dsp/statistics.js';
+import { averagingOfGate, echoOfGate, powerOfGate } from '../../shared/results/gates/gate-spectrum.js';
+import type { DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
 import { floorOfNoise, type GateSignal, UNDETERMINED } from './gate-signal.js';
 import { ECHO, GATE } from './priors.js';
 

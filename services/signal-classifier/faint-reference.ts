@@ -1,4 +1,4 @@
-import { asOne, type Gaussian } from '../../shared/physics/echo-model.js';
+import { asOne, type Gaussian } from '../../shared/science/physics/echo-model.js';
 import { HIDDEN_REFERENCE } from './priors.js';
 
 /**

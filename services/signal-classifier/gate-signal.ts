@@ -1,6 +1,6 @@
-import type { GateOf } from '../../shared/messaging/columns.js';
-import type { Signals } from '../../shared/messaging/messages.generated.js';
-import { asOne, type Gaussian } from '../../shared/physics/echo-model.js';
+import type { GateOf } from '../../shared/pipeline/messages/columns.js';
+import type { Signals } from '../../shared/pipeline/messages/messages.generated.js';
+import { asOne, type Gaussian } from '../../shared/science/physics/echo-model.js';
 import { FLOOR, GATE } from './priors.js';
 
 /** What the classifier says of one gate. Every step takes and gives this. */

@@ -1,6 +1,6 @@
-import type { DwellSignals, DwellSpectra } from '../../shared/messaging/messages.generated.js';
-import { roundSignals } from '../../shared/messaging/rounding.js';
-import type { Step } from '../../shared/runtime/step.js';
+import type { DwellSignals, DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
+import { roundSignals } from '../../shared/pipeline/messages/rounding.js';
+import type { Step } from '../../shared/pipeline/runtime/step.js';
 import { classifySignals } from './classify.js';
 
 /** Says what each gate holds (noise, clutter, a single or a mixed signal) and how its power divides. */

@@ -1,6 +1,6 @@
-import { modulo, momentsOf, sum } from '../../shared/dsp/statistics.js';
-import { echoOfGate } from '../../shared/gate-values/gate-spectrum.js';
-import type { Spectra } from '../../shared/messaging/messages.generated.js';
+import { modulo, momentsOf, sum } from '../../shared/science/dsp/statistics.js';
+import { echoOfGate } from '../../shared/results/gates/gate-spectrum.js';
+import type { Spectra } from '../../shared/pipeline/messages/messages.generated.js';
 import { type GateSignal, inDoubt } from './gate-signal.js';
 
 /** The shape of a line is judged within this many bins of its peak. */

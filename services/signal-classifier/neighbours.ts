@@ -1,4 +1,4 @@
-import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
+import type { DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
 import type { GateSignal } from './gate-signal.js';
 import { GATE, NEIGHBOURS } from './priors.js';
 

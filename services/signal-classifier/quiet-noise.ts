@@ -1,7 +1,7 @@
-import { quantile, sum } from '../../shared/dsp/statistics.js';
-import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
-import { nyquistMps, rangeOfGateM } from '../../shared/physics/geometry.js';
-import { stcLossDb } from '../../shared/physics/stc.js';
+import { quantile, sum } from '../../shared/science/dsp/statistics.js';
+import type { DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
+import { nyquistMps, rangeOfGateM } from '../../shared/science/physics/geometry.js';
+import { stcLossDb } from '../../shared/science/physics/stc.js';
 import { type GateSignal, UNDETERMINED } from './gate-signal.js';
 import { NOISE } from './priors.js';
 

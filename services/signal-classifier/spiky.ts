@@ -1,5 +1,5 @@
-import { swellOfGate } from '../../shared/gate-values/gate-spectrum.js';
-import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
+import { swellOfGate } from '../../shared/results/gates/gate-spectrum.js';
+import type { DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
 import { type GateSignal, wholeEcho } from './gate-signal.js';
 import { SEA } from './priors.js';
 

@@ -10,7 +10,7 @@ import {
   snow,
   START_US,
 } from '../../test/support/radar.js';
-import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
+import { DIGITIZERS } from '../../shared/science/simulation/digitizer.js';
 import { DwellAssembler } from './dwell-assembler.js';
 
 const settings = settingsOf({ dwellPulses: 64, windowPulses: 32 });

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { PulseBlock } from '../../shared/messaging/messages.generated.js';
-import { timeOfPulse } from '../../shared/messaging/validate.js';
-import { isLive } from '../../shared/radar-input/reading.js';
-import { pulseCountOf } from '../../shared/radar-input/samples.js';
-import type { Held } from '../../shared/runtime/stage.js';
-import { readingAt } from '../../shared/stations/readings.js';
+import type { PulseBlock } from '../../shared/pipeline/messages/messages.generated.js';
+import { timeOfPulse } from '../../shared/pipeline/messages/validate.js';
+import { isLive } from '../../shared/inputs/radar/reading.js';
+import { pulseCountOf } from '../../shared/inputs/radar/samples.js';
+import type { Held } from '../../shared/pipeline/runtime/stage.js';
+import { readingAt } from '../../shared/inputs/stations/readings.js';
 import { type DwellPulses, storePulses } from './pages.js';
 
 const REMEMBERED_STREAMS = 3;

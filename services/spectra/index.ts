@@ -1,10 +1,10 @@
 import { from, map, mergeMap, pipe } from 'rxjs';
-import type { DwellSpectra, PulseBlock } from '../../shared/messaging/messages.generated.js';
-import { roundSpectra } from '../../shared/messaging/rounding.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
-import type { Service, ServiceContext } from '../../shared/runtime/service.js';
-import type { Stage } from '../../shared/runtime/stage.js';
-import { startStage } from '../../shared/runtime/start-stage.js';
+import type { DwellSpectra, PulseBlock } from '../../shared/pipeline/messages/messages.generated.js';
+import { roundSpectra } from '../../shared/pipeline/messages/rounding.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
+import type { Stage } from '../../shared/pipeline/runtime/stage.js';
+import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { DwellAssembler, type PulseTally } from './dwell-assembler.js';
 import { measureDwell } from './measure-dwell.js';
 import { type DwellPulses, givePagesBack } from './pages.js';

@@ -1,9 +1,9 @@
-import { modulo, quantile, sum } from '../../shared/dsp/statistics.js';
-import { HANN_BINS_PER_VALUE, independentAverages, layWindows } from '../../shared/dsp/welch.js';
-import { evidenceOfHump, whiteLevel } from '../../shared/kernel/echo/noise.js';
-import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
-import { detectsPower, MAX_WINDOW_PULSES } from '../../shared/messaging/settings.js';
-import { nyquistMps } from '../../shared/physics/geometry.js';
+import { modulo, quantile, sum } from '../../shared/science/dsp/statistics.js';
+import { HANN_BINS_PER_VALUE, independentAverages, layWindows } from '../../shared/science/dsp/welch.js';
+import { evidenceOfHump, whiteLevel } from '../../shared/science/kernel/echo/noise.js';
+import type { RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
+import { detectsPower, MAX_WINDOW_PULSES } from '../../shared/pipeline/messages/settings.js';
+import { nyquistMps } from '../../shared/science/physics/geometry.js';
 import { coarsened, cutLines, hannResponse, type Line, mayHoldLine } from './lines.js';
 import { LANES, type Loops, pairsOf, type Series } from './loops/loops.js';
 import type { GateMeter, GateMoments, Survey } from './measure-gates.js';

@@ -1,5 +1,5 @@
-import { surprise } from '../../shared/dsp/noise.js';
-import { clamp, maximum, modulo, quantile } from '../../shared/dsp/statistics.js';
+import { surprise } from '../../shared/science/dsp/noise.js';
+import { clamp, maximum, modulo, quantile } from '../../shared/science/dsp/statistics.js';
 
 // A volume of scatterers has a smooth spectrum. Wing beats, a fan, a turbine and a receiver's spur have lines,
 // which long windows show to be narrower than any snow. Every spectrum here is a whole circle from zero frequency,

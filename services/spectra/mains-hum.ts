@@ -1,6 +1,6 @@
-import { nextPowerOfTwo } from '../../shared/dsp/fft.js';
-import { clamp, modulo, quantile } from '../../shared/dsp/statistics.js';
-import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
+import { nextPowerOfTwo } from '../../shared/science/dsp/fft.js';
+import { clamp, modulo, quantile } from '../../shared/science/dsp/statistics.js';
+import type { RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
 import { byLane, LANES, type Loops, momentsOfLanes, type SampleMoments } from './loops/loops.js';
 import { MAINS_HZ, MAINS_TOLERANCE } from './mains.js';
 

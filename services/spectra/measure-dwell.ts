@@ -1,7 +1,7 @@
-import { isModule } from '../../shared/cw/settings.js';
-import { byGate, raised, toColumns } from '../../shared/messaging/columns.js';
-import type { DwellSpectra } from '../../shared/messaging/messages.generated.js';
-import { nyquistMps } from '../../shared/physics/geometry.js';
+import { isModule } from '../../shared/science/cw/settings.js';
+import { byGate, raised, toColumns } from '../../shared/pipeline/messages/columns.js';
+import type { DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
+import { nyquistMps } from '../../shared/science/physics/geometry.js';
 import { measureModule } from './cw/measure.js';
 import { blank, findSpikes, measureJumps, suspectsOf } from './interference.js';
 import { Intruders } from './intruders.js';

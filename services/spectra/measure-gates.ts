@@ -1,6 +1,6 @@
-import { independentAverages, layWindows } from '../../shared/dsp/welch.js';
-import type { GateOf } from '../../shared/messaging/columns.js';
-import type { Spectra } from '../../shared/messaging/messages.generated.js';
+import { independentAverages, layWindows } from '../../shared/science/dsp/welch.js';
+import type { GateOf } from '../../shared/pipeline/messages/columns.js';
+import type { Spectra } from '../../shared/pipeline/messages/messages.generated.js';
 import {
   type ByLane,
   byLane,

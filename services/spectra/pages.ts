@@ -1,10 +1,10 @@
-import type { Dwell, PulseBlock, SampleFormat } from '../../shared/messaging/messages.generated.js';
+import type { Dwell, PulseBlock, SampleFormat } from '../../shared/pipeline/messages/messages.generated.js';
 import {
   bytesPerPulse,
   type SampleArray,
   swapToHost,
   viewAsSamples,
-} from '../../shared/radar-input/samples.js';
+} from '../../shared/inputs/radar/samples.js';
 
 // An open dwell's samples lie in pages, which are taken as pulses arrive and used again afterwards. So a
 // radar costs only the pulses that it has waiting, and no dwell waits for the garbage collector.

@@ -1,4 +1,4 @@
-import { sum } from '../../shared/dsp/statistics.js';
+import { sum } from '../../shared/science/dsp/statistics.js';
 import { LANES, type PartMoments, type SampleMoments } from './loops/loops.js';
 
 const MIN_PARTS = 8;

@@ -1,4 +1,4 @@
-import { sum } from '../../shared/dsp/statistics.js';
+import { sum } from '../../shared/science/dsp/statistics.js';
 import type { Jumps } from './interference.js';
 import { byLane, type Loops } from './loops/loops.js';
 

@@ -1,5 +1,5 @@
-import { quantile } from '../../shared/dsp/statistics.js';
-import type { Dwell } from '../../shared/messaging/messages.generated.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import type { Dwell } from '../../shared/pipeline/messages/messages.generated.js';
 import type { Loops } from './loops/loops.js';
 
 const MIN_EDGE_SAMPLES = 1000;

@@ -1,4 +1,4 @@
-import { clamp } from '../../shared/dsp/statistics.js';
+import { clamp } from '../../shared/science/dsp/statistics.js';
 import { LANES, type Loops, type PartMoments, type Series } from './loops/loops.js';
 
 const MAX_PARTS = 16;

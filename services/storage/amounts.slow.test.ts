@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { AMOUNT_PERIODS } from '../../shared/amounts/amounts.js';
-import { precipitationAmounts } from '../../shared/amounts/surface-samples.js';
+import { AMOUNT_PERIODS } from '../../shared/results/amounts/amounts.js';
+import { precipitationAmounts } from '../../shared/results/amounts/surface-samples.js';
 import { openDatabase } from '../../shared/database/open.js';
 import { readAmounts, readTotal } from '../../shared/database/read-amounts.js';
 import { listRadars } from '../console/queries.js';

@@ -1,9 +1,9 @@
-import { byPeriod } from '../../shared/amounts/amounts.js';
+import { byPeriod } from '../../shared/results/amounts/amounts.js';
 import type { Session } from '../../shared/database/database.js';
 import { outlivedAmong } from '../../shared/database/outlived.js';
 import { STORED_US, tallyDwells } from '../../shared/database/read-amounts.js';
-import { sum } from '../../shared/dsp/statistics.js';
-import { formatTime } from '../../shared/time.js';
+import { sum } from '../../shared/science/dsp/statistics.js';
+import { formatTime } from '../../shared/system/time.js';
 
 /** Times are rounded, and amounts are stored in single precision. */
 const SLACK_S = 0.1;

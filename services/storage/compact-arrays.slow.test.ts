@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { openDatabase } from '../../shared/database/open.js';
-import { published } from '../../shared/gate-values/gate-fields.js';
-import { scalarRow } from '../../shared/gate-values/gate-rows.js';
-import { roundWeather } from '../../shared/messaging/rounding.js';
-import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
+import { published } from '../../shared/results/gates/gate-fields.js';
+import { scalarRow } from '../../shared/results/gates/gate-rows.js';
+import { roundWeather } from '../../shared/pipeline/messages/rounding.js';
+import { DIGITIZERS } from '../../shared/science/simulation/digitizer.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { blockOf, fieldOf, profilesOf, rain, settingsOf, snow } from '../../test/support/radar.js';
 import { compactArrays } from './compact-arrays.js';

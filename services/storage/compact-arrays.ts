@@ -1,4 +1,4 @@
-import { published, STEPS_PER_UNIT } from '../../shared/gate-values/gate-fields.js';
+import { published, STEPS_PER_UNIT } from '../../shared/results/gates/gate-fields.js';
 
 // The forms in which `dwell_rows` holds a number by gate. The views undo them, so a change here needs a migration.
 // A form is used only if every value comes back as it is.

@@ -1,5 +1,5 @@
 import type { Database } from '../../shared/database/database.js';
-import { formatTime } from '../../shared/time.js';
+import { formatTime } from '../../shared/system/time.js';
 
 // Dwells and their messages are partitioned by UTC day, so that retention drops a table and not rows.
 

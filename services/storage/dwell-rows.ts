@@ -5,20 +5,20 @@ import {
   phaseInBand,
   rainRateInBand,
   surfaceOf,
-} from '../../shared/gate-values/band.js';
+} from '../../shared/results/gates/band.js';
 import {
   flagsOfGate,
   IMPLIED_FIELDS,
   published,
   PUBLISHED_FIELDS,
   type PublishedField,
-} from '../../shared/gate-values/gate-fields.js';
-import { scalarRow } from '../../shared/gate-values/gate-rows.js';
-import { byGate } from '../../shared/messaging/columns.js';
-import { rememberedBytes } from '../../shared/messaging/encoded.js';
-import type { DwellProfile, RadarSettings } from '../../shared/messaging/messages.generated.js';
-import { pack } from '../../shared/messaging/packing/index.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
+} from '../../shared/results/gates/gate-fields.js';
+import { scalarRow } from '../../shared/results/gates/gate-rows.js';
+import { byGate } from '../../shared/pipeline/messages/columns.js';
+import { rememberedBytes } from '../../shared/pipeline/messages/encoded.js';
+import type { DwellProfile, RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
+import { pack } from '../../shared/pipeline/messages/packing/index.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { type ByGate, compactArrays } from './compact-arrays.js';
 
 // A profile as the rows of the tables. Arrays are written out here, several times quicker than by the driver.

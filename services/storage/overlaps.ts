@@ -1,8 +1,8 @@
 import type { Session } from '../../shared/database/database.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
-import type { Dwell } from '../../shared/messaging/messages.generated.js';
-import { isLive } from '../../shared/radar-input/reading.js';
-import { formatTime } from '../../shared/time.js';
+import type { Dwell } from '../../shared/pipeline/messages/messages.generated.js';
+import { isLive } from '../../shared/inputs/radar/reading.js';
+import { formatTime } from '../../shared/system/time.js';
 
 /** The parts of one dwell lie this close in time, even if the radar's clock was set meanwhile. */
 const OVERLAP_US = 86_400e6;

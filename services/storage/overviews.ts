@@ -1,12 +1,12 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import { floorTo } from '../../shared/amounts/amounts.js';
-import { joinParts } from '../../shared/console-views/overview/merge.js';
+import { floorTo } from '../../shared/results/amounts/amounts.js';
+import { joinParts } from '../../shared/results/views/overview/merge.js';
 import type { Database, Session } from '../../shared/database/database.js';
 import { lockRadar } from '../../shared/database/delete-radar.js';
 import { MINUTE_US, PERIOD_US, readRows, STEPS_US, writeRow } from '../../shared/database/overviews/table.js';
 import { workOutPeriod } from '../../shared/database/overviews/work-out.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
-import { formatTime } from '../../shared/time.js';
+import { formatTime } from '../../shared/system/time.js';
 
 /** The newest first. Ten minutes that a live radar is still changing wait, so that each is worked out once. */
 const DUE = `SELECT radar, ${microsecondsOf('time')} AS us FROM stale_overviews

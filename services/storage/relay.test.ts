@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { MemoryTransport } from '../../shared/messaging/memory-transport.js';
-import { noControl } from '../../shared/oversight/controls.js';
-import { NoticeBoard } from '../../shared/oversight/notice-board.js';
+import { MemoryTransport } from '../../shared/pipeline/embedded/transport.js';
+import { noControl } from '../../shared/pipeline/controls/controls.js';
+import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
 import { recordingContext } from '../../test/support/context.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { Relay } from './relay.js';

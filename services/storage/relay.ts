@@ -3,12 +3,12 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Database } from '../../shared/database/database.js';
 import { purgeRadar } from '../../shared/database/delete-radar.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
-import { messageOf } from '../../shared/errors.js';
-import type { Dwell, EdgeReport, RadarControl } from '../../shared/messaging/messages.generated.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
-import { isDeleted, noControl } from '../../shared/oversight/controls.js';
-import { NoticeBoard } from '../../shared/oversight/notice-board.js';
-import type { ServiceContext } from '../../shared/runtime/service.js';
+import { messageOf } from '../../shared/system/errors.js';
+import type { Dwell, EdgeReport, RadarControl } from '../../shared/pipeline/messages/messages.generated.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { isDeleted, noControl } from '../../shared/pipeline/controls/controls.js';
+import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
+import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
 
 const TURN_MS = 2000;
 /** Far less than the topic is kept for, so an order never expires from it. */

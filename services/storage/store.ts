@@ -1,8 +1,8 @@
-import { floorTo } from '../../shared/amounts/amounts.js';
+import { floorTo } from '../../shared/results/amounts/amounts.js';
 import type { Database, Session } from '../../shared/database/database.js';
 import { markIfOutlived } from '../../shared/database/outlived.js';
-import type { Alert, DwellProfile } from '../../shared/messaging/messages.generated.js';
-import { formatTime } from '../../shared/time.js';
+import type { Alert, DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
+import { formatTime } from '../../shared/system/time.js';
 import { DAY_TABLES, dayOf, openDay } from './days.js';
 import { layoutKeyOf, layoutOf, type Row, type Rows, rowsOf } from './dwell-rows.js';
 import { areAllNew, findOverlapped } from './overlaps.js';

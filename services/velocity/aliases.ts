@@ -1,7 +1,7 @@
-import type { Moments } from '../../shared/dsp/statistics.js';
-import type { RadarSettings, Spectra } from '../../shared/messaging/messages.generated.js';
-import { mirrored } from '../../shared/physics/forward-model.js';
-import { nyquistMps, radians } from '../../shared/physics/geometry.js';
+import type { Moments } from '../../shared/science/dsp/statistics.js';
+import type { RadarSettings, Spectra } from '../../shared/pipeline/messages/messages.generated.js';
+import { mirrored } from '../../shared/science/physics/forward-model.js';
+import { nyquistMps, radians } from '../../shared/science/physics/geometry.js';
 import type { Density } from './density.js';
 
 /** From this elevation a speed is taken for a fall speed, so a doubtful alias is withheld and not only flagged. */

@@ -1,6 +1,6 @@
-import { type Moments, quantile } from '../../shared/dsp/statistics.js';
-import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
-import { nyquistMps } from '../../shared/physics/geometry.js';
+import { type Moments, quantile } from '../../shared/science/dsp/statistics.js';
+import type { RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
+import { nyquistMps } from '../../shared/science/physics/geometry.js';
 import { type Alias, plausibleAlias, STEEP_DEG } from './aliases.js';
 
 /** Showers lift their snow far faster than a gate on its own would be believed, but no faster than this. */

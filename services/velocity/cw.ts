@@ -1,9 +1,19 @@
-import { CLICK_SHARE, type Echo, echoOfModule, LEAST_PASSED, signedEcho } from '../../shared/cw/echo.js';
-import { clamp } from '../../shared/dsp/statistics.js';
-import { withScratch } from '../../shared/dsp/floats.js';
-import { toColumns } from '../../shared/messaging/columns.js';
-import type { DwellSignals, Velocities, VerticalMotion } from '../../shared/messaging/messages.generated.js';
-import { thinAirFactor } from '../../shared/physics/fall-speeds.js';
+import {
+  CLICK_SHARE,
+  type Echo,
+  echoOfModule,
+  LEAST_PASSED,
+  signedEcho,
+} from '../../shared/science/cw/echo.js';
+import { clamp } from '../../shared/science/dsp/statistics.js';
+import { withScratch } from '../../shared/science/dsp/floats.js';
+import { toColumns } from '../../shared/pipeline/messages/columns.js';
+import type {
+  DwellSignals,
+  Velocities,
+  VerticalMotion,
+} from '../../shared/pipeline/messages/messages.generated.js';
+import { thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
 import { momentsOfDensity, trimmed } from './density.js';
 import { describeGate, NO_VELOCITIES } from './describe.js';
 import { verticalMotion } from './module/vertical.js';

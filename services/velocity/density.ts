@@ -1,7 +1,7 @@
-import type { Moments } from '../../shared/dsp/statistics.js';
-import { cellsOf, type KernelCells } from '../../shared/kernel/echo/cells.js';
-import type { Distribution } from '../../shared/messaging/messages.generated.js';
-import type { VelocityGrid } from '../../shared/physics/forward-model.js';
+import type { Moments } from '../../shared/science/dsp/statistics.js';
+import { cellsOf, type KernelCells } from '../../shared/science/kernel/echo/cells.js';
+import type { Distribution } from '../../shared/pipeline/messages/messages.generated.js';
+import type { VelocityGrid } from '../../shared/science/physics/forward-model.js';
 
 /** Power, on any scale, by velocity. */
 export type Density = VelocityGrid;

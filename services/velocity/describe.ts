@@ -1,8 +1,8 @@
-import { sum } from '../../shared/dsp/statistics.js';
-import { cellsOf } from '../../shared/kernel/echo/cells.js';
-import { type GateOf, raised } from '../../shared/messaging/columns.js';
-import type { DwellSignals, Velocities } from '../../shared/messaging/messages.generated.js';
-import { isSlant } from '../../shared/physics/geometry.js';
+import { sum } from '../../shared/science/dsp/statistics.js';
+import { cellsOf } from '../../shared/science/kernel/echo/cells.js';
+import { type GateOf, raised } from '../../shared/pipeline/messages/columns.js';
+import type { DwellSignals, Velocities } from '../../shared/pipeline/messages/messages.generated.js';
+import { isSlant } from '../../shared/science/physics/geometry.js';
 import { type Alias, isUnfolded, mayBeFolded, STEEP_DEG, unfold } from './aliases.js';
 import { momentsOfDensity, toDistribution } from './density.js';
 import { findPopulations, withoutSway } from './populations.js';

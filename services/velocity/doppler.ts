@@ -1,7 +1,7 @@
-import { modulo, rotated, smoothCircular, sum } from '../../shared/dsp/statistics.js';
-import { HANN_VARIANCE_BINS2 } from '../../shared/dsp/welch.js';
-import { averagingOfGate, echoOfGate } from '../../shared/gate-values/gate-spectrum.js';
-import type { DwellSignals } from '../../shared/messaging/messages.generated.js';
+import { modulo, rotated, smoothCircular, sum } from '../../shared/science/dsp/statistics.js';
+import { HANN_VARIANCE_BINS2 } from '../../shared/science/dsp/welch.js';
+import { averagingOfGate, echoOfGate } from '../../shared/results/gates/gate-spectrum.js';
+import type { DwellSignals } from '../../shared/pipeline/messages/messages.generated.js';
 import { type Density, momentsOfDensity, trimmed } from './density.js';
 import type { Retrieval } from './retrieval.js';
 

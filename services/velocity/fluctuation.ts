@@ -1,7 +1,7 @@
-import { fluctuationsOfGate, modelOfGate } from '../../shared/gate-values/gate-spectrum.js';
-import { fitterOf } from '../../shared/kernel/echo/fitter.js';
-import type { DwellSignals } from '../../shared/messaging/messages.generated.js';
-import { mirrored } from '../../shared/physics/forward-model.js';
+import { fluctuationsOfGate, modelOfGate } from '../../shared/results/gates/gate-spectrum.js';
+import { fitterOf } from '../../shared/science/kernel/echo/fitter.js';
+import type { DwellSignals } from '../../shared/pipeline/messages/messages.generated.js';
+import { mirrored } from '../../shared/science/physics/forward-model.js';
 import type { Retrieval } from './retrieval.js';
 
 /** Enough to free the shape from the Gaussians, and too little to fit the noise. The last settles what the long ones overshot. */

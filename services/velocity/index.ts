@@ -1,6 +1,6 @@
-import type { DwellSignals, DwellVelocities } from '../../shared/messaging/messages.generated.js';
-import { roundVelocities } from '../../shared/messaging/rounding.js';
-import type { Step } from '../../shared/runtime/step.js';
+import type { DwellSignals, DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
+import { roundVelocities } from '../../shared/pipeline/messages/rounding.js';
+import type { Step } from '../../shared/pipeline/runtime/step.js';
 import { retrieveVelocities } from './retrieve.js';
 
 /** Retrieves W(Δv) for every echo, w(v) where there is a reference or I/Q, and their moments. */

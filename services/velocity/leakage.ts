@@ -1,7 +1,7 @@
-import { floats } from '../../shared/dsp/floats.js';
-import { maximum, modulo, smoothCircular, sum } from '../../shared/dsp/statistics.js';
-import { cellsOf } from '../../shared/kernel/echo/cells.js';
-import type { DwellSignals } from '../../shared/messaging/messages.generated.js';
+import { floats } from '../../shared/science/dsp/floats.js';
+import { maximum, modulo, smoothCircular, sum } from '../../shared/science/dsp/statistics.js';
+import { cellsOf } from '../../shared/science/kernel/echo/cells.js';
+import type { DwellSignals } from '../../shared/pipeline/messages/messages.generated.js';
 import { type Density, trimmed } from './density.js';
 
 /** A copy is at least this much weaker than its source. An MRR-PRO's are about 40 dB down. */

@@ -1,5 +1,5 @@
-import { type Moments, sum } from '../../shared/dsp/statistics.js';
-import { cellsOf } from '../../shared/kernel/echo/cells.js';
+import { type Moments, sum } from '../../shared/science/dsp/statistics.js';
+import { cellsOf } from '../../shared/science/kernel/echo/cells.js';
 import type { Density } from './density.js';
 import type { Retrieval } from './retrieval.js';
 

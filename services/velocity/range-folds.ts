@@ -1,6 +1,6 @@
-import { quantile } from '../../shared/dsp/statistics.js';
-import type { RadarSettings } from '../../shared/messaging/messages.generated.js';
-import { nyquistMps } from '../../shared/physics/geometry.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import type { RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
+import { nyquistMps } from '../../shared/science/physics/geometry.js';
 import { STEEP_DEG } from './aliases.js';
 import { CONTINUOUS, isSmooth } from './column-aliases.js';
 import type { GateVelocities } from './describe.js';

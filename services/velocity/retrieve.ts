@@ -1,6 +1,6 @@
-import { withScratch } from '../../shared/dsp/floats.js';
-import { byGate, toColumns } from '../../shared/messaging/columns.js';
-import type { DwellSignals, DwellVelocities } from '../../shared/messaging/messages.generated.js';
+import { withScratch } from '../../shared/science/dsp/floats.js';
+import { byGate, toColumns } from '../../shared/pipeline/messages/columns.js';
+import type { DwellSignals, DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
 import { aliasesAlongColumn } from './column-aliases.js';
 import { velocitiesOfModule } from './cw.js';
 import { momentsOfDensity } from './density.js';

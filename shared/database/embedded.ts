@@ -1,7 +1,7 @@
 import { chmod } from 'node:fs/promises';
 import { join } from 'node:path';
-import { freeBytesAt } from '../runtime/disk.js';
-import { lockFolder } from '../runtime/lock-folder.js';
+import { freeBytesAt } from '../system/disk.js';
+import { lockFolder } from '../system/lock-folder.js';
 import type { Database } from './database.js';
 import { type Postgres, startPglite } from './pglite.js';
 

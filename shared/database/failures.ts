@@ -1,4 +1,4 @@
-import { GorelikError, messageOf } from '../errors.js';
+import { GorelikError, messageOf } from '../system/errors.js';
 import type { Database } from './database.js';
 
 export class DatabaseFailure extends GorelikError {

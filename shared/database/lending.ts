@@ -1,5 +1,5 @@
-import { GorelikError } from '../errors.js';
-import { answerCalls, brokenCall, type Call, callServer } from '../runtime/control-socket.js';
+import { GorelikError } from '../system/errors.js';
+import { answerCalls, brokenCall, type Call, callServer } from '../system/control-socket.js';
 import type { Database, Session } from './database.js';
 
 // Only one process can open an embedded database, so a server runs the transactions of commands for them.

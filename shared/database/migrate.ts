@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { GorelikError } from '../errors.js';
-import { packagePath } from '../package-root.js';
+import { GorelikError } from '../system/errors.js';
+import { packagePath } from '../system/package-root.js';
 import type { Database } from './database.js';
 
 /** Any number, as long as every replica takes the same one. */

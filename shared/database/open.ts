@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BackupHolds } from '../backup/holds.js';
-import { explainFileError, GorelikError, messageOf } from '../errors.js';
-import { FolderInUse } from '../runtime/lock-folder.js';
-import type { Logger } from '../runtime/logger.js';
-import { retry } from '../runtime/retry.js';
+import { BackupHolds } from './backup/holds.js';
+import { explainFileError, GorelikError, messageOf } from '../system/errors.js';
+import { FolderInUse } from '../system/lock-folder.js';
+import type { Logger } from '../system/logger.js';
+import { retry } from '../system/retry.js';
 import type { Database } from './database.js';
 import { borrowDatabase, lendDatabase } from './lending.js';
 import { migrate } from './migrate.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { GorelikError } from '../errors.js';
-import { expecting, nameSchema, numberIn } from '../messaging/settings.js';
+import { GorelikError } from '../system/errors.js';
+import { expecting, nameSchema, numberIn } from '../pipeline/messages/settings.js';
 import type { Database, Session } from './database.js';
 import { lockRadar, markDeleted } from './delete-radar.js';
 import { DatabaseFailure } from './failures.js';

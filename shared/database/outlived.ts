@@ -1,4 +1,4 @@
-import { formatTime } from '../time.js';
+import { formatTime } from '../system/time.js';
 import type { Session } from './database.js';
 import { microsecondsOf } from './read-dwells.js';
 

@@ -2,7 +2,7 @@ import { closeSync, existsSync, fsyncSync } from 'node:fs';
 import { open, readdir, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { type Extension, PGlite, types } from '@electric-sql/pglite';
-import { createSynced, syncFolder } from '../runtime/disk.js';
+import { createSynced, syncFolder } from '../system/disk.js';
 
 // This reaches into PGlite's insides, which is why its version is pinned.
 

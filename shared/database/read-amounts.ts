@@ -10,16 +10,16 @@ import {
   floorTo,
   PERIOD_US,
   type Tally,
-} from '../amounts/amounts.js';
+} from '../results/amounts/amounts.js';
 import {
   lengthOfDwellUs,
   MAX_STANDS_US,
   PACE_REACH_US,
   type SurfaceSample,
   talliesOf,
-} from '../amounts/surface-samples.js';
-import type { SurfaceWeather } from '../messaging/messages.generated.js';
-import { formatTime } from '../time.js';
+} from '../results/amounts/surface-samples.js';
+import type { SurfaceWeather } from '../pipeline/messages/messages.generated.js';
+import { formatTime } from '../system/time.js';
 import type { Database, Session } from './database.js';
 import { outlivedAmong } from './outlived.js';
 import { microsecondsOf } from './read-dwells.js';

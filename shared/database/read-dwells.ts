@@ -1,10 +1,10 @@
-import { lengthOfDwellUs } from '../amounts/surface-samples.js';
-import { type DwellTable, SCALAR_COLUMNS, type ScalarRow } from '../gate-values/gate-rows.js';
-import { byGate } from '../messaging/columns.js';
-import type { DwellProfile, RadarSettings } from '../messaging/messages.generated.js';
-import { isPacked, unpack } from '../messaging/packing/index.js';
-import { TOPICS } from '../messaging/topics.js';
-import { formatTime } from '../time.js';
+import { lengthOfDwellUs } from '../results/amounts/surface-samples.js';
+import { type DwellTable, SCALAR_COLUMNS, type ScalarRow } from '../results/gates/gate-rows.js';
+import { byGate } from '../pipeline/messages/columns.js';
+import type { DwellProfile, RadarSettings } from '../pipeline/messages/messages.generated.js';
+import { isPacked, unpack } from '../pipeline/messages/packing/index.js';
+import { TOPICS } from '../pipeline/messages/topics.js';
+import { formatTime } from '../system/time.js';
 import type { Database } from './database.js';
 
 /** A column's time as microseconds, which a driver's Date would round. */

@@ -1,7 +1,7 @@
-import type { StatusView } from '../console-views/status.js';
-import type { EdgeReport } from '../messaging/messages.generated.js';
-import { clockErrorS, edgeFaults, isOutlived } from '../oversight/edge-faults.js';
-import { formatTime } from '../time.js';
+import type { StatusView } from '../results/views/status.js';
+import type { EdgeReport } from '../pipeline/messages/messages.generated.js';
+import { clockErrorS, edgeFaults, isOutlived } from '../pipeline/controls/edge-faults.js';
+import { formatTime } from '../system/time.js';
 import type { Database } from './database.js';
 import { microsecondsOf } from './read-dwells.js';
 

@@ -1,5 +1,5 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import type { DwellTable } from '../gate-values/gate-rows.js';
+import type { DwellTable } from '../results/gates/gate-rows.js';
 import type { Database } from './database.js';
 import type { RadarPeriod } from './read-amounts.js';
 import { type DwellPage, readDwells } from './read-dwells.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { seededRandom } from '../../shared/simulation/random.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
 import { near } from '../support/matchers.js';
 import { cut, observe, rain, settingsOf, snow } from '../support/radar.js';
 import { truthOf } from './trial.js';

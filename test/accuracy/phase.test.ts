@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { seededRandom } from '../../shared/simulation/random.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
 import { near } from '../support/matchers.js';
-import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
+import { DIGITIZERS } from '../../shared/science/simulation/digitizer.js';
 import { blockOf, fieldOf, observe, profilesOf, settingsOf } from '../support/radar.js';
 
 const BEAM = { firstGateM: 200, gateSpacingM: 100, dwellPulses: 8192 };

@@ -1,10 +1,10 @@
-import { quantile, sum } from '../../shared/dsp/statistics.js';
-import { normalisedIntercept } from '../../shared/physics/drop-sizes.js';
-import { dropSpeedMps, thinAirFactor } from '../../shared/physics/fall-speeds.js';
-import { rangeOfGateM } from '../../shared/physics/geometry.js';
-import { seededRandom } from '../../shared/simulation/random.js';
-import { sightOfGate } from '../../shared/simulation/simulate.js';
-import { sizeClasses } from '../../shared/simulation/volume.js';
+import { quantile, sum } from '../../shared/science/dsp/statistics.js';
+import { normalisedIntercept } from '../../shared/science/physics/drop-sizes.js';
+import { dropSpeedMps, thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
+import { rangeOfGateM } from '../../shared/science/physics/geometry.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
+import { sightOfGate } from '../../shared/science/simulation/simulate.js';
+import { sizeClasses } from '../../shared/science/simulation/volume.js';
 import { observe, settingsOf } from '../support/radar.js';
 
 /** The share of gates of pure noise that are called any kind of echo. */

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { addBody, birds, fan } from '../../shared/simulation/bodies.js';
-import { seededRandom } from '../../shared/simulation/random.js';
-import { SCENES } from '../../shared/simulation/scenes.js';
-import { simulate } from '../../shared/simulation/simulate.js';
+import { addBody, birds, fan } from '../../shared/science/simulation/bodies.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
+import { SCENES } from '../../shared/science/simulation/scenes.js';
+import { simulate } from '../../shared/science/simulation/simulate.js';
 import { near } from '../support/matchers.js';
 import { blockOf, observe, profilesOf, rain, rowsOf, settingsOf, snow } from '../support/radar.js';
 import { testSky } from '../support/video.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { stcLossDb } from '../../shared/physics/stc.js';
+import { stcLossDb } from '../../shared/science/physics/stc.js';
 import { moduleRow, soundOf } from '../support/cw.js';
 import { blockOf, observe, profilesOf, rain, rowsOf, settingsOf, snow } from '../support/radar.js';
 import { powersOf } from '../support/video.js';

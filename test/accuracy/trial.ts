@@ -1,7 +1,7 @@
-import { momentsOf, quantile, sum } from '../../shared/dsp/statistics.js';
-import { seededRandom } from '../../shared/simulation/random.js';
-import { sightOfGate } from '../../shared/simulation/simulate.js';
-import { scatterersOf } from '../../shared/simulation/volume.js';
+import { momentsOf, quantile, sum } from '../../shared/science/dsp/statistics.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
+import { sightOfGate } from '../../shared/science/simulation/simulate.js';
+import { scatterersOf } from '../../shared/science/simulation/volume.js';
 import { observe, settingsOf } from '../support/radar.js';
 
 /** Rain, snow or both, with a reference in half of the gates. Every gate is drawn on its own. */

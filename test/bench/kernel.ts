@@ -5,9 +5,9 @@ import { DwellAssembler } from '../../services/spectra/dwell-assembler.js';
 import { KernelLoops } from '../../services/spectra/loops/kernel.js';
 import { spectraKernel } from '../../services/spectra/loops/spectra-kernel.js';
 import { LANES } from '../../services/spectra/loops/loops.js';
-import { fft } from '../../shared/dsp/fft.js';
-import { hannWindow, layWindows } from '../../shared/dsp/welch.js';
-import { packagePath } from '../../shared/package-root.js';
+import { fft } from '../../shared/science/dsp/fft.js';
+import { hannWindow, layWindows } from '../../shared/science/dsp/welch.js';
+import { packagePath } from '../../shared/system/package-root.js';
 
 const SIZE = 256;
 /** As in welch.c. */

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { maximum, mean, quantile, sum } from '../../shared/dsp/statistics.js';
+import { maximum, mean, quantile, sum } from '../../shared/science/dsp/statistics.js';
 import { dwellSender, flood, radarNames, untilStored, withNetwork } from './network.js';
 import { secondsOf } from './scene.js';
 import { cpuSecondsOf, memoryMbOf } from './usage.js';

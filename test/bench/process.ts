@@ -1,9 +1,9 @@
 import { linkSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { runTool } from '../../infra/run-tool.js';
-import { writeSigmf } from '../../shared/file-writers/sigmf.js';
-import { packagePath } from '../../shared/package-root.js';
-import { formatTime } from '../../shared/time.js';
+import { writeSigmf } from '../../shared/results/writers/sigmf.js';
+import { packagePath } from '../../shared/system/package-root.js';
+import { formatTime } from '../../shared/system/time.js';
 import { mrr2Record } from '../support/mrr.js';
 import { findPython } from '../support/servers.js';
 import { rolled, withGates } from './scene.js';

@@ -1,6 +1,6 @@
 import { measureSpectra } from '../../library/pipeline.js';
-import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
-import { seededRandom } from '../../shared/simulation/random.js';
+import { DIGITIZERS } from '../../shared/science/simulation/digitizer.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
 import { randomVolume } from '../accuracy/trial.js';
 import { blockOf, collect, fieldOf, settingsOf } from '../support/radar.js';
 

@@ -4,7 +4,7 @@ import { startConsole } from '../../services/console/index.js';
 import { Store } from '../../services/storage/store.js';
 import { summariseChanges } from '../../services/storage/summaries.js';
 import { openDatabase } from '../../shared/database/open.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { recordingContext } from '../support/context.js';
 import { createDatabase } from '../support/database.js';
 import { eventually, launch, scratchFolder, uniqueName } from '../support/processes.js';

@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join, matchesGlob, relative } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { scratchFolder } from '../support/processes.js';
 
 test("the Dockerfile's steps, in clean folders, give a gorelik that works without its development tools", async () => {
@@ -36,10 +36,10 @@ test("the Dockerfile's steps, in clean folders, give a gorelik that works withou
   expect(await run('process', recording, '--format', 'table')).toMatch(/mixed +rain/);
   const modules = [
     'cli/services.js',
-    'shared/messaging/kafka-transport.js',
+    'shared/pipeline/kafka/transport.js',
     'shared/database/server.js',
     'services/edge/index.js',
-    'shared/file-readers/mrr/mrr-pro.js',
+    'shared/inputs/recordings/mrr/mrr-pro.js',
   ];
   const script = `${modules.map((path) => `await import('./dist/${path}');`).join('')} const { openDatabase } = await import('./dist/shared/database/open.js'); await (await openDatabase({ folder: 'db' })).close(); console.log('migrated')`;
   expect(await runTool('node', ['--input-type=module', '-e', script], { cwd: stages[1] })).toBe('migrated\n');

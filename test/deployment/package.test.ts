@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:f
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { examplesIn, page } from '../support/docs.js';
 import { eventually, scratchFolder } from '../support/processes.js';
 
@@ -93,7 +93,7 @@ describe('with the clients of Kafka and of both databases taken away', () => {
   });
 
   test('the rest of the package is private', async () => {
-    const reach = "await import('gorelik/dist/shared/errors.js')";
+    const reach = "await import('gorelik/dist/shared/system/errors.js')";
     await expect(run(process.execPath, '--input-type=module', '-e', reach)).rejects.toThrow(
       'ERR_PACKAGE_PATH_NOT_EXPORTED',
     );

@@ -2,11 +2,11 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
-import { toParcel } from '../../shared/ingest-protocol/body.js';
-import { postToIngest } from '../../shared/ingest-protocol/client.js';
-import { createKafka } from '../../shared/messaging/kafka-client.js';
-import { packagePath } from '../../shared/package-root.js';
-import { createLogger } from '../../shared/runtime/logger.js';
+import { toParcel } from '../../shared/inputs/ingest-protocol/body.js';
+import { postToIngest } from '../../shared/inputs/ingest-protocol/client.js';
+import { createKafka } from '../../shared/pipeline/kafka/client.js';
+import { packagePath } from '../../shared/system/package-root.js';
+import { createLogger } from '../../shared/system/logger.js';
 import { postgresProgram, startLocalPostgres } from '../support/local-postgres.js';
 import {
   eventually,

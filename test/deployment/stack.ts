@@ -6,7 +6,7 @@ import { parse, stringify } from 'yaml';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { freePorts } from '../../infra/free-ports.js';
 import { runTool } from '../../infra/run-tool.js';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { start } from '../support/processes.js';
 
 const readYaml = (...path) => parse(readFileSync(packagePath(...path), 'utf8'));

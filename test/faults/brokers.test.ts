@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
-import { createKafka, createPartitioner } from '../../shared/messaging/kafka-client.js';
-import { KafkaTransport } from '../../shared/messaging/kafka-transport.js';
-import { createLogger } from '../../shared/runtime/logger.js';
+import { createKafka, createPartitioner } from '../../shared/pipeline/kafka/client.js';
+import { KafkaTransport } from '../../shared/pipeline/kafka/transport.js';
+import { createLogger } from '../../shared/system/logger.js';
 import { eventually } from '../support/processes.js';
 
 describe.runIf(inject('java'))('a cluster of two brokers', () => {

@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
-import { createKafka } from '../../shared/messaging/kafka-client.js';
-import { settingsOf } from '../../shared/messaging/kafka-topics.js';
-import { KafkaTransport } from '../../shared/messaging/kafka-transport.js';
-import { SERVICE_NAMES } from '../../shared/pipeline.js';
-import { createLogger } from '../../shared/runtime/logger.js';
+import { createKafka } from '../../shared/pipeline/kafka/client.js';
+import { settingsOf } from '../../shared/pipeline/kafka/topics.js';
+import { KafkaTransport } from '../../shared/pipeline/kafka/transport.js';
+import { SERVICE_NAMES } from '../../shared/pipeline/stages.js';
+import { createLogger } from '../../shared/system/logger.js';
 import { createDatabase } from '../support/database.js';
 import { eventually, scratchFolder } from '../support/processes.js';
 import { forgetCommits, startServices, startThreeBrokers } from './cluster.js';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
-import { createKafka } from '../../shared/messaging/kafka-client.js';
-import { SERVICE_NAMES } from '../../shared/pipeline.js';
-import { createLogger } from '../../shared/runtime/logger.js';
+import { createKafka } from '../../shared/pipeline/kafka/client.js';
+import { SERVICE_NAMES } from '../../shared/pipeline/stages.js';
+import { createLogger } from '../../shared/system/logger.js';
 import { eventually, launch } from '../support/processes.js';
 
 /** The first is also the controller, so a fault must spare it. */

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { map } from 'rxjs';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test, vi } from 'vitest';
-import { createKafka } from '../../shared/messaging/kafka-client.js';
-import { KafkaTransport } from '../../shared/messaging/kafka-transport.js';
-import { watermarksOf } from '../../shared/messaging/kafka-watermarks.js';
-import { TOPICS } from '../../shared/messaging/topics.js';
-import { startStage } from '../../shared/runtime/start-stage.js';
+import { createKafka } from '../../shared/pipeline/kafka/client.js';
+import { KafkaTransport } from '../../shared/pipeline/kafka/transport.js';
+import { watermarksOf } from '../../shared/pipeline/kafka/watermarks.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { recordingContext } from '../support/context.js';
 import { eventually, uniqueName } from '../support/processes.js';
 

@@ -5,7 +5,7 @@ import { mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { SERVICE_NAMES } from '../../shared/pipeline.js';
+import { SERVICE_NAMES } from '../../shared/pipeline/stages.js';
 import { createDatabase } from '../support/database.js';
 import { canMount, mountDisk } from '../support/disk.js';
 import { eventually, launch, scratchFolder } from '../support/processes.js';

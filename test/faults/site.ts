@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { createDatabase } from '../support/database.js';
 import { createLink } from '../support/link.js';
 import { eventually, FREE_PORTS, scratchFolder, start, uniqueName } from '../support/processes.js';

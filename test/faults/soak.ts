@@ -6,9 +6,9 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
-import { quantile } from '../../shared/dsp/statistics.js';
-import { packagePath } from '../../shared/package-root.js';
-import { SERVICE_NAMES } from '../../shared/pipeline.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import { packagePath } from '../../shared/system/package-root.js';
+import { SERVICE_NAMES } from '../../shared/pipeline/stages.js';
 import { createDatabase } from '../support/database.js';
 import { writeConfig } from '../support/edge.js';
 

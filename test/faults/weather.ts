@@ -1,5 +1,5 @@
-import { SCENES } from '../../shared/simulation/scenes.js';
-import { simulate } from '../../shared/simulation/simulate.js';
+import { SCENES } from '../../shared/science/simulation/scenes.js';
+import { simulate } from '../../shared/science/simulation/simulate.js';
 import { cut, rain, settingsOf, snow, START_US } from '../support/radar.js';
 
 const DWELL_PULSES = 4096;

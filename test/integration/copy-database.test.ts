@@ -8,7 +8,7 @@ import { openEmbedded } from '../../shared/database/embedded.js';
 import { migrate } from '../../shared/database/migrate.js';
 import { openDatabase } from '../../shared/database/open.js';
 import { readOverview } from '../../shared/database/overviews/read.js';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { createDatabase } from '../support/database.js';
 import { eventually, gorelik, scratchFolder, start } from '../support/processes.js';
 import { profilesOf } from '../support/radar.js';

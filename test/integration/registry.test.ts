@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
-import { toParcel } from '../../shared/ingest-protocol/body.js';
-import { postToIngest } from '../../shared/ingest-protocol/client.js';
-import { simulate } from '../../shared/simulation/simulate.js';
+import { toParcel } from '../../shared/inputs/ingest-protocol/body.js';
+import { postToIngest } from '../../shared/inputs/ingest-protocol/client.js';
+import { simulate } from '../../shared/science/simulation/simulate.js';
 import { makeCertificate } from '../support/certificate.js';
 import { createDatabase } from '../support/database.js';
 import {

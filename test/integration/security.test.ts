@@ -5,7 +5,7 @@ import { kafkaJars } from '../../infra/broker/jars.js';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { freePorts } from '../../infra/free-ports.js';
 import { runTool } from '../../infra/run-tool.js';
-import { toParcel } from '../../shared/ingest-protocol/body.js';
+import { toParcel } from '../../shared/inputs/ingest-protocol/body.js';
 import { makeCertificate } from '../support/certificate.js';
 import { writeConfig } from '../support/edge.js';
 import {

@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
-import { writeSigmf } from '../../shared/file-writers/sigmf.js';
-import { simulate } from '../../shared/simulation/simulate.js';
+import { writeSigmf } from '../../shared/results/writers/sigmf.js';
+import { simulate } from '../../shared/science/simulation/simulate.js';
 import { createDatabase } from '../support/database.js';
 import { writeConfig } from '../support/edge.js';
 import {

@@ -1,5 +1,5 @@
-import { createLogger } from '../../shared/runtime/logger.js';
-import { createEdgeMetrics, createMetrics } from '../../shared/runtime/metrics.js';
+import { createLogger } from '../../shared/system/logger.js';
+import { createEdgeMetrics, createMetrics } from '../../shared/pipeline/runtime/metrics.js';
 
 export const edgeContext = (overrides = {}) => ({
   logger: createLogger('silent'),

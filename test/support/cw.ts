@@ -1,8 +1,8 @@
 import { pulsesOf } from '../../library/inputs.js';
-import { momentsOf } from '../../shared/dsp/statistics.js';
-import { SPEED_OF_LIGHT_MPS } from '../../shared/physics/mie.js';
-import { simulateModule } from '../../shared/simulation/cw.js';
-import { scatterersOf } from '../../shared/simulation/volume.js';
+import { momentsOf } from '../../shared/science/dsp/statistics.js';
+import { SPEED_OF_LIGHT_MPS } from '../../shared/science/physics/mie.js';
+import { simulateModule } from '../../shared/science/simulation/cw.js';
+import { scatterersOf } from '../../shared/science/simulation/volume.js';
 import { profilesOf, rowsOf } from './radar.js';
 
 /** A pencil beam, whose spectrum is w(v) itself. */

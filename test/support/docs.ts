@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 
 export const page = (name) => readFileSync(packagePath('docs', `${name}.md`), 'utf8');
 

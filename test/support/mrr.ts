@@ -1,4 +1,4 @@
-import { seededRandom } from '../../shared/simulation/random.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
 
 const BIN_MPS = 0.1888;
 export const CALIBRATION = 1_265_000;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { talliesOf } from '../../shared/amounts/surface-samples.js';
+import { talliesOf } from '../../shared/results/amounts/surface-samples.js';
 import { START_US } from './radar.js';
 
 const BY_DANGER = ['none', 'drizzle', 'rain', 'snow', 'freezing_rain', 'hail'];

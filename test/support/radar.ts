@@ -1,9 +1,9 @@
 import { processReadings } from '../../library/pipeline.js';
-import { fullRow } from '../../shared/gate-values/gate-rows.js';
-import { settingsSchema } from '../../shared/messaging/settings.js';
-import { bytesPerPulse, pulseCountOf } from '../../shared/radar-input/samples.js';
-import { DIGITIZERS } from '../../shared/simulation/digitizer.js';
-import { simulateField } from '../../shared/simulation/simulate.js';
+import { fullRow } from '../../shared/results/gates/gate-rows.js';
+import { settingsSchema } from '../../shared/pipeline/messages/settings.js';
+import { bytesPerPulse, pulseCountOf } from '../../shared/inputs/radar/samples.js';
+import { DIGITIZERS } from '../../shared/science/simulation/digitizer.js';
+import { simulateField } from '../../shared/science/simulation/simulate.js';
 
 export const START_US = Date.UTC(2026, 0, 15, 12) * 1000;
 

@@ -1,5 +1,5 @@
-import { readRecording } from '../../shared/file-readers/open.js';
-import { swapToHost, viewAsSamples } from '../../shared/radar-input/samples.js';
+import { readRecording } from '../../shared/inputs/recordings/open.js';
+import { swapToHost, viewAsSamples } from '../../shared/inputs/radar/samples.js';
 import { collect } from './radar.js';
 
 /** All that a file of bare samples lacks, but for its gates. */

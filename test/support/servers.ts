@@ -2,7 +2,7 @@
 import pg from 'pg';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { runTool } from '../../infra/run-tool.js';
-import { messageOf } from '../../shared/errors.js';
+import { messageOf } from '../../shared/system/errors.js';
 import { postgresProgram, startLocalPostgres } from './local-postgres.js';
 
 function fromEnvironment(name) {

@@ -1,5 +1,5 @@
-import { stationFlagOf } from '../../shared/stations/options.js';
-import { readStationTable } from '../../shared/stations/station-table.js';
+import { stationFlagOf } from '../../shared/inputs/stations/options.js';
+import { readStationTable } from '../../shared/inputs/stations/station-table.js';
 
 export const at = (text) => Date.parse(text) * 1000;
 

@@ -1,6 +1,6 @@
-import { createKafka, createPartitioner } from '../../shared/messaging/kafka-client.js';
-import { visitHistory } from '../../shared/messaging/kafka-history.js';
-import { createLogger } from '../../shared/runtime/logger.js';
+import { createKafka, createPartitioner } from '../../shared/pipeline/kafka/client.js';
+import { visitHistory } from '../../shared/pipeline/kafka/history.js';
+import { createLogger } from '../../shared/system/logger.js';
 
 const kafkaAt = (brokers) =>
   createKafka({ brokers: brokers.split(','), ssl: false, sasl: null }, createLogger('silent'));

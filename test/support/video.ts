@@ -1,4 +1,4 @@
-import { seededRandom } from '../../shared/simulation/random.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
 import { randomVolume, truthOf } from '../accuracy/trial.js';
 import { fieldOf, settingsOf } from './radar.js';
 

@@ -1,4 +1,4 @@
-import { simulate } from '../../shared/simulation/simulate.js';
+import { simulate } from '../../shared/science/simulation/simulate.js';
 import { rain, settingsOf, snow, START_US } from './radar.js';
 
 export const HOSTILE_NAME = `=<img src=x onerror=alert(1)>"'</script>é`;

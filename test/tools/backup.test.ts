@@ -8,7 +8,7 @@ import { backUp } from '../../cli/backup/backup.js';
 import { restore } from '../../cli/backup/restore.js';
 import { openEmbedded } from '../../shared/database/embedded.js';
 import { waitForDatabase } from '../../shared/database/open.js';
-import { createLogger } from '../../shared/runtime/logger.js';
+import { createLogger } from '../../shared/system/logger.js';
 import { scratchFolder } from '../support/processes.js';
 
 // The tests share one database, in this order, since making one takes seconds.

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
-import { packagePath } from '../../shared/package-root.js';
-import { SERVICES } from '../../shared/pipeline.js';
+import { packagePath } from '../../shared/system/package-root.js';
+import { SERVICES } from '../../shared/pipeline/stages.js';
 import { condaForge } from './programs.js';
 
 // `npm test` has only Debian's Compose 1. These commands need no Docker engine.

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { DEPENDENCY_PLUGIN } from '../../infra/broker/jars.js';
 import { CACHE, cachedFolder } from '../../infra/cache.js';
 import { runTool } from '../../infra/run-tool.js';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { eventually } from '../support/processes.js';
 
 const APICURIO_VERSION = '2.3.1.Final';

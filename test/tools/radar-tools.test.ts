@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
-import { packagePath } from '../../shared/package-root.js';
+import { packagePath } from '../../shared/system/package-root.js';
 import { gorelik, parseLines, scratchFolder } from '../support/processes.js';
 import { condaForge } from './programs.js';
 

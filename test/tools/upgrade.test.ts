@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { openDatabase } from '../../shared/database/open.js';
-import { SERVICES } from '../../shared/pipeline.js';
+import { SERVICES } from '../../shared/pipeline/stages.js';
 import { createDatabase } from '../support/database.js';
 import { page } from '../support/docs.js';
 import { eventually, gorelik, parseLines } from '../support/processes.js';

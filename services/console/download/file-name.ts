@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { RadarPeriod } from '../../../shared/database/read-amounts.js';
-import { formatTime } from '../../../shared/time.js';
+import { formatTime } from '../../../shared/system/time.js';
 
 /** Of ASCII letters, digits, `-` and `_` alone, so that no header, shell or file system reads anything into it. */
 export function fileStemOf({ radar, fromUs, toUs }: RadarPeriod): string {

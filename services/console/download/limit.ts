@@ -1,5 +1,5 @@
-import { GorelikError } from '../../../shared/errors.js';
-import type { DwellTable } from '../../../shared/gate-values/gate-rows.js';
+import { GorelikError } from '../../../shared/system/errors.js';
+import type { DwellTable } from '../../../shared/results/gates/gate-rows.js';
 
 /** A netCDF file must be whole before it can be sent, so it has a limit: here a day of an MRR-2, and some more. */
 export const NETCDF_MAX_GATES = 320_000;

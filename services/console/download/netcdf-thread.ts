@@ -3,8 +3,8 @@ import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import type { Database, Session } from '../../../shared/database/database.js';
 import type { RadarPeriod } from '../../../shared/database/read-amounts.js';
 import { storedTables } from '../../../shared/database/stored-tables.js';
-import { type ErrorCode, explainFileError, GorelikError } from '../../../shared/errors.js';
-import { writeNetcdf } from '../../../shared/file-writers/netcdf/parts.js';
+import { type ErrorCode, explainFileError, GorelikError } from '../../../shared/system/errors.js';
+import { writeNetcdf } from '../../../shared/results/writers/netcdf/parts.js';
 import { netcdfWeightOf, NETCDF_MAX_GATES, tooLargeForNetcdf } from './limit.js';
 
 // The thread that makes one netCDF download. Its parent runs the queries.

@@ -4,8 +4,8 @@ import { join, sep } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Database } from '../../../shared/database/database.js';
 import type { RadarPeriod } from '../../../shared/database/read-amounts.js';
-import { GorelikError } from '../../../shared/errors.js';
-import { packagePath } from '../../../shared/package-root.js';
+import { GorelikError } from '../../../shared/system/errors.js';
+import { packagePath } from '../../../shared/system/package-root.js';
 import { fileStemOf } from './file-name.js';
 import type { Order, Report } from './netcdf-thread.js';
 

@@ -1,5 +1,5 @@
 import { h, render } from 'preact';
-import type { ReportRadar } from '../../../shared/console-views/views.js';
+import type { ReportRadar } from '../../../shared/results/views/views.js';
 import { Shell } from './shell.js';
 import { unpack } from './state/packed.js';
 import { currentPlace, move } from './state/place.js';

@@ -1,5 +1,5 @@
 import zoneAt from '@photostructure/tz-lookup';
-import type { RadarView } from '../../../shared/console-views/views.js';
+import type { RadarView } from '../../../shared/results/views/views.js';
 
 // Times as people read them: in UTC, and beside that in the site's own zone.
 

@@ -1,6 +1,6 @@
-import { VIOLENT_MMH } from '../../../shared/amounts/intensity.js';
-import type { StatusView } from '../../../shared/console-views/status.js';
-import type { RadarView } from '../../../shared/console-views/views.js';
+import { VIOLENT_MMH } from '../../../shared/results/amounts/intensity.js';
+import type { StatusView } from '../../../shared/results/views/status.js';
+import type { RadarView } from '../../../shared/results/views/views.js';
 
 const NAMES = new Map([
   ['rain_snow', 'rain with snow'],

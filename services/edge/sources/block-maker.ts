@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { BLOCK_BYTES } from '../../../shared/file-readers/pulse-runs.js';
-import type { PulseBlock } from '../../../shared/messaging/messages.generated.js';
-import { LIVE_STREAM_PREFIX } from '../../../shared/radar-input/reading.js';
-import { bytesPerPulse } from '../../../shared/radar-input/samples.js';
-import { ClockSteps } from '../../../shared/runtime/clock-steps.js';
-import type { EdgeMetrics } from '../../../shared/runtime/metrics.js';
+import { BLOCK_BYTES } from '../../../shared/inputs/recordings/pulse-runs.js';
+import type { PulseBlock } from '../../../shared/pipeline/messages/messages.generated.js';
+import { LIVE_STREAM_PREFIX } from '../../../shared/inputs/radar/reading.js';
+import { bytesPerPulse } from '../../../shared/inputs/radar/samples.js';
+import { ClockSteps } from '../../../shared/system/clock-steps.js';
+import type { EdgeMetrics } from '../../../shared/pipeline/runtime/metrics.js';
 import type { Frame } from '../framer.js';
 import { StreamClock } from '../stream-clock.js';
 

@@ -4,7 +4,7 @@ import { connect, Socket } from 'node:net';
 import { basename } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
-import { GorelikError } from '../../../shared/errors.js';
+import { GorelikError } from '../../../shared/system/errors.js';
 
 /** Hears of a program that is the source. */
 export interface Listener {

@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { Reading } from '../../../shared/radar-input/reading.js';
-import { bytesPerPulse, pulseCountOf } from '../../../shared/radar-input/samples.js';
-import { replaceSynced } from '../../../shared/runtime/disk.js';
+import type { Reading } from '../../../shared/inputs/radar/reading.js';
+import { bytesPerPulse, pulseCountOf } from '../../../shared/inputs/radar/samples.js';
+import { replaceSynced } from '../../../shared/system/disk.js';
 import type { StreamPlace } from '../analyser.js';
 
 const fileStateSchema = z.object({

@@ -1,6 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { mayBeRecordings } from '../../../shared/file-readers/not-a-recording.js';
+import { mayBeRecordings } from '../../../shared/inputs/recordings/not-a-recording.js';
 
 // A year of files cannot be looked at every second. Those that changed last are, since only they are likely to
 // change again, and the others take turns.

@@ -1,6 +1,6 @@
-import { GorelikError } from '../../../shared/errors.js';
-import { resolveDescription } from '../../../shared/radar-input/resolve.js';
-import { bytesPerPulse } from '../../../shared/radar-input/samples.js';
+import { GorelikError } from '../../../shared/system/errors.js';
+import { resolveDescription } from '../../../shared/inputs/radar/resolve.js';
+import { bytesPerPulse } from '../../../shared/inputs/radar/samples.js';
 import { type EdgeConfig, keyOf } from '../config.js';
 import { Framer } from '../framer.js';
 import { Selector } from '../selector.js';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
-import { isModule } from '../../../shared/cw/settings.js';
-import { SCENES } from '../../../shared/simulation/scenes.js';
-import { GorelikError } from '../../../shared/errors.js';
+import { isModule } from '../../../shared/science/cw/settings.js';
+import { SCENES } from '../../../shared/science/simulation/scenes.js';
+import { GorelikError } from '../../../shared/system/errors.js';
 import type { EdgeConfig } from '../config.js';
 import { commandBytes, fifoBytes, stdinBytes, tcpBytes } from './bytes.js';
 import { folderSource } from './folder.js';

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { GorelikError, messageOf } from '../../../shared/errors.js';
-import type { PulseBlock } from '../../../shared/messaging/messages.generated.js';
+import { GorelikError, messageOf } from '../../../shared/system/errors.js';
+import type { PulseBlock } from '../../../shared/pipeline/messages/messages.generated.js';
 import type { Warn } from './block-maker.js';
 import type { ByteSource } from './bytes.js';
 import type { Source, SourceContext } from './source.js';

@@ -1,10 +1,10 @@
-import { hasQuadrature, isModule } from '../../../shared/cw/settings.js';
-import type { PulseBlock } from '../../../shared/messaging/messages.generated.js';
-import { paced } from '../../../shared/radar-input/paced.js';
-import { type Resolved, resolveDescription } from '../../../shared/radar-input/resolve.js';
-import { ClockSteps } from '../../../shared/runtime/clock-steps.js';
-import { groundOf, simulateModule, USUAL_RIG } from '../../../shared/simulation/cw.js';
-import { type Scene, simulate } from '../../../shared/simulation/simulate.js';
+import { hasQuadrature, isModule } from '../../../shared/science/cw/settings.js';
+import type { PulseBlock } from '../../../shared/pipeline/messages/messages.generated.js';
+import { paced } from '../../../shared/inputs/radar/paced.js';
+import { type Resolved, resolveDescription } from '../../../shared/inputs/radar/resolve.js';
+import { ClockSteps } from '../../../shared/system/clock-steps.js';
+import { groundOf, simulateModule, USUAL_RIG } from '../../../shared/science/simulation/cw.js';
+import { type Scene, simulate } from '../../../shared/science/simulation/simulate.js';
 import { type EdgeConfig, keyOf } from '../config.js';
 import { selectGates } from '../selector.js';
 import type { Source } from './source.js';

@@ -1,4 +1,4 @@
-import { wavHeader } from '../../../shared/file-writers/wav.js';
+import { wavHeader } from '../../../shared/results/writers/wav.js';
 import type { EdgeConfig } from '../config.js';
 import { type ByteSource, commandBytes } from './bytes.js';
 

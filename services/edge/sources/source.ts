@@ -1,6 +1,6 @@
-import type { Reading } from '../../../shared/radar-input/reading.js';
-import type { Logger } from '../../../shared/runtime/logger.js';
-import type { EdgeMetrics } from '../../../shared/runtime/metrics.js';
+import type { Reading } from '../../../shared/inputs/radar/reading.js';
+import type { Logger } from '../../../shared/system/logger.js';
+import type { EdgeMetrics } from '../../../shared/pipeline/runtime/metrics.js';
 import type { StreamPlace } from '../analyser.js';
 
 export interface SourceContext {

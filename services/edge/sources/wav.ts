@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { WavFormat } from '../../../shared/file-readers/wav/format.js';
-import { layoutOf, type WavLayout } from '../../../shared/file-readers/wav/layout.js';
-import { WavStream } from '../../../shared/file-readers/wav/stream.js';
-import { resolveDescription } from '../../../shared/radar-input/resolve.js';
+import type { WavFormat } from '../../../shared/inputs/recordings/wav/format.js';
+import { layoutOf, type WavLayout } from '../../../shared/inputs/recordings/wav/layout.js';
+import { WavStream } from '../../../shared/inputs/recordings/wav/stream.js';
+import { resolveDescription } from '../../../shared/inputs/radar/resolve.js';
 import { type EdgeConfig, keyOf } from '../config.js';
 import { BlockMaker } from './block-maker.js';
 import type { ByteSource } from './bytes.js';

@@ -1,7 +1,7 @@
 // A case is one kind of precipitation in one state of the air. These are the likelihoods of a gate's width and
 // speed under each, four cases at a time.
 import { tolerantDensities } from './densities';
-import { add, all, div, entry, log, mul, mulAdd, sub } from '../../../shared/kernel/assembly/simd';
+import { add, all, div, entry, log, mul, mulAdd, sub } from '../../../shared/science/kernel/assembly/simd';
 
 const MAX_CASES = 128;
 /** The turbulence is integrated over the whole numbers from -2 to 2 of a standard normal distribution. */

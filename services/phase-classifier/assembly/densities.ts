@@ -1,4 +1,4 @@
-import { all, div, entry, exp2Fine, mul, mulAdd } from '../../../shared/kernel/assembly/simd';
+import { all, div, entry, exp2Fine, mul, mulAdd } from '../../../shared/science/kernel/assembly/simd';
 
 /** Real weather strays from the tables this often, and then by this many times their spread. */
 const STRAY_SHARE: f32 = 0.03;

@@ -1,7 +1,7 @@
-import { floats, shortFloats } from '../../../shared/dsp/floats.js';
-import { clamp, maximum, sum } from '../../../shared/dsp/statistics.js';
-import type { Distribution, DropSizes } from '../../../shared/messaging/messages.generated.js';
-import { dropSpeedMps } from '../../../shared/physics/fall-speeds.js';
+import { floats, shortFloats } from '../../../shared/science/dsp/floats.js';
+import { clamp, maximum, sum } from '../../../shared/science/dsp/statistics.js';
+import type { Distribution, DropSizes } from '../../../shared/pipeline/messages/messages.generated.js';
+import { dropSpeedMps } from '../../../shared/science/physics/fall-speeds.js';
 import { DIAMETERS_MM, type PerEcho, SIZES, SPEEDS_MPS } from './rains.js';
 import type { Candidate, Weighing } from './weigh.js';
 

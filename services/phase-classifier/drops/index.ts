@@ -1,8 +1,8 @@
-import { withScratch } from '../../../shared/dsp/floats.js';
-import { clamp, dot } from '../../../shared/dsp/statistics.js';
-import type { DropSizes, DwellVelocities } from '../../../shared/messaging/messages.generated.js';
-import { gammaShape } from '../../../shared/physics/drop-sizes.js';
-import { isSlant } from '../../../shared/physics/geometry.js';
+import { withScratch } from '../../../shared/science/dsp/floats.js';
+import { clamp, dot } from '../../../shared/science/dsp/statistics.js';
+import type { DropSizes, DwellVelocities } from '../../../shared/pipeline/messages/messages.generated.js';
+import { gammaShape } from '../../../shared/science/physics/drop-sizes.js';
+import { isSlant } from '../../../shared/science/physics/geometry.js';
 import type { AirState } from '../air-states.js';
 import { echoMomentsOf } from '../echo-moments.js';
 import type { Fall } from '../fall.js';

@@ -1,7 +1,7 @@
-import { dot, sum } from '../../../shared/dsp/statistics.js';
-import { normalisedIntercept } from '../../../shared/physics/drop-sizes.js';
-import { dropSpeedMps } from '../../../shared/physics/fall-speeds.js';
-import { dropScattering } from '../../../shared/physics/mie.js';
+import { dot, sum } from '../../../shared/science/dsp/statistics.js';
+import { normalisedIntercept } from '../../../shared/science/physics/drop-sizes.js';
+import { dropSpeedMps } from '../../../shared/science/physics/fall-speeds.js';
+import { dropScattering } from '../../../shared/science/physics/mie.js';
 import { byWavelength } from '../by-wavelength.js';
 import { FAMILY, INTERCEPT, MEAN_DIAMETER } from './beliefs.js';
 

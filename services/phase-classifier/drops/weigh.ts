@@ -1,4 +1,4 @@
-import { floats } from '../../../shared/dsp/floats.js';
+import { floats } from '../../../shared/science/dsp/floats.js';
 import { type AirState, TURBULENCE_SD_SHARE } from '../air-states.js';
 import type { EchoMoments } from '../echo-moments.js';
 import { INTERCEPT, MISFIT } from './beliefs.js';

@@ -1,6 +1,6 @@
-import { quantile } from '../../../shared/dsp/statistics.js';
-import { fluctuationsOfGate } from '../../../shared/gate-values/gate-spectrum.js';
-import type { Spectra } from '../../../shared/messaging/messages.generated.js';
+import { quantile } from '../../../shared/science/dsp/statistics.js';
+import { fluctuationsOfGate } from '../../../shared/results/gates/gate-spectrum.js';
+import type { Spectra } from '../../../shared/pipeline/messages/messages.generated.js';
 import { type GateSignal, wholeEcho } from '../gate-signal.js';
 import { APPEAL } from '../priors.js';
 import { levelDbOf, type Witness } from './witness.js';

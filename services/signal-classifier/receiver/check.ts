@@ -1,8 +1,8 @@
-import { withScratch } from '../../../shared/dsp/floats.js';
-import { maximum } from '../../../shared/dsp/statistics.js';
-import { fluctuationsOfGate } from '../../../shared/gate-values/gate-spectrum.js';
-import type { DwellSpectra } from '../../../shared/messaging/messages.generated.js';
-import { detectsPower } from '../../../shared/messaging/settings.js';
+import { withScratch } from '../../../shared/science/dsp/floats.js';
+import { maximum } from '../../../shared/science/dsp/statistics.js';
+import { fluctuationsOfGate } from '../../../shared/results/gates/gate-spectrum.js';
+import type { DwellSpectra } from '../../../shared/pipeline/messages/messages.generated.js';
+import { detectsPower } from '../../../shared/pipeline/messages/settings.js';
 import { classifyFluctuations } from '../fluctuation.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from '../gate-signal.js';
 import { VERDICT } from '../priors.js';

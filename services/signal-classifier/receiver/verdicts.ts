@@ -1,4 +1,4 @@
-import { mean, quantile } from '../../../shared/dsp/statistics.js';
+import { mean, quantile } from '../../../shared/science/dsp/statistics.js';
 import { VERDICT } from '../priors.js';
 import type { Witness } from './witness.js';
 

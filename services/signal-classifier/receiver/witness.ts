@@ -1,6 +1,6 @@
-import { fluctuationsOfGate } from '../../../shared/gate-values/gate-spectrum.js';
-import type { DwellSpectra, Spectra } from '../../../shared/messaging/messages.generated.js';
-import { sdInSingle } from '../../../shared/kernel/echo/whittle.js';
+import { fluctuationsOfGate } from '../../../shared/results/gates/gate-spectrum.js';
+import type { DwellSpectra, Spectra } from '../../../shared/pipeline/messages/messages.generated.js';
+import { sdInSingle } from '../../../shared/science/kernel/echo/whittle.js';
 import type { GateSignal } from '../gate-signal.js';
 import { WITNESS } from '../priors.js';
 

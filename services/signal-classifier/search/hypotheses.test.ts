@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { maximum } from '../../../shared/dsp/statistics.js';
-import { fitterOf } from '../../../shared/kernel/echo/fitter.js';
-import { asOne, expectedSpectrum } from '../../../shared/physics/echo-model.js';
-import { SKIRT_SHARE } from '../../../shared/kernel/echo/whittle.js';
+import { maximum } from '../../../shared/science/dsp/statistics.js';
+import { fitterOf } from '../../../shared/science/kernel/echo/fitter.js';
+import { asOne, expectedSpectrum } from '../../../shared/science/physics/echo-model.js';
+import { SKIRT_SHARE } from '../../../shared/science/kernel/echo/whittle.js';
 import { EFFORT, PRICE } from '../priors.js';
 import { compareHypotheses } from './hypotheses.js';
 import { fitMixed } from './mixed.js';

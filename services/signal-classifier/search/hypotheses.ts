@@ -1,7 +1,7 @@
-import { clamp } from '../../../shared/dsp/statistics.js';
-import { asOne, type EchoModel } from '../../../shared/physics/echo-model.js';
-import type { Fitter } from '../../../shared/kernel/echo/fit.js';
-import { sdInSingle } from '../../../shared/kernel/echo/whittle.js';
+import { clamp } from '../../../shared/science/dsp/statistics.js';
+import { asOne, type EchoModel } from '../../../shared/science/physics/echo-model.js';
+import type { Fitter } from '../../../shared/science/kernel/echo/fit.js';
+import { sdInSingle } from '../../../shared/science/kernel/echo/whittle.js';
 import { EFFORT, ODDS, PLAIN, SEARCH } from '../priors.js';
 import { type Beam, fitMixed, likeliestMixed } from './mixed.js';
 import { mixedStart, outlineOfBeats } from './mixed-start.js';

@@ -1,5 +1,5 @@
-import type { EchoModel } from '../../../shared/physics/echo-model.js';
-import type { Fitter, Outline } from '../../../shared/kernel/echo/fit.js';
+import type { EchoModel } from '../../../shared/science/physics/echo-model.js';
+import type { Fitter, Outline } from '../../../shared/science/kernel/echo/fit.js';
 import { OUTLINE } from '../priors.js';
 import { skewed } from './skewed.js';
 

@@ -1,5 +1,10 @@
-import { asOne, type EchoModel, type Gaussian, scattererPower } from '../../../shared/physics/echo-model.js';
-import type { Outline } from '../../../shared/kernel/echo/fit.js';
+import {
+  asOne,
+  type EchoModel,
+  type Gaussian,
+  scattererPower,
+} from '../../../shared/science/physics/echo-model.js';
+import type { Outline } from '../../../shared/science/kernel/echo/fit.js';
 import { PRICE, TRAPS } from '../priors.js';
 import { type Candidate, cheaper, type Search } from './search.js';
 import { skewed } from './skewed.js';

@@ -1,4 +1,4 @@
-import { asOne, type EchoModel, scattererPower } from '../../../shared/physics/echo-model.js';
+import { asOne, type EchoModel, scattererPower } from '../../../shared/science/physics/echo-model.js';
 import { PRICE } from '../priors.js';
 
 // The prior of a model, as the nats of likelihood that it must gain to be preferred. A score is the cost of a

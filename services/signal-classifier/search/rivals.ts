@@ -1,4 +1,4 @@
-import { asOne, type EchoModel, type Gaussian } from '../../../shared/physics/echo-model.js';
+import { asOne, type EchoModel, type Gaussian } from '../../../shared/science/physics/echo-model.js';
 import { SEARCH } from '../priors.js';
 
 // Each function here turns a model of one hypothesis into a start for the other, with nearly the same spectrum.

@@ -1,5 +1,10 @@
-import { asOne, type EchoModel, type Gaussian, scattererPower } from '../../../shared/physics/echo-model.js';
-import type { Fit, Fitter, Residual } from '../../../shared/kernel/echo/fit.js';
+import {
+  asOne,
+  type EchoModel,
+  type Gaussian,
+  scattererPower,
+} from '../../../shared/science/physics/echo-model.js';
+import type { Fit, Fitter, Residual } from '../../../shared/science/kernel/echo/fit.js';
 import { type Effort, SEARCH } from '../priors.js';
 import { priceOfParameters, priceOfShape } from './price.js';
 import { skewed } from './skewed.js';

@@ -1,4 +1,4 @@
-import type { Gaussian } from '../../../shared/physics/echo-model.js';
+import type { Gaussian } from '../../../shared/science/physics/echo-model.js';
 
 /** Two Gaussians with about this one's power, mean and width, and a tail on the slow side as rain has. */
 export function skewed({ power, centre, width }: Gaussian): Gaussian[] {

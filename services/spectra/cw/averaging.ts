@@ -1,4 +1,4 @@
-import { mean, quantile } from '../../../shared/dsp/statistics.js';
+import { mean, quantile } from '../../../shared/science/dsp/statistics.js';
 import { type Periodograms, type Planes, totalOf } from './periodograms.js';
 
 /** Below this frequency, the mixer's offset and its drift leak in. */

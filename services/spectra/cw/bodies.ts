@@ -1,5 +1,5 @@
-import { spansWhere } from '../../../shared/cw/humps.js';
-import { clamp, maximum, mean, quantile, sum } from '../../../shared/dsp/statistics.js';
+import { spansWhere } from '../../../shared/science/cw/humps.js';
+import { clamp, maximum, mean, quantile, sum } from '../../../shared/science/dsp/statistics.js';
 import { binAtShare, type Frame, type Framing, spellsOf, usualPower } from './frames.js';
 import type { Line } from './lines.js';
 

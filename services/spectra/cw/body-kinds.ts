@@ -1,6 +1,6 @@
-import { binsOfHalf } from '../../../shared/cw/echo.js';
-import { spansWhere } from '../../../shared/cw/humps.js';
-import { maximum, quantile, sum } from '../../../shared/dsp/statistics.js';
+import { binsOfHalf } from '../../../shared/science/cw/echo.js';
+import { spansWhere } from '../../../shared/science/cw/humps.js';
+import { maximum, quantile, sum } from '../../../shared/science/dsp/statistics.js';
 import { binAtShare, evenParts, type Frame, type Framing, usualPower } from './frames.js';
 import type { Line } from './lines.js';
 

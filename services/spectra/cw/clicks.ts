@@ -1,5 +1,5 @@
-import { FASTEST_RAIN_MPS } from '../../../shared/cw/humps.js';
-import { fft } from '../../../shared/dsp/fft.js';
+import { FASTEST_RAIN_MPS } from '../../../shared/science/cw/humps.js';
+import { fft } from '../../../shared/science/dsp/fft.js';
 import { type Frame, type Framing, spellsOf, transformerOf, usualPower } from './frames.js';
 import type { Sound } from './samples.js';
 

@@ -1,6 +1,6 @@
-import { hertzPerMps } from '../../../shared/cw/settings.js';
-import { fft, nextPowerOfTwo } from '../../../shared/dsp/fft.js';
-import { quantile, sum } from '../../../shared/dsp/statistics.js';
+import { hertzPerMps } from '../../../shared/science/cw/settings.js';
+import { fft, nextPowerOfTwo } from '../../../shared/science/dsp/fft.js';
+import { quantile, sum } from '../../../shared/science/dsp/statistics.js';
 import type { Sound } from './samples.js';
 
 /** A short spectrum, of both channels together. */

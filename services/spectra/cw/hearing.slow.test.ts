@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { seededRandom } from '../../../shared/simulation/random.js';
+import { seededRandom } from '../../../shared/science/simulation/random.js';
 import { fallOf, gardenSound, moduleRow, RIG, soundOf } from '../../../test/support/cw.js';
 import { near } from '../../../test/support/matchers.js';
 import { rain, snow } from '../../../test/support/radar.js';

@@ -1,8 +1,8 @@
-import { CLICK_SHARE, type Echo, findEcho } from '../../../shared/cw/echo.js';
-import type { SpeedSpectrum } from '../../../shared/cw/floor.js';
-import { findHumps, type Span, spansWhere } from '../../../shared/cw/humps.js';
-import { hertzPerMps, moduleBinMps } from '../../../shared/cw/settings.js';
-import type { RadarSettings } from '../../../shared/messaging/messages.generated.js';
+import { CLICK_SHARE, type Echo, findEcho } from '../../../shared/science/cw/echo.js';
+import type { SpeedSpectrum } from '../../../shared/science/cw/floor.js';
+import { findHumps, type Span, spansWhere } from '../../../shared/science/cw/humps.js';
+import { hertzPerMps, moduleBinMps } from '../../../shared/science/cw/settings.js';
+import type { RadarSettings } from '../../../shared/pipeline/messages/messages.generated.js';
 import { type Averaged, type Averages, averagesOf } from './averaging.js';
 import { findPassages, hasGait, hasMemory, isTonal } from './bodies.js';
 import { type Body, machineAmong, nameBody } from './body-kinds.js';

@@ -1,6 +1,6 @@
-import { type Span, spansWhere } from '../../../shared/cw/humps.js';
-import { surprise } from '../../../shared/dsp/noise.js';
-import { maximum, quantile } from '../../../shared/dsp/statistics.js';
+import { type Span, spansWhere } from '../../../shared/science/cw/humps.js';
+import { surprise } from '../../../shared/science/dsp/noise.js';
+import { maximum, quantile } from '../../../shared/science/dsp/statistics.js';
 import { MAINS_TOLERANCE } from '../mains.js';
 import { LINE_BINS, type Periodograms, totalOf } from './periodograms.js';
 

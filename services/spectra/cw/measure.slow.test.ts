@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { processReadings } from '../../../library/pipeline.js';
 import { pulsesOf } from '../../../library/inputs.js';
-import { seededRandom } from '../../../shared/simulation/random.js';
+import { seededRandom } from '../../../shared/science/simulation/random.js';
 import { fallOf, moduleRow, RIG, soundOf } from '../../../test/support/cw.js';
 import { near } from '../../../test/support/matchers.js';
 import { collect, cut, rain, rowsOf, snow } from '../../../test/support/radar.js';

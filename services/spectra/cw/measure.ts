@@ -1,9 +1,9 @@
-import { CLICK_SHARE } from '../../../shared/cw/echo.js';
-import { moduleBinMps } from '../../../shared/cw/settings.js';
-import { sum } from '../../../shared/dsp/statistics.js';
-import { raised, toColumns } from '../../../shared/messaging/columns.js';
-import type { DwellSpectra } from '../../../shared/messaging/messages.generated.js';
-import { fullScaleOf } from '../../../shared/radar-input/samples.js';
+import { CLICK_SHARE } from '../../../shared/science/cw/echo.js';
+import { moduleBinMps } from '../../../shared/science/cw/settings.js';
+import { sum } from '../../../shared/science/dsp/statistics.js';
+import { raised, toColumns } from '../../../shared/pipeline/messages/columns.js';
+import type { DwellSpectra } from '../../../shared/pipeline/messages/messages.generated.js';
+import { fullScaleOf } from '../../../shared/inputs/radar/samples.js';
 import type { DwellPulses } from '../pages.js';
 import { hear } from './hearing.js';
 import { clippedShare, soundOf } from './samples.js';

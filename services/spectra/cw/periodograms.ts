@@ -1,4 +1,4 @@
-import { fft, nextPowerOfTwo } from '../../../shared/dsp/fft.js';
+import { fft, nextPowerOfTwo } from '../../../shared/science/dsp/fft.js';
 import type { Sound } from './samples.js';
 
 /**

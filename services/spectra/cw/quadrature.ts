@@ -1,5 +1,5 @@
-import type { Echo } from '../../../shared/cw/echo.js';
-import { quantile } from '../../../shared/dsp/statistics.js';
+import type { Echo } from '../../../shared/science/cw/echo.js';
+import { quantile } from '../../../shared/science/dsp/statistics.js';
 import type { Planes } from './periodograms.js';
 
 /** How a module's two channels differ from an ideal pair, as its echo shows. */

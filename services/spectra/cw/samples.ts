@@ -1,4 +1,4 @@
-import { channelCount, fullScaleOf } from '../../../shared/radar-input/samples.js';
+import { channelCount, fullScaleOf } from '../../../shared/inputs/radar/samples.js';
 import { type DwellPulses, receivedRuns } from '../pages.js';
 
 /** A dwell of a sound card, on a scale of −1 to 1. */

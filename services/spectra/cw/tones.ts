@@ -1,4 +1,4 @@
-import { mean } from '../../../shared/dsp/statistics.js';
+import { mean } from '../../../shared/science/dsp/statistics.js';
 import { evenParts, STEADY_S } from './frames.js';
 import type { Sound } from './samples.js';
 

@@ -1,4 +1,4 @@
-import { channelCount } from '../../../shared/radar-input/samples.js';
+import { channelCount } from '../../../shared/inputs/radar/samples.js';
 import { type DwellPulses, PAGE_BYTES, receivedRuns } from '../pages.js';
 import type { SpectraKernel } from './kernel-exports.js';
 

@@ -1,4 +1,4 @@
-import type { Kernel, Place } from '../../../shared/kernel/load.js';
+import type { Kernel, Place } from '../../../shared/science/kernel/load.js';
 
 /** What assembly/spectra.ts exports. Arrays are passed by their addresses. */
 export interface SpectraKernel

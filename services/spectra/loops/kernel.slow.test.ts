@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
-import { portableKernel } from '../../../shared/kernel/load.js';
-import { SAMPLE_FORMAT_SYMBOLS } from '../../../shared/messaging/messages.generated.js';
-import { seededRandom } from '../../../shared/simulation/random.js';
+import { portableKernel } from '../../../shared/science/kernel/load.js';
+import { SAMPLE_FORMAT_SYMBOLS } from '../../../shared/pipeline/messages/messages.generated.js';
+import { seededRandom } from '../../../shared/science/simulation/random.js';
 import { PlainLoops } from './loops.plain.js';
 import { blockOf, settingsOf } from '../../../test/support/radar.js';
 import { DwellAssembler } from '../dwell-assembler.js';

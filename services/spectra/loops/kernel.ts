@@ -1,8 +1,8 @@
-import { pulsedDetector } from '../../../shared/cw/settings.js';
-import { clamp } from '../../../shared/dsp/statistics.js';
-import { hannWindow } from '../../../shared/dsp/welch.js';
-import { MAX_WINDOW_PULSES } from '../../../shared/messaging/settings.js';
-import { LawCurve } from '../../../shared/physics/law-curve.js';
+import { pulsedDetector } from '../../../shared/science/cw/settings.js';
+import { clamp } from '../../../shared/science/dsp/statistics.js';
+import { hannWindow } from '../../../shared/science/dsp/welch.js';
+import { MAX_WINDOW_PULSES } from '../../../shared/pipeline/messages/settings.js';
+import { LawCurve } from '../../../shared/science/physics/law-curve.js';
 import type { DwellPulses } from '../pages.js';
 import { Columns } from './columns.js';
 import type { SpectraKernel } from './kernel-exports.js';

@@ -1,4 +1,4 @@
-import type { LawCurve } from '../../../shared/physics/law-curve.js';
+import type { LawCurve } from '../../../shared/science/physics/law-curve.js';
 
 const ENTRIES = 65_537;
 /** A table takes some milliseconds to make and a quarter of a megabyte to keep. */

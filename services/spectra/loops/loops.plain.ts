@@ -1,9 +1,9 @@
-import { fft } from '../../../shared/dsp/fft.js';
-import { mean, modulo } from '../../../shared/dsp/statistics.js';
-import { hannWindow } from '../../../shared/dsp/welch.js';
-import type { RadarSettings } from '../../../shared/messaging/messages.generated.js';
-import { LawCurve } from '../../../shared/physics/law-curve.js';
-import { channelCount } from '../../../shared/radar-input/samples.js';
+import { fft } from '../../../shared/science/dsp/fft.js';
+import { mean, modulo } from '../../../shared/science/dsp/statistics.js';
+import { hannWindow } from '../../../shared/science/dsp/welch.js';
+import type { RadarSettings } from '../../../shared/pipeline/messages/messages.generated.js';
+import { LawCurve } from '../../../shared/science/physics/law-curve.js';
+import { channelCount } from '../../../shared/inputs/radar/samples.js';
 import { type DwellPulses, receivedRuns } from '../pages.js';
 import { type ByLane, byLane, LANES, type Loops, type PartMoments, type Series } from './loops.js';
 

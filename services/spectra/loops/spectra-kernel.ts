@@ -1,5 +1,5 @@
-import { fft } from '../../../shared/dsp/fft.js';
-import { portableKernel, simdKernel } from '../../../shared/kernel/load.js';
+import { fft } from '../../../shared/science/dsp/fft.js';
+import { portableKernel, simdKernel } from '../../../shared/science/kernel/load.js';
 import type { SpectraKernel } from './kernel-exports.js';
 import { LANES } from './loops.js';
 

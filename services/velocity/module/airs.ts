@@ -1,4 +1,4 @@
-import { echoSdRad, lookAt, roundWidthDeg, USUAL_BEAM_DEG } from '../../../shared/cw/beam.js';
+import { echoSdRad, lookAt, roundWidthDeg, USUAL_BEAM_DEG } from '../../../shared/science/cw/beam.js';
 import { binOf, CENTRES_MPS, EDGES_MPS, SIDE_BINS } from './grid.js';
 
 /** One way that the beam and the wind may be. */

@@ -1,5 +1,5 @@
-import { normalDensity, sum } from '../../../shared/dsp/statistics.js';
-import { dropSpeedMps } from '../../../shared/physics/fall-speeds.js';
+import { normalDensity, sum } from '../../../shared/science/dsp/statistics.js';
+import { dropSpeedMps } from '../../../shared/science/physics/fall-speeds.js';
 import { binOf, SIDE_BINS } from './grid.js';
 
 export interface Speeds {

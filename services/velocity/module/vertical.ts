@@ -1,5 +1,5 @@
-import { dot, maximum, sum } from '../../../shared/dsp/statistics.js';
-import type { VerticalMotion } from '../../../shared/messaging/messages.generated.js';
+import { dot, maximum, sum } from '../../../shared/science/dsp/statistics.js';
+import type { VerticalMotion } from '../../../shared/pipeline/messages/messages.generated.js';
 import type { Density } from '../density.js';
 import { type Air, airsOf, type Mounting, priorOf } from './airs.js';
 import { type Fall, type Speeds, usualFalls } from './falls.js';

@@ -1,9 +1,9 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
-import { floorTo } from '../../amounts/amounts.js';
-import { MAX_STANDS_US } from '../../amounts/surface-samples.js';
-import { partsOfPeriod, stepMsFor, sumOf } from '../../console-views/overview/merge.js';
-import type { Overview, Part } from '../../console-views/overview/part.js';
-import { formatTime } from '../../time.js';
+import { floorTo } from '../../results/amounts/amounts.js';
+import { MAX_STANDS_US } from '../../results/amounts/surface-samples.js';
+import { partsOfPeriod, stepMsFor, sumOf } from '../../results/views/overview/merge.js';
+import type { Overview, Part } from '../../results/views/overview/part.js';
+import { formatTime } from '../../system/time.js';
 import type { Database, Session } from '../database.js';
 import type { RadarPeriod } from '../read-amounts.js';
 import { microsecondsOf } from '../read-dwells.js';

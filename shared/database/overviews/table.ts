@@ -1,6 +1,6 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import type { Part } from '../../console-views/overview/part.js';
-import { formatTime } from '../../time.js';
+import type { Part } from '../../results/views/overview/part.js';
+import { formatTime } from '../../system/time.js';
 import type { Session } from '../database.js';
 import type { RadarPeriod } from '../read-amounts.js';
 import { microsecondsOf } from '../read-dwells.js';

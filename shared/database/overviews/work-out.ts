@@ -1,9 +1,9 @@
-import type { Tally } from '../../amounts/amounts.js';
-import { GATE_QUANTITIES } from '../../console-views/overview/measures.js';
-import { mergeSurfaces, sumOf } from '../../console-views/overview/merge.js';
-import { coversOf, type DwellColumns, partOfDwell } from '../../console-views/overview/of-dwells.js';
-import type { Part } from '../../console-views/overview/part.js';
-import { formatTime } from '../../time.js';
+import type { Tally } from '../../results/amounts/amounts.js';
+import { GATE_QUANTITIES } from '../../results/views/overview/measures.js';
+import { mergeSurfaces, sumOf } from '../../results/views/overview/merge.js';
+import { coversOf, type DwellColumns, partOfDwell } from '../../results/views/overview/of-dwells.js';
+import type { Part } from '../../results/views/overview/part.js';
+import { formatTime } from '../../system/time.js';
 import type { Session } from '../database.js';
 import { type RadarPeriod, readSamples } from '../read-amounts.js';
 import { decodeStoredProfile, type DwellRow, microsecondsOf } from '../read-dwells.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { AlertView } from '../../../../shared/console-views/views.js';
+import type { AlertView } from '../../../../shared/results/views/views.js';
 import { clockOf } from '../clock.js';
 import { OrderButton } from '../orders/dialog.js';
 import { toSilence, toUnsilence } from '../orders/questions.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { AlertView } from '../../../../shared/console-views/views.js';
+import type { AlertView } from '../../../../shared/results/views/views.js';
 import { isFound, Search } from '../search.js';
 import type { PageProps } from '../state/page.js';
 import { linkTo } from '../state/place.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { RecentView } from '../../../../shared/console-views/views.js';
+import type { RecentView } from '../../../../shared/results/views/views.js';
 import { isFound, Search } from '../search.js';
 import type { Site } from '../state/network.js';
 import type { PageProps } from '../state/page.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { RecentView } from '../../../../shared/console-views/views.js';
+import type { RecentView } from '../../../../shared/results/views/views.js';
 import { clockOf } from '../clock.js';
 import { ink, kindColours } from '../plot/palette.js';
 import { isSendingRetired } from '../radar/notices.js';

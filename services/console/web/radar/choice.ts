@@ -1,5 +1,5 @@
-import { rowCountOf } from '../../../../shared/console-views/overview/cells.js';
-import type { Part } from '../../../../shared/console-views/overview/part.js';
+import { rowCountOf } from '../../../../shared/results/views/overview/cells.js';
+import type { Part } from '../../../../shared/results/views/overview/part.js';
 import { move, type Place } from '../state/place.js';
 import { isoOf } from '../state/server.js';
 import { placeOf, type Span } from './period.js';

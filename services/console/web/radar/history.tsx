@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
-import { type Amount, type AmountPeriod, PERIOD_US } from '../../../../shared/amounts/amounts.js';
-import { mergeCovers } from '../../../../shared/console-views/overview/merge.js';
-import type { Overview } from '../../../../shared/console-views/overview/part.js';
-import type { RadarView } from '../../../../shared/console-views/views.js';
+import { type Amount, type AmountPeriod, PERIOD_US } from '../../../../shared/results/amounts/amounts.js';
+import { mergeCovers } from '../../../../shared/results/views/overview/merge.js';
+import type { Overview } from '../../../../shared/results/views/overview/part.js';
+import type { RadarView } from '../../../../shared/results/views/views.js';
 import { bothClocks } from '../clock.js';
 import { plotWidthOf } from '../plot/axes.js';
 import { useSize } from '../plot/pen.js';

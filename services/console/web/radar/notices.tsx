@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { StatusView } from '../../../../shared/console-views/status.js';
+import type { StatusView } from '../../../../shared/results/views/status.js';
 import { AlertList } from '../alerts/alert-list.js';
 import { clockOf } from '../clock.js';
 import { OrderButton, type Question } from '../orders/dialog.js';

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { RadarView } from '../../../../shared/console-views/views.js';
+import type { RadarView } from '../../../../shared/results/views/views.js';
 import { bothClocks, startOfDayMs } from '../clock.js';
 import { levelOfWeather } from '../state/concerns.js';
 import type { Site } from '../state/network.js';

@@ -1,6 +1,6 @@
-import type { Amount, AmountPeriod } from '../../../../shared/amounts/amounts.js';
-import type { Overview } from '../../../../shared/console-views/overview/part.js';
-import type { RadarView } from '../../../../shared/console-views/views.js';
+import type { Amount, AmountPeriod } from '../../../../shared/results/amounts/amounts.js';
+import type { Overview } from '../../../../shared/results/views/overview/part.js';
+import type { RadarView } from '../../../../shared/results/views/views.js';
 import type { Source } from '../state/source.js';
 import type { Choice } from './choice.js';
 import type { Period } from './period.js';

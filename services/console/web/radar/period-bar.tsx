@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { RadarView } from '../../../../shared/console-views/views.js';
+import type { RadarView } from '../../../../shared/results/views/views.js';
 import { startOfDayMs } from '../clock.js';
 import { linkTo, type Place } from '../state/place.js';
 import { isoOf } from '../state/server.js';

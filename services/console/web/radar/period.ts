@@ -1,4 +1,4 @@
-import type { RadarView } from '../../../../shared/console-views/views.js';
+import type { RadarView } from '../../../../shared/results/views/views.js';
 import { currentPlace, move, type Place } from '../state/place.js';
 import { isoOf } from '../state/server.js';
 import { isAhead } from '../words.js';

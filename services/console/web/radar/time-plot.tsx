@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { rowCountOf } from '../../../../shared/console-views/overview/cells.js';
-import type { Part } from '../../../../shared/console-views/overview/part.js';
+import { rowCountOf } from '../../../../shared/results/views/overview/cells.js';
+import type { Part } from '../../../../shared/results/views/overview/part.js';
 import { nearest } from '../nearest.js';
 import type { Scale } from '../plot/axes.js';
 import { ink } from '../plot/palette.js';

@@ -1,4 +1,4 @@
-import { type Amount, FALLING_KINDS } from '../../../../shared/amounts/amounts.js';
+import { type Amount, FALLING_KINDS } from '../../../../shared/results/amounts/amounts.js';
 import { capitalised, millimetres, nameOf, percent } from '../words.js';
 
 export const totalOf = ({ total_mm }: Amount): string =>

@@ -1,5 +1,5 @@
-import type { StatusView } from '../../../../shared/console-views/status.js';
-import type { AlertView, RadarView } from '../../../../shared/console-views/views.js';
+import type { StatusView } from '../../../../shared/results/views/status.js';
+import type { AlertView, RadarView } from '../../../../shared/results/views/views.js';
 import { type Concern, concernsOf } from './concerns.js';
 import type { Source } from './source.js';
 

@@ -1,6 +1,6 @@
-import { amountBetween, amountRows } from '../../../../shared/amounts/amounts.js';
-import { partsOfPeriod } from '../../../../shared/console-views/overview/merge.js';
-import type { ReportRadar } from '../../../../shared/console-views/views.js';
+import { amountBetween, amountRows } from '../../../../shared/results/amounts/amounts.js';
+import { partsOfPeriod } from '../../../../shared/results/views/overview/merge.js';
+import type { ReportRadar } from '../../../../shared/results/views/views.js';
 import { nearest } from '../nearest.js';
 import type { Source } from './source.js';
 

@@ -1,13 +1,13 @@
-import type { Amount, AmountPeriod } from '../../../../shared/amounts/amounts.js';
-import type { Overview } from '../../../../shared/console-views/overview/part.js';
-import type { StatusView } from '../../../../shared/console-views/status.js';
+import type { Amount, AmountPeriod } from '../../../../shared/results/amounts/amounts.js';
+import type { Overview } from '../../../../shared/results/views/overview/part.js';
+import type { StatusView } from '../../../../shared/results/views/status.js';
 import type {
   AlertView,
   GateView,
   RadarView,
   RecentView,
   SpectrogramView,
-} from '../../../../shared/console-views/views.js';
+} from '../../../../shared/results/views/views.js';
 import { ask, isoOf, periodQuery } from './server.js';
 
 /** One gate of one dwell. Its numbers can outlive its spectra. */

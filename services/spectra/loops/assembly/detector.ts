@@ -1,4 +1,13 @@
-import { add, all, entry, exp2, mul, mulAdd, sub, wholeOf } from '../../../../shared/kernel/assembly/simd';
+import {
+  add,
+  all,
+  entry,
+  exp2,
+  mul,
+  mulAdd,
+  sub,
+  wholeOf,
+} from '../../../../shared/science/kernel/assembly/simd';
 
 // A dwell is kept in columns: 16 bytes of each pulse, which are eight 16-bit counts or four floats,
 // pulse after pulse. One gate's samples are then close together, with their neighbours in the other lanes.

@@ -5,8 +5,8 @@ import {
   POINT_BYTES,
   prepareTwiddles,
   splitDown,
-} from '../../../../shared/kernel/assembly/lane-fft';
-import { add, all, cosTurns, mul, mulAdd, sub, sumOf } from '../../../../shared/kernel/assembly/simd';
+} from '../../../../shared/science/kernel/assembly/lane-fft';
+import { add, all, cosTurns, mul, mulAdd, sub, sumOf } from '../../../../shared/science/kernel/assembly/simd';
 
 // The transform of one long real series, of which few bins are wanted. The series is dealt into phases, as
 // cards are to players, and each is transformed. A bin is then the sum of theirs, each turned by its delay.

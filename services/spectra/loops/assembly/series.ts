@@ -8,7 +8,7 @@ import {
   present,
   sub,
   sumsOf,
-} from '../../../../shared/kernel/assembly/simd';
+} from '../../../../shared/science/kernel/assembly/simd';
 
 // Loops over a series of four gates, 16 bytes to a pulse, in which NaN marks a missing sample.
 // ../loops.ts says what each does. Some take four pulses at a time, and so run a little

@@ -8,8 +8,8 @@ import {
   storeButterfly,
   TWIDDLE_BYTES,
   twiddlesOf,
-} from '../../../../shared/kernel/assembly/lane-fft';
-import { add, mul, sub } from '../../../../shared/kernel/assembly/simd';
+} from '../../../../shared/science/kernel/assembly/lane-fft';
+import { add, mul, sub } from '../../../../shared/science/kernel/assembly/simd';
 
 /** For each size of window, from that offset on, its weights. The caller fills them in. */
 export const WINDOWS = memory.data(i32(8 * MAX_POINTS), 16);

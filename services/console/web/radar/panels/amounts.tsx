@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { FALLING_KINDS, PERIOD_US } from '../../../../../shared/amounts/amounts.js';
+import { FALLING_KINDS, PERIOD_US } from '../../../../../shared/results/amounts/amounts.js';
 import type { Scale } from '../../plot/axes.js';
 import { KindKey } from '../../plot/key.js';
 import { ink, kindColours } from '../../plot/palette.js';

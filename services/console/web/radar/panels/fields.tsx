@@ -6,8 +6,8 @@ import {
   interpolateYlOrRd,
 } from 'd3-scale-chromatic';
 import type { ComponentChildren } from 'preact';
-import type { GateQuantity } from '../../../../../shared/console-views/overview/measures.js';
-import type { Cells, Part } from '../../../../../shared/console-views/overview/part.js';
+import type { GateQuantity } from '../../../../../shared/results/views/overview/measures.js';
+import type { Cells, Part } from '../../../../../shared/results/views/overview/part.js';
 import { ColourBar, KindKey, Swatch } from '../../plot/key.js';
 import { ink, kindColours, tabled } from '../../plot/palette.js';
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { sumOf } from '../../../../../shared/console-views/overview/merge.js';
-import type { Part } from '../../../../../shared/console-views/overview/part.js';
+import { sumOf } from '../../../../../shared/results/views/overview/merge.js';
+import type { Part } from '../../../../../shared/results/views/overview/part.js';
 import type { Scale } from '../../plot/axes.js';
 import { Swatch } from '../../plot/key.js';
 import { ink } from '../../plot/palette.js';

@@ -5,9 +5,9 @@ import {
   levelOfRowM,
   rowAtLevel,
   rowCountOf,
-} from '../../../../../shared/console-views/overview/cells.js';
-import { dangerOfKind } from '../../../../../shared/console-views/overview/measures.js';
-import type { Part } from '../../../../../shared/console-views/overview/part.js';
+} from '../../../../../shared/results/views/overview/cells.js';
+import { dangerOfKind } from '../../../../../shared/results/views/overview/measures.js';
+import type { Part } from '../../../../../shared/results/views/overview/part.js';
 import type { Scale } from '../../plot/axes.js';
 import { ink } from '../../plot/palette.js';
 import { fillCell, type Pen, strokeRing } from '../../plot/pen.js';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { INTENSITY_MMH, VIOLENT_MMH } from '../../../../../shared/amounts/intensity.js';
+import { INTENSITY_MMH, VIOLENT_MMH } from '../../../../../shared/results/amounts/intensity.js';
 import type { Scale } from '../../plot/axes.js';
 import { KindKey, Swatch } from '../../plot/key.js';
 import { ink, kindColours } from '../../plot/palette.js';

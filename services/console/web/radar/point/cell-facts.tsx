@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import { isSteep, levelOfRowM } from '../../../../../shared/console-views/overview/cells.js';
-import { dangerOfKind, type GateQuantity } from '../../../../../shared/console-views/overview/measures.js';
-import type { Part } from '../../../../../shared/console-views/overview/part.js';
+import { isSteep, levelOfRowM } from '../../../../../shared/results/views/overview/cells.js';
+import { dangerOfKind, type GateQuantity } from '../../../../../shared/results/views/overview/measures.js';
+import type { Part } from '../../../../../shared/results/views/overview/part.js';
 import { bothClocks } from '../../clock.js';
 import { lengthOf, millimetres, nameOf, percent, quantity, rateOf, surfaceNameOf } from '../../words.js';
 import { Facts } from './facts.js';

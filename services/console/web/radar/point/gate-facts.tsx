@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { GateView } from '../../../../../shared/console-views/views.js';
+import type { GateView } from '../../../../../shared/results/views/views.js';
 import { codeOf, nameOf, quantity } from '../../words.js';
 import { Facts } from './facts.js';
 

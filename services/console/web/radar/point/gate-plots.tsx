@@ -1,6 +1,6 @@
 import { interpolateViridis } from 'd3-scale-chromatic';
 import type { VNode } from 'preact';
-import type { GateView, SpectrogramView } from '../../../../../shared/console-views/views.js';
+import type { GateView, SpectrogramView } from '../../../../../shared/results/views/views.js';
 import { nearest } from '../../nearest.js';
 import type { Axis } from '../../plot/axes.js';
 import { ColourBar, Swatch } from '../../plot/key.js';

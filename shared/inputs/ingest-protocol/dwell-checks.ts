@@ -1,0 +1,139 @@
+import { z } from 'zod';
+import { isModule, MODULE_DWELL, moduleBinMps } from '../../science/cw/settings.js';
+import { GorelikError } from '../../system/errors.js';
+import {
+  type Dwell,
+  type DwellSpectra,
+  type RadarSettings,
+  SPECTRUM_KIND_SYMBOLS,
+  type SpectrumKind,
+} from '../../pipeline/messages/messages.generated.js';
+import { expecting, integerIn, numberIn, oneOf } from '../../pipeline/messages/settings.js';
+import { blockHeaderSchema, timeUsSchema } from '../../pipeline/messages/validate.js';
+import { nyquistMps } from '../../science/physics/geometry.js';
+import { stationReadingSchema } from '../stations/readings.js';
+
+// A sender's dwell skips the spectra stage, so it is held here to what that stage could have made of pulses.
+
+/** In the order in which they travel. */
+export const MOMENTS = [
+  'averages',
+  'pulsesUsed',
+  'meanPower',
+  'relativeVariance',
+  'trendVariance',
+  'steadyPower',
+  'blankedShare',
+  'clippedShare',
+] as const;
+
+const MAX_FLAGS = 64;
+/** Of anything that is divided by the mean power, which a wrong zero can bring close to nothing. */
+const MAX_RATIO = 1e30;
+
+const FLAG = expecting('the name of a quality flag');
+const FLAGS = expecting(`a list of at most ${MAX_FLAGS} names`);
+const { radar, stream, firstPulse, settings } = blockHeaderSchema.shape;
+
+export const dwellHeaderSchema = z
+  .strictObject({
+    radar,
+    stream,
+    firstPulse,
+    pulseSpan: integerIn(1, MODULE_DWELL.mostSamples),
+    pulsesReceived: integerIn(1, MODULE_DWELL.mostSamples),
+    timeUs: timeUsSchema,
+    settings,
+    station: stationReadingSchema.nullable().default(null),
+    kind: oneOf(SPECTRUM_KIND_SYMBOLS),
+    pulseJitter: numberIn(0, 1e6, '').default(0),
+    flags: z
+      .array(z.string(FLAG).regex(/^[a-z_\d]{1,64}$/, FLAG), FLAGS)
+      .max(MAX_FLAGS, FLAGS)
+      .default([]),
+  })
+  .superRefine(({ firstPulse, pulseSpan, pulsesReceived, settings, kind }, context) => {
+    if (context.issues.length > 0) return;
+    const refuse = (key: string, message: string): void => {
+      context.addIssue({ code: 'custom', path: [key], message });
+    };
+    const room = settings.dwellPulses - (firstPulse % settings.dwellPulses);
+    if (pulseSpan > room)
+      refuse('pulseSpan', `must be at most ${room}, since a dwell ends at a multiple of dwellPulses`);
+    if (pulsesReceived > pulseSpan) refuse('pulsesReceived', 'must be at most pulseSpan');
+    const kinds = kindsOf(settings);
+    if (!kinds.includes(kind))
+      refuse('kind', `must be ${kinds.join(' or ')} for the detector ${settings.detector}, not ${kind}`);
+  });
+
+export type DwellHeader = z.infer<typeof dwellHeaderSchema>;
+
+function kindsOf({ detector }: RadarSettings): SpectrumKind[] {
+  if (detector === 'homodyne') return ['speed'];
+  // Two channels that prove not to be I and Q give no sign.
+  if (detector === 'homodyne_iq') return ['doppler', 'speed'];
+  return detector === 'iq' ? ['doppler'] : ['fluctuation'];
+}
+
+/** What follows from the settings does not travel, and so cannot disagree with them. */
+export function formOf(settings: RadarSettings, kind: SpectrumKind) {
+  const { windowPulses, receiver } = settings;
+  return {
+    kind,
+    window: isModule(settings) ? ('module' as const) : ('hann' as const),
+    binCount: kind === 'doppler' ? windowPulses : windowPulses / 2 + 1,
+    binMps: isModule(settings) ? moduleBinMps(settings) : (2 * nyquistMps(settings)) / windowPulses,
+    noiseRemoved: false,
+    samplesAveraged: receiver?.samplesAveraged ?? 1,
+  };
+}
+
+/** Null for a number that must be NaN. */
+type Range = readonly [lowest: number, highest: number] | null;
+type Ranges = Record<(typeof MOMENTS)[number] | 'power', Range>;
+
+/** For a gate that was measured. */
+export function rangesOf({ settings, pulseSpan, pulsesReceived }: Dwell, kind: SpectrumKind): Ranges {
+  return {
+    // Windows overlap by half.
+    averages: isModule(settings) ? [1e-3, pulsesReceived] : [1, (2 * pulseSpan) / settings.windowPulses],
+    pulsesUsed: [isModule(settings) ? 1 : settings.windowPulses, pulsesReceived],
+    meanPower: [1e-36, 1e36],
+    relativeVariance: kind === 'fluctuation' ? [0, MAX_RATIO] : null,
+    trendVariance: [0, MAX_RATIO],
+    steadyPower: settings.detector === 'iq' ? [0, MAX_RATIO] : null,
+    blankedShare: [0, isModule(settings) ? 1 : 0.5],
+    clippedShare: [0, 1],
+    power: [0, MAX_RATIO],
+  };
+}
+
+export function checkGates({ dwell, spectra }: DwellSpectra): void {
+  const measured = rangesOf(dwell, spectra.kind);
+  const empty: Ranges = {
+    averages: null,
+    pulsesUsed: [0, dwell.pulsesReceived],
+    meanPower: null,
+    relativeVariance: null,
+    trendVariance: isModule(dwell.settings) ? [0, 0] : null,
+    steadyPower: null,
+    blankedShare: null,
+    clippedShare: [0, 1],
+    power: null,
+  };
+  spectra.flags.forEach((flags, gate) => {
+    const ranges = flags.includes('no_data') ? empty : measured;
+    const check = (name: keyof Ranges, count: number): void => {
+      const range = ranges[name];
+      const values = spectra[name];
+      for (let at = gate * count; at < (gate + 1) * count; at++) {
+        if (range ? values[at] >= range[0] && values[at] <= range[1] : Number.isNaN(values[at])) continue;
+        const wanted =
+          (range ? `from ${range.join(' to ')}` : 'NaN') + (ranges === empty ? ' with no_data' : '');
+        throw new GorelikError('bad_block', `gate ${gate}: ${name} must be ${wanted}, not ${values[at]}`);
+      }
+    };
+    for (const name of MOMENTS) check(name, 1);
+    check('power', spectra.binCount);
+  });
+}

@@ -1,0 +1,169 @@
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import { isModule, MODULE_BINS, MODULE_DWELL, MODULE_GATE } from '../../science/cw/settings.js';
+import { GorelikError } from '../../system/errors.js';
+import type { RadarSettings } from '../../pipeline/messages/messages.generated.js';
+import {
+  DEFAULT_WINDOW_PULSES,
+  MIN_WINDOW_PULSES,
+  nameSchema,
+  numberIn,
+  parseOrExplain,
+  receiverLawSchema,
+  settingsFields,
+  settingsSchema,
+} from '../../pipeline/messages/settings.js';
+import { SPEED_OF_LIGHT_MPS } from '../../science/physics/mie.js';
+import { LATEST_US, parseTime } from '../../system/time.js';
+import { type Description, DESCRIPTION_FIELDS, FILE_FIELDS, flagOf } from './description.js';
+
+export type Claims = Partial<Record<keyof Description, unknown>>;
+
+export interface Resolved {
+  radar: string;
+  settings: RadarSettings;
+  /** Null where nobody said. */
+  startUs: number | null;
+}
+
+const NOT_SETTINGS: (keyof Description)[] = ['radar', 'frequencyHz', 'dwellS', ...FILE_FIELDS];
+const ownSchema = z.object({
+  radar: nameSchema,
+  frequencyHz: numberIn(3e7, 2.99e11, 'Hz').optional(),
+  dwellS: numberIn(1e-4, 1e5, 's').optional(),
+});
+/** The first of each is another way to give the second. */
+const OTHER_WORDS = [
+  ['frequencyHz', 'wavelengthM'],
+  ['dwellS', 'dwellPulses'],
+] as const;
+/** Fewer windows than this in a dwell, and the default window is halved. */
+const MIN_WINDOWS = 4;
+
+/**
+ * Joins what a file says with what its user says, who has the last word, and checks the whole.
+ * `nameInFile` spells a key as that kind of file does, where it has one.
+ */
+export function resolveDescription(
+  ofFile: Claims,
+  ofUser: Claims,
+  nameInFile: (field: keyof Description) => string | null = () => null,
+  nameForUser: (field: keyof Description) => string = flagOf,
+): Resolved {
+  const nameOf = (path: string): string => {
+    const field = path as keyof Description;
+    const inFile = nameInFile(field);
+    if (field === 'dwellPulses' && ofUser.dwellS !== undefined)
+      return `${nameForUser('dwellS')}, counted in pulses,`;
+    if (field === 'wavelengthM' && inFile === null && (ofUser[field] ?? ofFile[field]) === undefined)
+      return `${nameForUser(field)} (or ${nameForUser('frequencyHz')})`;
+    if (ofUser[field] !== undefined || inFile === null) return nameForUser(field);
+    return ofFile[field] === undefined ? `${inFile} (or ${nameForUser(field)})` : inFile;
+  };
+  const all: Claims = Object.fromEntries(
+    DESCRIPTION_FIELDS.map((field) => [field, ofUser[field] ?? ofFile[field] ?? undefined]),
+  );
+  if (voidsReflectivity(ofUser, ofFile)) all.dbzAt1km = undefined;
+  for (const [other, setting] of OTHER_WORDS) {
+    if (ofUser[setting] === undefined) continue;
+    if (ofUser[other] !== undefined)
+      throw new GorelikError(
+        'bad_settings',
+        `give ${nameForUser(other)} or ${nameForUser(setting)}, not both`,
+      );
+    all[other] = undefined;
+  }
+  const { radar, frequencyHz, dwellS } = parseOrExplain(ownSchema, all, 'bad_settings', nameOf);
+  if (frequencyHz) all.wavelengthM = SPEED_OF_LIGHT_MPS / frequencyHz;
+  // Whoever has a receiver's law need not name a detector.
+  all.detector = tidiedDetector(all.detector) ?? (all.receiver ? 'log' : undefined);
+  const pulsesIn = (seconds: number) =>
+    typeof all.prfHz === 'number' ? Math.round(seconds * all.prfHz) : undefined;
+  if (dwellS) all.dwellPulses = pulsesIn(dwellS);
+  if (isModule(all)) {
+    // A module has one gate, so a second column or channel can only be Q.
+    if (all.detector === 'homodyne' && all.gateCount === 2)
+      Object.assign(all, { detector: 'homodyne_iq', gateCount: 1 });
+    Object.assign(all, { ...MODULE_GATE, gateCount: all.gateCount ?? 1 });
+    all.dwellPulses ??= pulsesIn(MODULE_DWELL.usualS);
+    all.windowPulses ??= MODULE_BINS;
+  }
+  if (typeof all.dwellPulses === 'number') all.windowPulses ??= defaultWindow(all.dwellPulses);
+  const claimed = Object.entries(all).filter(([field]) => !NOT_SETTINGS.includes(field as keyof Description));
+  const settings = parseOrExplain(settingsSchema, Object.fromEntries(claimed), 'bad_settings', nameOf);
+  return {
+    radar,
+    settings,
+    startUs: all.start === undefined ? null : timeOrExplain(all.start, nameOf('start')),
+  };
+}
+
+/**
+ * Whether the user's law leaves the file's `dbzAt1km` without meaning. `readReceiver` says so with a null. Where
+ * the law alone was passed on, it still shows if it has turned the file's detector upside down.
+ */
+function voidsReflectivity({ receiver, dbzAt1km }: Claims, ofFile: Claims): boolean {
+  if (!receiver || dbzAt1km === null) return !!receiver;
+  const [law, former] = [receiver, ofFile.receiver].map(
+    (each) => receiverLawSchema.safeParse(each).data ?? null,
+  );
+  const dbPerCount = tidiedDetector(ofFile.detector) === 'log' ? Number(ofFile.dbPerCount) : null;
+  return (
+    dbzAt1km === undefined &&
+    isInverted({ receiver: law, dbPerCount: null }) !== isInverted({ receiver: former, dbPerCount })
+  );
+}
+
+/** Whether counts fall as power rises. `dbPerCount` is that of a log detector. */
+export function isInverted({
+  receiver,
+  dbPerCount,
+}: Pick<RadarSettings, 'receiver' | 'dbPerCount'>): boolean {
+  return receiver ? receiver.counts[1] < receiver.counts[0] : (dbPerCount ?? 0) < 0;
+}
+
+/** Checks each stated value on its own, before a file or a source has completed them. */
+export function checkClaims(claims: Claims, nameOf: (field: keyof Description) => string): Description {
+  const stated = { ...claims, detector: tidiedDetector(claims.detector) };
+  const schema = z.object({ ...settingsFields.shape, ...ownSchema.shape }).partial();
+  parseOrExplain(schema, stated, 'bad_settings', (field) => nameOf(field as keyof Description));
+  return stated as Description;
+}
+
+export function tidiedDetector(detector: unknown): unknown {
+  return typeof detector === 'string' ? detector.trim().toLowerCase() : detector;
+}
+
+/** For samples that are known to be pairs, of which a module's can only be I and Q. */
+export function asComplex<Stated extends Claims>(stated: Stated): Stated {
+  return tidiedDetector(stated.detector) === 'homodyne' ? { ...stated, detector: 'homodyne_iq' } : stated;
+}
+
+export function timeOrExplain(text: unknown, name: string): number {
+  if (text instanceof Date) return timeOrExplain(text.toJSON(), name);
+  const timeUs = typeof text === 'string' ? parseTime(text.trim()) : null;
+  if (timeUs !== null && timeUs >= 0 && timeUs < LATEST_US) return timeUs;
+  const example = 'a time from 1970 to 2199 with its zone, such as 2026-01-15T12:00:00Z';
+  throw new GorelikError(
+    'bad_settings',
+    `${name} must be ${example}, not ${JSON.stringify(text).slice(0, 80)}`,
+  );
+}
+
+export const IDENTIFYING_BYTES = 65_536;
+/** Format 1 lacks these. Unless they are given, a recording keeps the id under which it may be stored. */
+const LATER_SETTINGS = ['receiver', 'stcDb', 'rainLaw', 'snowLaw'];
+
+/** The same data always get the same stream id, so a recording that is sent twice is stored once. */
+export function streamIdOf(identity: unknown, firstBytes: Uint8Array = new Uint8Array()): string {
+  const text = JSON.stringify(identity, (key, value: unknown) =>
+    value === null && LATER_SETTINGS.includes(key) ? undefined : value,
+  );
+  return createHash('sha256').update(text).update(firstBytes).digest('hex').slice(0, 16);
+}
+
+function defaultWindow(dwellPulses: number): number {
+  let windowPulses = DEFAULT_WINDOW_PULSES;
+  while (windowPulses > MIN_WINDOW_PULSES && dwellPulses < MIN_WINDOWS * windowPulses) windowPulses /= 2;
+  return windowPulses;
+}

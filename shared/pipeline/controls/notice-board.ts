@@ -1,0 +1,64 @@
+import { messageOf } from '../../system/errors.js';
+import type { EdgeReport, RadarControl } from '../messages/messages.generated.js';
+import { TOPICS } from '../messages/topics.js';
+import type { IncomingRecord, Subscription } from '../transport.js';
+import type { ServiceContext } from '../runtime/service.js';
+import { noControl } from './controls.js';
+
+/** A bound on memory, for senders that make up names. */
+const MAX_REPORTS = 10_000;
+
+/** The last word on each radar from its edge and from the operators. Every replica holds all of it. */
+export class NoticeBoard {
+  /** The least recently heard first. */
+  readonly reports = new Map<string, EdgeReport>();
+  readonly controls = new Map<string, { control: RadarControl; appendedMs: number }>();
+  /** When any edge last reported. */
+  lastReportUs = 0;
+
+  controlOf(radar: string): RadarControl {
+    return this.controls.get(radar)?.control ?? noControl(radar);
+  }
+
+  addReport(report: EdgeReport): void {
+    this.reports.delete(report.radar);
+    this.reports.set(report.radar, report);
+    if (this.reports.size > MAX_REPORTS) this.reports.delete(this.reports.keys().next().value ?? '');
+    // The server's own clock may have been ahead.
+    this.lastReportUs = Math.max(Math.min(this.lastReportUs, Date.now() * 1000), report.receivedUs);
+  }
+
+  addControl(control: RadarControl, appendedMs = Date.now()): void {
+    this.controls.set(control.radar, { control, appendedMs });
+  }
+
+  /** Resolves once it has heard all that the topics hold, and goes on hearing what follows. */
+  follow(service: string, context: ServiceContext): Promise<Subscription> {
+    const hear = (topic: string, { value, appendedMs }: IncomingRecord): void => {
+      if (topic === TOPICS.edges.name) this.addReport(TOPICS.edges.decode(value));
+      else this.addControl(TOPICS.controls.decode(value), appendedMs);
+    };
+    return context.transport.subscribe({
+      group: service,
+      topics: [TOPICS.edges.name, TOPICS.controls.name],
+      isBroadcast: true,
+      open: (topic) => ({
+        read: (record) => {
+          try {
+            hear(topic, record);
+          } catch (error) {
+            const { offset } = record;
+            context.logger.warn({ service, topic, offset, cause: messageOf(error) }, 'left out a message');
+          }
+          return Promise.resolve();
+        },
+        isDue: () => false,
+        tick: () => Promise.resolve(),
+        checkpoint: () => null,
+      }),
+      crashed: (error) => {
+        context.crashed(service, error);
+      },
+    });
+  }
+}

@@ -1,0 +1,89 @@
+import { randomUUID } from 'node:crypto';
+import { GorelikError, messageOf } from '../../system/errors.js';
+import type { Admin, Kafka } from './client.js';
+import { watermarksOf } from './watermarks.js';
+import type { PartitionReader, Subscriber, Subscription } from '../transport.js';
+
+const EXPIRY_WATCH_MS = 5000;
+
+/**
+ * Gives this replica every partition from its oldest record, through a group of its own that never commits.
+ * Resolves once it has read all that was there at the start.
+ */
+export async function followBroadcast(
+  kafka: Kafka,
+  admin: Admin,
+  subscriber: Subscriber,
+  topicPrefix: string,
+): Promise<Subscription> {
+  const topics = subscriber.topics.map((name) => `${topicPrefix}.${name}`);
+  const unreadTo = new Map<string, number>();
+  for (const topic of topics)
+    for (const { partition, low, high } of await watermarksOf(admin, topic))
+      if (high > low) unreadTo.set(`${topic}/${partition}`, high);
+
+  const readers = new Map<string, PartitionReader>();
+  const readerOf = (topic: string, partition: number): PartitionReader => {
+    const reader =
+      readers.get(`${topic}/${partition}`) ??
+      subscriber.open(subscriber.topics[topics.indexOf(topic)], partition, null);
+    readers.set(`${topic}/${partition}`, reader);
+    return reader;
+  };
+  const consumer = kafka.consumer({
+    groupId: `${topicPrefix}.${subscriber.group}.${randomUUID()}`,
+    allowAutoTopicCreation: false,
+    maxWaitTimeInMs: 500,
+  });
+  let isJoined = false;
+  let expiryWatch: NodeJS.Timeout | undefined;
+  const caughtUp = new Promise<void>((resolve, reject) => {
+    // What expires before it is read would be awaited for ever.
+    const forgetExpired = async (): Promise<void> => {
+      for (const topic of topics)
+        for (const { partition, low } of await watermarksOf(admin, topic))
+          if (low >= (unreadTo.get(`${topic}/${partition}`) ?? 0)) unreadTo.delete(`${topic}/${partition}`);
+      if (isJoined && unreadTo.size === 0) resolve();
+    };
+    expiryWatch = setInterval(() => void forgetExpired().catch(() => undefined), EXPIRY_WATCH_MS);
+    consumer.on(consumer.events.GROUP_JOIN, () => {
+      isJoined = true;
+      if (unreadTo.size === 0) resolve();
+    });
+    consumer.on(consumer.events.END_BATCH_PROCESS, ({ payload: { topic, partition, lastOffset } }) => {
+      const key = `${topic}/${partition}`;
+      if (Number(lastOffset) + 1 >= (unreadTo.get(key) ?? 0)) unreadTo.delete(key);
+      if (unreadTo.size === 0) resolve();
+    });
+    consumer.on(consumer.events.CRASH, ({ payload: { error, restart } }) => {
+      isJoined = false;
+      if (restart) return;
+      reject(new GorelikError('unavailable', `cannot read ${topics.join()}: ${messageOf(error)}`));
+      subscriber.crashed(error);
+    });
+  });
+  const run = async (): Promise<void> => {
+    await consumer.connect();
+    await consumer.subscribe({ topics, fromBeginning: true });
+    await consumer.run({
+      autoCommit: false,
+      eachMessage: ({ topic, partition, message: { offset, timestamp, key, value, headers } }) =>
+        readerOf(topic, partition).read({
+          offset: Number(offset),
+          appendedMs: Number(timestamp),
+          key,
+          value: value ?? Buffer.alloc(0),
+          headers,
+        }),
+    });
+  };
+  try {
+    await Promise.all([run(), caughtUp]);
+  } catch (error) {
+    await consumer.disconnect();
+    throw error;
+  } finally {
+    clearInterval(expiryWatch);
+  }
+  return { isReady: () => isJoined, stop: () => consumer.disconnect() };
+}

@@ -1,0 +1,105 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { sum } from '../../science/dsp/statistics.js';
+import { messageOf } from '../../system/errors.js';
+import type { Logger } from '../../system/logger.js';
+import type { Hearing } from '../listening-times.js';
+import { type Admin, createPartitioner, type Kafka } from './client.js';
+import { HEARTBEATS_TOPIC, settingsOf, type Settings } from './topics.js';
+import { watermarksOf } from './watermarks.js';
+import { TOPICS } from '../messages/topics.js';
+import type { Subscription } from '../transport.js';
+
+// Ingest writes a heartbeat each second while it can take blocks. That is its readiness, and it tells the
+// stage that gathers dwells whether a radar is silent or only unheard.
+
+const BEAT_MS = 1000;
+const LOOK_MS = 2000;
+/** For an attempt that neither succeeds nor fails. */
+const STALE_MS = 8000;
+const SETTINGS_LAST_MS = 5000;
+
+/** Resolves after the first attempt. `recentRefusal` gives why a block has just been refused, if one has. */
+export async function beatWhileWritable(
+  kafka: Kafka,
+  admin: Admin,
+  topicPrefix: string,
+  recentRefusal: () => Error | undefined,
+  logger: Logger,
+): Promise<Subscription> {
+  const topics = [TOPICS.pulses, TOPICS.spectra].map(({ name }) => `${topicPrefix}.${name}`);
+  const producer = kafka.producer({
+    createPartitioner,
+    allowAutoTopicCreation: false,
+    retry: { retries: 0 },
+  });
+  let settings = new Map<string, Settings>();
+  let settingsReadMs = -Infinity;
+  const beat = async (): Promise<void> => {
+    const refusal = recentRefusal();
+    if (refusal) throw refusal;
+    if (performance.now() - settingsReadMs > SETTINGS_LAST_MS)
+      [settings, settingsReadMs] = [await settingsOf(admin, topics), performance.now()];
+    for (const { name, partitions } of (await admin.fetchTopicMetadata({ topics })).topics) {
+      const needed = Number(settings.get(name)?.['min.insync.replicas'] ?? 1);
+      // Kafka 4 asks for no more replicas than there are.
+      const short = partitions.find(
+        ({ leader, isr, replicas }) => leader < 0 || isr.length < Math.min(needed, replicas.length),
+      );
+      if (short) throw new Error(`partition ${short.partitionId} of ${name} has too few replicas in sync`);
+    }
+    // A dead leader stays in the metadata for some seconds.
+    await watermarksOf(admin, topics[0]);
+    await producer.connect();
+    const messages = [{ partition: 0, value: '' }];
+    await producer.send({ topic: `${topicPrefix}.${HEARTBEATS_TOPIC}`, acks: -1, messages });
+  };
+  let beatenMs = performance.now();
+  let isFailing = false;
+  const attempt = (): Promise<void> =>
+    beat().then(
+      () => {
+        if (isFailing) logger.info('can write to Kafka again');
+        [isFailing, beatenMs] = [false, performance.now()];
+      },
+      (error: unknown) => {
+        if (!isFailing) logger.error({ cause: messageOf(error) }, 'cannot write to Kafka');
+        isFailing = true;
+      },
+    );
+  await attempt();
+  const stopBeating = repeat(attempt, BEAT_MS);
+  return {
+    isReady: () => !isFailing && performance.now() - beatenMs < STALE_MS,
+    stop: () => stopBeating().then(() => producer.disconnect()),
+  };
+}
+
+/** Keeps `hearing` told of whether any ingest takes blocks. Returns what stops that. */
+export function watchIntake(admin: Admin, topicPrefix: string, hearing: Hearing): () => Promise<void> {
+  const endOf = async (name: string): Promise<number> =>
+    sum((await watermarksOf(admin, `${topicPrefix}.${name}`)).map(({ high }) => high));
+  let last = { atMs: Date.now(), written: NaN, isOpen: false };
+  return repeat(async () => {
+    const atMs = Date.now();
+    const [beats, blocks] = await Promise.all([HEARTBEATS_TOPIC, TOPICS.pulses.name].map(endOf)).catch(() => [
+      NaN,
+    ]);
+    // Other producers may write the blocks, and the ingest of version 0.1.0 has no heartbeat.
+    const isOpen = beats === 0 || beats + blocks > last.written;
+    // Only this look shows that ingest lived to the end of the time before the last.
+    hearing.note(isOpen && last.isOpen, last.atMs);
+    last = { atMs, written: beats + blocks, isOpen };
+  }, LOOK_MS);
+}
+
+/** Returns what ends the repeats, and waits for the one in hand. */
+function repeat(task: () => Promise<void>, pauseMs: number): () => Promise<void> {
+  const stopping = new AbortController();
+  const repeating = (async ({ signal }) => {
+    while (await sleep(pauseMs, true, { signal }).catch(() => false)) await task();
+  })(stopping);
+  return () => {
+    stopping.abort();
+    return repeating;
+  };
+}

@@ -1,0 +1,179 @@
+import { GorelikError, messageOf } from '../../system/errors.js';
+import type { Logger } from '../../system/logger.js';
+import { retry } from '../../system/retry.js';
+import { Hearing } from '../listening-times.js';
+import { followBroadcast } from './broadcast.js';
+import {
+  type Admin,
+  type Cluster,
+  createCluster,
+  createKafka,
+  createPartitioner,
+  GZIP,
+  type Kafka,
+  type KafkaAccess,
+  type Producer,
+} from './client.js';
+import { visitHistory, type Visitor } from './history.js';
+import { beatWhileWritable, watchIntake } from './intake.js';
+import { HeartbeatStandIn } from './stand-in.js';
+import { KafkaCommits } from './state.js';
+import { KafkaSubscription } from './subscription.js';
+import { prepareTopics, STATE_TOPIC, type TopicOptions } from './topics.js';
+import { type RegistryAccess, RegistryClient } from './registry-client.js';
+import { RegistryReader } from './registry-reader.js';
+import { RegistryWriter } from './registry-writer.js';
+import { TOPICS } from '../messages/topics.js';
+import type { OutgoingRecord, Subscriber, Subscription, Transport } from '../transport.js';
+
+const START_TIMEOUT_MS = 60_000;
+/** A failed write shows what the metadata may not, such as a missing right. */
+const REFUSAL_LASTS_MS = 5000;
+/** They are kept longest of the large results. The disk that the others would save is not worth the CPU. */
+const COMPRESSED_TOPICS = [TOPICS.spectra.name, TOPICS.profiles.name];
+
+export interface KafkaOptions extends KafkaAccess, TopicOptions {
+  sessionTimeoutMs: number;
+  /** With it, messages are written in Confluent's framing. Both framings are always read. */
+  schemaRegistry?: RegistryAccess | undefined;
+}
+
+export class KafkaTransport implements Transport {
+  private readonly kafka: Kafka;
+  private readonly admin: Admin;
+  private readonly producer: Producer;
+  private readonly cluster: Cluster;
+  private readonly hearing = new Hearing();
+  private readonly registry: RegistryClient | null;
+  private readonly registryReader: RegistryReader;
+  private readonly registryWriter: RegistryWriter | null;
+  private refusal: { error: Error; atMs: number } | undefined;
+  private standIn: HeartbeatStandIn | undefined;
+  private stopWatching: (() => Promise<void>) | undefined;
+
+  private constructor(
+    private readonly options: KafkaOptions,
+    private readonly logger: Logger,
+  ) {
+    this.kafka = createKafka(options, logger);
+    // Few retries here, so that an outage is noticed soon. Callers repeat what matters.
+    this.admin = this.kafka.admin({ retry: { retries: 1 } });
+    this.producer = this.kafka.producer({ createPartitioner, allowAutoTopicCreation: false });
+    this.cluster = createCluster(this.kafka);
+    this.registry = options.schemaRegistry ? new RegistryClient(options.schemaRegistry) : null;
+    this.registryReader = new RegistryReader(this.registry, logger);
+    this.registryWriter = this.registry && new RegistryWriter(this.registry, options.topicPrefix, logger);
+  }
+
+  /** Connects and creates the topics, waiting a while for a broker that is still starting. */
+  static async connect(options: KafkaOptions, logger: Logger): Promise<KafkaTransport> {
+    const transport = new KafkaTransport(options, logger);
+    const deadlineMs = performance.now() + START_TIMEOUT_MS;
+    await retry(
+      () => transport.prepare(),
+      async (error) => {
+        if (error instanceof GorelikError) {
+          await transport.close();
+          throw error;
+        }
+        logger.warn({ brokers: options.brokers, cause: messageOf(error) }, 'waiting for Kafka');
+        const isRefused = /SASL|certificate/i.test(messageOf(error));
+        if (performance.now() < deadlineMs && !isRefused) return;
+        await transport.close();
+        throw new GorelikError(
+          'unavailable',
+          `cannot use Kafka at ${options.brokers.join(',')}: ${messageOf(error)}`,
+        );
+      },
+    );
+    return transport;
+  }
+
+  async publish(records: OutgoingRecord[]): Promise<void> {
+    // One request each: the broker's size limit is on a whole batch.
+    for (const record of records) {
+      const { topic, ...message } = (await this.registryWriter?.frame(record)) ?? record;
+      try {
+        await this.producer.send({
+          topic: this.fullName(topic),
+          acks: -1,
+          messages: [message],
+          ...(COMPRESSED_TOPICS.includes(topic) && { compression: GZIP }),
+        });
+      } catch (error) {
+        // A message that is too large says nothing about the next one.
+        if (error instanceof Error && (error as { type?: string }).type !== 'MESSAGE_TOO_LARGE')
+          this.refusal = { error, atMs: performance.now() };
+        throw error;
+      }
+    }
+  }
+
+  async subscribe(subscriber: Subscriber): Promise<Subscription> {
+    const subscription = await this.registryReader.subscribe(subscriber, (each) => this.consume(each));
+    return {
+      isReady: () => subscription.isReady() && !this.registryWriter?.obstacle,
+      stop: () => subscription.stop(),
+    };
+  }
+
+  private async consume(subscriber: Subscriber): Promise<Subscription> {
+    const { kafka, admin, producer, cluster, options, logger } = this;
+    if (subscriber.isBroadcast) return followBroadcast(kafka, admin, subscriber, options.topicPrefix);
+    if (subscriber.topics.includes(TOPICS.pulses.name))
+      this.stopWatching ??= watchIntake(admin, options.topicPrefix, this.hearing);
+    const standIn = (this.standIn ??= new HeartbeatStandIn(options, logger));
+    const commits = new KafkaCommits({ admin, producer, cluster }, this.fullName(STATE_TOPIC), logger);
+    const subscription = new KafkaSubscription(
+      { kafka, admin, commits, standIn },
+      subscriber,
+      options,
+      logger,
+    );
+    await subscription.start();
+    return subscription;
+  }
+
+  visitHistory(topic: string, sinceMs: number, visit: Visitor): Promise<void> {
+    const unframed: Visitor = async (record) => visit(await this.registryReader.unframe(topic, record));
+    return visitHistory(this.kafka, this.admin, this.fullName(topic), Math.floor(sinceMs), unframed).catch(
+      (cause: unknown) => {
+        if (!(cause instanceof Error && cause.name.startsWith('KafkaJS'))) throw cause;
+        throw new GorelikError('unavailable', `cannot read ${this.fullName(topic)}: ${cause.message}`, {
+          cause,
+        });
+      },
+    );
+  }
+
+  openIntake(): Promise<Subscription> {
+    const recentRefusal = (): Error | undefined =>
+      this.refusal && performance.now() - this.refusal.atMs < REFUSAL_LASTS_MS
+        ? this.refusal.error
+        : this.registryWriter?.obstacle;
+    return beatWhileWritable(this.kafka, this.admin, this.options.topicPrefix, recentRefusal, this.logger);
+  }
+
+  listenedMs(fromMs: number, toMs: number): number {
+    return this.hearing.listenedMs(fromMs, toMs);
+  }
+
+  async close(): Promise<void> {
+    this.registryWriter?.stop();
+    this.registry?.close();
+    await Promise.all([this.stopWatching?.(), this.standIn?.close()]);
+    await Promise.all([this.producer, this.admin, this.cluster].map((client) => client.disconnect()));
+  }
+
+  private fullName(name: string): string {
+    return `${this.options.topicPrefix}.${name}`;
+  }
+
+  private async prepare(): Promise<void> {
+    await this.admin.connect();
+    await prepareTopics(this.admin, this.options, this.logger);
+    await this.producer.connect();
+    // A tool registers only what it writes.
+    if (!this.options.needsExistingTopics) await this.registryWriter?.start();
+  }
+}

@@ -1,0 +1,199 @@
+import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { type DwellProfile, PHASE_SYMBOLS, SIGNAL_CLASS_SYMBOLS } from '../messages/messages.generated.js';
+
+const counter = <Label extends string>(
+  registry: Registry,
+  name: string,
+  help: string,
+  ...labelNames: Label[]
+) => new Counter({ name, help, labelNames, registers: [registry] });
+
+const gauge = (registry: Registry, name: string, help: string) =>
+  new Gauge({ name, help, registers: [registry] });
+
+const exposed = (registry: Registry) => ({
+  contentType: registry.contentType,
+  render: () => registry.metrics(),
+  includeProcessMetrics: () => {
+    collectDefaultMetrics({ register: registry });
+  },
+});
+
+/** Every metric of the services, on a registry of its own. */
+export function createMetrics() {
+  const registry = new Registry();
+  const lags = new Map<string, () => { topic: string; messages: number }[]>();
+  new Gauge({
+    name: 'gorelik_consumer_lag_messages',
+    help: "Messages that wait in this replica's partitions.",
+    labelNames: ['service', 'topic'],
+    registers: [registry],
+    collect() {
+      for (const [service, lag] of lags)
+        for (const { topic, messages } of lag()) this.set({ service, topic }, messages);
+    },
+  });
+  return {
+    watchLag: lags.set.bind(lags),
+    ...radarMetrics(registry),
+    ingestedBytes: counter(registry, 'gorelik_ingest_bytes_total', 'Bytes that ingest has accepted.'),
+    deliveries: counter(
+      registry,
+      'gorelik_alert_deliveries_total',
+      'Posts to a receiver: sent, failed or expired.',
+      'receiver',
+      'outcome',
+    ),
+    consumed: counter(registry, 'gorelik_messages_consumed_total', 'Messages processed.', 'service', 'topic'),
+    produced: counter(
+      registry,
+      'gorelik_messages_produced_total',
+      'Messages written and acknowledged.',
+      'service',
+      'topic',
+    ),
+    deadLetters: counter(
+      registry,
+      'gorelik_dead_letters_total',
+      'Messages refused, by cause.',
+      'service',
+      'code',
+    ),
+    requests: counter(
+      registry,
+      'gorelik_ingest_requests_total',
+      'Requests to ingest, by HTTP status.',
+      'status',
+    ),
+    pulses: counter(
+      registry,
+      'gorelik_pulses_total',
+      'Pulses at the spectra stage: used, lost or repeated.',
+      'outcome',
+    ),
+    stageSeconds: new Histogram({
+      name: 'gorelik_stage_duration_seconds',
+      help: 'Time that a stage takes over one message.',
+      labelNames: ['service'],
+      buckets: [0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 5, 10],
+      registers: [registry],
+    }),
+    lastConsumed: new Gauge({
+      name: 'gorelik_last_consumed_timestamp_seconds',
+      help: 'When the message that a service processed last was written to its topic.',
+      labelNames: ['service'],
+      registers: [registry],
+    }),
+    ...exposed(registry),
+  };
+}
+
+/** The radar is the only label that a sender chooses. The least recently stored give way beyond this many. */
+const MAX_RADAR_LABELS = 500;
+
+function radarMetrics(registry: Registry) {
+  const signals = counter(
+    registry,
+    'gorelik_signal_gates_total',
+    'Gates stored, by signal class.',
+    'radar',
+    'signal',
+  );
+  const phases = counter(registry, 'gorelik_phase_gates_total', 'Gates stored, by phase.', 'radar', 'phase');
+  const newest = new Gauge({
+    name: 'gorelik_newest_dwell_timestamp_seconds',
+    help: "The data time of a radar's newest stored dwell, or when it was stored if that is earlier.",
+    labelNames: ['radar'],
+    registers: [registry],
+  });
+  const misfit = new Gauge({
+    name: 'gorelik_receiver_misfit_ratio',
+    help: "How far the variance of a radar's gates departs from what its receiver's law implies.",
+    labelNames: ['radar'],
+    registers: [registry],
+  });
+  const radars = new Map<string, number>();
+  const forgetRadar = (radar: string): void => {
+    if (!radars.delete(radar)) return;
+    for (const each of [newest, misfit]) each.remove({ radar });
+    for (const signal of SIGNAL_CLASS_SYMBOLS) signals.remove({ radar, signal });
+    for (const phase of PHASE_SYMBOLS) phases.remove({ radar, phase });
+  };
+  const noteNewest = (radar: string, timeUs: number): void => {
+    // Neither a clock that is ahead nor an old recording may hide a silence, or make one.
+    const newestS = Math.min(Date.now() / 1000, Math.max(timeUs / 1e6, radars.get(radar) ?? 0));
+    radars.delete(radar);
+    [...radars.set(radar, newestS).keys()].slice(0, -MAX_RADAR_LABELS).forEach(forgetRadar);
+    newest.set({ radar }, newestS);
+  };
+  return {
+    forgetRadar,
+    radars: new Gauge({
+      name: 'gorelik_radars',
+      help: 'Radars in the database: in_service or retired.',
+      labelNames: ['state'],
+      registers: [registry],
+    }),
+    silencedUntil: new Gauge({
+      name: 'gorelik_silenced_until_timestamp_seconds',
+      help: "When the silence of all of a radar's rules ends.",
+      labelNames: ['radar'],
+      registers: [registry],
+    }),
+    /** For a radar that was stored before this process began, and may have been silent since. */
+    recallDwell(radar: string, timeUs: number): void {
+      if (!radars.has(radar) && radars.size < MAX_RADAR_LABELS) noteNewest(radar, timeUs);
+    },
+    countDwell({
+      dwell: { radar, timeUs },
+      signals: { signal: classes, receiverMisfit },
+      weather,
+    }: DwellProfile): void {
+      noteNewest(radar, timeUs);
+      if (typeof receiverMisfit === 'number') misfit.set({ radar }, receiverMisfit);
+      for (const signal of SIGNAL_CLASS_SYMBOLS)
+        signals.inc({ radar, signal }, classes.filter((each) => each === signal).length);
+      for (const phase of PHASE_SYMBOLS)
+        phases.inc({ radar, phase }, weather.phase.filter((each) => each === phase).length);
+    },
+  };
+}
+
+export type Metrics = ReturnType<typeof createMetrics>;
+
+/** The edge's own metrics. An instrument's record counts as one pulse. */
+export function createEdgeMetrics() {
+  const registry = new Registry();
+  return {
+    spooled: counter(registry, 'gorelik_edge_spooled_pulses_total', 'Pulses written to the spool.'),
+    sent: counter(registry, 'gorelik_edge_sent_pulses_total', 'Pulses that ingest has acknowledged.'),
+    lost: counter(
+      registry,
+      'gorelik_edge_lost_pulses_total',
+      'Pulses that will not be sent, by reason.',
+      'reason',
+    ),
+    skippedBytes: counter(
+      registry,
+      'gorelik_edge_skipped_bytes_total',
+      'Bytes of the source that were in no frame.',
+    ),
+    unreadFiles: counter(registry, 'gorelik_edge_unread_files_total', 'Files that could not be read.'),
+    failures: counter(
+      registry,
+      'gorelik_edge_send_failures_total',
+      'Attempts to send that must be made again.',
+    ),
+    spoolBytes: gauge(registry, 'gorelik_edge_spool_bytes', 'Bytes waiting in the spool.'),
+    spoolLimit: gauge(registry, 'gorelik_edge_spool_limit_bytes', 'Bytes that the spool may hold.'),
+    lastRead: gauge(registry, 'gorelik_edge_last_read_timestamp_seconds', 'When the source last gave data.'),
+    lastSent: gauge(
+      registry,
+      'gorelik_edge_last_sent_timestamp_seconds',
+      'When ingest last acknowledged a block.',
+    ),
+    ...exposed(registry),
+  };
+}
+
+export type EdgeMetrics = ReturnType<typeof createEdgeMetrics>;

@@ -1,0 +1,47 @@
+import { rememberedMessage, remembering } from '../messages/encoded.js';
+import type { RadarMessage } from '../messages/topics.js';
+import type { Service, ServiceContext } from './service.js';
+import type { Stage } from './stage.js';
+import { StageReader } from './stage-reader.js';
+
+/**
+ * Gives a stage its consuming, producing, committing, dead letters and metrics. `readAhead` may be shown
+ * several messages that the stage is about to be given, and must not fail.
+ */
+export async function startStage<In extends RadarMessage, Out extends RadarMessage>(
+  stage: Stage<In, Out>,
+  context: ServiceContext,
+  readAhead?: (messages: In[]) => Promise<void>,
+): Promise<Service> {
+  const topics = stage.inputs.map(({ name }) => name);
+  for (const topic of topics) context.metrics.consumed.inc({ service: stage.name, topic }, 0);
+  // A series that starts at its first event shows no increase for it.
+  for (const code of ['bad_message', 'bad_block', 'unknown_schema', 'too_large', 'internal'])
+    context.metrics.deadLetters.inc({ service: stage.name, code }, 0);
+  const own =
+    context.transport.isInProcess && stage.output ? { ...stage, output: remembering(stage.output) } : stage;
+  const subscription = await context.transport.subscribe({
+    group: stage.name,
+    topics,
+    isResumable: stage.isResumable ?? false,
+    mayLag: stage.mayLag ?? false,
+    ...(readAhead && {
+      readAhead: (_, records) =>
+        readAhead(records.flatMap(({ value }) => (rememberedMessage(value) as In | undefined) ?? [])),
+    }),
+    reportLag: (lag) => {
+      context.metrics.watchLag(stage.name, lag);
+    },
+    open: (topic, partition, committed) =>
+      new StageReader(
+        own,
+        { topic: remembering(stage.inputs[topics.indexOf(topic)]), partition },
+        committed ?? context.firstCommit ?? null,
+        context,
+      ),
+    crashed: (error) => {
+      context.crashed(stage.name, error);
+    },
+  });
+  return { name: stage.name, isReady: () => subscription.isReady(), stop: () => subscription.stop() };
+}

@@ -1,0 +1,108 @@
+import { floats } from '../../science/dsp/floats.js';
+import { type Averaging, echoAboveFloor } from '../../science/dsp/noise.js';
+import { peaksAboveFloor, withoutSpecks } from '../../science/dsp/peaks.js';
+import { clamp } from '../../science/dsp/statistics.js';
+import { HANN_BINS_PER_VALUE } from '../../science/dsp/welch.js';
+import type { DwellSignals, Spectra } from '../../pipeline/messages/messages.generated.js';
+import type { EchoModel } from '../../science/physics/echo-model.js';
+import type { Fitter } from '../../science/kernel/echo/fit.js';
+import { type Fluctuations, sdInSingle, SKIRT_SHARE } from '../../science/kernel/echo/whittle.js';
+
+export function powerOfGate({ power, binCount }: Spectra, gate: number): Float64Array {
+  const values = floats(binCount);
+  for (let bin = 0; bin < binCount; bin++) values[bin] = power[gate * binCount + bin];
+  return values;
+}
+
+/** An instrument's floor is not quite white: it ripples by about this share, however long it is averaged. */
+const FLOOR_RIPPLE = 0.12;
+
+export function averagingOfGate({ averages, window }: Spectra, gate: number): Averaging {
+  return {
+    averages: window === 'hann' ? averages[gate] : 1 / (1 / averages[gate] + FLOOR_RIPPLE ** 2),
+    binsPerValue: HANN_BINS_PER_VALUE,
+  };
+}
+
+/** The part of a Doppler spectrum that is echo. */
+export function echoOfGate(spectra: Spectra, gate: number, floor: number): Float64Array {
+  const power = powerOfGate(spectra, gate);
+  if (spectra.window === 'hann') return echoAboveFloor(power, floor, averagingOfGate(spectra, gate));
+  return withoutSpecks(spectra.noiseRemoved ? power : peaksAboveFloor(power, floor));
+}
+
+/** A real receiver's law holds to about this share of the variance, and less well beyond the levels that taught it. */
+const DETECTOR_DOUBT = { known: 0.01, extended: 0.15 };
+
+/** A swell counts from this many standard deviations. */
+const SWELL_SD = 2.5;
+
+/** How much an echo's level varies within the dwell, beyond its trend. That adds twice as much to the variance. */
+function swellOf(data: Fluctuations): { variance: number; sd: number } {
+  return { variance: -data.referenceSquared / 2, sd: sdInSingle(data) / 2 };
+}
+
+export function swellOfGate(spectra: Spectra, gate: number): ReturnType<typeof swellOf> {
+  return swellOf(asMeasured(spectra, gate));
+}
+
+/**
+ * A gate of a fluctuation spectrum, corrected for all that the spectra stage found. The swell of a gusty echo
+ * is a peak at zero that would narrow it, so that is taken out, as far as it stands above its neighbours.
+ */
+export function fluctuationsOfGate(spectra: Spectra, gate: number): Fluctuations {
+  const data = asMeasured(spectra, gate);
+  if (data.referenceSquared >= 0) return data;
+  const { variance, sd } = swellOf(data);
+  if (!(variance > SWELL_SD * sd)) return data;
+  const power = (data.power = data.power.slice());
+  power[1] = clamp(power[2], power[1] - variance / 6, power[1]);
+  power[0] = clamp(power[1], power[0] - (2 * variance) / 3, power[0]);
+  return data;
+}
+
+function asMeasured(spectra: Spectra, gate: number): Fluctuations {
+  const power = spectra.power.subarray(gate * spectra.binCount, (gate + 1) * spectra.binCount);
+  let peak = 0;
+  for (let bin = 0; bin < power.length; bin++) if (power[bin] > peak) peak = power[bin];
+  const size = 2 * (spectra.binCount - 1);
+  const pulses = spectra.pulsesUsed[gate];
+  const trend = spectra.trendVariance[gate];
+  // Uneven pulses multiply the mean square intensity by 1 + jitter.
+  const steady = (spectra.samplesAveraged ?? 1) * (1 + trend);
+  const variance = (steady + spectra.relativeVariance[gate]) / (1 + spectra.pulseJitter) - steady;
+  const varianceOfMean = (size * power[0]) / pulses;
+  const law = spectra.flags[gate].includes('beyond_calibration')
+    ? DETECTOR_DOUBT.extended
+    : DETECTOR_DOUBT.known;
+  const lawDoubt = law * spectra.relativeVariance[gate];
+  // Clipping takes variance away, which passes for a reference.
+  const clippingDoubt = 2 * Math.sqrt(spectra.clippedShare[gate]);
+  return {
+    power,
+    skirt: SKIRT_SHARE * peak,
+    size,
+    averages: spectra.averages[gate],
+    pulses,
+    referenceSquared: 1 + trend - variance - 2 * varianceOfMean,
+    referenceSquaredDoubt: Math.sqrt(lawDoubt ** 2 + (0.25 * trend) ** 2 + clippingDoubt ** 2),
+  };
+}
+
+/** The published powers are scaled to the mean intensity, so they are scaled back to the spectrum. */
+export function modelOfGate({ spectra, signals }: DwellSignals, gate: number, fitter: Fitter): EchoModel {
+  const scatterers = signals.scattererPower[gate] / spectra.meanPower[gate];
+  const components = [];
+  for (const { share, centreMps, widthMps } of signals.components[gate])
+    components.push({
+      power: share * scatterers,
+      centre: centreMps / spectra.binMps,
+      width: widthMps / spectra.binMps,
+    });
+  const reference = signals.referencePower[gate] / spectra.meanPower[gate];
+  const model = { reference, floor: signals.floor[gate], components };
+  const scale = Math.sqrt(Math.max(fitter.gainOfEcho(model), 0.25));
+  model.reference *= scale;
+  for (const component of components) component.power *= scale;
+  return model;
+}
