@@ -1,4 +1,6 @@
-import { startRadar } from '../library/radar-stages.js';
+import { loadRetrieval } from '../library/retrieval.js';
+import { StageRun } from '../library/run-stage.js';
+import { spectraStage } from '../services/spectra/index.js';
 import { Store } from '../services/storage/store.js';
 import { summariseChanges } from '../services/storage/summaries.js';
 import { openDatabase } from '../shared/database/open.js';
@@ -39,11 +41,13 @@ export async function reprocess(flags: ReprocessFlags, description: Description)
   const kafka = { ...kafkaOf(flags, 'reprocess'), needsExistingTopics: true };
   const database = await openDatabase(databaseOf(flags), { mustExist: true });
   const store = new Store(database);
-  const stages = startRadar(radar);
+  const measuring = new StageRun(spectraStage());
+  const { begin, resume } = await loadRetrieval();
+  const { finish } = resume(null);
   let count = 0;
-  const keep = async (dwells: DwellSpectra[]): Promise<void> => {
-    for (const spectra of dwells) {
-      const profile = await stages.retrieve(spectra);
+  const keep = async (dwells: Iterable<DwellSpectra> | AsyncIterable<DwellSpectra>): Promise<void> => {
+    for await (const spectra of dwells) {
+      const profile = finish(begin(spectra));
       if (profile.dwell.timeUs >= from && profile.dwell.timeUs < to && (await store.profile(profile)))
         count++;
     }
@@ -65,10 +69,10 @@ export async function reprocess(flags: ReprocessFlags, description: Description)
       await keep(
         'dwell' in message
           ? [{ ...message, dwell: { ...message.dwell, settings: corrected(message.dwell.settings) } }]
-          : await stages.measure({ ...message, settings: corrected(message.settings) }),
+          : await measuring.take({ ...message, settings: corrected(message.settings) }),
       );
     });
-    await keep(await stages.finish());
+    await keep(measuring.finish());
     await summariseChanges(database);
   } finally {
     await transport?.close();

@@ -1,9 +1,11 @@
+import { spectraStage } from '../services/spectra/index.js';
 import { GorelikError } from '../shared/system/errors.js';
 import type { DwellProfile, DwellSpectra } from '../shared/pipeline/messages/messages.generated.js';
 import { checkDwell } from '../shared/pipeline/messages/validate.js';
-import { checkedReading, type Readings } from '../shared/inputs/radar/reading.js';
+import { checkedReading, type Readings, spectraOfRecord } from '../shared/inputs/radar/reading.js';
 import { iterable } from './iterable.js';
-import { startRadar } from './radar-stages.js';
+import { loadRetrieval, type Retrieval } from './retrieval.js';
+import { StageRun } from './run-stage.js';
 
 /** From pulses, or an instrument's records, to velocities and phase: one profile for each radar and dwell. */
 export function processReadings(readings: Readings): AsyncGenerator<DwellProfile, void> {
@@ -12,19 +14,21 @@ export function processReadings(readings: Readings): AsyncGenerator<DwellProfile
 
 /** Gathers each radar's pulses into dwells, and measures every gate's spectrum and moments. */
 export async function* measureSpectra(readings: Readings): AsyncGenerator<DwellSpectra, void> {
-  const radars = new Radars();
+  const spectra = new StageRun(spectraStage());
   for await (const unchecked of iterable(readings, 'readings')) {
     const reading = checkedReading(unchecked);
-    yield* await radars.named(reading.radar).measure(reading);
+    if ('samples' in reading) yield* await spectra.take(reading);
+    else yield spectraOfRecord(reading);
   }
-  for (const radar of radars.values()) yield* await radar.finish();
+  yield* spectra.finish();
 }
 
 /** Classifies each gate, and finds its velocities and phase. A radar's melting layer is remembered from dwell to dwell. */
 export async function* retrieveProfiles(
   dwells: AsyncIterable<DwellSpectra> | Iterable<DwellSpectra>,
 ): AsyncGenerator<DwellProfile, void> {
-  const radars = new Radars();
+  const { begin, resume } = await loadRetrieval();
+  const radars = new Map<string, ReturnType<Retrieval['resume']>>();
   for await (const message of iterable(dwells, 'spectra')) {
     const { dwell, spectra } = Object(message) as Partial<DwellSpectra>;
     if (!dwell || !spectra)
@@ -33,14 +37,8 @@ export async function* retrieveProfiles(
         'each item must have a dwell and spectra, as measureSpectra gives',
       );
     checkDwell({ dwell, spectra });
-    yield await radars.named(dwell.radar).retrieve({ dwell, spectra });
-  }
-}
-
-class Radars extends Map<string, ReturnType<typeof startRadar>> {
-  named(radar: string): ReturnType<typeof startRadar> {
-    const stages = this.get(radar) ?? startRadar(radar);
-    this.set(radar, stages);
-    return stages;
+    const radar = radars.get(dwell.radar) ?? resume(null);
+    radars.set(dwell.radar, radar);
+    yield radar.finish(begin({ dwell, spectra }));
   }
 }

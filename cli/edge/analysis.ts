@@ -1,11 +1,10 @@
-import { EMPTY, lastValueFrom, type Observable, of, tap } from 'rxjs';
 import type { Analysis } from '../../services/edge/analyser.js';
 import { spectraStage } from '../../services/spectra/index.js';
 import { messageOf } from '../../shared/system/errors.js';
 import { parcelOfDwell } from '../../shared/inputs/ingest-protocol/dwell-body.js';
 import type { DwellSpectra, PulseBlock } from '../../shared/pipeline/messages/messages.generated.js';
 import { pulseCountOf } from '../../shared/inputs/radar/samples.js';
-import type { RadarWorker } from '../../shared/pipeline/runtime/stage.js';
+import { type RadarWorker, releasedBy, resultsOf } from '../../shared/pipeline/runtime/stage.js';
 
 interface Run {
   stream: string;
@@ -23,27 +22,31 @@ export class Analysing {
   /** Null closes the open dwell. */
   async take(block: PulseBlock | null): Promise<Analysis> {
     const analysis: Analysis = { parcels: [], openFrom: null };
-    if (this.run && this.run.stream !== block?.stream)
-      await this.collect(this.run, this.run.worker.release?.() ?? EMPTY, analysis);
+    if (this.run && this.run.stream !== block?.stream) await this.collect(this.run, null, analysis);
     if (!block) return analysis;
     const run = (this.run = this.run?.stream === block.stream ? this.run : startRun(block));
     run.heldPulses += pulseCountOf(block);
-    await this.collect(run, of(block).pipe(run.worker.operator), analysis);
-    if (this.run === run && run.worker.held?.().length)
+    await this.collect(run, block, analysis);
+    if (this.run === run && run.worker.holder?.held().length)
       analysis.openFrom = { stream: run.stream, pulse: run.closedTo };
     else run.heldPulses = 0;
     return analysis;
   }
 
-  private async collect(run: Run, dwells: Observable<DwellSpectra>, analysis: Analysis): Promise<void> {
-    const pack = (message: DwellSpectra): void => {
-      const { firstPulse, pulseSpan, pulsesReceived } = message.dwell;
-      analysis.parcels.push(parcelOfDwell(message));
-      run.closedTo = firstPulse + pulseSpan;
-      run.heldPulses -= pulsesReceived;
+  private async collect(run: Run, block: PulseBlock | null, analysis: Analysis): Promise<void> {
+    const dwells: DwellSpectra[] = [];
+    const pack = (): void => {
+      for (const message of dwells) {
+        const { firstPulse, pulseSpan, pulsesReceived } = message.dwell;
+        analysis.parcels.push(parcelOfDwell(message));
+        run.closedTo = firstPulse + pulseSpan;
+        run.heldPulses -= pulsesReceived;
+      }
     };
     try {
-      await lastValueFrom(dwells.pipe(tap(pack)), { defaultValue: null });
+      await (
+        block ? resultsOf(run.worker, block, dwells) : releasedBy(run.worker, undefined, dwells)
+      ).finally(pack);
     } catch (error) {
       // As with a dead letter, one dwell must not stop the radar.
       analysis.failure = {

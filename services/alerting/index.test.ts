@@ -1,14 +1,17 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
 import { MemoryTransport } from '../../shared/pipeline/embedded/transport.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { StageReader } from '../../shared/pipeline/runtime/stage-reader.js';
 import { recordingContext } from '../../test/support/context.js';
 import { eventually, scratchFolder } from '../../test/support/processes.js';
 import { startReceiver } from '../../test/support/receiver.js';
+import { profileOf, rulesOf } from '../../test/support/rules.js';
 import { AlertmanagerReader } from './alertmanager.js';
 import { parseAlertingConfig } from './config.js';
-import { startAlerting } from './index.js';
+import { alertingStage, startAlerting } from './index.js';
 import { WebhookReader } from './webhook.js';
 
 const FIRING = {
@@ -208,3 +211,24 @@ test('a silence ends an alert in Alertmanager, keeps a new one from it, and give
     ['r fires: s', 'new fires: s'],
   ]);
 });
+
+test.each([
+  ['the radar', 125, ['firing', 'resolved']],
+  ['gorelik', 1, []],
+])(
+  'a silence that ended unwatched raises an alert only if it was that of the radar: %s',
+  async (_, nextDwell, states) => {
+    const { context } = recordingContext();
+    const alerts = [];
+    const stage = {
+      ...alertingStage(rulesOf({ when: 'silent', hold_s: 300 }), new NoticeBoard()),
+      output: { name: 'alerts', encode: (alert) => alerts.push(alert) },
+    };
+    const topic = { name: 'profiles', decode: (dwell) => profileOf(dwell, {}) };
+    const reader = new StageReader(stage, { topic, partition: 0 }, null, context);
+    await reader.read({ key: 'a', value: 0, offset: 0, appendedMs: Date.now() - 1e6 });
+    await reader.tick(Date.now());
+    await reader.read({ key: 'a', value: nextDwell, offset: 1, appendedMs: Date.now() });
+    expect(alerts.map(({ state }) => state)).toEqual(states);
+  },
+);

@@ -5,7 +5,7 @@ import type { Subscription } from '../../shared/pipeline/transport.js';
 import { isDeleted, silenceOf } from '../../shared/pipeline/controls/controls.js';
 import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
-import type { Stage } from '../../shared/pipeline/runtime/stage.js';
+import type { Quiet, Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { formatTime } from '../../shared/system/time.js';
 import { AlertmanagerReader } from './alertmanager.js';
@@ -15,7 +15,7 @@ import { RadarWatch } from './radar-watch.js';
 import { WebhookReader } from './webhook.js';
 
 /** Holds each radar's finished dwells against the rules. Its state is saved with each commit. */
-function alertingStage(rules: Rule[], board: NoticeBoard): Stage<DwellProfile, Alert> {
+export function alertingStage(rules: Rule[], board: NoticeBoard): Stage<DwellProfile, Alert> {
   return {
     name: 'alerting',
     inputs: [TOPICS.profiles],
@@ -24,15 +24,24 @@ function alertingStage(rules: Rule[], board: NoticeBoard): Stage<DwellProfile, A
     forRadar(saved, radar) {
       const watch = new RadarWatch(radar, rules, saved, board);
       let heardMs = 0;
+      const isSilent = ({ silentMs, watchedMs }: Quiet): boolean =>
+        silentMs !== null && Math.min(silentMs, watchedMs) >= watch.silenceDueMs();
       return {
-        noteArrival: (appendedMs) => (heardMs = appendedMs),
         operator: mergeMap((profile) => watch.see(profile, heardMs)),
         save: () => watch.save(),
-        silenceDueMs: () => watch.silenceDueMs(),
-        gapBeforeMs: ({ dwell }) => watch.gapBeforeMs(dwell),
-        afterSilence: (silentMs, atMs) => watch.afterSilence(silentMs, atMs),
-        hasNews: () => watch.hasNews(),
-        news: () => watch.news(),
+        watch: {
+          onArrival({ dwell }, appendedMs, sinceMs) {
+            heardMs = appendedMs;
+            // A silence that ended while nothing watched was the radar's own if its data have the gap too.
+            const silentMs = Math.min(sinceMs ?? -Infinity, watch.gapBeforeMs(dwell));
+            return silentMs >= watch.silenceDueMs() ? watch.afterSilence(silentMs) : [];
+          },
+          isDue: (quiet) => watch.hasNews() || isSilent(quiet),
+          onDue: (quiet) => [
+            ...(watch.hasNews() ? watch.news() : []),
+            ...(isSilent(quiet) ? watch.afterSilence(quiet.silentMs ?? 0, quiet.nowMs) : []),
+          ],
+        },
       };
     },
   };

@@ -31,11 +31,13 @@ export function spectraStage(tally?: PulseTally): Stage<PulseBlock, DwellSpectra
           map(measureAndFree),
         ),
         save: () => assembler.save(),
-        held: () => assembler.held(),
-        recall: (block) => {
-          assembler.recall(block);
+        holder: {
+          held: () => assembler.held(),
+          recall: (block) => {
+            assembler.recall(block);
+          },
+          release: (held) => from(assembler.closeEarly(held?.heardBy.stream)).pipe(map(measureAndFree)),
         },
-        release: (held) => from(assembler.closeEarly(held?.heardBy.stream)).pipe(map(measureAndFree)),
       };
     },
   };

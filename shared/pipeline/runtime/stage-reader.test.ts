@@ -110,7 +110,14 @@ test("the server's clock, set ahead or back, neither makes a silence nor hides o
   const stage = {
     name: 'watch',
     output: null,
-    forRadar: () => ({ operator: ignoreElements(), silenceDueMs: () => 30_000, afterSilence: () => [] }),
+    forRadar: () => ({
+      operator: ignoreElements(),
+      watch: {
+        onArrival: () => [],
+        isDue: ({ silentMs, watchedMs }) => Math.min(silentMs, watchedMs) >= 30_000,
+        onDue: () => [],
+      },
+    }),
   };
   const reader = new StageReader(
     stage,
@@ -143,33 +150,6 @@ test('only time in which the radar could have been heard counts as its silence',
   }
   expect(second).toBe(641);
 });
-
-test.each([
-  ['the radar', 1000e6, ['firing']],
-  ['gorelik', 8e6, []],
-])(
-  'a silence that ended unwatched raises an alert only if it was that of the radar: %s',
-  async (_, gapUs, states) => {
-    const { context } = recordingContext();
-    const raised = [];
-    const stage = {
-      name: 'watch',
-      output: null,
-      forRadar: () => ({
-        operator: ignoreElements(),
-        silenceDueMs: () => 300_000,
-        gapBeforeMs: () => gapUs / 1000,
-        afterSilence: () => (raised.push('firing'), []),
-      }),
-    };
-    const reader = new StageReader(stage, { topic: TOPICS.pulses, partition: 0 }, null, context);
-    const [before, after] = recordsOf(blocksOf('a', [128]));
-    await reader.read({ ...before, appendedMs: Date.now() - 1e6 });
-    await reader.tick(Date.now());
-    await reader.read({ ...after, appendedMs: Date.now() });
-    expect(raised).toEqual(states);
-  },
-);
 
 test.each([
   ['bytes that are not Avro', { value: Buffer.from('nonsense, at length') }, 'bad_message'],

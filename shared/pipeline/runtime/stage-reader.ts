@@ -1,4 +1,3 @@
-import { EMPTY, lastValueFrom, type Observable, of, toArray } from 'rxjs';
 import { GorelikError, messageOf } from '../../system/errors.js';
 import { LIMITS } from '../../system/limits.js';
 import { type RadarMessage, radarOf, type Topic, TOPICS } from '../messages/topics.js';
@@ -6,7 +5,15 @@ import type { Commit, IncomingRecord, OutgoingRecord, PartitionReader } from '..
 import { ClockSteps } from '../../system/clock-steps.js';
 import { packProgress, unpackProgress } from './progress.js';
 import type { ServiceContext } from './service.js';
-import type { Held, RadarWorker, Stage } from './stage.js';
+import {
+  type Held,
+  type Quiet,
+  type RadarWorker,
+  releasedBy,
+  resultsOf,
+  type Stage,
+  type Watch,
+} from './stage.js';
 
 /** A bound on memory, for senders that make up names. */
 const MAX_IDLE_RADARS = 10_000;
@@ -76,8 +83,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
 
   isDue(nowMs: number): boolean {
     if (this.readTo < this.replayTo) return true;
-    if (this.workersWithNews().length > 0) return true;
-    return this.outbox.length + this.abandoned(nowMs).length + this.dueRadars(nowMs).length > 0;
+    return this.outbox.length + this.abandoned(nowMs).length + this.dueWatches(nowMs).length > 0;
   }
 
   tick(nowMs: number): Promise<void> {
@@ -96,12 +102,14 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
   /** Finishes the held input of senders that are silent at `nowMs`, and publishes the outbox. */
   private async release(nowMs: number): Promise<void> {
     for (const { id, worker, held, offsets } of this.abandoned(nowMs)) {
-      await this.collect(worker.release?.(held) ?? EMPTY).catch((error: unknown) => {
+      try {
+        this.enqueue(await releasedBy(worker, held));
+      } catch (error) {
         this.refuse(
           { offset: offsets[offsets.length - 1], key: Buffer.from(id), value: Buffer.alloc(0) },
           error,
         );
-      });
+      }
     }
     for (; this.outbox.length > 0; this.outbox.shift()) {
       await this.context.transport.publish([this.outbox[0]], { isDerived: true });
@@ -116,7 +124,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
       .map(([radar, { worker, heardMs }]) => ({
         radar,
         heldFrom: this.heldFromOf(worker),
-        heardMs: worker.afterSilence ? heardMs : null,
+        heardMs: worker.watch ? heardMs : null,
         saved: worker.save?.(),
       }));
     return {
@@ -139,12 +147,13 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     }
     if (record.offset < Math.min(this.replayTo, this.radars.get(id)?.replayFrom ?? Infinity)) return;
 
-    this.noteSilenceBefore(message, record.appendedMs);
+    const heardMs = this.radars.get(id)?.heardMs ?? null;
     const { worker } = this.hear(id, record);
     try {
-      worker.noteArrival?.(record.appendedMs);
-      if (record.offset < this.replayTo) worker.recall?.(message);
-      else await this.collect(of(message).pipe(worker.operator));
+      const sinceMs = heardMs === null ? null : record.appendedMs - heardMs;
+      this.enqueue(worker.watch?.onArrival(message, record.appendedMs, sinceMs) ?? []);
+      if (record.offset < this.replayTo) worker.holder?.recall(message);
+      else this.enqueue(await resultsOf(worker, message));
     } finally {
       this.noteHeld(worker, message, record);
     }
@@ -154,7 +163,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
   }
 
   private noteHeld(worker: RadarWorker<In, Out>, message: In, { offset, appendedMs }: IncomingRecord): void {
-    for (const held of worker.held?.() ?? []) {
+    for (const held of worker.holder?.held() ?? []) {
       if (held.heardBy !== message) continue;
       const offsets = this.holdings.get(held)?.offsets ?? [];
       if (held.filledBy === message) offsets.push(offset);
@@ -163,7 +172,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
   }
 
   private holdingsOf(worker: RadarWorker<In, Out>): (Holding & { held: Held<In> })[] {
-    return (worker.held?.() ?? []).flatMap((held) => {
+    return (worker.holder?.held() ?? []).flatMap((held) => {
       const holding = this.holdings.get(held);
       return holding ? { ...holding, held } : [];
     });
@@ -185,7 +194,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     this.radars.delete(id);
     for (const [oldId, { worker }] of this.radars) {
       if (this.radars.size < MAX_IDLE_RADARS) break;
-      if (!worker.held?.().length) this.radars.delete(oldId);
+      if (!worker.holder?.held().length) this.radars.delete(oldId);
     }
     this.radars.set(id, radar);
     return radar;
@@ -203,13 +212,13 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     );
   }
 
-  /** A new reader may follow an outage, so it first gives the radars time to send what they have kept. */
-  private dueRadars(nowMs: number): Radar<In, Out>[] {
+  private dueWatches(nowMs: number): { watch: Watch<In, Out>; quiet: Quiet }[] {
     this.followClock();
-    return [...this.radars.values()].filter(({ worker, heardMs }) => {
-      const dueMs = worker.silenceDueMs?.() ?? Infinity;
-      const isPastOutage = nowMs - this.openedMs >= Math.min(dueMs, this.context.silenceMs);
-      return heardMs !== null && nowMs - heardMs >= dueMs && isPastOutage;
+    // By then the radars have had time to send what they kept through an outage.
+    const watchedMs = nowMs - this.openedMs >= this.context.silenceMs ? Infinity : nowMs - this.openedMs;
+    return [...this.radars.values()].flatMap(({ worker: { watch }, heardMs }) => {
+      const quiet = { nowMs, silentMs: heardMs === null ? null : nowMs - heardMs, watchedMs };
+      return watch?.isDue(quiet) ? { watch, quiet } : [];
     });
   }
 
@@ -219,34 +228,15 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     const nowMs = (this.openedMs = Date.now());
     for (const radar of this.radars.values()) {
       if (radar.heardMs !== null) radar.heardMs = Math.min(radar.heardMs, nowMs);
-      for (const held of radar.worker.held?.() ?? []) {
+      for (const held of radar.worker.holder?.held() ?? []) {
         const holding = this.holdings.get(held);
         if (holding) holding.heardMs = Math.min(holding.heardMs, nowMs);
       }
     }
   }
 
-  /** A silence that ended while nothing watched was the radar's own if its data have the gap too. */
-  private noteSilenceBefore(message: In, appendedMs: number): void {
-    const { worker, heardMs } = this.radars.get(radarOf(message)) ?? {};
-    if (!worker?.gapBeforeMs || typeof heardMs !== 'number') return;
-    const silentMs = Math.min(appendedMs - heardMs, worker.gapBeforeMs(message));
-    if (silentMs >= (worker.silenceDueMs?.() ?? Infinity))
-      this.enqueue(worker.afterSilence?.(silentMs) ?? []);
-  }
-
-  private workersWithNews(): RadarWorker<In, Out>[] {
-    return [...this.radars.values()].flatMap(({ worker }) => (worker.hasNews?.() ? [worker] : []));
-  }
-
   private noteSilences(nowMs: number): void {
-    for (const worker of this.workersWithNews()) this.enqueue(worker.news?.() ?? []);
-    for (const { worker, heardMs } of this.dueRadars(nowMs))
-      this.enqueue(worker.afterSilence?.(nowMs - (heardMs ?? nowMs), nowMs) ?? []);
-  }
-
-  private async collect(results: Observable<Out>): Promise<void> {
-    this.enqueue(await lastValueFrom(results.pipe(toArray())));
+    for (const { watch, quiet } of this.dueWatches(nowMs)) this.enqueue(watch.onDue(quiet));
   }
 
   private enqueue(results: Out[]): void {

@@ -1,4 +1,4 @@
-import type { Observable, OperatorFunction } from 'rxjs';
+import { EMPTY, type Observable, of, type OperatorFunction } from 'rxjs';
 import type { RadarMessage, Topic } from '../messages/topics.js';
 
 /** A step of the pipeline, as the runner sees it. */
@@ -13,6 +13,27 @@ export interface Stage<In extends RadarMessage, Out extends RadarMessage> {
   forRadar(saved: unknown, radar: string): RadarWorker<In, Out>;
 }
 
+export interface RadarWorker<In, Out> {
+  /**
+   * Subscribed once for each message, so lasting state belongs to the worker. An `unavailable`
+   * error has the message tried again; any other makes it a dead letter.
+   */
+  operator: OperatorFunction<In, Out>;
+  /** JSON from which a new worker carries on, once it has recalled what is held. */
+  save?: () => unknown;
+  holder?: Holder<In, Out>;
+  watch?: Watch<In, Out>;
+}
+
+/** Of a stage that gathers several messages into one result. It must have `save` too. */
+export interface Holder<In, Out> {
+  held(): Held<In>[];
+  /** Takes again a message from before the save. It is given at least those that added to what was held. */
+  recall(message: In): void;
+  /** Finishes one thing that is held, or else all, without waiting for more. */
+  release(held?: Held<In>): Observable<Out>;
+}
+
 /** Input of one sender that waits in memory for more to arrive. It stays the same object while it does. */
 export interface Held<In> {
   /** The last message that added to it. */
@@ -21,28 +42,34 @@ export interface Held<In> {
   heardBy: In;
 }
 
-export interface RadarWorker<In, Out> {
-  /**
-   * Subscribed once for each message, so lasting state belongs to the worker. An `unavailable`
-   * error has the message tried again; any other makes it a dead letter.
-   */
-  operator: OperatorFunction<In, Out>;
-  /** Is told when the transport took the message that it is about to be given. */
-  noteArrival?(appendedMs: number): void;
-  /** JSON from which a new worker carries on, once it has recalled what is held. */
-  save?: () => unknown;
-  held?(): Held<In>[];
-  /** Takes again a message from before the save. It is given at least those that added to what was held. */
-  recall?(message: In): void;
-  /** Finishes one thing that is held, or else all, without waiting for more. */
-  release?(held?: Held<In>): Observable<Out>;
-  /** How long the radar must be silent for `afterSilence` to have something to say. */
-  silenceDueMs?(): number;
-  /** How long the radar was silent before this message, by the data's own clock. */
-  gapBeforeMs?(message: In): number;
-  /** `atMs` is when the radar had been silent for so long. It is left out for a silence that has ended. */
-  afterSilence?(silentMs: number, atMs?: number): Out[];
-  /** Whether something beside its input has given `news` work to do. */
-  hasNews?(): boolean;
-  news?(): Out[];
+/** Of a stage that also has things to say between messages, as when a radar falls silent. */
+export interface Watch<In, Out> {
+  /** Before the operator has a message. The transport took it at `appendedMs`, and the last `sinceMs` earlier. */
+  onArrival(message: In, appendedMs: number, sinceMs: number | null): Out[];
+  isDue(quiet: Quiet): boolean;
+  onDue(quiet: Quiet): Out[];
+}
+
+/** The time since a radar's last message. */
+export interface Quiet {
+  nowMs: number;
+  /** Null if it has never been heard. */
+  silentMs: number | null;
+  /** A new reader may follow an outage, so no silence counts that is longer than this. */
+  watchedMs: number;
+}
+
+/** Gives a worker one message. Its results join `results` as they come, so an error leaves the earlier ones there. */
+export function resultsOf<In, Out>(worker: RadarWorker<In, Out>, message: In, results: Out[] = []) {
+  return collect(of(message).pipe(worker.operator), results);
+}
+
+/** The same for one thing that the worker holds, or else for all. */
+export function releasedBy<In, Out>(worker: RadarWorker<In, Out>, held?: Held<In>, results: Out[] = []) {
+  return collect(worker.holder?.release(held) ?? EMPTY, results);
+}
+
+async function collect<Out>(source: Observable<Out>, results: Out[]): Promise<Out[]> {
+  await source.forEach((result) => results.push(result));
+  return results;
 }
