@@ -24,7 +24,7 @@ export const MAX_HEADER_BYTES = 8192;
 /** A batch may come twice, and the stages allow for no longer a step back. */
 export const MAX_BATCH_RECORDS = 16;
 
-const NEWER_KEYS = ['receiver', 'stcDb', 'rainLaw', 'snowLaw', 'station'];
+const NEWER_KEYS = ['receiver', 'stcDb', 'rainLaw', 'snowLaw', 'station', 'sectorDeg', 'pointing', 'sector'];
 
 /** A reading or a dwell, ready to be posted. */
 export interface Parcel {

@@ -49,6 +49,7 @@ export const DESCRIPTION_KEYS: Record<keyof Description, DescriptionKey> = {
   elevationDeg: key('elevation_deg', 'beam elevation; 90 is the zenith'),
   azimuthDeg: key('azimuth_deg', 'beam azimuth, clockwise from true north'),
   beamWidthDeg: key('beam_width_deg', 'one-way half-power beam width; turbulence needs it'),
+  sectorDeg: key('sector_deg', "width of the sectors that a rotating antenna's turns are gathered into"),
   latitudeDeg: key('latitude_deg', 'site latitude, north'),
   longitudeDeg: key('longitude_deg', 'site longitude, east'),
   altitudeM: key('altitude_m', 'antenna height above sea level'),

@@ -56,6 +56,8 @@ export interface Dwell {
   settings: RadarSettings;
   /** The weather station's reading in force at the start of the dwell. */
   station?: null | StationReading;
+  /** Of a rotating antenna. firstPulse is then the scan's first pulse in this sector, and pulsesReceived counts this sector's alone. */
+  sector?: null | Sector;
 }
 
 /** Where snow turns to rain. Heights are above the radar. */
@@ -75,6 +77,16 @@ export interface MeltingLayer {
 export const PHASE_SYMBOLS = ['undetermined', 'none', 'rain', 'snow', 'rain_snow'] as const;
 /** Phase of the precipitation. none: no scatterers. rain_snow: both at once, or melting. */
 export type Phase = (typeof PHASE_SYMBOLS)[number];
+
+/** Where a rotating antenna pointed at one pulse. It holds, and advances, until the next. */
+export interface Pointing {
+  /** Index of the pulse in the stream. */
+  pulse: number;
+  /** Degrees clockwise from true north, or NaN from here on while the azimuth is not known. */
+  azimuthDeg: number;
+  /** Degrees a second; negative for an antenna that turns anticlockwise. */
+  rotationDps: number;
+}
 
 /** One of two groups of scatterers that move apart. */
 export interface Population {
@@ -142,6 +154,8 @@ export interface RadarSettings {
   rainLaw?: null | string;
   /** The same for snow, with R in mm/h of water. */
   snowLaw?: null | string;
+  /** Width of the sectors, from north, into which a rotating antenna's turns are gathered. dwellPulses is then the length of a scan. Null for an antenna that stands still during a dwell. */
+  sectorDeg?: null | number;
 }
 
 /** What a receiver makes of power, as gorelik calibrate learnt it. A monotone cubic joins its points. */
@@ -157,6 +171,20 @@ export interface ReceiverLaw {
 export const SAMPLE_FORMAT_SYMBOLS = ['u8', 'i8', 'u16le', 'u16be', 'i16le', 'i16be', 'u32le', 'u32be', 'i32le', 'i32be', 'f32le', 'f32be', 'f64le', 'f64be'] as const;
 /** Number type of a sample: unsigned, signed or float, its bits, and its byte order. */
 export type SampleFormat = (typeof SAMPLE_FORMAT_SYMBOLS)[number];
+
+/** A dwell's place in the scan of a rotating antenna. The azimuth in its settings is the sector's middle, and its time and pulse span are those of the whole scan. */
+export interface Sector {
+  /** Index in the stream at which the scan starts. With radar and stream, it names the scan. */
+  scanFirstPulse: number;
+  /** Its place among the sectors that this scan gives, from 0, in the order of their azimuths. */
+  index: number;
+  /** Sectors that this scan gives. Those in which no pulse was sent are left out. */
+  count: number;
+  /** Passes of the beam that were gathered. */
+  turns: number;
+  /** The antenna's mean rate, degrees a second; negative for one that turns anticlockwise. */
+  rotationDps: number;
+}
 
 export const SEVERITY_SYMBOLS = ['info', 'warning', 'critical'] as const;
 /** How urgent an alert is. */
@@ -536,6 +564,8 @@ export interface PulseBlock {
   samples: Buffer;
   /** The weather station's readings in force at the starts of the dwells that the block is part of. */
   stationReadings?: StationReading[];
+  /** Of a rotating antenna, in order of pulse. The first is at or before the block's first pulse. */
+  pointing?: null | Pointing[];
 }
 
 /** All that operators have ordered for a radar. It replaces the radar's earlier messages. */
@@ -578,13 +608,13 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: 'ccc84da29691cabe',
-  DwellSignals: '3dc5cccaff2ff021',
-  DwellSpectra: 'bc8bfb02858cb465',
-  DwellVelocities: '3c2659bccc6dbf02',
+  DwellProfile: '6a340b441f973575',
+  DwellSignals: 'def5289b196e98dc',
+  DwellSpectra: '580964647a722bdf',
+  DwellVelocities: '1712b3fc5dae6576',
   EdgeReport: '641a710a596e2904',
   PresentWeather: '46576ff87f250e62',
-  PulseBlock: '973daee6eb12ce42',
+  PulseBlock: '4be2953769d39c4c',
   RadarControl: '8c3df052d25f62c2',
   StationReport: '97db5b42801a8e7e',
 } as const;

@@ -113,6 +113,7 @@ export const settingsFields = z.strictObject({
     .default(null),
   rainLaw: rateLaw,
   snowLaw: rateLaw,
+  sectorDeg: optional(numberIn(0.5, 90, 'degrees')),
 });
 
 /** Whether each sample is some monotone function of power, with no phase in it. */
