@@ -32,6 +32,9 @@ export interface GateResult extends Record<NumericFieldName | LaterFieldName, nu
   melting_layer_bottom_m: number | null;
   melting_layer_top_m: number | null;
   nyquist_mps: number;
+  /** Of the beam, or of a sector's middle. */
+  azimuth_deg: number | null;
+  elevation_deg: number;
   temperature_c: number | null;
   wet_bulb_c: number | null;
   populations: { share: number; speed_mps: number | null; width_mps: number }[];

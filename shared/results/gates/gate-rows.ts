@@ -67,6 +67,8 @@ export const LATER_COLUMNS = [
   'melting_layer_bottom_m',
   'melting_layer_top_m',
   'nyquist_mps',
+  'azimuth_deg',
+  'elevation_deg',
 ] as const;
 
 export const SCALAR_COLUMNS = [
@@ -115,6 +117,8 @@ function dwellRow(profile: DwellProfile): ScalarRow {
   row.melting_layer_bottom_m = published(weather.meltingLayer?.bottomM);
   row.melting_layer_top_m = published(weather.meltingLayer?.topM);
   row.nyquist_mps = published(nyquistMps(dwell.settings));
+  row.azimuth_deg = published(dwell.settings.azimuthDeg);
+  row.elevation_deg = published(dwell.settings.elevationDeg);
   row.weather_code = surfaceOf(profile).weatherCode;
   row.temperature_c = published(stationOf(dwell)?.temperatureC);
   row.wet_bulb_c = published(Math.round(100 * wetBulbOfDwellC(dwell)) / 100);

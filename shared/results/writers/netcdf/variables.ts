@@ -67,6 +67,8 @@ const LONG_NAMES: Partial<Record<string, string>> = {
   shape_mu: 'shape parameter of the gamma distribution of drop sizes',
   corrected_reflectivity_dbz: 'equivalent reflectivity, corrected for attenuation',
   nyquist_mps: 'Nyquist speed, beyond which velocities fold',
+  azimuth_deg: "azimuth of the beam or of the sector's middle, clockwise from true north",
+  elevation_deg: 'elevation of the beam above the horizon',
   temperature_c: "air temperature at the radar's weather station",
   wet_bulb_c: "wet-bulb temperature at the radar's weather station",
 };
@@ -172,6 +174,8 @@ export const VARIABLES: Variable[] = [
   ofDwell('melting_layer_bottom_m', 'm'),
   ofDwell('melting_layer_top_m', 'm'),
   ofDwell('nyquist_mps', 'm s-1'),
+  ofDwell('azimuth_deg', 'degree'),
+  ofDwell('elevation_deg', 'degree'),
   ofDwell('temperature_c', 'degree_Celsius'),
   ofDwell('wet_bulb_c', 'degree_Celsius'),
   {
