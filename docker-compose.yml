@@ -132,6 +132,10 @@ services:
     <<: *service
     command: [service, present-weather]
 
+  observations:
+    <<: *service
+    command: [service, observations]
+
   alerting:
     <<: *service
     command: [service, alerting, --alerts, /config/alerts.yaml]

@@ -11,6 +11,7 @@ export const STAGES = [
   stage('velocity', 9714, { reads: 'signals', writes: 'velocities' }, 'DwellVelocities', 24),
   stage('phase-classifier', 9715, { reads: 'velocities', writes: 'profiles' }, 'DwellProfile', 72),
   stage('present-weather', 9719, { reads: 'profiles', writes: 'weather' }, 'PresentWeather', 720),
+  stage('observations', 9722, { reads: 'profiles', writes: 'observations' }, 'Observation', 720),
 ] as const;
 
 /** The stages, between the services that join them to the world outside. */

@@ -514,6 +514,46 @@ export interface EdgeReport {
   lossFault: null | string;
 }
 
+/** The weather at a radar during one minute. A minute can come again, revised by a late dwell: of messages with one radar and timeUs, the last holds. */
+export interface Observation {
+  /** The radar id, which is also the Kafka key. */
+  radar: string;
+  /** Start of the minute, microseconds since 1970 UTC. */
+  timeUs: number;
+  /** Site latitude, degrees north, WGS 84. */
+  latitudeDeg: null | number;
+  /** Site longitude, degrees east, WGS 84. */
+  longitudeDeg: null | number;
+  /** Antenna height above sea level, m. */
+  altitudeM: null | number;
+  /** What is falling: none, drizzle, rain, freezing_drizzle, freezing_rain, rain_snow, snow, graupel, hail or undetermined. Later versions may add kinds. */
+  precipitation: string;
+  /** WMO code table 4680. Null where no low gate could be measured. */
+  weatherCode: null | number;
+  /** METAR's group for present weather, such as -FZRA. Null where it is dry, and // where no low gate could be measured. */
+  metar: null | string;
+  /** slight, moderate or heavy. Null where it is dry, or the rate is not known. */
+  intensity: null | string;
+  /** Mean water equivalent over the part of the minute that was measured, mm/h. Null where it is not known. */
+  rateMmh: null | number;
+  /** The highest rate of one dwell, mm/h. */
+  peakRateMmh: null | number;
+  /** Water that fell in the part of the minute that was measured, mm. Null, and never 0, where nothing says that it was dry. */
+  amountMm: null | number;
+  /** The share of the minute that amountMm covers, 0 to 1: it was dry, or the rate was known. */
+  measuredShare: number;
+  /** Centre of the melting layer above the radar, m. */
+  meltingLayerM: null | number;
+  /** Air temperature from the radar's thermometer, degrees C. */
+  temperatureC: null | number;
+  /** Temperature of the road's surface, degrees C. */
+  roadTemperatureC: null | number;
+  /** Mean diameter of the minute's raindrops, weighted by mass, mm. */
+  meanDiameterMm: null | number;
+  /** Liquid water in the minute's rain, g/m3. */
+  waterContentGm3: null | number;
+}
+
 /** The weather at a radar during one dwell. A message can come twice; radar and timeUs tell. */
 export interface PresentWeather {
   /** The radar id, which is also the Kafka key. */
@@ -598,6 +638,7 @@ export interface Messages {
   DwellSpectra: DwellSpectra;
   DwellVelocities: DwellVelocities;
   EdgeReport: EdgeReport;
+  Observation: Observation;
   PresentWeather: PresentWeather;
   PulseBlock: PulseBlock;
   RadarControl: RadarControl;
@@ -613,6 +654,7 @@ export const FINGERPRINTS = {
   DwellSpectra: '580964647a722bdf',
   DwellVelocities: '1712b3fc5dae6576',
   EdgeReport: '641a710a596e2904',
+  Observation: 'a06bf82c1137790f',
   PresentWeather: '46576ff87f250e62',
   PulseBlock: '4be2953769d39c4c',
   RadarControl: '8c3df052d25f62c2',
