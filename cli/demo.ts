@@ -16,7 +16,7 @@ import { SCENES } from '../shared/science/simulation/scenes.js';
 import { type Scene, simulate } from '../shared/science/simulation/simulate.js';
 import { withStation } from '../shared/inputs/stations/stamp.js';
 import { formatTime } from '../shared/system/time.js';
-import { replay } from './replay.js';
+import { replay } from '../shared/inputs/ingest-protocol/replay.js';
 import { allServices, type RunOptions, runServices } from './services.js';
 
 const RADARS: {

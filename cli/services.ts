@@ -8,7 +8,7 @@ import type { Service, ServiceContext } from '../shared/pipeline/runtime/service
 import { stageOfStep } from '../shared/pipeline/runtime/stage-of-step.js';
 import { startStage } from '../shared/pipeline/runtime/start-stage.js';
 import { databaseOf, kafkaOf } from './connections.js';
-import { commitAfterCutDwells, wasLeftByFirstRelease } from './cut-dwells.js';
+import { commitAfterCutDwells, wasLeftByFirstRelease } from '../library/cut-dwells.js';
 import type { ServeOptions } from './serve-options.js';
 
 export type RunOptions = ServeOptions & { metricsPort: number };

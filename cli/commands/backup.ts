@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { GorelikError } from '../../shared/system/errors.js';
-import type { BackupOptions } from '../backup/backup.js';
+import type { BackupOptions } from '../../shared/database/backup/backup.js';
 import { addDatabaseFlags, type DatabaseFlags } from '../connections.js';
 import { example, exitOnInterrupt } from '../options.js';
 
@@ -20,7 +20,7 @@ export function defineBackup(program: Command): void {
   addEmbeddedFlags(command).action(async (flags: DatabaseFlags & BackupOptions) => {
     refuseServer(flags, 'pg_dump');
     exitOnInterrupt();
-    const { backUp } = await import('../backup/backup.js');
+    const { backUp } = await import('../../shared/database/backup/backup.js');
     const { time, settings } = await backUp(flags);
     const also = settings.length > 0 ? `, with ${settings.join(', ')}` : '';
     // The backup itself may be going to standard output.
@@ -37,7 +37,7 @@ export function defineRestore(program: Command): void {
   addEmbeddedFlags(command).action(async (file: string, flags: DatabaseFlags) => {
     refuseServer(flags, 'pg_restore');
     exitOnInterrupt();
-    const { restore } = await import('../backup/restore.js');
+    const { restore } = await import('../../shared/database/backup/restore.js');
     const { time, radars } = await restore(file, flags.dataDir);
     console.log(
       `restored ${flags.dataDir} as of ${time}, with ${radars} ${radars === 1 ? 'radar' : 'radars'}`,

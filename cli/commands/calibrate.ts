@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { CalibrateOptions } from '../calibrate/index.js';
+import type { CalibrateOptions } from '../../library/calibrate/index.js';
 import { addDescriptionFlags, example, exitOnInterrupt, numberFrom } from '../options.js';
 
 export function defineCalibrate(program: Command): void {
@@ -25,7 +25,7 @@ export function defineCalibrate(program: Command): void {
 
   command.action(async (files: string[], options: CalibrateOptions) => {
     exitOnInterrupt();
-    const { calibrateFiles } = await import('../calibrate/index.js');
+    const { calibrateFiles } = await import('../../library/calibrate/index.js');
     const facts = await calibrateFiles(files, await describe(), options);
     for (const [name, value] of Object.entries(facts)) console.log(`${name.padEnd(12)}${value}`);
   });

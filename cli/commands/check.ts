@@ -21,7 +21,7 @@ export function defineCheck(program: Command): void {
   const weather = addWeatherFlags(command);
 
   command.action(async (file: string, { seconds }: { seconds: number }) => {
-    const { reportOnFile } = await import('../check/file.js');
+    const { reportOnFile } = await import('../../library/check/file.js');
     const { facts, problems } = await reportOnFile(file, await describe(), weather(), seconds);
     for (const [name, value] of facts) console.log(`${name.padEnd(12)}${value}`);
     console.log(

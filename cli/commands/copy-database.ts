@@ -18,7 +18,7 @@ export function defineCopyDatabase(program: Command): void {
     if (!flags.databaseUrl)
       throw new GorelikError('bad_argument', 'give --database-url, of the PostgreSQL to copy into');
     exitOnInterrupt();
-    const { copyEmbedded } = await import('../copy/index.js');
+    const { copyEmbedded } = await import('../../shared/database/copy/index.js');
     await copyEmbedded(flags.dataDir, databaseOf(flags), !!flags.replace);
   });
 }

@@ -18,7 +18,7 @@ export function defineEdge(program: Command): void {
       const { runEdge } = await import('../../services/edge/index.js');
       const { createLogger } = await import('../../shared/system/logger.js');
       const { paceGarbageCollection } = await import('../../shared/system/garbage.js');
-      const { AnalyserThread } = await import('../edge/analyser-thread.js');
+      const { AnalyserThread } = await import('../../library/edge/analyser-thread.js');
       paceGarbageCollection();
       const logger = createLogger(logLevel);
       const config = await readEdgeConfig(path, (message) => {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { amountsOption } from '../amounts-flag.js';
 import { addDatabaseFlags, type DatabaseFlags, databaseOf } from '../connections.js';
-import type { ExportOptions } from '../export.js';
+import type { ExportOptions } from '../../shared/database/export.js';
 import { addOutputFlags, example, exitOnInterrupt, timeUs } from '../options.js';
 
 export function defineExport(program: Command): void {
@@ -22,7 +22,7 @@ export function defineExport(program: Command): void {
   addDatabaseFlags(addOutputFlags(command)).action(async (flags: DatabaseFlags & ExportOptions) => {
     exitOnInterrupt();
     const { reachDatabase } = await import('../../shared/database/open.js');
-    const { exportStored } = await import('../export.js');
+    const { exportStored } = await import('../../shared/database/export.js');
     const database = await reachDatabase(databaseOf(flags));
     try {
       await exportStored(database, flags);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { secretOf } from '../../shared/system/secrets.js';
 import { addDescriptionFlags, example, httpUrl, numberFrom, warn } from '../options.js';
-import type { ReplayOptions } from '../replay.js';
+import type { ReplayOptions } from '../../shared/inputs/ingest-protocol/replay.js';
 import { addWeatherFlags, stationOfFlag } from '../weather-flag.js';
 
 export function defineSend(program: Command): void {
@@ -22,7 +22,7 @@ export function defineSend(program: Command): void {
 
   command.action(async (files: string[], options: Omit<ReplayOptions, 'warn'>) => {
     const { readRecording } = await import('../../shared/inputs/recordings/open.js');
-    const { replay } = await import('../replay.js');
+    const { replay } = await import('../../shared/inputs/ingest-protocol/replay.js');
     const withStation = await stationOfFlag(weather());
     for (const file of files) {
       const sent = await replay(withStation(readRecording(file, { description: await describe(), warn })), {

@@ -1,7 +1,7 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
-import { copyDatabase } from '../../cli/copy/copy.js';
+import { copyDatabase } from '../../shared/database/copy/copy.js';
 import { Store } from '../../services/storage/store.js';
 import { summariseChanges } from '../../services/storage/summaries.js';
 import { openEmbedded } from '../../shared/database/embedded.js';

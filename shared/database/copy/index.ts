@@ -1,9 +1,9 @@
-import { openEmbedded } from '../../shared/database/embedded.js';
-import { type DatabaseLocation, expectDatabaseIn, openDatabase } from '../../shared/database/open.js';
-import { GorelikError, messageOf } from '../../shared/system/errors.js';
-import { FolderInUse } from '../../shared/system/lock-folder.js';
-import { warn } from '../options.js';
-import { progressBar } from '../progress.js';
+import { openEmbedded } from '../embedded.js';
+import { type DatabaseLocation, expectDatabaseIn, openDatabase } from '../open.js';
+import { GorelikError, messageOf } from '../../system/errors.js';
+import { FolderInUse } from '../../system/lock-folder.js';
+import { warn } from '../../../cli/options.js';
+import { progressBar } from '../../../cli/progress.js';
 import { copyDatabase, type Outcome } from './copy.js';
 
 /** The work of `gorelik copy-database`. */

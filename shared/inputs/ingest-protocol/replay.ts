@@ -1,10 +1,10 @@
-import { sum } from '../shared/science/dsp/statistics.js';
-import { GorelikError, messageOf } from '../shared/system/errors.js';
-import { MAX_BATCH_RECORDS, type Parcel, toParcel } from '../shared/inputs/ingest-protocol/body.js';
-import { postToIngest } from '../shared/inputs/ingest-protocol/client.js';
-import { paced } from '../shared/inputs/radar/paced.js';
-import type { Readings } from '../shared/inputs/radar/reading.js';
-import { retry } from '../shared/system/retry.js';
+import { sum } from '../../science/dsp/statistics.js';
+import { GorelikError, messageOf } from '../../system/errors.js';
+import { MAX_BATCH_RECORDS, type Parcel, toParcel } from './body.js';
+import { postToIngest } from './client.js';
+import { paced } from '../radar/paced.js';
+import type { Readings } from '../radar/reading.js';
+import { retry } from '../../system/retry.js';
 
 const BATCH_BYTES = 1024 * 1024;
 

@@ -1,6 +1,6 @@
 import { quantile } from '../../shared/science/dsp/statistics.js';
 import { LawCurve } from '../../shared/science/physics/law-curve.js';
-import { distinctEdges, type Lesson } from './lesson.js';
+import { distinctEdges, type Lesson } from './histogram.js';
 
 export const NEPERS_PER_DB = Math.LN10 / 10;
 

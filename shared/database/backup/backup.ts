@@ -3,16 +3,16 @@ import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { BACKUP_JOB, type Cut, PINS_FOLDER } from '../../shared/database/backup/holds.js';
-import { expectDatabaseIn, whenFree } from '../../shared/database/open.js';
-import { explainFileError, GorelikError } from '../../shared/system/errors.js';
-import { writeWhole } from '../../shared/system/write-whole.js';
-import { JOURNAL_FOLDER } from '../../shared/pipeline/embedded/journal.js';
-import { type Call, callServer, CONTROL_FOLDER } from '../../shared/system/control-socket.js';
-import { syncFolder } from '../../shared/system/disk.js';
-import { clearLeftovers } from '../../shared/system/leftovers.js';
-import { LOCK_FILES, lockFolder } from '../../shared/system/lock-folder.js';
-import { progressBar } from '../progress.js';
+import { BACKUP_JOB, type Cut, PINS_FOLDER } from './holds.js';
+import { expectDatabaseIn, whenFree } from '../open.js';
+import { explainFileError, GorelikError } from '../../system/errors.js';
+import { writeWhole } from '../../system/write-whole.js';
+import { JOURNAL_FOLDER } from '../../pipeline/embedded/journal.js';
+import { type Call, callServer, CONTROL_FOLDER } from '../../system/control-socket.js';
+import { syncFolder } from '../../system/disk.js';
+import { clearLeftovers } from '../../system/leftovers.js';
+import { LOCK_FILES, lockFolder } from '../../system/lock-folder.js';
+import { progressBar } from '../../../cli/progress.js';
 import {
   BACKUP_FORMAT,
   DATABASE_FOLDER,

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Session } from '../../shared/database/database.js';
+import type { Session } from '../database.js';
 import type { Table } from './catalogue.js';
 
 // Rows travel as PostgreSQL's own text for each value, which loses nothing and is the same in every version.

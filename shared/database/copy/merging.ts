@@ -1,4 +1,4 @@
-import type { Session } from '../../shared/database/database.js';
+import type { Session } from '../database.js';
 import type { Table } from './catalogue.js';
 import type { Row } from './rows.js';
 

@@ -6,7 +6,7 @@ import type { Dwell } from '../../shared/pipeline/messages/messages.generated.js
 import { detectsPower } from '../../shared/pipeline/messages/settings.js';
 import type { Readings } from '../../shared/inputs/radar/reading.js';
 import { seededRandom } from '../../shared/science/simulation/random.js';
-import { type Behaviour, GateCounts, type Lesson, MIN_PULSES } from './lesson.js';
+import { type Behaviour, GateCounts, type Lesson, MIN_PULSES } from './histogram.js';
 
 /** What a recording has to teach. */
 export interface Survey {

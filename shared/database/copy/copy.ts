@@ -1,7 +1,7 @@
-import { DAYS_LOCK } from '../../services/storage/days.js';
-import type { Database, Session } from '../../shared/database/database.js';
-import { migrate } from '../../shared/database/migrate.js';
-import { GorelikError, messageOf } from '../../shared/system/errors.js';
+import { DAYS_LOCK } from '../../../services/storage/days.js';
+import type { Database, Session } from '../database.js';
+import { migrate } from '../migrate.js';
+import { GorelikError, messageOf } from '../../system/errors.js';
 import { listSequences, listTables, type Table } from './catalogue.js';
 import { isNewerCondition, outdateOverviews, outdateSummaries, rankOf } from './merging.js';
 import { findRows, readRows, type Row, TEXT_SETTINGS, writeRows } from './rows.js';

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { decodeBatch } from '../shared/inputs/ingest-protocol/body.js';
-import { settingsOf } from '../test/support/radar.js';
+import { decodeBatch } from './body.js';
+import { settingsOf } from '../../../test/support/radar.js';
 import { replay } from './replay.js';
 
 const settings = settingsOf({ detector: 'iq', windowPulses: 32 });

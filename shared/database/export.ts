@@ -1,18 +1,18 @@
-import { type AmountPeriod, type AmountRow, floorTo, PERIOD_US } from '../shared/results/amounts/amounts.js';
-import { MAX_STANDS_US } from '../shared/results/amounts/surface-samples.js';
-import type { Database } from '../shared/database/database.js';
-import { readAmounts } from '../shared/database/read-amounts.js';
-import { microsecondsOf } from '../shared/database/read-dwells.js';
-import { storedTables } from '../shared/database/stored-tables.js';
-import { GorelikError } from '../shared/system/errors.js';
-import { writeAmounts } from '../shared/results/writers/amounts.js';
-import { chooseFormat, type OutputOptions } from '../shared/results/writers/formats.js';
-import { writeTables } from '../shared/results/writers/results.js';
-import type { DwellTable } from '../shared/results/gates/gate-rows.js';
-import type { RadarSettings } from '../shared/pipeline/messages/messages.generated.js';
-import { LATEST_US } from '../shared/system/time.js';
-import { warn } from './options.js';
-import { progressBar } from './progress.js';
+import { type AmountPeriod, type AmountRow, floorTo, PERIOD_US } from '../results/amounts/amounts.js';
+import { MAX_STANDS_US } from '../results/amounts/surface-samples.js';
+import type { Database } from './database.js';
+import { readAmounts } from './read-amounts.js';
+import { microsecondsOf } from './read-dwells.js';
+import { storedTables } from './stored-tables.js';
+import { GorelikError } from '../system/errors.js';
+import { writeAmounts } from '../results/writers/amounts.js';
+import { chooseFormat, type OutputOptions } from '../results/writers/formats.js';
+import { writeTables } from '../results/writers/results.js';
+import type { DwellTable } from '../results/gates/gate-rows.js';
+import type { RadarSettings } from '../pipeline/messages/messages.generated.js';
+import { LATEST_US } from '../system/time.js';
+import { warn } from '../../cli/options.js';
+import { progressBar } from '../../cli/progress.js';
 
 export type ExportOptions = OutputOptions & {
   radar: string;

@@ -1,5 +1,5 @@
-import type { Session } from '../../shared/database/database.js';
-import { GorelikError } from '../../shared/system/errors.js';
+import type { Session } from '../database.js';
+import { GorelikError } from '../../system/errors.js';
 
 // What a database holds, as PostgreSQL itself lists it, so that a new migration needs no change here.
 // Every name is quoted for SQL already.

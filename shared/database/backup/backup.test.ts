@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../../test/support/processes.js';
+import { scratchFolder } from '../../../test/support/processes.js';
 import { backUp } from './backup.js';
 
 test("a backup clears away those that were killed, and leaves a running one and others' files", async () => {

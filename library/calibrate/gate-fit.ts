@@ -1,6 +1,6 @@
 import { clamp } from '../../shared/science/dsp/statistics.js';
 import { MAX_STEADINESS, riceShare, type Share } from '../../shared/science/physics/rice.js';
-import type { Lesson } from './lesson.js';
+import type { Lesson } from './histogram.js';
 import type { Spline } from './spline.js';
 
 /** The Rice distribution that suits one lesson best, under some law. */

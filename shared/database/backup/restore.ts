@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { openEmbedded } from '../../shared/database/embedded.js';
-import { GorelikError, messageOf } from '../../shared/system/errors.js';
-import { JOURNAL_FOLDER } from '../../shared/pipeline/embedded/journal.js';
-import { syncFolder } from '../../shared/system/disk.js';
-import { LOCK_FILES, lockFolder } from '../../shared/system/lock-folder.js';
-import { warn } from '../options.js';
+import { openEmbedded } from '../embedded.js';
+import { GorelikError, messageOf } from '../../system/errors.js';
+import { JOURNAL_FOLDER } from '../../pipeline/embedded/journal.js';
+import { syncFolder } from '../../system/disk.js';
+import { LOCK_FILES, lockFolder } from '../../system/lock-folder.js';
+import { warn } from '../../../cli/options.js';
 import {
   BACKUP_FORMAT,
   DATABASE_FOLDER,

@@ -1,7 +1,7 @@
 import { clamp, quantile, sum } from '../../shared/science/dsp/statistics.js';
 import { fitGate, type GateFit, middleEdge, startGate } from './gate-fit.js';
 import { degreesOf, fitLaw, type LawFit, likeliestStiffness, usualMisfit, varianceOf } from './law-fit.js';
-import { distinctEdges, type Lesson, mirrored } from './lesson.js';
+import { distinctEdges, type Lesson, mirrored } from './histogram.js';
 import { firstGuess, NEPERS_PER_DB, respaced, type Spline } from './spline.js';
 
 /** The law under which every gate's power is Rice distributed. Decibels count from its first point. */

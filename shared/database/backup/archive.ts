@@ -5,9 +5,9 @@ import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { Header, Pax, Unpack } from 'tar';
 import { z } from 'zod';
-import { explainFileError, GorelikError, messageOf } from '../../shared/system/errors.js';
-import { JOURNAL_FOLDER } from '../../shared/pipeline/embedded/journal.js';
-import { syncFolder } from '../../shared/system/disk.js';
+import { explainFileError, GorelikError, messageOf } from '../../system/errors.js';
+import { JOURNAL_FOLDER } from '../../pipeline/embedded/journal.js';
+import { syncFolder } from '../../system/disk.js';
 
 // A backup is a data folder as .tar.gz, with a manifest as its last file. gzip's checksum covers all of it.
 

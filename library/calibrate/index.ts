@@ -15,8 +15,8 @@ import {
   type ReceiverFile,
 } from '../../shared/inputs/radar/receiver-file.js';
 import { formatTime } from '../../shared/system/time.js';
-import { warn } from '../options.js';
-import { refuseToOverwrite } from '../overwrite.js';
+import { warn } from '../../cli/options.js';
+import { refuseToOverwrite } from '../../cli/overwrite.js';
 import { type Finding, findLaw } from './calibrate.js';
 import { type GaugeFinding, matchGauge } from './gauge.js';
 import { calibrateModule } from './module.js';

@@ -3,7 +3,7 @@ import { GorelikError } from '../../shared/system/errors.js';
 import type { RadarSettings, ReceiverLaw } from '../../shared/pipeline/messages/messages.generated.js';
 import { LawCurve } from '../../shared/science/physics/law-curve.js';
 import { learnLaw, type Learnt, MIN_POLARITY_MARGIN, polarityOf } from './learn.js';
-import { distinctEdges, type Lesson, MIN_PULSES } from './lesson.js';
+import { distinctEdges, type Lesson, MIN_PULSES } from './histogram.js';
 import type { Survey } from './survey.js';
 
 /** A law, and what it rests on. Levels are in the law's decibels. */
