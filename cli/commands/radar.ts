@@ -4,7 +4,7 @@ import { example } from '../options.js';
 
 const UNIT_S: Record<string, number> = { s: 1, m: 60, min: 60, h: 3600, d: 86_400 };
 
-const load = () => import('../radar-orders.js');
+const load = () => import('../radar-controls.js');
 
 function durationS(text: string): number {
   const match = /^(\d+(?:\.\d+)?) ?(s|m|min|h|d)$/.exec(text.trim());

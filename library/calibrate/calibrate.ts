@@ -3,7 +3,7 @@ import { GorelikError } from '../../shared/system/errors.js';
 import type { RadarSettings, ReceiverLaw } from '../../shared/pipeline/messages/messages.generated.js';
 import { LawCurve } from '../../shared/science/physics/law-curve.js';
 import { learnLaw, type Learnt, MIN_POLARITY_MARGIN, polarityOf } from './learn.js';
-import { distinctEdges, type Lesson, MIN_PULSES } from './histogram.js';
+import { distinctEdges, type Histogram, MIN_PULSES } from './histogram.js';
 import type { Survey } from './survey.js';
 
 /** A law, and what it rests on. Levels are in the law's decibels. */
@@ -86,11 +86,11 @@ export function findPolarity({ flickering, white }: Survey): number | null {
   return rain.length < MIN_RAIN_GATES ? null : polarityOf([...rain, ...white.filter(isResolved)]);
 }
 
-function isResolved({ edges }: Lesson): boolean {
+function isResolved({ edges }: Histogram): boolean {
   return edges.length >= MIN_EDGES;
 }
 
-function usableRain({ tally, flickering }: Survey): Lesson[] {
+function usableRain({ tally, flickering }: Survey): Histogram[] {
   const looked = tally.white + tally.flickering + tally.unsteady + tally.dead;
   if (looked === 0)
     refuse(

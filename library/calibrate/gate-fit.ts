@@ -1,12 +1,12 @@
 import { clamp } from '../../shared/science/dsp/statistics.js';
 import { MAX_STEADINESS, riceShare, type Share } from '../../shared/science/physics/rice.js';
-import type { Lesson } from './histogram.js';
+import type { Histogram } from './histogram.js';
 import type { Spline } from './spline.js';
 
-/** The Rice distribution that suits one lesson best, under some law. */
+/** The Rice distribution that suits one histogram best, under some law. */
 export interface GateFit {
-  lesson: Lesson;
-  /** The logarithm of the mean power, from the level of the lesson's middle edge. */
+  histogram: Histogram;
+  /** The logarithm of the mean power, from the level of the histogram's middle edge. */
   offset: number;
   steadiness: number;
   /** Whether the gate is taken to have no reference, so that its steadiness is 0. */
@@ -32,7 +32,7 @@ const ALL: Share = { ...NONE, share: 1 };
 /** Of the samples, what interference may add to any bin. */
 const STRAY_SHARE = 1e-4;
 
-export function middleEdge({ edges, shares }: Lesson): number {
+export function middleEdge({ edges, shares }: Histogram): number {
   return edges[
     Math.max(
       0,
@@ -41,19 +41,20 @@ export function middleEdge({ edges, shares }: Lesson): number {
   ];
 }
 
-/** The levels of a lesson's edges, from that of its middle one. */
-export function levelsOf(lesson: Lesson, law: Spline): number[] {
-  const middle = law.at(middleEdge(lesson));
-  return lesson.edges.map((edge) => law.at(edge) - middle);
+/** The levels of a histogram's edges, from that of its middle one. */
+export function levelsOf(histogram: Histogram, law: Spline): number[] {
+  const middle = law.at(middleEdge(histogram));
+  return histogram.edges.map((edge) => law.at(edge) - middle);
 }
 
 /** Square roots of shares have an even variance, and forgive a model that starts far off (Hellinger's distance). */
-export function binsOf({ lesson, offset, steadiness }: GateFit, levels: number[], spread: number): Bin[] {
-  const root = Math.sqrt(lesson.samples);
+export function binsOf({ histogram, offset, steadiness }: GateFit, levels: number[], spread: number): Bin[] {
+  const root = Math.sqrt(histogram.samples);
   const bins = [];
   for (let bin = 0, lower = NONE; bin <= levels.length; bin++) {
     const upper = bin < levels.length ? riceShare(levels[bin] - offset, steadiness, spread) : ALL;
-    const seen = (bin < levels.length ? lesson.shares[bin] : 1) - (bin > 0 ? lesson.shares[bin - 1] : 0);
+    const seen =
+      (bin < levels.length ? histogram.shares[bin] : 1) - (bin > 0 ? histogram.shares[bin - 1] : 0);
     const expected = Math.sqrt(Math.max(0, upper.share - lower.share) + STRAY_SHARE);
     const scale = root / expected;
     bins.push({
@@ -69,9 +70,9 @@ export function binsOf({ lesson, offset, steadiness }: GateFit, levels: number[]
   return bins;
 }
 
-/** A start from the width of the lesson's middle part. */
-export function startGate(lesson: Lesson, law: Spline, spread: number): GateFit {
-  const { edges, shares } = lesson;
+/** A start from the width of the histogram's middle part. */
+export function startGate(histogram: Histogram, law: Spline, spread: number): GateFit {
+  const { edges, shares } = histogram;
   const low = Math.max(
     0,
     shares.findLastIndex((share) => share < 0.2),
@@ -83,7 +84,7 @@ export function startGate(lesson: Lesson, law: Spline, spread: number): GateFit 
   const plain = spread * Math.log(Math.log(1 - shares[high]) / Math.log(1 - shares[low]));
   const steadiness = 2 * Math.log(plain / (law.at(edges[high]) - law.at(edges[low])));
   return {
-    lesson,
+    histogram,
     offset: 0,
     steadiness: clamp(steadiness, 0, MAX_STEADINESS),
     isPlain: false,
@@ -93,7 +94,7 @@ export function startGate(lesson: Lesson, law: Spline, spread: number): GateFit 
 
 /** Gauss-Newton over the gate's own two numbers. */
 export function fitGate(start: GateFit, law: Spline, spread: number): GateFit {
-  const levels = levelsOf(start.lesson, law);
+  const levels = levelsOf(start.histogram, law);
   let best = { ...start, chiSquare: Infinity };
   let trial = { ...start, steadiness: start.isPlain ? 0 : start.steadiness };
   for (let iteration = 0; iteration < ITERATIONS; iteration++) {

@@ -2,7 +2,7 @@ import { clamp, mean, quantile, sum } from '../../shared/science/dsp/statistics.
 import { restoreSteps } from './steps.js';
 
 /** How one gate's counts were distributed over one dwell. */
-export interface Lesson {
+export interface Histogram {
   /** Rising. Each lies between two values that occurred, so a coarse digitizer biases nothing. */
   edges: number[];
   /** Of the samples, below each edge. */
@@ -64,7 +64,7 @@ export class GateCounts {
     return Math.hypot(...[1, 2, 3].map((lag) => this.correlation(lag))) > FLICKER ? 'flickering' : 'white';
   }
 
-  lesson(): Lesson {
+  histogram(): Histogram {
     const sorted = withoutInterference(this.counts.toSorted());
     const stepCounts = restoreSteps(sorted);
     const { length } = sorted;
@@ -114,25 +114,25 @@ function withoutInterference(sorted: Float64Array): Float64Array {
   return sorted.subarray(below, length - above);
 }
 
-/** The lesson that the opposite polarity would have given. */
-export function mirrored(lesson: Lesson): Lesson {
+/** The histogram that the opposite polarity would have given. */
+export function mirrored(histogram: Histogram): Histogram {
   return {
-    ...lesson,
-    edges: lesson.edges.map((edge) => -edge).reverse(),
-    shares: lesson.shares.map((share) => 1 - share).reverse(),
+    ...histogram,
+    edges: histogram.edges.map((edge) => -edge).reverse(),
+    shares: histogram.shares.map((share) => 1 - share).reverse(),
   };
 }
 
-/** The steps of the digitizer that the lessons' edges lie between, in rising order. */
-export function distinctEdges(lessons: Lesson[]): number[] {
+/** The steps of the digitizer that the histograms' edges lie between, in rising order. */
+export function distinctEdges(histograms: Histogram[]): number[] {
   // Each gate has found blurred steps for itself, so the same edge differs a little from gate to gate.
   const alikeCounts =
     quantile(
-      lessons.map(({ stepCounts }) => stepCounts),
+      histograms.map(({ stepCounts }) => stepCounts),
       0.5,
     ) / 2;
   const distinct: number[] = [];
-  for (const edge of Float64Array.from(lessons.flatMap(({ edges }) => edges)).sort())
+  for (const edge of Float64Array.from(histograms.flatMap(({ edges }) => edges)).sort())
     if (edge - (distinct.at(-1) ?? -Infinity) > alikeCounts) distinct.push(edge);
   return distinct;
 }

@@ -28,7 +28,7 @@ const MAX_STEP = 0.7;
 /** A gate counts less once its misfit is this many times the usual one, as a bird's or a fan's is. */
 const ODD_MISFIT = 2.5;
 
-export const degreesOf = ({ lesson }: GateFit): number => lesson.edges.length - 2;
+export const degreesOf = ({ histogram }: GateFit): number => histogram.edges.length - 2;
 
 /** The median chi-square for each degree of freedom: about 1, or less, where the model holds. */
 export function usualMisfit(gates: GateFit[]): number {
@@ -123,8 +123,8 @@ function equationsOf({ law, spread, stiffness, gates }: LawFit): Equations {
  * what its own numbers would take up.
  */
 function columnsOf(gate: GateFit, law: Spline, spread: number) {
-  const { edges } = gate.lesson;
-  const bins = binsOf(gate, levelsOf(gate.lesson, law), spread);
+  const { edges } = gate.histogram;
+  const bins = binsOf(gate, levelsOf(gate.histogram, law), spread);
   const columnOf = (name: keyof (typeof bins)[number]) => new Float64Array(bins.map((bin) => bin[name]));
   const first = law.spanOf(edges[0]);
   const rises = new Float64Array(law.spanOf(edges[edges.length - 1]) + 2 - first);

@@ -1,7 +1,7 @@
 import { clamp, quantile, sum } from '../../shared/science/dsp/statistics.js';
 import { fitGate, type GateFit, middleEdge, startGate } from './gate-fit.js';
 import { degreesOf, fitLaw, type LawFit, likeliestStiffness, usualMisfit, varianceOf } from './law-fit.js';
-import { distinctEdges, type Lesson, mirrored } from './histogram.js';
+import { distinctEdges, type Histogram, mirrored } from './histogram.js';
 import { firstGuess, NEPERS_PER_DB, respaced, type Spline } from './spline.js';
 
 /** The law under which every gate's power is Rice distributed. Decibels count from its first point. */
@@ -10,7 +10,7 @@ export interface Learnt {
   counts: number[];
   decibels: number[];
   samplesAveraged: number;
-  /** For each lesson, in order. */
+  /** For each histogram, in order. */
   gates: { meanDb: number; middleCounts: number; isPlain: boolean }[];
   /** The standard deviation of the slope over 10 dB, as a share of it, where most gates lie. */
   slopeSd: number;
@@ -20,7 +20,7 @@ export interface Learnt {
   polarityMargin: number;
 }
 
-const ROUGH = { stepDb: 2, lessons: 200, rounds: 3, stiffness: 30 };
+const ROUGH = { stepDb: 2, histograms: 200, rounds: 3, stiffness: 30 };
 const FINE = { stepDb: 1, rounds: 4 };
 const MAX_KNOTS = 100;
 /** A gate that gains less than this by having a reference has none. */
@@ -31,8 +31,8 @@ const SLOPE_SPAN_DB = 10;
 export const MIN_POLARITY_MARGIN = 30;
 
 /** Fits coarsely in both polarities, and keeps the better. */
-function roughFit(lessons: Lesson[]) {
-  const pooled = distinctEdges(lessons);
+function roughFit(histograms: Histogram[]) {
+  const pooled = distinctEdges(histograms);
   // No finer than the digitizer.
   const minCounts = pooled.reduce(
     (least, edge, at) => Math.min(least, edge - pooled[at - 1] || least),
@@ -40,12 +40,12 @@ function roughFit(lessons: Lesson[]) {
   );
   const spacing = { minCounts, maxKnots: MAX_KNOTS };
 
-  const every = Math.ceil(lessons.length / ROUGH.lessons);
+  const every = Math.ceil(histograms.length / ROUGH.histograms);
   const [chosen, other] = [1, -1]
     .map((sign) => {
-      const all = sign > 0 ? lessons : lessons.map(mirrored);
+      const all = sign > 0 ? histograms : histograms.map(mirrored);
       const law = respaced(firstGuess(all), ROUGH.stepDb, spacing);
-      const gates = all.filter((_, at) => at % every === 0).map((lesson) => startGate(lesson, law, 1));
+      const gates = all.filter((_, at) => at % every === 0).map((histogram) => startGate(histogram, law, 1));
       let fit: LawFit = { law, spread: 1, isSpreadFree: true, stiffness: ROUGH.stiffness, gates };
       for (let round = 0; round < ROUGH.rounds; round++)
         fit = fitLaw({ ...fit, law: respaced(fit.law, ROUGH.stepDb, spacing) });
@@ -55,16 +55,16 @@ function roughFit(lessons: Lesson[]) {
   return { chosen, spacing, polarityMargin: other.cost - chosen.cost };
 }
 
-/** 1 where counts rise with power, -1 for inverted video, and null where the lessons cannot tell. */
-export function polarityOf(lessons: Lesson[]): number | null {
-  const { chosen, polarityMargin } = roughFit(lessons);
+/** 1 where counts rise with power, -1 for inverted video, and null where the histograms cannot tell. */
+export function polarityOf(histograms: Histogram[]): number | null {
+  const { chosen, polarityMargin } = roughFit(histograms);
   return polarityMargin >= MIN_POLARITY_MARGIN ? chosen.sign : null;
 }
 
-export function learnLaw(lessons: Lesson[]): Learnt {
-  const { chosen, spacing, polarityMargin } = roughFit(lessons);
+export function learnLaw(histograms: Histogram[]): Learnt {
+  const { chosen, spacing, polarityMargin } = roughFit(histograms);
   const { law, spread } = chosen.fit;
-  let fit = { ...chosen.fit, gates: chosen.all.map((lesson) => startGate(lesson, law, spread)) };
+  let fit = { ...chosen.fit, gates: chosen.all.map((histogram) => startGate(histogram, law, spread)) };
   for (let round = 0; round < FINE.rounds; round++) {
     if (round < 2) fit.law = respaced(fit.law, FINE.stepDb, spacing);
     fit = fitLaw(withPlainGates(fit));
@@ -80,7 +80,7 @@ export function learnLaw(lessons: Lesson[]): Learnt {
     samplesAveraged,
     gates: fit.gates.map((gate) => ({
       meanDb: meanNepers(gate, fit.law) / NEPERS_PER_DB,
-      middleCounts: chosen.sign * middleEdge(gate.lesson),
+      middleCounts: chosen.sign * middleEdge(gate.histogram),
       isPlain: gate.isPlain,
     })),
     slopeSd,
@@ -93,8 +93,8 @@ function robustCost(gate: GateFit): number {
   return 3 * degreesOf(gate) * Math.log1p(gate.chiSquare / (3 * degreesOf(gate)));
 }
 
-function meanNepers({ lesson, offset }: GateFit, law: Spline): number {
-  return law.at(middleEdge(lesson)) + offset;
+function meanNepers({ histogram, offset }: GateFit, law: Spline): number {
+  return law.at(middleEdge(histogram)) + offset;
 }
 
 /**

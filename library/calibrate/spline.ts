@@ -1,6 +1,6 @@
 import { quantile } from '../../shared/science/dsp/statistics.js';
 import { LawCurve } from '../../shared/science/physics/law-curve.js';
-import { distinctEdges, type Lesson } from './histogram.js';
+import { distinctEdges, type Histogram } from './histogram.js';
 
 export const NEPERS_PER_DB = Math.LN10 / 10;
 
@@ -96,8 +96,8 @@ const GUESSED_SPANS = 60;
 const GENTLE_SHARE = 0.25;
 
 /** The law under which the widest gates at each level would have exponential power. */
-export function firstGuess(lessons: Lesson[]): Pick<Spline, 'knots' | 'nepers'> {
-  const pooled = distinctEdges(lessons);
+export function firstGuess(histograms: Histogram[]): Pick<Spline, 'knots' | 'nepers'> {
+  const pooled = distinctEdges(histograms);
   // Closer toward the ends, where few edges cover many decibels.
   const placeOf = (knot: number): number => Math.sin((Math.PI * knot) / (2 * GUESSED_SPANS)) ** 2;
   const knots = [
@@ -112,7 +112,7 @@ export function firstGuess(lessons: Lesson[]): Pick<Spline, 'knots' | 'nepers'> 
   const nepers = [0];
   for (let span = 0, slope = 0; span + 1 < knots.length; span++) {
     const middle = (knots[span] + knots[span + 1]) / 2;
-    const slopes = lessons.flatMap(({ edges, shares }) => {
+    const slopes = histograms.flatMap(({ edges, shares }) => {
       const at = edges.findIndex((edge) => edge > middle);
       return at > 0 ? [(nepersOf(shares[at]) - nepersOf(shares[at - 1])) / (edges[at] - edges[at - 1])] : [];
     });

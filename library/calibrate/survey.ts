@@ -6,7 +6,7 @@ import type { Dwell } from '../../shared/pipeline/messages/messages.generated.js
 import { detectsPower } from '../../shared/pipeline/messages/settings.js';
 import type { Readings } from '../../shared/inputs/radar/reading.js';
 import { seededRandom } from '../../shared/science/simulation/random.js';
-import { type Behaviour, GateCounts, type Lesson, MIN_PULSES } from './histogram.js';
+import { type Behaviour, GateCounts, type Histogram, MIN_PULSES } from './histogram.js';
 
 /** What a recording has to teach. */
 export interface Survey {
@@ -14,12 +14,12 @@ export interface Survey {
   seconds: number;
   /** Of the gates and dwells that were looked at. */
   tally: Record<Behaviour, number>;
-  flickering: Lesson[];
-  white: Lesson[];
+  flickering: Histogram[];
+  white: Histogram[];
 }
 
 /** More would add time and little else. White gates are all alike, so a few serve. */
-const MAX_LESSONS = { flickering: 800, white: 120 };
+const MAX_HISTOGRAMS = { flickering: 800, white: 120 };
 /** Of a longer recording, about this many gates are looked at each time that its length grows e-fold. */
 const LOOKS = 5000;
 
@@ -43,8 +43,8 @@ class Draw<Item> {
 export async function surveyRecording(readings: Readings): Promise<Survey> {
   const random = seededRandom(1);
   const tally = { white: 0, flickering: 0, unsteady: 0, dead: 0 };
-  const flickering = new Draw<Lesson>(MAX_LESSONS.flickering);
-  const white = new Draw<Lesson>(MAX_LESSONS.white);
+  const flickering = new Draw<Histogram>(MAX_HISTOGRAMS.flickering);
+  const white = new Draw<Histogram>(MAX_HISTOGRAMS.white);
   let first: Dwell | undefined;
   let [seconds, seen] = [0, 0];
   for await (const pulses of dwellsOf(readings)) {
@@ -60,8 +60,8 @@ export async function surveyRecording(readings: Readings): Promise<Survey> {
       const counts = new GateCounts(loops.counts(gate));
       const behaviour = counts.behaviour();
       tally[behaviour]++;
-      if (behaviour === 'flickering') flickering.offer(ticket, () => counts.lesson());
-      if (behaviour === 'white') white.offer(ticket, () => counts.lesson());
+      if (behaviour === 'flickering') flickering.offer(ticket, () => counts.histogram());
+      if (behaviour === 'white') white.offer(ticket, () => counts.histogram());
     }
     givePagesBack(pulses.pages);
   }

@@ -1,6 +1,6 @@
 import type { Line } from '../../services/spectra/cw/lines.js';
 import type { Body } from '../../services/spectra/cw/body-kinds.js';
-import { hear, type Hearing } from '../../services/spectra/cw/hearing.js';
+import { separate, type Separated } from '../../services/spectra/cw/separate.js';
 import { isPair } from '../../services/spectra/cw/quadrature.js';
 import { type Sound, soundOf } from '../../services/spectra/cw/samples.js';
 import type { DwellPulses } from '../../services/spectra/pages.js';
@@ -33,7 +33,7 @@ export function reportOnModule({ measuredPrfHz }: Sample, pulses: DwellPulses, p
   const { radar, timeUs, settings, pulseSpan, pulsesReceived } = pulses.dwell;
   const { spectra } = profile;
   const sound = soundOf(pulses);
-  const hearing = hear(sound, settings);
+  const separated = separate(sound, settings);
   const levels = sound.channels.map((channel) => levelOf(channel, sound));
   const step = pulses.sampleFormat.startsWith('f') ? 0 : 1 / fullScaleOf(pulses.sampleFormat);
   const seconds = pulsesReceived / settings.prfHz;
@@ -66,7 +66,7 @@ export function reportOnModule({ measuredPrfHz }: Sample, pulses: DwellPulses, p
       spectra.flags[0].includes('clipping') &&
         'the sound clips; lower the gain of the amplifier or of the card',
       pulsesReceived < 0.99 * pulseSpan && `${pulseSpan - pulsesReceived} of ${pulseSpan} samples were lost`,
-      hearing
+      separated
         ? levels.every(({ power }) => power < (QUIET_STEPS * step) ** 2) &&
           'the sound is too quiet; raise the gain'
         : seconds < MODULE_DWELL.shortestS
@@ -74,8 +74,8 @@ export function reportOnModule({ measuredPrfHz }: Sample, pulses: DwellPulses, p
           : 'the sound is silent, broken or repeats itself; see that the input is selected, plugged in and not muted',
     ],
   };
-  const all = hearing
-    ? [ofSound, onLines(hearing.lines), onBody(hearing), onEcho(profile, hearing)]
+  const all = separated
+    ? [ofSound, onLines(separated.lines), onBody(separated), onEcho(profile, separated)]
     : [ofSound];
   return {
     facts: all.flatMap(({ facts }) => facts),
@@ -134,7 +134,7 @@ function describeBody(body: Body): string {
   return `${what} at about ${body.speedMps.toFixed(1)} m/s`;
 }
 
-function onBody({ body, holds }: Hearing): Findings {
+function onBody({ body, holds }: Separated): Findings {
   if (!body) return { facts: [], problems: [] };
   const isWeather = holds === 'weather';
   const outcome = isWeather
@@ -152,7 +152,7 @@ function onBody({ body, holds }: Hearing): Findings {
   };
 }
 
-function onEcho(profile: DwellProfile, { balance }: Hearing): Findings {
+function onEcho(profile: DwellProfile, { balance }: Separated): Findings {
   const { dwell, spectra, signals, velocities, weather } = profile;
   const { floor } = echoOfModule(profile);
   const fallDb = narrownessDb(floor, spectra.binMps);

@@ -3,8 +3,8 @@ import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Commit, IncomingRecord, PartitionReader } from '../../shared/pipeline/transport.js';
 import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import { formatTime } from '../../shared/system/time.js';
-import type { Receiver } from './config.js';
-import { alertIn, type Hush, NO_HUSH, post } from './deliver.js';
+import type { Destination } from './config.js';
+import { alertIn, type WhyMuted, NEVER_MUTED, post } from './deliver.js';
 
 const REFRESH_MS = 60_000;
 const RETRY_MS = 5000;
@@ -19,7 +19,7 @@ interface Entry {
   /** When Alertmanager first took the resolution. */
   toldMs?: number;
   /** Since when it has been silenced, and why. */
-  hushed?: { sinceMs: number; why: string } | undefined;
+  muted?: { sinceMs: number; why: string } | undefined;
   /** Whether Alertmanager may have it as firing. */
   isShown: boolean;
 }
@@ -36,10 +36,10 @@ export class AlertmanagerReader implements PartitionReader {
   private readonly openedMs = Date.now();
 
   constructor(
-    private readonly receiver: Receiver,
+    private readonly destination: Destination,
     committed: Commit | null,
     private readonly context: Pick<ServiceContext, 'metrics' | 'logger'>,
-    private readonly hush: Hush = NO_HUSH,
+    private readonly whyMuted: WhyMuted = NEVER_MUTED,
   ) {
     this.readTo = committed?.offset ?? 0;
   }
@@ -53,7 +53,7 @@ export class AlertmanagerReader implements PartitionReader {
       const entry = isSame
         ? known
         : { alert, record, resolvedMs: null, isShown: record.appendedMs < this.openedMs || !!known?.isShown };
-      this.noteHush(entry);
+      this.noteMuting(entry);
       if (alert.state === 'resolved') entry.resolvedMs ??= record.appendedMs;
       this.entries.set(key, entry);
       this.dueMs = 0;
@@ -63,24 +63,24 @@ export class AlertmanagerReader implements PartitionReader {
   }
 
   isDue(nowMs: number): boolean {
-    for (const entry of this.entries.values()) this.noteHush(entry);
+    for (const entry of this.entries.values()) this.noteMuting(entry);
     return this.entries.size > 0 && nowMs >= this.dueMs;
   }
 
   async tick(atMs: number): Promise<void> {
     if (!this.isDue(atMs)) return;
     const nowMs = Date.now();
-    const shown = [...this.entries.values()].filter((entry) => (entry.isShown ||= !entry.hushed));
+    const shown = [...this.entries.values()].filter((entry) => (entry.isShown ||= !entry.muted));
     const failure = shown.length > 0 ? await this.send(shown, nowMs) : null;
     this.dueMs = nowMs + (failure === null ? REFRESH_MS : RETRY_MS);
     if (failure !== null)
       this.context.logger.warn(
-        { receiver: this.receiver.name, cause: failure },
+        { receiver: this.destination.name, cause: failure },
         'cannot reach Alertmanager; trying again',
       );
     for (const [key, entry] of this.entries) {
       // By then it has ended there by itself.
-      if (entry.hushed && nowMs - entry.hushed.sinceMs > VALID_MS) entry.isShown = false;
+      if (entry.muted && nowMs - entry.muted.sinceMs > VALID_MS) entry.isShown = false;
       if (entry.resolvedMs === null) continue;
       if (failure === null) entry.toldMs ??= nowMs;
       // Alertmanager answers 200 to an end that is ahead of its own clock, and keeps the later end that it had.
@@ -113,17 +113,17 @@ export class AlertmanagerReader implements PartitionReader {
   }
 
   /** An alert that is resolved stays as it was, so that the end of a silence does not show one that is over. */
-  private noteHush(entry: Entry): void {
+  private noteMuting(entry: Entry): void {
     if (entry.resolvedMs !== null) return;
-    const why = this.hush(entry.alert);
-    if (!why !== !entry.hushed) this.dueMs = 0;
-    entry.hushed = why ? { sinceMs: entry.hushed?.sinceMs ?? Date.now(), why } : undefined;
+    const why = this.whyMuted(entry.alert);
+    if (!why !== !entry.muted) this.dueMs = 0;
+    entry.muted = why ? { sinceMs: entry.muted?.sinceMs ?? Date.now(), why } : undefined;
   }
 
   private async send(entries: Entry[], nowMs: number): Promise<string | null> {
-    const alerts = entries.map(({ alert, record, resolvedMs, hushed }) => {
-      const endedMs = hushed?.sinceMs ?? resolvedMs;
-      const summary = hushed ? `${hushed.why} ${alert.summary}` : alert.summary;
+    const alerts = entries.map(({ alert, record, resolvedMs, muted }) => {
+      const endedMs = muted?.sinceMs ?? resolvedMs;
+      const summary = muted ? `${muted.why} ${alert.summary}` : alert.summary;
       return {
         labels: { alertname: alert.rule, radar: alert.radar, severity: alert.severity },
         annotations: { ...alert.details, summary, started: formatTime(alert.startedUs) },
@@ -134,9 +134,9 @@ export class AlertmanagerReader implements PartitionReader {
         ).toISOString(),
       };
     });
-    const failure = await post(this.receiver, '/api/v2/alerts', alerts);
+    const failure = await post(this.destination, '/api/v2/alerts', alerts);
     this.context.metrics.deliveries.inc({
-      receiver: this.receiver.name,
+      receiver: this.destination.name,
       outcome: failure === null ? 'sent' : 'failed',
     });
     return failure;

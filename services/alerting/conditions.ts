@@ -12,7 +12,7 @@ import { flagsOfGate } from '../../shared/results/gates/gate-fields.js';
 import type { DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
 import { radians } from '../../shared/science/physics/geometry.js';
 import type { Rule } from './config.js';
-import { filled, type Gauge, readGauge } from './gauge.js';
+import { withSample, type RecentAmount, totalOf } from './recent-amount.js';
 
 /** What one dwell says to one rule. Between `holds` and `clears` lies the hysteresis, and whatever is unknown. */
 export interface Finding {
@@ -21,7 +21,7 @@ export interface Finding {
   /** For a rule about a change: whether the state before the change is seen, and how long that is remembered. */
   before?: { isSeen: boolean; forS: number };
   /** For a rule about an amount: what it must be given with the next dwell. */
-  gauge?: Gauge;
+  recentAmount?: RecentAmount;
   /** Why it clears, where that is not because the condition was seen to end. */
   ending?: string;
   summary: string;
@@ -50,7 +50,7 @@ export function bandOf(rule: Rule): Band {
 export function examine(
   rule: Exclude<Rule, { when: 'silent' | 'edge_fault' }>,
   profile: DwellProfile,
-  gauge?: Gauge,
+  recentAmount?: RecentAmount,
 ): Finding {
   const { signals, weather } = profile;
   const band = bandOf(rule);
@@ -118,14 +118,18 @@ export function examine(
       const sample = sampleOf(profile);
       const counts = rule.kinds?.some((wanted) => wanted === sample.precipitation) ?? true;
       const otherMmh = sample.precipitation === 'undetermined' ? null : 0;
-      const next = filled(gauge, sample, counts ? sample.rateMmh : otherMmh, rule.period_s);
-      const { amountMm, unknownShare } = readGauge(next, sample.timeUs, rule.period_s);
+      const next = withSample(recentAmount, sample, counts ? sample.rateMmh : otherMmh, rule.period_s);
+      const { amountMm, unknownShare } = totalOf(next, sample.timeUs, rule.period_s);
       const what = rule.kinds?.map(nameOf).join(' and ') ?? 'precipitation';
       const say = (value: string): string =>
         `${value} mm of ${what} has fallen in ${lengthInWords(rule.period_s)}.`;
       // To clear, time that was not measured counts as if it had rained just hard enough to fire the rule.
       const { clears } = exceeds(amountMm + unknownShare * rule.above, rule, say);
-      return { ...exceeds(amountMm, rule, say), clears: clears && next.newestMmh !== null, gauge: next };
+      return {
+        ...exceeds(amountMm, rule, say),
+        clears: clears && next.newestMmh !== null,
+        recentAmount: next,
+      };
     }
     case 'turbulence': {
       if (isDry(profile, gates)) return { ...UNKNOWN, clears: true, ending: NO_ECHO };

@@ -94,7 +94,7 @@ const RULES = [
 ] as const;
 
 const RECEIVER_NAME = expecting('1 to 40 letters, digits, hyphens or underscores');
-const receiverSchema = section({
+const destinationSchema = section({
   name: z.string(RECEIVER_NAME).regex(/^[\w-]{1,40}$/, RECEIVER_NAME),
   type: oneOf(['alertmanager', 'webhook'] as const),
   // No message repeats a URL, which may be a secret.
@@ -126,12 +126,12 @@ export const alertingSchema = section({
       },
       { name: 'hail', when: 'precipitation', kinds: ['hail'], severity: 'critical' },
     ]),
-  receivers: z.array(receiverSchema, { error: 'must be a list of receivers' }).default([]),
+  receivers: z.array(destinationSchema, { error: 'must be a list of receivers' }).default([]),
 });
 
 export type AlertingConfig = z.infer<typeof alertingSchema>;
 export type Rule = AlertingConfig['rules'][number];
-export type Receiver = AlertingConfig['receivers'][number];
+export type Destination = AlertingConfig['receivers'][number];
 
 /** Without a file: the usual rules, and no receivers. */
 export async function readAlertingConfig(path?: string): Promise<AlertingConfig> {
@@ -160,10 +160,11 @@ export function parseAlertingConfig(content: unknown, folder: string): AlertingC
     if ('from' in rule && rule.from.some((phase) => rule.to.includes(phase)))
       refuse(rule.name, 'from and to must not share a phase');
   }
-  for (const receiver of receivers) {
-    if ((receiver.url === undefined) === (receiver.url_file === undefined))
-      refuse(receiver.name, 'give url or url_file');
-    for (const key of ['url_file', 'token_file'] as const) receiver[key] &&= resolve(folder, receiver[key]);
+  for (const destination of receivers) {
+    if ((destination.url === undefined) === (destination.url_file === undefined))
+      refuse(destination.name, 'give url or url_file');
+    for (const key of ['url_file', 'token_file'] as const)
+      destination[key] &&= resolve(folder, destination[key]);
   }
   return { rules, receivers };
 }

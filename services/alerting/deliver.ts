@@ -4,17 +4,17 @@ import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { IncomingRecord } from '../../shared/pipeline/transport.js';
 import { httpPost } from '../../shared/system/http-post.js';
 import { bearer, readSecret } from '../../shared/system/secrets.js';
-import type { Receiver } from './config.js';
+import type { Destination } from './config.js';
 
 /** Well inside the shortest session, since no heartbeat is sent meanwhile. */
 const TIMEOUT_MS = 4000;
 
-/** Why receivers are not to hear of an alert now, as a sentence, if they are not. */
-export type Hush = (alert: Alert) => string | undefined;
-export const NO_HUSH: Hush = () => undefined;
+/** Why destinations are not to hear of an alert now, as a sentence, if they are not. */
+export type WhyMuted = (alert: Alert) => string | undefined;
+export const NEVER_MUTED: WhyMuted = () => undefined;
 
 /** Files are read at each use, so that a secret changes without a restart. */
-export function addressOf({ name, url, url_file, token_file }: Receiver): {
+export function addressOf({ name, url, url_file, token_file }: Destination): {
   url: string;
   headers: Record<string, string>;
 } {
@@ -31,15 +31,15 @@ export function addressOf({ name, url, url_file, token_file }: Receiver): {
   return { url: address.href, headers: { ...basic, ...bearer(token_file && readSecret(token_file)) } };
 }
 
-/** Resolves to null once the receiver has the JSON, and else to the reason, which never holds the URL. */
+/** Resolves to null once the destination has the JSON, and else to the reason, which never holds the URL. */
 export async function post(
-  receiver: Receiver,
+  destination: Destination,
   path: string,
   json: unknown,
   extraHeaders: Record<string, string> = {},
 ): Promise<string | null> {
   try {
-    const { url, headers } = addressOf(receiver);
+    const { url, headers } = addressOf(destination);
     const address = new URL(url);
     if (path) address.pathname = address.pathname.replace(/\/*$/, path);
     const { isOk, status } = await httpPost(address.href, JSON.stringify(json), {

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
+import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import { MemoryTransport } from '../../shared/pipeline/embedded/transport.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { StageReader } from '../../shared/pipeline/runtime/stage-reader.js';
@@ -221,7 +221,7 @@ test.each([
     const { context } = recordingContext();
     const alerts = [];
     const stage = {
-      ...alertingStage(rulesOf({ when: 'silent', hold_s: 300 }), new NoticeBoard()),
+      ...alertingStage(rulesOf({ when: 'silent', hold_s: 300 }), new ControlsAndReports()),
       output: { name: 'alerts', encode: (alert) => alerts.push(alert) },
     };
     const topic = { name: 'profiles', decode: (dwell) => profileOf(dwell, {}) };

@@ -3,26 +3,26 @@ import type { Alert, DwellProfile } from '../../shared/pipeline/messages/message
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Subscription } from '../../shared/pipeline/transport.js';
 import { isDeleted, silenceOf } from '../../shared/pipeline/controls/controls.js';
-import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
+import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import type { Quiet, Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { formatTime } from '../../shared/system/time.js';
 import { AlertmanagerReader } from './alertmanager.js';
 import type { AlertingConfig, Rule } from './config.js';
-import { addressOf, type Hush } from './deliver.js';
+import { addressOf, type WhyMuted } from './deliver.js';
 import { RadarWatch } from './radar-watch.js';
 import { WebhookReader } from './webhook.js';
 
 /** Holds each radar's finished dwells against the rules. Its state is saved with each commit. */
-export function alertingStage(rules: Rule[], board: NoticeBoard): Stage<DwellProfile, Alert> {
+export function alertingStage(rules: Rule[], latest: ControlsAndReports): Stage<DwellProfile, Alert> {
   return {
     name: 'alerting',
     inputs: [TOPICS.profiles],
     output: TOPICS.alerts,
     isResumable: true,
     forRadar(saved, radar) {
-      const watch = new RadarWatch(radar, rules, saved, board);
+      const watch = new RadarWatch(radar, rules, saved, latest);
       let heardMs = 0;
       const isSilent = ({ silentMs, watchedMs }: Quiet): boolean =>
         silentMs !== null && Math.min(silentMs, watchedMs) >= watch.silenceDueMs();
@@ -47,9 +47,9 @@ export function alertingStage(rules: Rule[], board: NoticeBoard): Stage<DwellPro
   };
 }
 
-function hushOf(board: NoticeBoard): Hush {
+function whyMutedBy(latest: ControlsAndReports): WhyMuted {
   return ({ radar, rule, startedUs }) => {
-    const control = board.controlOf(radar);
+    const control = latest.controlOf(radar);
     // These end the radar's silences or outlast them, and the alert's resolution is on its way.
     if (control.retiredUs !== null) return 'The radar was retired.';
     if (isDeleted(control, startedUs)) return 'The radar was deleted.';
@@ -58,34 +58,34 @@ function hushOf(board: NoticeBoard): Hush {
   };
 }
 
-/** Each receiver reads the alerts topic as a group of its own, so a dead one holds up nothing else. */
+/** Each destination reads the alerts topic as a group of its own, so a dead one holds up nothing else. */
 export async function startAlerting(
   context: ServiceContext,
   { rules, receivers }: AlertingConfig,
 ): Promise<Service> {
   receivers.forEach(addressOf);
-  // First, so that nothing is raised or sent against an order from before this start.
-  const board = new NoticeBoard();
-  const subscriptions: Subscription[] = [await board.follow('alerting', context)];
-  for (const receiver of receivers) {
-    const Reader = receiver.type === 'webhook' ? WebhookReader : AlertmanagerReader;
-    const group = `receiver-${receiver.name}`;
+  // First, so that nothing is raised or sent against a control from before this start.
+  const latest = new ControlsAndReports();
+  const subscriptions: Subscription[] = [await latest.follow('alerting', context)];
+  for (const destination of receivers) {
+    const Reader = destination.type === 'webhook' ? WebhookReader : AlertmanagerReader;
+    const group = `receiver-${destination.name}`;
     for (const outcome of ['sent', 'failed', 'expired'])
-      context.metrics.deliveries.inc({ receiver: receiver.name, outcome }, 0);
+      context.metrics.deliveries.inc({ receiver: destination.name, outcome }, 0);
     subscriptions.push(
       await context.transport.subscribe({
         group,
         topics: [TOPICS.alerts.name],
         isResumable: true,
         isOutside: true,
-        open: (_, __, committed) => new Reader(receiver, committed, context, hushOf(board)),
+        open: (_, __, committed) => new Reader(destination, committed, context, whyMutedBy(latest)),
         crashed: (error) => {
           context.crashed(group, error);
         },
       }),
     );
   }
-  const stage = await startStage(alertingStage(rules, board), context);
+  const stage = await startStage(alertingStage(rules, latest), context);
   return {
     ...stage,
     async stop() {

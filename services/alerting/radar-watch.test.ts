@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
+import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import { edgeReportOf } from '../../test/support/edge-report.js';
 import { alertsOf, falling, profileOf, rulesOf } from '../../test/support/rules.js';
 import { RadarWatch } from './radar-watch.js';
@@ -115,7 +115,7 @@ describe('a recording that is sent again', () => {
     ]);
   });
 
-  test('does not fill a gauge twice', () => {
+  test('does not count an amount twice', () => {
     const weather = { r: falling('rain', 45), R: { ...falling('rain', 45), stream: 'two' } };
     expect(twice({ when: 'amount', above: 0.75, hold_s: 0 }, weather, 'rrrrrrrRRRRRRR')).toEqual([]);
   });
@@ -174,18 +174,18 @@ test.each([
   expect(() => rulesOf(...rules)).toThrow(message);
 });
 
-describe("edges' reports and operators' orders", () => {
+describe("edges' reports and operators' controls", () => {
   const START_MS = 1e12;
 
   /** One radar on a clock that stands still. Its state goes through JSON at every step, as over a restart. */
   function watching(...rules) {
     vi.useFakeTimers({ toFake: ['Date'], now: START_MS });
     onTestFinished(() => vi.useRealTimers());
-    const board = new NoticeBoard();
+    const latest = new ControlsAndReports();
     let [saved, heardMs] = [null, START_MS];
     const step = (atS, act) => {
       vi.setSystemTime(START_MS + 1000 * atS);
-      const watch = new RadarWatch('a', rulesOf(...rules), saved, board);
+      const watch = new RadarWatch('a', rulesOf(...rules), saved, latest);
       const alerts = act(watch);
       saved = JSON.parse(JSON.stringify(watch.save()));
       return alerts;
@@ -200,17 +200,17 @@ describe("edges' reports and operators' orders", () => {
       });
     const usOf = (atS) => 1000 * START_MS + 1e6 * atS;
     return {
-      board,
+      latest,
       wait,
       step,
       dwell: (atS, weather = {}, dataS = atS) =>
         step(atS, (watch) => ((heardMs = Date.now()), watch.see(profileOf(dataS / 8, weather)))),
       report(atS, changes) {
-        board.addReport(edgeReportOf({ radar: 'a', receivedUs: usOf(atS), ...changes }));
+        latest.addReport(edgeReportOf({ radar: 'a', receivedUs: usOf(atS), ...changes }));
         return wait(atS);
       },
-      order(atS, field, others = {}) {
-        board.addControl({ ...board.controlOf('a'), [field]: usOf(atS), ...others });
+      control(atS, field, others = {}) {
+        latest.addControl({ ...latest.controlOf('a'), [field]: usOf(atS), ...others });
         return wait(atS);
       },
     };
@@ -238,7 +238,7 @@ describe("edges' reports and operators' orders", () => {
   test("a silence that is found late is not explained by today's report", () => {
     const radar = watching(SILENT);
     radar.dwell(0);
-    radar.board.addReport(edgeReportOf({ radar: 'a', receivedUs: 1e15 + 5e9, sourceIdleS: 20 }));
+    radar.latest.addReport(edgeReportOf({ radar: 'a', receivedUs: 1e15 + 5e9, sourceIdleS: 20 }));
     const late = radar.step(5000, (watch) => watch.afterSilence(400_000, START_MS + 400_000));
     expect(late[0].details).toEqual({ cause: 'unknown' });
   });
@@ -288,7 +288,7 @@ describe("edges' reports and operators' orders", () => {
     const radar = watching(SILENT, HEAVY);
     radar.dwell(0, { rate: 9 });
     const open = [...radar.dwell(8, { rate: 9 }), ...radar.wait(400)];
-    expect(radar.order(500, 'retiredUs')).toMatchObject(
+    expect(radar.control(500, 'retiredUs')).toMatchObject(
       open.map(({ rule, startedUs }) => ({
         rule,
         startedUs,
@@ -301,7 +301,7 @@ describe("edges' reports and operators' orders", () => {
       [],
       [],
     ]);
-    expect([radar.order(10_000, 'restoredUs', { retiredUs: null }), radar.wait(10_299)]).toEqual([[], []]);
+    expect([radar.control(10_000, 'restoredUs', { retiredUs: null }), radar.wait(10_299)]).toEqual([[], []]);
     // Its start names it, so it must not be that of the alert that was resolved.
     expect(radar.wait(10_300)).toMatchObject([{ rule: 'silent', state: 'firing', startedUs: 1e15 + 1e10 }]);
     expect([radar.dwell(10_400, { rate: 9 }), radar.dwell(10_408, { rate: 9 })]).toMatchObject([
@@ -314,11 +314,11 @@ describe("edges' reports and operators' orders", () => {
     const radar = watching(SILENT);
     radar.dwell(0);
     radar.wait(300);
-    expect(radar.order(400, 'deletedUs')).toMatchObject([
+    expect(radar.control(400, 'deletedUs')).toMatchObject([
       { state: 'resolved', summary: 'The radar was deleted.' },
     ]);
     const quiet = [radar.dwell(401, {}, 392), radar.dwell(402, {}, 8000), radar.wait(2000)];
-    expect([...quiet, radar.order(3000, 'restoredUs'), radar.wait(4000), radar.dwell(4000)].flat()).toEqual(
+    expect([...quiet, radar.control(3000, 'restoredUs'), radar.wait(4000), radar.dwell(4000)].flat()).toEqual(
       [],
     );
     expect(radar.wait(4300)).toMatchObject([{ state: 'firing', startedUs: 1e15 + 4e9 }]);

@@ -6,7 +6,7 @@ import type {
 } from '../../shared/pipeline/messages/messages.generated.js';
 import { isDeleted } from '../../shared/pipeline/controls/controls.js';
 import { edgeFaults, isOutlived } from '../../shared/pipeline/controls/edge-faults.js';
-import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
+import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import { isLive } from '../../shared/inputs/radar/reading.js';
 import { bandOf, examine, type Finding } from './conditions.js';
 import type { Rule } from './config.js';
@@ -25,7 +25,7 @@ const SAME_EVENT_S = 3 * 3600;
  * had its say. Such a dwell raises only an alert that was missed, and ends none that stands for a later time.
  */
 function hasSpoken(rule: Rule, { firing, firingUntilUs, raised = [] }: RuleState, timeUs: number): boolean {
-  // A gauge would count the same rain twice.
+  // A rule of amounts would count the same rain twice.
   if (rule.when === 'amount' || rule.when === 'silent') return true;
   return firing ? timeUs <= (firingUntilUs ?? firing.startedUs) : isWithin(raised, timeUs, SAME_EVENT_S);
 }
@@ -41,13 +41,13 @@ export class RadarWatch {
   private readonly rules: Rule[];
   private readonly edgeRules: Extract<Rule, { when: 'edge_fault' }>[];
   private reportUs: Saved['reportUs'];
-  private order: Saved['order'];
+  private control: Saved['order'];
 
   constructor(
     private readonly radar: string,
     rules: Rule[],
     saved: unknown,
-    private readonly board = new NoticeBoard(),
+    private readonly latest = new ControlsAndReports(),
   ) {
     const restored = savedSchema.parse(saved);
     this.lastUs = restored.lastUs;
@@ -59,14 +59,14 @@ export class RadarWatch {
     );
     this.edgeRules = this.rules.filter((rule) => rule.when === 'edge_fault');
     this.reportUs = restored.reportUs;
-    this.order = restored.order;
+    this.control = restored.order;
   }
 
   /** `heardMs` is when the dwell came, by the server's clock. */
   see(profile: DwellProfile, heardMs = Date.now()): Alert[] {
     const { dwell } = profile;
-    const control = this.board.controlOf(this.radar);
-    const ended = this.obeyOrder();
+    const control = this.latest.controlOf(this.radar);
+    const ended = this.applyControl();
     if (control.retiredUs !== null || isDeleted(control, dwell.timeUs)) return ended;
     if (this.sequences.isRepeat(dwell) || this.sequences.isAside(dwell, heardMs)) return ended;
     return [...ended, ...this.seeNew(profile, heardMs)];
@@ -80,7 +80,7 @@ export class RadarWatch {
   private seeNew(profile: DwellProfile, heardMs: number): Alert[] {
     const { dwell } = profile;
     const { timeUs } = dwell;
-    if (this.order) this.order.isIdle = false;
+    if (this.control) this.control.isIdle = false;
     // What lies ahead of the present came from a wrong clock.
     if (isOfPresent(timeUs, heardMs) && isAhead(this.seen.at(-1)?.[1] ?? 0, heardMs))
       this.seen = spansUpTo(this.seen, timeUs - 1);
@@ -115,7 +115,7 @@ export class RadarWatch {
     const progress = rules.get(rule.name) ?? {};
     sequence.rules = [...rules.set(rule.name, progress)];
     const finding = examine(rule, profile, progress.gauge);
-    progress.gauge = finding.gauge;
+    progress.gauge = finding.recentAmount;
     const alerts = this.step(rule, progress, finding, { timeUs, ...place });
     if (place.isLeap) return alerts;
     const state = this.stateOf(rule.name);
@@ -134,16 +134,16 @@ export class RadarWatch {
   }
 
   hasNews(): boolean {
-    return this.newOrderUs() !== null || this.newReport() !== null;
+    return this.newControlUs() !== null || this.newReport() !== null;
   }
 
-  /** What follows from an operator's order or an edge's report. */
+  /** What follows from an operator's control or an edge's report. */
   news(): Alert[] {
-    return [...this.obeyOrder(), ...this.seeReport()];
+    return [...this.applyControl(), ...this.seeReport()];
   }
 
   afterSilence(silentMs: number, atMs?: number): Alert[] {
-    const others = [...this.obeyOrder(), ...this.resolveWithdrawn()];
+    const others = [...this.applyControl(), ...this.resolveWithdrawn()];
     const due = this.awaitingSilence().filter(({ hold_s }) => silentMs >= 1000 * hold_s);
     return [...others, ...due.map((rule) => this.fireSilent(rule, silentMs, atMs))];
   }
@@ -155,40 +155,40 @@ export class RadarWatch {
       seen: this.seen,
       rules: [...this.states].filter(([, state]) => Object.values(state).some((part) => part !== undefined)),
       reportUs: this.reportUs,
-      order: this.order,
+      order: this.control,
     };
   }
 
-  private newOrderUs(): number | null {
-    const { retiredUs, restoredUs, deletedUs } = this.board.controlOf(this.radar);
+  private newControlUs(): number | null {
+    const { retiredUs, restoredUs, deletedUs } = this.latest.controlOf(this.radar);
     const timeUs = Math.max(retiredUs ?? 0, restoredUs ?? 0, deletedUs ?? 0);
-    return timeUs > (this.order?.timeUs ?? 0) ? timeUs : null;
+    return timeUs > (this.control?.timeUs ?? 0) ? timeUs : null;
   }
 
-  /** Each order ends all alerts, so it does not matter if a retirement is heard of only with its undoing. */
-  private obeyOrder(): Alert[] {
-    const timeUs = this.newOrderUs();
+  /** Each control ends all alerts, so it does not matter if a retirement is heard of only with its undoing. */
+  private applyControl(): Alert[] {
+    const timeUs = this.newControlUs();
     if (timeUs === null) return [];
-    const { deletedUs, retiredUs } = this.board.controlOf(this.radar);
-    const wasDeleted = (deletedUs ?? 0) > (this.order?.timeUs ?? 0);
+    const { deletedUs, retiredUs } = this.latest.controlOf(this.radar);
+    const wasDeleted = (deletedUs ?? 0) > (this.control?.timeUs ?? 0);
     const summary = `The radar was ${wasDeleted ? 'deleted' : retiredUs === null ? 'brought back' : 'retired'}.`;
     const ended = [...this.states.keys()].flatMap((name) => this.resolve(name, timeUs));
     // What it has raised still keeps a recording that is sent again from raising it twice.
     for (const [name, { raised }] of this.states) this.states.set(name, wasDeleted ? {} : { raised });
     for (const sequence of this.sequences.all) sequence.rules = [];
     if (wasDeleted) [this.lastUs, this.seen, this.sequences.all] = [0, [], []];
-    this.order = { timeUs, isIdle: true };
+    this.control = { timeUs, isIdle: true };
     return ended.map((alert) => ({ ...alert, summary }));
   }
 
   /** Not while it is retired, nor from its deletion until it sends again. */
   private isInService(): boolean {
-    const isGone = this.order?.isIdle && this.lastUs === 0;
-    return !isGone && this.board.controlOf(this.radar).retiredUs === null;
+    const isGone = this.control?.isIdle && this.lastUs === 0;
+    return !isGone && this.latest.controlOf(this.radar).retiredUs === null;
   }
 
   private newReport(): EdgeReport | null {
-    const report = this.board.reports.get(this.radar);
+    const report = this.latest.reports.get(this.radar);
     const isNew = report && report.receivedUs !== this.reportUs;
     return isNew && this.edgeRules.length > 0 && this.isInService() ? report : null;
   }
@@ -208,7 +208,7 @@ export class RadarWatch {
   /** No report will clear a fault once results come without any. */
   private resolveUnreported(name: string, resultUs: number): Alert[] {
     if (!this.states.get(name)?.firing) return [];
-    const [report, nowUs] = [this.board.reports.get(this.radar), Date.now() * 1000];
+    const [report, nowUs] = [this.latest.reports.get(this.radar), Date.now() * 1000];
     const isOverdue = nowUs - (this.reportUs ?? 0) > 1e6 * MAX_GAP_S;
     return isOverdue && (!report || isOutlived(report, resultUs, nowUs))
       ? this.resolve(name, nowUs, 'Results come without reports from the edge.')
@@ -218,14 +218,14 @@ export class RadarWatch {
   private fireSilent(rule: Rule, silentMs: number, atMs = -Infinity): Alert {
     const nowUs = Date.now() * 1000;
     // The last report says nothing of a silence that is over, or that is found late.
-    const report = Date.now() - atMs < FOUND_LATE_MS ? this.board.reports.get(this.radar) : undefined;
-    const { lastReportUs } = this.board;
+    const report = Date.now() - atMs < FOUND_LATE_MS ? this.latest.reports.get(this.radar) : undefined;
+    const { lastReportUs } = this.latest;
     const silentSinceUs = nowUs - 1000 * silentMs;
     const faults = report
       ? edgeFaults(report, { nowUs, newestResultUs: this.lastUs, silentSinceUs, lastReportUs })
       : [];
     // The alert from before a retirement began at the last result, and this one must not be taken for it.
-    const startedUs = this.order?.isIdle ? Math.max(this.lastUs + 1, this.order.timeUs) : this.lastUs;
+    const startedUs = this.control?.isIdle ? Math.max(this.lastUs + 1, this.control.timeUs) : this.lastUs;
     const words = explainSilence(rule, faults, report);
     return {
       ...this.fire(rule, startedUs, startedUs + Math.round(1e6 * rule.hold_s), words),
@@ -306,7 +306,7 @@ export class RadarWatch {
   private awaitingSilence(): Rule[] {
     if (!this.isInService()) return [];
     // A radar that has been brought back is given the whole time anew.
-    const backS = this.order?.isIdle ? Date.now() / 1000 - this.order.timeUs / 1e6 : Infinity;
+    const backS = this.control?.isIdle ? Date.now() / 1000 - this.control.timeUs / 1e6 : Infinity;
     return this.rules.filter(
       ({ when, name, hold_s }) => when === 'silent' && backS >= hold_s && !this.states.get(name)?.firing,
     );

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SEVERITY_SYMBOLS } from '../../shared/pipeline/messages/messages.generated.js';
-import { gaugeSchema } from './gauge.js';
+import { recentAmountSchema } from './recent-amount.js';
 import { spansSchema } from './spans.js';
 
 const progressSchema = z.object({
@@ -8,7 +8,8 @@ const progressSchema = z.object({
   run: z.object({ startedUs: z.number(), seconds: z.number() }).optional(),
   /** Seconds since the state before a change was seen in two dwells running; -1 if in one so far. */
   beforeS: z.number().optional(),
-  gauge: gaugeSchema.optional(),
+  /** The key by which releases have saved it. */
+  gauge: recentAmountSchema.optional(),
 });
 /** Only a rule about the edge has its progress here, since it goes by reports and not by dwells. Earlier versions had all here. */
 const ruleStateSchema = progressSchema.extend({

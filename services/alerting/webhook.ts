@@ -6,8 +6,8 @@ import type { Commit, IncomingRecord, PartitionReader } from '../../shared/pipel
 import { ClockSteps } from '../../shared/system/clock-steps.js';
 import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import { formatTime } from '../../shared/system/time.js';
-import type { Receiver } from './config.js';
-import { alertIn, type Hush, NO_HUSH, post } from './deliver.js';
+import type { Destination } from './config.js';
+import { alertIn, type WhyMuted, NEVER_MUTED, post } from './deliver.js';
 
 /** As many as fit a commit's metadata. */
 const REMEMBERED_KEYS = 200;
@@ -32,10 +32,10 @@ export class WebhookReader implements PartitionReader {
   private clockSetMs = -Infinity;
 
   constructor(
-    private readonly receiver: Receiver,
+    private readonly destination: Destination,
     committed: Commit | null,
     private readonly context: Pick<ServiceContext, 'metrics' | 'logger'>,
-    private readonly hush: Hush = NO_HUSH,
+    private readonly whyMuted: WhyMuted = NEVER_MUTED,
   ) {
     this.offset = committed?.offset ?? 0;
     const [keys, ...withheld] = (committed?.metadata ?? '').split('\n');
@@ -52,7 +52,7 @@ export class WebhookReader implements PartitionReader {
       const firingKey = keyOf({ ...alert, state: 'firing' });
       if (alert.state === 'resolved' && this.withheld.delete(firingKey))
         this.remember(firingKey, keyOf(alert));
-      else if (alert.state === 'firing' && (this.hush(alert) || this.withheld.has(firingKey)))
+      else if (alert.state === 'firing' && (this.whyMuted(alert) || this.withheld.has(firingKey)))
         this.withheld.set(firingKey, { alert });
       else await this.deliver(alert, record.appendedMs);
     }
@@ -60,12 +60,12 @@ export class WebhookReader implements PartitionReader {
   }
 
   isDue(): boolean {
-    return [...this.withheld.values()].some(({ alert }) => !this.hush(alert));
+    return [...this.withheld.values()].some(({ alert }) => !this.whyMuted(alert));
   }
 
   async tick(): Promise<void> {
     for (const [key, entry] of this.withheld) {
-      if (this.hush(entry.alert)) continue;
+      if (this.whyMuted(entry.alert)) continue;
       await this.deliver(entry.alert, (entry.releasedMs ??= Date.now()));
       this.withheld.delete(key);
     }
@@ -82,9 +82,15 @@ export class WebhookReader implements PartitionReader {
     const { radar, rule, state, severity, summary, details } = alert;
     // A clock that has just been set ahead makes every alert look old.
     if (this.clock.takeStepMs() > 0) this.clockSetMs = performance.now();
-    if (Math.min(Date.now() - dueMs, performance.now() - this.clockSetMs) > 1000 * this.receiver.give_up_s) {
+    if (
+      Math.min(Date.now() - dueMs, performance.now() - this.clockSetMs) >
+      1000 * this.destination.give_up_s
+    ) {
       this.count('expired');
-      this.context.logger.error({ receiver: this.receiver.name, radar, rule, state }, 'gave up on an alert');
+      this.context.logger.error(
+        { receiver: this.destination.name, radar, rule, state },
+        'gave up on an alert',
+      );
       return;
     }
     const body = {
@@ -99,10 +105,10 @@ export class WebhookReader implements PartitionReader {
       top_m: alert.topM,
       details,
     };
-    const failure = await post(this.receiver, '', body, { 'idempotency-key': keyOf(alert) });
+    const failure = await post(this.destination, '', body, { 'idempotency-key': keyOf(alert) });
     this.count(failure === null ? 'sent' : 'failed');
     if (failure !== null)
-      throw new GorelikError('unavailable', `cannot post to ${this.receiver.name}: ${failure}`);
+      throw new GorelikError('unavailable', `cannot post to ${this.destination.name}: ${failure}`);
     this.remember(keyOf(alert));
   }
 
@@ -111,6 +117,6 @@ export class WebhookReader implements PartitionReader {
   }
 
   private count(outcome: string): void {
-    this.context.metrics.deliveries.inc({ receiver: this.receiver.name, outcome });
+    this.context.metrics.deliveries.inc({ receiver: this.destination.name, outcome });
   }
 }

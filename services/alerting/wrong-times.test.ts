@@ -143,7 +143,7 @@ test('the dwell that a killed edge left open does not end its silence, and its n
   ]);
 });
 
-test("a release's gauge is carried on, and a week that it took for seen is not", () => {
+test("a release's recent amount is carried on, and a week that it took for seen is not", () => {
   const lastUs = 1e6 * (START_S + 90);
   const gauge = { moments: [[lastUs, 0]], newestMmh: 0, slices: [[START_S, 4.9]] };
   const seen = [[0, lastUs + 1e6 * WEEK_S]];

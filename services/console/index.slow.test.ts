@@ -155,7 +155,7 @@ test('without a password it answers only as localhost, and with one only to that
 });
 
 /** `fetch` would not send another Host. */
-function order(route, body, headers = {}, url = service.url) {
+function control(route, body, headers = {}, url = service.url) {
   return new Promise((resolve) => {
     const options = { method: 'POST', headers: { 'content-type': 'application/json', ...headers } };
     request(`${url}/api/v1/${route}`, options, async (response) =>
@@ -165,7 +165,7 @@ function order(route, body, headers = {}, url = service.url) {
 }
 const statusOf = async (id) => (await ask('status')).radars.find(({ radar }) => radar === id);
 const query = (sql, ...parameters) => database.transaction((session) => session.query(sql, parameters));
-const HUSH = { radar: HOSTILE_NAME, duration_s: 60, reason: 'work' };
+const SILENCE = { radar: HOSTILE_NAME, duration_s: 60, reason: 'work' };
 
 test.each([
   [{ origin: 'http://elsewhere.example' }, 403, 'another site'],
@@ -185,7 +185,7 @@ test.each([
   const routes = Object.keys(paths).filter((path) => paths[path].post);
   expect(routes).toHaveLength(5);
   for (const route of routes)
-    expect(await order(route.split('/').at(-1), HUSH, headers)).toMatchObject({
+    expect(await control(route.split('/').at(-1), SILENCE, headers)).toMatchObject({
       status,
       message: expect.stringContaining(message),
     });
@@ -193,15 +193,15 @@ test.each([
 });
 
 test.each([
-  ['silence', { ...HUSH, reason: ' ' }, 400, 'reason'],
-  ['silence', { ...HUSH, duration_s: 1e9 }, 400, 'duration_s'],
-  ['silence', { ...HUSH, rules: 'r' }, 400, 'rules'],
-  ['silence', { ...HUSH, radar: 'other' }, 404, 'nothing is stored'],
+  ['silence', { ...SILENCE, reason: ' ' }, 400, 'reason'],
+  ['silence', { ...SILENCE, duration_s: 1e9 }, 400, 'duration_s'],
+  ['silence', { ...SILENCE, rules: 'r' }, 400, 'rules'],
+  ['silence', { ...SILENCE, radar: 'other' }, 404, 'nothing is stored'],
   ['unsilence', { radar: HOSTILE_NAME }, 404, 'no silence for all rules'],
   ['restore', { radar: HOSTILE_NAME }, 404, 'neither retired nor deleted'],
   ['delete', { radar: HOSTILE_NAME, confirm: 'yes' }, 400, 'nothing was deleted'],
-])('%s refuses a bad order with its cause: %#', async (route, body, status, message) => {
-  expect(await order(route, body)).toMatchObject({ status, message: expect.stringContaining(message) });
+])('%s refuses a bad control with its cause: %#', async (route, body, status, message) => {
+  expect(await control(route, body)).toMatchObject({ status, message: expect.stringContaining(message) });
 });
 
 test('a change needs the password where there is one, and a console or a database may allow none', async () => {
@@ -216,11 +216,11 @@ test('a change needs the password where there is one, and a console or a databas
         session.script('SET TRANSACTION READ ONLY').then(() => work(session)),
       ),
   };
-  expect(await order('silence', HUSH, {}, await start({}, readOnly))).toMatchObject({
+  expect(await control('silence', SILENCE, {}, await start({}, readOnly))).toMatchObject({
     status: 403,
     message: expect.stringContaining('may only read'),
   });
-  expect(await order('silence', HUSH, {}, await start({ consoleReadOnly: true }))).toMatchObject({
+  expect(await control('silence', SILENCE, {}, await start({ consoleReadOnly: true }))).toMatchObject({
     status: 403,
   });
   vi.stubEnv('GORELIK_CONSOLE_PASSWORD', 'secret');
@@ -228,7 +228,7 @@ test('a change needs the password where there is one, and a console or a databas
   const login = { authorization: `Basic ${btoa('me:secret')}`, origin: 'https://proxy.example' };
   const answers = [];
   for (const headers of [{}, login, { ...login, 'sec-fetch-site': 'same-origin' }])
-    answers.push((await order('silence', HUSH, headers, guarded)).status);
+    answers.push((await control('silence', SILENCE, headers, guarded)).status);
   expect(answers).toEqual([401, 403, 200]);
 });
 
@@ -249,7 +249,7 @@ test('a deletion clears every table that has a radar, spares the others, and let
   for (const radar of ['doomed', 'spared']) {
     await store.profile(recordOf(profiles[0], radar, 86_400, 'rain', 1));
     await store.alert({ ...alert, radar });
-    await order('silence', { ...HUSH, radar });
+    await control('silence', { ...SILENCE, radar });
     await query("INSERT INTO outdated_days VALUES ('2026-01-15', $1)", radar);
     await query(
       'INSERT INTO edge_reports VALUES ($1, now(), $2::text::jsonb)',
@@ -276,8 +276,8 @@ test('a deletion clears every table that has a radar, spares the others, and let
   // A new table needs a row here, and a place in delete-radar.ts.
   expect(Object.keys(before).filter((table) => before[table] === 0)).toEqual([]);
 
-  expect(await order('delete', { radar: 'doomed', confirm: 'doomed' })).toEqual({ status: 200 });
-  expect(await order('restore', { radar: 'doomed' })).toMatchObject({
+  expect(await control('delete', { radar: 'doomed', confirm: 'doomed' })).toEqual({ status: 200 });
+  expect(await control('restore', { radar: 'doomed' })).toMatchObject({
     message: expect.stringContaining('still being deleted'),
   });
   await Promise.all([purgeRadar(database, 'doomed'), purgeRadar(database, 'doomed')]);
@@ -297,6 +297,6 @@ test('a deletion clears every table that has a radar, spares the others, and let
     newest_result: expect.any(String),
     deleted: { is_finished: true },
   });
-  await order('restore', { radar: 'doomed' });
+  await control('restore', { radar: 'doomed' });
   expect(await stored(-3600)).toBe(true);
 });

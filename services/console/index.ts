@@ -11,7 +11,7 @@ import type { Service, ServiceContext } from '../../shared/pipeline/runtime/serv
 import { addApi } from './api.js';
 import { guardChange } from './change-guard.js';
 import { addDownload } from './download/route.js';
-import { addOrdersApi } from './orders-api.js';
+import { addControlsApi } from './controls-api.js';
 import { renderPage } from './page.js';
 
 export interface ConsoleOptions extends TlsFiles {
@@ -27,7 +27,7 @@ const STATUS: Partial<Record<ErrorCode, number>> = {
   not_found: 404,
 };
 
-/** The console serves one page and the API behind it. It needs only the database, where it also leaves the operators' orders. */
+/** The console serves one page and the API behind it. It needs only the database, where it also leaves the operators' controls. */
 export async function startConsole(
   { logger }: Pick<ServiceContext, 'logger'>,
   plainDatabase: Database,
@@ -98,7 +98,7 @@ export async function startConsole(
   server.get('/api/v1/openapi.json', { schema: { hide: true } }, () => server.swagger());
   addDownload(server, database, logger);
   addApi(server, database);
-  addOrdersApi(server, database, !access.isReadOnly);
+  addControlsApi(server, database, !access.isReadOnly);
 
   const url = await listen(
     server,

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { MemoryTransport } from '../../shared/pipeline/embedded/transport.js';
 import { noControl } from '../../shared/pipeline/controls/controls.js';
-import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
+import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import { recordingContext } from '../../test/support/context.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { Relay } from './relay.js';
@@ -12,15 +12,15 @@ test('the topic follows the database across restarts, also back to an older back
   const run = async (...controls) => {
     const { context: bare } = recordingContext();
     const context = { ...bare, transport: new MemoryTransport(bare.logger, folder) };
-    const board = new NoticeBoard();
-    await board.follow('alerting', context);
+    const latest = new ControlsAndReports();
+    await latest.follow('alerting', context);
     await context.transport.start();
     const rows = controls.map((control) => ({ ...control, isPurging: false, isGone: false }));
     const stop = await new Relay(context, { transaction: async () => rows }).start();
     await stop();
     await context.transport.close();
     const { values } = await context.metrics.produced.get();
-    return [board.controlOf('a'), values.at(0)?.value ?? 0];
+    return [latest.controlOf('a'), values.at(0)?.value ?? 0];
   };
   const ordered = { ...noControl('a'), retiredUs: 5, silences: [{ rule: null, untilUs: 4e15, reason: 'é' }] };
   expect(await run(ordered)).toEqual([ordered, 1]);

@@ -7,23 +7,23 @@ import { messageOf } from '../../shared/system/errors.js';
 import type { Dwell, EdgeReport, RadarControl } from '../../shared/pipeline/messages/messages.generated.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { isDeleted, noControl } from '../../shared/pipeline/controls/controls.js';
-import { NoticeBoard } from '../../shared/pipeline/controls/notice-board.js';
+import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
 
 const TURN_MS = 2000;
-/** Far less than the topic is kept for, so an order never expires from it. */
+/** Far less than the topic is kept for, so a control never expires from it. */
 const REPEAT_MS = 86_400_000;
 
 const CONTROLS = `
   SELECT radar, coalesce(silences, '[]') AS silences, ${microsecondsOf('retired_at')} AS "retiredUs",
     ${microsecondsOf('restored_at')} AS "restoredUs", ${microsecondsOf('deleted_at')} AS "deletedUs",
     coalesce(is_purging, false) AS "isPurging",
-    retired_at IS NOT NULL OR NOT EXISTS (SELECT FROM radars WHERE radars.radar = ordered.radar) AS "isGone"
+    retired_at IS NOT NULL OR NOT EXISTS (SELECT FROM radars WHERE radars.radar = controlled.radar) AS "isGone"
   FROM (radar_lifecycle FULL JOIN (
     SELECT radar, json_agg(json_build_object('rule', nullif(rule, ''), 'untilUs', ${microsecondsOf('ends_at')}::bigint,
       'reason', reason) ORDER BY rule) AS silences
     FROM silences WHERE ends_at > now() GROUP BY radar
-  ) AS current USING (radar)) AS ordered`;
+  ) AS current USING (radar)) AS controlled`;
 
 /** A time in the future came from a wrong clock, and must not stand for ever. */
 const STORE_REPORTS = `
@@ -39,11 +39,11 @@ const STORE_REPORTS = `
 
 /**
  * Storage alone has both the database and the topics. So it stores the edges' reports for the console, and
- * tells alerting of the operators' orders. It compares the topic with the database and writes what differs,
+ * tells alerting of the operators' controls. It compares the topic with the database and writes what differs,
  * which also mends a new cluster, a restored backup and a race between replicas.
  */
 export class Relay {
-  private readonly board = new NoticeBoard();
+  private readonly latest = new ControlsAndReports();
   private readonly stored = new WeakSet<EdgeReport>();
   private readonly warnedOf = new Map<string, number | null>();
   private retired = new Set<string>();
@@ -60,7 +60,7 @@ export class Relay {
 
   /** Ingest has acknowledged what storage then drops, so the log says so, once for each deletion. */
   noteUnstored({ radar, timeUs }: Dwell): void {
-    const control = this.board.controlOf(radar);
+    const control = this.latest.controlOf(radar);
     if (!isDeleted(control, timeUs) || this.warnedOf.get(radar) === control.deletedUs) return;
     this.warnedOf.set(radar, control.deletedUs);
     this.context.logger.warn(
@@ -71,11 +71,11 @@ export class Relay {
 
   /** Resolves to what stops it. */
   async start(): Promise<() => Promise<void>> {
-    const following = await this.board.follow('storage', this.context);
+    const following = await this.latest.follow('storage', this.context);
     const stopping = new AbortController();
     const { signal } = stopping;
     const loops = [
-      this.repeat("cannot pass on the operators' orders", signal, () => this.passOnOrders()),
+      this.repeat("cannot pass on the operators' controls", signal, () => this.passOnControls()),
       this.repeat("cannot store the edges' reports", signal, () => this.storeReports()),
       this.repeat('cannot finish deleting a radar', signal, async () => {
         for (const radar of this.purging.splice(0)) await purgeRadar(this.database, radar, signal);
@@ -103,12 +103,12 @@ export class Relay {
     }
   }
 
-  private async passOnOrders(): Promise<void> {
+  private async passOnControls(): Promise<void> {
     const { metrics, transport } = this.context;
     const rows = await this.database.transaction((session) =>
       session.query<RadarControl & { isPurging: boolean; isGone: boolean }>(CONTROLS),
     );
-    const wanted = new Map([...this.board.controls.keys()].map((radar) => [radar, noControl(radar)]));
+    const wanted = new Map([...this.latest.controls.keys()].map((radar) => [radar, noControl(radar)]));
     [this.retired, this.purging] = [new Set(), []];
     metrics.silencedUntil.reset();
     for (const { isPurging, isGone, ...control } of rows) {
@@ -121,7 +121,7 @@ export class Relay {
       else if (whole) metrics.silencedUntil.set({ radar }, whole.untilUs / 1e6);
     }
     for (const [radar, control] of wanted) {
-      const told = this.board.controls.get(radar);
+      const told = this.latest.controls.get(radar);
       const isFresh = Date.now() - (told?.appendedMs ?? 0) < REPEAT_MS;
       const isSettled = isFresh || isDeepStrictEqual(control, noControl(radar));
       if (isSettled && isDeepStrictEqual(control, structuredClone(told?.control))) continue;
@@ -132,7 +132,7 @@ export class Relay {
   }
 
   private async storeReports(): Promise<void> {
-    const reports = [...this.board.reports.values()].filter((report) => !this.stored.has(report));
+    const reports = [...this.latest.reports.values()].filter((report) => !this.stored.has(report));
     if (reports.length === 0) return;
     await this.database.transaction((session) => session.query(STORE_REPORTS, [JSON.stringify(reports)]));
     for (const report of reports) this.stored.add(report);

@@ -5,7 +5,7 @@ const LONGEST_STEP_MS = 5000;
 const REMEMBERED_SPANS = 10_000;
 
 /** The times at which a radar that sent would have been heard. Only those count as its silence. */
-export class Hearing {
+export class ListeningTimes {
   private readonly spans: { fromMs: number; toMs: number }[] = [];
   /** A start is the end of an outage too. */
   private reconnectMs = RECONNECT_MS;

@@ -9,7 +9,7 @@ import { Spool } from '../../services/edge/spool.js';
 import { Store } from '../../services/storage/store.js';
 import { summariseChanges } from '../../services/storage/summaries.js';
 import { openDatabase } from '../../shared/database/open.js';
-import { retire, silence } from '../../shared/database/orders.js';
+import { retire, silence } from '../../shared/database/controls.js';
 import { fullRow } from '../../shared/results/gates/gate-rows.js';
 import { toParcel } from '../../shared/inputs/ingest-protocol/body.js';
 import { RegistryClient } from '../../shared/pipeline/kafka/registry-client.js';

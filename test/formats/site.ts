@@ -14,7 +14,7 @@ import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { formatTokens } from '../../services/ingest/tokens.js';
 import { openDatabase } from '../../shared/database/open.js';
-import { silence } from '../../shared/database/orders.js';
+import { silence } from '../../shared/database/controls.js';
 import { writeSigmf } from '../../shared/results/writers/sigmf.js';
 import { formatReceiverFile } from '../../shared/inputs/radar/receiver-file.js';
 import { simulate } from '../../shared/science/simulation/simulate.js';

@@ -215,7 +215,7 @@ describe.runIf(inject('kafka') && inject('postgres'))('seven processes on Kafka 
     expect((await storedRows('silent', 1))[0]).toMatchObject({ signal: 'mixed', phase: 'rain' });
   });
 
-  test("an edge's report reaches the console, and an order reaches alerting and storage", async () => {
+  test("an edge's report reaches the console, and a control reaches alerting and storage", async () => {
     const toDatabase = ['--database-url', database.url];
     services.console = launch('service', 'console', ...toDatabase);
     const api = `${(await services.console.logged('the console is listening')).url}/api/v1`;

@@ -9,7 +9,7 @@ import { netcdfWeightOf, NETCDF_MAX_GATES, tooLargeForNetcdf } from './limit.js'
 
 // The thread that makes one netCDF download. Its parent runs the queries.
 
-export interface Order {
+export interface Job {
   period: RadarPeriod;
   path: string;
 }
@@ -19,7 +19,7 @@ export type Report =
   | { warnings: string[] }
   | { code: ErrorCode; message: string };
 
-const { period, path } = workerData as Order;
+const { period, path } = workerData as Job;
 const parent = parentPort as MessagePort;
 const report = (message: Report): void => {
   parent.postMessage(message);

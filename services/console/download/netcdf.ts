@@ -7,7 +7,7 @@ import type { RadarPeriod } from '../../../shared/database/read-amounts.js';
 import { GorelikError } from '../../../shared/system/errors.js';
 import { packagePath } from '../../../shared/system/package-root.js';
 import { fileStemOf } from './file-name.js';
-import type { Order, Report } from './netcdf-thread.js';
+import type { Job, Report } from './netcdf-thread.js';
 
 /**
  * Writes a period into an empty folder, as one netCDF file or several. A thread does it, since compressing would
@@ -19,9 +19,9 @@ export async function makeNetcdf(
   folder: string,
   signal: AbortSignal,
 ): Promise<{ files: string[]; warnings: string[] }> {
-  const order: Order = { period, path: join(folder, `${fileStemOf(period)}.nc`) };
+  const job: Job = { period, path: join(folder, `${fileStemOf(period)}.nc`) };
   const script = packagePath('dist', 'services', 'console', 'download', 'netcdf-thread.js');
-  const worker = new Worker(script, { workerData: order });
+  const worker = new Worker(script, { workerData: job });
   const reports = on(worker, 'message', { signal, close: ['exit'] }) as AsyncIterable<[Report]>;
   try {
     for await (const [report] of reports) {

@@ -122,7 +122,7 @@ function sendCsv(reply: FastifyReply, database: Database, asked: RadarPeriod, lo
   return sendFile(reply, `${fileStemOf(asked)}.csv`, 'text/csv; charset=utf-8', body);
 }
 
-/** Rests about as long as it has worked. A block needs a dozen turns of the event loop, and each would wait for a page. */
+/** Pauses after each page for as long as it took, so that a download leaves half the event loop to incoming pulses. */
 function resting(database: Database): Database {
   return {
     ...database,

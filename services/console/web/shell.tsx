@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useLayoutEffect } from 'preact/hooks';
 import { AlertsPage } from './alerts/alerts-page.js';
 import { NetworkPage } from './network/network-page.js';
-import { Orders } from './orders/dialog.js';
+import { Controls } from './controls/dialog.js';
 import { useColourScheme } from './plot/palette.js';
 import { RadarPage } from './radar/radar-page.js';
 import { silenceOf } from './state/concerns.js';
@@ -44,9 +44,9 @@ export function Shell({ source }: { source: Source }): VNode {
         <p class="banner">Radars whose names begin with “simulated” are simulations, and not weather.</p>
       )}
       <main key={pageKeyOf(place) + scheme}>
-        <Orders>
+        <Controls>
           {network ? <Page place={place} network={network} source={source} /> : <p class="note">Loading…</p>}
-        </Orders>
+        </Controls>
       </main>
     </>
   );

@@ -6,7 +6,7 @@ import { APPEAL } from '../priors.js';
 import { levelDbOf, type Witness } from './witness.js';
 
 /** What an appeal is heard from. */
-export interface Hearing {
+export interface Evidence {
   spectra: Spectra;
   /** Weakest first. */
   witnesses: Witness[];
@@ -20,14 +20,14 @@ type Charge = Pick<Witness, 'levelDb' | 'error'>;
  * Whether the witnesses' low variance is a reference's doing after all. Snow that an updraught holds still beats
  * with a reference at zero, so it has no hump and looks just like a fault. The gates with a hump can tell.
  */
-export function isReferenceShown(charge: Charge, hearing: Hearing): boolean {
-  return haveSameVariance(charge, hearing) || isLawCleared(charge, hearing);
+export function isReferenceShown(charge: Charge, evidence: Evidence): boolean {
+  return haveSameVariance(charge, evidence) || isLawCleared(charge, evidence);
 }
 
 /** Through a fault, gates whose humps prove a reference would have less variance than the witnesses. */
-function haveSameVariance({ levelDb, error }: Charge, hearing: Hearing): boolean {
-  const { spectra, byShape } = hearing;
-  const errors = nearestFirst(levelDb, hearing)
+function haveSameVariance({ levelDb, error }: Charge, evidence: Evidence): boolean {
+  const { spectra, byShape } = evidence;
+  const errors = nearestFirst(levelDb, evidence)
     .filter((gate) => Math.abs(levelDbOf(spectra, gate) - levelDb) < APPEAL.withinDb)
     .slice(0, APPEAL.most)
     .filter((gate) => byShape(gate).signal === 'mixed')
@@ -39,10 +39,10 @@ function haveSameVariance({ levelDb, error }: Charge, hearing: Hearing): boolean
  * Where the beats stand apart from the self term, the ratio of the two gives the reference. Through a true law
  * the variance is just what that reference leaves.
  */
-export function isLawCleared({ levelDb, error }: Charge, hearing: Hearing): boolean {
-  const { spectra, witnesses, byShape } = hearing;
+export function isLawCleared({ levelDb, error }: Charge, evidence: Evidence): boolean {
+  const { spectra, witnesses, byShape } = evidence;
   const clear: number[] = [];
-  for (const gate of nearestFirst(levelDb, hearing)) {
+  for (const gate of nearestFirst(levelDb, evidence)) {
     if (clear.length === APPEAL.most) break;
     // Weaker gates say nothing of compression.
     if (levelDbOf(spectra, gate) < levelDb) continue;
@@ -59,7 +59,7 @@ export function isLawCleared({ levelDb, error }: Charge, hearing: Hearing): bool
   return levelDbOf(spectra, clear[0]) - levelDb < APPEAL.atLevelDb || !mayBeKnee(witnesses);
 }
 
-function nearestFirst(levelDb: number, { spectra, gatesWithHump }: Hearing): number[] {
+function nearestFirst(levelDb: number, { spectra, gatesWithHump }: Evidence): number[] {
   const distanceDb = (gate: number): number => Math.abs(levelDbOf(spectra, gate) - levelDb);
   return gatesWithHump.toSorted((a, b) => distanceDb(a) - distanceDb(b));
 }

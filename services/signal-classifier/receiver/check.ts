@@ -37,8 +37,8 @@ export function checkReceiver(
   const gatesWithHump = [...gates.keys()].filter(
     (gate) => !witnessIn[gate] && gates[gate].signal === 'mixed',
   );
-  const hearing = { spectra, witnesses, gatesWithHump, byShape };
-  const verdicts = verdictsOf(witnesses, (verdict) => isReferenceShown(verdict, hearing));
+  const evidence = { spectra, witnesses, gatesWithHump, byShape };
+  const verdicts = verdictsOf(witnesses, (verdict) => isReferenceShown(verdict, evidence));
   const receiverMisfit =
     verdicts.length > 0 ? Math.expm1(maximum(verdicts.map(({ sureError }) => sureError))) : null;
   if (verdicts.some(({ mayBeInverted }) => mayBeInverted))
@@ -59,7 +59,7 @@ export function checkReceiver(
     const witness = witnessIn[gate];
     const standsStill = isSteep && result.signal === 'mixed' && witness?.kind === 'wide';
     const mayBeMissed = standsStill && (verdicts.length === 0 || witness.error > VERDICT.mildError);
-    return mayBeMissed && !isLawCleared(witness, hearing) ? inDoubt(result) : result;
+    return mayBeMissed && !isLawCleared(witness, evidence) ? inDoubt(result) : result;
   });
   return { gates: checked, receiverMisfit };
 }

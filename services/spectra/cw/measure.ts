@@ -5,7 +5,7 @@ import { raised, toColumns } from '../../../shared/pipeline/messages/columns.js'
 import type { DwellSpectra } from '../../../shared/pipeline/messages/messages.generated.js';
 import { fullScaleOf } from '../../../shared/inputs/radar/samples.js';
 import type { DwellPulses } from '../pages.js';
-import { hear } from './hearing.js';
+import { separate } from './separate.js';
 import { clippedShare, soundOf } from './samples.js';
 
 /** The share of samples that may clip without harm. The clicks of near drops are turned down in any case. */
@@ -16,41 +16,41 @@ export function measureModule(pulses: DwellPulses): DwellSpectra {
   const { dwell, sampleFormat } = pulses;
   const { settings } = dwell;
   const sound = soundOf(pulses);
-  const hearing = hear(sound, settings);
-  const power = hearing?.power ?? new Float64Array(settings.windowPulses / 2 + 1).fill(NaN);
+  const separated = separate(sound, settings);
+  const power = separated?.power ?? new Float64Array(settings.windowPulses / 2 + 1).fill(NaN);
   const meanPower = sum(power);
   const step = sampleFormat.startsWith('f') ? 0 : 1 / fullScaleOf(sampleFormat);
   const clipped = Math.max(...sound.channels.map((channel) => clippedShare(channel, step)));
   const pulsesUsed = sound.runs.reduce((total, [start, end]) => total + end - start, 0);
-  const instead = hearing?.holds === 'weather' ? undefined : hearing?.body?.kind;
-  const hasClicks = (hearing?.clickShare ?? 0) > CLICK_SHARE.hiss;
+  const instead = separated?.holds === 'weather' ? undefined : separated?.body?.kind;
+  const hasClicks = (separated?.clickShare ?? 0) > CLICK_SHARE.hiss;
   const gate = {
-    averages: hearing?.averages ?? NaN,
+    averages: separated?.averages ?? NaN,
     pulsesUsed,
     meanPower,
     relativeVariance: NaN,
     trendVariance: 0,
     steadyPower: NaN,
-    blankedShare: hearing?.clickShare ?? NaN,
+    blankedShare: separated?.clickShare ?? NaN,
     clippedShare: clipped,
     flags: raised({
-      no_data: !hearing,
+      no_data: !separated,
       short_dwell: dwell.pulseSpan < settings.dwellPulses,
       lost_pulses: dwell.pulsesReceived < dwell.pulseSpan,
       invalid_samples: pulsesUsed < dwell.pulsesReceived,
-      interference: !!hearing?.body && !instead,
+      interference: !!separated?.body && !instead,
       not_weather: !!instead && instead !== 'change',
-      non_stationary: instead === 'change' || hearing?.holds === 'unsteady',
-      low_snr: hearing?.holds === 'faint',
+      non_stationary: instead === 'change' || separated?.holds === 'unsteady',
+      low_snr: separated?.holds === 'faint',
       clipping: clipped > HARMLESS_CLIPPING[hasClicks ? 'inClicks' : 'inHiss'],
-      mains_hum: !!hearing?.lines.some(({ mainsHz }) => mainsHz !== null),
-      spur: !!hearing?.lines.some(({ mainsHz }) => mainsHz === null),
+      mains_hum: !!separated?.lines.some(({ mainsHz }) => mainsHz !== null),
+      spur: !!separated?.lines.some(({ mainsHz }) => mainsHz === null),
     }),
   };
   return {
     dwell,
     spectra: {
-      kind: hearing?.isSigned ? 'doppler' : 'speed',
+      kind: separated?.isSigned ? 'doppler' : 'speed',
       window: 'module',
       binCount: power.length,
       binMps: moduleBinMps(settings),

@@ -84,7 +84,7 @@ export class MemoryQueue {
 
   async push(record: Omit<IncomingRecord, 'offset'>): Promise<void> {
     if (this.subscriber.isOutside && this.isFull) {
-      this.context.logger.error('dropped a message, because its receiver is too far behind');
+      this.context.logger.error('dropped a message, because its reader is too far behind');
       return;
     }
     while (this.isFull) {
@@ -102,7 +102,7 @@ export class MemoryQueue {
     this.enqueue({ ...record, offset });
   }
 
-  /** For an outside receiver at any time, and for any other only while it is idle. */
+  /** For an outside destination at any time, and for any other only while it is idle. */
   bookmark(): Bookmark | null {
     const commit = this.reader.checkpoint();
     if (!commit) return this.saved;
@@ -113,7 +113,7 @@ export class MemoryQueue {
     return (this.saved = { commit, nextOffset: this.nextOffset, unfinished, journalled });
   }
 
-  /** An outside receiver is given the rest until it first fails. For any other, the journal has the rest. */
+  /** An outside destination is given the rest until it first fails. For any other, the journal has the rest. */
   async stop(): Promise<void> {
     this.stopping = true;
     this.context.changes.announce();

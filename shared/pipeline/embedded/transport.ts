@@ -4,7 +4,7 @@ import { replaceSynced, syncFolder } from '../../system/disk.js';
 import type { Logger } from '../../system/logger.js';
 import { bookmarkSchema, readState, type Snapshot, snapshotSchema, snapshotToText } from './bookmark.js';
 import { Changes } from './changes.js';
-import { Hearing } from '../listening-times.js';
+import { ListeningTimes } from '../listening-times.js';
 import { bytesOf, type Entry, Journal, JOURNAL_FOLDER, recordsOf } from './journal.js';
 import { Backlog } from './backlog.js';
 import { MemoryBroadcast } from './broadcast.js';
@@ -27,7 +27,7 @@ export class MemoryTransport implements Transport {
   private readonly queues: MemoryQueue[] = [];
   private readonly backlogs: Backlog[] = [];
   private readonly changes = new Changes();
-  private readonly hearing = new Hearing();
+  private readonly listening = new ListeningTimes();
   private readonly journal: Journal;
   private readonly broadcasts: MemoryBroadcast[];
   private readonly snapshotPath: string;
@@ -63,7 +63,7 @@ export class MemoryTransport implements Transport {
       return broadcast;
     });
     this.timer = setInterval(() => {
-      this.hearing.note(this.feeding !== undefined && this.journal.refusal() === undefined);
+      this.listening.note(this.feeding !== undefined && this.journal.refusal() === undefined);
       void this.journal.probe();
       this.changes.announce();
     }, TICK_MS);
@@ -133,7 +133,7 @@ export class MemoryTransport implements Transport {
   }
 
   listenedMs(fromMs: number, toMs: number): number {
-    return this.hearing.listenedMs(fromMs, toMs);
+    return this.listening.listenedMs(fromMs, toMs);
   }
 
   openIntake(): Promise<Subscription> {
@@ -252,7 +252,7 @@ export class MemoryTransport implements Transport {
     const isReplaying = (this.journal.unread.at(0)?.number ?? Infinity) < this.fedTo;
     const isWhole = this.isAtRest() && !isReplaying && !this.isHalted;
     if (isWhole) this.snapshot.safeTo = this.fedTo;
-    // A receiver may be saved ahead of the stages, because it ignores an alert that comes again.
+    // A destination may be saved ahead of the stages, because it ignores an alert that comes again.
     for (const queue of this.queues.filter(({ subscriber }) => isWhole || subscriber.isOutside)) {
       const bookmark = queue.bookmark();
       if (bookmark) this.snapshot.bookmarks[`${queue.subscriber.group}/${queue.topic}`] = bookmark;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { sum } from '../../science/dsp/statistics.js';
 import { messageOf } from '../../system/errors.js';
 import type { Logger } from '../../system/logger.js';
-import type { Hearing } from '../listening-times.js';
+import type { ListeningTimes } from '../listening-times.js';
 import { type Admin, createPartitioner, type Kafka } from './client.js';
 import { HEARTBEATS_TOPIC, settingsOf, type Settings } from './topics.js';
 import { watermarksOf } from './watermarks.js';
@@ -74,8 +74,12 @@ export async function beatWhileWritable(
   };
 }
 
-/** Keeps `hearing` told of whether any ingest takes blocks. Returns what stops that. */
-export function watchIntake(admin: Admin, topicPrefix: string, hearing: Hearing): () => Promise<void> {
+/** Keeps `listening` told of whether any ingest takes blocks. Returns what stops that. */
+export function watchIntake(
+  admin: Admin,
+  topicPrefix: string,
+  listening: ListeningTimes,
+): () => Promise<void> {
   const endOf = async (name: string): Promise<number> =>
     sum((await watermarksOf(admin, `${topicPrefix}.${name}`)).map(({ high }) => high));
   let last = { atMs: Date.now(), written: NaN, isOpen: false };
@@ -87,7 +91,7 @@ export function watchIntake(admin: Admin, topicPrefix: string, hearing: Hearing)
     // Other producers may write the blocks, and the ingest of version 0.1.0 has no heartbeat.
     const isOpen = beats === 0 || beats + blocks > last.written;
     // Only this look shows that ingest lived to the end of the time before the last.
-    hearing.note(isOpen && last.isOpen, last.atMs);
+    listening.note(isOpen && last.isOpen, last.atMs);
     last = { atMs, written: beats + blocks, isOpen };
   }, LOOK_MS);
 }

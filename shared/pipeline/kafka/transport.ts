@@ -1,7 +1,7 @@
 import { GorelikError, messageOf } from '../../system/errors.js';
 import type { Logger } from '../../system/logger.js';
 import { retry } from '../../system/retry.js';
-import { Hearing } from '../listening-times.js';
+import { ListeningTimes } from '../listening-times.js';
 import { followBroadcast } from './broadcast.js';
 import {
   type Admin,
@@ -43,7 +43,7 @@ export class KafkaTransport implements Transport {
   private readonly admin: Admin;
   private readonly producer: Producer;
   private readonly cluster: Cluster;
-  private readonly hearing = new Hearing();
+  private readonly listening = new ListeningTimes();
   private readonly registry: RegistryClient | null;
   private readonly registryReader: RegistryReader;
   private readonly registryWriter: RegistryWriter | null;
@@ -121,7 +121,7 @@ export class KafkaTransport implements Transport {
     const { kafka, admin, producer, cluster, options, logger } = this;
     if (subscriber.isBroadcast) return followBroadcast(kafka, admin, subscriber, options.topicPrefix);
     if (subscriber.topics.includes(TOPICS.pulses.name))
-      this.stopWatching ??= watchIntake(admin, options.topicPrefix, this.hearing);
+      this.stopWatching ??= watchIntake(admin, options.topicPrefix, this.listening);
     const standIn = (this.standIn ??= new HeartbeatStandIn(options, logger));
     const commits = new KafkaCommits({ admin, producer, cluster }, this.fullName(STATE_TOPIC), logger);
     const subscription = new KafkaSubscription(
@@ -155,7 +155,7 @@ export class KafkaTransport implements Transport {
   }
 
   listenedMs(fromMs: number, toMs: number): number {
-    return this.hearing.listenedMs(fromMs, toMs);
+    return this.listening.listenedMs(fromMs, toMs);
   }
 
   async close(): Promise<void> {

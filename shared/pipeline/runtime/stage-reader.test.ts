@@ -4,7 +4,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { spectraStage } from '../../../services/spectra/index.js';
 import { recordingContext } from '../../../test/support/context.js';
 import { blockOf, cut, settingsOf } from '../../../test/support/radar.js';
-import { Hearing } from '../listening-times.js';
+import { ListeningTimes } from '../listening-times.js';
 import { TOPICS } from '../messages/topics.js';
 import { StageReader } from './stage-reader.js';
 
@@ -138,14 +138,14 @@ test("the server's clock, set ahead or back, neither makes a silence nor hides o
 
 test('only time in which the radar could have been heard counts as its silence', async () => {
   const { context, published } = recordingContext();
-  const hearing = new Hearing(0);
-  context.transport.listenedMs = (fromMs, toMs) => hearing.listenedMs(fromMs, toMs);
+  const listening = new ListeningTimes(0);
+  context.transport.listenedMs = (fromMs, toMs) => listening.listenedMs(fromMs, toMs);
   const reader = open(context);
   await readAll(reader, recordsOf(blocksOf('a', [50]).slice(0, 1)));
   // An outage from 30 s to 600 s. It and the start each cost five seconds more, for the edge to reconnect.
   let second = 0;
   while (published.length === 0 && ++second < 1000) {
-    hearing.note(second <= 30 || second > 600, 1000 * second);
+    listening.note(second <= 30 || second > 600, 1000 * second);
     await reader.tick(1000 * second);
   }
   expect(second).toBe(641);

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { AlertView } from '../../../../shared/results/views/views.js';
 import { clockOf } from '../clock.js';
-import { OrderButton } from '../orders/dialog.js';
-import { toSilence, toUnsilence } from '../orders/questions.js';
+import { ControlButton } from '../controls/dialog.js';
+import { toSilence, toUnsilence } from '../controls/questions.js';
 import { concernOfAlert, silenceOf } from '../state/concerns.js';
 import type { Network } from '../state/network.js';
 import { linkTo } from '../state/place.js';
@@ -52,9 +52,9 @@ export function AlertList({ alerts, network, isOwn = false }: Props): VNode {
               </p>
             </div>
             {network.mayChange && !resolved && !isOwn && (
-              <OrderButton question={silence ? toUnsilence(radar, silence) : toSilence(radar, rule)}>
+              <ControlButton question={silence ? toUnsilence(radar, silence) : toSilence(radar, rule)}>
                 {silence ? 'End the silence…' : 'Silence…'}
-              </OrderButton>
+              </ControlButton>
             )}
           </li>
         );

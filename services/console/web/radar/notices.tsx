@@ -2,8 +2,8 @@ import type { VNode } from 'preact';
 import type { StatusView } from '../../../../shared/results/views/status.js';
 import { AlertList } from '../alerts/alert-list.js';
 import { clockOf } from '../clock.js';
-import { OrderButton, type Question } from '../orders/dialog.js';
-import { scopeOf, toDelete, toRestore, toRetire, toSilence, toUnsilence } from '../orders/questions.js';
+import { ControlButton, type Question } from '../controls/dialog.js';
+import { scopeOf, toDelete, toRestore, toRetire, toSilence, toUnsilence } from '../controls/questions.js';
 import type { Network, Site } from '../state/network.js';
 import { FAULT_WORDS, lengthOf, percent } from '../words.js';
 
@@ -26,10 +26,10 @@ export function Notices({
   network: Network;
 }): VNode {
   const { faults = [], silences = [], retired, deleted } = status ?? {};
-  const order = (key: string, text: string, verb: string, question: Question | null): VNode => (
+  const control = (key: string, text: string, verb: string, question: Question | null): VNode => (
     <p key={key} class="notice info">
       <span>{text}</span>
-      {network.mayChange && question && <OrderButton question={question}>{verb}</OrderButton>}
+      {network.mayChange && question && <ControlButton question={question}>{verb}</ControlButton>}
     </p>
   );
   return (
@@ -52,7 +52,7 @@ export function Notices({
         </p>
       )}
       {silences.map((silence) =>
-        order(
+        control(
           `silence ${silence.rule ?? ''}`,
           `Silenced: ${scopeOf(silence.rule)}, until ${clockOf(silence.until)} (${silence.reason}).`,
           'End the silence…',
@@ -60,7 +60,7 @@ export function Notices({
         ),
       )}
       {retired &&
-        order(
+        control(
           'retired',
           `Retired ${clockOf(retired.time)}${retired.reason ? ` (${retired.reason})` : ''}.`,
           'Bring back…',
@@ -68,7 +68,7 @@ export function Notices({
         )}
       {deleted &&
         !retired &&
-        order(
+        control(
           'deleted',
           `Deleted ${clockOf(deleted.time)}. ${deleted.is_finished ? 'Results from before then are not stored.' : 'Storage is removing its data.'}`,
           'Bring back…',
@@ -90,16 +90,16 @@ export function edgeReportOf({ edge, faults }: StatusView): string {
   return `Its edge reported at ${clockOf(edge.reported)}: ${edge.source_type} source ${source}, spool ${share} full, clock ${clock}.`;
 }
 
-/** The orders, which are seldom needed, behind one button. */
+/** The controls, which are seldom needed, behind one button. */
 export function Manage({ site: { name, state, newest, status } }: { site: Site }): VNode | null {
   if (!newest && !status?.edge) return null;
   return (
     <details class="manage">
       <summary>Manage</summary>
       <div class="controls">
-        {state !== 'retired' && <OrderButton question={toSilence(name, null)}>Silence…</OrderButton>}
-        {state !== 'retired' && <OrderButton question={toRetire(name)}>Retire…</OrderButton>}
-        <OrderButton question={toDelete(name)}>Delete…</OrderButton>
+        {state !== 'retired' && <ControlButton question={toSilence(name, null)}>Silence…</ControlButton>}
+        {state !== 'retired' && <ControlButton question={toRetire(name)}>Retire…</ControlButton>}
+        <ControlButton question={toDelete(name)}>Delete…</ControlButton>
       </div>
     </details>
   );

@@ -52,10 +52,12 @@ export function concernsOf(
   status: StatusView | undefined,
 ): Concern[] {
   const level = now && levelOfWeather(now);
-  const isHushed = !!status?.silences.some(({ rule }) => rule === null);
+  const isSilenced = !!status?.silences.some(({ rule }) => rule === null);
   const faults = (status?.faults ?? []).map(({ cause, text }): Concern => {
     const words = { text: FAULT_WORDS[cause].name, detail: text };
-    return isHushed ? { level: 'info', rank: 1, ...words } : { level: 'fault', rank: RANKS.fault, ...words };
+    return isSilenced
+      ? { level: 'info', rank: 1, ...words }
+      : { level: 'fault', rank: RANKS.fault, ...words };
   });
   return [
     ...(level ? [{ level, rank: RANKS[level] + 3, text: weatherOf(now), detail: '' }] : []),

@@ -45,11 +45,11 @@ export async function ask<Answer>(route: string, query?: Record<string, string>)
 }
 
 /** Any failure has a sentence as its message. */
-export async function giveOrder(route: string, order: object): Promise<void> {
+export async function sendControl(route: string, control: object): Promise<void> {
   await request(addressOf(route), {
     method: 'POST',
     headers: { 'content-type': 'application/json' },
-    body: JSON.stringify(order),
+    body: JSON.stringify(control),
     signal: AbortSignal.timeout(TIMEOUT_MS),
   }).catch((cause: unknown) => {
     if (!(cause instanceof Refusal))

@@ -15,7 +15,7 @@ const BUSY_SHARE = 0.15;
 const LONGEST_PAUSE_MS = 30_000;
 const ASK_AGAIN = 'ask-again';
 
-/** After an order, which changes the answers. */
+/** After a control, which changes the answers. */
 export function askAgain(): void {
   dispatchEvent(new Event(ASK_AGAIN));
 }

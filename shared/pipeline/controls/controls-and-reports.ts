@@ -9,7 +9,7 @@ import { noControl } from './controls.js';
 const MAX_REPORTS = 10_000;
 
 /** The last word on each radar from its edge and from the operators. Every replica holds all of it. */
-export class NoticeBoard {
+export class ControlsAndReports {
   /** The least recently heard first. */
   readonly reports = new Map<string, EdgeReport>();
   readonly controls = new Map<string, { control: RadarControl; appendedMs: number }>();

@@ -10,7 +10,7 @@ import {
 const slicesSchema = z.array(z.tuple([z.number(), z.number()]));
 type Slices = z.infer<typeof slicesSchema>;
 
-export const gaugeSchema = z.object({
+export const recentAmountSchema = z.object({
   /** The last few dwells, as time and length. The newest is counted once the next shows how long it stood. */
   moments: z.array(z.tuple([z.number(), z.number()])),
   /** Null where the rate is not known. */
@@ -20,33 +20,33 @@ export const gaugeSchema = z.object({
   /** The same, with the seconds of each in which nothing or no rate was measured. */
   unknown: slicesSchema.default([]),
 });
-export type Gauge = z.infer<typeof gaugeSchema>;
+export type RecentAmount = z.infer<typeof recentAmountSchema>;
 
 const SLICES = 24;
 const MOMENTS = 4;
 
-export function filled(
-  gauge: Gauge | undefined,
+export function withSample(
+  amount: RecentAmount | undefined,
   sample: SurfaceSample,
   rateMmh: number | null,
   periodS: number,
-): Gauge {
+): RecentAmount {
   const { timeUs, lengthUs } = sample;
-  const before = gauge?.moments ?? [];
-  const [slices, unknown] = [new Map(gauge?.slices), new Map(gauge?.unknown)];
+  const before = amount?.moments ?? [];
+  const [slices, unknown] = [new Map(amount?.slices), new Map(amount?.unknown)];
   const add = (to: Map<number, number>, atS: number, value: number): void => {
     const startS = Math.floor(atS / sliceS(periodS)) * sliceS(periodS);
     to.set(startS, Number(((to.get(startS) ?? 0) + value).toPrecision(7)));
   };
   const isInOrder = timeUs > (before.at(-1)?.[0] ?? Infinity);
   const endS = timeUs / 1e6;
-  if (gauge) {
+  if (amount) {
     const moments = before.map(([atUs, forUs]) => ({ timeUs: atUs, lengthUs: forUs }));
     const standsUs = standsForUs(isInOrder ? [...moments, sample] : moments, moments.length - 1);
     const lastUs = moments[moments.length - 1].timeUs;
-    if (gauge.newestMmh) add(slices, (lastUs + standsUs / 2) / 1e6, (gauge.newestMmh * standsUs) / 3600e6);
+    if (amount.newestMmh) add(slices, (lastUs + standsUs / 2) / 1e6, (amount.newestMmh * standsUs) / 3600e6);
     // A clock that is set back takes as much out of the period as an outage of that length.
-    const missedUs = Math.abs(timeUs - lastUs) - (isInOrder && gauge.newestMmh !== null ? standsUs : 0);
+    const missedUs = Math.abs(timeUs - lastUs) - (isInOrder && amount.newestMmh !== null ? standsUs : 0);
     for (let leftS = Math.min(periodS, missedUs / 1e6); leftS > 0; leftS -= sliceS(periodS))
       add(unknown, endS - leftS, Math.min(leftS, sliceS(periodS)));
   }
@@ -62,14 +62,14 @@ export function filled(
 }
 
 /** Of the period that ends at `timeUs`: what has been measured, and the share of it in which nothing could be. */
-export function readGauge(
-  gauge: Gauge,
+export function totalOf(
+  amount: RecentAmount,
   timeUs: number,
   periodS: number,
 ): { amountMm: number; unknownShare: number } {
   const sumOf = (slices: Slices): number =>
     slices.reduce((sum, [startS, value]) => sum + value * shareOf(startS, timeUs / 1e6, periodS), 0);
-  return { amountMm: sumOf(gauge.slices), unknownShare: sumOf(gauge.unknown) / periodS };
+  return { amountMm: sumOf(amount.slices), unknownShare: sumOf(amount.unknown) / periodS };
 }
 
 const sliceS = (periodS: number): number => Math.ceil(periodS / SLICES);

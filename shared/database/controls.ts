@@ -5,7 +5,7 @@ import type { Database, Session } from './database.js';
 import { lockRadar, markDeleted } from './delete-radar.js';
 import { DatabaseFailure } from './failures.js';
 
-// What an operator can order, from the console or with `gorelik radar`. Storage passes each on to alerting.
+// The controls that an operator sets, from the console or with `gorelik radar`. Storage passes each on to alerting.
 
 export const LONGEST_SILENCE_S = 366 * 86_400;
 /** As many as there may be rules, and one for them all. */
@@ -21,100 +21,100 @@ const reason = z
 const radar = nameSchema;
 const rule = nameSchema.nullable().default(null).describe("null for all of the radar's rules");
 
-export const ORDER_SCHEMAS = {
+export const CONTROL_SCHEMAS = {
   silence: z.strictObject({ radar, rule, duration_s: numberIn(1, LONGEST_SILENCE_S, 's'), reason }),
   unsilence: z.strictObject({ radar, rule }),
   retire: z.strictObject({ radar, reason: reason.nullable().default(null) }),
   restore: z.strictObject({ radar }),
   delete: z.strictObject({ radar, confirm: z.string().describe("the radar's id once more") }),
 };
-export type Order<Name extends keyof typeof ORDER_SCHEMAS> = z.infer<(typeof ORDER_SCHEMAS)[Name]>;
+export type Control<Name extends keyof typeof CONTROL_SCHEMAS> = z.infer<(typeof CONTROL_SCHEMAS)[Name]>;
 
 /** Replaces any silence of the same rule. Gives its end. */
-export function silence(database: Database, order: Order<'silence'>): Promise<Date> {
-  return change(database, order.radar, async (session) => {
-    await mustBeKnown(session, order.radar);
-    const key = [order.radar, order.rule ?? ''];
+export function silence(database: Database, control: Control<'silence'>): Promise<Date> {
+  return change(database, control.radar, async (session) => {
+    await mustBeKnown(session, control.radar);
+    const key = [control.radar, control.rule ?? ''];
     await session.query('DELETE FROM silences WHERE radar = $1 AND (rule = $2 OR ends_at <= now())', key);
     if (
-      (await session.query('SELECT 1 FROM silences WHERE radar = $1', [order.radar])).length >= MAX_SILENCES
+      (await session.query('SELECT 1 FROM silences WHERE radar = $1', [control.radar])).length >= MAX_SILENCES
     )
       throw new GorelikError('bad_argument', `a radar may have at most ${MAX_SILENCES} silences`);
     const [{ ends_at }] = await session.query<{ ends_at: Date }>(
       `INSERT INTO silences (radar, rule, started_at, ends_at, reason)
        VALUES ($1, $2, now(), date_trunc('second', now() + ($3::float8 + 0.5) * interval '1 second'), $4) RETURNING ends_at`,
-      [...key, order.duration_s, order.reason],
+      [...key, control.duration_s, control.reason],
     );
     return new Date(ends_at);
   });
 }
 
-export function unsilence(database: Database, order: Order<'unsilence'>): Promise<void> {
-  return change(database, order.radar, async (session) => {
+export function unsilence(database: Database, control: Control<'unsilence'>): Promise<void> {
+  return change(database, control.radar, async (session) => {
     const silences = await session.query<{ rule: string }>(
       'SELECT rule FROM silences WHERE radar = $1 AND ends_at > now() ORDER BY rule',
-      [order.radar],
+      [control.radar],
     );
     const rules = silences.map((row) => row.rule);
-    if (!rules.includes(order.rule ?? '')) {
+    if (!rules.includes(control.rule ?? '')) {
       const scopeOf = (name: string | null): string =>
         name ? `the rule ${JSON.stringify(name)}` : 'all rules';
       const others = rules.length > 0 ? `, only for ${rules.map(scopeOf).join(' and ')}` : '';
       throw new GorelikError(
         'not_found',
-        `${JSON.stringify(order.radar)} has no silence for ${scopeOf(order.rule)}${others}`,
+        `${JSON.stringify(control.radar)} has no silence for ${scopeOf(control.rule)}${others}`,
       );
     }
     await session.query('DELETE FROM silences WHERE radar = $1 AND rule = $2', [
-      order.radar,
-      order.rule ?? '',
+      control.radar,
+      control.rule ?? '',
     ]);
   });
 }
 
 /** Its open alerts end here, in case alerting has forgotten one. Retiring it again changes only the reason. */
-export function retire(database: Database, order: Order<'retire'>): Promise<void> {
-  return change(database, order.radar, async (session) => {
-    await mustBeKnown(session, order.radar);
+export function retire(database: Database, control: Control<'retire'>): Promise<void> {
+  return change(database, control.radar, async (session) => {
+    await mustBeKnown(session, control.radar);
     await session.query(
       `INSERT INTO radar_lifecycle AS old (radar, retired_at, retired_reason) VALUES ($1, clock_timestamp(), $2)
        ON CONFLICT (radar) DO UPDATE SET retired_at = coalesce(old.retired_at, excluded.retired_at),
          retired_reason = coalesce(excluded.retired_reason, old.retired_reason)`,
-      [order.radar, order.reason],
+      [control.radar, control.reason],
     );
     await session.query(
       'UPDATE alerts SET resolved_at = greatest(started_at, now()) WHERE radar = $1 AND resolved_at IS NULL',
-      [order.radar],
+      [control.radar],
     );
   });
 }
 
 /** Puts a retired radar back in service, and lets a deleted one be stored for any time again. */
-export function restore(database: Database, order: Order<'restore'>): Promise<void> {
-  return change(database, order.radar, async (session) => {
-    const name = JSON.stringify(order.radar);
+export function restore(database: Database, control: Control<'restore'>): Promise<void> {
+  return change(database, control.radar, async (session) => {
+    const name = JSON.stringify(control.radar);
     const found = await session.query<{ is_purging: boolean }>(
       `SELECT is_purging FROM radar_lifecycle
        WHERE radar = $1 AND (retired_at IS NOT NULL OR deleted_at > coalesce(restored_at, '-infinity'))`,
-      [order.radar],
+      [control.radar],
     );
     if (found.length === 0) throw new GorelikError('not_found', `${name} is neither retired nor deleted`);
     if (found[0].is_purging)
       throw new GorelikError('bad_argument', `the data of ${name} are still being deleted; try again later`);
     await session.query(
       'UPDATE radar_lifecycle SET restored_at = clock_timestamp(), retired_at = NULL, retired_reason = NULL WHERE radar = $1',
-      [order.radar],
+      [control.radar],
     );
   });
 }
 
 /** The radar is gone from view at once. `purgeRadar` removes the rest, and storage calls that by itself. */
-export async function deleteRadar(database: Database, order: Order<'delete'>): Promise<void> {
-  if (order.confirm !== order.radar)
+export async function deleteRadar(database: Database, control: Control<'delete'>): Promise<void> {
+  if (control.confirm !== control.radar)
     throw new GorelikError('bad_argument', "the confirmation is not the radar's id, so nothing was deleted");
-  await change(database, order.radar, async (session) => {
-    await mustBeKnown(session, order.radar);
-    await markDeleted(session, order.radar);
+  await change(database, control.radar, async (session) => {
+    await mustBeKnown(session, control.radar);
+    await markDeleted(session, control.radar);
   });
 }
 

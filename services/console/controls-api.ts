@@ -5,12 +5,12 @@ import { statusSchema } from '../../shared/results/views/status.js';
 import type { Database } from '../../shared/database/database.js';
 import {
   deleteRadar,
-  ORDER_SCHEMAS,
+  CONTROL_SCHEMAS,
   restore,
   retire,
   silence,
   unsilence,
-} from '../../shared/database/orders.js';
+} from '../../shared/database/controls.js';
 import { readStatus } from '../../shared/database/read-status.js';
 import { formatTime } from '../../shared/system/time.js';
 import { errors } from './api.js';
@@ -18,7 +18,7 @@ import { errors } from './api.js';
 const BODY_BYTES = 4096;
 
 /** Each radar's status, and the routes by which an operator changes it. */
-export function addOrdersApi(root: FastifyInstance, database: Database, mayChange: boolean): void {
+export function addControlsApi(root: FastifyInstance, database: Database, mayChange: boolean): void {
   const server = root.withTypeProvider<ZodTypeProvider>();
   server.get(
     '/api/v1/status',
@@ -42,7 +42,7 @@ export function addOrdersApi(root: FastifyInstance, database: Database, mayChang
     }),
   );
 
-  const order = <Body extends z.ZodType>(summary: string, body: Body) => ({
+  const control = <Body extends z.ZodType>(summary: string, body: Body) => ({
     bodyLimit: BODY_BYTES,
     schema: { summary, body, response: { 200: z.object({}), ...errors } },
   });
@@ -53,28 +53,28 @@ export function addOrdersApi(root: FastifyInstance, database: Database, mayChang
       bodyLimit: BODY_BYTES,
       schema: {
         summary: "Keep one rule's alerts of a radar, or all of them, from the receivers for a time",
-        body: ORDER_SCHEMAS.silence,
+        body: CONTROL_SCHEMAS.silence,
         response: { 200: z.object({ until: z.string() }), ...errors },
       },
     },
     async ({ body }) => ({ until: formatTime(1000 * (await silence(database, body)).getTime()) }),
   );
-  server.post('/api/v1/unsilence', order('End a silence', ORDER_SCHEMAS.unsilence), ({ body }) =>
+  server.post('/api/v1/unsilence', control('End a silence', CONTROL_SCHEMAS.unsilence), ({ body }) =>
     unsilence(database, body).then(done),
   );
   server.post(
     '/api/v1/retire',
-    order("End a radar's alerts for good, and keep its data", ORDER_SCHEMAS.retire),
+    control("End a radar's alerts for good, and keep its data", CONTROL_SCHEMAS.retire),
     ({ body }) => retire(database, body).then(done),
   );
   server.post(
     '/api/v1/restore',
-    order('Bring back a retired radar, or the name of a deleted one', ORDER_SCHEMAS.restore),
+    control('Bring back a retired radar, or the name of a deleted one', CONTROL_SCHEMAS.restore),
     ({ body }) => restore(database, body).then(done),
   );
   server.post(
     '/api/v1/delete',
-    order('Delete a radar and all of its data', ORDER_SCHEMAS.delete),
+    control('Delete a radar and all of its data', CONTROL_SCHEMAS.delete),
     ({ body }) => deleteRadar(database, body).then(done),
   );
 }

@@ -43,7 +43,7 @@ export const toSilence = (radar: string, rule: string | null): Question => ({
   ),
   verb: 'Silence',
   route: 'silence',
-  orderOf({ duration, reason }) {
+  controlOf({ duration, reason }) {
     if (!oneLine(reason)) throw new Error('Give a reason, so that others know why it is silenced.');
     return { radar, rule, duration_s: Number(duration), reason: oneLine(reason) };
   },
@@ -54,7 +54,7 @@ export const toUnsilence = (radar: string, { rule, until, reason }: Silence): Qu
   text: `It would last until ${clockOf(until)} (${reason}). Receivers will be told of what is still open.`,
   verb: 'End the silence',
   route: 'unsilence',
-  orderOf: () => ({ radar, rule }),
+  controlOf: () => ({ radar, rule }),
 });
 
 export const toRetire = (radar: string): Question => ({
@@ -63,7 +63,7 @@ export const toRetire = (radar: string): Question => ({
   fields: reasonField('Reason (optional)'),
   verb: 'Retire',
   route: 'retire',
-  orderOf: ({ reason }) => ({ radar, reason: oneLine(reason) || null }),
+  controlOf: ({ reason }) => ({ radar, reason: oneLine(reason) || null }),
 });
 
 export const toRestore = (radar: string, isRetired: boolean): Question => ({
@@ -73,7 +73,7 @@ export const toRestore = (radar: string, isRetired: boolean): Question => ({
     : 'The deleted data do not return, but results of any time are stored again if they are sent.',
   verb: 'Bring back',
   route: 'restore',
-  orderOf: () => ({ radar }),
+  controlOf: () => ({ radar }),
 });
 
 export const toDelete = (radar: string): Question => ({
@@ -88,7 +88,7 @@ export const toDelete = (radar: string): Question => ({
   verb: 'Delete for good',
   isGrave: true,
   route: 'delete',
-  orderOf({ confirm }) {
+  controlOf({ confirm }) {
     if (confirm !== radar) throw new Error("That is not the radar's name, so nothing was deleted.");
     return { radar, confirm };
   },

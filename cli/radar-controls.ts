@@ -5,7 +5,7 @@ import type { StatusView } from '../shared/results/views/status.js';
 import type { Database } from '../shared/database/database.js';
 import { purgeRadar } from '../shared/database/delete-radar.js';
 import { reachDatabase } from '../shared/database/open.js';
-import * as orders from '../shared/database/orders.js';
+import * as controls from '../shared/database/controls.js';
 import { readStatus } from '../shared/database/read-status.js';
 import { GorelikError, messageOf } from '../shared/system/errors.js';
 import { parseOrExplain } from '../shared/pipeline/messages/settings.js';
@@ -14,11 +14,11 @@ import { warn } from './options.js';
 
 // The work of `gorelik radar`.
 
-const { ORDER_SCHEMAS } = orders;
+const { CONTROL_SCHEMAS } = controls;
 const FLAGS: Partial<Record<string, string>> = { radar: 'the radar', duration_s: '--for' };
 
-const checked = <Order>(schema: z.ZodType<Order>, order: object): Order =>
-  parseOrExplain(schema, order, 'bad_argument', (key) => FLAGS[key] ?? `--${key}`);
+const checked = <Control>(schema: z.ZodType<Control>, control: object): Control =>
+  parseOrExplain(schema, control, 'bad_argument', (key) => FLAGS[key] ?? `--${key}`);
 const toSeconds = (time: string): string => `${time.slice(0, 19)}Z`;
 const scopeOf = (rule: string | null): string => (rule === null ? 'all rules' : `the rule ${rule}`);
 
@@ -63,45 +63,45 @@ export async function silence(
   radar: string,
   flags: DatabaseFlags & { for: number; reason: string; rule?: string },
 ): Promise<void> {
-  const order = checked(ORDER_SCHEMAS.silence, {
+  const control = checked(CONTROL_SCHEMAS.silence, {
     radar,
     rule: flags.rule,
     duration_s: flags.for,
     reason: flags.reason,
   });
   await using(flags, async (database) => {
-    const until = await orders.silence(database, order);
-    console.log(`${radar} is silenced for ${scopeOf(order.rule)} until ${toSeconds(until.toISOString())}.`);
-    if (order.rule === null) return;
+    const until = await controls.silence(database, control);
+    console.log(`${radar} is silenced for ${scopeOf(control.rule)} until ${toSeconds(until.toISOString())}.`);
+    if (control.rule === null) return;
     // Only alerting knows the rules.
     const raised = await database.transaction((session) =>
-      session.query('SELECT 1 FROM alerts WHERE rule = $1 LIMIT 1', [order.rule]),
+      session.query('SELECT 1 FROM alerts WHERE rule = $1 LIMIT 1', [control.rule]),
     );
     if (raised.length === 0)
-      warn(`no rule named ${JSON.stringify(order.rule)} has ever fired; check its name`);
+      warn(`no rule named ${JSON.stringify(control.rule)} has ever fired; check its name`);
   });
 }
 
 export async function unsilence(radar: string, flags: DatabaseFlags & { rule?: string }): Promise<void> {
-  const order = checked(ORDER_SCHEMAS.unsilence, { radar, rule: flags.rule });
-  await using(flags, (database) => orders.unsilence(database, order));
-  console.log(`The silence of ${radar} for ${scopeOf(order.rule)} has ended.`);
+  const control = checked(CONTROL_SCHEMAS.unsilence, { radar, rule: flags.rule });
+  await using(flags, (database) => controls.unsilence(database, control));
+  console.log(`The silence of ${radar} for ${scopeOf(control.rule)} has ended.`);
 }
 
 export async function retire(radar: string, flags: DatabaseFlags & { reason?: string }): Promise<void> {
-  const order = checked(ORDER_SCHEMAS.retire, { radar, reason: flags.reason });
-  await using(flags, (database) => orders.retire(database, order));
+  const control = checked(CONTROL_SCHEMAS.retire, { radar, reason: flags.reason });
+  await using(flags, (database) => controls.retire(database, control));
   console.log(`${radar} is retired. Its data are kept, and gorelik radar restore brings it back.`);
 }
 
 export async function restore(radar: string, flags: DatabaseFlags): Promise<void> {
-  const order = checked(ORDER_SCHEMAS.restore, { radar });
-  await using(flags, (database) => orders.restore(database, order));
+  const control = checked(CONTROL_SCHEMAS.restore, { radar });
+  await using(flags, (database) => controls.restore(database, control));
   console.log(`${radar} is in service, and its results of any time are stored.`);
 }
 
 export async function remove(radar: string, flags: DatabaseFlags & { confirm?: string }): Promise<void> {
-  const order = checked(ORDER_SCHEMAS.delete, { radar, confirm: flags.confirm ?? '' });
+  const control = checked(CONTROL_SCHEMAS.delete, { radar, confirm: flags.confirm ?? '' });
   if (flags.confirm === undefined) {
     if (!process.stdin.isTTY)
       throw new GorelikError(
@@ -109,13 +109,13 @@ export async function remove(radar: string, flags: DatabaseFlags & { confirm?: s
         "a deletion cannot be undone, so give the radar's id again with --confirm",
       );
     // The database is let go meanwhile, since a server cannot start on a folder that is held.
-    await using(flags, (database) => database.transaction((session) => orders.mustBeKnown(session, radar)));
-    order.confirm = await ask(
+    await using(flags, (database) => database.transaction((session) => controls.mustBeKnown(session, radar)));
+    control.confirm = await ask(
       `This deletes ${radar} with all its results, amounts and alerts, for good.\nType its id to go on: `,
     );
   }
   await using(flags, async (database) => {
-    await orders.deleteRadar(database, order);
+    await controls.deleteRadar(database, control);
     console.error('Removing its data. If this is interrupted, storage finishes it.');
     await purgeRadar(database, radar);
   });

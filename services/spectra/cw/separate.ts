@@ -15,7 +15,7 @@ import { decimated, repeatsItself, type Sound } from './samples.js';
 import { withoutTones } from './tones.js';
 
 /** What one dwell of a CW module holds. */
-export interface Hearing {
+export interface Separated {
   /** By speed, or by velocity where `isSigned`, as a mean square on a scale of −1 to 1. */
   power: Float64Array;
   isSigned: boolean;
@@ -40,7 +40,7 @@ const AUDIBLE = { lowest: 1e-30, highest: 1e30 };
 const SLOW_ECHO = { endMps: 6, leastShare: 0.6 };
 
 /** Null for silence, a card that has hung, or too little sound. */
-export function hear(sound: Sound, settings: RadarSettings): Hearing | null {
+export function separate(sound: Sound, settings: RadarSettings): Separated | null {
   if (repeatsItself(sound)) return null;
   const binMps = moduleBinMps(settings);
   const binHz = binMps * hertzPerMps(settings);
@@ -77,7 +77,11 @@ export function hear(sound: Sound, settings: RadarSettings): Hearing | null {
   const between = body ? analyse(rest) : whole;
 
   const heard = { lines, body, clickShare: 0, isSigned: false, balance: null };
-  const withoutWeather = ({ lasting }: Averages, holds: Hearing['holds'], found: Body | null): Hearing => ({
+  const withoutWeather = (
+    { lasting }: Averages,
+    holds: Separated['holds'],
+    found: Body | null,
+  ): Separated => ({
     ...heard,
     power: lasting.planes[0],
     averages: lasting.averages,
@@ -136,7 +140,7 @@ function fromPair(
   planes: Planes,
   echo: Echo,
   { iqReversed }: RadarSettings,
-): Pick<Hearing, 'power'> & Partial<Hearing> {
+): Pick<Separated, 'power'> & Partial<Separated> {
   const balance = balanceOf(planes, echo);
   if (!isPair(balance)) return { balance, power: planes[balance.gain > 1.1 ? 1 : 0] };
   return { balance, isSigned: true, power: dopplerOf(planes, balance, iqReversed) };

@@ -1,9 +1,9 @@
 import { type ComponentChildren, createContext, type VNode } from 'preact';
 import { useContext, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { giveOrder } from '../state/server.js';
+import { sendControl } from '../state/server.js';
 import { askAgain } from '../state/use-loaded.js';
 
-/** An order that waits for a yes. */
+/** A control that waits for a yes. */
 export interface Question {
   title: string;
   text: string;
@@ -13,13 +13,13 @@ export interface Question {
   isGrave?: boolean;
   route: string;
   /** Throws a sentence where an answer will not do. */
-  orderOf: (answers: Record<string, string>) => object;
+  controlOf: (answers: Record<string, string>) => object;
 }
 
 const Ask = createContext<(question: Question) => void>(() => undefined);
 
 /** Holds a page's dialog, which outlasts the button that opened it, and ends with the page. */
-export function Orders({ children }: { children: ComponentChildren }): VNode {
+export function Controls({ children }: { children: ComponentChildren }): VNode {
   const [question, setQuestion] = useState<Question | null>(null);
   return (
     <Ask.Provider value={setQuestion}>
@@ -36,7 +36,7 @@ export function Orders({ children }: { children: ComponentChildren }): VNode {
   );
 }
 
-export function OrderButton({ question, children }: { question: Question; children: string }): VNode {
+export function ControlButton({ question, children }: { question: Question; children: string }): VNode {
   const ask = useContext(Ask);
   return (
     <button
@@ -57,9 +57,9 @@ function Dialog({ question, onClose }: { question: Question; onClose: () => void
   const send = async (form: HTMLFormElement): Promise<void> => {
     setProgress({ isSending: true, failure: '' });
     try {
-      await giveOrder(
+      await sendControl(
         question.route,
-        question.orderOf(Object.fromEntries(new FormData(form)) as Record<string, string>),
+        question.controlOf(Object.fromEntries(new FormData(form)) as Record<string, string>),
       );
       dialog.current?.close();
       askAgain();
