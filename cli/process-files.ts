@@ -14,7 +14,7 @@ import { paceGarbageCollection } from '../shared/system/garbage.js';
 import { warn } from './options.js';
 import { refuseToOverwrite } from './overwrite.js';
 import { progressBar } from './progress.js';
-import { withReceiverAdvice } from './receiver-warning.js';
+import { withReceiverAdvice } from '../library/receiver-advice.js';
 import { stationOfFlag, type Weather } from './weather-flag.js';
 
 export interface ProcessOptions extends OutputOptions {
@@ -61,7 +61,7 @@ export async function processFiles(
     }),
   );
   const results = <Wanted extends Product>(product: Wanted) =>
-    withReceiverAdvice(processInThreads(readings, product, { threads, shareRead: () => share }));
+    withReceiverAdvice(processInThreads(readings, product, { threads, shareRead: () => share }), warn);
   const format = chooseFormat(options);
   const write = (profiles: AsyncIterable<DwellProfile>) => writeProfiles(profiles, options, warn);
   try {

@@ -29,3 +29,14 @@ function newBar(): SingleBar {
     linewrap: true,
   });
 }
+
+/** Shows the bar while `work` runs. */
+export async function withProgress<Result>(
+  isShown: boolean,
+  work: (onProgress: (share: number) => void) => Promise<Result>,
+): Promise<Result> {
+  const bar = progressBar(isShown);
+  return work(bar.update).finally(() => {
+    bar.stop();
+  });
+}

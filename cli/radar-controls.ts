@@ -72,12 +72,8 @@ export async function silence(
   await using(flags, async (database) => {
     const until = await controls.silence(database, control);
     console.log(`${radar} is silenced for ${scopeOf(control.rule)} until ${toSeconds(until.toISOString())}.`);
-    if (control.rule === null) return;
     // Only alerting knows the rules.
-    const raised = await database.transaction((session) =>
-      session.query('SELECT 1 FROM alerts WHERE rule = $1 LIMIT 1', [control.rule]),
-    );
-    if (raised.length === 0)
+    if (control.rule !== null && !(await controls.hasFired(database, control.rule)))
       warn(`no rule named ${JSON.stringify(control.rule)} has ever fired; check its name`);
   });
 }

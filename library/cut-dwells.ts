@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { savedAfter } from '../services/spectra/dwell-assembler.js';
 import type { Database } from '../shared/database/database.js';
 import { JOURNAL_FOLDER } from '../shared/pipeline/embedded/journal.js';
 import type { Commit } from '../shared/pipeline/transport.js';
@@ -29,7 +30,7 @@ export async function commitAfterCutDwells(database: Database): Promise<Commit> 
     radar,
     heldFrom: null,
     heardMs: null,
-    saved: [[stream, endPulse]],
+    saved: savedAfter(stream, endPulse),
   }));
   return { offset: 0, metadata: packProgress({ readTo: 0, radars }) };
 }

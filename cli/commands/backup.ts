@@ -2,7 +2,8 @@ import { type Command, Option } from 'commander';
 import { GorelikError } from '../../shared/system/errors.js';
 import type { BackupOptions } from '../../shared/database/backup/backup.js';
 import { addDatabaseFlags, type DatabaseFlags } from '../connections.js';
-import { example, exitOnInterrupt } from '../options.js';
+import { example, exitOnInterrupt, warn } from '../options.js';
+import { withProgress } from '../progress.js';
 
 export function defineBackup(program: Command): void {
   const command = program
@@ -21,7 +22,7 @@ export function defineBackup(program: Command): void {
     refuseServer(flags, 'pg_dump');
     exitOnInterrupt();
     const { backUp } = await import('../../shared/database/backup/backup.js');
-    const { time, settings } = await backUp(flags);
+    const { time, settings } = await withProgress(true, (onProgress) => backUp({ ...flags, onProgress }));
     const also = settings.length > 0 ? `, with ${settings.join(', ')}` : '';
     // The backup itself may be going to standard output.
     console.error(`${flags.output} holds ${flags.dataDir} as of ${time}${also}`);
@@ -38,7 +39,8 @@ export function defineRestore(program: Command): void {
     refuseServer(flags, 'pg_restore');
     exitOnInterrupt();
     const { restore } = await import('../../shared/database/backup/restore.js');
-    const { time, radars } = await restore(file, flags.dataDir);
+    const { time, radars, kept } = await restore(file, flags.dataDir);
+    for (const path of kept) warn(`kept ${path}, and not the backup's`);
     console.log(
       `restored ${flags.dataDir} as of ${time}, with ${radars} ${radars === 1 ? 'radar' : 'radars'}`,
     );

@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { amountsOption } from '../amounts-flag.js';
 import { addDatabaseFlags, type DatabaseFlags, databaseOf } from '../connections.js';
 import type { ExportOptions } from '../../shared/database/export.js';
-import { addOutputFlags, example, exitOnInterrupt, timeUs } from '../options.js';
+import { addOutputFlags, example, exitOnInterrupt, timeUs, warn } from '../options.js';
+import { withProgress } from '../progress.js';
 
 export function defineExport(program: Command): void {
   const command = program
@@ -24,10 +25,8 @@ export function defineExport(program: Command): void {
     const { reachDatabase } = await import('../../shared/database/open.js');
     const { exportStored } = await import('../../shared/database/export.js');
     const database = await reachDatabase(databaseOf(flags));
-    try {
-      await exportStored(database, flags);
-    } finally {
-      await database.close();
-    }
+    await withProgress(!!flags.output || !process.stdout.isTTY, (onProgress) =>
+      exportStored(database, { ...flags, warn, onProgress }),
+    ).finally(() => database.close());
   });
 }

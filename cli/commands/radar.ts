@@ -24,14 +24,14 @@ export function defineRadar(program: Command): void {
     addDatabaseFlags(radar.command(name))
       .description(description)
       .addHelpText('after', example(`gorelik radar ${name} ${usage}`.trimEnd()));
-  const order = (name: string, description: string, usage = ''): Command =>
+  const control = (name: string, description: string, usage = ''): Command =>
     subcommand(name, description, `roof ${usage}`).argument('<radar>', "the radar's id");
 
   subcommand('list', "print each radar's newest result, faults and silences")
     .option('--json', 'as JSON Lines')
     .action(async (flags: DatabaseFlags & { json?: true }) => (await load()).list(flags));
 
-  order('silence', "keep a radar's alerts from the receivers for a time", '--for 2h --reason maintenance')
+  control('silence', "keep a radar's alerts from the receivers for a time", '--for 2h --reason maintenance')
     .requiredOption('--for <time>', 'such as 30min, 2h or 7d', durationS)
     .requiredOption('--reason <text>', 'for whoever looks next')
     .option('--rule <name>', 'only the alerts of this rule')
@@ -39,23 +39,24 @@ export function defineRadar(program: Command): void {
       (await load()).silence(id, flags),
     );
 
-  order('unsilence', 'end a silence')
+  control('unsilence', 'end a silence')
     .option('--rule <name>', 'that of this rule, and not that of all rules')
     .action(async (id: string, flags: DatabaseFlags & { rule?: string }) =>
       (await load()).unsilence(id, flags),
     );
 
-  order('retire', "end a radar's alerts for good, and keep its data", '--reason dismantled')
+  control('retire', "end a radar's alerts for good, and keep its data", '--reason dismantled')
     .option('--reason <text>', 'for whoever looks next')
     .action(async (id: string, flags: DatabaseFlags & { reason?: string }) =>
       (await load()).retire(id, flags),
     );
 
-  order('restore', 'bring back a retired radar, or let a deleted one be stored for past times again').action(
-    async (id: string, flags: DatabaseFlags) => (await load()).restore(id, flags),
-  );
+  control(
+    'restore',
+    'bring back a retired radar, or let a deleted one be stored for past times again',
+  ).action(async (id: string, flags: DatabaseFlags) => (await load()).restore(id, flags));
 
-  order('delete', 'delete a radar and all of its data', '--confirm roof')
+  control('delete', 'delete a radar and all of its data', '--confirm roof')
     .option('--confirm <radar>', "the radar's id once more (default: ask for it)")
     .action(async (id: string, flags: DatabaseFlags & { confirm?: string }) =>
       (await load()).remove(id, flags),

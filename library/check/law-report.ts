@@ -3,7 +3,7 @@ import { detectsPower } from '../../shared/pipeline/messages/settings.js';
 import { isInverted } from '../../shared/inputs/radar/resolve.js';
 import { findPolarity } from '../calibrate/calibrate.js';
 import { surveyRecording } from '../calibrate/survey.js';
-import { RECEIVER_ADVICE } from '../../cli/receiver-warning.js';
+import { RECEIVER_ADVICE } from '../receiver-advice.js';
 import { channelsOf, firstSamples, likeliestLaw } from './receiver-signs.js';
 import type { Sample } from './sample.js';
 

@@ -1,4 +1,5 @@
 import type { Analysis } from '../../services/edge/analyser.js';
+import { savedAfter } from '../../services/spectra/dwell-assembler.js';
 import { spectraStage } from '../../services/spectra/index.js';
 import { messageOf } from '../../shared/system/errors.js';
 import { parcelOfDwell } from '../../shared/inputs/ingest-protocol/dwell-body.js';
@@ -60,6 +61,6 @@ export class Analysing {
 
 /** A file may be taken up in its middle. What came before was sent by an earlier run, and is not lost pulses. */
 function startRun({ radar, stream, firstPulse }: PulseBlock): Run {
-  const worker = spectraStage().forRadar([[stream, firstPulse]], radar);
+  const worker = spectraStage().forRadar(savedAfter(stream, firstPulse), radar);
   return { stream, worker, closedTo: firstPulse, heldPulses: 0 };
 }

@@ -23,6 +23,9 @@ const savedSchema = z
   ])
   .catch({ closedTo: [], openFrom: null });
 
+/** The saved state of a radar whose stream has been given out up to `endPulse`. */
+export const savedAfter = (stream: string, endPulse: number): unknown => [[stream, endPulse]];
+
 /** `repeated` is any pulse that came twice, or after its dwell had closed. */
 export type PulseTally = (outcome: 'used' | 'lost' | 'repeated', pulses: number) => void;
 

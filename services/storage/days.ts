@@ -1,4 +1,4 @@
-import type { Database } from '../../shared/database/database.js';
+import { type Database, DAYS_LOCK } from '../../shared/database/database.js';
 import { formatTime } from '../../shared/system/time.js';
 
 // Dwells and their messages are partitioned by UTC day, so that retention drops a table and not rows.
@@ -9,8 +9,6 @@ export interface Retention {
   keepSummariesDays: number;
 }
 
-/** Held by whoever makes or drops a partition. */
-export const DAYS_LOCK = 1962;
 export const DAY_TABLES = ['dwell_rows', 'dwell_messages'] as const;
 /** What the names of each table's partitions begin with. */
 const PREFIXES = { dwell_rows: 'dwells', dwell_messages: 'dwell_messages' };

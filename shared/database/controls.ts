@@ -118,6 +118,13 @@ export async function deleteRadar(database: Database, control: Control<'delete'>
   });
 }
 
+export async function hasFired(database: Database, rule: string): Promise<boolean> {
+  const found = await database.transaction((session) =>
+    session.query('SELECT 1 FROM alerts WHERE rule = $1 LIMIT 1', [rule]),
+  );
+  return found.length > 0;
+}
+
 export async function mustBeKnown(session: Session, id: string): Promise<void> {
   const found = await session.query(
     `SELECT 1 FROM radars WHERE radar = $1 UNION ALL SELECT 1 FROM edge_reports WHERE radar = $1

@@ -18,3 +18,6 @@ export function answers(database: Database): Promise<boolean> {
       () => false,
     );
 }
+
+/** The advisory lock of whoever makes or drops a day's partition. */
+export const DAYS_LOCK = 1962;

@@ -11,14 +11,14 @@ import { writeTables } from '../results/writers/results.js';
 import type { DwellTable } from '../results/gates/gate-rows.js';
 import type { RadarSettings } from '../pipeline/messages/messages.generated.js';
 import { LATEST_US } from '../system/time.js';
-import { warn } from '../../cli/options.js';
-import { progressBar } from '../../cli/progress.js';
 
 export type ExportOptions = OutputOptions & {
   radar: string;
   from?: number;
   to?: number;
   amounts?: AmountPeriod;
+  warn: (message: string) => void;
+  onProgress: (share: number) => void;
 };
 
 interface StoredRadar {
@@ -52,7 +52,7 @@ export async function exportStored(database: Database, options: ExportOptions): 
       if (rows.length === 0) throw nothing;
       return { rows, site: stored.settings };
     });
-  } else await writeTables(tablesOf(database, stored, options, nothing), options, warn);
+  } else await writeTables(tablesOf(database, stored, options, nothing), options, options.warn);
 }
 
 /** None if nothing is stored in the period. An end that was not given is that of the data. */
@@ -91,20 +91,15 @@ async function* tablesOf(
   options: ExportOptions,
   nothing: GorelikError,
 ): AsyncGenerator<DwellTable> {
-  const { from = 0, to = LATEST_US } = options;
+  const { from = 0, to = LATEST_US, warn, onProgress } = options;
   const withProfiles = ['jsonl', 'netcdf'].includes(chooseFormat(options));
-  const bar = progressBar(!!options.output || !process.stdout.isTTY);
   const endUs = Math.min(to, newestUs);
   let startUs: number | undefined;
-  try {
-    for await (const table of storedTables(database, { radar, fromUs: from, toUs: to, withProfiles }, warn)) {
-      startUs ??= table.timeUs;
-      // A running server stores more meanwhile.
-      bar.update(Math.min(1, (table.timeUs - startUs) / (endUs + 1 - startUs)));
-      yield table;
-    }
-  } finally {
-    bar.stop();
+  for await (const table of storedTables(database, { radar, fromUs: from, toUs: to, withProfiles }, warn)) {
+    startUs ??= table.timeUs;
+    // A running server stores more meanwhile.
+    onProgress(Math.min(1, (table.timeUs - startUs) / (endUs + 1 - startUs)));
+    yield table;
   }
   if (startUs === undefined) throw nothing;
 }

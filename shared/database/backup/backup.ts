@@ -12,7 +12,6 @@ import { type Call, callServer, CONTROL_FOLDER } from '../../system/control-sock
 import { syncFolder } from '../../system/disk.js';
 import { clearLeftovers } from '../../system/leftovers.js';
 import { LOCK_FILES, lockFolder } from '../../system/lock-folder.js';
-import { progressBar } from '../../../cli/progress.js';
 import {
   BACKUP_FORMAT,
   DATABASE_FOLDER,
@@ -30,6 +29,7 @@ export interface BackupOptions {
   dataDir: string;
   output: string;
   include?: string[];
+  onProgress?: (share: number) => void;
 }
 
 const LOG_FOLDER = `${DATABASE_FOLDER}/pg_wal/`;
@@ -37,7 +37,7 @@ const OWN_FOLDERS = [DATABASE_FOLDER, JOURNAL_FOLDER, CONTROL_FOLDER];
 
 /** The work of `gorelik backup`. Gives the time that it is of, and the names of the files beside the folders. */
 export async function backUp(options: BackupOptions): Promise<{ time: string; settings: string[] }> {
-  const { dataDir, output } = options;
+  const { dataDir, output, onProgress = () => undefined } = options;
   expectDatabaseIn(dataDir);
   const settings = await settingsOf(options);
   refuseToWriteOver(options, settings);
@@ -49,13 +49,12 @@ export async function backUp(options: BackupOptions): Promise<{ time: string; se
   const isStopped = typeof holder === 'function';
   const release = isStopped ? holder : holder.hangUp.bind(holder);
   process.once('exit', release);
-  const bar = progressBar(true);
   let time = '';
 
   async function* archive() {
     const manifest = yield* isStopped
-      ? stoppedFolder(dataDir, bar.update)
-      : runningFolder(dataDir, holder, bar.update);
+      ? stoppedFolder(dataDir, onProgress)
+      : runningFolder(dataDir, holder, onProgress);
     time = manifest.time;
     yield* pack(settings);
     yield* packManifest(manifest);
@@ -72,7 +71,6 @@ export async function backUp(options: BackupOptions): Promise<{ time: string; se
   } catch (error) {
     throw explainFileError(error, (error as NodeJS.ErrnoException).syscall === 'read' ? dataDir : output);
   } finally {
-    bar.stop();
     process.off('exit', release);
     release();
   }

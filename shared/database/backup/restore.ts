@@ -6,7 +6,6 @@ import { GorelikError, messageOf } from '../../system/errors.js';
 import { JOURNAL_FOLDER } from '../../pipeline/embedded/journal.js';
 import { syncFolder } from '../../system/disk.js';
 import { LOCK_FILES, lockFolder } from '../../system/lock-folder.js';
-import { warn } from '../../../cli/options.js';
 import {
   BACKUP_FORMAT,
   DATABASE_FOLDER,
@@ -19,8 +18,14 @@ import {
 /** Within the data folder, until the backup has been checked. */
 const STAGING_FOLDER = 'restoring';
 
-/** The work of `gorelik restore`. The database is not migrated, so the version that made it can still open it. */
-export async function restore(archive: string, dataDir: string): Promise<{ time: string; radars: number }> {
+/**
+ * The work of `gorelik restore`. The database is not migrated, so the version that made it can still open it.
+ * `kept` are the folder's own files that took the place of the backup's.
+ */
+export async function restore(
+  archive: string,
+  dataDir: string,
+): Promise<{ time: string; radars: number; kept: string[] }> {
   const unlock = lockFolder(dataDir, '--data-dir');
   const staging = join(dataDir, STAGING_FOLDER);
   try {
@@ -30,8 +35,7 @@ export async function restore(archive: string, dataDir: string): Promise<{ time:
       await unpack(archive, staging);
       const manifest = await manifestOf(archive, staging);
       const radars = await recover(archive, staging, manifest);
-      await moveIn(staging, dataDir);
-      return { time: manifest.time, radars };
+      return { time: manifest.time, radars, kept: await moveIn(staging, dataDir) };
     } finally {
       await rm(staging, { recursive: true, force: true, maxRetries: 5 });
     }
@@ -87,13 +91,15 @@ async function recover(archive: string, staging: string, manifest: Manifest): Pr
 }
 
 /** The database comes last, so a folder that has it has everything. */
-async function moveIn(staging: string, dataDir: string): Promise<void> {
+async function moveIn(staging: string, dataDir: string): Promise<string[]> {
+  const kept = [];
   const folders = [JOURNAL_FOLDER, DATABASE_FOLDER];
   const names = await readdir(staging);
   const files = names.filter((name) => ![...folders, ...LOCK_FILES, MANIFEST].includes(name));
   for (const name of [...files, ...folders.filter((folder) => names.includes(folder))]) {
-    if (existsSync(join(dataDir, name))) warn(`kept ${join(dataDir, name)}, and not the backup's`);
+    if (existsSync(join(dataDir, name))) kept.push(join(dataDir, name));
     else await rename(join(staging, name), join(dataDir, name));
     await syncFolder(dataDir);
   }
+  return kept;
 }

@@ -1,5 +1,4 @@
-import { DAYS_LOCK } from '../../../services/storage/days.js';
-import type { Database, Session } from '../database.js';
+import { type Database, DAYS_LOCK, type Session } from '../database.js';
 import { migrate } from '../migrate.js';
 import { GorelikError, messageOf } from '../../system/errors.js';
 import { listSequences, listTables, type Table } from './catalogue.js';

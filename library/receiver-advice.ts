@@ -1,5 +1,4 @@
 import type { DwellProfile, QualityFlag } from '../shared/pipeline/messages/messages.generated.js';
-import { warn } from './options.js';
 
 /** What to do about each flag that concerns the receiver, and not the weather. */
 export const RECEIVER_ADVICE = {
@@ -14,6 +13,7 @@ export const RECEIVER_ADVICE = {
 /** Passes profiles or their rows on, and gives each piece of advice once, when its flag is first raised. */
 export async function* withReceiverAdvice<Result extends DwellProfile | string>(
   results: AsyncIterable<Result>,
+  warn: (message: string) => void,
 ): AsyncGenerator<Result> {
   const unsaid = new Set(Object.keys(RECEIVER_ADVICE) as (keyof typeof RECEIVER_ADVICE)[]);
   for await (const result of results) {
