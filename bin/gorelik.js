@@ -1,4 +1,5 @@
 #!/usr/bin/env node
-import { main } from '../dist/cli/main.js';
+import { ALL_COMMANDS } from '../dist/cli/all-commands.js';
+import { runProgram } from '../dist/cli/program.js';
 
-await main(process.argv);
+await runProgram(ALL_COMMANDS, process.argv);

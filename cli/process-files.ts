@@ -9,7 +9,6 @@ import { writeTexts } from '../shared/results/writers/results.js';
 import { ROW_FORMATS } from '../shared/results/writers/rows.js';
 import type { DwellProfile } from '../shared/pipeline/messages/messages.generated.js';
 import type { Description } from '../shared/inputs/radar/description.js';
-import { spareTheCompiler } from '../shared/system/compiler.js';
 import { paceGarbageCollection } from '../shared/system/garbage.js';
 import { warn } from './options.js';
 import { refuseToOverwrite } from './overwrite.js';
@@ -43,7 +42,6 @@ export async function processFiles(
   ]);
   const withStation = await stationOfFlag(weather);
   paceGarbageCollection();
-  spareTheCompiler();
   const hasResults = !report || !!(options.format ?? output ?? options.amounts);
   const bar = progressBar(!hasResults || !!output || !process.stdout.isTTY);
   let share = 0;

@@ -1,7 +1,6 @@
 import type { Wat } from './wat.js';
 
-// What each SIMD instruction does to one lane. A vector is four 32-bit integers here, whatever it holds,
-// because a mask is a NaN as a float and JavaScript would not keep its bits.
+// What each SIMD instruction does to one lane. A vector is four 32-bit integers here, whatever it holds.
 
 const LANES = [0, 1, 2, 3];
 
@@ -28,12 +27,10 @@ function chooseWords(comparison: string, a: Wat, b: Wat): Wat {
 export function partsOf([, ...rest]: Wat[]) {
   const words = rest.filter((part) => typeof part === 'string');
   const offset = Number(words.find((word) => word.startsWith('offset='))?.slice('offset='.length) ?? 0);
-  // JavaScript's arrays need to be told of an address that is no multiple of four.
-  const alignment = words.filter((word) => /^align=[12]$/.test(word));
   return {
     operands: rest.filter((part) => typeof part !== 'string'),
     numbers: words.filter((word) => /^\d/.test(word)),
-    offsetBy: (bytes: number): string => [`offset=${offset + bytes}`, ...alignment].join(' '),
+    offsetBy: (bytes: number): string => `offset=${offset + bytes}`,
   };
 }
 

@@ -41,8 +41,6 @@ if (!existsSync(stampPath) || readFileSync(stampPath, 'utf8') !== stamp) {
 /** The compilers take seconds to load, so they are loaded only when there is work. */
 async function compile({ name, folder, initialPages }: (typeof KERNELS)[number]): Promise<void> {
   const { default: asc } = (await import(ASC)) as { default: Compiler };
-  const { transformSync } = await import('esbuild');
-  const { withLoopsRotated } = await import('./rotate-loops.js');
   const { withoutSimd } = await import('./without-simd.js');
   const stem = packagePath('dist', 'kernel', name);
   const flags = [`${folder}/${name}.ts`, '--baseDir', packagePath(), '--config', `${COMMON}/asconfig.json`];
@@ -52,7 +50,6 @@ async function compile({ name, folder, initialPages }: (typeof KERNELS)[number])
   flags.push('--uncheckedBehavior', 'always', '--use', 'abort=');
   const { error } = await asc.main(flags, { stderr: process.stderr });
   if (error) throw error;
-  writeFileSync(`${stem}.wasm`, withLoopsRotated(readFileSync(`${stem}.wasm`)));
   const portable = withoutSimd(readFileSync(`${stem}.wasm`));
   portable.runPasses([
     'simplify-locals',
@@ -62,8 +59,4 @@ async function compile({ name, folder, initialPages }: (typeof KERNELS)[number])
     'vacuum',
   ]);
   writeFileSync(`${stem}.portable.wasm`, portable.emitBinary());
-  writeFileSync(
-    `${stem}.portable.cjs`,
-    transformSync(portable.emitAsmjs(), { format: 'cjs', minify: true }).code,
-  );
 }

@@ -17,7 +17,7 @@ export function withoutSimd(wasm: Uint8Array): binaryen.Module {
     ...fields.map((field) => (field[0] === 'func' ? loweredFunction(field as Wat[]) : field)),
     ...PASSED.map((name) => ['global', name, ['mut', 'i32'], ['i32.const', '0']]),
   ];
-  return assemble(lowered, { hasSimd: false });
+  return assemble(lowered);
 }
 
 function loweredFunction(parts: Wat[]): Wat {
@@ -32,8 +32,7 @@ function loweredFunction(parts: Wat[]): Wat {
   const temporaries = PASSED.map((name) => ['local', name, 'i32']);
 
   const lower = (node: Wat): Wat => {
-    // Binaryen cannot write the first as JavaScript. Only the sine of a huge angle has it, and within range.
-    if (typeof node === 'string') return node === 'i64.trunc_sat_f64_u' ? 'i64.trunc_f64_u' : node;
+    if (typeof node === 'string') return node;
     const [instruction, first, second] = node;
     if (instruction === 'local.set' && vectors.has(first)) {
       const isCall = second[0] === 'call';

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { maximum, sum } from '../../shared/science/dsp/statistics.js';
 import { portableKernel } from '../../shared/science/kernel/load.js';
 import { LIMITS } from '../../shared/system/limits.js';
@@ -119,14 +119,11 @@ test('the verdict is the plain average over every way that the column may be bui
   expect(reported).toBeGreaterThan(5);
 });
 
-test('without SIMD, and without WebAssembly, the kernel gives the same bits', () => {
+test('without SIMD the kernel gives the same bits', () => {
   const withoutSimd = withClimatology(portableKernel('weather'));
-  vi.stubGlobal('WebAssembly', undefined);
-  const inJavaScript = withClimatology(portableKernel('weather'));
-  vi.unstubAllGlobals();
   const check = (given) => {
     const { verdict } = judged(weatherKernel(), given);
-    for (const kernel of [withoutSimd, inJavaScript]) expect(judged(kernel, given).verdict).toEqual(verdict);
+    expect(judged(withoutSimd, given).verdict).toEqual(verdict);
   };
   fc.assert(fc.property(columns, check), { numRuns: 40 });
 });

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { portableKernel } from '../../../shared/science/kernel/load.js';
 import { SAMPLE_FORMAT_SYMBOLS } from '../../../shared/pipeline/messages/messages.generated.js';
 import { seededRandom } from '../../../shared/science/simulation/random.js';
@@ -169,18 +169,14 @@ test('the kernel measures what fft.js measures, whatever the format, the sizes a
   );
 });
 
-test('without SIMD, and without WebAssembly, the kernel gives the same bits, and on fft.js the same spectra', () => {
+test('without SIMD the kernel gives the same bits, and on fft.js the same spectra', () => {
   const [withoutSimd, onFftJs] = [portableKernel('spectra'), portableSpectraKernel()];
-  vi.stubGlobal('WebAssembly', undefined);
-  const inJavaScript = portableKernel('spectra');
-  vi.unstubAllGlobals();
   fc.assert(
     fc.property(cases, (given) => {
       const pulses = dwellOf({ ...given, windowPulses: Math.min(128, given.windowPulses) });
       const measure = (kernel) => measureDwell(pulses, (held) => new KernelLoops(kernel, held));
       const expected = withKernel(pulses);
       expect(measure(withoutSimd)).toEqual(expected);
-      expect(measure(inJavaScript)).toEqual(expected);
       expectSame(measure(onFftJs), expected);
     }),
     { seed: 1961, numRuns: 25 },

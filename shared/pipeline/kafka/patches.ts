@@ -6,7 +6,6 @@ const require = createRequire(import.meta.url);
 
 export function patchKafkajs(): void {
   useNativeChecksum();
-  keepLargeBuffersByReference();
   letIdleConnectionsSleep();
   beatOnJoining();
   beatAfterClockIsSetBack();
@@ -23,84 +22,6 @@ function useNativeChecksum(): void {
   } catch {
     return;
   }
-}
-
-const LARGE_BYTES = 16_384;
-
-interface Encoder {
-  /** What was written before `buf`. */
-  parts?: Buffer[];
-  buf: Buffer;
-  offset: number;
-  writeInt32(value: number): Encoder;
-  writeBufferInternal: (this: Encoder, bytes: Buffer) => void;
-  writeBytes: (this: Encoder, value: unknown) => Encoder;
-  writeEncoder: (this: Encoder, other: Encoder) => Encoder;
-  writeEncoderArray: (this: Encoder, others: Encoder[]) => Encoder;
-  size: (this: Encoder) => number;
-}
-
-/** Each layer of a request copies the one below into a zeroed buffer of twice the size, a dozen times in all. */
-function keepLargeBuffersByReference(): void {
-  const { prototype } = require('kafkajs/src/protocol/encoder') as { prototype: Encoder };
-  const { writeBufferInternal, writeBytes } = prototype;
-  const partsOf = ({ parts = [], buf, offset }: Encoder): Buffer[] => [...parts, buf.subarray(0, offset)];
-  const holdParts = (encoder: Encoder, parts: Buffer[]): void => {
-    Object.assign(encoder, { parts, buf: encoder.buf.subarray(encoder.offset), offset: 0 });
-  };
-  prototype.writeBufferInternal = function (bytes) {
-    if (bytes.length < LARGE_BYTES) writeBufferInternal.call(this, bytes);
-    else holdParts(this, [...partsOf(this), bytes]);
-  };
-  prototype.writeBytes = function (value) {
-    if (!Buffer.isBuffer(value)) return writeBytes.call(this, value);
-    this.writeInt32(value.length).writeBufferInternal(value);
-    return this;
-  };
-  prototype.writeEncoder = function (other) {
-    for (const part of partsOf(other)) this.writeBufferInternal(part);
-    return this;
-  };
-  prototype.writeEncoderArray = function (others) {
-    for (const other of others) this.writeEncoder(other);
-    return this;
-  };
-  prototype.size = function () {
-    return lengthOf(partsOf(this));
-  };
-  Object.defineProperty(prototype, 'buffer', {
-    get(this: Encoder) {
-      if (!this.parts) return this.buf.subarray(0, this.offset);
-      const whole = joined(partsOf(this));
-      holdParts(this, [whole]);
-      return whole;
-    },
-  });
-}
-
-/** For the headers that outer layers put before a record batch. */
-const ROOM_BYTES = 1024;
-/** Results of `joined` that still have room before them. */
-const roomy = new WeakSet<Buffer>();
-
-/** As Buffer.concat, but a layer that only puts headers before an earlier result does not copy that again. */
-function joined(allParts: Buffer[]): Buffer {
-  const parts = allParts.filter(({ length }) => length > 0);
-  const bytes = lengthOf(parts);
-  const last = parts[parts.length - 1];
-  const start = last.byteOffset + last.length - bytes;
-  const isInPlace = roomy.delete(last) && start >= 0;
-  const whole = isInPlace
-    ? Buffer.from(last.buffer, start, bytes)
-    : Buffer.allocUnsafeSlow(ROOM_BYTES + bytes).subarray(ROOM_BYTES);
-  let filled = 0;
-  for (const part of isInPlace ? parts.slice(0, -1) : parts) filled += part.copy(whole, filled);
-  roomy.add(whole);
-  return whole;
-}
-
-function lengthOf(parts: Buffer[]): number {
-  return parts.reduce((total, { length }) => total + length, 0);
 }
 
 interface RequestQueue {

@@ -3,7 +3,6 @@ import { handOverJournal } from '../embedded/hand-over.js';
 import type { KafkaOptions } from '../kafka/transport.js';
 import { MemoryTransport } from '../embedded/transport.js';
 import type { Transport } from '../transport.js';
-import { spareTheCompiler } from '../../system/compiler.js';
 import { paceGarbageCollection } from '../../system/garbage.js';
 import { listen } from '../../system/listen.js';
 import { lockFolder } from '../../system/lock-folder.js';
@@ -42,8 +41,6 @@ export interface HostOptions {
 export async function hostServices(starters: ServiceStarter[], options: HostOptions): Promise<void> {
   const { logger, silenceMs } = options;
   paceGarbageCollection();
-  // Without Kafka one process runs every service, and compiles them all.
-  if (!options.kafka) spareTheCompiler();
   const metrics = createMetrics();
   metrics.includeProcessMetrics();
   const services: Service[] = [];

@@ -1,7 +1,12 @@
 import { stringify } from 'csv-stringify/sync';
-import { type DwellTable, flagsOfRow, fullRow, SCALAR_COLUMNS } from '../gates/gate-rows.js';
+import {
+  type DwellTable,
+  flagsOfRow,
+  fullRow,
+  SCALAR_COLUMNS,
+  type TableColumn,
+} from '../gates/gate-rows.js';
 import { byGate } from '../../pipeline/messages/columns.js';
-import { csvOf } from './csv-text.js';
 
 /** The formats with a line for each gate, in which one dwell's text depends on no other's. */
 export const ROW_FORMATS = {
@@ -37,5 +42,12 @@ const RADAR_COLUMN = SCALAR_COLUMNS.indexOf('radar');
 
 function csvLines(table: DwellTable): string {
   // No other cell can hold anything that needs quotes.
-  return csvOf(table.columns().with(RADAR_COLUMN, csvCellOf(table.radar)), table.settings.gateCount);
+  const columns = table.columns().with(RADAR_COLUMN, csvCellOf(table.radar));
+  const cellOf = (column: TableColumn, gate: number) => {
+    const cell = typeof column === 'object' && column !== null ? column[gate] : column;
+    return Number.isNaN(cell) ? null : cell;
+  };
+  return byGate(table.settings, (gate) => `${columns.map((column) => cellOf(column, gate)).join()}\n`).join(
+    '',
+  );
 }

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { GorelikError } from '../../system/errors.js';
 import { packagePath } from '../../system/package-root.js';
 
 /** Node's own types leave WebAssembly out. It is missing altogether under `--jitless`. */
@@ -27,20 +27,16 @@ export function simdKernel(name: KernelName): unknown {
   return process.env.GORELIK_KERNEL === 'portable' ? null : instantiate(`${name}.wasm`);
 }
 
-/** The same exports, from the build's translation of that kernel: without SIMD, or else without WebAssembly. */
+/** The same exports, from the build's translation of that kernel to WebAssembly without SIMD. */
 export function portableKernel(name: KernelName): unknown {
-  const stem = `${name}.portable`;
-  return instantiate(`${stem}.wasm`) ?? createRequire(import.meta.url)(pathOf(`${stem}.cjs`));
+  return instantiate(`${name}.portable.wasm`);
 }
 
 function instantiate(file: string): unknown {
-  if (typeof WebAssembly === 'undefined') return null;
-  const bytes = readFileSync(pathOf(file));
+  if (typeof WebAssembly === 'undefined')
+    throw new GorelikError('unavailable', 'this Node has no WebAssembly; run it without --jitless');
+  const bytes = readFileSync(packagePath('dist', 'kernel', file));
   if (!WebAssembly.validate(bytes)) return null;
   // An instance's own exports are slow to look up.
   return { ...new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports };
-}
-
-function pathOf(file: string): string {
-  return packagePath('dist', 'kernel', file);
 }

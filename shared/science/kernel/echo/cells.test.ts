@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { coarsened, differences, folded, humpsOf } from './cells.plain.js';
 import { maximum, momentsOf, sum } from '../../dsp/statistics.js';
 import { seededRandom } from '../../simulation/random.js';
@@ -112,16 +112,12 @@ test('weights that are no numbers, and any smoothing, leave no trace in later re
   );
 });
 
-test('without SIMD, and without WebAssembly, the kernel gives the same bits', () => {
+test('without SIMD the kernel gives the same bits', () => {
   const withoutSimd = prepareEcho(portableKernel('echo'));
-  vi.stubGlobal('WebAssembly', undefined);
-  const inJavaScript = prepareEcho(portableKernel('echo'));
-  vi.unstubAllGlobals();
   forAll(
     grids,
     (grid) => {
-      for (const kernel of [withoutSimd, inJavaScript])
-        expect(resultsOf(grid, kernel)).toEqual(resultsOf(grid, echoKernel()));
+      expect(resultsOf(grid, withoutSimd)).toEqual(resultsOf(grid, echoKernel()));
     },
     20,
   );

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { plainFitter } from './fitter.plain.js';
 import { gaussiansOnGrid, refineFreeForm } from './free-form.plain.js';
 import { residualOf } from './noise.plain.js';
@@ -177,14 +177,11 @@ test('a model that is not made of numbers fits nothing, and breaks nothing', () 
   expect(fast.fit(model, 30, Infinity)).toEqual(before);
 });
 
-test('without SIMD, and without WebAssembly, the kernel gives the same bits', () => {
+test('without SIMD the kernel gives the same bits', () => {
   const withoutSimd = prepareEcho(portableKernel('echo'));
-  vi.stubGlobal('WebAssembly', undefined);
-  const inJavaScript = prepareEcho(portableKernel('echo'));
-  vi.unstubAllGlobals();
   const check = (given) => {
     const { model, data } = gateOf(given);
-    const [expected, ...others] = [echoKernel(), withoutSimd, inJavaScript].map((kernel) => {
+    const [expected, actual] = [echoKernel(), withoutSimd].map((kernel) => {
       const fitter = new KernelFitter(kernel, data);
       return [
         fitter.fit({ ...model, floor: 2 * model.floor }, 5, Infinity),
@@ -196,7 +193,7 @@ test('without SIMD, and without WebAssembly, the kernel gives the same bits', ()
         fitter.freeForm(model, [1.5, 1], 1).toGrid(0),
       ];
     });
-    for (const actual of others) expect(actual).toEqual(expected);
+    expect(actual).toEqual(expected);
   };
   forAll(
     gates.filter(({ size }) => size <= 256),
