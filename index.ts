@@ -1,5 +1,8 @@
 // The library API. Whatever is exported here keeps working in later releases, so it stays small.
 
+export { calibrate, type Calibrated, type CalibrateOptions } from './library/calibrate/index.js';
+export { check, type CheckOptions } from './library/check/index.js';
+export type { Report as CheckReport } from './library/check/report.js';
 export { type GateResult, gateResults, type VelocityBins } from './library/gate-results.js';
 export { pulsesOf, type RadarDescription, readRecording, type RecordingOptions } from './library/inputs.js';
 export { decodeMessage, type DecodeOptions, encodeMessage } from './library/messages.js';

@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { savedAfter } from '../services/spectra/dwell-assembler.js';
 import type { Database } from '../shared/database/database.js';
 import { JOURNAL_FOLDER } from '../shared/pipeline/embedded/journal.js';
 import type { Commit } from '../shared/pipeline/transport.js';
@@ -23,6 +22,7 @@ export function wasLeftByFirstRelease(dataDir: string): boolean {
 
 /** What `spectra` would have committed after the cut dwells. */
 export async function commitAfterCutDwells(database: Database): Promise<Commit> {
+  const { savedAfter } = await import('../services/spectra/dwell-assembler.js');
   const cuts = await database.transaction((session) =>
     session.query<{ radar: string; stream: string; endPulse: number }>(CUTS),
   );

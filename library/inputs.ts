@@ -30,11 +30,7 @@ export async function* readRecording(
   path: string,
   options: RecordingOptions = {},
 ): AsyncGenerator<Reading, void> {
-  if (typeof path !== 'string') throw new GorelikError('bad_argument', 'the path must be a string');
-  const { description = {}, warn = emitWarning, ...others } = options;
-  const stray = Object.keys(others).at(0);
-  if (stray) throw new GorelikError('bad_argument', `unknown option ${stray}; settings go in description`);
-  refuseUnknownKeys(description, DESCRIPTION_FIELDS);
+  const { description, warn } = checkedOptions([path], options);
   try {
     yield* readRecordings([path], {
       description,
@@ -91,6 +87,21 @@ export function pulsesOf(samples: SampleArray, description: RadarDescription): P
     sampleFormat,
     samples: piece,
   }));
+}
+
+/** Refuses what a program without types may pass, and fills in the defaults. `ownKeys` are the caller's further options. */
+export function checkedOptions(
+  paths: unknown[],
+  options: RecordingOptions,
+  ownKeys: string[] = [],
+): Required<RecordingOptions> {
+  if (paths.length === 0 || paths.some((path) => typeof path !== 'string'))
+    throw new GorelikError('bad_argument', 'the path must be a string');
+  const { description = {}, warn = emitWarning, ...others } = options;
+  const stray = Object.keys(others).find((key) => !ownKeys.includes(key));
+  if (stray) throw new GorelikError('bad_argument', `unknown option ${stray}; settings go in description`);
+  refuseUnknownKeys(description, DESCRIPTION_FIELDS);
+  return { description, warn };
 }
 
 /** A misspelt setting would otherwise be left out in silence. */

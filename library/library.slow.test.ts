@@ -30,6 +30,8 @@ test('exactly these are exported, and none may go', () => {
     'GorelikError',
     'SCENES',
     'beatFrequencyHz',
+    'calibrate',
+    'check',
     'convolve',
     'decodeMessage',
     'encodeMessage',

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { readRecording } from '../../library/inputs.js';
+import { calibrate, check, readRecording } from '../../index.js';
 import { writeSigmf } from '../../shared/results/writers/sigmf.js';
 import { readReceiver } from '../../shared/inputs/radar/receiver-file.js';
 import { SCENES } from '../../shared/science/simulation/scenes.js';
@@ -97,6 +97,30 @@ test('samples whose detector nobody knows can be calibrated and processed', asyn
   expect((await gorelik('process', bare, ...flags, '--receiver', own, '--format', 'csv')).stdout).toContain(
     'mixed',
   );
+});
+
+test('the library gives what the commands write and print', async () => {
+  const found = await calibrate(recording);
+  expect(found).toMatchObject({
+    gauge: null,
+    fileText: readFileSync(law, 'utf8'),
+    pageHtml: readFileSync(page, 'utf8'),
+  });
+  expect(found.calibration).toEqual(readReceiver(law));
+  expect((await check(recording, { description: found.calibration })).problems).toEqual([]);
+});
+
+test.each([
+  [() => calibrate([]), 'the path must be a string'],
+  [() => calibrate(recording, { gaugeMm: '3' }), 'gaugeMm must be a number from 0.1 to 2000 mm'],
+  [() => calibrate(recording, { prfHz: 2000 }), 'unknown option prfHz'],
+  [() => check(recording, { seconds: -1 }), 'seconds must be a number'],
+  [() => check(recording, { weather: { unit: 'R' } }), 'weather.unit must be one of'],
+])("a program's mistake is named: %#", async (mistake, cause) => {
+  await expect(mistake()).rejects.toMatchObject({
+    code: 'bad_argument',
+    message: expect.stringContaining(cause),
+  });
 });
 
 test('a refused recording leaves no law behind', async () => {

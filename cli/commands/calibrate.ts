@@ -1,6 +1,10 @@
+import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import type { CalibrateOptions } from '../../library/calibrate/index.js';
-import { addDescriptionFlags, example, exitOnInterrupt, numberFrom } from '../options.js';
+import { isModule } from '../../shared/science/cw/settings.js';
+import { GorelikError } from '../../shared/system/errors.js';
+import { writeWhole } from '../../shared/system/write-whole.js';
+import { addDescriptionFlags, example, exitOnInterrupt, numberFrom, warn } from '../options.js';
+import { refuseToOverwrite } from '../overwrite.js';
 
 export function defineCalibrate(program: Command): void {
   const command = program
@@ -23,10 +27,21 @@ export function defineCalibrate(program: Command): void {
     );
   const describe = addDescriptionFlags(command);
 
-  command.action(async (files: string[], options: CalibrateOptions) => {
-    exitOnInterrupt();
-    const { calibrateFiles } = await import('../../library/calibrate/index.js');
-    const facts = await calibrateFiles(files, await describe(), options);
-    for (const [name, value] of Object.entries(facts)) console.log(`${name.padEnd(12)}${value}`);
-  });
+  command.action(
+    async (
+      files: string[],
+      { output, report, gaugeMm }: { output: string; report?: string; gaugeMm?: number },
+    ) => {
+      exitOnInterrupt();
+      const description = await describe();
+      refuseToOverwrite([output, report], files);
+      if (report !== undefined && isModule(description))
+        throw new GorelikError('bad_argument', 'a CW module has no law to draw; leave out --report');
+      const { calibrate } = await import('../../library/calibrate/index.js');
+      const { facts, fileText, pageHtml } = await calibrate(files, { description, gaugeMm, warn });
+      await writeWhole(output, (path) => writeFile(path, fileText));
+      if (report !== undefined && pageHtml) await writeWhole(report, (path) => writeFile(path, pageHtml));
+      for (const [name, value] of Object.entries(facts)) console.log(`${name.padEnd(12)}${value}`);
+    },
+  );
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addDescriptionFlags, example, numberFrom } from '../options.js';
+import { addDescriptionFlags, example, numberFrom, warn } from '../options.js';
 import { addWeatherFlags } from '../weather-flag.js';
 
 export function defineCheck(program: Command): void {
@@ -21,8 +21,14 @@ export function defineCheck(program: Command): void {
   const weather = addWeatherFlags(command);
 
   command.action(async (file: string, { seconds }: { seconds: number }) => {
-    const { reportOnFile } = await import('../../library/check/file.js');
-    const { facts, problems } = await reportOnFile(file, await describe(), weather(), seconds);
+    const { check } = await import('../../library/check/index.js');
+    const [description, { path, options }] = [await describe(), weather()];
+    const { facts, problems } = await check(file, {
+      description,
+      weather: { ...options, path },
+      seconds,
+      warn,
+    });
     for (const [name, value] of facts) console.log(`${name.padEnd(12)}${value}`);
     console.log(
       problems.length > 0

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { measureSpectra, retrieveProfiles } from '../../library/pipeline.js';
+import { measureSpectra, retrieveProfiles } from '../pipeline.js';
 import { mean } from '../../shared/science/dsp/statistics.js';
 import { surfaceOf } from '../../shared/results/gates/band.js';
 import { SCENES } from '../../shared/science/simulation/scenes.js';

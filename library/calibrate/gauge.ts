@@ -1,4 +1,4 @@
-import { retrieveProfiles } from '../../library/pipeline.js';
+import { retrieveProfiles } from '../pipeline.js';
 import { clamp, quantile, sum } from '../../shared/science/dsp/statistics.js';
 import { GorelikError } from '../../shared/system/errors.js';
 import { GROUND_BAND, medianInBand, surfaceOf } from '../../shared/results/gates/band.js';

@@ -1,32 +1,42 @@
-import { writeFile } from 'node:fs/promises';
-import { measureSpectra } from '../../library/pipeline.js';
-import { isModule } from '../../shared/science/cw/settings.js';
-import { quantile } from '../../shared/science/dsp/statistics.js';
-import { GorelikError } from '../../shared/system/errors.js';
-import { readRecording } from '../../shared/inputs/recordings/open.js';
-import { writeWhole } from '../../shared/system/write-whole.js';
-import type { DwellSpectra, QualityFlag } from '../../shared/pipeline/messages/messages.generated.js';
-import { LawCurve } from '../../shared/science/physics/law-curve.js';
 import type { Description } from '../../shared/inputs/radar/description.js';
-import type { Reading } from '../../shared/inputs/radar/reading.js';
+import type { Reading, Readings } from '../../shared/inputs/radar/reading.js';
 import {
   type Calibration,
+  calibrationOf,
   formatReceiverFile,
   type ReceiverFile,
 } from '../../shared/inputs/radar/receiver-file.js';
+import { readRecording } from '../../shared/inputs/recordings/open.js';
+import type { DwellSpectra, QualityFlag } from '../../shared/pipeline/messages/messages.generated.js';
+import { BadKeys, numberIn, parseOrExplain } from '../../shared/pipeline/messages/settings.js';
+import { isModule } from '../../shared/science/cw/settings.js';
+import { quantile } from '../../shared/science/dsp/statistics.js';
+import { LawCurve } from '../../shared/science/physics/law-curve.js';
+import { GorelikError, withCauses } from '../../shared/system/errors.js';
 import { formatTime } from '../../shared/system/time.js';
-import { warn } from '../../cli/options.js';
-import { refuseToOverwrite } from '../../cli/overwrite.js';
-import { type Finding, findLaw } from './calibrate.js';
+import { checkedOptions, type RecordingOptions } from '../inputs.js';
+import { measureSpectra } from '../pipeline.js';
+import { type Finding, findLaw } from './find-law.js';
 import { type GaugeFinding, matchGauge } from './gauge.js';
-import { calibrateModule } from './module.js';
 import { renderLawPage } from './page.js';
 import { type Survey, surveyRecording } from './survey.js';
 
-export interface CalibrateOptions {
-  output: string;
-  report?: string;
-  gaugeMm?: number;
+export interface CalibrateOptions extends RecordingOptions {
+  /** What a rain gauge caught over the recordings, to find `dbzAt1km`. */
+  gaugeMm?: number | undefined;
+}
+
+export interface Calibrated {
+  /** To be spread into a description, like what `readReceiver` gives. */
+  calibration: Calibration;
+  /** Null without `gaugeMm`. */
+  gauge: GaugeFinding | null;
+  /** What was found, in words. */
+  facts: Record<string, string>;
+  /** The text of the file that `readReceiver` and `--receiver` read. */
+  fileText: string;
+  /** A page that draws the law. Null where there is only a gain, as for a CW module. */
+  pageHtml: string | null;
 }
 
 /** Lets a recording be read whose owner does not know its detector. */
@@ -34,24 +44,28 @@ const ANY_LAW: Description = { detector: 'log', dbPerCount: 1 };
 
 const HUMMED_SHARE = 0.1;
 
-/** The work of `gorelik calibrate`. Returns what it found, in words. */
-export async function calibrateFiles(
-  files: string[],
-  given: Description,
-  { output, report, gaugeMm }: CalibrateOptions,
-): Promise<Record<string, string>> {
-  refuseToOverwrite([output, report], files);
-  if (isModule(given)) return calibrateModule(readFiles(files, given, warn), { output, report, gaugeMm });
-  const isStated = await isComplete(files[0], given);
+/** Learns a receiver's law from recordings of rain, and its gain from a rain gauge's total. */
+export async function calibrate(
+  paths: string | string[],
+  options: CalibrateOptions = {},
+): Promise<Calibrated> {
+  const files = [paths].flat();
+  const { description: given, warn } = checkedOptions(files, options, ['gaugeMm']);
+  const gaugeMm = parseOrExplain(
+    numberIn(0.1, 2000, 'mm').optional(),
+    options.gaugeMm,
+    'bad_argument',
+    undefined,
+    'gaugeMm',
+  );
+  if (isModule(given)) return calibrateGain(readFiles(files, given, warn), gaugeMm);
+  const isStated = await statesLaw(files[0], given);
   const description = isStated ? given : { ...given, ...ANY_LAW };
   const survey = await surveyRecording(readFiles(files, description, warn));
   const { settings } = survey.first;
   const finding = findLaw(survey, isStated ? settings : null);
-  const calibration: Calibration = {
-    receiver: finding.law,
-    ...(settings.stcDb && { stcDb: settings.stcDb }),
-  };
-  const spectra = () => measureSpectra(readFiles(files, { ...description, ...calibration }));
+  const law: Calibration = { receiver: finding.law, ...(settings.stcDb && { stcDb: settings.stcDb }) };
+  const spectra = () => measureSpectra(readFiles(files, { ...description, ...law }));
   for (const caution of [...finding.cautions, ...(await cautionsOfLines(spectra()))]) warn(caution);
   const gauge = gaugeMm === undefined ? null : await matchGauge(spectra(), gaugeMm);
   // The given law's own constant, or its lack of one, passes to a law that keeps its scale.
@@ -59,17 +73,36 @@ export async function calibrateFiles(
   const dbzAt1km = gauge ? Number(gauge.dbzAt1km.toFixed(2)) : finding.keepsScale ? inherited : null;
   const hasOwnScale = !finding.keepsScale || inherited !== undefined;
   const file: ReceiverFile = {
-    ...calibration,
+    ...law,
     ...(hasOwnScale && { hasOwnScale }),
     ...(!finding.keepsScale && settings.dbzAt1km !== null && { formerDbzAt1km: settings.dbzAt1km }),
     ...(typeof dbzAt1km === 'number' && { dbzAt1km }),
   };
-
   const facts = factsOf(survey, finding, gauge);
-  await writeWhole(output, (path) => writeFile(path, formatReceiverFile(file, facts)));
-  if (report !== undefined)
-    await writeWhole(report, (path) => writeFile(path, renderLawPage(finding, facts)));
-  return facts;
+  const fileText = formatReceiverFile(file, facts);
+  return {
+    calibration: calibrationOf(file),
+    gauge,
+    facts,
+    fileText,
+    pageHtml: renderLawPage(finding, facts),
+  };
+}
+
+/** A CW module's mixer is linear, so there is no law to learn, and only its gain to find. */
+async function calibrateGain(readings: Readings, gaugeMm: number | undefined): Promise<Calibrated> {
+  if (gaugeMm === undefined)
+    throw new GorelikError(
+      'bad_argument',
+      'a CW module has no law to learn; give --gauge-mm, what a rain gauge caught over the recording, to find its gain',
+    );
+  const gauge = await matchGauge(measureSpectra(readings), gaugeMm);
+  const facts = {
+    dBZ: gainInWords(gauge),
+    holds: "while the module's place and cover, and the gains of amplifier and card, stay as they were",
+  };
+  const calibration = { receiver: null, dbzAt1km: Number(gauge.dbzAt1km.toFixed(2)) };
+  return { calibration, gauge, facts, fileText: formatReceiverFile(calibration, facts), pageHtml: null };
 }
 
 async function* readFiles(
@@ -80,13 +113,15 @@ async function* readFiles(
   for (const file of files) yield* readRecording(file, { description, warn, reusesBuffer: true });
 }
 
-async function isComplete(file: string, description: Description): Promise<boolean> {
+/** Whether the file and its description together name a detector, with the slope of a log one. */
+async function statesLaw(file: string, description: Description): Promise<boolean> {
   const readings = readFiles([file], description);
   try {
     await readings.next();
     return true;
   } catch (error) {
-    if (error instanceof GorelikError && /detector|db.per.count/.test(error.message)) return false;
+    const badKeys = withCauses(error).flatMap((cause) => (cause instanceof BadKeys ? cause.keys : []));
+    if (badKeys.some((key) => key in ANY_LAW)) return false;
     throw error;
   } finally {
     await readings.return();
@@ -107,6 +142,9 @@ async function cautionsOfLines(dwells: AsyncIterable<DwellSpectra>): Promise<str
 }
 
 const rounded = (value: number): number => Number(value.toPrecision(4));
+
+const gainInWords = ({ dbzAt1km, sdDb, fromDrops }: GaugeFinding): string =>
+  `dbz_at_1km is ${dbzAt1km.toFixed(1)} ± ${sdDb.toFixed(1)}, with ${Math.round(100 * fromDrops)}% of the rain from drop sizes`;
 
 function factsOf(
   { first, seconds }: Survey,
@@ -138,8 +176,6 @@ function factsOf(
     stated: statedDb
       ? `that law is off by up to ${Math.max(...errorsDb).toFixed(1)} dB above the noise`
       : 'no law, or one of the wrong polarity; 0 dB is the noise, or else the weakest gate',
-    dBZ: gauge
-      ? `dbz_at_1km is ${gauge.dbzAt1km.toFixed(1)} ± ${gauge.sdDb.toFixed(1)}, with ${Math.round(100 * gauge.fromDrops)}% of the rain from drop sizes`
-      : withoutGauge,
+    dBZ: gauge ? gainInWords(gauge) : withoutGauge,
   };
 }

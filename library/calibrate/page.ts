@@ -1,4 +1,4 @@
-import type { Finding } from './calibrate.js';
+import type { Finding } from './find-law.js';
 
 const PLOT = { width: 640, height: 340, left: 64, right: 20, top: 12, bottom: 46 };
 const STYLE = `body{font:15px system-ui,sans-serif;max-width:680px;margin:2em auto;padding:0 1em;color:#222;background:#fff}

@@ -1,7 +1,7 @@
 import type { DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
 import { detectsPower } from '../../shared/pipeline/messages/settings.js';
 import { isInverted } from '../../shared/inputs/radar/resolve.js';
-import { findPolarity } from '../calibrate/calibrate.js';
+import { findPolarity } from '../calibrate/find-law.js';
 import { surveyRecording } from '../calibrate/survey.js';
 import { RECEIVER_ADVICE } from '../receiver-advice.js';
 import { channelsOf, firstSamples, likeliestLaw } from './receiver-signs.js';

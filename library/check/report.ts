@@ -1,4 +1,4 @@
-import { processReadings } from '../../library/pipeline.js';
+import { processReadings } from '../pipeline.js';
 import { isModule } from '../../shared/science/cw/settings.js';
 import { quantile } from '../../shared/science/dsp/statistics.js';
 import { flagsOfGate, powersOfGate } from '../../shared/results/gates/gate-fields.js';

@@ -32,6 +32,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** An error, its cause, the cause of that, and so on. */
+export function withCauses(error: unknown): Error[] {
+  return error instanceof Error ? [error, ...withCauses(error.cause)] : [];
+}
+
 const FILE_CAUSES: Partial<Record<string, string>> = {
   ENOENT: 'no such file or folder',
   EACCES: 'permission denied',

@@ -55,7 +55,15 @@ export function formatReceiverFile(calibration: ReceiverFile, notes: Record<stri
 
 /** Reads what `gorelik calibrate` wrote, ready to be spread into a description. */
 export function readReceiver(path: string): Calibration {
-  const { receiver, hasOwnScale, dbzAt1km, stcDb } = readReceiverFile(path);
+  return calibrationOf(readReceiverFile(path));
+}
+
+export function calibrationOf({
+  receiver,
+  hasOwnScale,
+  dbzAt1km = null,
+  stcDb = null,
+}: ReceiverFile | z.infer<typeof fileSchema>): Calibration {
   return {
     receiver,
     ...((dbzAt1km !== null || hasOwnScale) && { dbzAt1km }),

@@ -1,4 +1,4 @@
-import { GorelikError, messageOf } from '../../system/errors.js';
+import { GorelikError, messageOf, withCauses } from '../../system/errors.js';
 import type { Logger } from '../../system/logger.js';
 import { retry } from '../../system/retry.js';
 import { ListeningTimes } from '../listening-times.js';
@@ -77,8 +77,7 @@ export class KafkaTransport implements Transport {
           throw error;
         }
         logger.warn({ brokers: options.brokers, cause: messageOf(error) }, 'waiting for Kafka');
-        const isRefused = /SASL|certificate/i.test(messageOf(error));
-        if (performance.now() < deadlineMs && !isRefused) return;
+        if (performance.now() < deadlineMs && !isRefusal(error)) return;
         await transport.close();
         throw new GorelikError(
           'unavailable',
@@ -176,4 +175,11 @@ export class KafkaTransport implements Transport {
     // A tool registers only what it writes.
     if (!this.options.needsExistingTopics) await this.registryWriter?.start();
   }
+}
+
+/** A wrong login or certificate, which no waiting mends. kafkajs names the first, and passes on Node's code for the second. */
+function isRefusal(error: unknown): boolean {
+  return withCauses(error).some(({ name, type = '', code = '' }: Error & { type?: string; code?: string }) =>
+    /SASL|CERT|LEAF_SIGNATURE|INVALID_(CA|PURPOSE)/.test(`${name} ${type} ${code}`),
+  );
 }

@@ -154,6 +154,17 @@ export const settingsSchema: z.ZodType<RadarSettings> = settingsFields.superRefi
   },
 );
 
+/** What `parseOrExplain` throws. `keys` are the bad ones, as the schema spells them. */
+export class BadKeys extends GorelikError {
+  constructor(
+    code: ErrorCode,
+    message: string,
+    readonly keys: string[],
+  ) {
+    super(code, message);
+  }
+}
+
 /** Parses, or throws one error that names every bad key as `nameOf` spells it for the user. */
 export function parseOrExplain<Value>(
   schema: z.ZodType<Value>,
@@ -172,5 +183,6 @@ export function parseOrExplain<Value>(
     const isContainer = issue.code === 'invalid_type' && ['object', 'array'].includes(issue.expected);
     return `${key ? nameOf(key) : whole} ${isContainer ? `must be an ${issue.expected}` : issue.message}`;
   });
-  throw new GorelikError(code, [...new Set(causes)].slice(0, 8).join('; '));
+  const keys = result.error.issues.map(({ path }) => path.join('.'));
+  throw new BadKeys(code, [...new Set(causes)].slice(0, 8).join('; '), keys);
 }

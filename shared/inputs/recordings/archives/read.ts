@@ -108,6 +108,6 @@ export async function* readInTurn(parts: Part[], context: ReadContext): Recordin
   }
   const first = [...real, ...faults].at(0);
   if (real.length > 0 && first)
-    throw new GorelikError(first.error.code, `${first.name}: ${first.error.message}`);
+    throw new GorelikError(first.error.code, `${first.name}: ${first.error.message}`, { cause: first.error });
   throw new NotARecording(`it holds no recording${first ? `; ${first.name}: ${first.error.message}` : ''}`);
 }

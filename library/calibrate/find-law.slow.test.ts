@@ -4,7 +4,7 @@ import { LawCurve } from '../../shared/science/physics/law-curve.js';
 import { seededRandom } from '../../shared/science/simulation/random.js';
 import { blockOf, profilesOf, rain, rowsOf, settingsOf } from '../../test/support/radar.js';
 import { powersOf, testSky } from '../../test/support/video.js';
-import { findLaw } from './calibrate.js';
+import { findLaw } from './find-law.js';
 import { surveyRecording } from './survey.js';
 
 const sky = testSky(1);

@@ -1,38 +1,39 @@
 import { resolve } from 'node:path';
-import { readEdgeConfig, stationOptionsOf } from '../../services/edge/config.js';
+import { type EdgeConfig, readEdgeConfig, stationOptionsOf } from '../../services/edge/config.js';
 import { GorelikError } from '../../shared/system/errors.js';
-import type { Description } from '../../shared/inputs/radar/description.js';
 import { NotAStationFile } from '../../shared/inputs/stations/find-tables.js';
-import { stationFlagOf, stationKeyOf } from '../../shared/inputs/stations/options.js';
-import { warn } from '../../cli/options.js';
-import type { Weather } from '../../cli/weather-flag.js';
+import { stationFlagOf, stationKeyOf, type StationOptions } from '../../shared/inputs/stations/options.js';
+import type { RecordingOptions } from '../inputs.js';
 import { type Report, reportOn } from './report.js';
 import { sampleFile, sampleSource } from './sample.js';
 import { reportOnStation } from './station-report.js';
 
+interface Options extends Required<RecordingOptions> {
+  stationPath: string | undefined;
+  station: StationOptions;
+  seconds: number;
+}
+
 /** Reports on an edge's file, a recording or a station's file, whichever this is. */
 export async function reportOnFile(
   file: string,
-  description: Description,
-  weather: Weather,
-  seconds: number,
+  { description, warn, stationPath, station, seconds }: Options,
 ): Promise<Report> {
-  const hasStationFlags = Object.keys(weather.options).length > 0;
-  const ofStation = (path: string) =>
-    reportOnStation(path, { options: weather.options, nameOf: stationFlagOf });
+  const hasStationFlags = Object.keys(station).length > 0;
+  const ofStation = (path: string) => reportOnStation(path, { options: station, nameOf: stationFlagOf });
   if (/\.ya?ml$/i.test(file)) {
     if (
       hasStationFlags ||
-      Object.values({ ...description, weather: weather.path }).some((value) => value !== undefined)
+      Object.values({ ...description, stationPath }).some((value) => value !== undefined)
     )
       throw new GorelikError(
         'bad_argument',
         `flags describe a recording; put the settings of a source in ${file}`,
       );
-    return reportOnEdge(file, seconds);
+    return reportOnEdge(await readEdgeConfig(file, warn), seconds);
   }
-  if (weather.path !== undefined)
-    return withStation(await reportOn(await sampleFile(file, description, warn)), ofStation(weather.path));
+  if (stationPath !== undefined)
+    return withStation(await reportOn(await sampleFile(file, description, warn)), ofStation(stationPath));
   if (hasStationFlags) return ofStation(file);
 
   const warnings: string[] = [];
@@ -60,8 +61,7 @@ export async function reportOnFile(
   }
 }
 
-async function reportOnEdge(file: string, seconds: number): Promise<Report> {
-  const config = await readEdgeConfig(file, warn);
+async function reportOnEdge(config: EdgeConfig, seconds: number): Promise<Report> {
   const report = await reportOn(await sampleSource(config, seconds));
   if (config.weather === undefined) return report;
   const context = { options: stationOptionsOf(config), nameOf: stationKeyOf };
