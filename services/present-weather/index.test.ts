@@ -2,9 +2,25 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { gateResults, processReadings, SCENES, simulate } from '../../index.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { resultsOf } from '../../shared/pipeline/runtime/stage.js';
 import { packagePath } from '../../shared/system/package-root.js';
 import { collect } from '../../test/support/radar.js';
-import { step } from './index.js';
+import { scanOf } from '../../test/support/scans.js';
+import { presentWeatherStage } from './index.js';
+
+/** The state goes through JSON after each profile, as over a restart. */
+async function recordsOf(...profiles) {
+  const records = [];
+  let saved = null;
+  for (const profile of profiles) {
+    const worker = presentWeatherStage.forRadar(saved, profile.dwell.radar);
+    await resultsOf(worker, profile, records);
+    saved = JSON.parse(JSON.stringify(worker.save() ?? null));
+  }
+  return records.map((record) => TOPICS.weather.decode(TOPICS.weather.encode(record)));
+}
+
+const frozen = TOPICS.profiles.decode(readFileSync(packagePath('test', 'formats', '1', 'profiles.avro')));
 
 test("the record has the site, and the same weather as the gates' rows", async () => {
   const scene = SCENES['melting-layer'];
@@ -14,7 +30,7 @@ test("the record has the site, and the same weather as the gates' rows", async (
   const [profile] = await collect(processReadings(blocks));
   const [row] = gateResults(profile);
   expect(row.melting_layer_m).toBeGreaterThan(500);
-  expect(TOPICS.weather.decode(TOPICS.weather.encode(step(profile)))).toEqual({
+  expect((await recordsOf(profile))[0]).toEqual({
     radar: 'roof',
     timeUs: 1000 * Date.parse(row.time),
     lengthS: expect.closeTo(8192 / settings.prfHz, 5),
@@ -28,12 +44,19 @@ test("the record has the site, and the same weather as the gates' rows", async (
   });
 });
 
-test('a profile of the first release gives a record too', () => {
-  const profile = TOPICS.profiles.decode(readFileSync(packagePath('test', 'formats', '1', 'profiles.avro')));
-  expect(TOPICS.weather.decode(TOPICS.weather.encode(step(profile)))).toMatchObject({
+test('a profile of the first release gives a record too', async () => {
+  expect((await recordsOf(frozen))[0]).toMatchObject({
     radar: 'frozen',
-    timeUs: profile.dwell.timeUs,
+    timeUs: frozen.dwell.timeUs,
     weatherCode: null,
     meltingLayerSdM: null,
   });
+});
+
+test('a scan gives one record, and the tail of one that is repeated gives none', async () => {
+  const [wet, dry] = [scanOf(frozen, 0, [0, 2, 90, 3, 1, 0]), scanOf(frozen, 1, [0, 0, 90, 0, 0, 1])];
+  expect(await recordsOf(...wet, ...dry.slice(0, 4), ...wet.slice(2), ...dry)).toMatchObject([
+    { timeUs: wet[0].dwell.timeUs, precipitation: 'rain', rateMmh: 2 },
+    { timeUs: dry[0].dwell.timeUs, precipitation: 'none', rateMmh: 0 },
+  ]);
 });

@@ -1,6 +1,8 @@
 import { GorelikError } from '../../system/errors.js';
 import { surfaceOf } from '../gates/band.js';
 import { published } from '../gates/gate-fields.js';
+import { isEnoughOfScan } from '../scans/scans.js';
+import { isBlind, typicalSector } from '../scans/site-weather.js';
 import type { Dwell, DwellProfile, SurfaceWeather } from '../../pipeline/messages/messages.generated.js';
 import { RECORDS_STREAM } from '../../inputs/radar/reading.js';
 import {
@@ -21,7 +23,13 @@ export interface Moment {
   lengthUs: number;
 }
 
-export type SurfaceSample = Moment & SurfaceWeather;
+export { isBlind };
+
+export type SurfaceSample = Moment &
+  SurfaceWeather & {
+    /** Of one that tells only of its own direction. `oncePerTime` makes one sample of a scan's. */
+    sector?: { stream: string; index: number; count: number } | undefined;
+  };
 
 /** Dwells further apart than this say nothing of each other. */
 export const PACE_REACH_US = 300e6;
@@ -40,18 +48,40 @@ export function lengthOfDwellUs(
   return dwell.stream === RECORDS_STREAM ? 0 : Math.round((1e6 * dwell.pulseSpan) / dwell.settings.prfHz);
 }
 
-/** No low gate was measured, which is not the same as an echo of unknown kind. */
-export const isBlind = ({ precipitation, rateMmh, weatherCode }: SurfaceWeather): boolean =>
-  precipitation === 'undetermined' && weatherCode === null && rateMmh === null;
-
 export function sampleOf(profile: DwellProfile): SurfaceSample {
   const surface = surfaceOf(profile);
+  const { stream, sector } = profile.dwell;
   return {
     timeUs: profile.dwell.timeUs,
     lengthUs: lengthOfDwellUs(profile.dwell),
     ...surface,
     rateMmh: published(surface.rateMmh),
+    ...(sector && { sector: { stream, index: sector.index, count: sector.count } }),
   };
+}
+
+/**
+ * The weather at the radar, in order of time. A scan's sectors become one sample, whatever their order and repeats.
+ * Of two dwells or scans with one time the later in the list counts.
+ */
+export function oncePerTime<Sample extends SurfaceSample>(samples: Sample[]): Sample[] {
+  const results = new Map<string, Sample[]>();
+  for (const sample of samples) {
+    const { timeUs, lengthUs, sector } = sample;
+    const key = sector ? `${timeUs} ${lengthUs} ${sector.count} ${sector.stream}` : String(timeUs);
+    const sectors = results.get(key) ?? [];
+    sectors[sector?.index ?? 0] = sample;
+    results.delete(key);
+    results.set(key, sectors);
+  }
+  const byTime = new Map<number, Sample>();
+  for (const sectors of [...results.values()].map((sparse) => sparse.filter(Boolean))) {
+    const [{ timeUs, sector }] = sectors;
+    if (!sector) byTime.set(timeUs, sectors[0]);
+    else if (isEnoughOfScan(sectors.length, sector.count))
+      byTime.set(timeUs, { ...typicalSector(sectors), sector: undefined });
+  }
+  return [...byTime.values()].sort((a, b) => a.timeUs - b.timeUs);
 }
 
 /**
@@ -78,11 +108,9 @@ export function standsForUs(moments: Moment[], index: number): number {
   return Math.min(keepsPace ? stepUs : Math.max(lengthUs, guessedUs), stepUs, MAX_STANDS_US);
 }
 
-/** In any order. Of two samples with one time the later in the list counts, and no moment is counted twice. */
+/** In any order. No moment is counted twice. */
 export function talliesOf(samples: SurfaceSample[]): Tally[] {
-  const inOrder = [...new Map(samples.map((sample) => [sample.timeUs, sample])).values()].sort(
-    (a, b) => a.timeUs - b.timeUs,
-  );
+  const inOrder = oncePerTime(samples);
   return inOrder.flatMap((sample, index) => {
     const { timeUs, precipitation: kind, rateMmh } = sample;
     const standsUs = standsForUs(inOrder, index);

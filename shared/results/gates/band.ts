@@ -19,11 +19,16 @@ export interface Band {
 
 export const GROUND_BAND = { bottomM: null, topM: 500 } satisfies Band;
 
+/** A low beam stays in a band for tens of kilometres, and what lies that far off is not the site's weather. */
+const SECTOR_REACH_M = 2000;
+
+/** Of a rotating antenna's sector, only the nearest. */
 export function gatesInBand({ dwell, weather }: DwellProfile, { bottomM, topM }: Band): number[] {
-  return [...weather.phase.keys()].filter((gate) => {
+  const gates = [...weather.phase.keys()].filter((gate) => {
     const heightM = heightOfGateM(dwell.settings, gate);
     return heightM >= (bottomM ?? -Infinity) && heightM <= (topM ?? Infinity);
   });
+  return dwell.sector ? gates.slice(0, Math.ceil(SECTOR_REACH_M / dwell.settings.gateSpacingM)) : gates;
 }
 
 /** The phase of more than half of the gates that hold scatterers, if there is one. */

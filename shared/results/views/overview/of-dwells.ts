@@ -1,4 +1,4 @@
-import { isBlind, standsForUs, type SurfaceSample } from '../../amounts/surface-samples.js';
+import { isBlind, oncePerTime, standsForUs, type SurfaceSample } from '../../amounts/surface-samples.js';
 import type { DwellProfile } from '../../../pipeline/messages/messages.generated.js';
 import type { BeamGeometry } from '../../../science/physics/geometry.js';
 import { speedLevelsOf } from '../one-gate-spectrum.js';
@@ -12,11 +12,9 @@ export type DwellColumns = Partial<Record<string, unknown>>;
 const msOf = (timeUs: number): number => Math.floor(timeUs / 1000);
 const isNumber = (value: unknown): value is number => Number.isFinite(value);
 
-/** Each dwell stands for the time that it does in the amounts. Of two with one time the later counts. */
+/** Each dwell or scan stands for the time that it does in the amounts. */
 export function coversOf(samples: SurfaceSample[]): Map<number, Cover> {
-  const inOrder = [...new Map(samples.map((sample) => [sample.timeUs, sample])).values()].sort(
-    (a, b) => a.timeUs - b.timeUs,
-  );
+  const inOrder = oncePerTime(samples);
   return new Map(
     inOrder.map((sample, index) => [sample.timeUs, coverOf(sample, standsForUs(inOrder, index))]),
   );
