@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { concatMap, ignoreElements, pipe } from 'rxjs';
 import { answers, type Database } from '../../shared/database/database.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
@@ -9,6 +8,7 @@ import type { Metrics } from '../../shared/pipeline/runtime/metrics.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import type { Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
+import { Chores } from './chores.js';
 import { dropExpired, isClockBelieved, type Retention } from './days.js';
 import { Relay } from './relay.js';
 import { Store } from './store.js';
@@ -57,7 +57,8 @@ export async function startStorage(
     mayLag: true,
     forRadar: () => ({ operator: pipe(concatMap(write), ignoreElements()) }),
   };
-  const stopRelay = await relay.start();
+  const chores = new Chores(context.logger);
+  const following = await relay.start(chores);
   const service = await startStage(stage, context, writeAhead);
 
   let expiry = { atMs: performance.now(), isBelieved: true };
@@ -72,27 +73,16 @@ export async function startStorage(
     expiry = { atMs, isBelieved };
     if (isBelieved) await dropExpired(database, retention);
   };
-  const stopping = new AbortController();
-  const upkeep = (async ({ signal }) => {
-    while (!signal.aborted) {
-      await recallRadars(database, context.metrics)
-        .then(() => summariseChanges(database, signal, UPKEEP_MS))
-        .then(expire)
-        .catch((error: unknown) => {
-          context.logger.warn(
-            { service: 'storage', cause: messageOf(error) },
-            'cannot summarise or expire; trying later',
-          );
-        });
-      await sleep(UPKEEP_MS, undefined, { signal }).catch(() => undefined);
-    }
-  })(stopping);
+  chores.repeat(UPKEEP_MS, 'cannot summarise or expire', async (signal) => {
+    await recallRadars(database, context.metrics);
+    await summariseChanges(database, signal, UPKEEP_MS);
+    await expire();
+  });
   return {
     name: service.name,
     isReady: async () => (await service.isReady()) && answers(database),
     async stop() {
-      stopping.abort();
-      await Promise.all([service.stop(), upkeep, stopRelay()]);
+      await Promise.all([service.stop(), chores.stop(), following.stop()]);
     },
   };
 }

@@ -4,6 +4,7 @@ import { noControl } from '../../shared/pipeline/controls/controls.js';
 import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import { recordingContext } from '../../test/support/context.js';
 import { scratchFolder } from '../../test/support/processes.js';
+import { Chores } from './chores.js';
 import { Relay } from './relay.js';
 
 test('the topic follows the database across restarts, also back to an older backup, with no repeats', async () => {
@@ -16,8 +17,9 @@ test('the topic follows the database across restarts, also back to an older back
     await latest.follow('alerting', context);
     await context.transport.start();
     const rows = controls.map((control) => ({ ...control, isPurging: false, isGone: false }));
-    const stop = await new Relay(context, { transaction: async () => rows }).start();
-    await stop();
+    const chores = new Chores(context.logger);
+    await new Relay(context, { transaction: async () => rows }).start(chores);
+    await chores.stop();
     await context.transport.close();
     const { values } = await context.metrics.produced.get();
     return [latest.controlOf('a'), values.at(0)?.value ?? 0];

@@ -1,14 +1,14 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Database } from '../../shared/database/database.js';
 import { purgeRadar } from '../../shared/database/delete-radar.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
-import { messageOf } from '../../shared/system/errors.js';
 import type { Dwell, EdgeReport, RadarControl } from '../../shared/pipeline/messages/messages.generated.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { isDeleted, noControl } from '../../shared/pipeline/controls/controls.js';
 import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
+import type { Subscription } from '../../shared/pipeline/transport.js';
+import type { Chores } from './chores.js';
 
 const TURN_MS = 2000;
 /** Far less than the topic is kept for, so a control never expires from it. */
@@ -69,38 +69,14 @@ export class Relay {
     );
   }
 
-  /** Resolves to what stops it. */
-  async start(): Promise<() => Promise<void>> {
+  async start(chores: Chores): Promise<Subscription> {
     const following = await this.latest.follow('storage', this.context);
-    const stopping = new AbortController();
-    const { signal } = stopping;
-    const loops = [
-      this.repeat("cannot pass on the operators' controls", signal, () => this.passOnControls()),
-      this.repeat("cannot store the edges' reports", signal, () => this.storeReports()),
-      this.repeat('cannot finish deleting a radar', signal, async () => {
-        for (const radar of this.purging.splice(0)) await purgeRadar(this.database, radar, signal);
-      }),
-    ];
-    return async () => {
-      stopping.abort();
-      await Promise.all([...loops, following.stop()]);
-    };
-  }
-
-  private async repeat(failure: string, signal: AbortSignal, work: () => Promise<void>): Promise<void> {
-    let lastCause: string | undefined;
-    while (!signal.aborted) {
-      try {
-        await work();
-        lastCause = undefined;
-      } catch (error) {
-        const cause = messageOf(error);
-        if (cause !== lastCause)
-          this.context.logger.warn({ service: 'storage', cause }, `${failure}; trying again`);
-        lastCause = cause;
-      }
-      await sleep(TURN_MS, undefined, { signal }).catch(() => undefined);
-    }
+    chores.repeat(TURN_MS, "cannot pass on the operators' controls", () => this.passOnControls());
+    chores.repeat(TURN_MS, "cannot store the edges' reports", () => this.storeReports());
+    chores.repeat(TURN_MS, 'cannot finish deleting a radar', async (signal) => {
+      for (const radar of this.purging.splice(0)) await purgeRadar(this.database, radar, signal);
+    });
+    return following;
   }
 
   private async passOnControls(): Promise<void> {
