@@ -1,13 +1,13 @@
-import { once } from 'node:events';
+import { getEventListeners, once } from 'node:events';
 import { createServer } from 'node:net';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { httpPost } from './http-post.js';
 
-async function postTo(onSocket, timeoutMs = 60_000) {
+async function postTo(onSocket, timeoutMs = 60_000, signal) {
   const server = createServer((socket) => onSocket(socket.on('error', () => {}))).listen(0, '127.0.0.1');
   onTestFinished(() => server.close());
   await once(server, 'listening');
-  return httpPost(`http://127.0.0.1:${server.address().port}/`, 'block', { headers: {}, timeoutMs });
+  return httpPost(`http://127.0.0.1:${server.address().port}/`, 'block', { headers: {}, timeoutMs, signal });
 }
 
 const answering = (text, isEnded) => (socket) =>
@@ -34,4 +34,15 @@ test('a redirect is reported, not followed', async () => {
 test('an endless answer is cut short', async () => {
   const { isOk } = await postTo(answering(head(200, 1e12) + 'x'.repeat(200_000), false));
   expect(isOk).toBe(true);
+});
+
+test("however a request ends, it leaves no listener on its caller's signal", async () => {
+  const { signal } = new AbortController();
+  await Promise.allSettled([
+    postTo(answering(`${head(200, 2)}ok`, false), 60_000, signal),
+    postTo(answering(head(200, 1e12) + 'x'.repeat(200_000), false), 60_000, signal),
+    postTo((socket) => socket.destroy(), 60_000, signal),
+    postTo(() => undefined, 50, signal),
+  ]);
+  await vi.waitFor(() => expect(getEventListeners(signal, 'abort')).toEqual([]), 60_000);
 });

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -28,6 +29,7 @@ const RULES = [
   { name: 'silent', when: 'silent', hold_s: 40, radars: ['quiet'] },
 ];
 const FEEDING_S = 170;
+const FLOOD_SENDERS = 200;
 
 // One run with every fault, compared with the same blocks through the stages alone.
 describe.runIf(inject('java') && inject('postgres'))(
@@ -119,13 +121,15 @@ describe.runIf(inject('java') && inject('postgres'))(
       await Promise.all(all().map((replica) => replica.ready()));
 
       const { flooding, ...paced } = network;
+      // Each sender listens for the end, through its request and through the pause that follows it.
+      setMaxListeners(2 * (FLOOD_SENDERS + Object.keys(network).length), ending.signal);
       const feeds = Object.values(paced).map((blocks) =>
         feed(blocks, Math.min(500, (1000 * FEEDING_S) / blocks.length)),
       );
       const faults = (async () => {
         await Promise.all([killEachService(), troubleDatabase()]);
         // One block after another is no flood on a loaded machine.
-        await Promise.all(Array.from({ length: 200 }, () => feed(flooding.slice(0, 1), 0)));
+        await Promise.all(Array.from({ length: FLOOD_SENDERS }, () => feed(flooding.slice(0, 1), 0)));
         await feed(flooding.slice(0, 600), 0);
         seen.slow = await eventually(async () => {
           const lag = await totalOf('storage', 'gorelik_consumer_lag_messages');
