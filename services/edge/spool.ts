@@ -9,7 +9,7 @@ import type { Logger } from '../../shared/system/logger.js';
 import type { EdgeMetrics } from '../../shared/pipeline/runtime/metrics.js';
 
 // A block is a file, SEQUENCE-PULSES.KIND: the line "gorelik-spool 1 CRC32", then a request's body.
-const NAME = /^(\d{16})-(\d+)\.(pulses|spectra|dwells)(\.partial)?$/;
+const NAME = /^(\d{16})-(\d+)\.(pulses|spectra|dwells|gauge)(\.partial)?$/;
 const DISK_BLOCK_BYTES = 4096;
 /** Beyond the spool's own limit. The oldest are deleted. */
 const SET_ASIDE_SHARE = 0.1;

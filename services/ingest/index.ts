@@ -17,11 +17,13 @@ import { spectraOfRecord } from '../../shared/inputs/radar/reading.js';
 import { bytesPerPulse, pulseCountOf } from '../../shared/inputs/radar/samples.js';
 import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/system/listen.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
+import { decodeGaugeReport, MAX_GAUGE_BYTES } from '../../shared/inputs/ingest-protocol/gauge-body.js';
+import { decodeStationPost, readingOfPost } from '../../shared/inputs/stations/post.js';
 import { readingAt } from '../../shared/inputs/stations/readings.js';
 import { withStation } from '../../shared/inputs/stations/stamp.js';
 import { decodeEdgeReport, reportLimit } from './edge-reports.js';
 import { MIN_REQUEST_BYTES, RateLimit } from './rate-limit.js';
-import { decodeStationPost, PostedStations, STATION_PATH } from './stations.js';
+import { PostedStations, STATION_PATH } from './stations.js';
 import { TokenFile } from './tokens.js';
 
 export interface IngestOptions extends TlsFiles {
@@ -216,11 +218,22 @@ function createServer(
       done(null, body);
     });
     scope.post(STATION_PATH, { bodyLimit: MAX_HEADER_BYTES }, async (request: Post) => {
-      const report = decodeStationPost(request.body ?? Buffer.alloc(0));
-      await publish(request, TOPICS.stations, report);
-      // At once, so that the sender's next block has it.
-      stations.add(report);
-      return { timeUs: report.reading.timeUs };
+      const post = decodeStationPost(request.body ?? Buffer.alloc(0));
+      const { radar, gauge } = post;
+      admit(request, radar, request.body?.length ?? 0);
+      const reading = readingOfPost(post, stations.readingsOf(radar));
+      if (gauge) await store(request, TOPICS.gauges, [{ radar, readings: [gauge] }], 0);
+      if (reading) {
+        await store(request, TOPICS.stations, [{ radar, reading }], 0);
+        // At once, so that the sender's next block has it.
+        stations.add({ radar, reading });
+      }
+      return { timeUs: post.timeUs };
+    });
+    scope.post(INGEST_PATHS.gauge, { bodyLimit: MAX_GAUGE_BYTES }, async (request: Post) => {
+      const report = decodeGaugeReport(request.body ?? Buffer.alloc(0));
+      await publish(request, TOPICS.gauges, report);
+      return { timeUs: report.readings[report.readings.length - 1].timeUs };
     });
     const reports = reportLimit(options.maxRadars);
     scope.post(EDGE_REPORT_PATH, { bodyLimit: MAX_HEADER_BYTES }, async (request: Post) => {
@@ -262,7 +275,7 @@ function explain(error: FastifyError | GorelikError): { status: number; code: st
     return {
       status,
       code: 'too_large',
-      message: `a block holds at most ${LIMITS.blockBytes} bytes of samples, and a station's post or an edge's report ${MAX_HEADER_BYTES} bytes`,
+      message: `a block holds at most ${LIMITS.blockBytes} bytes of samples, a gauge's readings ${MAX_GAUGE_BYTES}, and a station's post or an edge's report ${MAX_HEADER_BYTES} bytes`,
     };
   if (status === 415)
     return {

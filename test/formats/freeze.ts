@@ -81,6 +81,16 @@ const messages = {
   stations: report,
   edges: edgeReport,
   controls: control,
+  gauges: { radar: 'frozen', readings: [{ timeUs: START_US, rainMm: 0.2, isCounter: false, periodS: 600 }] },
+  calibrations: {
+    radar: 'frozen',
+    timeUs: START_US,
+    setup: 's',
+    neededDb: 2,
+    neededSdDb: 0.5,
+    fault: 'blocked',
+    corrections: [{ fromUs: START_US, setup: 's', correctionDb: 2 }],
+  },
 };
 // A profile holds the messages of all the stages that lead to it.
 for (const stage of STAGES)

@@ -18,18 +18,30 @@ export const INGEST_PATHS = {
   spectra: '/v1/spectra',
   dwells: '/v1/dwells',
   batch: '/v1/spectra/batch',
+  gauge: '/v1/gauge',
 };
 export const INGEST_CONTENT_TYPE = 'application/octet-stream';
 export const MAX_HEADER_BYTES = 8192;
 /** A batch may come twice, and the stages allow for no longer a step back. */
 export const MAX_BATCH_RECORDS = 16;
 
-const NEWER_KEYS = ['receiver', 'stcDb', 'rainLaw', 'snowLaw', 'station', 'sectorDeg', 'pointing', 'sector'];
+const NEWER_KEYS = [
+  'road',
+  'correctionDb',
+  'receiver',
+  'stcDb',
+  'rainLaw',
+  'snowLaw',
+  'station',
+  'sectorDeg',
+  'pointing',
+  'sector',
+];
 
 /** A reading or a dwell, ready to be posted. */
 export interface Parcel {
   kind: keyof typeof INGEST_PATHS;
-  /** Pulses, or 1 for an instrument's record. */
+  /** Pulses, 1 for an instrument's record, and 0 for a gauge's readings. */
   count: number;
   body: Buffer;
 }

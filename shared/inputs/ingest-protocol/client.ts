@@ -37,6 +37,12 @@ export async function postToIngest(
       'not_found',
       `the ingest at ${origin} is too old to take an edge's spectra; upgrade it`,
     );
+  // The radar's data must not wait behind these.
+  if (kind === 'gauge' && answer.code === 'not_found' && !reason.includes(INGEST_PATHS.gauge))
+    throw new GorelikError(
+      'bad_block',
+      `the ingest at ${origin} is too old to take a rain gauge; upgrade it`,
+    );
   throw new GorelikError(
     isFinal ? 'bad_block' : (CODES[response.status] ?? 'unavailable'),
     `${origin}${response.status === 404 ? pathname : ''} answered ${response.status}: ${reason}`,

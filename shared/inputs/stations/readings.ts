@@ -15,16 +15,27 @@ export const TEMPERATURE_C = { lowest: -90, highest: 60 };
 /** Wet sensors read a little over 100. No air at the ground is drier than the lowest, which a fraction would be. */
 export const HUMIDITY_PCT = { lowest: 1.1, highest: 110 };
 
+/** A road cools by degrees within an hour, so its reading is trusted for less long than the air's. */
+export const ROAD_IN_FORCE_US = 1800e6;
+/** Asphalt in the sun is far hotter than any air. */
+export const ROAD_C = { lowest: -70, highest: 90 };
+
+export const roadReadingSchema = z.strictObject({
+  timeUs: integerIn(0, LATEST_US),
+  temperatureC: numberIn(ROAD_C.lowest, ROAD_C.highest, 'degrees Celsius'),
+});
+
 export const stationReadingSchema = z.strictObject({
   timeUs: integerIn(0, LATEST_US),
   temperatureC: numberIn(TEMPERATURE_C.lowest, TEMPERATURE_C.highest, 'degrees Celsius'),
   relativeHumidityPct: numberIn(HUMIDITY_PCT.lowest, HUMIDITY_PCT.highest, 'per cent')
     .nullable()
     .default(null),
+  road: roadReadingSchema.nullable().exactOptional(),
 });
 
 /** Where a reading of this time belongs among readings that are in order: after all that are no later. */
-export function placeOf(readings: readonly StationReading[], timeUs: number): number {
+export function placeOf(readings: readonly { timeUs: number }[], timeUs: number): number {
   let [low, high] = [0, readings.length];
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -48,6 +59,14 @@ function isInForce(reading: StationReading, timeUs: number): boolean {
 /** A dwell's reading, unless it is stale. */
 export function stationOf({ station, timeUs }: Dwell): StationReading | null {
   return station && isInForce(station, timeUs) ? station : null;
+}
+
+/** The road's surface at a dwell's start. Null without a sensor, or where its reading is stale. */
+export function roadTemperatureOf(dwell: Dwell): number | null {
+  const road = dwell.station?.road;
+  if (!road) return null;
+  const ageUs = dwell.timeUs - road.timeUs;
+  return ageUs >= -IN_FORCE_US.before && ageUs <= ROAD_IN_FORCE_US ? road.temperatureC : null;
 }
 
 /** At the radar. NaN without a reading. */

@@ -52,7 +52,7 @@ export class MemoryTransport implements Transport {
     this.snapshot = readState(this.snapshotPath, snapshotSchema, logger) ?? { safeTo: 0, bookmarks: {} };
     this.fedTo = this.snapshot.safeTo;
     this.journal = new Journal(folder, this.fedTo, logger);
-    this.broadcasts = [TOPICS.stations, TOPICS.edges, TOPICS.controls].map((topic) => {
+    this.broadcasts = [TOPICS.stations, TOPICS.edges, TOPICS.controls, TOPICS.calibrations].map((topic) => {
       const broadcast = new MemoryBroadcast(
         topic,
         join(folder, `${topic.name}.json`),

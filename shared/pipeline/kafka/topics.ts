@@ -35,6 +35,8 @@ const LARGEST_BYTES: Partial<Record<string, number>> = {
   [TOPICS.stations.name]: RECORD_OVERHEAD_BYTES,
   [TOPICS.edges.name]: RECORD_OVERHEAD_BYTES,
   [TOPICS.controls.name]: 2 * RECORD_OVERHEAD_BYTES,
+  [TOPICS.gauges.name]: RECORD_OVERHEAD_BYTES,
+  [TOPICS.calibrations.name]: 2 * RECORD_OVERHEAD_BYTES,
   [HEARTBEATS_TOPIC]: 0,
 };
 
@@ -64,6 +66,8 @@ export async function prepareTopics(admin: Admin, options: TopicOptions, logger:
       TOPICS.stations.name,
       TOPICS.edges.name,
       TOPICS.controls.name,
+      TOPICS.gauges.name,
+      TOPICS.calibrations.name,
       HEARTBEATS_TOPIC,
       STATE_TOPIC,
     ];

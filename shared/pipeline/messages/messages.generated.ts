@@ -58,6 +58,34 @@ export interface Dwell {
   station?: null | StationReading;
   /** Of a rotating antenna. firstPulse is then the scan's first pulse in this sector, and pulsesReceived counts this sector's alone. */
   sector?: null | Sector;
+  /** Decibels that a rain gauge has added to settings.dbzAt1km, or to 0 where that is null. */
+  correctionDb?: null | number;
+}
+
+/** What is added to a radar's reflectivity from some time on. */
+export interface GainCorrection {
+  /** The first time of the data that it applies to, microseconds since 1970 UTC. */
+  fromUs: number;
+  /** Names the settings of the receiver under which it was found. It applies under no others. */
+  setup: string;
+  /** Added to dbzAt1km, or to 0 where that is null. Null ends the correction. */
+  correctionDb: null | number;
+}
+
+export const GAUGE_FAULT_SYMBOLS = ['other', 'blocked', 'frozen', 'melting', 'silent', 'tipped', 'out_of_step'] as const;
+/** What seems to be wrong with a rain gauge. */
+export type GaugeFault = (typeof GAUGE_FAULT_SYMBOLS)[number];
+
+/** What a rain gauge beside the radar showed. */
+export interface GaugeReading {
+  /** When, microseconds since 1970 UTC. */
+  timeUs: number;
+  /** Millimetres: those that fell up to that time, or the state of a counter. */
+  rainMm: number;
+  /** True for a running total, which may be set back at any time. */
+  isCounter: boolean;
+  /** Of an amount: the seconds that it covers. Null for the time since the reading before. */
+  periodS: null | number;
 }
 
 /** Where snow turns to rain. Heights are above the radar. */
@@ -166,6 +194,14 @@ export interface ReceiverLaw {
   decibels: number[];
   /** Independent powers that are averaged into each sample of a gate. */
   samplesAveraged: number;
+}
+
+/** The surface of a road near the radar. */
+export interface RoadReading {
+  /** When, microseconds since 1970 UTC. */
+  timeUs: number;
+  /** Its temperature, degrees Celsius. */
+  temperatureC: number;
 }
 
 export const SAMPLE_FORMAT_SYMBOLS = ['u8', 'i8', 'u16le', 'u16be', 'i16le', 'i16be', 'u32le', 'u32be', 'i32le', 'i32be', 'f32le', 'f32be', 'f64le', 'f64be'] as const;
@@ -280,6 +316,8 @@ export interface StationReading {
   temperatureC: number;
   /** Relative humidity over water, per cent. */
   relativeHumidityPct: null | number;
+  /** The last reading of a road's sensor, which has a time of its own. */
+  road?: null | RoadReading;
 }
 
 /** Present weather, from the lowest gates that can be trusted. */
@@ -514,6 +552,32 @@ export interface EdgeReport {
   lossFault: null | string;
 }
 
+/** What its rain gauge says of a radar. It replaces the radar's earlier messages. */
+export interface GaugeCalibration {
+  /** The radar id, which is also the Kafka key. */
+  radar: string;
+  /** The end of the last event of rain that it rests on, or 0. */
+  timeUs: number;
+  /** Names the settings of the receiver in that event. */
+  setup: null | string;
+  /** The correction under which the radar would agree with the gauge. Null until they have been compared. */
+  neededDb: null | number;
+  /** Its standard deviation. */
+  neededSdDb: null | number;
+  /** Null unless the gauge is suspect. */
+  fault: null | GaugeFault;
+  /** In the order in which they were decided. Ingest stamps data with the last that had begun by the data's time. */
+  corrections: GainCorrection[];
+}
+
+/** Readings of a radar's rain gauge. One replaces an earlier one of the same moment. */
+export interface GaugeReport {
+  /** The radar id, which is also the Kafka key. */
+  radar: string;
+  /** In any order. */
+  readings: GaugeReading[];
+}
+
 /** The weather at a radar during one minute. A minute can come again, revised by a late dwell: of messages with one radar and timeUs, the last holds. */
 export interface Observation {
   /** The radar id, which is also the Kafka key. */
@@ -606,6 +670,8 @@ export interface PulseBlock {
   stationReadings?: StationReading[];
   /** Of a rotating antenna, in order of pulse. The first is at or before the block's first pulse. */
   pointing?: null | Pointing[];
+  /** Decibels that a rain gauge has added to settings.dbzAt1km, or to 0 where that is null. Ingest sets it. */
+  correctionDb?: null | number;
 }
 
 /** All that operators have ordered for a radar. It replaces the radar's earlier messages. */
@@ -638,6 +704,8 @@ export interface Messages {
   DwellSpectra: DwellSpectra;
   DwellVelocities: DwellVelocities;
   EdgeReport: EdgeReport;
+  GaugeCalibration: GaugeCalibration;
+  GaugeReport: GaugeReport;
   Observation: Observation;
   PresentWeather: PresentWeather;
   PulseBlock: PulseBlock;
@@ -649,14 +717,16 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: '6a340b441f973575',
-  DwellSignals: 'def5289b196e98dc',
-  DwellSpectra: '580964647a722bdf',
-  DwellVelocities: '1712b3fc5dae6576',
+  DwellProfile: '4e87b344f29ae355',
+  DwellSignals: 'e4024952974ed671',
+  DwellSpectra: '987728062e38f2e5',
+  DwellVelocities: '8817d7029b89f28d',
   EdgeReport: '641a710a596e2904',
+  GaugeCalibration: '82e183683e88df9b',
+  GaugeReport: 'fd87598ef7a420b3',
   Observation: 'a06bf82c1137790f',
   PresentWeather: '46576ff87f250e62',
-  PulseBlock: '4be2953769d39c4c',
+  PulseBlock: '5c817c8d7ff06103',
   RadarControl: '8c3df052d25f62c2',
-  StationReport: '97db5b42801a8e7e',
+  StationReport: '7e6a1a0dc240ceb9',
 } as const;

@@ -7,6 +7,7 @@ import {
   checkAlert,
   checkDwell,
   checkEdgeReport,
+  checkGaugeReport,
   checkPulseBlock,
   checkRadarControl,
   checkStationReport,
@@ -69,6 +70,8 @@ export const TOPICS = {
   stations: topic('stations', 'StationReport', 24, checkStationReport),
   edges: topic('edges', 'EdgeReport', 1, checkEdgeReport),
   controls: topic('controls', 'RadarControl', 720, checkRadarControl),
+  gauges: topic('gauges', 'GaugeReport', 720, checkGaugeReport),
+  calibrations: topic('calibrations', 'GaugeCalibration', 720),
 };
 
 export type RadarMessage = { radar: string } | { dwell: { radar: string } };

@@ -4,6 +4,7 @@ import { GorelikError } from '../../system/errors.js';
 import { postedReportSchema } from '../../inputs/ingest-protocol/edge-report.js';
 import { LIMITS } from '../../system/limits.js';
 import { bytesPerPulse } from '../../inputs/radar/samples.js';
+import { gaugeReportSchema } from '../../inputs/stations/gauge-readings.js';
 import { MAX_BLOCK_READINGS, stationReadingSchema } from '../../inputs/stations/readings.js';
 import { LATEST_US } from '../../system/time.js';
 import {
@@ -11,6 +12,7 @@ import {
   type DwellProfile,
   type DwellSpectra,
   type EdgeReport,
+  type GaugeReport,
   type PulseBlock,
   type RadarControl,
   SAMPLE_FORMAT_SYMBOLS,
@@ -120,6 +122,10 @@ const stationReportSchema = z.object({ radar: nameSchema, reading: stationReadin
 
 export function checkStationReport(report: StationReport): void {
   parseOrExplain(stationReportSchema, report, 'bad_message');
+}
+
+export function checkGaugeReport(report: GaugeReport): void {
+  parseOrExplain(gaugeReportSchema, report, 'bad_message');
 }
 
 const edgeReportSchema = postedReportSchema.extend({ receivedUs: timeUsSchema });
