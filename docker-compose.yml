@@ -132,6 +132,10 @@ services:
     <<: *service
     command: [service, present-weather]
 
+  wind:
+    <<: *service
+    command: [service, wind]
+
   observations:
     <<: *service
     command: [service, observations]

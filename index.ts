@@ -9,6 +9,8 @@ export { decodeMessage, type DecodeOptions, encodeMessage } from './library/mess
 export { measureSpectra, processReadings, retrieveProfiles } from './library/pipeline.js';
 export { readWeather, type WeatherOptions, withWeather } from './library/station.js';
 export { type WriteOptions, writeReport, writeResults } from './library/writers.js';
+export { windProfiles } from './library/winds.js';
+export { type WindRow, windRows } from './shared/results/winds/wind-rows.js';
 export { type ErrorCode, GorelikError } from './shared/system/errors.js';
 export type { InstrumentRecord, Reading } from './shared/inputs/radar/reading.js';
 export type {
@@ -31,6 +33,8 @@ export type {
   StationReading,
   StationReport,
   SurfaceWeather,
+  WindLayer,
+  WindProfile,
 } from './shared/pipeline/messages/messages.generated.js';
 export {
   beatFrequencyHz,

@@ -1,7 +1,7 @@
+import { chosenRows, type RowsOptions } from '../library/flat-rows.js';
 import { processInThreads } from '../library/threads/index.js';
 import type { Product } from '../library/threads/steps.js';
 import { writeProfiles, writeReportAnd } from '../library/writers.js';
-import type { AmountPeriod } from '../shared/results/amounts/amounts.js';
 import { GorelikError } from '../shared/system/errors.js';
 import { namesOfFiles, readRecordings, recordingsAmong } from '../shared/inputs/recordings/many.js';
 import { chooseFormat, type OutputOptions } from '../shared/results/writers/formats.js';
@@ -16,9 +16,7 @@ import { progressBar } from './progress.js';
 import { withReceiverAdvice } from '../library/receiver-advice.js';
 import { stationOfFlag, type Weather } from './weather-flag.js';
 
-export interface ProcessOptions extends OutputOptions {
-  amounts?: AmountPeriod;
-  amountsOutput?: string;
+export interface ProcessOptions extends OutputOptions, RowsOptions {
   report?: string;
   threads?: number;
 }
@@ -33,7 +31,9 @@ export async function processFiles(
   const { output, amountsOutput, report, threads } = options;
   if (amountsOutput !== undefined && !options.amounts)
     throw new GorelikError('bad_argument', '--amounts-output needs --amounts, the period');
-  const outputs = [output, amountsOutput, report].filter((path) => path !== undefined);
+  const { inPlace, beside } = chosenRows(options);
+  const areGatesAlone = !inPlace && beside.length === 0;
+  const outputs = [output, ...beside.map((rows) => rows.output), report].filter((path) => path !== undefined);
   const stations = weather.path === undefined ? [] : [weather.path];
   refuseToOverwrite(outputs, [
     ...files,
@@ -42,7 +42,7 @@ export async function processFiles(
   ]);
   const withStation = await stationOfFlag(weather);
   paceGarbageCollection();
-  const hasResults = !report || !!(options.format ?? output ?? options.amounts);
+  const hasResults = !report || !!(options.format ?? output) || !areGatesAlone;
   const bar = progressBar(!hasResults || !!output || !process.stdout.isTTY);
   let share = 0;
   const unread: string[] = [];
@@ -64,7 +64,7 @@ export async function processFiles(
   const write = (profiles: AsyncIterable<DwellProfile>) => writeProfiles(profiles, options, warn);
   try {
     if (report !== undefined) await writeReportAnd(report, results('profiles'), hasResults ? write : null);
-    else if (!options.amounts && (format === 'csv' || format === 'jsonl'))
+    else if (areGatesAlone && (format === 'csv' || format === 'jsonl'))
       await writeTexts(ROW_FORMATS[format].header, results(format), output);
     else await write(results('profiles'));
   } finally {

@@ -1,7 +1,13 @@
 import { loadStage } from '../library/stage-code.js';
 import type { Database } from '../shared/database/database.js';
 import { GorelikError } from '../shared/system/errors.js';
-import { type ServiceName, SERVICES, type StageEntry, stagesUpTo } from '../shared/pipeline/stages.js';
+import {
+  type ServiceName,
+  SERVICES,
+  type StageEntry,
+  stagesUpTo,
+  TOPICS_IN_USE,
+} from '../shared/pipeline/stages.js';
 import { hostServices, type ServiceStarter } from '../shared/pipeline/runtime/host.js';
 import { createLogger } from '../shared/system/logger.js';
 import type { Service, ServiceContext } from '../shared/pipeline/runtime/service.js';
@@ -15,10 +21,10 @@ export type RunOptions = ServeOptions & { metricsPort: number };
 export type DatabaseOpener = (context: ServiceContext) => Promise<Database>;
 type Starter = (context: ServiceContext, database: DatabaseOpener) => Promise<Service>;
 
-/** What `serve` runs. Without Kafka, nothing could read the topic of a stage that branches off. */
+/** What `serve` runs. Without Kafka, no outside program could read a stage's topic. */
 export function allServices({ brokers }: ServeOptions): ServiceName[] {
   return SERVICES.filter(
-    (service) => !!brokers || !('writes' in service) || stagesUpTo('profiles').includes(service),
+    (service) => !!brokers || !('writes' in service) || TOPICS_IN_USE.flatMap(stagesUpTo).includes(service),
   ).map(({ name }) => name);
 }
 

@@ -1,26 +1,22 @@
 import { writeFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { PassThrough } from 'node:stream';
-import { AMOUNT_PERIODS, type AmountPeriod } from '../shared/results/amounts/amounts.js';
+import { AMOUNT_PERIODS } from '../shared/results/amounts/amounts.js';
 import { GorelikError } from '../shared/system/errors.js';
-import { writeAmountsOfProfiles } from '../shared/results/writers/amounts.js';
 import { FORMAT_NAMES, type FormatName, type OutputOptions } from '../shared/results/writers/formats.js';
 import { writeTables } from '../shared/results/writers/results.js';
 import { writeWhole } from '../shared/system/write-whole.js';
 import { type DwellTable, tableOfProfile } from '../shared/results/gates/gate-rows.js';
 import type { DwellProfile } from '../shared/pipeline/messages/messages.generated.js';
+import { chosenRows, ROW_WRITERS, type RowsOptions } from './flat-rows.js';
 import { emitWarning } from './inputs.js';
 import { iterable } from './iterable.js';
 
 type Profiles = AsyncIterable<DwellProfile> | Iterable<DwellProfile>;
 
-export interface WriteOptions {
+export interface WriteOptions extends RowsOptions {
   /** By default the file's ending decides: `.csv`, `.nc`, `.txt` for a table, and else JSON Lines. */
   format?: FormatName;
-  /** Writes the precipitation of each such period in place of the gates. */
-  amounts?: AmountPeriod;
-  /** With `amounts`, writes them to this file, in the format of its ending, and the gates too. */
-  amountsOutput?: string;
   /** Hears of dwells that netCDF had to reorder, leave out or put in a further file. */
   warn?: (message: string) => void;
 }
@@ -34,10 +30,14 @@ export async function writeResults(
   const { warn = emitWarning, ...form } = options;
   checkChoice('format', form.format, FORMAT_NAMES);
   checkChoice('amounts', form.amounts, AMOUNT_PERIODS);
-  if (form.amountsOutput !== undefined) {
-    if (!form.amounts) throw new GorelikError('bad_argument', 'amountsOutput needs amounts, the period');
-    if (resolve(checkedPath(form.amountsOutput, 'amountsOutput')) === resolve(checkedPath(file)))
-      throw new GorelikError('bad_argument', 'the gates and the amounts must go to two files');
+  if (form.amountsOutput !== undefined && !form.amounts)
+    throw new GorelikError('bad_argument', 'amountsOutput needs amounts, the period');
+  const paths = new Map([[resolve(checkedPath(file)), 'gates']]);
+  for (const { name, output } of chosenRows(form).beside) {
+    const path = resolve(checkedPath(output, `${name}Output`));
+    const other = paths.get(path);
+    if (other) throw new GorelikError('bad_argument', `the ${other} and the ${name} must go to two files`);
+    paths.set(path, name);
   }
   await writeProfiles(checked(profiles), { ...form, output: checkedPath(file) }, warn);
 }
@@ -49,17 +49,23 @@ export async function writeReport(profiles: Profiles, file: string): Promise<voi
 
 export function writeProfiles(
   profiles: AsyncIterable<DwellProfile>,
-  { amounts, amountsOutput, ...options }: OutputOptions & Pick<WriteOptions, 'amounts' | 'amountsOutput'>,
+  options: OutputOptions & RowsOptions,
   warn: (message: string) => void,
 ): Promise<void> {
-  if (amounts && amountsOutput !== undefined) {
-    const all = passingThrough(profiles, (some) => writeProfiles(some, options, warn));
-    return writeAmountsOfProfiles(all, amounts, { output: amountsOutput });
+  const { inPlace, beside } = chosenRows(options);
+  async function* tables(some: AsyncIterable<DwellProfile>): AsyncGenerator<DwellTable> {
+    for await (const profile of some) yield tableOfProfile(profile);
   }
-  async function* tables(): AsyncGenerator<DwellTable> {
-    for await (const profile of profiles) yield tableOfProfile(profile);
-  }
-  return amounts ? writeAmountsOfProfiles(profiles, amounts, options) : writeTables(tables(), options, warn);
+  const writeBeside = (some: AsyncIterable<DwellProfile>, count: number): Promise<void> => {
+    if (count === 0)
+      return inPlace
+        ? ROW_WRITERS[inPlace](some, options, options, warn)
+        : writeTables(tables(some), options, warn);
+    const { name, output } = beside[count - 1];
+    const all = passingThrough(some, (copies) => writeBeside(copies, count - 1));
+    return ROW_WRITERS[name](all, { output }, options, warn);
+  };
+  return writeBeside(profiles, beside.length);
 }
 
 /**

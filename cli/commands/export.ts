@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { amountsOption } from '../amounts-flag.js';
+import { amountsOption } from '../rows-flags.js';
 import { addDatabaseFlags, type DatabaseFlags, databaseOf } from '../connections.js';
 import type { ExportOptions } from '../../shared/database/export.js';
 import { addOutputFlags, example, exitOnInterrupt, timeUs, warn } from '../options.js';

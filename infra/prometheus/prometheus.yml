@@ -19,6 +19,7 @@ scrape_configs:
           - velocity
           - phase-classifier
           - present-weather
+          - wind
           - observations
           - alerting
           - storage

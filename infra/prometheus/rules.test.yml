@@ -17,6 +17,7 @@ tests:
       - { series: 'gorelik_dead_letters_total{service="signal-classifier"}', values: 0x35 }
       - { series: 'gorelik_dead_letters_total{service="phase-classifier"}', values: 0x35 }
       - { series: 'gorelik_dead_letters_total{service="present-weather"}', values: 0x35 }
+      - { series: 'gorelik_dead_letters_total{service="wind"}', values: 0x35 }
       - { series: 'gorelik_dead_letters_total{service="observations"}', values: 0x35 }
       - { series: 'gorelik_dead_letters_total{service="alerting"}', values: 0x35 }
       - { series: 'gorelik_dead_letters_total{service="storage"}', values: 0x35 }

@@ -25,6 +25,7 @@ groups:
           or absent(gorelik_dead_letters_total{service="velocity"})
           or absent(gorelik_dead_letters_total{service="phase-classifier"})
           or absent(gorelik_dead_letters_total{service="present-weather"})
+          or absent(gorelik_dead_letters_total{service="wind"})
           or absent(gorelik_dead_letters_total{service="observations"})
           or absent(gorelik_dead_letters_total{service="alerting"})
           or absent(gorelik_dead_letters_total{service="storage"})

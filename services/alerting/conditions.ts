@@ -38,8 +38,8 @@ const NAMES: Partial<Record<string, string>> = {
   undetermined: 'precipitation of unknown kind',
 };
 
-const UNKNOWN: Finding = { holds: false, clears: false, summary: '', details: {} };
-const NO_ECHO = 'There is no echo left to measure it in.';
+export const UNKNOWN: Finding = { holds: false, clears: false, summary: '', details: {} };
+export const NO_ECHO = 'There is no echo left to measure it in.';
 
 const nameOf = (kind: string): string => NAMES[kind] ?? kind.replace('_', ' ');
 
@@ -48,7 +48,7 @@ export function bandOf(rule: Rule): Band {
 }
 
 export function examine(
-  rule: Exclude<Rule, { when: 'silent' | 'edge_fault' }>,
+  rule: Exclude<Rule, { when: 'silent' | 'edge_fault' | 'wind_speed' | 'wind_shear' }>,
   profile: DwellProfile,
   recentAmount?: RecentAmount,
 ): Finding {
@@ -182,7 +182,11 @@ interface Threshold {
 }
 
 /** NaN says nothing either way. */
-function exceeds(value: number, { above, clear_below }: Threshold, say: (value: string) => string): Finding {
+export function exceeds(
+  value: number,
+  { above, clear_below }: Threshold,
+  say: (value: string) => string,
+): Finding {
   const shown = String(Number(value.toPrecision(2)));
   return {
     holds: value > above,

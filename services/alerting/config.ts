@@ -64,6 +64,14 @@ const RULES = [
     kinds: kinds.optional(),
   }),
   section({ when: z.literal('turbulence'), ...held(60), ...band(null), ...threshold(100, 'm²/s³') }),
+  section({ when: z.literal('wind_speed'), ...held(60), ...band(null), ...threshold(150, 'm/s') }),
+  section({
+    when: z.literal('wind_shear'),
+    ...held(60),
+    ...band(null),
+    ...threshold(150, 'm/s'),
+    depth_m: numberIn(1, 100_000, 'm').default(300),
+  }),
   section({ when: z.literal('reference_lost'), ...held(300), ...band(null) }),
   section({
     when: z.literal('bad_quality'),

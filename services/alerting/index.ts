@@ -1,5 +1,5 @@
 import { mergeMap } from 'rxjs';
-import type { Alert, DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
+import type { Alert } from '../../shared/pipeline/messages/messages.generated.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Subscription } from '../../shared/pipeline/transport.js';
 import { isDeleted, silenceOf } from '../../shared/pipeline/controls/controls.js';
@@ -12,28 +12,30 @@ import { AlertmanagerReader } from './alertmanager.js';
 import type { AlertingConfig, Rule } from './config.js';
 import { addressOf, type WhyMuted } from './deliver.js';
 import { RadarWatch } from './radar-watch.js';
+import { stampOf, topicOf, type Watched, WATCHED_TOPICS } from './watched.js';
 import { WebhookReader } from './webhook.js';
 
-/** Holds each radar's finished dwells against the rules. Its state is saved with each commit. */
-export function alertingStage(rules: Rule[], latest: ControlsAndReports): Stage<DwellProfile, Alert> {
+/** Holds each radar's results against the rules. Its state is saved with each commit. */
+export function alertingStage(rules: Rule[], latest: ControlsAndReports): Stage<Watched, Alert> {
   return {
     name: 'alerting',
-    inputs: [TOPICS.profiles],
+    inputs: WATCHED_TOPICS,
     output: TOPICS.alerts,
     isResumable: true,
-    forRadar(saved, radar) {
-      const watch = new RadarWatch(radar, rules, saved, latest);
+    forRadar(saved, radar, topic) {
+      const own = rules.filter((rule) => topicOf(rule).name === topic);
+      const watch = new RadarWatch(radar, own, saved, latest);
       let heardMs = 0;
       const isSilent = ({ silentMs, watchedMs }: Quiet): boolean =>
         silentMs !== null && Math.min(silentMs, watchedMs) >= watch.silenceDueMs();
       return {
-        operator: mergeMap((profile) => watch.see(profile, heardMs)),
+        operator: mergeMap((message) => watch.see(message, heardMs)),
         save: () => watch.save(),
         watch: {
-          onArrival({ dwell }, appendedMs, sinceMs) {
+          onArrival(message, appendedMs, sinceMs) {
             heardMs = appendedMs;
             // A silence that ended while nothing watched was the radar's own if its data have the gap too.
-            const silentMs = Math.min(sinceMs ?? -Infinity, watch.gapBeforeMs(dwell));
+            const silentMs = Math.min(sinceMs ?? -Infinity, watch.gapBeforeMs(stampOf(message)));
             return silentMs >= watch.silenceDueMs() ? watch.afterSilence(silentMs) : [];
           },
           isDue: (quiet) => watch.hasNews() || isSilent(quiet),

@@ -1,20 +1,16 @@
-import type {
-  Alert,
-  Dwell,
-  DwellProfile,
-  EdgeReport,
-} from '../../shared/pipeline/messages/messages.generated.js';
+import type { Alert, EdgeReport } from '../../shared/pipeline/messages/messages.generated.js';
 import { isDeleted } from '../../shared/pipeline/controls/controls.js';
 import { edgeFaults, isOutlived } from '../../shared/pipeline/controls/edge-faults.js';
 import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import { isLive } from '../../shared/inputs/radar/reading.js';
-import { bandOf, examine, type Finding } from './conditions.js';
+import { bandOf, type Finding } from './conditions.js';
 import type { Rule } from './config.js';
 import { examineReport, explainSilence } from './edge-findings.js';
 import { advance } from './progress.js';
 import { type Progress, type RuleState, type Saved, savedSchema } from './saved.js';
 import { isAhead, isOfPresent, MAX_GAP_S, type Place, Sequences } from './sequences.js';
 import { isWithin, type Spans, spansUpTo, withSpan } from './spans.js';
+import { findingOf, type Stamp, stampOf, type Watched } from './watched.js';
 
 const FOUND_LATE_MS = 60_000;
 /** What a corrected recording shows this near to an alert of the same rule is the same event. */
@@ -30,7 +26,7 @@ function hasSpoken(rule: Rule, { firing, firingUntilUs, raised = [] }: RuleState
   return firing ? timeUs <= (firingUntilUs ?? firing.startedUs) : isWithin(raised, timeUs, SAME_EVENT_S);
 }
 
-/** One radar's rules. They go by the data's own time, so a replay raises the same alerts. */
+/** One radar's rules for one topic. They go by the data's own time, so a replay raises the same alerts. */
 export class RadarWatch {
   /** The time of the last dwell of a new time, or when that came if it was dated ahead. */
   private lastUs: number;
@@ -63,22 +59,22 @@ export class RadarWatch {
   }
 
   /** `heardMs` is when the dwell came, by the server's clock. */
-  see(profile: DwellProfile, heardMs = Date.now()): Alert[] {
-    const { dwell } = profile;
+  see(message: Watched, heardMs = Date.now()): Alert[] {
+    const dwell = stampOf(message);
     const control = this.latest.controlOf(this.radar);
     const ended = this.applyControl();
     if (control.retiredUs !== null || isDeleted(control, dwell.timeUs)) return ended;
     if (this.sequences.isRepeat(dwell) || this.sequences.isAside(dwell, heardMs)) return ended;
-    return [...ended, ...this.seeNew(profile, heardMs)];
+    return [...ended, ...this.seeNew(message, heardMs)];
   }
 
   /** By the data's own clock. */
-  gapBeforeMs({ timeUs }: Dwell): number {
+  gapBeforeMs({ timeUs }: Stamp): number {
     return (timeUs - (this.sequences.all.at(0)?.lastUs ?? this.lastUs)) / 1000;
   }
 
-  private seeNew(profile: DwellProfile, heardMs: number): Alert[] {
-    const { dwell } = profile;
+  private seeNew(message: Watched, heardMs: number): Alert[] {
+    const dwell = stampOf(message);
     const { timeUs } = dwell;
     if (this.control) this.control.isIdle = false;
     // What lies ahead of the present came from a wrong clock.
@@ -86,7 +82,7 @@ export class RadarWatch {
       this.seen = spansUpTo(this.seen, timeUs - 1);
     const isRevisit =
       !isLive(dwell.stream) && (isWithin(this.seen, timeUs) || this.sequences.hadAlone(dwell));
-    const isLastGasp = this.sequences.isLastGasp(dwell);
+    const isLastGasp = 'dwell' in message && this.sequences.isLastGasp(message.dwell);
     const place = this.sequences.add(dwell, isRevisit, heardMs);
     if (!isRevisit) this.lastUs = isAhead(timeUs, heardMs) ? 1000 * heardMs : timeUs;
     if (!place.isLeap)
@@ -99,22 +95,22 @@ export class RadarWatch {
           place.sequence.rules = place.sequence.rules.filter(([name]) => name !== rule.name);
           return [];
         }
-        if (rule.when !== 'silent') return this.judge(rule, profile, place);
+        if (rule.when !== 'silent') return this.judge(rule, message, place);
         return isLastGasp ? [] : this.resolve(rule.name);
       }),
     ];
   }
 
   private judge(
-    rule: Parameters<typeof examine>[0],
-    profile: DwellProfile,
+    rule: Parameters<typeof findingOf>[0],
+    message: Watched,
     { sequence, ...place }: Place,
   ): Alert[] {
-    const { timeUs } = profile.dwell;
+    const { timeUs } = stampOf(message);
     const rules = new Map(sequence.rules);
     const progress = rules.get(rule.name) ?? {};
     sequence.rules = [...rules.set(rule.name, progress)];
-    const finding = examine(rule, profile, progress.gauge);
+    const finding = findingOf(rule, message, progress.gauge);
     progress.gauge = finding.recentAmount;
     const alerts = this.step(rule, progress, finding, { timeUs, ...place });
     if (place.isLeap) return alerts;

@@ -1,6 +1,7 @@
 import type { Dwell } from '../../shared/pipeline/messages/messages.generated.js';
 import { isLive, RECORDS_STREAM } from '../../shared/inputs/radar/reading.js';
 import type { Saved, Sequence } from './saved.js';
+import type { Stamp } from './watched.js';
 
 // A radar's dwells do not come in one line of time. A wrong clock, a recording and a repeat each bring others between
 // the live ones. So the rules keep their progress for each sequence of dwells that follow each other, and a dwell
@@ -32,14 +33,14 @@ export interface Place {
 }
 
 const isLone = ({ fromUs, lastUs }: Sequence): boolean => fromUs === lastUs;
-const gapOf = ({ lastUs }: Sequence, { timeUs }: Dwell): number => (timeUs - lastUs) / 1e6;
-const isNear = (sequence: Sequence, dwell: Dwell): boolean =>
+const gapOf = ({ lastUs }: Sequence, { timeUs }: Stamp): number => (timeUs - lastUs) / 1e6;
+const isNear = (sequence: Sequence, dwell: Stamp): boolean =>
   gapOf(sequence, dwell) > 0 && gapOf(sequence, dwell) <= MAX_GAP_S;
-const keepsPace = (sequence: Sequence, dwell: Dwell): boolean =>
+const keepsPace = (sequence: Sequence, dwell: Stamp): boolean =>
   isNear(sequence, dwell) && gapOf(sequence, dwell) <= Math.max(PACE.leastS, PACE.steps * sequence.stepS);
-const follows = ({ stream, pulse }: Sequence, dwell: Dwell): boolean =>
+const follows = ({ stream, pulse }: Sequence, dwell: Stamp): boolean =>
   stream === dwell.stream && dwell.firstPulse > pulse;
-const continues = (sequence: Sequence, dwell: Dwell): boolean =>
+const continues = (sequence: Sequence, dwell: Stamp): boolean =>
   follows(sequence, dwell) && keepsPace(sequence, dwell);
 
 export class Sequences {
@@ -61,7 +62,7 @@ export class Sequences {
     return new Sequences(sequences ?? streams.slice(-1).map(ofStream));
   }
 
-  isRepeat(dwell: Dwell): boolean {
+  isRepeat(dwell: Stamp): boolean {
     const { stream, firstPulse, timeUs } = dwell;
     for (const each of this.all) {
       if (!isLone(each) && continues(each, dwell)) return false;
@@ -74,7 +75,7 @@ export class Sequences {
   }
 
   /** Whether the radar is live, and this is a recording or a misdated record among its dwells. */
-  isAside(dwell: Dwell, heardMs: number): boolean {
+  isAside(dwell: Stamp, heardMs: number): boolean {
     const { stream, timeUs } = dwell;
     const live = this.all.find(
       (each) =>
@@ -86,7 +87,7 @@ export class Sequences {
   }
 
   /** Whether a dwell that stands alone had this time. Such a one is not trusted enough to mark its time as seen. */
-  hadAlone(dwell: Dwell): boolean {
+  hadAlone(dwell: Stamp): boolean {
     const isContinuing = this.all.some((each) => continues(each, dwell) && !each.isRevisit);
     return !isContinuing && this.all.some((each) => isLone(each) && each.lastUs === dwell.timeUs);
   }
@@ -105,7 +106,7 @@ export class Sequences {
   }
 
   /** `isRevisit` says that the radar has given results for its time before. */
-  add(dwell: Dwell, isRevisit: boolean, heardMs: number): Place {
+  add(dwell: Stamp, isRevisit: boolean, heardMs: number): Place {
     const { stream, firstPulse: pulse, timeUs } = dwell;
     const before = this.findBefore(dwell, isRevisit);
     const gapS = before ? gapOf(before, dwell) : Infinity;
@@ -126,7 +127,7 @@ export class Sequences {
   }
 
   /** A lone dwell may be misdated, so it is followed only closely, and only where no longer sequence is. */
-  private findBefore(dwell: Dwell, isRevisit: boolean): Sequence | undefined {
+  private findBefore(dwell: Stamp, isRevisit: boolean): Sequence | undefined {
     const alike = this.all.filter((each) => each.isRevisit === isRevisit);
     const longer = alike.filter((each) => !isLone(each));
     const ranked = [...longer, ...alike.filter(isLone).sort((a, b) => b.lastUs - a.lastUs)];

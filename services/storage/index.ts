@@ -2,8 +2,8 @@ import { concatMap, ignoreElements, pipe } from 'rxjs';
 import { answers, type Database } from '../../shared/database/database.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import { GorelikError, messageOf } from '../../shared/system/errors.js';
-import type { Alert, DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
-import { radarOf, TOPICS } from '../../shared/pipeline/messages/topics.js';
+import type { DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
+import { type RadarMessage, radarOf, type Topic, TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Metrics } from '../../shared/pipeline/runtime/metrics.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import type { Stage } from '../../shared/pipeline/runtime/stage.js';
@@ -16,30 +16,14 @@ import { summariseChanges } from './summaries.js';
 
 const UPKEEP_MS = 30_000;
 
-/** Storage writes finished dwells and alerts to the database, and keeps it tidy. */
-export async function startStorage(
-  context: ServiceContext,
-  database: Database,
-  retention: Retention,
-): Promise<Service> {
-  const store = new Store(database);
-  const relay = new Relay(context, database);
-  const writtenAhead = new WeakSet<DwellProfile>();
-  const writeAhead = async (messages: (DwellProfile | Alert)[]): Promise<void> => {
-    const profiles = messages.filter((message) => 'dwell' in message);
-    for (const radar of new Set(profiles.map(radarOf))) {
-      const own = profiles.filter((profile) => radarOf(profile) === radar);
-      // What is not written here is tried by itself, which finds the cause and the message at fault.
-      if (own.length > 1 && (await store.newProfiles(own).catch(() => false)))
-        for (const profile of own) writtenAhead.add(profile);
-    }
-  };
-  const write = async (message: DwellProfile | Alert): Promise<void> => {
+/** A topic, and what is done with each of its messages. That may be done twice. */
+function sink<Message extends RadarMessage>(
+  topic: Topic<Message>,
+  write: (message: Message) => Promise<void>,
+) {
+  const explained = async (message: RadarMessage): Promise<void> => {
     try {
-      if (!('dwell' in message)) await store.alert(message);
-      else if (!writtenAhead.has(message) && !(await store.profile(message)))
-        relay.noteUnstored(message.dwell);
-      else if (!relay.isRetired(message.dwell.radar)) context.metrics.countDwell(message);
+      await write(message as Message);
     } catch (cause) {
       // SQLSTATE classes 22 and 23 blame the values. Anything else may pass, so the message waits.
       const isMessageAtFault = /^2[23]/.test(String((cause as { code?: unknown }).code));
@@ -50,12 +34,40 @@ export async function startStorage(
       );
     }
   };
-  const stage: Stage<DwellProfile | Alert, never> = {
+  return { topic: topic as Topic<RadarMessage>, operator: pipe(concatMap(explained), ignoreElements()) };
+}
+
+/** Storage writes finished dwells, winds and alerts to the database, and keeps it tidy. */
+export async function startStorage(
+  context: ServiceContext,
+  database: Database,
+  retention: Retention,
+): Promise<Service> {
+  const store = new Store(database);
+  const relay = new Relay(context, database);
+  const writtenAhead = new WeakSet<DwellProfile>();
+  const writeAhead = async (messages: RadarMessage[]): Promise<void> => {
+    const profiles = messages.filter((message): message is DwellProfile => 'dwell' in message);
+    for (const radar of new Set(profiles.map(radarOf))) {
+      const own = profiles.filter((profile) => radarOf(profile) === radar);
+      // What is not written here is tried by itself, which finds the cause and the message at fault.
+      if (own.length > 1 && (await store.newProfiles(own).catch(() => false)))
+        for (const profile of own) writtenAhead.add(profile);
+    }
+  };
+  const sinks = [
+    sink(TOPICS.profiles, async (profile) => {
+      if (!writtenAhead.has(profile) && !(await store.profile(profile))) relay.noteUnstored(profile.dwell);
+      else if (!relay.isRetired(profile.dwell.radar)) context.metrics.countDwell(profile);
+    }),
+    sink(TOPICS.alerts, (alert) => store.alert(alert)),
+  ];
+  const stage: Stage<RadarMessage, never> = {
     name: 'storage',
-    inputs: [TOPICS.profiles, TOPICS.alerts],
+    inputs: sinks.map(({ topic }) => topic),
     output: null,
     mayLag: true,
-    forRadar: () => ({ operator: pipe(concatMap(write), ignoreElements()) }),
+    forRadar: (_, __, name) => sinks.filter(({ topic }) => topic.name === name)[0],
   };
   const chores = new Chores(context.logger);
   const following = await relay.start(chores);

@@ -11,6 +11,7 @@ export const STAGES = [
   stage('velocity', 9714, { reads: 'signals', writes: 'velocities' }, 'DwellVelocities', 24),
   stage('phase-classifier', 9715, { reads: 'velocities', writes: 'profiles' }, 'DwellProfile', 72),
   stage('present-weather', 9719, { reads: 'profiles', writes: 'weather' }, 'PresentWeather', 720),
+  stage('wind', 9721, { reads: 'profiles', writes: 'winds' }, 'WindProfile', 720),
   stage('observations', 9722, { reads: 'profiles', writes: 'observations' }, 'Observation', 720),
 ] as const;
 
@@ -28,6 +29,9 @@ export type ServiceName = (typeof SERVICES)[number]['name'];
 
 /** The services that handle messages. The console works on the database alone. */
 export const SERVICE_NAMES = SERVICES.map(({ name }) => name).filter((name) => name !== 'console');
+
+/** The topics that the other services read. Without Kafka, only the stages that lead to these are run. */
+export const TOPICS_IN_USE: StageEntry['writes'][] = ['profiles', 'winds', 'observations'];
 
 /** The stages that lead to a topic, first to last. */
 export function stagesUpTo(topic: string): StageEntry[] {

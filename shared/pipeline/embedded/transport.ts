@@ -101,7 +101,8 @@ export class MemoryTransport implements Transport {
       : null;
     const backlogs = new Map<string, Backlog>();
     const queues = topics.map((topic) => {
-      const saved = bookmarks.get(`${group}/${topic}`) ?? older;
+      // The first release had one topic for each group.
+      const saved = bookmarks.get(`${group}/${topic}`) ?? (topic === topics[0] ? older : null);
       if (!subscriber.mayLag) return new MemoryQueue(subscriber, topic, saved, context);
       const backlog = new Backlog(subscriber, topic, saved?.commit ?? null, context);
       backlogs.set(topic, backlog);

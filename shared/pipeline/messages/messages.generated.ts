@@ -428,6 +428,38 @@ export interface Weather {
   shapeMu?: null | Float32Array;
 }
 
+/** The mean wind round the radar in one layer. Heights are above the radar. */
+export interface WindLayer {
+  /** Middle of the layer, m. */
+  heightM: number;
+  /** Its lower edge, m. */
+  bottomM: number;
+  /** Its upper edge, m. */
+  topM: number;
+  /** Speed of the horizontal wind, m/s. */
+  speedMps: number;
+  /** Its standard uncertainty, m/s. */
+  speedSdMps: number;
+  /** The line that the wind blows along, degrees clockwise from true north, from 0 to 180. Null where north is not known, or the wind is too light to show one. */
+  axisDeg: null | number;
+  /** Standard uncertainty of axisDeg and fromDeg, degrees. */
+  axisSdDeg: null | number;
+  /** Where the wind comes from, degrees clockwise from true north. Null where the two ends of its line cannot be told apart. */
+  fromDeg: null | number;
+  /** The scatterers' downward speed over the ground, m/s. Null unless the beams are steep. */
+  fallSpeedMps: null | number;
+  /** Its standard uncertainty, m/s. */
+  fallSpeedSdMps: null | number;
+  /** Size of the change of the wind vector from the layer below, over the height between them, 1/s. Null where that layer has no wind. */
+  shearPerS: null | number;
+  /** Its standard uncertainty, 1/s. */
+  shearSdPerS: null | number;
+  /** Beams or sectors that the wind rests on. */
+  beams: number;
+  /** True where some of their speeds were beyond the Nyquist speed. */
+  isUnfolded: boolean;
+}
+
 /** One change in the state of an alert. Radar, rule and startedUs name the alert. */
 export interface Alert {
   /** The radar id, which is also the Kafka key. */
@@ -696,6 +728,30 @@ export interface StationReport {
   reading: StationReading;
 }
 
+/** The wind by height, from one scan of a rotating antenna or one cycle of stepped beams. A message can come twice; radar and timeUs tell. */
+export interface WindProfile {
+  /** The radar id, which is also the Kafka key. */
+  radar: string;
+  /** Names one run of the digitizer, within which pulses are counted. */
+  stream: string;
+  /** Index in the stream at which the scan or cycle starts. */
+  firstPulse: number;
+  /** Start of the scan or cycle, microseconds since 1970 UTC. */
+  timeUs: number;
+  /** Its length, s. */
+  lengthS: number;
+  /** Site latitude, degrees north, WGS 84. */
+  latitudeDeg: null | number;
+  /** Site longitude, degrees east, WGS 84. */
+  longitudeDeg: null | number;
+  /** Antenna height above sea level, m. */
+  altitudeM: null | number;
+  /** The layers that gave a wind, from the lowest up. */
+  layers: WindLayer[];
+  /** Why no layer did: no_echo, no_reference, few_directions, poor_fit or ambiguous. Later versions may add causes. */
+  withheld: null | string;
+}
+
 export interface Messages {
   Alert: Alert;
   DeadLetter: DeadLetter;
@@ -711,6 +767,7 @@ export interface Messages {
   PulseBlock: PulseBlock;
   RadarControl: RadarControl;
   StationReport: StationReport;
+  WindProfile: WindProfile;
 }
 
 /** The schema that this version writes each message with. */
@@ -729,4 +786,5 @@ export const FINGERPRINTS = {
   PulseBlock: '5c817c8d7ff06103',
   RadarControl: '8c3df052d25f62c2',
   StationReport: '7e6a1a0dc240ceb9',
+  WindProfile: 'db1d10849a0af755',
 } as const;

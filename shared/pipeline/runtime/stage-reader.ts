@@ -59,7 +59,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     this.replayTo = progress?.readTo ?? 0;
     for (const { radar, heldFrom, heardMs, saved } of progress?.radars ?? []) {
       this.radars.set(radar, {
-        worker: stage.forRadar(saved, radar),
+        worker: stage.forRadar(saved, radar, source.topic.name),
         replayFrom: heldFrom ?? Infinity,
         heardMs,
       });
@@ -186,7 +186,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
   /** Finds or starts a radar's worker, and keeps the map in order of last hearing. */
   private hear(id: string, { appendedMs }: IncomingRecord): Radar<In, Out> {
     const radar = this.radars.get(id) ?? {
-      worker: this.stage.forRadar(null, id),
+      worker: this.stage.forRadar(null, id, this.source.topic.name),
       replayFrom: Infinity,
       heardMs: null,
     };

@@ -9,8 +9,8 @@ export interface Stage<In extends RadarMessage, Out extends RadarMessage> {
   /** As in `Subscriber`. */
   isResumable?: boolean;
   mayLag?: boolean;
-  /** Starts work on one radar, from what its last worker saved, if one did. */
-  forRadar(saved: unknown, radar: string): RadarWorker<In, Out>;
+  /** Starts work on one radar, from what its last worker saved, if one did. Each input has its own workers. */
+  forRadar(saved: unknown, radar: string, topic?: string): RadarWorker<In, Out>;
 }
 
 export interface RadarWorker<In, Out> {

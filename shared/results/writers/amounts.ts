@@ -1,12 +1,27 @@
-import { writeFile } from 'node:fs/promises';
 import { AMOUNT_COLUMNS, type AmountPeriod, type AmountRow, FALLING_KINDS } from '../amounts/amounts.js';
 import { precipitationAmounts } from '../amounts/surface-samples.js';
-import { GorelikError } from '../../system/errors.js';
-import { writeWhole } from '../../system/write-whole.js';
 import type { DwellProfile, RadarSettings } from '../../pipeline/messages/messages.generated.js';
-import { chooseFormat, type OutputOptions } from './formats.js';
-import { writeTexts } from './results.js';
-import { csvCellOf } from './rows.js';
+import { type FlatForm, writeFlat } from './flat.js';
+import type { OutputOptions } from './formats.js';
+
+interface Amounts {
+  rows: AmountRow[];
+  site: RadarSettings | undefined;
+}
+
+const AMOUNTS_FORM: FlatForm<Amounts, AmountRow> = {
+  name: 'amounts',
+  columns: AMOUNT_COLUMNS,
+  rowsOf: ({ rows }) => rows,
+  tableOf: ({ rows }) =>
+    [...new Set(rows.map(({ radar }) => radar))].flatMap((radar) =>
+      tableOf(rows.filter((row) => row.radar === radar)),
+    ),
+  async writeNetcdf(path, items) {
+    const { writeAmountsNetcdf } = await import('./netcdf/amounts.js');
+    for await (const { rows, site } of items) await writeAmountsNetcdf(path, rows, site);
+  },
+};
 
 export async function writeAmountsOfProfiles(
   profiles: AsyncIterable<DwellProfile>,
@@ -26,43 +41,12 @@ export async function writeAmountsOfProfiles(
 }
 
 /** `sumUp` is called once the output is known to be writable, since it can take long. */
-export async function writeAmounts(
-  options: OutputOptions,
-  sumUp: () => Promise<{ rows: AmountRow[]; site: RadarSettings | undefined }>,
-): Promise<void> {
-  const { output } = options;
-  const format = chooseFormat(options);
-  if (format === 'netcdf') {
-    if (output === undefined) throw new GorelikError('bad_argument', 'netCDF needs --output FILE');
-    const { writeAmountsNetcdf } = await import('./netcdf/amounts.js');
-    return writeWhole(output, async (path) => {
-      await writeFile(path, '');
-      const { rows, site } = await sumUp();
-      await writeAmountsNetcdf(path, rows, site);
-    });
+export function writeAmounts(options: OutputOptions, sumUp: () => Promise<Amounts>): Promise<void> {
+  async function* all() {
+    yield await sumUp();
   }
-  if (!Object.hasOwn(LINES, format))
-    throw new GorelikError('bad_argument', `--amounts cannot be written as ${format}; use netcdf or csv`);
-  async function* texts() {
-    yield* LINES[format as keyof typeof LINES]((await sumUp()).rows);
-  }
-  await writeTexts('', texts(), output);
+  return writeFlat(AMOUNTS_FORM, all(), options);
 }
-
-const LINES = {
-  jsonl: (rows: AmountRow[]) => rows.map((row) => `${JSON.stringify(row)}\n`),
-  csv: (rows: AmountRow[]) => [
-    `${AMOUNT_COLUMNS.join()}\n`,
-    ...rows.map(
-      (row) =>
-        `${AMOUNT_COLUMNS.map((name) => (name === 'radar' ? csvCellOf(row.radar) : row[name])).join()}\n`,
-    ),
-  ],
-  table: (rows: AmountRow[]) =>
-    [...new Set(rows.map(({ radar }) => radar))].flatMap((radar) =>
-      tableOf(rows.filter((row) => row.radar === radar)),
-    ),
-};
 
 /** One radar's lines, with their sum at the end. */
 function tableOf(rows: AmountRow[]): string[] {

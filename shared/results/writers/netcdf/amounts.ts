@@ -5,15 +5,7 @@ import {
   PRECIPITATION_KIND_SYMBOLS,
   type RadarSettings,
 } from '../../../pipeline/messages/messages.generated.js';
-import {
-  addSite,
-  BARE_DIMENSION,
-  describe,
-  explained,
-  TIME_ATTRIBUTES,
-  type Values,
-  withNetcdf,
-} from './file.js';
+import { addSite, addTimes, describe, explained, type Values, withNetcdf } from './file.js';
 
 const MISSING_KIND = -1;
 
@@ -35,20 +27,11 @@ export function writeAmountsNetcdf(path: string, rows: AmountRow[], site?: Radar
 function fill(file: File, rows: AmountRow[], site?: RadarSettings): void {
   const [{ radar, period }] = rows;
   const startsUs = rows.map(({ time }) => 1000 * Date.parse(time));
-  const time = file.create_dataset({ name: 'time', data: BigInt64Array.from(startsUs, BigInt) });
-  describe(time, { ...TIME_ATTRIBUTES, long_name: 'start of the period', bounds: 'time_bounds' });
-  time.make_scale('time');
-  file.create_dataset({ name: 'ends', data: new Float32Array(2) }).make_scale(BARE_DIMENSION);
-  const bounds = file.create_dataset({
-    name: 'time_bounds',
-    data: BigInt64Array.from(
-      startsUs.flatMap((us) => [us, us + PERIOD_US[period]]),
-      BigInt,
-    ),
-    shape: [rows.length, 2],
-  });
-  bounds.attach_scale(0, '/time');
-  bounds.attach_scale(1, '/ends');
+  addTimes(
+    file,
+    startsUs.map((us) => [us, us + PERIOD_US[period]]),
+    'start of the period',
+  );
 
   const located = site && addSite(file, site);
   const add = (name: string, data: Values, attributes: Record<string, string | Values>): void => {

@@ -59,8 +59,29 @@ export function describe(owner: Dataset | File, attributes: Record<string, strin
   }
 }
 
+/** Writes the dimension `time`, of periods that each have a start and an end. */
+export function addTimes(file: File, periodsUs: [number, number][], long_name: string): void {
+  const time = file.create_dataset({
+    name: 'time',
+    data: BigInt64Array.from(periodsUs, ([us]) => BigInt(us)),
+  });
+  describe(time, { ...TIME_ATTRIBUTES, long_name, bounds: 'time_bounds' });
+  time.make_scale('time');
+  file.create_dataset({ name: 'ends', data: new Float32Array(2) }).make_scale(BARE_DIMENSION);
+  const bounds = file.create_dataset({
+    name: 'time_bounds',
+    data: BigInt64Array.from(periodsUs.flat(), BigInt),
+    shape: [periodsUs.length, 2],
+  });
+  bounds.attach_scale(0, '/time');
+  bounds.attach_scale(1, '/ends');
+}
+
 /** Writes what is known of the site as scalar coordinates. Gives the attribute by which a variable names them. */
-export function addSite(file: File, settings: RadarSettings): { coordinates?: string } {
+export function addSite(
+  file: File,
+  settings: Pick<RadarSettings, (typeof SITE)[number][0]>,
+): { coordinates?: string } {
   const names = SITE.flatMap(([field, name, attributes]) => {
     const value = settings[field];
     if (value === null) return [];

@@ -7,3 +7,10 @@ export function amountsOption(): Option {
     'write the precipitation of each period, by kind, in place of the gates',
   ).choices(AMOUNT_PERIODS);
 }
+
+export function windsOption(): Option {
+  return new Option(
+    '--winds',
+    'write the wind by height, for each scan or cycle of beams, in place of the gates',
+  );
+}

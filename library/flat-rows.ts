@@ -1,0 +1,53 @@
+import type { DwellProfile } from '../shared/pipeline/messages/messages.generated.js';
+import type { AmountPeriod } from '../shared/results/amounts/amounts.js';
+import { writeAmountsOfProfiles } from '../shared/results/writers/amounts.js';
+import { writeFlat } from '../shared/results/writers/flat.js';
+import type { OutputOptions } from '../shared/results/writers/formats.js';
+import { WINDS_FORM } from '../shared/results/writers/winds.js';
+import { GorelikError } from '../shared/system/errors.js';
+import { windProfiles, withWindAdvice } from './winds.js';
+
+/** Rows that are worked out from profiles. `NAME` writes them in place of the gates, and `NAMEOutput` beside them. */
+export interface RowsOptions {
+  /** Writes the precipitation of each such period in place of the gates. */
+  amounts?: AmountPeriod;
+  /** With `amounts`, writes them to this file, in the format of its ending, and the gates too. */
+  amountsOutput?: string;
+  /** Writes the wind by height in place of the gates. */
+  winds?: boolean;
+  /** Writes the winds to this file, in the format of its ending, and the gates too. */
+  windsOutput?: string;
+}
+
+type RowsName = Exclude<keyof RowsOptions, `${string}Output`>;
+type RowWriter = (
+  profiles: AsyncIterable<DwellProfile>,
+  to: OutputOptions,
+  options: RowsOptions,
+  warn: (message: string) => void,
+) => Promise<void>;
+
+export const ROW_WRITERS: Record<RowsName, RowWriter> = {
+  amounts: (profiles, to, { amounts = 'hour' }) => writeAmountsOfProfiles(profiles, amounts, to),
+  winds: (profiles, to, _, warn) => writeFlat(WINDS_FORM, withWindAdvice(windProfiles(profiles), warn), to),
+};
+
+export function chosenRows(options: RowsOptions): {
+  inPlace: RowsName | undefined;
+  beside: { name: RowsName; output: string }[];
+} {
+  const names = Object.keys(ROW_WRITERS) as RowsName[];
+  const inPlace = names.filter((name) => options[name] && options[`${name}Output`] === undefined);
+  if (inPlace.length > 1)
+    throw new GorelikError(
+      'bad_argument',
+      `the ${inPlace.join(' and the ')} cannot share one output; give the ${inPlace[1]} a file of their own`,
+    );
+  return {
+    inPlace: inPlace.at(0),
+    beside: names.flatMap((name) => {
+      const output = options[`${name}Output`];
+      return output === undefined ? [] : { name, output };
+    }),
+  };
+}
