@@ -17,10 +17,12 @@ import {
   spectrogramSchema,
 } from '../../shared/results/views/views.js';
 import { overviewSchema } from '../../shared/results/views/overview/part.js';
+import { scanSchema } from '../../shared/results/views/scan-view.js';
 import type { Database } from '../../shared/database/database.js';
 import { readOverview } from '../../shared/database/overviews/read.js';
 import { readAmounts, readTotal } from '../../shared/database/read-amounts.js';
-import { readDwells, readProfile } from '../../shared/database/read-dwells.js';
+import { type DwellPage, readDwells, readProfile } from '../../shared/database/read-dwells.js';
+import { readScan } from '../../shared/database/read-scans.js';
 import { GorelikError } from '../../shared/system/errors.js';
 import { byGate } from '../../shared/pipeline/messages/columns.js';
 import { nameSchema } from '../../shared/pipeline/messages/settings.js';
@@ -37,14 +39,24 @@ const time = z
   .pipe(z.number({ error: 'must be a time such as 2026-01-15T12:00:00Z' }).min(0).max(LATEST_US));
 const count = (low: number, high: number) => z.coerce.number().int().min(low).max(high);
 export const period = { radar: nameSchema, from: time, to: time };
-const moment = { radar: nameSchema, time };
+const azimuth = z.coerce
+  .number()
+  .min(0)
+  .lt(360)
+  .optional()
+  .describe("degrees; of a rotating antenna's scan, it picks the sector that holds it");
+const moment = { radar: nameSchema, time, azimuth };
 const next = z.string().nullable().describe('give it as `after` for the next page; null on the last');
+const besideScan = z.string().nullable().describe('the time of that scan, if it is within a day');
 export const errors = { default: z.object({ code: z.string(), message: z.string() }) };
 
 export function during({ radar, from, to }: { radar: string; from: number; to: number }) {
   if (from >= to) throw new GorelikError('bad_argument', 'from must be before to');
   return { radar, fromUs: from, toUs: to };
 }
+
+const cursorOf = ([timeUs, stream, sectorIndex]: DwellPage['after']): string =>
+  `${timeUs}${sectorIndex === undefined ? '' : `:${sectorIndex}`} ${stream}`;
 
 /** For an answer of megabytes, which a phone may be waiting for. */
 async function compress(request: FastifyRequest, reply: FastifyReply, payload: unknown): Promise<unknown> {
@@ -56,8 +68,8 @@ async function compress(request: FastifyRequest, reply: FastifyReply, payload: u
 
 export function addApi(root: FastifyInstance, database: Database): void {
   const server = root.withTypeProvider<ZodTypeProvider>();
-  const profileAt = async ({ radar, time: timeUs }: { radar: string; time: number }) => {
-    const profile = await readProfile(database, radar, timeUs, REACH_US);
+  const profileAt = async (asked: { radar: string; time: number; azimuth?: number | undefined }) => {
+    const profile = await readProfile(database, asked.radar, asked.time, REACH_US, asked.azimuth);
     if (profile) return profile;
     throw new GorelikError(
       'not_found',
@@ -102,26 +114,29 @@ export function addApi(root: FastifyInstance, database: Database): void {
         summary: 'Every dwell and gate of a period, `limit` dwells to a page',
         querystring: z.object({
           ...period,
+          azimuth,
           after: z
             .string()
-            .regex(/^\d{1,16} \P{Cc}*$/u)
+            .regex(/^\d{1,16}(:\d{1,4})? \P{Cc}*$/u)
             .optional(),
           limit: count(1, 20).default(10),
         }),
         response: { 200: z.object({ rows: z.array(rowSchema), next }), ...errors },
       },
     },
-    async ({ query: { radar, from, to, after = `${from} `, limit } }) => {
+    async ({ query: { radar, from, to, after = `${from} `, limit, azimuth: azimuthDeg } }) => {
+      const [afterUs, sectorIndex] = after.split(' ')[0].split(':').map(Number);
       const page = await readDwells(database, {
         radar,
-        after: [Math.min(parseInt(after), to), after.replace(/^\d+ /, '')],
+        after: [Math.min(afterUs, to), after.replace(/^\S+ /, ''), sectorIndex],
+        azimuthDeg,
         toUs: to,
         limit,
         withProfiles: false,
       });
       return {
         rows: page.tables.flatMap(({ settings, rowOf }) => byGate(settings, rowOf)),
-        next: page.next?.join(' ') ?? null,
+        next: page.next && cursorOf(page.next),
       };
     },
   );
@@ -153,6 +168,33 @@ export function addApi(root: FastifyInstance, database: Database): void {
       if (query.gate >= gateCount)
         throw new GorelikError('not_found', `that dwell has gates 0 to ${gateCount - 1}`);
       return gateViewOf(profile, query.gate);
+    },
+  );
+
+  server.get(
+    '/api/v1/scan',
+    {
+      schema: {
+        summary: "A rotating antenna's last scan to begin at or before a time, in at most 128 rings",
+        querystring: z.object({ radar: nameSchema, time }),
+        response: {
+          200: scanSchema.extend({ before: besideScan, after: besideScan }),
+          ...errors,
+        },
+      },
+      onSend: compress,
+    },
+    async ({ query: { radar, time: timeUs } }) => {
+      const scan = await readScan(database, {
+        radar,
+        sinceUs: Math.max(0, timeUs - PERIOD_US.hour) - 1,
+        timeUs,
+      });
+      if (scan) return scan;
+      throw new GorelikError(
+        'not_found',
+        'no scan is stored of the hour before that time; it may have expired',
+      );
     },
   );
 

@@ -83,7 +83,9 @@ export async function listRadars(database: Database, after: string, limit: numbe
   );
   return rows.map(({ time_us, heard_us, first_us, summed_us, previous_us, settings, surface, ...rest }) => {
     const age_s = Math.round(Date.now() / 1000 - heard_us / 1e6);
-    const state = age_s < AGE_S.live ? 'live' : age_s < AGE_S.late ? 'late' : 'silent';
+    // A scan is as old as it is long when it comes, and twice that before the next does.
+    const overdueS = age_s - (settings.sectorDeg ? (2 * settings.dwellPulses) / settings.prfHz : 0);
+    const state = overdueS < AGE_S.live ? 'live' : overdueS < AGE_S.late ? 'late' : 'silent';
     // An instrument's record does not say how long it took, but its pace does.
     const lengthUs = Math.max(
       Math.ceil((1e6 * settings.dwellPulses) / settings.prfHz),
@@ -148,7 +150,7 @@ export async function readColumns(
       `SELECT d.*, ${ONE_GATE_MESSAGE} AS message FROM generate_series(0, $4::integer - 1) AS part, LATERAL (
          SELECT radar, time, stream, first_pulse, pulse_span, settings, melting_layer_m, ${PLOTTED.join(', ')}, ${microsecondsOf('time')} AS time_us,
            ${SURFACE} AS surface FROM dwells
-         WHERE radar = $1 AND time >= $2 AND time < $3
+         WHERE radar = $1 AND time >= $2 AND time < $3 AND speaks_for_site
            AND time >= $2::timestamptz + part * $5::float8 * interval '1 microsecond'
            AND time < $2::timestamptz + (part + 1) * $5::float8 * interval '1 microsecond'
          ORDER BY time LIMIT 1

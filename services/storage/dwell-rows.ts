@@ -50,7 +50,7 @@ export function layoutOf(day: string, profile: DwellProfile): Row & { id: string
 }
 
 export function rowsOf(profile: DwellProfile, layout: string): Rows {
-  const { radar, stream, firstPulse, pulseSpan, pulsesReceived, settings } = profile.dwell;
+  const { radar, stream, firstPulse, pulseSpan, pulsesReceived, settings, sector } = profile.dwell;
   const shared = scalarRow(profile, 0);
   const { time, melting_layer_m, temperature_c, wet_bulb_c } = shared;
   const surface = surfaceOf(profile);
@@ -77,6 +77,11 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
     melting_layer_bottom_m: shared.melting_layer_bottom_m,
     melting_layer_top_m: shared.melting_layer_top_m,
     layout,
+    ...(sector && {
+      scan_first_pulse: sector.scanFirstPulse,
+      sector_index: sector.index,
+      sector_count: sector.count,
+    }),
     ...classesOf(profile),
   };
   const values = new Map(DWELL_FIELDS.map((field) => [field.name, valuesOf(profile, field)]));

@@ -1,11 +1,13 @@
 import { floorTo } from '../../shared/results/amounts/amounts.js';
 import type { Database, Session } from '../../shared/database/database.js';
 import { markIfOutlived } from '../../shared/database/outlived.js';
-import type { Alert, DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
+import { keyOfScan, OF_SCAN } from '../../shared/database/read-scans.js';
+import type { Alert, Dwell, DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
 import { formatTime } from '../../shared/system/time.js';
 import { DAY_TABLES, dayOf, openDay } from './days.js';
 import { layoutKeyOf, layoutOf, type Row, type Rows, rowsOf } from './dwell-rows.js';
-import { areAllNew, findOverlapped } from './overlaps.js';
+import { areAllNew, findOverlapped, isFuller } from './overlaps.js';
+import { settleScan } from './scans.js';
 import { SUMMARY_US } from './summaries.js';
 
 /** How long a day is known to be open. Far less than any retention. */
@@ -43,11 +45,7 @@ export class Store {
       for (const { radar, timeUs } of [dwells[0], dwells[dwells.length - 1]])
         if (!(await mayStore(session, radar, timeUs))) return false;
       if (!(await areAllNew(session, dwells))) return false;
-      await insertDwells(
-        session,
-        all,
-        dwells.map(({ timeUs }) => timeUs),
-      );
+      await insertDwells(session, dwells, all, []);
       return true;
     });
   }
@@ -108,10 +106,10 @@ async function mayStore(session: Session, radar: string, timeUs: number): Promis
 }
 
 async function replaceDwell(session: Session, profile: DwellProfile, rows: Rows): Promise<boolean> {
-  const { radar, stream, pulsesReceived, timeUs } = profile.dwell;
+  const { radar, timeUs } = profile.dwell;
   if (!(await mayStore(session, radar, timeUs))) return false;
   const overlapped = await findOverlapped(session, profile.dwell);
-  if (overlapped.some((old) => old.stream === stream && old.pulses_received > pulsesReceived)) return false;
+  if (overlapped.some((old) => isFuller(old, profile.dwell))) return false;
   for (const old of overlapped) {
     for (const table of DAY_TABLES)
       await session.query(
@@ -126,12 +124,23 @@ async function replaceDwell(session: Session, profile: DwellProfile, rows: Rows)
         formatTime(timeUs),
       ]);
   }
-  await insertDwells(session, [rows], [timeUs, ...overlapped.map((old) => old.time_us)]);
+  await insertDwells(
+    session,
+    [profile.dwell],
+    [rows],
+    overlapped.map((old) => old.time_us),
+  );
   return true;
 }
 
-/** One radar's dwells, in order. The summaries of `changedUs` are marked as stale. */
-async function insertDwells(session: Session, all: Rows[], changedUs: number[]): Promise<void> {
+/** One radar's dwells, in order. Their summaries are marked as stale, and those of the times that they replace. */
+async function insertDwells(
+  session: Session,
+  dwells: Dwell[],
+  all: Rows[],
+  replacedUs: number[],
+): Promise<void> {
+  const changedUs = [...dwells.map(({ timeUs }) => timeUs), ...replacedUs];
   await insert(
     session,
     'dwell_rows',
@@ -145,12 +154,18 @@ async function insertDwells(session: Session, all: Rows[], changedUs: number[]):
   const isAhead = changedUs.some((us) => us > 1000 * Date.now());
   const newest: Row = { ...all[all.length - 1].newest, written_at: isAhead ? 'now' : null };
   const updates = Object.keys(newest).map((column) => `${column} = excluded.${column}`);
-  await insert(
-    session,
-    'radars',
-    [newest],
-    `ON CONFLICT (radar) DO UPDATE SET ${updates.join(', ')} WHERE ${IS_NEWEST}`,
-  );
+  const ifNewest = `ON CONFLICT (radar) DO UPDATE SET ${updates.join(', ')} WHERE ${IS_NEWEST}`;
+  if (!dwells[0].sector) await insert(session, 'radars', [newest], ifNewest);
+  const columns = Object.keys(all[0].newest).join(', ');
+  for (const last of new Map(dwells.map((dwell) => [dwell.timeUs, dwell])).values()) {
+    if (!last.sector || !(await settleScan(session, last, last.sector.index === last.sector.count - 1)))
+      continue;
+    await session.query(
+      `INSERT INTO radars (${columns}, written_at) SELECT ${columns}, $4::timestamptz FROM dwell_rows
+       WHERE ${OF_SCAN} AND is_typical_sector ${ifNewest}`,
+      [...keyOfScan(last), newest.written_at],
+    );
+  }
   const periods = new Set(changedUs.map((us) => Math.floor(us / SUMMARY_US)));
   await insert(
     session,

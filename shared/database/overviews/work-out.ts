@@ -1,32 +1,18 @@
 import type { Tally } from '../../results/amounts/amounts.js';
-import { GATE_QUANTITIES } from '../../results/views/overview/measures.js';
-import { mergeSurfaces, sumOf } from '../../results/views/overview/merge.js';
+import { Cycles } from '../../results/scans/cycles.js';
+import { mergeParts, mergeSurfaces, sumOf } from '../../results/views/overview/merge.js';
 import { coversOf, type DwellColumns, partOfDwell } from '../../results/views/overview/of-dwells.js';
 import type { Part } from '../../results/views/overview/part.js';
 import { formatTime } from '../../system/time.js';
 import type { Session } from '../database.js';
 import { type RadarPeriod, readSamples } from '../read-amounts.js';
 import { decodeStoredProfile, type DwellRow, microsecondsOf } from '../read-dwells.js';
+import { PLOTTED_COLUMNS, readCellsOfScan } from '../read-scans.js';
 import { MINUTE_US, PERIOD_US, readRows } from './table.js';
 
 /** A radar with one gate is plotted by its spectra. */
 export const ONE_GATE_MESSAGE = `CASE WHEN (d.settings->>'gateCount')::integer = 1 THEN (SELECT message FROM dwell_messages m
   WHERE (m.radar, m.time, m.stream, m.first_pulse) = (d.radar, d.time, d.stream, d.first_pulse)) END`;
-
-/** As JSON, which the drivers read many times faster than arrays. The first release stored only a rain rate. */
-const COLUMNS = `json_build_object(${[
-  'signal',
-  'phase',
-  'precipitation',
-  'melting_layer_m',
-  'temperature_c',
-  'wet_bulb_c',
-]
-  .concat(GATE_QUANTITIES)
-  .map(
-    (name) => `'${name}', ${name === 'precipitation_rate_mmh' ? `coalesce(${name}, rain_rate_mmh)` : name}`,
-  )
-  .join(', ')})`;
 
 /** The finest parts that there are of the ten minutes from `fromUs`, and whether they are those of its dwells. */
 export async function workOutPeriod(
@@ -47,34 +33,48 @@ export async function workOutPeriod(
     [radar, MINUTE_US / 1e6, formatTime(fromUs)],
   );
   const isWhole =
-    fresh.length >= stored.dwells || sumOf(fresh, (part) => part.measured_s) >= stored.measured_s;
+    sumOf(fresh, (part) => part.dwells) >= stored.dwells ||
+    sumOf(fresh, (part) => part.measured_s) >= stored.measured_s;
   if (fresh.length > 0 && (hasMinutes.length > 0 || isWhole)) return { parts: fresh, isOfDwells: true };
   const before = fresh.filter((part) => part.from_ms < stored.from_ms && part.to_ms <= stored.from_ms);
   const after = fresh.filter((part) => part.from_ms >= stored.to_ms && part.to_ms > stored.to_ms);
   return { parts: [...before, stored, ...after], isOfDwells: false };
 }
 
+/** A part for each dwell, scan or cycle of beams, so that no plot has stripes from looking one way and then another. */
 async function partsOfDwells(session: Session, period: RadarPeriod): Promise<Part[]> {
   const rows = await session.query<
-    Pick<DwellRow, 'time_us' | 'settings' | 'message'> & { columns: DwellColumns }
+    Pick<DwellRow, 'time_us' | 'stream' | 'settings' | 'message' | 'sector_index'> & {
+      columns: DwellColumns;
+      scan_cells: Uint8Array | null;
+    }
   >(
-    `SELECT ${microsecondsOf('time')} AS time_us, settings, ${COLUMNS} AS columns, ${ONE_GATE_MESSAGE} AS message
-     FROM dwells d WHERE radar = $1 AND time >= $2 AND time < $3 ORDER BY time, stream`,
+    `SELECT ${microsecondsOf('time')} AS time_us, stream, settings, sector_index, ${PLOTTED_COLUMNS} AS columns,
+       ${ONE_GATE_MESSAGE} AS message, CASE WHEN sector_index IS NOT NULL THEN (SELECT scan_cells FROM dwell_rows r
+         WHERE (r.radar, r.stream, r.first_pulse, r.time) = (d.radar, d.stream, d.first_pulse, d.time)) END AS scan_cells
+     FROM dwells d WHERE radar = $1 AND time >= $2 AND time < $3 AND speaks_for_site ORDER BY time, stream`,
     [period.radar, formatTime(period.fromUs), formatTime(period.toUs)],
   );
   if (rows.length === 0) return [];
   const covers = coversOf(await readSamples(session, period));
-  return [...new Map(rows.map((row) => [row.time_us, row])).values()].flatMap((row) => {
-    // It may have been replaced between the two queries.
-    const cover = covers.get(row.time_us);
-    if (!cover) return [];
-    return partOfDwell(
+  const cycles = new Cycles<Part>();
+  const groups: Part[][] = [];
+  for (const [timeUs, row] of new Map(rows.map((each) => [each.time_us, each]))) {
+    // It may have been replaced between the queries.
+    const cover = covers.get(timeUs);
+    if (!cover) continue;
+    const part = partOfDwell(
       cover,
       row.settings,
       row.columns,
       row.message ? decodeStoredProfile(row.message) : null,
     );
-  });
+    const scan = { radar: period.radar, stream: row.stream, timeUs };
+    const cells =
+      row.sector_index === null ? part.cells : await readCellsOfScan(session, scan, row.scan_cells);
+    if (cells) groups.push(...cycles.add(timeUs, row.settings, { ...part, cells }));
+  }
+  return [...groups, ...cycles.finish()].map(mergeParts);
 }
 
 /** Dwells that expired before there were overviews have left their amounts, and means by height. */

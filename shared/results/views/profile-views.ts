@@ -42,6 +42,7 @@ export function columnOf(
     range_m: rows.map((row) => Number(row.range_m)),
     height_m: rows.map((row) => Number(row.height_m)),
     elevation_deg: settings.elevationDeg,
+    azimuth_deg: published(settings.azimuthDeg),
     melting_layer_m: rows[0].melting_layer_m as number | null,
     signal: rows.map((row) => row.signal as string | null),
     phase: rows.map((row) => String(row.phase)),
@@ -77,11 +78,15 @@ export function presentWeatherOf(
 
 export function siteOf(
   settings: RadarSettings,
-): Pick<RadarView, 'latitude_deg' | 'longitude_deg' | 'elevation_deg' | 'is_module' | 'is_calibrated'> {
+): Pick<
+  RadarView,
+  'latitude_deg' | 'longitude_deg' | 'elevation_deg' | 'sector_deg' | 'is_module' | 'is_calibrated'
+> {
   return {
     latitude_deg: settings.latitudeDeg,
     longitude_deg: settings.longitudeDeg,
     elevation_deg: settings.elevationDeg,
+    sector_deg: settings.sectorDeg ?? null,
     is_module: isModule(settings),
     is_calibrated: settings.dbzAt1km !== null,
   };
@@ -94,6 +99,7 @@ export function spectrogramOf(profile: DwellProfile): SpectrogramView {
   const { startMps, shownPower } = axisOf(profile);
   return {
     time: formatTime(dwell.timeUs),
+    azimuth_deg: published(dwell.settings.azimuthDeg),
     kind: spectra.kind,
     start_mps: startMps,
     step_mps: binStep * spectra.binMps,

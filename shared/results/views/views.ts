@@ -26,6 +26,7 @@ export const radarSchema = z.object({
   latitude_deg: number,
   longitude_deg: number,
   elevation_deg: z.number(),
+  sector_deg: number.describe('of a rotating antenna; null for any other'),
   earliest: time.describe('the start of all that is kept of it, summaries included'),
   latest: time.describe('the end of its newest dwell'),
   is_module: z.boolean().describe('a CW module, which has no gates'),
@@ -49,6 +50,7 @@ export const columnSchema = z.object({
   range_m: z.array(z.number()),
   height_m: z.array(z.number()),
   elevation_deg: z.number(),
+  azimuth_deg: number.describe("of a scan, that of the sector whose weather stands for the site's"),
   melting_layer_m: number,
   signal: z.array(z.string().nullable()),
   phase: z.array(z.string()),
@@ -100,6 +102,7 @@ export const recentSchema = z.object({
 
 export const spectrogramSchema = z.object({
   time,
+  azimuth_deg: number,
   kind: z.enum(['fluctuation', 'doppler', 'speed']),
   start_mps: z.number(),
   step_mps: z.number(),

@@ -50,6 +50,7 @@ export function mergeCells(parts: Pick<Part, 'from_ms' | 'cells'>[]): Cells {
     witness_db: filled(0),
     signal: filled(null),
     values: {},
+    ...(parts.some(({ cells }) => cells.witness_azimuth_deg) && { witness_azimuth_deg: filled(null) }),
   };
   const rowsOf = rowMapper(beam);
   for (const { from_ms, cells } of parts)
@@ -114,5 +115,6 @@ function addKinds(sum: Cells, cells: Cells, rows: number[], laterMs: number): vo
     sum.witness_ms[row] = laterMs + cells.witness_ms[from];
     sum.witness_gate[row] = cells.witness_gate[from];
     sum.witness_db[row] = cells.witness_db[from];
+    if (sum.witness_azimuth_deg) sum.witness_azimuth_deg[row] = cells.witness_azimuth_deg?.[from] ?? null;
   });
 }

@@ -56,7 +56,7 @@ export function partOfDwell(
   };
 }
 
-function cellsOf(geometry: BeamGeometry & { gateCount: number }, columns: DwellColumns): Cells {
+export function cellsOf(geometry: BeamGeometry & { gateCount: number }, columns: DwellColumns): Cells {
   const gates = Array.from({ length: geometry.gateCount }, (_, gate) => gate);
   const listOf = <Value>(name: string) => (columns[name] ?? []) as ArrayLike<Value | null | undefined>;
   const [signal, phase, precipitation] = ['signal', 'phase', 'precipitation'].map(listOf<string>);

@@ -10,7 +10,7 @@ const spread = z
   .object({ count: z.number(), mean: z.number(), least: z.number(), most: z.number() })
   .nullable();
 
-const cellsSchema = z.object({
+export const cellsSchema = z.object({
   beam: z.object({
     gates: z.number(),
     gates_per_row: z.number(),
@@ -24,6 +24,9 @@ const cellsSchema = z.object({
   witness_ms: count.describe('the strongest of those: its time after from_ms'),
   witness_gate: count,
   witness_db: count,
+  witness_azimuth_deg: numbers
+    .optional()
+    .describe('of a rotating antenna, whose rows are rings all the way round'),
   signal: words.describe("the witness's class"),
   values: z
     .partialRecord(z.enum(GATE_QUANTITIES), z.object({ count, mean: numbers, peak: numbers }))
@@ -33,7 +36,7 @@ const cellsSchema = z.object({
 export const partSchema = z.object({
   from_ms: z.number().describe('the start of its first dwell, since 1970'),
   to_ms: z.number().describe('the end of the time that its last dwell stands for'),
-  dwells: z.number(),
+  dwells: z.number().describe('a scan counts as one'),
   measured_s: z.number().describe('the time that its dwells stand for; the rest of it is an outage'),
   surface: z
     .object({
