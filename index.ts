@@ -12,6 +12,7 @@ export { type WriteOptions, writeReport, writeResults } from './library/writers.
 export { windProfiles } from './library/winds.js';
 export { type WindRow, windRows } from './shared/results/winds/wind-rows.js';
 export { type ErrorCode, GorelikError } from './shared/system/errors.js';
+export { azimuthOfPulse } from './shared/inputs/radar/pointing.js';
 export type { InstrumentRecord, Reading } from './shared/inputs/radar/reading.js';
 export type {
   Alert,
@@ -24,6 +25,7 @@ export type {
   GaugeCalibration,
   GaugeReading,
   GaugeReport,
+  Pointing,
   PrecipitationKind,
   PresentWeather,
   PulseBlock,
@@ -52,7 +54,8 @@ export { precipitationAmounts } from './shared/results/amounts/surface-samples.j
 export type { Description } from './shared/inputs/radar/description.js';
 export { type Calibration, readReceiver } from './shared/inputs/radar/receiver-file.js';
 export type { Fault } from './shared/science/simulation/faults.js';
-export { SCENES } from './shared/science/simulation/scenes.js';
+export { rotatingScene } from './shared/science/simulation/scanning-scenes.js';
+export { SCENES, steppedScene } from './shared/science/simulation/scenes.js';
 export {
   type Place,
   type Scene,

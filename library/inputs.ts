@@ -1,7 +1,10 @@
 import { GorelikError } from '../shared/system/errors.js';
 import { readRecordings } from '../shared/inputs/recordings/many.js';
 import { BLOCK_BYTES } from '../shared/inputs/recordings/pulse-runs.js';
-import type { PulseBlock } from '../shared/pipeline/messages/messages.generated.js';
+import type { Pointing, PulseBlock } from '../shared/pipeline/messages/messages.generated.js';
+import { parseOrExplain } from '../shared/pipeline/messages/settings.js';
+import { pointingSchema } from '../shared/pipeline/messages/validate.js';
+import { onCircle, withPointing } from '../shared/inputs/radar/pointing.js';
 import { type Description, DESCRIPTION_FIELDS, flagOf } from '../shared/inputs/radar/description.js';
 import { suggestion } from '../shared/system/suggestion.js';
 import type { Reading } from '../shared/inputs/radar/reading.js';
@@ -46,9 +49,13 @@ export async function* readRecording(
 
 /**
  * One stream of blocks from an array: pulse after pulse, gate after gate, and I before Q. The blocks
- * share the array's memory.
+ * share the array's memory. `pointing` says where a rotating antenna pointed, with pulses counted from 0.
  */
-export function pulsesOf(samples: SampleArray, description: RadarDescription): PulseBlock[] {
+export function pulsesOf(
+  samples: SampleArray,
+  description: RadarDescription,
+  pointing?: Pointing[],
+): PulseBlock[] {
   const sampleFormat = formatOfSamples(samples);
   if (!sampleFormat)
     throw new GorelikError('bad_argument', 'the samples must be a typed array, such as a Uint16Array');
@@ -56,12 +63,19 @@ export function pulsesOf(samples: SampleArray, description: RadarDescription): P
     description,
     DESCRIPTION_FIELDS.filter((field) => !LAYOUT_FIELDS.includes(field)),
   );
-  const { radar, settings, startUs } = resolveDescription(
-    { radar: 'radar' },
+  const { radar, settings, startUs, azimuthOffsetDeg } = resolveDescription(
+    { radar: 'radar', hasPointing: pointing !== undefined },
     description,
     () => null,
     (field) => field,
   );
+  const toNorth = parseOrExplain(
+    pointingSchema.optional(),
+    pointing,
+    'bad_argument',
+    (key) => `pointing.${key}`,
+    'pointing',
+  )?.map((each) => ({ ...each, azimuthDeg: onCircle(each.azimuthDeg + azimuthOffsetDeg) }));
   const channels = channelCount(settings);
   if (samples.length === 0 || samples.length % channels)
     throw new GorelikError('bad_argument', `${samples.length} samples are not whole pulses of ${channels}`);
@@ -75,8 +89,11 @@ export function pulsesOf(samples: SampleArray, description: RadarDescription): P
   });
   const clockTimeUs = startUs ?? 0;
   // Of every sample: two arrays that merely begin alike must not pass for repeats of each other.
-  const stream = pieces.reduce(streamIdOf, streamIdOf([settings, sampleFormat, clockTimeUs]));
-  return pieces.map((piece, index) => ({
+  const stream = pieces.reduce(
+    streamIdOf,
+    streamIdOf([settings, sampleFormat, clockTimeUs, ...(toNorth ?? [])]),
+  );
+  const blocks = pieces.map((piece, index) => ({
     radar,
     stream,
     firstPulse: index * blockPulses,
@@ -87,6 +104,7 @@ export function pulsesOf(samples: SampleArray, description: RadarDescription): P
     sampleFormat,
     samples: piece,
   }));
+  return toNorth ? blocks.flatMap((block) => [...withPointing(block, toNorth)]) : blocks;
 }
 
 /** Refuses what a program without types may pass, and fills in the defaults. `ownKeys` are the caller's further options. */

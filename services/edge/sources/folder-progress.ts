@@ -2,7 +2,8 @@ import { readFile } from 'node:fs/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import type { Reading } from '../../../shared/inputs/radar/reading.js';
-import { bytesPerPulse, pulseCountOf } from '../../../shared/inputs/radar/samples.js';
+import { partOfBlock } from '../../../shared/inputs/radar/pointing.js';
+import { pulseCountOf } from '../../../shared/inputs/radar/samples.js';
 import { replaceSynced } from '../../../shared/system/disk.js';
 import type { StreamPlace } from '../analyser.js';
 
@@ -63,10 +64,7 @@ export class FolderProgress {
 /** Null where nothing is left. */
 export function withoutSent(reading: Reading, { sentTo }: FileState): Reading | null {
   if (!('samples' in reading) || reading.stream !== sentTo?.stream) return reading;
-  const { firstPulse, samples, settings, sampleFormat } = reading;
-  const sent = sentTo.pulse - firstPulse;
-  if (sent <= 0) return reading;
-  if (sent >= pulseCountOf(reading)) return null;
-  const rest = samples.subarray(sent * bytesPerPulse(settings, sampleFormat));
-  return { ...reading, firstPulse: sentTo.pulse, samples: rest };
+  if (sentTo.pulse <= reading.firstPulse) return reading;
+  const endPulse = reading.firstPulse + pulseCountOf(reading);
+  return sentTo.pulse < endPulse ? partOfBlock(reading, sentTo.pulse, endPulse) : null;
 }

@@ -34,6 +34,7 @@ const NEWER_KEYS = [
   'snowLaw',
   'station',
   'sectorDeg',
+  'rotationDps',
   'pointing',
   'sector',
 ];

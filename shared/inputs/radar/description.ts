@@ -6,6 +6,8 @@ export interface Description extends Partial<RadarSettings> {
   frequencyHz?: number;
   /** The dwell as a time, in place of `dwellPulses`. */
   dwellS?: number;
+  /** Added to every azimuth, to turn it to true north. */
+  azimuthOffsetDeg?: number;
   /** Time of the first pulse; as text, in RFC 3339. */
   start?: string | Date;
   sampleFormat?: SampleFormat;
@@ -48,8 +50,10 @@ export const DESCRIPTION_KEYS: Record<keyof Description, DescriptionKey> = {
   gateSpacingM: key('gate_spacing_m', 'distance between gate centres'),
   elevationDeg: key('elevation_deg', 'beam elevation; 90 is the zenith'),
   azimuthDeg: key('azimuth_deg', 'beam azimuth, clockwise from true north'),
+  azimuthOffsetDeg: key('azimuth_offset_deg', "true bearing of the antenna's zero; added to every azimuth"),
+  rotationDps: key('rotation_dps', 'degrees a second (144 is 24 turns a minute); negative for anticlockwise'),
   beamWidthDeg: key('beam_width_deg', 'one-way half-power beam width; turbulence needs it'),
-  sectorDeg: key('sector_deg', "width of the sectors that a rotating antenna's turns are gathered into"),
+  sectorDeg: key('sector_deg', "width of a rotating antenna's sectors (default 6)"),
   latitudeDeg: key('latitude_deg', 'site latitude, north'),
   longitudeDeg: key('longitude_deg', 'site longitude, east'),
   altitudeM: key('altitude_m', 'antenna height above sea level'),
@@ -63,8 +67,11 @@ export const DESCRIPTION_KEYS: Record<keyof Description, DescriptionKey> = {
   snowLaw: key('snow_law', 'the same for snow, with R in mm/h of water', 'text'),
   freezingLevelM: key('freezing_level_m', 'height of the 0 °C level above the radar'),
   dwellPulses: key('dwell', 'pulses behind one result (default 16384)'),
-  dwellS: key('dwell_s', 'the dwell as a time (default 10 for a CW module)'),
-  windowPulses: key('window', 'pulses in one spectral window, a power of two (default 256)'),
+  dwellS: key('dwell_s', 'the dwell as a time (default 10 for a CW module, and 60 for a rotating antenna)'),
+  windowPulses: key(
+    'window',
+    'pulses in one spectral window, a power of two (default 256, or 64 if it rotates)',
+  ),
   start: key('start', 'time of the first pulse, such as 2026-01-15T12:00:00Z', 'text'),
   sampleFormat: key('sample_format', 'number type of a headerless file, such as u16le', 'text'),
   headerBytes: key('header_bytes', 'bytes before the first pulse of a headerless file'),

@@ -54,7 +54,9 @@ export const recordHeaderSchema = z.strictObject({
   station: stationReadingSchema.nullable().exactOptional(),
 });
 
-export function checkRecordSize({ detector, gateCount, windowPulses }: RadarSettings, bytes: number): void {
+export function checkRecordSize(settings: RadarSettings, bytes: number): void {
+  const { detector, gateCount, windowPulses, sectorDeg } = settings;
+  if (sectorDeg) throw new GorelikError('bad_block', 'settings.sectorDeg is for pulses, and not for spectra');
   if (detector !== 'iq')
     throw new GorelikError('bad_block', `settings.detector must be iq for Doppler spectra, not ${detector}`);
   const expected = 4 * gateCount * windowPulses;

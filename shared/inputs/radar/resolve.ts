@@ -13,24 +13,38 @@ import {
   settingsFields,
   settingsSchema,
 } from '../../pipeline/messages/settings.js';
+import { LIMITS } from '../../system/limits.js';
 import { SPEED_OF_LIGHT_MPS } from '../../science/physics/mie.js';
 import { LATEST_US, parseTime } from '../../system/time.js';
 import { type Description, DESCRIPTION_FIELDS, FILE_FIELDS, flagOf } from './description.js';
+import { onCircle } from './pointing.js';
 
-export type Claims = Partial<Record<keyof Description, unknown>>;
+export type Claims = Partial<Record<keyof Description, unknown>> & {
+  /** Whether the blocks will say where a rotating antenna points. */
+  hasPointing?: boolean;
+};
 
 export interface Resolved {
   radar: string;
   settings: RadarSettings;
   /** Null where nobody said. */
   startUs: number | null;
+  /** It is in the settings' azimuth already, and is still to be added to any pointing. */
+  azimuthOffsetDeg: number;
 }
 
-const NOT_SETTINGS: (keyof Description)[] = ['radar', 'frequencyHz', 'dwellS', ...FILE_FIELDS];
+const NOT_SETTINGS: (keyof Description)[] = [
+  'radar',
+  'frequencyHz',
+  'dwellS',
+  'azimuthOffsetDeg',
+  ...FILE_FIELDS,
+];
 const ownSchema = z.object({
   radar: nameSchema,
   frequencyHz: numberIn(3e7, 2.99e11, 'Hz').optional(),
   dwellS: numberIn(1e-4, 1e5, 's').optional(),
+  azimuthOffsetDeg: numberIn(-360, 360, 'degrees').optional(),
 });
 /** The first of each is another way to give the second. */
 const OTHER_WORDS = [
@@ -39,6 +53,8 @@ const OTHER_WORDS = [
 ] as const;
 /** Fewer windows than this in a dwell, and the default window is halved. */
 const MIN_WINDOWS = 4;
+/** A marine radar has some 30 pulses in a beam width, and needs some 20 turns to learn its ground. */
+const USUAL_SCAN = { sectorDeg: 6, seconds: 60, windowPulses: 64 };
 
 /**
  * Joins what a file says with what its user says, who has the last word, and checks the whole.
@@ -73,7 +89,12 @@ export function resolveDescription(
       );
     all[other] = undefined;
   }
-  const { radar, frequencyHz, dwellS } = parseOrExplain(ownSchema, all, 'bad_settings', nameOf);
+  const {
+    radar,
+    frequencyHz,
+    dwellS,
+    azimuthOffsetDeg = 0,
+  } = parseOrExplain(ownSchema, all, 'bad_settings', nameOf);
   if (frequencyHz) all.wavelengthM = SPEED_OF_LIGHT_MPS / frequencyHz;
   // Whoever has a receiver's law need not name a detector.
   all.detector = tidiedDetector(all.detector) ?? (all.receiver ? 'log' : undefined);
@@ -88,12 +109,29 @@ export function resolveDescription(
     all.dwellPulses ??= pulsesIn(MODULE_DWELL.usualS);
     all.windowPulses ??= MODULE_BINS;
   }
+  // A rate of 0 says that the antenna stands still, whatever the file says.
+  if (all.rotationDps === 0) Object.assign(all, { rotationDps: undefined, sectorDeg: ofUser.sectorDeg });
+  if (ofFile.hasPointing || all.rotationDps !== undefined) {
+    all.sectorDeg ??= USUAL_SCAN.sectorDeg;
+    all.dwellPulses ??= Math.min(pulsesIn(USUAL_SCAN.seconds) ?? Infinity, LIMITS.dwellPulses);
+    all.windowPulses ??= USUAL_SCAN.windowPulses;
+    if (ofFile.hasPointing) all.rotationDps = all.azimuthDeg = undefined;
+    else all.azimuthDeg ??= 0;
+  } else if (all.sectorDeg != null) {
+    throw new GorelikError(
+      'bad_settings',
+      `${nameOf('sectorDeg')} is for a rotating antenna, and nothing says that this one turns; if it does, give ${nameForUser('rotationDps')}`,
+    );
+  }
   if (typeof all.dwellPulses === 'number') all.windowPulses ??= defaultWindow(all.dwellPulses);
   const claimed = Object.entries(all).filter(([field]) => !NOT_SETTINGS.includes(field as keyof Description));
   const settings = parseOrExplain(settingsSchema, Object.fromEntries(claimed), 'bad_settings', nameOf);
+  if (azimuthOffsetDeg !== 0 && settings.azimuthDeg !== null)
+    settings.azimuthDeg = onCircle(settings.azimuthDeg + azimuthOffsetDeg);
   return {
     radar,
     settings,
+    azimuthOffsetDeg,
     startUs: all.start === undefined ? null : timeOrExplain(all.start, nameOf('start')),
   };
 }
@@ -152,7 +190,7 @@ export function timeOrExplain(text: unknown, name: string): number {
 
 export const IDENTIFYING_BYTES = 65_536;
 /** Format 1 lacks these. Unless they are given, a recording keeps the id under which it may be stored. */
-const LATER_SETTINGS = ['receiver', 'stcDb', 'rainLaw', 'snowLaw', 'sectorDeg'];
+const LATER_SETTINGS = ['receiver', 'stcDb', 'rainLaw', 'snowLaw', 'sectorDeg', 'rotationDps'];
 
 /** The same data always get the same stream id, so a recording that is sent twice is stored once. */
 export function streamIdOf(identity: unknown, firstBytes: Uint8Array = new Uint8Array()): string {

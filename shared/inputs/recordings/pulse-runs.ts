@@ -1,5 +1,6 @@
 import { type ByteRange, readBytes, readInto } from '../../system/byte-range.js';
 import type { PulseBlock } from '../../pipeline/messages/messages.generated.js';
+import { withPointing } from '../radar/pointing.js';
 import { bytesPerPulse } from '../radar/samples.js';
 import type { ReadContext } from './recording.js';
 
@@ -7,7 +8,7 @@ export const BLOCK_BYTES = 1024 * 1024;
 
 export type BlockHeader = Omit<PulseBlock, 'samples' | 'last'>;
 
-/** Consecutive pulses that lie together in a file. */
+/** Consecutive pulses that lie together in a file. Any pointing is that of the whole stream. */
 export interface PulseRun extends BlockHeader {
   byteOffset: number;
   pulses: number;
@@ -22,7 +23,7 @@ export async function* readPulseRuns(
   // No pulse is longer than a block, so a block rounded up to whole pulses fits.
   const space = reusesBuffer ? Buffer.allocUnsafe(2 * BLOCK_BYTES) : undefined;
   const filled = runs.filter(({ pulses }) => pulses > 0);
-  for (const [index, { byteOffset, pulses, ...header }] of filled.entries()) {
+  for (const [index, { byteOffset, pulses, pointing, ...header }] of filled.entries()) {
     const pulseBytes = bytesPerPulse(header.settings, header.sampleFormat);
     const blockPulses = Math.ceil(BLOCK_BYTES / pulseBytes);
     const next = filled.at(index + 1);
@@ -39,10 +40,14 @@ export async function* readPulseRuns(
       const samples = await (space
         ? readInto(space.subarray(0, length), data, offset)
         : readBytes(data, offset, length));
-      cursor.position = byteOffset + (done + count) * pulseBytes;
-      cursor.share = cursor.position / data.length;
       const last = done + count === pulses && next?.stream !== header.stream;
-      yield { ...header, firstPulse: header.firstPulse + done, last, samples };
+      const block = { ...header, firstPulse: header.firstPulse + done, last, samples };
+      for (const part of pointing ? withPointing(block, pointing) : [block]) {
+        cursor.position =
+          byteOffset + (part.firstPulse - header.firstPulse) * pulseBytes + part.samples.length;
+        cursor.share = cursor.position / data.length;
+        yield part;
+      }
     }
   }
 }

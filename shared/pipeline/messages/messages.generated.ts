@@ -184,6 +184,8 @@ export interface RadarSettings {
   snowLaw?: null | string;
   /** Width of the sectors, from north, into which a rotating antenna's turns are gathered. dwellPulses is then the length of a scan. Null for an antenna that stands still during a dwell. */
   sectorDeg?: null | number;
+  /** The stated rate of a rotating antenna whose azimuth nothing measures, degrees a second; negative for anticlockwise. Its azimuth is counted from azimuthDeg, or 0, at pulse 0, so north drifts and the ground does not repeat. Null where the blocks have pointing. */
+  rotationDps?: null | number;
 }
 
 /** What a receiver makes of power, as gorelik calibrate learnt it. A monotone cubic joins its points. */
@@ -700,7 +702,7 @@ export interface PulseBlock {
   samples: Buffer;
   /** The weather station's readings in force at the starts of the dwells that the block is part of. */
   stationReadings?: StationReading[];
-  /** Of a rotating antenna, in order of pulse. The first is at or before the block's first pulse. */
+  /** Of a rotating antenna, in order of pulse. The first is at or before the block's first pulse. Null where the settings merely state a rate. */
   pointing?: null | Pointing[];
   /** Decibels that a rain gauge has added to settings.dbzAt1km, or to 0 where that is null. Ingest sets it. */
   correctionDb?: null | number;
@@ -774,16 +776,16 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: '4e87b344f29ae355',
-  DwellSignals: 'e4024952974ed671',
-  DwellSpectra: '987728062e38f2e5',
-  DwellVelocities: '8817d7029b89f28d',
+  DwellProfile: '37a06a63f46800e7',
+  DwellSignals: '1e2fd8f3024f3865',
+  DwellSpectra: '5dc70cc997553986',
+  DwellVelocities: '2a831ee3a8a4d3cf',
   EdgeReport: '641a710a596e2904',
   GaugeCalibration: '82e183683e88df9b',
   GaugeReport: 'fd87598ef7a420b3',
   Observation: 'a06bf82c1137790f',
   PresentWeather: '46576ff87f250e62',
-  PulseBlock: '5c817c8d7ff06103',
+  PulseBlock: 'edb0a6cf42cb30c6',
   RadarControl: '8c3df052d25f62c2',
   StationReport: '7e6a1a0dc240ceb9',
   WindProfile: 'db1d10849a0af755',

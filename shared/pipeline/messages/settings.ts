@@ -10,6 +10,8 @@ export const DEFAULT_DWELL_PULSES = 16384;
 export const DEFAULT_WINDOW_PULSES = 256;
 export const MIN_WINDOW_PULSES = 32;
 export const MAX_WINDOW_PULSES = 4096;
+/** 300 turns a minute. */
+export const MAX_ROTATION_DPS = 1800;
 
 /** A YAML alias can make a value that holds itself. */
 function inspectJson(value: unknown): string {
@@ -84,6 +86,11 @@ const rateLaw = z
   .nullable()
   .default(null);
 
+export const rotationSchema = numberIn(-MAX_ROTATION_DPS, MAX_ROTATION_DPS, 'degrees a second');
+const SECTORS = expecting('a width that divides 360 degrees, such as 2, 6 or 10');
+const dividesCircle = (degrees: number): boolean =>
+  Math.abs(360 / degrees - Math.round(360 / degrees)) < 1e-9;
+
 /** Each setting on its own. */
 export const settingsFields = z.strictObject({
   detector: oneOf(DETECTOR_SYMBOLS),
@@ -113,7 +120,8 @@ export const settingsFields = z.strictObject({
     .default(null),
   rainLaw: rateLaw,
   snowLaw: rateLaw,
-  sectorDeg: optional(numberIn(0.5, 90, 'degrees')),
+  sectorDeg: optional(numberIn(0.5, 90, 'degrees').refine(dividesCircle, SECTORS)),
+  rotationDps: optional(rotationSchema),
 });
 
 /** Whether each sample is some monotone function of power, with no phase in it. */
@@ -121,38 +129,43 @@ export function detectsPower(detector: RadarSettings['detector']): boolean {
   return detector === 'square' || detector === 'linear' || detector === 'log';
 }
 
-export const settingsSchema: z.ZodType<RadarSettings> = settingsFields.superRefine(
-  ({ detector, dbPerCount, prfHz, gateCount, dwellPulses, windowPulses, receiver }, context) => {
-    const refuse = (key: keyof RadarSettings, message: string): void => {
-      context.addIssue({ code: 'custom', path: [key], message });
-    };
-    if (receiver && !detectsPower(detector))
-      refuse('receiver', `is a law of power, and does not suit the detector ${detector}`);
-    if (detector === 'log' && !dbPerCount && !receiver)
-      refuse('dbPerCount', 'must be given, and not 0, for a log detector');
-    if (isModule({ detector }))
-      for (const fault of moduleFaults({ gateCount, prfHz, dwellPulses, windowPulses })) refuse(...fault);
-    else if (dwellPulses > LIMITS.dwellPulses)
-      refuse('dwellPulses', `must be at most ${LIMITS.dwellPulses}, not ${dwellPulses}`);
-    if (!Number.isInteger(Math.log2(windowPulses)))
-      refuse('windowPulses', `must be a power of two, not ${windowPulses}`);
-    if (dwellPulses < 2 * windowPulses) {
-      refuse('dwellPulses', `must be at least two windows (${2 * windowPulses} pulses), not ${dwellPulses}`);
-    }
-    if (gateCount * dwellPulses > LIMITS.dwellSamples) {
-      refuse(
-        'dwellPulses',
-        `must be at most ${Math.floor(LIMITS.dwellSamples / gateCount)} with ${gateCount} gates`,
-      );
-    }
-    if (gateCount * windowPulses > LIMITS.windowSamples) {
-      refuse(
-        'windowPulses',
-        `must be at most ${Math.floor(LIMITS.windowSamples / gateCount)} with ${gateCount} gates`,
-      );
-    }
-  },
-);
+export const settingsSchema: z.ZodType<RadarSettings> = settingsFields.superRefine((settings, context) => {
+  const { detector, dbPerCount, prfHz, gateCount, dwellPulses, windowPulses, receiver } = settings;
+  const { sectorDeg, rotationDps } = settings;
+  const refuse = (key: keyof RadarSettings, message: string): void => {
+    context.addIssue({ code: 'custom', path: [key], message });
+  };
+  if (receiver && !detectsPower(detector))
+    refuse('receiver', `is a law of power, and does not suit the detector ${detector}`);
+  if (detector === 'log' && !dbPerCount && !receiver)
+    refuse('dbPerCount', 'must be given, and not 0, for a log detector');
+  if (rotationDps !== null && (sectorDeg === null || rotationDps === 0))
+    refuse('rotationDps', 'must be left out for an antenna that stands still, and needs sectorDeg');
+  if (sectorDeg !== null && isModule({ detector }))
+    refuse(rotationDps ? 'rotationDps' : 'sectorDeg', 'is for a pulsed radar, and not for a CW module');
+  if (isModule({ detector }))
+    for (const fault of moduleFaults({ gateCount, prfHz, dwellPulses, windowPulses })) refuse(...fault);
+  else if (dwellPulses > LIMITS.dwellPulses)
+    refuse('dwellPulses', `must be at most ${LIMITS.dwellPulses}, not ${dwellPulses}`);
+  if (!Number.isInteger(Math.log2(windowPulses)))
+    refuse('windowPulses', `must be a power of two, not ${windowPulses}`);
+  if (dwellPulses < 2 * windowPulses) {
+    refuse('dwellPulses', `must be at least two windows (${2 * windowPulses} pulses), not ${dwellPulses}`);
+  }
+  // A scan's pulses are not held until it closes.
+  if (sectorDeg === null && gateCount * dwellPulses > LIMITS.dwellSamples) {
+    refuse(
+      'dwellPulses',
+      `must be at most ${Math.floor(LIMITS.dwellSamples / gateCount)} with ${gateCount} gates`,
+    );
+  }
+  if (gateCount * windowPulses > LIMITS.windowSamples) {
+    refuse(
+      'windowPulses',
+      `must be at most ${Math.floor(LIMITS.windowSamples / gateCount)} with ${gateCount} gates`,
+    );
+  }
+});
 
 /** What `parseOrExplain` throws. `keys` are the bad ones, as the schema spells them. */
 export class BadKeys extends GorelikError {

@@ -18,12 +18,39 @@ import {
   SAMPLE_FORMAT_SYMBOLS,
   type StationReport,
 } from './messages.generated.js';
-import { flagSchema, integerIn, nameSchema, oneOf, parseOrExplain, settingsSchema } from './settings.js';
+import {
+  expecting,
+  flagSchema,
+  integerIn,
+  nameSchema,
+  numberIn,
+  oneOf,
+  parseOrExplain,
+  rotationSchema,
+  settingsSchema,
+} from './settings.js';
 
 // Avro proves a message's types. These checks prove that its values can be worked with.
 
 const pulseIndex = integerIn(0, 2 ** 50);
 export const timeUsSchema = integerIn(0, LATEST_US);
+
+export const pointingSchema = z
+  .array(
+    z.strictObject({
+      pulse: pulseIndex,
+      azimuthDeg: z.union(
+        // JSON has no NaN.
+        [numberIn(0, 360, 'degrees'), z.nan(), z.null().transform(() => NaN)],
+        expecting('a number from 0 to 360 degrees, or null where it is not known'),
+      ),
+      rotationDps: rotationSchema,
+    }),
+  )
+  .min(1, { error: 'must list at least one' })
+  .refine((all) => all.every(({ pulse }, at) => at === 0 || pulse > all[at - 1].pulse), {
+    error: 'must be in order of pulse, with no pulse twice',
+  });
 
 export const blockHeaderSchema = z.object({
   radar: nameSchema,
@@ -41,6 +68,7 @@ export const blockHeaderSchema = z.object({
       error: 'must be in order of time',
     })
     .exactOptional(),
+  pointing: pointingSchema.nullable().exactOptional(),
 });
 
 export function checkPulseBlock(block: PulseBlock, maxBytes: number = LIMITS.blockBytes): void {
@@ -60,12 +88,25 @@ export function checkPulseBlock(block: PulseBlock, maxBytes: number = LIMITS.blo
   if (samples.length === 0 && !block.last) {
     throw new GorelikError('bad_block', 'the block has no samples, which only the last of a stream may');
   }
+  const fault = pointingFaultOf(block);
+  if (fault) throw new GorelikError('bad_block', fault);
   if (!timeUsSchema.safeParse(timeOfPulse(block, block.firstPulse)).success) {
     throw new GorelikError(
       'bad_block',
       'clockPulse and clockTimeUs put the block outside the years 1970 to 2200',
     );
   }
+}
+
+function pointingFaultOf({ pointing, settings, firstPulse, samples }: PulseBlock): string | null {
+  const { sectorDeg, rotationDps } = settings;
+  if (!pointing)
+    return sectorDeg && !rotationDps && samples.length > 0
+      ? 'settings.sectorDeg is for a rotating antenna, which needs pointing or settings.rotationDps'
+      : null;
+  if (!sectorDeg) return 'pointing is for a rotating antenna, which needs settings.sectorDeg';
+  if (rotationDps) return 'give pointing, or settings.rotationDps where nothing is measured, not both';
+  return pointing[0].pulse > firstPulse ? 'pointing must begin at or before firstPulse' : null;
 }
 
 export function timeOfPulse(

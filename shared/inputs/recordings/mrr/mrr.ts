@@ -145,6 +145,8 @@ export class MrrFile {
         ),
       };
     }
+    if (this.resolved.value.settings.sectorDeg)
+      throw new GorelikError('bad_settings', `${flagOf('rotationDps')} is for pulses, and not for an MRR`);
     return this.resolved.value;
   }
 }

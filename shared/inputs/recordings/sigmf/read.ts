@@ -2,19 +2,20 @@ import { isDeepStrictEqual } from 'node:util';
 import { hasQuadrature, isModule } from '../../../science/cw/settings.js';
 import { GorelikError } from '../../../system/errors.js';
 import { type ByteRange, readBytes } from '../../../system/byte-range.js';
-import { timeOfPulse, timeUsSchema } from '../../../pipeline/messages/validate.js';
+import type { RadarSettings } from '../../../pipeline/messages/messages.generated.js';
+import { timeOfPulse } from '../../../pipeline/messages/validate.js';
 import {
   asComplex,
   type Claims,
   IDENTIFYING_BYTES,
   resolveDescription,
+  type Resolved,
   streamIdOf,
-  timeOrExplain,
 } from '../../radar/resolve.js';
 import { bytesPerPulse } from '../../radar/samples.js';
-import { parseTime } from '../../../system/time.js';
 import { type PulseRun, readPulseRuns } from '../pulse-runs.js';
 import type { ReadContext, Recording } from '../recording.js';
+import { capturesOf, timesOf } from './captures.js';
 import {
   type Capture,
   claimsOf,
@@ -23,9 +24,14 @@ import {
   parseDatatype,
   sigmfKeyOf,
 } from './metadata.js';
+import { type Marks, marksOf, pointingOfMarks } from './pointing.js';
 
 /** A capture whose time is further than this from the count of pulses starts a new stream. */
 const CLOCK_TOLERANCE_US = 50_000;
+/** A stepping antenna may take this long to reach its next beam, while nothing is recorded. */
+const LONGEST_STEP_US = 60e6;
+/** A rotating antenna's measured elevation wavers by less, and each change would close the scan. */
+const ELEVATION_TOLERANCE_DEG = 0.25;
 
 /** Reads a SigMF dataset in which a sample is a pulse and a channel is a range gate. */
 export async function* readSigmf(metadata: Metadata, data: ByteRange, context: ReadContext): Recording {
@@ -41,7 +47,7 @@ function layRuns(
   firstBytes: Buffer,
   { name, description, warn, cursor }: ReadContext,
 ): PulseRun[] {
-  const { sampleFormat, isComplex } = parseDatatype(metadata.global['core:datatype']);
+  const { sampleFormat } = parseDatatype(metadata.global['core:datatype']);
   const captures = capturesOf(metadata);
   const endByte = dataBytes - (metadata.global['core:trailing_bytes'] ?? 0);
   const timesUs = timesOf(
@@ -49,29 +55,15 @@ function layRuns(
     description.start !== undefined,
     warn,
   );
+  const marks = marksOf(metadata, captures, description);
   const runs: PulseRun[] = [];
-  const implied: Claims = { radar: name, gateCount: 1, ...impliedClaimsOf(metadata) };
+  const resolve = captureResolver(metadata, { name, description }, marks !== null);
+  let offsetDeg = 0;
   let byteOffset = 0;
   let clockShiftUs = 0;
 
   for (const [index, capture] of captures.entries()) {
-    const stated = Object.entries(claimsOf(metadata, capture.keys)).filter(
-      ([, value]) => value !== undefined,
-    );
-    const claims: Claims = { ...implied, ...Object.fromEntries(stated) };
-    // A capture's keys end with it, but a carrier that is not stated again can only be the same.
-    implied.frequencyHz = claims.frequencyHz;
-    const { radar, settings, startUs } = resolveDescription(
-      isComplex ? asComplex(claims) : claims,
-      isComplex ? asComplex(description) : description,
-      sigmfKeyOf,
-    );
-    if (isComplex !== hasQuadrature(settings) && (isComplex || !isModule(settings))) {
-      throw new GorelikError(
-        'bad_recording',
-        `${isComplex ? 'complex' : 'real'} samples cannot come from the detector ${settings.detector}`,
-      );
-    }
+    const { radar, settings, startUs, azimuthOffsetDeg } = resolve(capture.keys);
     const pulseBytes = bytesPerPulse(settings, sampleFormat);
     byteOffset += capture.keys['core:header_bytes'] ?? 0;
     const room = Math.max(0, Math.floor((endByte - byteOffset) / pulseBytes));
@@ -88,7 +80,9 @@ function layRuns(
         warn('no core:datetime and no --start, so times count from 1970');
       clockShiftUs = startUs === null || statedUs === null ? 0 : startUs - statedUs;
       const clockTimeUs = startUs ?? statedUs ?? 0;
-      const stream = streamIdOf([settings, clockTimeUs], firstBytes);
+      offsetDeg = azimuthOffsetDeg;
+      const turning = marks ? [offsetDeg, marks.statedDps] : [];
+      const stream = streamIdOf([settings, clockTimeUs, ...turning], firstBytes);
       runs.push({
         radar,
         stream,
@@ -106,16 +100,24 @@ function layRuns(
       const isInOrder = firstPulse >= before.firstPulse + before.pulses && firstPulse < 2 ** 49;
       const countedUs = timeOfPulse(before, isInOrder ? firstPulse : before.firstPulse + before.pulses);
       const clockTimeUs = (timesUs[index] ?? countedUs - clockShiftUs) + clockShiftUs;
-      const isSameRadar = radar === before.radar && isDeepStrictEqual(settings, before.settings);
-      const continues = isInOrder && isSameRadar && Math.abs(clockTimeUs - countedUs) <= CLOCK_TOLERANCE_US;
+      const isSameBeam = settings === before.settings || isDeepStrictEqual(settings, before.settings);
+      const isSameRadar =
+        radar === before.radar && (isSameBeam || isSameButForBeam(settings, before.settings));
+      const lateUs = clockTimeUs - countedUs;
+      const isOnTime =
+        lateUs >= -CLOCK_TOLERANCE_US &&
+        lateUs <= (isSameBeam || marks ? CLOCK_TOLERANCE_US : LONGEST_STEP_US);
+      const continues = isInOrder && isSameRadar && isOnTime;
+      // Counted from mark to mark, the time would gather a rounding error at each.
+      const keepsClock = continues && marks && timesUs[index] === null;
       const place = continues
         ? { stream: before.stream, firstPulse }
         : { stream: streamIdOf([runs[0].stream, index]), firstPulse: 0 };
       runs.push({
         radar,
         ...place,
-        clockPulse: place.firstPulse,
-        clockTimeUs,
+        clockPulse: keepsClock ? before.clockPulse : place.firstPulse,
+        clockTimeUs: keepsClock ? before.clockTimeUs : clockTimeUs,
         settings,
         sampleFormat,
         byteOffset,
@@ -136,44 +138,77 @@ function layRuns(
     if (index + 1 < captures.length) warn(`the data end before capture ${index + 2} of ${captures.length}`);
     break;
   }
-  return runs;
+  return marks ? pointedRuns(runs, marks, offsetDeg) : runs;
 }
 
-/** Null where a capture has no time. With `hasStart` only their differences count, which need no zone. */
-function timesOf(stated: unknown[], hasStart: boolean, warn: (message: string) => void): (number | null)[] {
-  const timesUs = stated.map((text) => {
-    if (typeof text !== 'string') return null;
-    const timeUs = parseTime(text.trim()) ?? (hasStart ? parseTime(`${text.trim()}Z`) : null);
-    return timeUs !== null && (hasStart || timeUsSchema.safeParse(timeUs).success) ? timeUs : null;
-  });
-  const bad = stated.findIndex((text, index) => text != null && timesUs[index] === null);
-  if (bad < 0 || hasStart) return timesUs;
-  if (timesUs.every((timeUs) => timeUs === null))
-    timeOrExplain(stated[bad], 'core:datetime, unless --start overrules it,');
-  warn(`ignored the core:datetime of capture ${bad + 1} and any like it, which is no time with a zone`);
-  return timesUs;
-}
-
-/** `start` counts pulses in the file, and `index` those that the radar sent, lost ones included. */
-function capturesOf({ global, captures }: Metadata): { keys: Capture; start: number; index: number }[] {
-  const stated = captures?.length ? captures : [{}];
-  const offset = global['core:offset'] ?? 0;
-  // The specification counts from core:offset, and many writers count from 0 regardless.
-  const origin = (stated[0]['core:sample_start'] ?? 0) >= offset ? offset : 0;
-  let lead = 0;
-  const found = stated.map((keys: Capture) => {
-    const start = (keys['core:sample_start'] ?? origin) - origin;
-    lead = (keys['core:global_index'] ?? start + lead) - start;
-    return { keys, start, index: start + lead };
-  });
-  const backward = found.findIndex(({ start }, index) => index > 0 && start < found[index - 1].start);
-  if (backward > 0)
-    throw new GorelikError(
-      'bad_recording',
-      `capture ${backward + 1} has a core:sample_start before that of capture ${backward}`,
+/** Gives the settings of one capture after another. Those that say nothing new share one object. */
+function captureResolver(
+  metadata: Metadata,
+  { name, description }: Pick<ReadContext, 'name' | 'description'>,
+  hasPointing: boolean,
+): (capture: Capture) => Resolved {
+  const { isComplex } = parseDatatype(metadata.global['core:datatype']);
+  const implied: Claims = { radar: name, gateCount: 1, hasPointing, ...impliedClaimsOf(metadata) };
+  let last: { claims: Claims; resolved: Resolved } | undefined;
+  return (capture) => {
+    const stated = Object.entries(claimsOf(metadata, capture)).filter(([, value]) => value !== undefined);
+    const claims: Claims = { ...implied, ...Object.fromEntries(stated) };
+    // A capture's keys end with it, but a carrier that is not stated again can only be the same.
+    implied.frequencyHz = claims.frequencyHz;
+    if (hasPointing) {
+      claims.azimuthDeg = claims.rotationDps = undefined;
+      if (Math.abs(Number(claims.elevationDeg) - Number(last?.claims.elevationDeg)) < ELEVATION_TOLERANCE_DEG)
+        claims.elevationDeg = last?.claims.elevationDeg;
+    }
+    if (last && isDeepStrictEqual(claims, last.claims)) return last.resolved;
+    const resolved = resolveDescription(
+      isComplex ? asComplex(claims) : claims,
+      isComplex ? asComplex(description) : description,
+      sigmfKeyOf,
     );
-  const [{ keys, start, index }] = found;
-  // Pulses before the first capture are taken to be like it.
-  const before = { ...keys, 'core:datetime': undefined, 'core:header_bytes': 0 };
-  return start > 0 ? [{ keys: before, start: 0, index: index - start }, ...found] : found;
+    const { settings } = resolved;
+    if (isComplex !== hasQuadrature(settings) && (isComplex || !isModule(settings))) {
+      throw new GorelikError(
+        'bad_recording',
+        `${isComplex ? 'complex' : 'real'} samples cannot come from the detector ${settings.detector}`,
+      );
+    }
+    last = { claims, resolved };
+    return resolved;
+  };
+}
+
+/** Whether nothing but the beam's direction differs, as from one step of an antenna to the next. */
+function isSameButForBeam(a: RadarSettings, b: RadarSettings): boolean {
+  return isDeepStrictEqual(a, { ...b, azimuthDeg: a.azimuthDeg, elevationDeg: a.elevationDeg });
+}
+
+/** Gives each stream its pointing, and joins the runs that nothing but a mark parts. */
+function pointedRuns(runs: PulseRun[], marks: Marks, offsetDeg: number): PulseRun[] {
+  const joined: PulseRun[] = [];
+  for (let first = 0, end = 0; first < runs.length; first = end) {
+    const { stream, settings } = runs[first];
+    while (runs.at(end)?.stream === stream) end++;
+    const ofStream = runs.slice(first, end);
+    const pointing = pointingOfMarks(
+      ofStream.map(({ firstPulse }, at) => ({ ...marks.byCapture[first + at], pulse: firstPulse })),
+      { statedDps: marks.statedDps, prfHz: settings.prfHz, offsetDeg },
+    );
+    for (const run of ofStream) {
+      const before = joined.at(-1);
+      if (before && adjoins(before, run)) before.pulses += run.pulses;
+      else joined.push({ ...run, pointing });
+    }
+  }
+  return joined;
+}
+
+function adjoins(before: PulseRun, run: PulseRun): boolean {
+  return (
+    run.stream === before.stream &&
+    run.settings === before.settings &&
+    run.firstPulse === before.firstPulse + before.pulses &&
+    run.byteOffset === before.byteOffset + before.pulses * bytesPerPulse(run.settings, run.sampleFormat) &&
+    run.clockPulse === before.clockPulse
+  );
 }
