@@ -7,7 +7,8 @@ import type { DwellProfile } from '../shared/pipeline/messages/messages.generate
 import { packagePath } from '../shared/system/package-root.js';
 import { fluctuationSpectrum, mirrored, type VelocityGrid } from '../shared/science/physics/forward-model.js';
 import { SCENES } from '../shared/science/simulation/scenes.js';
-import { sightOfGate, simulate } from '../shared/science/simulation/simulate.js';
+import { sightOfGate } from '../shared/science/simulation/scene.js';
+import { simulate } from '../shared/science/simulation/simulate.js';
 import { scatterersOf } from '../shared/science/simulation/volume.js';
 
 type Points = [mps: number, value: number][];

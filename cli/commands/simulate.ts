@@ -5,6 +5,7 @@ import { type Detector, DETECTOR_SYMBOLS } from '../../shared/pipeline/messages/
 import { type Fault, FAULT_NAMES } from '../../shared/science/simulation/faults.js';
 import { type SceneName, SCENES } from '../../shared/science/simulation/scenes.js';
 import { example, exitOnInterrupt, integerFrom, numberFrom } from '../options.js';
+import { addAntennaFlags, sceneOfFlags } from '../simulate-antenna.js';
 import { addModuleFlags, refuseModuleFlags, writeModuleWav } from '../simulate-module.js';
 
 interface SimulateOptions {
@@ -24,7 +25,7 @@ export function defineSimulate(program: Command): void {
     .option('--output <stem>', "write STEM.sigmf-meta and STEM.sigmf-data (default: the scene's name)")
     .option(
       '--seconds <number>',
-      'length, rounded up to whole dwells; rain-to-snow needs 90',
+      'length, rounded up to whole dwells, scans or cycles; rain-to-snow needs 90',
       numberFrom(0.001, 86_400),
       16,
     )
@@ -45,6 +46,7 @@ export function defineSimulate(program: Command): void {
       example(
         'gorelik simulate melting-layer',
         'gorelik process melting-layer.sigmf-meta',
+        'gorelik simulate rotating --rotation-dps -120 --wind 12 300 --blank-deg 170 200',
         'gorelik simulate rain --fault knee inversion birds',
         'gorelik simulate rain --detector homodyne --wind-mps 3 --passers-by walker',
       ),
@@ -54,14 +56,14 @@ export function defineSimulate(program: Command): void {
       exitOnInterrupt();
       if (isModule({ detector }) && faults.length > 0)
         throw new GorelikError('bad_argument', '--fault is for a pulsed radar, and not for a CW module');
+      const scene = sceneOfFlags(command, name, detector);
       if (isModule({ detector })) return writeModuleWav(command, SCENES[name], output);
       refuseModuleFlags(command);
-      const { DEFAULT_DWELL_PULSES } = await import('../../shared/pipeline/messages/settings.js');
-      const { simulate } = await import('../../shared/science/simulation/simulate.js');
+      const { settingsOfScene, simulate } = await import('../../shared/science/simulation/simulate.js');
       const { writeSigmf } = await import('../../shared/results/writers/sigmf.js');
-      const scene = { ...SCENES[name], settings: { ...SCENES[name].settings, detector } };
-      const pulses =
-        Math.ceil((seconds * scene.settings.prfHz) / DEFAULT_DWELL_PULSES) * DEFAULT_DWELL_PULSES;
+      const { prfHz, dwellPulses } = settingsOfScene(scene);
+      const cyclePulses = dwellPulses * (scene.antenna?.azimuthsDeg?.length ?? 1);
+      const pulses = Math.ceil((seconds * prfHz) / cyclePulses) * cyclePulses;
       const blocks = simulate(scene, { pulses, seed, method, faults, radar: `simulated-${name}` });
       const stem = /[/\\]$/.test(output) ? output + name : output.replace(/\.sigmf(-meta|-data)?$/, '');
       console.log(
@@ -72,5 +74,6 @@ export function defineSimulate(program: Command): void {
         ),
       );
     });
+  addAntennaFlags(command);
   addModuleFlags(command);
 }

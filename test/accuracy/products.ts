@@ -3,7 +3,7 @@ import { normalisedIntercept } from '../../shared/science/physics/drop-sizes.js'
 import { dropSpeedMps, thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
 import { rangeOfGateM } from '../../shared/science/physics/geometry.js';
 import { seededRandom } from '../../shared/science/simulation/random.js';
-import { sightOfGate } from '../../shared/science/simulation/simulate.js';
+import { sightOfGate } from '../../shared/science/simulation/scene.js';
 import { sizeClasses } from '../../shared/science/simulation/volume.js';
 import { observe, settingsOf } from '../support/radar.js';
 

@@ -1,6 +1,6 @@
 import { momentsOf, quantile, sum } from '../../shared/science/dsp/statistics.js';
 import { seededRandom } from '../../shared/science/simulation/random.js';
-import { sightOfGate } from '../../shared/science/simulation/simulate.js';
+import { sightOfGate } from '../../shared/science/simulation/scene.js';
 import { scatterersOf } from '../../shared/science/simulation/volume.js';
 import { observe, settingsOf } from '../support/radar.js';
 

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { blockOf, fieldOf, profilesOf, rain, settingsOf, snow } from '../../../test/support/radar.js';
 import { modulo, momentsOf, smoothCircular, sum } from '../dsp/statistics.js';
 import { DIGITIZERS } from '../simulation/digitizer.js';
-import { sightOfGate } from '../simulation/simulate.js';
+import { sightOfGate } from '../simulation/scene.js';
 import { scatterersOf } from '../simulation/volume.js';
 import {
   beatFrequencyHz,

@@ -5,6 +5,7 @@ import { scatterersOf, scatterMps, type Sight, sizeClasses, type Volume } from '
 
 /** Pulses for which one set of scatterers lasts. Sets overlap by half, fading in and out. */
 export const GRAIN_PULSES = 4096;
+export const HOP_PULSES = GRAIN_PULSES / 2;
 
 /** Overwrites `field` with one grain, I then Q. A velocity of `nyquistMps` turns it half a circle a pulse. */
 export type FieldMaker = (

@@ -1,5 +1,6 @@
 import { clamp, modulo } from '../dsp/statistics.js';
-import type { Place, Scene } from './simulate.js';
+import { rotatingScene, veeringWindAt, windAlongMps } from './scanning-scenes.js';
+import type { Place, Scene } from './scene.js';
 import type { Precipitation, Volume } from './volume.js';
 
 const NOISE_DBZ_AT_1KM = -8;
@@ -7,6 +8,8 @@ const LAYER_DEPTH_M = 400;
 /** A side lobe meets buildings out to this range, and they are the reference of a vertical beam. */
 const REFERENCE_REACH_M = 1000;
 const REFERENCE_DBZ = 31;
+/** A delay line's echo is steady, and a few decibels above the weather's. */
+const DELAY_LINE_DBZ = 33;
 /** Rain turns to snow, and back, this often. Real weather takes hours. */
 const TURN_PERIOD_S = 240;
 /** Drizzle takes the last part of each period of rain. */
@@ -74,6 +77,19 @@ const zenith = (layerM: (timeS: number) => number): Scene => ({
   volumeAt: (place) => stratiform(place, layerM(place.timeS)),
 });
 
+/** Six steep beams in rain under snow. A delay line gives every gate a reference. */
+export function steppedScene({ windAt = veeringWindAt } = {}): Scene {
+  return {
+    settings: { ...ZENITH, gateCount: 30, elevationDeg: 60, dwellPulses: 4096 },
+    antenna: { azimuthsDeg: [0, 60, 120, 180, 240, 300] },
+    volumeAt(place) {
+      const volume = stratiform(place, 1500);
+      const referencePower = powerOf(DELAY_LINE_DBZ - (place.heightM / 1000) ** 2, place.rangeM);
+      return { ...volume, referencePower, windMps: windAlongMps(windAt(place.heightM), place) };
+    },
+  };
+}
+
 export const SCENES = {
   rain: zenith(() => 5000),
   snow: zenith(() => -1000),
@@ -90,6 +106,9 @@ export const SCENES = {
       turbulenceMps: 0.8,
     }),
   },
+  rotating: rotatingScene(),
+  'rotating-dry': rotatingScene({ wetShare: 0 }),
+  'stepped-beams': steppedScene(),
 } satisfies Record<string, Scene>;
 
 export type SceneName = keyof typeof SCENES;

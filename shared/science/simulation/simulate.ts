@@ -12,31 +12,19 @@ import {
   settingsSchema,
 } from '../../pipeline/messages/settings.js';
 import { timeUsSchema } from '../../pipeline/messages/validate.js';
-import { heightOfGateM, nyquistMps, rangeOfGateM } from '../physics/geometry.js';
+import { resolveDescription } from '../../inputs/radar/resolve.js';
+import { nyquistMps } from '../physics/geometry.js';
 import { stcLossDb } from '../physics/stc.js';
-import { DIGITIZERS } from './digitizer.js';
+import { type Digitizer, DIGITIZERS } from './digitizer.js';
 import { type Fault, FAULT_NAMES, withFaults } from './faults.js';
-import { GRAIN_PULSES, sumParticles, synthesiseSpectrum } from './fields.js';
+import { GRAIN_PULSES, HOP_PULSES, sumParticles, synthesiseSpectrum } from './fields.js';
 import { seededRandom } from './random.js';
-import { type Sight, type Volume, volumeSchema } from './volume.js';
+import { antennaSchema, type Place, placeOfGate, type Scene, sightOfGate } from './scene.js';
+import { simulateTurningField } from './turning-field.js';
+import { turned, Turns } from './turns.js';
+import { volumeSchema } from './volume.js';
 
-export interface Place {
-  gate: number;
-  rangeM: number;
-  heightM: number;
-  /** From the first pulse. */
-  timeS: number;
-}
-
-export interface Scene {
-  /** `dbzAt1km` is the reflectivity whose echo equals the noise at 1 km. */
-  settings: Pick<
-    RadarSettings,
-    'detector' | 'prfHz' | 'wavelengthM' | 'gateCount' | 'firstGateM' | 'gateSpacingM' | 'elevationDeg'
-  > &
-    Partial<RadarSettings>;
-  volumeAt(place: Place): Volume;
-}
+export type { Place, Scene };
 
 const METHODS = { particles: sumParticles, spectral: synthesiseSpectrum };
 
@@ -44,7 +32,7 @@ export interface SimulationOptions {
   /** Infinity for a radar that never stops. */
   pulses: number;
   seed?: number;
-  /** `particles` sums single scatterers. `spectral` draws from their spectrum, which is quicker. */
+  /** `particles` sums single scatterers. `spectral` draws from their spectrum, which is quicker. A rotating antenna has its own. */
   method?: 'particles' | 'spectral';
   radar?: string;
   /** Time of the first pulse, microseconds since 1970. */
@@ -65,8 +53,9 @@ const optionsSchema = z.strictObject({
   faults: z.array(oneOf(FAULT_NAMES)).default([]),
 });
 
-const HOP_PULSES = GRAIN_PULSES / 2;
 const BLOCK_SAMPLES = 2 ** 18;
+/** A prime, so that the beams of one seed do not repeat those of the next. */
+const SEEDS_PER_BEAM = 1_000_003;
 /** Its square and that of its other half add up to 1, so the power is steady. */
 const FADE = Float64Array.from({ length: GRAIN_PULSES }, (_, pulse) =>
   Math.sin((Math.PI * (pulse + 0.5)) / GRAIN_PULSES),
@@ -83,7 +72,19 @@ export function* simulate(scene: Scene, options: SimulationOptions): Generator<P
     undefined,
     'the options',
   );
-  const stated = parseOrExplain(settingsSchema, { dbPerCount: 1, ...scene.settings }, 'bad_settings');
+  const antenna = parseOrExplain(
+    antennaSchema,
+    scene.antenna ?? {},
+    'bad_argument',
+    (key) => `antenna.${key}`,
+    'antenna',
+  );
+  const stated = settingsOfScene(scene);
+  if (stated.rotationDps && antenna.azimuthsDeg)
+    throw new GorelikError(
+      'bad_argument',
+      'an antenna steps through azimuthsDeg or has a rotationDps, not both',
+    );
   const digitizer = DIGITIZERS[pulsedDetector(stated.detector)];
   const { sampleFormat, dbPerCount, zeroCounts, gain } = digitizer;
   const dbzAt1km = stated.dbzAt1km === null ? null : stated.dbzAt1km - 10 * Math.log10(gain);
@@ -97,34 +98,65 @@ export function* simulate(scene: Scene, options: SimulationOptions): Generator<P
     sampleFormat,
   };
 
-  const fields = withFaults((own) => simulateField({ ...scene, settings }, { seed: own, method }), settings, {
-    faults,
-    seed,
-  });
-  const blockPulses = Math.ceil(BLOCK_SAMPLES / settings.gateCount);
-  for (let hop = 0; hop < pulses; hop += HOP_PULSES) {
+  const blocksOf = (fieldsOf: (seed: number) => Generator<Float64Array, never>, run: Run, own = seed) =>
+    digitized(withFaults(fieldsOf, settings, { faults, seed: own }), digitizer, run);
+
+  if (settings.rotationDps) {
+    const turns = () => new Turns(settings, antenna.wobble, seed);
+    const measured = { ...settings, azimuthDeg: null, rotationDps: null };
+    const run = { header: { ...header, settings: measured }, from: 0, to: pulses, isLast: true };
+    const blocks = blocksOf((own) => simulateTurningField({ ...scene, settings }, turns(), own), run);
+    return yield* turned(blocks, turns(), antenna.blankedDeg);
+  }
+  const { azimuthsDeg = [settings.azimuthDeg] } = antenna;
+  const beamPulses = antenna.azimuthsDeg ? settings.dwellPulses : pulses;
+  for (let beam = 0, from = 0; from < pulses; beam++, from += beamPulses) {
+    const to = Math.min(pulses, from + beamPulses);
+    const seen = {
+      settings: { ...settings, azimuthDeg: azimuthsDeg[beam % azimuthsDeg.length] },
+      volumeAt: (place: Place) => scene.volumeAt({ ...place, timeS: place.timeS + from / settings.prfHz }),
+    };
+    const run = { header: { ...header, settings: seen.settings }, from, to, isLast: to === pulses };
+    yield* blocksOf((own) => simulateField(seen, { seed: own, method }), run, seed + SEEDS_PER_BEAM * beam);
+  }
+}
+
+/** A rotating antenna takes the usual scan's sectors, length and window. */
+export function settingsOfScene({ settings }: Scene): RadarSettings {
+  const stated = { dbPerCount: 1, ...settings };
+  return settings.rotationDps
+    ? resolveDescription({ radar: 'simulated' }, stated, undefined, (field) => field).settings
+    : parseOrExplain(settingsSchema, stated, 'bad_settings');
+}
+
+interface Run {
+  header: Omit<PulseBlock, 'firstPulse' | 'last' | 'samples'>;
+  from: number;
+  to: number;
+  isLast: boolean;
+}
+
+function* digitized(
+  fields: Generator<Float64Array, never>,
+  digitizer: Digitizer,
+  { header, from: firstPulse, to: endPulse, isLast }: Run,
+): Generator<PulseBlock> {
+  const { gateCount } = header.settings;
+  const blockPulses = Math.ceil(BLOCK_SAMPLES / gateCount);
+  for (let hop = firstPulse; hop < endPulse; hop += HOP_PULSES) {
     const field = fields.next().value;
-    const hopPulses = Math.min(HOP_PULSES, pulses - hop);
+    const hopPulses = Math.min(HOP_PULSES, endPulse - hop);
     for (let from = 0; from < hopPulses; from += blockPulses) {
       const to = Math.min(from + blockPulses, hopPulses);
-      const samples = digitizer.digitize(
-        field.subarray(2 * from * settings.gateCount, 2 * to * settings.gateCount),
-      );
+      const samples = digitizer.digitize(field.subarray(2 * from * gateCount, 2 * to * gateCount));
       yield {
         ...header,
         firstPulse: hop + from,
-        last: hop + to === pulses,
+        last: isLast && hop + to === endPulse,
         samples: Buffer.from(samples.buffer),
       };
     }
   }
-}
-
-export function sightOfGate(settings: Scene['settings'], gate: number): Sight {
-  return {
-    elevationDeg: settings.elevationDeg,
-    altitudeM: (settings.altitudeM ?? 0) + heightOfGateM(settings, gate),
-  };
 }
 
 /**
@@ -143,12 +175,7 @@ export function* simulateField(
   let [fading, rising] = [emptyGrains(), emptyGrains()];
   const drawAt = (pulse: number, grains: typeof rising): void => {
     grains.forEach((grain, gate) => {
-      const place = {
-        gate,
-        rangeM: rangeOfGateM(settings, gate),
-        heightM: heightOfGateM(settings, gate),
-        timeS: pulse / settings.prfHz,
-      };
+      const place = placeOfGate(settings, gate, pulse / settings.prfHz);
       const volume = scene.volumeAt(place);
       parseOrExplain(volumeSchema, volume, 'bad_argument', undefined, 'what volumeAt returns');
       METHODS[method](grain.field, volume, sightOfGate(settings, gate), nyquistMps(settings), random);

@@ -87,8 +87,7 @@ export function sizeClasses(
   sight: Sight,
 ): SizeClass[] {
   const elevation = radians(sight.elevationDeg);
-  const airMps =
-    (volume.updraughtMps ?? 0) * Math.sin(elevation) + (volume.windMps ?? 0) * Math.cos(elevation);
+  const airMps = airMpsOf(volume, elevation);
   const toBeam = Math.sin(elevation) * thinAirFactor(sight.altitudeM);
   const classes = Array.from({ length: LARGEST_MM / SIZE_STEP_MM }, (_, index) => {
     const diameterMm = (index + 0.5) * SIZE_STEP_MM * (ice === 'hail' ? HAIL_SCALE : 1);
@@ -100,6 +99,9 @@ export function sizeClasses(
   for (const sizeClass of classes) sizeClass.share /= total;
   return classes;
 }
+
+const airMpsOf = ({ updraughtMps = 0, windMps = 0 }: Volume, elevation: number): number =>
+  updraughtMps * Math.sin(elevation) + windMps * Math.cos(elevation);
 
 /** The random part of a particle's velocity along the beam, as a standard deviation. */
 export function scatterMps({ melted }: Precipitation, volume: Volume, sight: Sight): number {
@@ -127,4 +129,50 @@ export function scatterersOf(volume: Volume, sight: Sight, stepMps: number): Sca
     return { power: precipitation.power, velocities: convolve({ firstBin, stepMps, weights }, random) };
   });
   return together(groups);
+}
+
+/** Of all a volume's precipitation together, along the beam. */
+export interface GaussianEcho {
+  power: number;
+  meanMps: number;
+  widthMps: number;
+}
+
+export function gaussianEchoOf(volume: Volume, sight: Sight): GaussianEcho {
+  const elevation = radians(sight.elevationDeg);
+  const toBeam = Math.sin(elevation) * thinAirFactor(sight.altitudeM);
+  let [power, first, second] = [0, 0, 0];
+  for (const part of volume.precipitation) {
+    const fall = fallOf(part);
+    power += part.power;
+    first += part.power * toBeam * fall.meanMps;
+    second += part.power * (toBeam ** 2 * fall.meanSquare + scatterMps(part, volume, sight) ** 2);
+  }
+  const fallMps = power > 0 ? first / power : 0;
+  const widthMps = power > 0 ? Math.sqrt(Math.max(0, second / power - fallMps ** 2)) : 0;
+  return { power, meanMps: airMpsOf(volume, elevation) - fallMps, widthMps };
+}
+
+const ICE_KINDS = Object.keys(ICE_SPEEDS_MPS);
+const knownFalls = new Map<number, { meanMps: number; meanSquare: number }>();
+
+/** The fall speed at sea level. It is asked for millions of times, so like particles share one answer. */
+function fallOf({ medianDiameterMm, shape, melted, ice = 'flakes' }: Precipitation) {
+  const size = Math.round(100 * medianDiameterMm);
+  const [form, stage] = [Math.round(4 * shape), Math.round(20 * melted)];
+  const key = ((form * 32 + stage) * 4 + ICE_KINDS.indexOf(ice)) * 2048 + size;
+  let fall = knownFalls.get(key);
+  if (fall) return fall;
+  const like = { power: 1, medianDiameterMm: size / 100, shape: form / 4, melted: stage / 20, ice };
+  fall = { meanMps: 0, meanSquare: 0 };
+  for (const { share, velocityMps } of sizeClasses(
+    like,
+    { precipitation: [] },
+    { elevationDeg: 90, altitudeM: 0 },
+  )) {
+    fall.meanMps -= share * velocityMps;
+    fall.meanSquare += share * velocityMps ** 2;
+  }
+  knownFalls.set(key, fall);
+  return fall;
 }
