@@ -1,6 +1,5 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { toParcel } from '../../shared/inputs/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/inputs/ingest-protocol/client.js';
@@ -78,11 +77,14 @@ test.runIf(canMount())(
     onTestFinished(() => server.stop('SIGKILL').then(disk.remove));
     start(disk.folder);
     await send(blocks.slice(0, 100), ingestUrl);
-    disk.fill();
-    // The journal frees a little as it is trimmed.
-    await sleep(1000).then(disk.fill);
-    await expect(postToIngest(await ingestUrl(), toParcel(blocks[100]))).rejects.toThrow(/503.*disk is full/);
-    await eventually(async () => expect((await server.probe('/readyz')).status).toBe(503));
+    // The journal frees a little as it is trimmed, and a block that is taken may be sent again.
+    await eventually(async () => {
+      disk.fill();
+      await expect(postToIngest(await ingestUrl(), toParcel(blocks[100]))).rejects.toThrow(
+        /503.*disk is full/,
+      );
+      expect((await server.probe('/readyz')).status).toBe(503);
+    });
     expect(server.log.join('\n')).toMatch(/"level":"error".*disk is full/);
     disk.makeRoom();
     await server.ready();
