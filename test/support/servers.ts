@@ -84,11 +84,17 @@ export const findPostgres = () => needed('PostgreSQL', POSTGRES_SOURCES);
 export const findPython = async (modules) =>
   (await needed(`Python with ${modules}`, pythonsWith(modules))).address;
 
-export default async function setup(project) {
-  const servers = {
+/** The servers of one pass through the pipeline. */
+async function findBasics() {
+  return {
     kafka: await firstOf('Kafka', KAFKA_SOURCES),
     postgres: await firstOf('PostgreSQL', POSTGRES_SOURCES),
     python: await firstOf('Python with avro and confluent_kafka', pythonsWith('avro, confluent_kafka')),
+  };
+}
+
+async function findForLongTests() {
+  return {
     java: await firstOf(
       'a broker of their own',
       toolsAt(['java', '-version'], ['mvn', '-version'], ['openssl', 'version']),
@@ -112,6 +118,10 @@ export default async function setup(project) {
       ),
     ),
   };
+}
+
+export default async function setup(project) {
+  const servers = { ...(await findBasics()), ...(project.name === 'long' && (await findForLongTests())) };
   const stop = () => Promise.all(Object.values(servers).map((server) => server.stop?.()));
   const absences = Object.values(servers).flatMap((server) => server.absence ?? []);
   if (process.env.CI && absences.length > 0) {

@@ -5,7 +5,7 @@ import { packagePath } from '../../shared/system/package-root.js';
 import { SERVICES } from '../../shared/pipeline/stages.js';
 import { condaForge } from './programs.js';
 
-// `npm test` has only Debian's Compose 1. These commands need no Docker engine.
+// `npm run test:long` has only Debian's Compose 1. These commands need no Docker engine.
 let compose;
 beforeAll(async () => {
   compose = join(await condaForge('compose', 'docker-compose>=5'), 'docker-compose');
