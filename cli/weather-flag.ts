@@ -34,18 +34,31 @@ export function addWeatherFlags(command: Command): () => Weather {
   });
 }
 
-/** Reads the file that `--weather` names, if any, and returns what gives a recording its readings. */
-export async function stationOfFlag({ path, options }: Weather): Promise<(recording: Readings) => Readings> {
+/** Reads the file that `--weather` names, if any: its rain gauge, and what gives a recording its readings. */
+export async function readWeatherFlag({ path, options }: Weather) {
   if (path === undefined) {
     const stray = STATION_FIELDS.find((key) => key in options);
     if (stray) throw new GorelikError('bad_argument', `${stationFlagOf(stray)} needs --weather FILE`);
-    return (recording) => recording;
+    return {
+      gauge: { readings: [], notes: [] },
+      hasAir: false,
+      withStation: (recording: Readings) => recording,
+    };
   }
   const { readStationFile } = await import('../shared/inputs/stations/station-file.js');
   const { allWithStation } = await import('../shared/inputs/stations/stamp.js');
-  const { readings } = await readStationFile(path, { options, nameOf: stationFlagOf, warn });
-  return (recording) =>
+  const { readings, gauge } = await readStationFile(path, { options, nameOf: stationFlagOf, warn });
+  const withStation = (recording: Readings): Readings =>
     allWithStation(recording, readings, (message) => {
       warn(`${path}: ${message}`);
     });
+  return { gauge, hasAir: readings.length > 0, withStation };
+}
+
+/** The same for a command that has no use for a gauge. */
+export async function stationOfFlag(weather: Weather): Promise<(recording: Readings) => Readings> {
+  const { hasAir, withStation } = await readWeatherFlag(weather);
+  if (weather.path !== undefined && !hasAir)
+    warn(`${weather.path}: it has no temperature of the air, and only a server compares with its rain gauge`);
+  return withStation;
 }

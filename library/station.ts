@@ -32,7 +32,9 @@ export async function readWeather(
   const options = checkStationOptions((key) => stated[key], nameOf, 'bad_argument');
   if (typeof path !== 'string') throw new GorelikError('bad_argument', 'the path must be a string');
   const { readStationFile } = await import('../shared/inputs/stations/station-file.js');
-  return (await readStationFile(path, { options, nameOf, warn })).readings;
+  const { readings } = await readStationFile(path, { options, nameOf, warn });
+  if (readings.length === 0) warn(`${path}: it has a rain gauge, and no temperature of the air`);
+  return readings;
 }
 
 /** The same blocks or records, each with the station's readings for its time. */

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
+import type { Reading } from '../../shared/inputs/radar/reading.js';
 import { secretOf } from '../../shared/system/secrets.js';
 import { addDescriptionFlags, example, httpUrl, numberFrom, warn } from '../options.js';
 import type { ReplayOptions } from '../../shared/inputs/ingest-protocol/replay.js';
-import { addWeatherFlags, stationOfFlag } from '../weather-flag.js';
+import { addWeatherFlags, readWeatherFlag } from '../weather-flag.js';
 
 export function defineSend(program: Command): void {
   const command = program
@@ -22,15 +23,20 @@ export function defineSend(program: Command): void {
 
   command.action(async (files: string[], options: Omit<ReplayOptions, 'warn'>) => {
     const { readRecording } = await import('../../shared/inputs/recordings/open.js');
-    const { replay } = await import('../../shared/inputs/ingest-protocol/replay.js');
-    const withStation = await stationOfFlag(weather());
-    for (const file of files) {
-      const sent = await replay(withStation(readRecording(file, { description: await describe(), warn })), {
-        ...options,
-        warn,
-        token: secretOf('GORELIK_TOKEN'),
-      });
-      console.log(`${file}: sent ${sent}`);
+    const { replay, replayGauge } = await import('../../shared/inputs/ingest-protocol/replay.js');
+    const { withStation, gauge } = await readWeatherFlag(weather());
+    gauge.notes.forEach(warn);
+    const sending = { ...options, warn, token: secretOf('GORELIK_TOKEN') };
+    const radars = new Set<string>();
+    async function* read(file: string): AsyncGenerator<Reading> {
+      for await (const reading of readRecording(file, { description: await describe(), warn })) {
+        radars.add(reading.radar);
+        yield reading;
+      }
     }
+    for (const file of files) console.log(`${file}: sent ${await replay(withStation(read(file)), sending)}`);
+    for (const radar of gauge.readings.length > 0 ? radars : [])
+      if (await replayGauge(radar, gauge.readings, sending))
+        console.log(`${radar}: sent ${gauge.readings.length} readings of the rain gauge`);
   });
 }

@@ -15,6 +15,7 @@ import { FollowedStationFile } from '../../shared/inputs/stations/station-file.j
 import type { Analyser } from './analyser.js';
 import { type EdgeConfig, stationOptionsOf } from './config.js';
 import { DwellFeed } from './dwell-feed.js';
+import { feedGauge } from './gauge-feed.js';
 import { keepReporting } from './reporter.js';
 import { createSource } from './sources/index.js';
 import { Spool } from './spool.js';
@@ -94,6 +95,7 @@ export async function runEdge(
     const openFrom = () => feed?.openFrom ?? null;
     const context = { signal: stop, logger, metrics, stateFolder: folder, onFault, openFrom };
     const clockSteps = new ClockSteps();
+    const stopGauge = station && feedGauge(station, config.radar, toSpool);
     try {
       for await (const bare of status.watch(source(context))) {
         metrics.lastRead.setToCurrentTime();
@@ -104,7 +106,7 @@ export async function runEdge(
         await (feed ? feed.add(reading) : toSpool(toParcel(reading)));
       }
     } finally {
-      await feed?.finish();
+      await Promise.all([feed?.finish(), stopGauge?.()]);
     }
     await spool.emptied(stop);
     await spool.emptied(AbortSignal.timeout(LAST_SENDING_MS));

@@ -24,7 +24,7 @@ interface Entry extends Omit<Parcel, 'body'> {
   spooledMs: number;
 }
 
-/** A bounded queue of blocks on disk, for one writer and one sender. */
+/** A bounded queue of blocks on disk, for one sender. Each writer's blocks keep their order. */
 export class Spool {
   private readonly entries: Entry[];
   private readonly setAside: Entry[];
@@ -75,7 +75,10 @@ export class Spool {
     const content = Buffer.concat([firstLineOf(body), body]);
     const name = `${String(this.nextSequence++).padStart(16, '0')}-${count}.${kind}`;
     const entry = { name, kind, count, bytes: onDisk(content.length), spooledMs: performance.now() };
-    const { maxBytes, whenFull } = this.limits;
+    const { maxBytes } = this.limits;
+    // A gauge's readings are few, and can wait.
+    const whenFull =
+      kind === 'gauge' && this.limits.whenFull === 'drop_newest' ? 'wait' : this.limits.whenFull;
     while (this.bytes + entry.bytes > maxBytes && this.entries.length > 0) {
       if (whenFull === 'wait') {
         if (!(await this.changed(signal))) break;
@@ -164,7 +167,9 @@ export class Spool {
   }
 
   private async dropOldest(): Promise<boolean> {
-    const entry = this.entries.splice(this.sending ? 1 : 0, 1).at(0);
+    const first = this.sending ? 1 : 0;
+    const ofRadar = this.entries.findIndex(({ kind }, at) => at >= first && kind !== 'gauge');
+    const entry = this.entries.splice(Math.max(first, ofRadar), 1).at(0);
     if (!entry) return false;
     this.resize(-entry.bytes);
     this.lose(entry, 'spool_full', 'the spool is full');

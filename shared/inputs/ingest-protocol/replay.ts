@@ -2,6 +2,8 @@ import { sum } from '../../science/dsp/statistics.js';
 import { GorelikError, messageOf } from '../../system/errors.js';
 import { MAX_BATCH_RECORDS, type Parcel, toParcel } from './body.js';
 import { postToIngest } from './client.js';
+import { parcelsOfGauge } from './gauge-body.js';
+import type { GaugeReading } from '../../pipeline/messages/messages.generated.js';
 import { paced } from '../radar/paced.js';
 import type { Readings } from '../radar/reading.js';
 import { retry } from '../../system/retry.js';
@@ -22,32 +24,11 @@ export interface ReplayOptions {
 
 /** Sends readings in order, each until ingest has it. Returns what was sent, in words. */
 export async function replay(readings: Readings, options: ReplayOptions): Promise<string> {
-  const { to, speed = Infinity, patienceS, warn, signal, token } = options;
+  const { speed = Infinity, signal } = options;
   let count = 0;
   let unit = 'pulses';
   const send = async (parcel: Parcel): Promise<void> => {
-    let deadlineMs: number | undefined;
-    await retry(
-      () => postToIngest(to, parcel, { signal, token }),
-      (error) => {
-        signal?.throwIfAborted();
-        if (!(error instanceof GorelikError)) throw error;
-        if (
-          !['unavailable', 'too_fast'].includes(error.code) ||
-          patienceS === 0 ||
-          performance.now() > (deadlineMs ?? Infinity)
-        ) {
-          throw new GorelikError(
-            error.code,
-            `${error.message} (${count} ${unit} were sent; sending them again is safe)`,
-            { cause: error },
-          );
-        }
-        if (deadlineMs === undefined && error.code !== 'too_fast')
-          warn(`${messageOf(error)}; trying again for ${patienceS} s`);
-        deadlineMs ??= performance.now() + 1000 * patienceS;
-      },
-    );
+    await sendPatiently(parcel, options, `${count} ${unit} were sent; sending them again is safe`);
     count += parcel.count;
   };
   const due = paced(readings, speed, signal, options.backlogS);
@@ -58,6 +39,48 @@ export async function replay(readings: Readings, options: ReplayOptions): Promis
     else for (const parcel of parcels) await send(parcel);
   }
   return `${count} ${unit}`;
+}
+
+/** False, with a warning, if ingest is too old to take them: the recording is of use without. */
+export async function replayGauge(
+  radar: string,
+  readings: GaugeReading[],
+  options: ReplayOptions,
+): Promise<boolean> {
+  try {
+    for (const parcel of parcelsOfGauge(radar, readings))
+      await sendPatiently(parcel, options, "the recordings were sent, and not all of the gauge's readings");
+    return true;
+  } catch (error) {
+    if (!(error instanceof GorelikError) || error.code !== 'bad_block') throw error;
+    options.warn(error.message);
+    return false;
+  }
+}
+
+async function sendPatiently(
+  parcel: Parcel,
+  { to, patienceS, warn, signal, token }: ReplayOptions,
+  soFar: string,
+): Promise<void> {
+  let deadlineMs: number | undefined;
+  await retry(
+    () => postToIngest(to, parcel, { signal, token }),
+    (error) => {
+      signal?.throwIfAborted();
+      if (!(error instanceof GorelikError)) throw error;
+      if (
+        !['unavailable', 'too_fast'].includes(error.code) ||
+        patienceS === 0 ||
+        performance.now() > (deadlineMs ?? Infinity)
+      ) {
+        throw new GorelikError(error.code, `${error.message} (${soFar})`, { cause: error });
+      }
+      if (deadlineMs === undefined && error.code !== 'too_fast')
+        warn(`${messageOf(error)}; trying again for ${patienceS} s`);
+      deadlineMs ??= performance.now() + 1000 * patienceS;
+    },
+  );
 }
 
 function isTakenWhole(parcels: Parcel[], { to, signal, token }: ReplayOptions): Promise<boolean> {

@@ -21,14 +21,15 @@ export function candidatesFor({ headings }: Table, quantity: Quantity): Candidat
   });
 }
 
-export function chooseColumns(table: Table, time: number[], context: StationContext): Columns {
+/** `taken` are the columns of the time and the road. */
+export function chooseColumns(table: Table, taken: number[], context: StationContext): Columns {
   const { options, nameOf } = context;
   const { headings } = table;
   const sample = sampleOf(table);
   const hasNumbers = ({ column }: { column: number }): boolean =>
     sample.some((cells) => isNumber(cells[column]));
   const candidates = (quantity: Quantity) =>
-    candidatesFor(table, quantity).filter(({ column }) => !time.includes(column));
+    candidatesFor(table, quantity).filter(({ column }) => !taken.includes(column));
   const namesOf = (some: { column: number }[]): string => listed(some.map(({ column }) => headings[column]));
   const chosen = (quantity: Quantity): number | undefined =>
     options[quantity] === undefined || options[quantity] === 'none'

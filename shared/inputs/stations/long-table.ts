@@ -1,6 +1,7 @@
+import { isOwnRoadHeading } from './gauge-headings.js';
 import { meaningOf, wordsOf } from './headings.js';
 import { listed, quoted, refuse, type StationContext } from './options.js';
-import { columnsMatching, type Table } from './table.js';
+import { columnsCalled, columnsMatching, type Table } from './table.js';
 
 // Home Assistant, InfluxDB and others write one value in each row, beside the name of what it is.
 
@@ -41,7 +42,11 @@ export function widened(table: Table, context: StationContext): Table {
     (['humidity', 'dewPoint'] as const).some((each) =>
       devices.includes(meaningOf(name, each)?.sensor ?? '?'),
     );
-  const names = fitting.length > 0 ? all.filter((name) => fitting.includes(name) || isKin(name)) : all;
+  const { road } = context.options;
+  const roads =
+    road === undefined ? all.filter(isOwnRoadHeading) : columnsCalled(all, String(road)).map((at) => all[at]);
+  const names =
+    fitting.length > 0 ? all.filter((name) => [...fitting, ...roads].includes(name) || isKin(name)) : all;
   const hasOtherSensors = rows.some((row) => cellsOf(row).includes(sensor));
   if (sensor && fitting.length === 0 && !hasOtherSensors && rows.length > 0)
     refuse(`${context.nameOf('sensor')} names ${quoted(sensor)}, but the sensors are ${listed(all)}`);

@@ -4,6 +4,7 @@ import { zoneNamed } from './zones.js';
 export const TEMPERATURE_UNITS = ['C', 'F', 'K'] as const;
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 const HUMIDITY_UNITS = ['percent', 'fraction'] as const;
+const RAIN_KINDS = ['amount', 'counter'] as const;
 
 export type TemperatureUnit = (typeof TEMPERATURE_UNITS)[number];
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -25,6 +26,14 @@ export interface StationOptions {
   dateOrder?: DateOrder;
   /** Whose rows to read, where the file has those of several. */
   sensor?: string | number;
+  /** The column of a rain gauge, or `none`. */
+  rain?: string | number;
+  /** Whether each row has the rain since the row before, or a running total. */
+  rainKind?: (typeof RAIN_KINDS)[number];
+  /** `mm`, `cm` or `in`, or the millimetres of one tip where the column counts tips. */
+  rainUnit?: string | number;
+  /** The column of a road's surface temperature, or `none`. */
+  road?: string | number;
 }
 
 export type StationKey = keyof StationOptions;
@@ -40,6 +49,10 @@ export const STATION_KEYS: Record<StationKey, { takes: string | readonly string[
   zone: { takes: 'zone', help: 'of times that state no offset, such as Europe/Zurich or UTC+1' },
   dateOrder: { takes: DATE_ORDERS, help: 'of day, month and year' },
   sensor: { takes: 'name', help: 'whose rows to read, where the file has those of several' },
+  rain: { takes: 'column', help: 'the heading or number of a rain gauge, or none' },
+  rainKind: { takes: RAIN_KINDS, help: 'the rain since the row before, or a running total' },
+  rainUnit: { takes: 'unit', help: 'mm, cm or in, or the millimetres of one tip, such as 0.2' },
+  road: { takes: 'column', help: "the heading or number of a road's surface temperature, or none" },
 };
 export const STATION_FIELDS = Object.keys(STATION_KEYS) as StationKey[];
 
@@ -76,6 +89,8 @@ export function checkStationOptions(
     }
     if (key === 'zone' && !zoneNamed(text))
       reject(`a zone such as Europe/Zurich, America/Chicago or UTC+1, not ${quoted(text)}`);
+    if (key === 'rainUnit' && !/^(mm|cm|in)$/.test(text) && !(Number(text) > 0 && Number(text) <= 100))
+      reject(`mm, cm, in or the millimetres of one tip, such as 0.2, not ${quoted(text)}`);
     return [[key, text || reject('a name or a number')]];
   });
   return Object.fromEntries(entries) as StationOptions;

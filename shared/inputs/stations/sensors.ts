@@ -66,7 +66,11 @@ function bySensor({ cellsOf }: Table, rows: Row[], columns: number[]): Map<strin
 }
 
 /** Refuses rows that are named as those of several sensors. Gives the name of the one. */
-export function nameOfOnlySensor(table: Table, measured: Measured[], context: StationContext): string {
+export function nameOfOnlySensor(
+  table: Table,
+  measured: Omit<Measured, 'temperatureC'>[],
+  context: StationContext,
+): string {
   const rows = measured.map(({ row }) => row);
   const columns = columnsMatching(table.headings, SENSOR_HEADING).filter(
     (column) =>

@@ -1,6 +1,7 @@
 import { blameFile, messageOf } from '../../system/errors.js';
-import type { StationReading } from '../../pipeline/messages/messages.generated.js';
+import type { GaugeReading, StationReading } from '../../pipeline/messages/messages.generated.js';
 import { NotAStationFile } from './find-tables.js';
+import { looksLikeCounter } from './gauge-table.js';
 import { refuse, type StationContext, stationKeyOf, type StationOptions } from './options.js';
 import { readStationTable, type StationTable } from './station-table.js';
 import { readStationText } from './station-text.js';
@@ -16,7 +17,9 @@ export async function readStationFile(path: string, context: StationContext): Pr
       context.warn(`${path}: ${message}`);
     };
     const table = readStationTable((await readStationText(path)).text, { ...context, warn });
-    return table.readings.length > 0 ? table : refuse('it has a header and no readings');
+    return table.readings.length + table.gauge.readings.length > 0
+      ? table
+      : refuse('it has a header and no readings');
   } catch (cause) {
     throw cause instanceof NotAStationFile
       ? new NotAStationFile(`${path}: ${cause.message}`, cause.hasTimes)
@@ -29,6 +32,10 @@ export class FollowedStationFile {
   private known: StationReading[] = [];
   /** Null where the file must be read from its start. */
   private sequel: (StationTable['sequel'] & { start: Buffer }) | null = null;
+  /** The gauge's readings by their time, and those of them that nobody has taken yet. */
+  private readonly gauge = new Map<number, GaugeReading>();
+  private readonly gaugeNews = new Map<number, GaugeReading>();
+  private looking: Promise<void> | undefined;
   private version = '';
   private lookedMs = -Infinity;
   private said = new Set<string>();
@@ -40,11 +47,26 @@ export class FollowedStationFile {
   ) {}
 
   async readings(): Promise<readonly StationReading[]> {
-    if (performance.now() - this.lookedMs < LOOK_EVERY_MS) return this.known;
+    if (performance.now() - this.lookedMs >= LOOK_EVERY_MS)
+      this.looking ??= this.look().finally(() => (this.looking = undefined));
+    await this.looking;
+    return this.known;
+  }
+
+  /** The gauge's readings that have come or changed since the last call. */
+  async takeGaugeNews(): Promise<GaugeReading[]> {
+    this.lookedMs = -Infinity;
+    await this.readings();
+    const news = [...this.gaugeNews.values()];
+    this.gaugeNews.clear();
+    return news;
+  }
+
+  private async look(): Promise<void> {
     this.lookedMs = performance.now();
     const troubles: string[] = [];
     try {
-      if (!(await this.readNews((message) => troubles.push(`${this.path}: ${message}`)))) return this.known;
+      if (!(await this.readNews((message) => troubles.push(`${this.path}: ${message}`)))) return;
     } catch (cause) {
       troubles.push(messageOf(blameFile(cause, this.path)));
     }
@@ -52,7 +74,6 @@ export class FollowedStationFile {
     const kindOf = (message: string): string => message.replace(/\(line .*|[\d.-]+/g, '');
     for (const message of troubles) if (!this.said.has(kindOf(message))) this.warn(message);
     this.said = new Set(troubles.map(kindOf));
-    return this.known;
   }
 
   /** False where the file is as it was. */
@@ -74,10 +95,32 @@ export class FollowedStationFile {
       options: { ...earlier?.options, ...table.sequel.options },
       start: file.start,
     };
-    const { readings } = table;
+    const { readings, gauge } = table;
+    gauge.notes.forEach(warn);
+    this.noteGauge(gauge.readings, { ...options, ...table.sequel.options }.rainKind !== undefined);
     if (readings.length === 0) return true;
     const before = this.known.filter(({ timeUs }) => timeUs < readings[0].timeUs);
     this.known = before.concat(readings).slice(-MAX_FOLLOWED_READINGS);
     return true;
+  }
+
+  private noteGauge(readings: GaugeReading[], isKindKnown: boolean): void {
+    if (readings.length === 0) return;
+    let news = readings.slice(-MAX_FOLLOWED_READINGS);
+    // A file that begins with a few rows, or keeps only its last, shows only later that it is a counter.
+    if (!isKindKnown) {
+      const known = [...this.gauge.values()];
+      const before = known.filter(({ timeUs }) => timeUs < news[0].timeUs);
+      if (known.at(-1)?.isCounter || looksLikeCounter(before.concat(news)))
+        news = before.concat(news).map((reading) => ({ ...reading, isCounter: true }));
+    }
+    for (const reading of news) {
+      const known = this.gauge.get(reading.timeUs);
+      if (known?.rainMm === reading.rainMm && known.isCounter === reading.isCounter) continue;
+      this.gauge.set(reading.timeUs, reading);
+      this.gaugeNews.set(reading.timeUs, reading);
+    }
+    for (const timeUs of this.gauge.keys())
+      if (this.gauge.size <= MAX_FOLLOWED_READINGS || !this.gauge.delete(timeUs)) break;
   }
 }

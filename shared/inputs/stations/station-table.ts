@@ -3,15 +3,16 @@ import { humidityOfDewPointPct } from '../../science/physics/wet-bulb.js';
 import { formatTime } from '../../system/time.js';
 import { isNumber } from './cells.js';
 import { candidatesFor, chooseColumns, type Columns } from './columns.js';
-import { findTables, NotAStationFile } from './find-tables.js';
+import { findTables } from './find-tables.js';
+import { type GaugeTable, readGaugeTable } from './gauge-table.js';
 import type { LoggedTime } from './logged-time.js';
 import { widened } from './long-table.js';
 import { listed, quoted, refuse, type StationContext, type StationOptions } from './options.js';
 import { HUMIDITY_PCT, placeOf, TEMPERATURE_C } from './readings.js';
+import { roadColumnOf, withRoad } from './road-column.js';
 import { type Measured, nameOfOnlySensor, ofChosenSensor, refuseTurns } from './sensors.js';
-import { columnCalled, columnsMatching, sampleOf, type Table } from './table.js';
-import { findTimeColumns, listedColumns, timeReader } from './time-columns.js';
-import { settleTimes, ZONE_HEADING } from './times.js';
+import type { Table } from './table.js';
+import { timeColumnsOf, timedRows } from './timed-rows.js';
 import { settleUnits } from './units.js';
 import { DAY_US } from './zones.js';
 
@@ -23,6 +24,8 @@ const SAME_MOMENT_C = 1;
 export interface StationTable {
   /** In order of time, one for each moment. */
   readings: StationReading[];
+  /** Empty without a rain gauge. Its notes are apart from the warnings, since not every reader has a use for it. */
+  gauge: Pick<GaugeTable, 'readings' | 'notes'>;
   /** How the file was understood. */
   facts: [name: string, value: string][];
   /** What reading further rows of the same file takes: the lines above them, and what the earlier rows showed. */
@@ -43,6 +46,25 @@ export function readStationTable(text: string, context: StationContext): Station
   const hasAir = (table: Table): boolean =>
     candidatesFor(table, 'temperature').some(({ mayBeAir }) => mayBeAir);
   const wanted = tables.some(hasAir) ? tables.filter(hasAir) : tables.slice(0, 1);
+  // What the gauge's times warn of is said with the air's, unless there is no air.
+  const ofTimes: string[] = [];
+  const gauges = (tables.some(hasAir) ? wanted : tables).flatMap(
+    (table) => readGaugeTable(table, { ...context, warn: (message) => ofTimes.push(message) }) ?? [],
+  );
+  const gauge = {
+    readings: [
+      ...new Map(gauges.flatMap((each) => each.readings).map((each) => [each.timeUs, each])).values(),
+    ].sort((a, b) => a.timeUs - b.timeUs),
+    notes: [...new Set(gauges.flatMap(({ notes }) => notes))],
+  };
+  const gaugeFacts = gauges.map(({ told }): [string, string] => ['gauge', told]);
+  const settled = gauges.at(-1)?.settled;
+  if (gauges.length > 0 && hasNoAir(wanted[0], context)) {
+    if (gauge.readings.length === 0 && gauge.notes.length > 0) refuse(gauge.notes[0]);
+    ofTimes.forEach(warn);
+    const facts = distinct([...gauges.flatMap(({ timeFacts }) => timeFacts), ...gaugeFacts]);
+    return { readings: [], gauge, facts, sequel: { head, options: { ...settled } } };
+  }
   for (const { rows } of tables.filter((table) => !wanted.includes(table) && table.rows.length > 0))
     warn(`left out the table from line ${rows[0].lineNumber}, which has no temperature of the air`);
   const parts = wanted.map((table) =>
@@ -62,47 +84,53 @@ export function readStationTable(text: string, context: StationContext): Station
         : `there is no humidity, so 90% is assumed${cure}`,
     );
   }
-  const facts = [...new Map(parts.flatMap((part) => part.facts).map((fact) => [fact.join(), fact])).values()];
-  return { readings, facts, sequel: { head, options: parts[parts.length - 1].settled } };
+  const facts = distinct([...parts.flatMap((part) => part.facts), ...gaugeFacts]);
+  return {
+    readings,
+    gauge,
+    facts,
+    sequel: { head, options: { ...settled, ...parts[parts.length - 1].settled } },
+  };
+}
+
+const distinct = (facts: StationTable['facts']) => [
+  ...new Map(facts.map((fact) => [fact.join(), fact])).values(),
+];
+
+function hasNoAir(table: Table, context: StationContext): boolean {
+  const { temperature } = context.options;
+  if (temperature !== undefined) return temperature === 'none';
+  const wide = widened(table, context);
+  return !candidatesFor(wide, 'temperature').some(({ mayBeAir }) => mayBeAir || wide.isOfOneSensor);
 }
 
 function readRows(table: Table, context: StationContext) {
   const { headings } = table;
   const time = timeColumnsOf(table, context);
-  const columns = chooseColumns(table, time, context);
+  const road = roadColumnOf(table, context);
+  const columns = chooseColumns(table, [...time, road.column ?? -1], context);
   const units = settleUnits(table, columns, context);
-  const timeOf = time.length > 0 ? timeReader(headings, time) : () => null;
-  const zoneColumn = columnsMatching(headings, ZONE_HEADING).at(0) ?? -1;
   const thermometers = candidatesFor(table, 'temperature').filter(
     ({ mayBeAir }) => mayBeAir && !table.isLong,
   );
   const expected = new Set(table.rows);
-  const timed = table.rows.flatMap((row) => {
-    const cells = table.cellsOf(row);
+  const { entries, facts, dateOrder } = timedRows(table, time, context, (cells, row) => {
     // Rows of other quantities, and notes without digits, are no fault.
     if (
       (table.isLong && cells.length > 0 && cells[columns.temperature] === undefined) ||
       !/\d/.test(row.line)
     )
       expected.delete(row);
-    const logged = timeOf(cells);
-    if (!logged) return [];
     return {
-      row,
-      time: logged,
-      zoneCell: cells[zoneColumn] ?? '',
-      timeUs: NaN,
       temperatureC: units.celsiusOf(cells, columns.temperature),
       humidityPct: units.humidityPctOf(cells),
       dewPointC: units.celsiusOf(cells, columns.dewPoint),
+      roadC: units.celsiusOf(cells, road.column),
       hasThermometer: [columns.temperature, ...thermometers.map(({ column }) => column)].some((at) =>
         isNumber(cells[at]),
       ),
     };
   });
-  const { timesUs, zone, dateOrder } = settleTimes(table, time, timed, context);
-  timed.forEach((entry, index) => (entry.timeUs = timesUs[index]));
-  const entries = timed.filter(({ timeUs }) => timeUs >= 0).sort((a, b) => a.timeUs - b.timeUs);
   const sensor = nameOfOnlySensor(
     table,
     entries.filter((entry) => entry.hasThermometer),
@@ -126,12 +154,11 @@ function readRows(table: Table, context: StationContext) {
   refuseLostClock(measured, names(time), context);
   refuseTurns(table, measured, context);
 
-  const facts: StationTable['facts'] = [
-    ['time', `${names(time)}${dateOrder ? `, in the order ${dateOrder}` : ''}`],
-    ['zone', zone],
+  facts.push(
     ['temperature', `${names([columns.temperature])} in ${units.told}`],
     ['humidity', moistureInWords(columns, names)],
-  ];
+  );
+  if (road.told) facts.push(['road', road.told]);
   if (sensor) facts.push(['sensor', quoted(sensor)]);
   const settled: StationOptions = {
     ...(table.isLong && { temperature: headings[columns.temperature] }),
@@ -140,24 +167,7 @@ function readRows(table: Table, context: StationContext) {
   };
   if (table.isLong)
     for (const key of ['humidityPct', 'dewPointC'] as const) carryOver(entries, measured, key);
-  return { readings: measured.map(readingOf), facts, settled };
-}
-
-function timeColumnsOf(table: Table, context: StationContext): number[] {
-  const { options, nameOf } = context;
-  const { headings, rows } = table;
-  if (options.time !== undefined) {
-    const list = String(options.time);
-    const columns = listedColumns(headings, list);
-    return columns.length > 0
-      ? columns
-      : list.split(',').map((name) => columnCalled(headings, name.trim(), 'time', context));
-  }
-  const columns = findTimeColumns(headings, sampleOf(table), options.zone === undefined);
-  if (columns.length > 0 || rows.length === 0) return columns;
-  const reason = `no row has both a date and a clock that can be read (line ${rows[0].lineNumber}: ${quoted(rows[0].line)}); name their columns with ${nameOf('time')}`;
-  if (candidatesFor(table, 'temperature').length === 0) throw new NotAStationFile(reason);
-  return refuse(reason);
+  return { readings: withRoad(measured.map(readingOf), entries), facts, settled };
 }
 
 function refuseLostClock(
@@ -178,9 +188,8 @@ function refuseLostClock(
 /** Gives each temperature the value that stood at its time. */
 function carryOver(entries: Entry[], measured: Entry[], key: 'humidityPct' | 'dewPointC'): void {
   const known = entries.filter((entry) => !Number.isNaN(entry[key]));
-  const times = known.map(({ timeUs }) => ({ timeUs, temperatureC: NaN, relativeHumidityPct: null }));
   for (const entry of measured) {
-    const last = known[placeOf(times, entry.timeUs + HUMIDITY_HOLDS_US.before) - 1] as Entry | undefined;
+    const last = known[placeOf(known, entry.timeUs + HUMIDITY_HOLDS_US.before) - 1] as Entry | undefined;
     if (last && entry.timeUs - last.timeUs <= HUMIDITY_HOLDS_US.after) entry[key] = last[key];
   }
 }
