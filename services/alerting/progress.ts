@@ -1,3 +1,4 @@
+import { LONGEST_CYCLE_US } from '../../shared/results/scans/cycles.js';
 import type { Finding } from './conditions.js';
 import type { Rule } from './config.js';
 import type { Progress } from './saved.js';
@@ -9,9 +10,19 @@ export function advance(
   rule: Exclude<Rule, { when: 'silent' }>,
   isFiring: boolean,
   finding: Finding,
-  { timeUs, elapsedS, isLeap }: Omit<Place, 'sequence'> & { timeUs: number },
+  { timeUs, elapsedS, isLeap, beam }: Omit<Place, 'sequence'> & { timeUs: number; beam?: string | undefined },
 ): number | null {
   const { before } = finding;
+  const tells = finding.holds || finding.clears;
+  // A stepping antenna may have one beam that can name the weather, and others between that cannot.
+  const [toldBeam, toldUs] = progress.told ?? [beam, timeUs];
+  if (!tells && beam !== toldBeam && Math.abs(timeUs - toldUs) <= LONGEST_CYCLE_US) {
+    if (progress.run) progress.run.seconds += elapsedS;
+    if (progress.beforeS !== undefined && progress.beforeS >= 0) progress.beforeS += Math.round(elapsedS);
+    return null;
+  }
+  progress.told = tells && beam !== undefined ? [beam, timeUs] : undefined;
+
   if (before?.isSeen) progress.beforeS = progress.beforeS === undefined ? -1 : 0;
   else if (progress.beforeS === -1 || (progress.beforeS ?? 0) + elapsedS > (before?.forS ?? 0) + rule.hold_s)
     progress.beforeS = undefined;

@@ -3,14 +3,16 @@ import { isDeleted } from '../../shared/pipeline/controls/controls.js';
 import { edgeFaults, isOutlived } from '../../shared/pipeline/controls/edge-faults.js';
 import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import { isLive } from '../../shared/inputs/radar/reading.js';
+import { ScanGatherer } from '../../shared/results/scans/scans.js';
 import { bandOf, type Finding } from './conditions.js';
 import type { Rule } from './config.js';
 import { examineReport, explainSilence } from './edge-findings.js';
 import { advance } from './progress.js';
 import { type Progress, type RuleState, type Saved, savedSchema } from './saved.js';
+import type { SectorFindings } from './scan-findings.js';
 import { isAhead, isOfPresent, MAX_GAP_S, type Place, Sequences } from './sequences.js';
 import { isWithin, type Spans, spansUpTo, withSpan } from './spans.js';
-import { findingOf, type Stamp, stampOf, type Watched } from './watched.js';
+import { type JudgedRule, type Result, resultsOf, type Stamp, stampOf, type Watched } from './watched.js';
 
 const FOUND_LATE_MS = 60_000;
 /** What a corrected recording shows this near to an alert of the same rule is the same event. */
@@ -31,6 +33,7 @@ export class RadarWatch {
   /** The time of the last dwell of a new time, or when that came if it was dated ahead. */
   private lastUs: number;
   private readonly sequences: Sequences;
+  private readonly scans: ScanGatherer<SectorFindings>;
   /** The times for which the radar has given results. */
   private seen: Spans;
   private readonly states: Map<string, RuleState>;
@@ -48,6 +51,7 @@ export class RadarWatch {
     const restored = savedSchema.parse(saved);
     this.lastUs = restored.lastUs;
     this.sequences = Sequences.of(restored);
+    this.scans = new ScanGatherer(restored.scans);
     this.seen = restored.seen;
     this.states = new Map(restored.rules);
     this.rules = rules.filter(
@@ -60,12 +64,15 @@ export class RadarWatch {
 
   /** `heardMs` is when the dwell came, by the server's clock. */
   see(message: Watched, heardMs = Date.now()): Alert[] {
-    const dwell = stampOf(message);
     const control = this.latest.controlOf(this.radar);
     const ended = this.applyControl();
-    if (control.retiredUs !== null || isDeleted(control, dwell.timeUs)) return ended;
-    if (this.sequences.isRepeat(dwell) || this.sequences.isAside(dwell, heardMs)) return ended;
-    return [...ended, ...this.seeNew(message, heardMs)];
+    if (control.retiredUs !== null || isDeleted(control, stampOf(message).timeUs)) return ended;
+    const raised = resultsOf(message, this.rules, this.scans).flatMap((result) => {
+      const isPassedOver =
+        this.sequences.isRepeat(result.stamp) || this.sequences.isAside(result.stamp, heardMs);
+      return isPassedOver ? [] : this.seeNew(result, heardMs);
+    });
+    return [...ended, ...raised];
   }
 
   /** By the data's own clock. */
@@ -73,8 +80,8 @@ export class RadarWatch {
     return (timeUs - (this.sequences.all.at(0)?.lastUs ?? this.lastUs)) / 1000;
   }
 
-  private seeNew(message: Watched, heardMs: number): Alert[] {
-    const dwell = stampOf(message);
+  private seeNew(result: Result, heardMs: number): Alert[] {
+    const dwell = result.stamp;
     const { timeUs } = dwell;
     if (this.control) this.control.isIdle = false;
     // What lies ahead of the present came from a wrong clock.
@@ -82,7 +89,7 @@ export class RadarWatch {
       this.seen = spansUpTo(this.seen, timeUs - 1);
     const isRevisit =
       !isLive(dwell.stream) && (isWithin(this.seen, timeUs) || this.sequences.hadAlone(dwell));
-    const isLastGasp = 'dwell' in message && this.sequences.isLastGasp(message.dwell);
+    const isLastGasp = result.dwell && this.sequences.isLastGasp(result.dwell);
     const place = this.sequences.add(dwell, isRevisit, heardMs);
     if (!isRevisit) this.lastUs = isAhead(timeUs, heardMs) ? 1000 * heardMs : timeUs;
     if (!place.isLeap)
@@ -95,24 +102,20 @@ export class RadarWatch {
           place.sequence.rules = place.sequence.rules.filter(([name]) => name !== rule.name);
           return [];
         }
-        if (rule.when !== 'silent') return this.judge(rule, message, place);
+        if (rule.when !== 'silent') return this.judge(rule, result, place);
         return isLastGasp ? [] : this.resolve(rule.name);
       }),
     ];
   }
 
-  private judge(
-    rule: Parameters<typeof findingOf>[0],
-    message: Watched,
-    { sequence, ...place }: Place,
-  ): Alert[] {
-    const { timeUs } = stampOf(message);
+  private judge(rule: JudgedRule, result: Result, { sequence, ...place }: Place): Alert[] {
+    const { timeUs } = result.stamp;
     const rules = new Map(sequence.rules);
     const progress = rules.get(rule.name) ?? {};
     sequence.rules = [...rules.set(rule.name, progress)];
-    const finding = findingOf(rule, message, progress.gauge);
+    const finding = result.findingOf(rule, progress.gauge);
     progress.gauge = finding.recentAmount;
-    const alerts = this.step(rule, progress, finding, { timeUs, ...place });
+    const alerts = this.step(rule, progress, finding, { timeUs, beam: result.beam, ...place });
     if (place.isLeap) return alerts;
     const state = this.stateOf(rule.name);
     if (state.firing || alerts.length > 0) {
@@ -148,6 +151,7 @@ export class RadarWatch {
     return {
       lastUs: this.lastUs,
       sequences: this.sequences.all,
+      scans: this.scans.save(),
       seen: this.seen,
       rules: [...this.states].filter(([, state]) => Object.values(state).some((part) => part !== undefined)),
       reportUs: this.reportUs,

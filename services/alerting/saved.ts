@@ -8,6 +8,8 @@ const progressSchema = z.object({
   run: z.object({ startedUs: z.number(), seconds: z.number() }).optional(),
   /** Seconds since the state before a change was seen in two dwells running; -1 if in one so far. */
   beforeS: z.number().optional(),
+  /** The last beam that held or cleared the rule, and when. */
+  told: z.tuple([z.string(), z.number()]).optional(),
   /** The key by which releases have saved it. */
   gauge: recentAmountSchema.optional(),
 });
@@ -40,6 +42,8 @@ export const savedSchema = z
     sequences: z.array(sequenceSchema).optional(),
     /** In place of `sequences`, earlier versions had the last dwell's first pulse for each stream. */
     streams: z.array(z.tuple([z.string(), z.number()])).optional(),
+    /** The sectors of a scan that is not yet whole. */
+    scans: z.unknown().optional(),
     seen: spansSchema.default([]),
     rules: z.array(z.tuple([z.string(), ruleStateSchema])),
     /** When the last report that the rules have seen came. */

@@ -1,7 +1,10 @@
 import type { Dwell, DwellProfile, WindProfile } from '../../shared/pipeline/messages/messages.generated.js';
 import { type Topic, TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { beamKeyOf } from '../../shared/results/scans/cycles.js';
+import type { ScanGatherer } from '../../shared/results/scans/scans.js';
 import { examine, type Finding } from './conditions.js';
 import type { Rule } from './config.js';
+import { type DwellRule, examineScan, examineSector, type SectorFindings } from './scan-findings.js';
 import { examineWind, isWindRule } from './wind-findings.js';
 
 // Each rule watches one topic. A radar has a watch for each, with its own sequences and state.
@@ -16,12 +19,39 @@ export const stampOf = (message: Watched): Stamp => ('dwell' in message ? messag
 
 export const topicOf = (rule: Rule): { name: string } => (isWindRule(rule) ? TOPICS.winds : TOPICS.profiles);
 
+export type JudgedRule = Exclude<Rule, { when: 'silent' | 'edge_fault' }>;
+
+/** What the rules judge at one time: a message, or all the sectors of a scan. */
+export interface Result {
+  stamp: Stamp;
+  dwell?: Dwell;
+  /** Where it was measured, if the antenna may point elsewhere next. */
+  beam?: string;
+  findingOf(rule: JudgedRule, recentAmount: Finding['recentAmount']): Finding;
+}
+
+/** The results that this message finishes. `rules` are of its topic. */
+export function resultsOf(message: Watched, rules: Rule[], scans: ScanGatherer<SectorFindings>): Result[] {
+  const alone: Result = {
+    stamp: stampOf(message),
+    findingOf: (rule, recentAmount) => findingOf(rule, message, recentAmount),
+  };
+  if (!('dwell' in message)) return [alone];
+  const { dwell } = message;
+  if (!dwell.sector)
+    return [
+      { ...alone, dwell, ...(dwell.settings.azimuthDeg !== null && { beam: beamKeyOf(dwell.settings) }) },
+    ];
+  const judged = rules.filter(({ when }) => when !== 'silent' && when !== 'edge_fault') as DwellRule[];
+  return scans.add(dwell, examineSector(judged, message)).map((scan) => ({
+    stamp: scan.dwell,
+    dwell: scan.dwell,
+    findingOf: (rule, recentAmount) => examineScan(rule as DwellRule, scan, message, recentAmount),
+  }));
+}
+
 /** The message is of the rule's topic. */
-export function findingOf(
-  rule: Exclude<Rule, { when: 'silent' | 'edge_fault' }>,
-  message: Watched,
-  recentAmount: Finding['recentAmount'],
-): Finding {
+function findingOf(rule: JudgedRule, message: Watched, recentAmount: Finding['recentAmount']): Finding {
   if (isWindRule(rule)) return examineWind(rule, message as WindProfile);
   return examine(rule, message as DwellProfile, recentAmount);
 }

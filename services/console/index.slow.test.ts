@@ -116,6 +116,7 @@ test('OpenAPI describes every route with its bounds', async () => {
     'rows',
     'spectrogram',
     'gate',
+    'scan',
     'alerts',
     'amounts',
     'total',

@@ -3,7 +3,7 @@ import type { RadarSettings } from '../../pipeline/messages/messages.generated.j
 type Pointed = Pick<RadarSettings, 'azimuthDeg' | 'elevationDeg' | 'sectorDeg'>;
 
 /** An antenna that takes longer to come round is not stepping, but has been pointed anew. */
-const LONGEST_CYCLE_US = 300e6;
+export const LONGEST_CYCLE_US = 300e6;
 /** Until a beam comes again, it takes so many to show that an antenna steps. */
 const LEAST_BEAMS = 3;
 
