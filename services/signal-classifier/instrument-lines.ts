@@ -2,20 +2,7 @@ import { modulo, momentsOf, sum } from '../../shared/science/dsp/statistics.js';
 import { echoOfGate } from '../../shared/results/gates/gate-spectrum.js';
 import type { Spectra } from '../../shared/pipeline/messages/messages.generated.js';
 import { type GateSignal, inDoubt } from './gate-signal.js';
-
-/** The shape of a line is judged within this many bins of its peak. */
-const REACH_BINS = 5;
-/** Only drops fall this fast, and drops of so many sizes that their speeds spread by 0.5 m/s or more. */
-const FAST = { fallMps: 3, widthMps: 0.3, evenGates: 12 };
-/** Snow and drizzle can be nearly as narrow as a line. */
-const SLOW = { widthMps: 0.23, gates: 5 };
-/**
- * A line is this much weaker in its outer gates than in its middle. Where an instrument has cut the noise away,
- * the tips of faint drizzle are as narrow as a line, but even from gate to gate.
- */
-const FADING = 2;
-/** The first bins beyond the fastest drops are echo that rises. */
-const FASTEST_FALL_MPS = 10.5;
+import { LINE } from './priors.js';
 
 /**
  * A tone that leaks into a swept-frequency radar appears at one range and one velocity, spread only by the windows
@@ -45,22 +32,22 @@ export function withLinesMarked(spectra: Spectra, gates: GateSignal[]): GateSign
     if (levelOf(gate - 1) > level || levelOf(gate + 1) > level) return;
 
     const fallMps = modulo(binCount / 2 - peak, binCount) * binMps;
-    const isFast = fallMps > FAST.fallMps && fallMps < FASTEST_FALL_MPS;
+    const isFast = fallMps > LINE.fast.fallMps && fallMps < LINE.fastestFallMps;
     const [lowest, highest] = [-1, 1].map((step) => {
       let end = gate;
       while (levelOf(end + step) > 0) end += step;
       return end;
     });
     const run = Array.from({ length: highest - lowest + 1 }, (_, index) => lowest + index);
-    const fades = [lowest, highest].every((end) => FADING * levelOf(end) < level);
+    const fades = [lowest, highest].every((end) => LINE.fading * levelOf(end) < level);
     const isLikeLine = isFast
-      ? fades || run.length >= FAST.evenGates || !spectra.noiseRemoved
-      : fades && run.length <= SLOW.gates;
+      ? fades || run.length >= LINE.fast.evenGates || !spectra.noiseRemoved
+      : fades && run.length <= LINE.slow.gates;
     if (!isLikeLine) return;
 
-    const shapes = run.map((other) => near(other, peak, REACH_BINS));
+    const shapes = run.map((other) => near(other, peak, LINE.reachBins));
     const shape = Float64Array.from(shapes[0], (_, bin) => sum(shapes.map((each) => each[bin])));
-    if (momentsOf(shape, 0, binMps).sd > (isFast ? FAST : SLOW).widthMps) return;
+    if (momentsOf(shape, 0, binMps).sd > (isFast ? LINE.fast : LINE.slow).widthMps) return;
     run.forEach((other, index) => {
       if (sum(shapes[index]) > gates[other].scattererPower / 2) marked.add(other);
     });

@@ -7,7 +7,8 @@
 //                 No recording of weather pulse by pulse was available, so it carries the simulators' assumptions.
 //   [judgement]   It is a round value that seemed reasonable, and no measurement of it is on record.
 //
-// Numbers that only say where a fit begins stay beside their formulas.
+// Numbers that only say where a fit begins stay beside their formulas. Those of the likelihood itself, which later
+// stages share, are LIKELIHOOD in shared/science/kernel/echo/whittle.ts.
 
 /** Which gates are judged at all, and when an answer counts as sure. */
 export const GATE = {
@@ -101,12 +102,24 @@ export const EFFORT = {
   contest: { convergedNats: 0.3, chanceNats: 4, splits: 2, takesFirstGain: false },
 } satisfies Record<string, Effort>;
 
+/** How one fit steps. */
+export const FIT = {
+  /** The most steps. [judgement] */
+  maxIterations: 30,
+  /** After a gain above this, the moment's standard deviation is worked out again. [judgement] */
+  unsettledNats: 100,
+  /** A fit is given up once this many times the gain that it promises would not beat its rival. [judgement] */
+  promiseMargin: 3,
+  /** From `first`, multiplied after each step. More saves steps, but more single signals pass for mixed. [simulation] */
+  damping: { first: 1, afterGain: 0.25, afterLoss: 8, least: 0.25, most: 1e4 },
+  /** No Gaussian gets narrower. [judgement] */
+  minWidthBins: 0.15,
+};
+
 /** Which models are tried. */
 export const SEARCH = {
   /** The most Gaussians in w(v). The kernel holds one more, for a start. [judgement] */
   maxComponents: 4,
-  /** The most steps of one fit. [judgement] */
-  maxIterations: 30,
   /** With Ī² − var I this many standard deviations above 0, the first single model is not enlarged. [simulation] */
   unlikelySingleSd: 3,
   /** The least reference that is tried, as a share of the fluctuating power. [judgement] */
@@ -266,7 +279,21 @@ export const NOISE = {
   hiddenEcho: 1.5,
 };
 
-/** A continuous-wave module. */
+/** A tone that leaks into a swept-frequency instrument. */
+export const LINE = {
+  /** Its shape is judged within this many bins of its peak. [judgement] */
+  reachBins: 5,
+  /** Only drops fall this fast, and drops of so many sizes that their speeds spread by 0.5 m/s or more. [judgement] */
+  fast: { fallMps: 3, widthMps: 0.3, evenGates: 12 },
+  /** The first bins beyond the fastest drops are echo that rises. [judgement] */
+  fastestFallMps: 10.5,
+  /** Snow and drizzle can be nearly as narrow as a line. [judgement] */
+  slow: { widthMps: 0.23, gates: 5 },
+  /** It is this many times weaker in its outer gates. The tips of faint drizzle are as narrow, but even. [judgement] */
+  fading: 2,
+};
+
+/** A continuous-wave module. What counts as its echo is in shared/science/cw, since later stages find that again. */
 export const MODULE = {
   /** Clipping echoes every speed at three times its value, which beyond this share spoils the width. [judgement] */
   maxClippedShare: 0.01,

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { maximum } from '../../../shared/science/dsp/statistics.js';
 import { fitterOf } from '../../../shared/science/kernel/echo/fitter.js';
 import { asOne, expectedSpectrum } from '../../../shared/science/physics/echo-model.js';
-import { SKIRT_SHARE } from '../../../shared/science/kernel/echo/whittle.js';
+import { LIKELIHOOD } from '../../../shared/science/kernel/echo/whittle.js';
 import { EFFORT, PRICE } from '../priors.js';
 import { compareHypotheses } from './hypotheses.js';
 import { fitMixed } from './mixed.js';
@@ -14,7 +14,7 @@ import { Search } from './search.js';
 function fitterFor(model, size = 256) {
   const power = expectedSpectrum(model, size);
   const moment = { referenceSquared: model.reference ** 2, referenceSquaredDoubt: 0.005 };
-  const skirt = SKIRT_SHARE * maximum(power);
+  const skirt = LIKELIHOOD.skirtShare * maximum(power);
   return fitterOf({ power, skirt, size, averages: 100, pulses: 16384, ...moment });
 }
 

@@ -5,7 +5,7 @@ import {
   scattererPower,
 } from '../../../shared/science/physics/echo-model.js';
 import type { Fit, Fitter, Residual } from '../../../shared/science/kernel/echo/fit.js';
-import { type Effort, SEARCH } from '../priors.js';
+import { type Effort, FIT, SEARCH } from '../priors.js';
 import { priceOfParameters, priceOfShape } from './price.js';
 import { skewed } from './skewed.js';
 
@@ -36,7 +36,7 @@ export class Search {
     if (start.components.length > SEARCH.maxComponents + 1) return this.fit(merged(start), scoreToBeat);
     const price = priceOfParameters(start);
     const { convergedNats } = this.effort;
-    const { model, cost } = this.fitter.fit(start, SEARCH.maxIterations, scoreToBeat - price, convergedNats);
+    const { model, cost } = this.fitter.fit(start, FIT, scoreToBeat - price, convergedNats);
     return { model, cost, score: cost + price + priceOfShape(model), residual: null };
   }
 

@@ -6,7 +6,7 @@ import { HANN_BINS_PER_VALUE } from '../../science/dsp/welch.js';
 import type { DwellSignals, Spectra } from '../../pipeline/messages/messages.generated.js';
 import type { EchoModel } from '../../science/physics/echo-model.js';
 import type { Fitter } from '../../science/kernel/echo/fit.js';
-import { type Fluctuations, sdInSingle, SKIRT_SHARE } from '../../science/kernel/echo/whittle.js';
+import { type Fluctuations, LIKELIHOOD, sdInSingle } from '../../science/kernel/echo/whittle.js';
 
 export function powerOfGate({ power, binCount }: Spectra, gate: number): Float64Array {
   const values = floats(binCount);
@@ -14,12 +14,9 @@ export function powerOfGate({ power, binCount }: Spectra, gate: number): Float64
   return values;
 }
 
-/** An instrument's floor is not quite white: it ripples by about this share, however long it is averaged. */
-const FLOOR_RIPPLE = 0.12;
-
 export function averagingOfGate({ averages, window }: Spectra, gate: number): Averaging {
   return {
-    averages: window === 'hann' ? averages[gate] : 1 / (1 / averages[gate] + FLOOR_RIPPLE ** 2),
+    averages: window === 'hann' ? averages[gate] : 1 / (1 / averages[gate] + LIKELIHOOD.floorRipple ** 2),
     binsPerValue: HANN_BINS_PER_VALUE,
   };
 }
@@ -30,12 +27,6 @@ export function echoOfGate(spectra: Spectra, gate: number, floor: number): Float
   if (spectra.window === 'hann') return echoAboveFloor(power, floor, averagingOfGate(spectra, gate));
   return withoutSpecks(spectra.noiseRemoved ? power : peaksAboveFloor(power, floor));
 }
-
-/** A real receiver's law holds to about this share of the variance, and less well beyond the levels that taught it. */
-const DETECTOR_DOUBT = { known: 0.01, extended: 0.15 };
-
-/** A swell counts from this many standard deviations. */
-const SWELL_SD = 2.5;
 
 /** How much an echo's level varies within the dwell, beyond its trend. That adds twice as much to the variance. */
 function swellOf(data: Fluctuations): { variance: number; sd: number } {
@@ -54,7 +45,7 @@ export function fluctuationsOfGate(spectra: Spectra, gate: number): Fluctuations
   const data = asMeasured(spectra, gate);
   if (data.referenceSquared >= 0) return data;
   const { variance, sd } = swellOf(data);
-  if (!(variance > SWELL_SD * sd)) return data;
+  if (!(variance > LIKELIHOOD.swellSd * sd)) return data;
   const power = (data.power = data.power.slice());
   power[1] = clamp(power[2], power[1] - variance / 6, power[1]);
   power[0] = clamp(power[1], power[0] - (2 * variance) / 3, power[0]);
@@ -72,15 +63,14 @@ function asMeasured(spectra: Spectra, gate: number): Fluctuations {
   const steady = (spectra.samplesAveraged ?? 1) * (1 + trend);
   const variance = (steady + spectra.relativeVariance[gate]) / (1 + spectra.pulseJitter) - steady;
   const varianceOfMean = (size * power[0]) / pulses;
-  const law = spectra.flags[gate].includes('beyond_calibration')
-    ? DETECTOR_DOUBT.extended
-    : DETECTOR_DOUBT.known;
+  const law =
+    LIKELIHOOD.detectorDoubt[spectra.flags[gate].includes('beyond_calibration') ? 'extended' : 'known'];
   const lawDoubt = law * spectra.relativeVariance[gate];
   // Clipping takes variance away, which passes for a reference.
   const clippingDoubt = 2 * Math.sqrt(spectra.clippedShare[gate]);
   return {
     power,
-    skirt: SKIRT_SHARE * peak,
+    skirt: LIKELIHOOD.skirtShare * peak,
     size,
     averages: spectra.averages[gate],
     pulses,

@@ -10,17 +10,14 @@ export interface Fit {
   cost: number;
 }
 
-export const FIT_RULES = {
-  /** A gain below this, made or promised, is far inside the statistical error. */
-  convergedNats: 0.3,
-  /** After a gain above this, the moment's standard deviation is worked out again. */
-  unsettledNats: 100,
-  /** A fit is given up once this many times the gain that it promises would not beat its rival. */
-  promiseMargin: 3,
-  /** It starts at `first`, and is multiplied after each step. More of it saves steps, but more single signals pass for mixed. */
-  damping: { first: 1, afterGain: 0.25, afterLoss: 8, least: 0.25, most: 1e4 },
-  minWidthBins: 0.15,
-};
+/** How a fit steps. The signal classifier alone fits, and its priors.ts says what each means. */
+export interface FitRules {
+  maxIterations: number;
+  unsettledNats: number;
+  promiseMargin: number;
+  damping: Record<'first' | 'afterGain' | 'afterLoss' | 'least' | 'most', number>;
+  minWidthBins: number;
+}
 
 export interface HumpRules {
   /** A valley parts two humps if it is below this share of the lower peak. */
@@ -89,6 +86,6 @@ export interface Fitter {
   gainOfEcho(model: EchoModel): number;
   /** Of the scatterers' mean and width, in bins, by Fisher's information. */
   uncertainties(model: EchoModel): { meanSd: number; widthSd: number };
-  /** `convergedNats` is that of FIT_RULES, unless another is given. */
-  fit(start: EchoModel, maxIterations: number, costToBeat: number, convergedNats?: number): Fit;
+  /** It ends once a step gains, or promises, less than `convergedNats`. */
+  fit(start: EchoModel, rules: FitRules, costToBeat: number, convergedNats: number): Fit;
 }

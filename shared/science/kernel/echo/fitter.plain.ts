@@ -10,8 +10,8 @@ import {
   noiseOfFloor,
   windowedSpectra,
 } from '../../physics/echo-model.js';
-import { type Fit, FIT_RULES, type Fitter } from './fit.js';
-import { type Fluctuations, MOMENT_DEGREES, PRIOR_INFORMATION } from './whittle.js';
+import { type Fit, type FitRules, type Fitter } from './fit.js';
+import { type Fluctuations, LIKELIHOOD } from './whittle.js';
 import { residualOf } from './noise.plain.js';
 import { freeBinsOf, gainOfEcho, outlineOf } from './outline.plain.js';
 
@@ -28,8 +28,8 @@ export function plainFitter(data: Fluctuations): Fitter {
     freeBins: (model, share) => freeBinsOf(data, expectedSpectrum(model, data.size), model.floor, share),
     gainOfEcho: (model) => gainOfEcho(data, expectedSpectrum(model, data.size), model.floor),
     uncertainties: (model) => uncertaintiesOf(model, likelihood),
-    fit: (start, maxIterations, costToBeat, convergedNats = FIT_RULES.convergedNats) =>
-      fitModel(start, likelihood, maxIterations, costToBeat, convergedNats),
+    fit: (start, rules, costToBeat, convergedNats) =>
+      fitModel(start, likelihood, rules, costToBeat, convergedNats),
   };
 }
 
@@ -64,7 +64,11 @@ class Likelihood {
       cost += this.weights[bin] * (ratio - 1 - Math.log(ratio));
     }
     const misfit = (referenceSquared - model.reference ** 2) / momentSd;
-    return cost + ((MOMENT_DEGREES + 1) / 2) * Math.log1p(misfit ** 2 / MOMENT_DEGREES) + Math.log(momentSd);
+    return (
+      cost +
+      ((LIKELIHOOD.momentDegrees + 1) / 2) * Math.log1p(misfit ** 2 / LIKELIHOOD.momentDegrees) +
+      Math.log(momentSd)
+    );
   }
 
   /** The gradient of the log likelihood and Fisher's information (its lower triangle). */
@@ -89,7 +93,7 @@ class Likelihood {
       }
     }
     const misfit = (referenceSquared - model.reference ** 2) / momentSd;
-    const trust = (MOMENT_DEGREES + 1) / (MOMENT_DEGREES + misfit ** 2);
+    const trust = (LIKELIHOOD.momentDegrees + 1) / (LIKELIHOOD.momentDegrees + misfit ** 2);
     const sensitivity = (2 * model.reference ** 2) / momentSd;
     gradient[1] += trust * misfit * sensitivity;
     information[count + 1] += trust * sensitivity ** 2;
@@ -152,12 +156,12 @@ function referenceSquaredSd(model: EchoModel, size: number, pulses: number): num
 function fitModel(
   start: EchoModel,
   likelihood: Likelihood,
-  maxIterations: number,
+  rules: FitRules,
   costToBeat: number,
   convergedNats: number,
 ): Fit {
-  const { unsettledNats, promiseMargin } = FIT_RULES;
-  const { first, afterGain, afterLoss, least, most } = FIT_RULES.damping;
+  const { maxIterations, unsettledNats, promiseMargin } = rules;
+  const { first, afterGain, afterLoss, least, most } = rules.damping;
   const { size } = likelihood.data;
   let model = start;
   let spectrum = expectedSpectrum(model, size);
@@ -174,7 +178,7 @@ function fitModel(
       const promise = dot(step, gradient) / 2;
       if (promise < convergedNats || (iteration > 0 && cost - promiseMargin * promise > costToBeat)) break;
       const bounded = step.map((change, index) => clamp(change, -limits[index], limits[index]));
-      const trial = step.every(Number.isFinite) ? shifted(model, bounded, size) : model;
+      const trial = step.every(Number.isFinite) ? shifted(model, bounded, size, rules.minWidthBins) : model;
       const trialSpectrum = expectedSpectrum(trial, size);
       const trialCost = likelihood.cost(trial, trialSpectrum, momentSd);
       if (trialCost < cost) {
@@ -190,14 +194,14 @@ function fitModel(
 }
 
 /** The model after a change of its parameters. A component as wide as half the band is already white. */
-function shifted(model: EchoModel, step: Float64Array, size: number): EchoModel {
+function shifted(model: EchoModel, step: Float64Array, size: number, minWidthBins: number): EchoModel {
   return {
     reference: model.reference * Math.exp(step[1]),
     floor: model.floor * Math.exp(step[0]),
     components: model.components.map(({ power, centre, width }, index) => ({
       power: power * Math.exp(step[2 + 3 * index]),
       centre: centre + step[3 + 3 * index],
-      width: clamp(width * Math.exp(step[4 + 3 * index]), FIT_RULES.minWidthBins, size / 2),
+      width: clamp(width * Math.exp(step[4 + 3 * index]), minWidthBins, size / 2),
     })),
   };
 }
@@ -212,7 +216,7 @@ function uncertaintiesOf(model: EchoModel, likelihood: Likelihood) {
   const { information } = likelihood.slope(model, likelihood.momentSd(model));
   const limits = naturalSteps(model);
   limits.forEach(
-    (limit, index) => (information[index * (limits.length + 1)] += PRIOR_INFORMATION / limit ** 2),
+    (limit, index) => (information[index * (limits.length + 1)] += LIKELIHOOD.priorInformation / limit ** 2),
   );
   const [meanSd, widthSd] = (['centre', 'width'] as const).map((name) => {
     const valueAfter = (step: Float64Array): number => asOne(shifted(model, step, Infinity).components)[name];

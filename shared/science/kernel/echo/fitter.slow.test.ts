@@ -7,7 +7,11 @@ import { freeBinsOf } from './outline.plain.js';
 import { maximum, modulo, sum } from '../../dsp/statistics.js';
 import { expectedSpectrum } from '../../physics/echo-model.js';
 import { bandOfEcho } from './free-form.js';
-import { SKIRT_SHARE } from './whittle.js';
+import { LIKELIHOOD } from './whittle.js';
+import { FIT } from '../../../../services/signal-classifier/priors.js';
+
+const fit = (fitter, start, maxIterations, costToBeat, convergedNats = 0.3) =>
+  fitter.fit(start, { ...FIT, maxIterations }, costToBeat, convergedNats);
 import { seededRandom } from '../../simulation/random.js';
 import { echoKernel, prepareEcho } from './kernel.js';
 import { KernelFitter } from './fitter.js';
@@ -26,7 +30,7 @@ function gateOf({ seed, size, count, isMixed }, narrowestBins = 0.15) {
   const moment = { referenceSquared: model.reference ** 2 + 0.01, referenceSquaredDoubt: 0.005 };
   const data = {
     power,
-    skirt: SKIRT_SHARE * maximum(power),
+    skirt: LIKELIHOOD.skirtShare * maximum(power),
     size,
     averages: 100,
     pulses: 64 * size,
@@ -109,11 +113,11 @@ test('from a start that is off, both fits reach the same cost, and agree on the 
     const start = { ...model, floor: 1.3 * model.floor, components };
     const [actual, expected] = [fast, plain].map((fitter) =>
       // One small gain ends a fit, so a second and a third take up what is left.
-      [1, 2, 3].reduce(({ model }) => fitter.fit(model, 30, Infinity), { model: start }),
+      [1, 2, 3].reduce(({ model }) => fit(fitter, model, 30, Infinity), { model: start }),
     );
-    expect(expected.cost).toBeLessThan(plain.fit(start, 0, Infinity).cost - 1);
+    expect(expected.cost).toBeLessThan(fit(plain, start, 0, Infinity).cost - 1);
     expect(Math.abs(actual.cost - expected.cost)).toBeLessThan(0.5);
-    expect(Math.abs(plain.fit(actual.model, 0, Infinity).cost - actual.cost)).toBeLessThan(0.5);
+    expect(Math.abs(fit(plain, actual.model, 0, Infinity).cost - actual.cost)).toBeLessThan(0.5);
   });
 });
 
@@ -122,11 +126,11 @@ test('a fit that cannot beat its rival is given up, and one that can is not', ()
   const [{ power, centre, width }] = model.components;
   const start = { ...model, components: [{ power: power / 2, centre: centre + width, width: 2 * width }] };
   for (const fitter of [fast, plain]) {
-    const { cost } = fitter.fit(start, 30, Infinity);
-    expect(fitter.fit(start, 30, cost + 5).cost).toBe(cost);
-    expect(fitter.fit(start, 30, -1e6).cost).toBe(fitter.fit(start, 1, Infinity).cost);
-    expect(fitter.fit(start, 1, Infinity).cost).toBeGreaterThan(cost + 5);
-    expect(fitter.fit(start, 30, Infinity, 1e6).cost).toBe(fitter.fit(start, 0, Infinity).cost);
+    const { cost } = fit(fitter, start, 30, Infinity);
+    expect(fit(fitter, start, 30, cost + 5).cost).toBe(cost);
+    expect(fit(fitter, start, 30, -1e6).cost).toBe(fit(fitter, start, 1, Infinity).cost);
+    expect(fit(fitter, start, 1, Infinity).cost).toBeGreaterThan(cost + 5);
+    expect(fit(fitter, start, 30, Infinity, 1e6).cost).toBe(fit(fitter, start, 0, Infinity).cost);
   }
 });
 
@@ -164,17 +168,17 @@ test('the free form takes the same steps', () => {
 
 test('a model that is not made of numbers fits nothing, and breaks nothing', () => {
   const { model, fast } = gateOf({ seed: 1, size: 256, count: 2, isMixed: true });
-  const before = fast.fit(model, 30, Infinity);
+  const before = fit(fast, model, 30, Infinity);
   for (const value of [NaN, Infinity, -Infinity, 1e30, 0]) {
     for (const key of ['power', 'centre', 'width']) {
       const components = [{ ...model.components[0], [key]: value }, model.components[1]];
-      expect(fast.fit({ ...model, components }, 30, Infinity).cost < before.cost - 1).toBe(false);
+      expect(fit(fast, { ...model, components }, 30, Infinity).cost < before.cost - 1).toBe(false);
       expect(fast.freeForm({ ...model, components }, [1], 1).toGrid(0).weights.length).toBeLessThanOrEqual(
         512,
       );
     }
   }
-  expect(fast.fit(model, 30, Infinity)).toEqual(before);
+  expect(fit(fast, model, 30, Infinity)).toEqual(before);
 });
 
 test('without SIMD the kernel gives the same bits', () => {
@@ -184,7 +188,7 @@ test('without SIMD the kernel gives the same bits', () => {
     const [expected, actual] = [echoKernel(), withoutSimd].map((kernel) => {
       const fitter = new KernelFitter(kernel, data);
       return [
-        fitter.fit({ ...model, floor: 2 * model.floor }, 5, Infinity),
+        fit(fitter, { ...model, floor: 2 * model.floor }, 5, Infinity),
         fitter.uncertainties(model),
         fitter.outline(OUTLINE, 3, 3),
         fitter.freeBins(model, 0.05),

@@ -2,7 +2,7 @@ import { HANN_BINS_PER_VALUE } from '../../dsp/welch.js';
 import { asOne, type EchoModel } from '../../physics/echo-model.js';
 import {
   type Fit,
-  FIT_RULES,
+  type FitRules,
   type Fitter,
   type FreeBins,
   type Outline,
@@ -10,7 +10,7 @@ import {
   type Residual,
 } from './fit.js';
 import { bandOfEcho, CELLS_PER_BIN, REACH_SDS } from './free-form.js';
-import { type Fluctuations, MOMENT_DEGREES, PRIOR_INFORMATION } from './whittle.js';
+import { type Fluctuations, LIKELIHOOD } from './whittle.js';
 import { foundHumps, KernelCells } from './cells.js';
 import { type EchoKernel, echoKernel, MAX_PARTS } from './kernel.js';
 
@@ -79,19 +79,24 @@ export class KernelFitter implements Fitter {
   uncertainties(model: EchoModel): { meanSd: number; widthSd: number } {
     const { exports, modelAddress, found } = this.kernel;
     const { power, centre, width } = asOne(model.components);
-    exports.findUncertainties(modelAddress, this.write(model), power, centre, width, PRIOR_INFORMATION);
+    exports.findUncertainties(
+      modelAddress,
+      this.write(model),
+      power,
+      centre,
+      width,
+      LIKELIHOOD.priorInformation,
+    );
     return { meanSd: found[0], widthSd: found[1] };
   }
 
-  fit(
-    start: EchoModel,
-    maxIterations: number,
-    costToBeat: number,
-    convergedNats = FIT_RULES.convergedNats,
-  ): Fit {
+  fit(start: EchoModel, rules: FitRules, costToBeat: number, convergedNats: number): Fit {
     const { exports, model } = this.kernel;
     const parts = this.write(start);
-    const cost = exports.fit(parts, maxIterations, costToBeat, convergedNats);
+    const { damping } = rules;
+    exports.setFitRules(rules.unsettledNats, rules.promiseMargin, rules.minWidthBins);
+    exports.setDamping(damping.first, damping.afterGain, damping.afterLoss, damping.least, damping.most);
+    const cost = exports.fit(parts, rules.maxIterations, costToBeat, convergedNats);
     const components = [];
     for (let at = 4; at < 4 * parts; at += 4)
       components.push({ power: model[at], centre: model[at + 1], width: model[at + 2] });
@@ -144,7 +149,7 @@ export class KernelFitter implements Fitter {
       pulses,
       referenceSquared,
       referenceSquaredDoubt,
-      MOMENT_DEGREES,
+      LIKELIHOOD.momentDegrees,
     );
   }
 }

@@ -1,5 +1,4 @@
 import { hannWindow } from '../../dsp/welch.js';
-import { FIT_RULES } from './fit.js';
 import type { Fluctuations } from './whittle.js';
 import { type Kernel, type Place, portableKernel, simdKernel } from '../load.js';
 
@@ -72,9 +71,6 @@ export function echoKernel(): EchoKernel {
 }
 
 export function prepareEcho(exports: EchoExports) {
-  const { unsettledNats, promiseMargin, minWidthBins, damping } = FIT_RULES;
-  exports.setFitRules(unsettledNats, promiseMargin, minWidthBins);
-  exports.setDamping(damping.first, damping.afterGain, damping.afterLoss, damping.least, damping.most);
   const view = ({ value }: Place, length?: number) => new Float32Array(exports.memory.buffer, value, length);
   const viewsBySize = new Map<number, Record<'measured' | 'spectrum', Float32Array>>();
   return {

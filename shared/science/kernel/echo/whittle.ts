@@ -1,3 +1,22 @@
+/**
+ * The numbers of the likelihood. They bear on a gate's class as the signal classifier's priors.ts does, but stand
+ * here because the velocity stage and the console work with the same likelihood.
+ */
+export const LIKELIHOOD = {
+  /** The skirt, as a share of the peak. */
+  skirtShare: 1e-3,
+  /** The moment enters with Student's t of these degrees, so that a clear shape can overrule a faulty detector. */
+  momentDegrees: 30,
+  /** Of a broad prior, for a change of 1 in a logarithm or of a Gaussian's width in its centre. */
+  priorInformation: 0.25,
+  /** A real receiver's law holds to about this share of the variance, and less well beyond the levels that taught it. */
+  detectorDoubt: { known: 0.01, extended: 0.15 },
+  /** A swell is taken out of the spectrum from this many standard deviations. */
+  swellSd: 2.5,
+  /** An instrument's floor is not quite white: it ripples by about this share, however long it is averaged. */
+  floorRipple: 0.12,
+};
+
 /** What was measured of one gate's intensity, as shares of its mean. */
 export interface Fluctuations {
   /** Bins 0 to size / 2. */
@@ -27,10 +46,3 @@ export function sdInSingle({ referenceSquaredDoubt, power, size, pulses }: Fluct
   const variance = 2 * total - power[0] - power[size / 2];
   return Math.sqrt((8 * size * squares) / (pulses * variance * variance) + referenceSquaredDoubt ** 2);
 }
-
-/** The skirt, as a share of the peak. */
-export const SKIRT_SHARE = 1e-3;
-/** The moment enters with Student's t, so that a clear shape can overrule a faulty detector. */
-export const MOMENT_DEGREES = 30;
-/** Of a broad prior, for a change of 1 in a logarithm or of a Gaussian's width in its centre. */
-export const PRIOR_INFORMATION = 0.25;
