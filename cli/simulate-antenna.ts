@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { isModule } from '../shared/science/cw/settings.js';
+import { isModule } from '../shared/science/detectors.js';
 import { GorelikError } from '../shared/system/errors.js';
 import type { Detector } from '../shared/pipeline/messages/messages.generated.js';
 import { rotatingScene } from '../shared/science/simulation/scanning-scenes.js';

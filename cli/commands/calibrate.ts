@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
-import { isModule } from '../../shared/science/cw/settings.js';
+import { isModule } from '../../shared/science/detectors.js';
 import { GorelikError } from '../../shared/system/errors.js';
 import { writeWhole } from '../../shared/system/write-whole.js';
 import { addDescriptionFlags, example, exitOnInterrupt, numberFrom, warn } from '../options.js';

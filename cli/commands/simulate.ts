@@ -1,5 +1,5 @@
 import { Argument, type Command, Option } from 'commander';
-import { isModule } from '../../shared/science/cw/settings.js';
+import { isModule } from '../../shared/science/detectors.js';
 import { GorelikError } from '../../shared/system/errors.js';
 import { type Detector, DETECTOR_SYMBOLS } from '../../shared/pipeline/messages/messages.generated.js';
 import { type Fault, FAULT_NAMES } from '../../shared/science/simulation/faults.js';

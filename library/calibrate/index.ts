@@ -9,7 +9,7 @@ import {
 import { readRecording } from '../../shared/inputs/recordings/open.js';
 import type { DwellSpectra, QualityFlag } from '../../shared/pipeline/messages/messages.generated.js';
 import { BadKeys, numberIn, parseOrExplain } from '../../shared/pipeline/messages/settings.js';
-import { isModule } from '../../shared/science/cw/settings.js';
+import { isModule } from '../../shared/science/detectors.js';
 import { quantile } from '../../shared/science/dsp/statistics.js';
 import { LawCurve } from '../../shared/science/physics/law-curve.js';
 import { GorelikError, withCauses } from '../../shared/system/errors.js';

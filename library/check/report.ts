@@ -1,5 +1,5 @@
 import { processReadings } from '../pipeline.js';
-import { isModule } from '../../shared/science/cw/settings.js';
+import { isModule } from '../../shared/science/detectors.js';
 import { quantile } from '../../shared/science/dsp/statistics.js';
 import { flagsOfGate, powersOfGate } from '../../shared/results/gates/gate-fields.js';
 import { byGate } from '../../shared/pipeline/messages/columns.js';

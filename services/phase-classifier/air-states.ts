@@ -1,4 +1,3 @@
-import { isModule } from '../../shared/science/cw/settings.js';
 import { clamp, logistic, mean } from '../../shared/science/dsp/statistics.js';
 import type { DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
 import { snowSpeedMps, thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
@@ -32,7 +31,7 @@ const ANY_AIR = [
   state(0.015, 2.5, 1.6),
 ];
 /** Under snow that falls evenly, and within a few metres of the ground. */
-const STILL_AIR = [state(0.7, 0.1, 0.2), state(0.28, 0.15, 0.45), state(0.02, 0.25, 0.9)];
+export const STILL_AIR = [state(0.7, 0.1, 0.2), state(0.28, 0.15, 0.45), state(0.02, 0.25, 0.9)];
 const LEAST_PRIOR = 1e-4;
 /** A state's turbulence is known to this share. */
 export const TURBULENCE_SD_SHARE = 0.4;
@@ -47,17 +46,13 @@ const SNOW_OFFSET_MPS = 0.35;
 /** What is allowed for where the snow has no speeds. */
 const UNSEEN_OFFSET_MPS = 0.4;
 
-/** The states that a dwell's air may be in. */
+/** The states that the air along a beam may be in. */
 export function airStatesOf(message: DwellVelocities, phases: GatePhase[], dbz: number[]): AirState[] {
   const { settings } = message.dwell;
-  const isOnGround = isModule(settings);
-  const { stillShare, offsetVariance } = isOnGround
-    ? { stillShare: 1, offsetVariance: 0 }
-    : stillnessOf(message, phases, dbz);
-  // A module's speeds come freed of its beam and of the wind.
-  const upward = isOnGround ? 1 : Math.sin(radians(settings.elevationDeg));
+  const { stillShare, offsetVariance } = stillnessOf(message, phases, dbz);
+  const upward = Math.sin(radians(settings.elevationDeg));
   const windVariance = (1 - upward ** 2) * WIND_SD_MPS ** 2;
-  const crosswindMps = isOnGround ? 0 : crosswindWidthMps(settings.beamWidthDeg ?? 0);
+  const crosswindMps = crosswindWidthMps(settings.beamWidthDeg ?? 0);
   const seen = (states: typeof ANY_AIR, share: number, moreVariance: number): AirState[] =>
     states.map(({ prior, verticalSdMps, turbulenceMps }) => ({
       prior: prior * share,

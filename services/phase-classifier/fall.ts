@@ -1,4 +1,3 @@
-import { isModule } from '../../shared/science/cw/settings.js';
 import { normalDensity } from '../../shared/science/dsp/statistics.js';
 import type {
   DwellVelocities,
@@ -7,7 +6,7 @@ import type {
 import { isSlant } from '../../shared/science/physics/geometry.js';
 import { type AirState, usualSnowMps } from './air-states.js';
 import { KINDS, type Normal } from './climatology.js';
-import { echoMomentsOf } from './echo-moments.js';
+import { type EchoMotion, echoMotionOf } from './echo-moments.js';
 
 /** A mean velocity, parted into the particles' fall in still air and the air's motion away from the radar. */
 export interface Fall {
@@ -27,11 +26,9 @@ export const NO_FALL: Fall = {
 /** Flakes of one reflectivity differ this much in speed, by their habit and their rime. */
 const SNOW_SD_MPS = 0.3;
 /** Melting or unnamed particles may fall at any speed. */
-const ANY_FALL_MPS: Normal = { mean: 3, sd: 3 };
-/** Where the wind leaves more than this share of a module's speed open, the rest is little more than what is usual. */
-const MODULE_SD_SHARE = 0.15;
+export const ANY_FALL_MPS: Normal = { mean: 3, sd: 3 };
 
-/** The same for particles whose sizes are not worked out. It needs a measured speed. */
+/** That of particles on a beam whose sizes are not worked out. It needs a measured speed. */
 export function fallOfKind(
   message: DwellVelocities,
   gate: number,
@@ -39,13 +36,20 @@ export function fallOfKind(
   dbz: number,
   airs: AirState[],
 ): Fall {
-  const { settings } = message.dwell;
-  const { meanMps, meanSdMps, thinAir, alongBeam } = echoMomentsOf(message, gate);
-  if (Number.isNaN(meanMps)) return NO_FALL;
   const known = kind === 'graupel' || kind === 'hail' ? KINDS[kind].speed : null;
   const usual = kind === 'snow' ? { mean: usualSnowMps(dbz), sd: SNOW_SD_MPS } : known;
-  // Where the air is known to be still, the speed needs no help.
-  const { mean, sd } = (isModule(settings) ? null : usual) ?? ANY_FALL_MPS;
+  const fall = partedFall(echoMotionOf(message, gate), usual ?? ANY_FALL_MPS, airs);
+  // The wind on a slant beam leaves nothing of the fall to be seen, and slow snow with no sign may be rising.
+  if (isSlant(message.dwell.settings)) fall.fallSpeedMps = fall.fallSpeedSdMps = NaN;
+  if (!usual || Number.isNaN(message.velocities.velocityMps[gate]))
+    fall.airVelocityMps = fall.airVelocitySdMps = NaN;
+  return fall;
+}
+
+/** Parts the echo's mean between particles that usually fall like this and air in these states. All NaN without a mean. */
+export function partedFall(echo: EchoMotion, { mean, sd }: Normal, airs: AirState[]): Fall {
+  const { meanMps, meanSdMps, thinAir, alongBeam } = echo;
+  if (Number.isNaN(meanMps)) return { ...NO_FALL };
   const ofFall = (alongBeam * sd) ** 2;
   const leftMps = alongBeam * mean - meanMps;
   const sums = { total: 0, air: 0, airSquared: 0, fall: 0, fallSquared: 0 };
@@ -60,14 +64,11 @@ export function fallOfKind(
     sums.fallSquared += weight * ((fallShare * leftMps) ** 2 + (1 - fallShare) * ofFall);
   }
   const [airMps, slowerMps] = [sums.air / sums.total, sums.fall / sums.total];
-  // The wind on a slant beam leaves nothing of the fall to be seen, and slow snow with no sign may be rising.
-  const hasFall = isModule(settings) ? meanSdMps < MODULE_SD_SHARE * meanMps : !isSlant(settings);
-  const hasAir = usual !== null && !Number.isNaN(message.velocities.velocityMps[gate]);
   const toFall = thinAir / alongBeam;
   return {
-    fallSpeedMps: hasFall ? thinAir * mean - toFall * slowerMps : NaN,
-    fallSpeedSdMps: hasFall ? toFall * Math.sqrt(sums.fallSquared / sums.total - slowerMps ** 2) : NaN,
-    airVelocityMps: hasAir ? airMps : NaN,
-    airVelocitySdMps: hasAir ? Math.sqrt(sums.airSquared / sums.total - airMps ** 2) : NaN,
+    fallSpeedMps: thinAir * mean - toFall * slowerMps,
+    fallSpeedSdMps: toFall * Math.sqrt(sums.fallSquared / sums.total - slowerMps ** 2),
+    airVelocityMps: airMps,
+    airVelocitySdMps: Math.sqrt(sums.airSquared / sums.total - airMps ** 2),
   };
 }

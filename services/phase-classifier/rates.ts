@@ -1,13 +1,12 @@
-import { isModule } from '../../shared/science/cw/settings.js';
 import { clamp } from '../../shared/science/dsp/statistics.js';
 import { type GateOf, raised } from '../../shared/pipeline/messages/columns.js';
 import type { DwellVelocities, Weather } from '../../shared/pipeline/messages/messages.generated.js';
 import { rangeOfGateM } from '../../shared/science/physics/geometry.js';
-import { airStatesOf } from './air-states.js';
 import { type Drops, dropsOfGate } from './drops/index.js';
-import { type Fall, fallOfKind, NO_FALL } from './fall.js';
+import { type Fall, NO_FALL } from './fall.js';
 import type { GatePhase } from './phases.js';
 import { type Rate, rateByLaw, siteLawOf, usualLossDbPerKm } from './rate-laws.js';
+import { viewpointOf } from './viewpoint.js';
 
 export type GateRates = Fall &
   Pick<
@@ -48,7 +47,7 @@ const MOVING_AIR = { leastMps: 0.5, sds: 2 };
 export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], dbz: number[]): GateRates[] {
   const { settings } = message.dwell;
   const isCalibrated = settings.dbzAt1km !== null;
-  const airs = airStatesOf(message, phases, dbz);
+  const view = viewpointOf(message, phases, dbz);
   const bridgedM = phases.some(({ rainProbability }) => rainProbability >= 0) ? BRIDGED_M : 0;
   // The last gate whose loss is known, and the attenuation at its centre.
   let last: { rangeM: number; lossDbPerKm: number; attenuationDb: number } | null = null;
@@ -66,7 +65,8 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
       );
     const roughDb = attenuationWith(last?.lossDbPerKm ?? usualLoss(judged, dbz[gate], settings.wavelengthM));
     const corrected = { dbz: dbz[gate] + roughDb, sdDb: ATTENUATION_SD_SHARE * roughDb };
-    const drops = phase === 'rain' ? dropsOfGate(message, gate, airs, corrected) : null;
+    const drops =
+      phase === 'rain' ? dropsOfGate(message, gate, view.echoAt(gate), view.airs, corrected) : null;
     let lossDbPerKm = drops?.lossDbPerKm ?? usualLoss(judged, corrected.dbz, settings.wavelengthM);
     if (drops && drops.lossDbPerKm >= 0 && pathKm > 0) {
       const wantedDb = excessDb + 2 * pathKm * (drops.stillAirLossDbPerKm - drops.lossDbPerKm);
@@ -83,11 +83,7 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
     const counted = siteLawOf(precipitation, settings) ? null : drops;
     const found = isCalibrated ? (counted ?? rateByLaw(judged, corrected.dbz, settings)) : NO_RATE;
     const rate = found.rateMmh > MOST_RATE_MMH ? NO_RATE : found;
-    const isWeather = judged.rainProbability >= 0;
-    // A module lies on the ground, where the air has nowhere to go, so its speed needs no model of the drops.
-    const ofDrops = isModule(settings) ? null : drops;
-    const fall = ofDrops ?? (isWeather ? fallOfKind(message, gate, precipitation, dbz[gate], airs) : NO_FALL);
-    const air = isModule(settings) ? NO_FALL : fall;
+    const fall = judged.rainProbability >= 0 ? view.fallAt(gate, drops) : NO_FALL;
     return {
       rainRateMmh: phase === 'rain' ? rate.rateMmh : NaN,
       precipitationRateMmh: rate.rateMmh,
@@ -99,8 +95,8 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
       dropSizes: drops?.dropSizes ?? null,
       fallSpeedMps: fall.fallSpeedMps,
       fallSpeedSdMps: fall.fallSpeedSdMps,
-      airVelocityMps: air.airVelocityMps,
-      airVelocitySdMps: air.airVelocitySdMps,
+      airVelocityMps: fall.airVelocityMps,
+      airVelocitySdMps: fall.airVelocitySdMps,
       attenuationDb: isCalibrated && unjudgedM <= bridgedM ? attenuationDb : NaN,
       flags: raised({
         rain_rate_from_reflectivity: phase === 'rain' && !counted && rate.rateMmh > 0,

@@ -1,4 +1,4 @@
-import { isModule } from '../../shared/science/cw/settings.js';
+import { traitsOf } from '../../shared/science/detectors.js';
 import { isReceiverInDoubt, powersOfGate } from '../../shared/results/gates/gate-fields.js';
 import type { DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
 import { rangeOfGateM } from '../../shared/science/physics/geometry.js';
@@ -19,8 +19,8 @@ export function brightnessOf(message: DwellVelocities, gate: number): Brightness
 
 function rangeCorrectedDb(message: DwellVelocities, gate: number): number {
   const { settings } = message.dwell;
-  // A CW module has no range: its calibration is the reflectivity that gives a power of 1.
-  if (isModule(settings)) return 10 * Math.log10(powersOfGate(message, gate).scatterers);
+  // Without range, the calibration is the reflectivity that gives a power of 1.
+  if (!traitsOf(settings).hasRange) return 10 * Math.log10(powersOfGate(message, gate).scatterers);
   // The law has no meaning at a range of 0, where the gate's far half is all that there is.
   const rangeM = Math.max(rangeOfGateM(settings, gate), settings.gateSpacingM / 4);
   return (

@@ -1,4 +1,4 @@
-import { isModule } from '../../shared/science/cw/settings.js';
+import { isModule } from '../../shared/science/detectors.js';
 import { byGate, raised, toColumns } from '../../shared/pipeline/messages/columns.js';
 import type { DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
 import { nyquistMps } from '../../shared/science/physics/geometry.js';

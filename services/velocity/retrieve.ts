@@ -2,7 +2,7 @@ import { withScratch } from '../../shared/science/dsp/floats.js';
 import { byGate, toColumns } from '../../shared/pipeline/messages/columns.js';
 import type { DwellSignals, DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
 import { aliasesAlongColumn } from './column-aliases.js';
-import { velocitiesOfModule } from './cw.js';
+import { velocitiesOfModule } from './cw/index.js';
 import { momentsOfDensity } from './density.js';
 import { describeGate, type GateVelocities, NO_VELOCITIES } from './describe.js';
 import { densityOfDoppler, retrieveFromDoppler } from './doppler.js';

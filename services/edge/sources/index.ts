@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { isModule } from '../../../shared/science/cw/settings.js';
+import { traitsOf } from '../../../shared/science/detectors.js';
 import { SCENES } from '../../../shared/science/simulation/scenes.js';
 import { GorelikError } from '../../../shared/system/errors.js';
 import type { EdgeConfig } from '../config.js';
@@ -14,7 +14,7 @@ import { wavSource } from './wav.js';
 /** Throws at once if the configuration does not suit the source. */
 export function createSource(config: EdgeConfig): Source {
   const { source, folder } = config;
-  const live = isModule(config.description) && !config.frames ? wavSource : frameSource;
+  const live = traitsOf(config.description).isSound && !config.frames ? wavSource : frameSource;
   switch (source.type) {
     case 'stdin':
       return live(config, stdinBytes);

@@ -1,4 +1,4 @@
-import { hasQuadrature, isModule } from '../../../shared/science/cw/settings.js';
+import { hasQuadrature, isModule } from '../../../shared/science/detectors.js';
 import type { PulseBlock } from '../../../shared/pipeline/messages/messages.generated.js';
 import { paced } from '../../../shared/inputs/radar/paced.js';
 import { type Resolved, resolveDescription } from '../../../shared/inputs/radar/resolve.js';

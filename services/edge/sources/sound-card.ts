@@ -1,4 +1,5 @@
 import { wavHeader } from '../../../shared/results/writers/wav.js';
+import { hasQuadrature } from '../../../shared/science/detectors.js';
 import type { EdgeConfig } from '../config.js';
 import { type ByteSource, commandBytes } from './bytes.js';
 
@@ -7,8 +8,7 @@ export function soundCardBytes(
   { device, rate_hz: rateHz, channels: stated }: Extract<EdgeConfig['source'], { type: 'sound_card' }>,
   { description, folder }: EdgeConfig,
 ): ByteSource {
-  const channels =
-    stated ?? (description.detector === 'homodyne_iq' || description.channel !== undefined ? 2 : 1);
+  const channels = stated ?? (hasQuadrature(description) || description.channel !== undefined ? 2 : 1);
   // The card itself converts nothing, so one that has only stereo would refuse a single channel.
   const converting = device.replace(/^hw:/, 'plughw:');
   // arecord ends a WAV of its own after 2 GiB, and bare samples never.

@@ -4,7 +4,7 @@ import type { DropSizes, DwellVelocities } from '../../../shared/pipeline/messag
 import { gammaShape } from '../../../shared/science/physics/drop-sizes.js';
 import { isSlant } from '../../../shared/science/physics/geometry.js';
 import type { AirState } from '../air-states.js';
-import { echoMomentsOf } from '../echo-moments.js';
+import type { EchoMoments } from '../echo-moments.js';
 import type { Fall } from '../fall.js';
 import { MISFIT } from './beliefs.js';
 import { addDetail, dropSizesOf, mixRains, sharesInStillAir } from './counts.js';
@@ -38,11 +38,11 @@ const LOG_PER_DB = Math.LN10 / 10;
 export function dropsOfGate(
   message: DwellVelocities,
   gate: number,
+  echo: EchoMoments,
   airs: AirState[],
   reflectivity: Reflectivity,
 ): Drops | null {
   const { dwell, velocities } = message;
-  const echo = echoMomentsOf(message, gate);
   const hasMean = !Number.isNaN(echo.meanMps);
   if (!(echo.widthMps > 0) || (!hasMean && Number.isNaN(reflectivity.dbz))) return null;
   const { rains, perEcho } = rainsAt(dwell.settings.wavelengthM);

@@ -1,4 +1,4 @@
-import { pulsedDetector } from '../../../shared/science/cw/settings.js';
+import { pulsedDetector } from '../../../shared/science/detectors.js';
 import { clamp } from '../../../shared/science/dsp/statistics.js';
 import { hannWindow } from '../../../shared/science/dsp/welch.js';
 import { MAX_WINDOW_PULSES } from '../../../shared/pipeline/messages/settings.js';

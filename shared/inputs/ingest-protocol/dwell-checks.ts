@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { isModule, MODULE_DWELL, moduleBinMps } from '../../science/cw/settings.js';
+import { MODULE_DWELL } from '../../science/cw/settings.js';
+import { traitsOf } from '../../science/detectors.js';
 import { GorelikError } from '../../system/errors.js';
 import {
   type Dwell,
@@ -10,7 +11,6 @@ import {
 } from '../../pipeline/messages/messages.generated.js';
 import { expecting, integerIn, numberIn, oneOf } from '../../pipeline/messages/settings.js';
 import { blockHeaderSchema, timeUsSchema } from '../../pipeline/messages/validate.js';
-import { nyquistMps } from '../../science/physics/geometry.js';
 import { stationReadingSchema } from '../stations/readings.js';
 
 // A sender's dwell skips the spectra stage, so it is held here to what that stage could have made of pulses.
@@ -61,28 +61,21 @@ export const dwellHeaderSchema = z
     if (pulseSpan > room)
       refuse('pulseSpan', `must be at most ${room}, since a dwell ends at a multiple of dwellPulses`);
     if (pulsesReceived > pulseSpan) refuse('pulsesReceived', 'must be at most pulseSpan');
-    const kinds = kindsOf(settings);
+    const { kinds } = traitsOf(settings);
     if (!kinds.includes(kind))
       refuse('kind', `must be ${kinds.join(' or ')} for the detector ${settings.detector}, not ${kind}`);
   });
 
 export type DwellHeader = z.infer<typeof dwellHeaderSchema>;
 
-function kindsOf({ detector }: RadarSettings): SpectrumKind[] {
-  if (detector === 'homodyne') return ['speed'];
-  // Two channels that prove not to be I and Q give no sign.
-  if (detector === 'homodyne_iq') return ['doppler', 'speed'];
-  return detector === 'iq' ? ['doppler'] : ['fluctuation'];
-}
-
 /** What follows from the settings does not travel, and so cannot disagree with them. */
 export function formOf(settings: RadarSettings, kind: SpectrumKind) {
   const { windowPulses, receiver } = settings;
   return {
     kind,
-    window: isModule(settings) ? ('module' as const) : ('hann' as const),
+    window: traitsOf(settings).window,
     binCount: kind === 'doppler' ? windowPulses : windowPulses / 2 + 1,
-    binMps: isModule(settings) ? moduleBinMps(settings) : (2 * nyquistMps(settings)) / windowPulses,
+    binMps: traitsOf(settings).binMps(settings),
     noiseRemoved: false,
     samplesAveraged: receiver?.samplesAveraged ?? 1,
   };
@@ -94,15 +87,21 @@ type Ranges = Record<(typeof MOMENTS)[number] | 'power', Range>;
 
 /** For a gate that was measured. */
 export function rangesOf({ settings, pulseSpan, pulsesReceived }: Dwell, kind: SpectrumKind): Ranges {
-  return {
+  const byWindow = {
     // Windows overlap by half.
-    averages: isModule(settings) ? [1e-3, pulsesReceived] : [1, (2 * pulseSpan) / settings.windowPulses],
-    pulsesUsed: [isModule(settings) ? 1 : settings.windowPulses, pulsesReceived],
+    hann: {
+      averages: [1, (2 * pulseSpan) / settings.windowPulses],
+      pulsesUsed: [settings.windowPulses, pulsesReceived],
+      blankedShare: [0, 0.5],
+    },
+    module: { averages: [1e-3, pulsesReceived], pulsesUsed: [1, pulsesReceived], blankedShare: [0, 1] },
+  } as const;
+  return {
+    ...byWindow[traitsOf(settings).window],
     meanPower: [1e-36, 1e36],
     relativeVariance: kind === 'fluctuation' ? [0, MAX_RATIO] : null,
     trendVariance: [0, MAX_RATIO],
     steadyPower: settings.detector === 'iq' ? [0, MAX_RATIO] : null,
-    blankedShare: [0, isModule(settings) ? 1 : 0.5],
     clippedShare: [0, 1],
     power: [0, MAX_RATIO],
   };
@@ -115,7 +114,7 @@ export function checkGates({ dwell, spectra }: DwellSpectra): void {
     pulsesUsed: [0, dwell.pulsesReceived],
     meanPower: null,
     relativeVariance: null,
-    trendVariance: isModule(dwell.settings) ? [0, 0] : null,
+    trendVariance: spectra.window === 'module' ? [0, 0] : null,
     steadyPower: null,
     blankedShare: null,
     clippedShare: [0, 1],

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { isModule, MODULE_BINS, MODULE_DWELL, MODULE_GATE } from '../../science/cw/settings.js';
+import { traitsOf } from '../../science/detectors.js';
 import { GorelikError } from '../../system/errors.js';
 import type { RadarSettings } from '../../pipeline/messages/messages.generated.js';
 import {
@@ -101,14 +101,7 @@ export function resolveDescription(
   const pulsesIn = (seconds: number) =>
     typeof all.prfHz === 'number' ? Math.round(seconds * all.prfHz) : undefined;
   if (dwellS) all.dwellPulses = pulsesIn(dwellS);
-  if (isModule(all)) {
-    // A module has one gate, so a second column or channel can only be Q.
-    if (all.detector === 'homodyne' && all.gateCount === 2)
-      Object.assign(all, { detector: 'homodyne_iq', gateCount: 1 });
-    Object.assign(all, { ...MODULE_GATE, gateCount: all.gateCount ?? 1 });
-    all.dwellPulses ??= pulsesIn(MODULE_DWELL.usualS);
-    all.windowPulses ??= MODULE_BINS;
-  }
+  Object.assign(all, traitsOf(all).implied(all, pulsesIn));
   // A rate of 0 says that the antenna stands still, whatever the file says.
   if (all.rotationDps === 0) Object.assign(all, { rotationDps: undefined, sectorDeg: ofUser.sectorDeg });
   if (ofFile.hasPointing || all.rotationDps !== undefined) {

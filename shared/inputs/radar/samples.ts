@@ -1,4 +1,4 @@
-import { hasQuadrature } from '../../science/cw/settings.js';
+import { hasQuadrature } from '../../science/detectors.js';
 import type { PulseBlock, RadarSettings, SampleFormat } from '../../pipeline/messages/messages.generated.js';
 
 const ARRAYS = {

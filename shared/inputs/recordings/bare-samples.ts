@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { hasQuadrature, isModule } from '../../science/cw/settings.js';
+import { hasQuadrature, traitsOf } from '../../science/detectors.js';
 import { GorelikError } from '../../system/errors.js';
 import { type ByteRange, readBytes } from '../../system/byte-range.js';
 import { SAMPLE_FORMAT_SYMBOLS, type SampleFormat } from '../../pipeline/messages/messages.generated.js';
@@ -43,10 +43,10 @@ export async function* readHeaderless(file: ByteRange, context: ReadContext): Re
   };
   const stated = { ...words, isBigEndian: sampleFormat === 'i32be', isLowAligned: false };
   const format = sampleFormat.startsWith('i32') ? await formatOfContent(stated, data, context) : stated;
-  const keeps = isModule(header.settings) ? 'scale' : 'counts';
+  const { isSound } = traitsOf(header.settings);
   for await (const block of readPulseRuns(data, [{ ...header, byteOffset: 0, pulses }], context))
     yield format.isLowAligned
-      ? { ...block, sampleFormat: 'i32le', samples: widened(block.samples, format, keeps) }
+      ? { ...block, sampleFormat: 'i32le', samples: widened(block.samples, format, isSound) }
       : block;
 }
 

@@ -1,4 +1,4 @@
-import { hasQuadrature } from '../../science/cw/settings.js';
+import { hasQuadrature } from '../../science/detectors.js';
 import { GorelikError } from '../../system/errors.js';
 import { type ByteRange, readBytes } from '../../system/byte-range.js';
 import { LIMITS } from '../../system/limits.js';

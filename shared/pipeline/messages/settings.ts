@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { isModule, MODULE_DWELL, moduleFaults } from '../../science/cw/settings.js';
+import { MODULE_DWELL } from '../../science/cw/settings.js';
+import { traitsOf } from '../../science/detectors.js';
 import { type ErrorCode, GorelikError } from '../../system/errors.js';
 import { LIMITS } from '../../system/limits.js';
 import { parseRateLaw, RATE_LAW_LIMITS } from '../../science/physics/rate-law.js';
@@ -130,7 +131,7 @@ export function detectsPower(detector: RadarSettings['detector']): boolean {
 }
 
 export const settingsSchema: z.ZodType<RadarSettings> = settingsFields.superRefine((settings, context) => {
-  const { detector, dbPerCount, prfHz, gateCount, dwellPulses, windowPulses, receiver } = settings;
+  const { detector, dbPerCount, gateCount, dwellPulses, windowPulses, receiver } = settings;
   const { sectorDeg, rotationDps } = settings;
   const refuse = (key: keyof RadarSettings, message: string): void => {
     context.addIssue({ code: 'custom', path: [key], message });
@@ -141,12 +142,9 @@ export const settingsSchema: z.ZodType<RadarSettings> = settingsFields.superRefi
     refuse('dbPerCount', 'must be given, and not 0, for a log detector');
   if (rotationDps !== null && (sectorDeg === null || rotationDps === 0))
     refuse('rotationDps', 'must be left out for an antenna that stands still, and needs sectorDeg');
-  if (sectorDeg !== null && isModule({ detector }))
+  if (sectorDeg !== null && !traitsOf(settings).hasRange)
     refuse(rotationDps ? 'rotationDps' : 'sectorDeg', 'is for a pulsed radar, and not for a CW module');
-  if (isModule({ detector }))
-    for (const fault of moduleFaults({ gateCount, prfHz, dwellPulses, windowPulses })) refuse(...fault);
-  else if (dwellPulses > LIMITS.dwellPulses)
-    refuse('dwellPulses', `must be at most ${LIMITS.dwellPulses}, not ${dwellPulses}`);
+  for (const fault of traitsOf(settings).faultsOf(settings)) refuse(...fault);
   if (!Number.isInteger(Math.log2(windowPulses)))
     refuse('windowPulses', `must be a power of two, not ${windowPulses}`);
   if (dwellPulses < 2 * windowPulses) {

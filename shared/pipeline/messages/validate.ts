@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { hasQuadrature, MODULE_DWELL } from '../../science/cw/settings.js';
+import { MODULE_DWELL } from '../../science/cw/settings.js';
+import { hasQuadrature } from '../../science/detectors.js';
 import { GorelikError } from '../../system/errors.js';
 import { postedReportSchema } from '../../inputs/ingest-protocol/edge-report.js';
 import { LIMITS } from '../../system/limits.js';

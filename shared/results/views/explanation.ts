@@ -1,4 +1,3 @@
-import { explainModule } from '../../science/cw/explanation.js';
 import { flagsOfGate } from '../gates/gate-fields.js';
 import type { DwellProfile } from '../../pipeline/messages/messages.generated.js';
 import { heightOfGateM } from '../../science/physics/geometry.js';
@@ -10,7 +9,7 @@ const percent = (share: number): string => (share > 0.995 ? 'over 99%' : `${Math
 /** One sentence on why a gate has its signal class and its phase. */
 export function explainGate(profile: DwellProfile, gate: number): string {
   const { spectra, signals, velocities } = profile;
-  if (spectra.window === 'module') return explainModule(profile, explainPhase(profile, gate));
+  if (spectra.window === 'module') return explainModule(profile);
   const isDoppler = spectra.kind === 'doppler';
   const flags = flagsOfGate(profile, gate);
   if (flags.includes('not_weather'))
@@ -33,6 +32,17 @@ export function explainGate(profile: DwellProfile, gate: number): string {
     case 'mixed':
       return `${isDoppler ? 'The spectrum has a hump beside a steady line' : 'The scatterers beat with a fixed target, which puts a hump at their true speed'}, ${explainPhase(profile, gate)}.`;
   }
+}
+
+function explainModule(profile: DwellProfile): string {
+  const [signal] = profile.signals.signal;
+  const flags = flagsOfGate(profile, 0).filter((flag) => flag !== 'mains_hum' && flag !== 'spur');
+  if (flags.includes('not_weather'))
+    return 'The sound holds a body or a machine, such as a walker, a car or a fan, which is not judged as weather.';
+  if (signal === 'mixed')
+    return `The scatterers beat with the module's own oscillator, which puts a hump at their speed along the beam, ${explainPhase(profile, 0)}.`;
+  if (signal === 'noise') return 'No lasting hump as wide as weather stands above the noise of the module.';
+  return `The sound could not be judged, because of ${flags.join(', ').replaceAll('_', ' ') || 'its data'}.`;
 }
 
 function explainPhase({ dwell, velocities, weather }: DwellProfile, gate: number): string {

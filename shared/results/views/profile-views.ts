@@ -1,5 +1,5 @@
 import { isBlind } from '../amounts/surface-samples.js';
-import { isModule } from '../../science/cw/settings.js';
+import { isModule } from '../../science/detectors.js';
 import { maximum, modulo } from '../../science/dsp/statistics.js';
 import { published } from '../gates/gate-fields.js';
 import { distributionsOf, type DwellTable, scalarRow } from '../gates/gate-rows.js';

@@ -1,5 +1,5 @@
 import { writeFile } from 'node:fs/promises';
-import { hasQuadrature } from '../../science/cw/settings.js';
+import { hasQuadrature } from '../../science/detectors.js';
 import { EXTENSION_FIELDS, formatDatatype, sigmfKeyOf } from '../../inputs/recordings/sigmf/metadata.js';
 import { writeWhole } from '../../system/write-whole.js';
 import type { PulseBlock } from '../../pipeline/messages/messages.generated.js';

@@ -1,28 +1,5 @@
-import { GorelikError } from '../../system/errors.js';
-
 // A CW module is a Doppler motion sensor on a sound card. Its own oscillator is an overwhelming
 // reference, so the spectrum of its mixer is w(v) + w(−v), or w(v) itself with I and Q.
-
-export const MODULE_DETECTORS = ['homodyne', 'homodyne_iq'] as const;
-export type ModuleDetector = (typeof MODULE_DETECTORS)[number];
-
-export function isModule({ detector }: { detector?: unknown }): boolean {
-  return MODULE_DETECTORS.includes(detector as ModuleDetector);
-}
-
-/** For work that only a pulsed radar has. */
-export function pulsedDetector<Name extends string>(detector: Name): Exclude<Name, ModuleDetector> {
-  if (!isModule({ detector })) return detector as Exclude<Name, ModuleDetector>;
-  throw new GorelikError('bad_settings', `the detector must be a pulsed radar's here, not ${detector}`);
-}
-
-/** Whether each sample is a pair of I and Q. */
-export function hasQuadrature({ detector }: { detector?: unknown }): boolean {
-  return detector === 'iq' || detector === 'homodyne_iq';
-}
-
-/** It sees the few metres in front of it, which is one gate at the antenna. */
-export const MODULE_GATE = { gateCount: 1, firstGateM: 0, gateSpacingM: 1 } as const;
 
 export const MODULE_DWELL = {
   usualS: 10,
@@ -35,7 +12,7 @@ export const MODULE_DWELL = {
 } as const;
 
 /** A module's `windowPulses` counts the bins of its spectrum, over both signs of velocity. */
-export const MODULE_BINS = 512;
+const MODULE_BINS = 512;
 
 /** Large hail falls at this speed, and rain at half of it, which leaves the rest to show the noise. */
 const FASTEST_MPS = 20;
@@ -52,6 +29,28 @@ export function moduleBinMps(settings: { wavelengthM: number; prfHz: number; win
 
 export function hertzPerMps({ wavelengthM }: { wavelengthM: number }): number {
   return 2 / wavelengthM;
+}
+
+/** It sees the few metres in front of it, which is one gate at the antenna. So a second column or channel can only be Q. */
+export function impliedByModule(
+  stated: Partial<Record<keyof Sizes | 'detector', unknown>>,
+  pulsesIn: (seconds: number) => number | undefined,
+): object {
+  const {
+    detector,
+    gateCount = 1,
+    dwellPulses = pulsesIn(MODULE_DWELL.usualS),
+    windowPulses = MODULE_BINS,
+  } = stated;
+  return {
+    ...(detector === 'homodyne' && gateCount === 2
+      ? { detector: 'homodyne_iq', gateCount: 1 }
+      : { gateCount }),
+    firstGateM: 0,
+    gateSpacingM: 1,
+    dwellPulses,
+    windowPulses,
+  };
 }
 
 interface Sizes {

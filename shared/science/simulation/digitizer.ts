@@ -1,6 +1,6 @@
-import type { ModuleDetector } from '../cw/settings.js';
+import type { PulsedDetector } from '../detectors.js';
 import { clamp } from '../dsp/statistics.js';
-import type { Detector, SampleFormat } from '../../pipeline/messages/messages.generated.js';
+import type { SampleFormat } from '../../pipeline/messages/messages.generated.js';
 
 export interface Digitizer {
   sampleFormat: SampleFormat;
@@ -26,7 +26,7 @@ const counts = (value: number, lowest: number, highest: number): number =>
   clamp(Math.round(value), lowest, highest);
 
 /** One plausible receiver of each kind. Those of whole numbers clip at 66 dB or more above the noise. */
-export const DIGITIZERS: Record<Exclude<Detector, ModuleDetector>, Digitizer> = {
+export const DIGITIZERS: Record<PulsedDetector, Digitizer> = {
   square: {
     sampleFormat: 'f32le',
     dbPerCount: null,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { pulsedDetector } from '../cw/settings.js';
+import { pulsedDetector } from '../detectors.js';
 import { GorelikError } from '../../system/errors.js';
 import { byGate } from '../../pipeline/messages/columns.js';
 import type { PulseBlock, RadarSettings } from '../../pipeline/messages/messages.generated.js';

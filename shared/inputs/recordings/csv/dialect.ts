@@ -1,5 +1,5 @@
 import { type Options, parse } from 'csv-parse/sync';
-import { hasQuadrature } from '../../../science/cw/settings.js';
+import { hasQuadrature } from '../../../science/detectors.js';
 import { GorelikError } from '../../../system/errors.js';
 import type { Description } from '../../radar/description.js';
 

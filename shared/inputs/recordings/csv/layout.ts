@@ -1,4 +1,4 @@
-import { hasQuadrature } from '../../../science/cw/settings.js';
+import { hasQuadrature } from '../../../science/detectors.js';
 import { maximum, quantile } from '../../../science/dsp/statistics.js';
 import { GorelikError } from '../../../system/errors.js';
 import { NotARecording } from '../not-a-recording.js';

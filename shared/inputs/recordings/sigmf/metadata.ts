@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { hasQuadrature } from '../../../science/cw/settings.js';
+import { hasQuadrature } from '../../../science/detectors.js';
 import { GorelikError, messageOf } from '../../../system/errors.js';
 import { decodeText } from '../../../system/text.js';
 import { SAMPLE_FORMAT_SYMBOLS, type SampleFormat } from '../../../pipeline/messages/messages.generated.js';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { hasQuadrature, isModule } from '../../../science/cw/settings.js';
+import { hasQuadrature, traitsOf } from '../../../science/detectors.js';
 import { GorelikError } from '../../../system/errors.js';
 import { type ByteRange, readBytes } from '../../../system/byte-range.js';
 import type { RadarSettings } from '../../../pipeline/messages/messages.generated.js';
@@ -167,7 +167,7 @@ function captureResolver(
       sigmfKeyOf,
     );
     const { settings } = resolved;
-    if (isComplex !== hasQuadrature(settings) && (isComplex || !isModule(settings))) {
+    if (isComplex !== hasQuadrature(settings) && (isComplex || !traitsOf(settings).isSound)) {
       throw new GorelikError(
         'bad_recording',
         `${isComplex ? 'complex' : 'real'} samples cannot come from the detector ${settings.detector}`,

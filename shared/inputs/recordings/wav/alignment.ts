@@ -1,4 +1,4 @@
-import { isModule } from '../../../science/cw/settings.js';
+import { traitsOf } from '../../../science/detectors.js';
 import { type ByteRange, readBytes } from '../../../system/byte-range.js';
 import { tidiedDetector } from '../../radar/resolve.js';
 import type { ReadContext } from '../recording.js';
@@ -19,8 +19,7 @@ export async function formatOfContent(
   data: ByteRange,
   { description, warn }: ReadContext,
 ): Promise<WavFormat> {
-  // Only sound and I/Q swing about zero.
-  const isSigned = isModule(description) || tidiedDetector(description.detector) === 'iq';
+  const { isSigned } = traitsOf({ detector: tidiedDetector(description.detector) });
   if (!hasWideWords(stated) || !isSigned) return stated;
   const step = 4 * Math.max(PROBES.bytes / 4, Math.ceil(data.length / 4 / PROBES.count));
   const probes: Buffer[] = [];

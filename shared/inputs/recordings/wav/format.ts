@@ -85,21 +85,21 @@ export function sampleFormatOf({ isFloat, isBigEndian, bytes, isLowAligned }: Wa
   return `${isFloat ? 'f' : 'i'}${8 * bytes}${isBigEndian ? 'be' : 'le'}` as SampleFormat;
 }
 
-/** Whole samples in `sampleFormatOf`. A widened one keeps its counts, or else its share of the full scale. */
-export function widened(samples: Buffer, format: WavFormat, keeps: 'counts' | 'scale'): Buffer {
+/** Whole samples in `sampleFormatOf`. Widened sound keeps its share of the full scale, and all else its counts. */
+export function widened(samples: Buffer, format: WavFormat, isSound: boolean): Buffer {
   const { isFloat, isBigEndian, bytes, isLowAligned } = format;
   const count = samples.length / bytes;
   if (bytes === 8 && !isFloat) {
     const values = Float64Array.from({ length: count }, (_, at) => {
       const counts = Number(isBigEndian ? samples.readBigInt64BE(8 * at) : samples.readBigInt64LE(8 * at));
-      return keeps === 'scale' ? counts / 2 ** 63 : counts;
+      return isSound ? counts / 2 ** 63 : counts;
     });
     return Buffer.from(values.buffer);
   }
   if (bytes !== 3 && !isLowAligned) return samples;
   const values = new Int32Array(count);
   const [low, middle, high] = isBigEndian ? [bytes - 1, bytes - 2, bytes - 3] : [0, 1, 2];
-  const shift = keeps === 'scale' ? 0 : 8;
+  const shift = isSound ? 0 : 8;
   for (let index = 0, at = 0; index < count; index++, at += bytes)
     values[index] =
       ((samples[at + high] << 24) | (samples[at + middle] << 16) | (samples[at + low] << 8)) >> shift;

@@ -1,4 +1,4 @@
-import { hasQuadrature, isModule } from '../../../science/cw/settings.js';
+import { traitsOf } from '../../../science/detectors.js';
 import { GorelikError } from '../../../system/errors.js';
 import { LIMITS } from '../../../system/limits.js';
 import { SAMPLE_FORMAT_SYMBOLS, type SampleFormat } from '../../../pipeline/messages/messages.generated.js';
@@ -37,20 +37,19 @@ export function layoutOf(
   const detector = tidiedDetector(description.detector);
   if (channel !== undefined && !(Number.isInteger(channel) && channel >= 1 && channel <= format.channels))
     refuse(`so ${nameOf('channel')} cannot be ${channel}`);
-  const perGate = hasQuadrature({ detector }) ? 2 : 1;
+  const { hasQuadrature, hasRange, isSound } = traitsOf({ detector });
+  const perGate = hasQuadrature ? 2 : 1;
   const first = (channel ?? 1) - 1;
   const channels = channel === undefined ? format.channels : Math.min(perGate, format.channels - first);
   if (channels % perGate) refuse('and I/Q needs two for each gate');
-  if (isModule({ detector }) && channels > 2)
-    refuse(`and a CW module has one or two; choose with ${nameOf('channel')}`);
+  if (!hasRange && channels > 2) refuse(`and a CW module has one or two; choose with ${nameOf('channel')}`);
   const gatesInFrame = channels / perGate;
-  const frames = isModule({ detector }) ? 1 : (statedGates ?? gatesInFrame) / gatesInFrame;
+  const frames = hasRange ? (statedGates ?? gatesInFrame) / gatesInFrame : 1;
   if (!Number.isInteger(frames)) refuse(`which does not fit ${nameOf('gateCount')} ${statedGates}`);
   if (gatesInFrame > LIMITS.gates) refuse(`and the limit is ${LIMITS.gates} gates`);
 
   const sampleFormat = sampleFormatFor(format, description, nameOf('sampleFormat'));
   const frameBytes = format.channels * format.bytes;
-  const keeps = isModule({ detector }) ? 'scale' : 'counts';
   return {
     claims: {
       prfHz: format.rateHz / frames,
@@ -61,7 +60,7 @@ export function layoutOf(
     sampleFormat,
     pulseBytes: frames * frameBytes,
     convert: (pulses) =>
-      widened(picked(pulses, frameBytes, first * format.bytes, channels * format.bytes), format, keeps),
+      widened(picked(pulses, frameBytes, first * format.bytes, channels * format.bytes), format, isSound),
   };
 }
 

@@ -1,4 +1,4 @@
-import { isModule } from '../../../science/cw/settings.js';
+import { traitsOf } from '../../../science/detectors.js';
 import { GorelikError } from '../../../system/errors.js';
 import { type ByteRange, readBytes } from '../../../system/byte-range.js';
 import { type Description, flagOf } from '../../radar/description.js';
@@ -45,7 +45,7 @@ function startOf(name: string): string | undefined {
 /** Whoever gives no range may have a module, and must not be told to make a range up. */
 function adviseOnModule(description: Description): void {
   const { detector, firstGateM, gateSpacingM } = description;
-  if (isModule(description) || (firstGateM ?? gateSpacingM) !== undefined) return;
+  if (!traitsOf(description).hasRange || (firstGateM ?? gateSpacingM) !== undefined) return;
   throw new GorelikError(
     'bad_settings',
     `a WAV file does not say what radar it is from. For a CW module, on one channel or two, give --detector homodyne, --frequency-hz and --elevation-deg. For a pulsed radar ${detector ? 'add' : 'give its own --detector and add'} --first-gate-m and --gate-spacing-m`,

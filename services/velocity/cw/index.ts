@@ -4,21 +4,21 @@ import {
   echoOfModule,
   LEAST_PASSED,
   signedEcho,
-} from '../../shared/science/cw/echo.js';
-import { clamp } from '../../shared/science/dsp/statistics.js';
-import { withScratch } from '../../shared/science/dsp/floats.js';
-import { toColumns } from '../../shared/pipeline/messages/columns.js';
+} from '../../../shared/science/cw/echo.js';
+import { clamp } from '../../../shared/science/dsp/statistics.js';
+import { withScratch } from '../../../shared/science/dsp/floats.js';
+import { toColumns } from '../../../shared/pipeline/messages/columns.js';
 import type {
   DwellSignals,
   Velocities,
   VerticalMotion,
-} from '../../shared/pipeline/messages/messages.generated.js';
-import { thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
-import { momentsOfDensity, trimmed } from './density.js';
-import { describeGate, NO_VELOCITIES } from './describe.js';
-import { verticalMotion } from './module/vertical.js';
-import { withoutSway } from './populations.js';
-import type { Retrieval } from './retrieval.js';
+} from '../../../shared/pipeline/messages/messages.generated.js';
+import { thinAirFactor } from '../../../shared/science/physics/fall-speeds.js';
+import { momentsOfDensity, trimmed } from '../density.js';
+import { describeGate, NO_VELOCITIES } from '../describe.js';
+import { verticalMotion } from './vertical.js';
+import { withoutSway } from '../populations.js';
+import type { Retrieval } from '../retrieval.js';
 
 /** What gathering a fine spectrum into bins adds to its variance, in bins squared. */
 const BINNING_VARIANCE = 1 / 12;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { fallOf, gardenSound, moduleProfiles, soundOf } from '../../test/support/cw.js';
-import { near } from '../../test/support/matchers.js';
-import { rain, rowsOf, snow } from '../../test/support/radar.js';
+import { fallOf, gardenSound, moduleProfiles, soundOf } from '../../../test/support/cw.js';
+import { near } from '../../../test/support/matchers.js';
+import { rain, rowsOf, snow } from '../../../test/support/radar.js';
 
 const RAIN = { precipitation: [rain(300)], turbulenceMps: 0.1 };
 const SNOW = { precipitation: [snow(300)], turbulenceMps: 0.1 };
