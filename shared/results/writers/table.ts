@@ -30,6 +30,7 @@ function notesOfDwell(row: ScalarRow): string[] {
   const noted = (name: string, digits: number, say: (value: string) => string): string =>
     row[name] === null ? '' : say(Number(row[name]).toFixed(digits));
   return [
+    noted('azimuth_deg', 1, (value) => `azimuth ${value}° at ${String(row.elevation_deg)}° up`),
     noted('weather_code', 0, (code) => `weather code ${code.padStart(2, '0')}`),
     noted('temperature_c', 1, (value) => `${value} °C`) +
       noted('wet_bulb_c', 1, (value) => ` (wet bulb ${value})`),

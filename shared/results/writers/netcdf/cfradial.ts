@@ -4,11 +4,11 @@ import { nyquistMps } from '../../../science/physics/geometry.js';
 import { SPEED_OF_LIGHT_MPS } from '../../../science/physics/mie.js';
 import { formatTime } from '../../../system/time.js';
 import { addSite, BARE_DIMENSION, describe, type Values } from './file.js';
+import { sweepsOf, withBlankSectors, ZENITH_DEG } from './sweeps.js';
 import { type Variable, VARIABLES } from './variables.js';
 import type { Layout } from './writer.js';
 
 const TEXT_LENGTH = 32;
-const ZENITH_DEG = 90;
 
 /** CfRadial's own names for our fields, and their standard names. The others keep the names that they have in CF. */
 const STANDARD_FIELDS: Partial<Record<string, [name: string, attributes: Variable['attributes']]>> = {
@@ -20,8 +20,10 @@ const STANDARD_FIELDS: Partial<Record<string, [name: string, attributes: Variabl
   attenuation_db: ['attenuation_db', { units: 'dB' }],
 };
 
-/** CfRadial 1: the antenna stares, so a file is one sweep, and each dwell one ray of it. */
+/** CfRadial 1: each dwell is one ray. */
 export const CFRADIAL: Layout = {
+  completed: withBlankSectors,
+
   variablesOf(first) {
     const ofRay = (
       name: string,
@@ -38,7 +40,9 @@ export const CFRADIAL: Layout = {
     const startUs = wholeSecondUs(first);
     const fields = VARIABLES.filter(
       ({ name, dimensions }) =>
-        name !== 'time' && dimensions.length < 3 && !/^(relative|absolute|drop_sizes)_/.test(name),
+        !['time', 'azimuth_deg', 'elevation_deg'].includes(name) &&
+        dimensions.length < 3 &&
+        !/^(relative|absolute|drop_sizes)_/.test(name),
     );
     return [
       {
@@ -88,25 +92,25 @@ export const CFRADIAL: Layout = {
   },
 
   misfitOf(table, last) {
-    if (table.settings.elevationDeg !== last.settings.elevationDeg) return 'the elevation changes';
     return middleUs(table) > middleUs(last) ? null : 'time does not advance';
   },
 
-  finish(file, { first, last, dwells }) {
+  finish(file, { first, last, rays }) {
     const { settings } = first;
-    for (const [name, length] of Object.entries({ sweep: 1, string_length: TEXT_LENGTH }))
+    const sweeps = sweepsOf(rays);
+    for (const [name, length] of Object.entries({ sweep: sweeps.length, string_length: TEXT_LENGTH }))
       file.create_dataset({ name, data: new Float32Array(length) }).make_scale(BARE_DIMENSION);
     const add = (
       name: string,
-      values: Values | string,
+      values: Values | string[],
       dimensions: string[],
       attributes: Variable['attributes'] = {},
     ): void => {
-      const isText = typeof values === 'string';
+      const isText = Array.isArray(values);
       const dataset = file.create_dataset({
         name,
-        data: isText ? values.padEnd(TEXT_LENGTH, '\0').split('') : values,
-        shape: [...dimensions.map(() => 1), ...(isText ? [TEXT_LENGTH] : [])],
+        data: isText ? values.flatMap((text) => text.padEnd(TEXT_LENGTH, '\0').split('')) : values,
+        shape: [...dimensions.map(() => values.length), ...(isText ? [TEXT_LENGTH] : [])],
         ...(isText && { dtype: 'S1' }),
         track_order: true,
       });
@@ -118,13 +122,30 @@ export const CFRADIAL: Layout = {
         });
     };
     add('volume_number', Int32Array.of(0), []);
-    add('time_coverage_start', formatTime(wholeSecondUs(first)), []);
-    add('time_coverage_end', formatTime(Math.ceil((last.timeUs + last.lengthUs) / 1e6) * 1e6), []);
-    add('sweep_number', Int32Array.of(0), ['sweep']);
-    add('sweep_mode', settings.elevationDeg === ZENITH_DEG ? 'vertical_pointing' : 'pointing', ['sweep']);
-    add('fixed_angle', Float32Array.of(settings.elevationDeg), ['sweep'], { units: 'degrees' });
-    add('sweep_start_ray_index', Int32Array.of(0), ['sweep']);
-    add('sweep_end_ray_index', Int32Array.of(dwells - 1), ['sweep']);
+    add('time_coverage_start', [formatTime(wholeSecondUs(first))], []);
+    add('time_coverage_end', [formatTime(Math.ceil((last.timeUs + last.lengthUs) / 1e6) * 1e6)], []);
+    add('sweep_number', Int32Array.from(sweeps.keys()), ['sweep']);
+    add(
+      'sweep_mode',
+      sweeps.map(({ mode }) => mode),
+      ['sweep'],
+    );
+    add(
+      'fixed_angle',
+      Float32Array.from(sweeps, ({ elevationDeg }) => elevationDeg),
+      ['sweep'],
+      { units: 'degrees' },
+    );
+    add(
+      'sweep_start_ray_index',
+      Int32Array.from(sweeps, ({ firstRay }) => firstRay),
+      ['sweep'],
+    );
+    add(
+      'sweep_end_ray_index',
+      Int32Array.from(sweeps, ({ lastRay }) => lastRay),
+      ['sweep'],
+    );
     add('frequency', Float32Array.of(SPEED_OF_LIGHT_MPS / settings.wavelengthM), ['frequency'], {
       units: 's-1',
       meta_group: 'instrument_parameters',

@@ -3,7 +3,7 @@ import { writeWhole } from '../../../system/write-whole.js';
 import type { DwellTable } from '../../gates/gate-rows.js';
 import { formatTime } from '../../../system/time.js';
 import { explained, withNetcdf } from './file.js';
-import { CF, type Layout, NetcdfWriter } from './writer.js';
+import { CF, type Layout, NetcdfWriter, orderOf } from './writer.js';
 
 /** So many gates' results wait to be put in order of time: an hour of an MRR-2. */
 const WAITING_GATES = 12_000;
@@ -22,7 +22,8 @@ export async function writeNetcdf(
   layout: Layout = CF,
 ): Promise<void> {
   const parts: NetcdfWriter[] = [];
-  const ordered = inOrderOfTime(tables, warn);
+  const sorted = inOrderOfTime(tables, warn);
+  const ordered = layout.completed?.(sorted) ?? sorted;
   let leftOut = 0;
   /** Fills the open parts, and returns the first dwell that fits none. */
   const fill = async (): Promise<DwellTable | null> => {
@@ -83,8 +84,11 @@ async function* inOrderOfTime(
   for await (const table of tables) {
     const isOwn = (other: DwellTable): boolean =>
       other.radar === table.radar && other.stream === table.stream;
-    const place = waiting.findLastIndex(({ timeUs }) => timeUs <= table.timeUs) + 1;
-    const twin = waiting.findLast((other) => other.timeUs === table.timeUs && isOwn(other));
+    const place =
+      waiting.findLastIndex(
+        (other) => (isOwn(other) ? orderOf(other, table) : other.timeUs - table.timeUs) <= 0,
+      ) + 1;
+    const twin = waiting.findLast((other) => orderOf(other, table) === 0 && isOwn(other));
     if (twin?.settings.gateCount === table.settings.gateCount) {
       times.repeated.add(table);
       continue;

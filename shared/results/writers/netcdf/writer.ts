@@ -7,10 +7,13 @@ import { DESCRIPTION_KEYS } from '../../../inputs/radar/description.js';
 import { RECORDS_STREAM } from '../../../inputs/radar/reading.js';
 import { formatTime } from '../../../system/time.js';
 import { addSite, BARE_DIMENSION, describe, type Values } from './file.js';
+import type { Ray } from './sweeps.js';
 import { type Variable, VARIABLES } from './variables.js';
 
 const CHUNK = { gates: 4096, bins: 64 };
 const RANGE_AXIS = ['gateCount', 'firstGateM', 'gateSpacingM'] as const;
+const ANGLES = ['azimuthDeg', 'elevationDeg'] as const;
+const SECTORS_DIMENSION = 'dwell';
 const MAX_LISTED_CHANGES = 1000;
 
 type PlainSetting = string | number | boolean | null;
@@ -20,20 +23,33 @@ export interface Layout {
   variablesOf(first: DwellTable): Variable[];
   /** Writes what comes before the variables, and gives attributes that each of them is to have. */
   begin(file: File, first: DwellTable): Variable['attributes'];
+  /** The name of the dimension along which the dwells lie, if it is not `time`. */
+  dimensionOf?(first: DwellTable): string;
+  /** Adds what the convention needs among the dwells, which are in order. */
+  completed?(tables: AsyncIterable<DwellTable>): AsyncGenerator<DwellTable, void>;
   /** Why this convention cannot hold a dwell after the last, or null if it can. */
   misfitOf?(table: DwellTable, last: DwellTable): string | null;
   /** Writes what comes after them, and gives global attributes. */
-  finish(
-    file: File,
-    written: { first: DwellTable; last: DwellTable; dwells: number },
-  ): Record<string, string>;
+  finish(file: File, written: { first: DwellTable; last: DwellTable; rays: Ray[] }): Record<string, string>;
 }
 
 export const CF: Layout = {
   variablesOf: () => VARIABLES,
-  begin: (file, { settings }) => addSite(file, settings),
+  // A coordinate of its own dimension must rise, and the sectors of a scan share one time.
+  dimensionOf: ({ settings }) => (settings.sectorDeg ? SECTORS_DIMENSION : 'time'),
+  begin(file, { settings }) {
+    const site = addSite(file, settings);
+    return settings.sectorDeg ? { coordinates: `time azimuth_deg ${site.coordinates ?? ''}`.trim() } : site;
+  },
   finish: () => ({ Conventions: 'CF-1.10' }),
 };
+
+/** For sorting: by time, and the sectors of a scan by azimuth. */
+export function orderOf(a: DwellTable, b: DwellTable): number {
+  const sectorOf = ({ settings }: DwellTable): number =>
+    settings.sectorDeg ? (settings.azimuthDeg ?? 0) : 0;
+  return a.timeUs - b.timeUs || sectorOf(a) - sectorOf(b);
+}
 
 /** Writes one radar's dwells into one file, a chunk at a time. */
 export class NetcdfWriter {
@@ -43,6 +59,7 @@ export class NetcdfWriter {
   private readonly changes: object[] = [];
   private readonly pending: (Values | Float32Array[])[][] = [];
   private readonly variables: Variable[];
+  private readonly rays: Ray[] = [];
   last: DwellTable;
 
   constructor(
@@ -62,6 +79,8 @@ export class NetcdfWriter {
     describe(range, { long_name: 'range to the centre of the gate', units: 'm' });
     range.make_scale('range');
     const located = layout.begin(file, first);
+    const along = layout.dimensionOf?.(first) ?? 'time';
+    if (along !== 'time') this.create(along, ['time'], new Float32Array()).make_scale(BARE_DIMENSION);
     const sample = byGate(settings, first.rowOf);
     for (const variable of this.variables) {
       const { name, dimensions, attributes } = variable;
@@ -73,9 +92,12 @@ export class NetcdfWriter {
         dimensions,
         Array.isArray(values) ? new Float32Array() : values.slice(0, 0),
       );
-      describe(dataset, name === 'time' ? attributes : { ...attributes, ...located });
-      if (name === 'time') dataset.make_scale(name);
-      else for (const [axis, dimension] of dimensions.entries()) dataset.attach_scale(axis, `/${dimension}`);
+      const isCoordinate = name === 'time' || (along !== 'time' && name === 'azimuth_deg');
+      describe(dataset, isCoordinate ? attributes : { ...attributes, ...located });
+      if (name === along) dataset.make_scale(name);
+      else
+        for (const [axis, dimension] of dimensions.entries())
+          dataset.attach_scale(axis, `/${dimension === 'time' ? along : dimension}`);
     }
     this.add(first);
   }
@@ -85,13 +107,19 @@ export class NetcdfWriter {
     const { radar, timeUs, settings } = table;
     if (radar !== this.last.radar) return 'another radar begins (--radar gives them one name)';
     if (RANGE_AXIS.some((key) => settings[key] !== this.last.settings[key])) return 'the gates change';
+    if (!settings.sectorDeg !== !this.last.settings.sectorDeg) return 'the antenna starts or stops turning';
+    if (table.stream === this.last.stream && timeUs === this.last.timeUs && orderOf(table, this.last) > 0)
+      return null;
     if (timeUs <= this.last.timeUs) return 'time does not advance';
     return this.layout.misfitOf?.(table, this.last) ?? null;
   }
 
   add(table: DwellTable): void {
     const { timeUs, settings } = table;
-    const changed = namedSettings(settings, this.last.settings);
+    const { azimuthDeg, elevationDeg, sectorDeg = null } = settings;
+    this.rays.push({ timeUs, azimuthDeg, elevationDeg, sectorDeg });
+    // The angles are variables, and would crowd out every other change.
+    const changed = namedSettings(settings, { ...this.last.settings, azimuthDeg, elevationDeg });
     if (Object.keys(changed).length > 0 && this.changes.length < MAX_LISTED_CHANGES)
       this.changes.push({ time: formatTime(timeUs), ...changed });
     this.last = table;
@@ -107,14 +135,16 @@ export class NetcdfWriter {
     this.flush();
     // An instrument does not say how many pulses it took.
     const unknown = this.first.stream === RECORDS_STREAM ? DESCRIPTION_KEYS.dwellPulses.name : null;
+    const moved = ANGLES.filter((angle) => this.rays.some((ray) => ray[angle] !== this.rays[0][angle]));
+    const unstated = [unknown, ...moved.map((angle) => DESCRIPTION_KEYS[angle].name)];
     const stated = Object.entries(namedSettings(this.first.settings)).filter(
-      ([name, value]) => value !== null && name !== unknown,
+      ([name, value]) => value !== null && !unstated.includes(name),
     );
     describe(this.file, {
       ...this.layout.finish(this.file, {
         first: this.first,
         last: this.last,
-        dwells: this.sizes.get('time') ?? 0,
+        rays: this.rays,
       }),
       title: 'Velocity distributions and precipitation phase',
       source: 'gorelik',
@@ -148,6 +178,7 @@ export class NetcdfWriter {
     if (dwells.length === 0) return;
     const from = this.sizes.get('time') ?? 0;
     this.sizes.set('time', from + dwells.length);
+    this.datasets.get(SECTORS_DIMENSION)?.resize([from + dwells.length]);
     this.variables.forEach(({ name, dimensions }, index) => {
       const pieces = dwells.flatMap((values): Values[] => [values[index]].flat());
       const length = pieces.reduce((longest, piece) => Math.max(longest, piece.length), 1);
