@@ -24,7 +24,7 @@ function chooseWords(comparison: string, a: Wat, b: Wat): Wat {
 }
 
 /** The parts of an instruction after its name. Its operands have no effects, so they may be repeated. */
-export function partsOf([, ...rest]: Wat[]) {
+function partsOf([, ...rest]: Wat[]) {
   const words = rest.filter((part) => typeof part === 'string');
   const offset = Number(words.find((word) => word.startsWith('offset='))?.slice('offset='.length) ?? 0);
   return {

@@ -1,7 +1,7 @@
-import { messageOf } from '../../shared/system/errors.js';
 import type { StationReading, StationReport } from '../../shared/pipeline/messages/messages.generated.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Subscription } from '../../shared/pipeline/transport.js';
+import { followTopics } from '../../shared/pipeline/runtime/follow.js';
 import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import { placeOf } from '../../shared/inputs/stations/readings.js';
 
@@ -53,25 +53,9 @@ export class PostedStations {
 
   /** Hears all that the topic holds, and all that follows. */
   follow(context: ServiceContext): Promise<Subscription> {
-    return context.transport.subscribe({
-      group: 'ingest',
-      topics: [TOPICS.stations.name],
-      isBroadcast: true,
-      open: () => ({
-        read: ({ value, offset, appendedMs }) => {
-          try {
-            this.add(TOPICS.stations.decode(value), appendedMs);
-          } catch (error) {
-            context.logger.warn({ offset, cause: messageOf(error) }, "left out a station's reading");
-          }
-          return Promise.resolve();
-        },
-        isDue: () => false,
-        tick: () => Promise.resolve(),
-        checkpoint: () => null,
-      }),
-      crashed: (error) => {
-        context.crashed('ingest', error);
+    return followTopics('ingest', context, {
+      [TOPICS.stations.name]: ({ value, appendedMs }) => {
+        this.add(TOPICS.stations.decode(value), appendedMs);
       },
     });
   }

@@ -2,7 +2,7 @@ import { clamp, logistic, mean } from '../../shared/science/dsp/statistics.js';
 import type { DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
 import { snowSpeedMps, thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
 import { heightOfGateM, isSlant, radians } from '../../shared/science/physics/geometry.js';
-import { WIDTH_PER_SD } from '../../shared/science/physics/turbulence.js';
+import { WIDTH_PER_SD } from './turbulence.js';
 import { KINDS, WIND_SD_MPS } from './climatology.js';
 import type { GatePhase } from './phases.js';
 import { verticalMotionOf } from './vertical-motion.js';

@@ -2,7 +2,7 @@ import type { GateOf } from '../../shared/pipeline/messages/columns.js';
 import type { DwellVelocities, Phase, Weather } from '../../shared/pipeline/messages/messages.generated.js';
 import { thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
 import { heightOfGateM, radians, rangeOfGateM } from '../../shared/science/physics/geometry.js';
-import { dissipationRateM2s3 } from '../../shared/science/physics/turbulence.js';
+import { dissipationRateM2s3 } from './turbulence.js';
 import { crosswindWidthMps } from './air-states.js';
 import { KINDS } from './climatology.js';
 import type { Fall } from './fall.js';

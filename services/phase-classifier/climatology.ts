@@ -284,15 +284,11 @@ export const THERMOMETER = {
 /** Gates closer than this share their weather, and together count as one observation. */
 export const INDEPENDENT_HEIGHT_M = 150;
 
-/** How far a layer's reflectivity stands above the zones on either side, and how far any other slab's does. */
+/** How far a layer's reflectivity stands above the flank on either side, and how far any other slab's does. */
 export const BRIGHT_BAND_DB = {
   flankM: 400,
-  overRain: { mean: 3, sd: 3.5 },
-  overSnow: { mean: 6, sd: 3.5 },
-  overBelowByChance: { mean: -0.5, sd: 2.5 },
-  overAboveByChance: { mean: 0.5, sd: 2.5 },
-  /** The share of either kind of slab that follows neither rule, and its spread. */
-  wild: { share: 0.2, sd: 7 },
+  overRain: { ifLayer: { mean: 3, sd: 3.5 }, byChance: { mean: -0.5, sd: 2.5 }, wild: { share: 0.2, sd: 7 } },
+  overSnow: { ifLayer: { mean: 6, sd: 3.5 }, byChance: { mean: 0.5, sd: 2.5 }, wild: { share: 0.2, sd: 7 } },
 };
 
 /** A bright band counts once the echo under it is this much faster than its own, since melting speeds particles up. */

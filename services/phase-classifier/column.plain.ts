@@ -112,12 +112,11 @@ function contrastRatio(contrast, { ifLayer, byChance, wild }) {
 
 /** What a layer's bright band, and its step in speed or width, say for it. */
 function ratiosOf(centreM, under, within, over) {
-  const { overRain, overSnow, overBelowByChance, overAboveByChance, wild } = BRIGHT_BAND_DB;
   const meanOf = (name, gates) => mean(gates.map((gate) => gate[name]).filter(Number.isFinite));
   const overDb = (gates) => meanOf('powerDb', within) - meanOf('powerDb', gates);
   const ofPower =
-    contrastRatio(overDb(under), { ifLayer: overRain, byChance: overBelowByChance, wild }) *
-    contrastRatio(overDb(over), { ifLayer: overSnow, byChance: overAboveByChance, wild });
+    contrastRatio(overDb(under), BRIGHT_BAND_DB.overRain) *
+    contrastRatio(overDb(over), BRIGHT_BAND_DB.overSnow);
   const gainMps = meanOf('fallMps', under) - meanOf('fallMps', within);
   const { mean: leastMps, sd } = beliefs.BAND_GAIN_MPS;
   const band =

@@ -1,7 +1,7 @@
 import type { Distribution, DwellVelocities } from '../../shared/pipeline/messages/messages.generated.js';
 import { thinAirFactor } from '../../shared/science/physics/fall-speeds.js';
 import { heightOfGateM, isSlant, radians } from '../../shared/science/physics/geometry.js';
-import { WIDTH_PER_SD } from '../../shared/science/physics/turbulence.js';
+import { WIDTH_PER_SD } from './turbulence.js';
 import { verticalMotionOf } from './vertical-motion.js';
 
 /** What one gate's spectrum says of its particles' fall, counted toward the radar. NaN where it says nothing. */

@@ -141,11 +141,6 @@ function handInLayers(exports: WeatherExports): void {
   const band = BRIGHT_BAND_DB;
   exports.setFlank(band.flankM);
   exports.setBandGain(BAND_GAIN_MPS.mean, BAND_GAIN_MPS.sd);
-  for (const { ifLayer, byChance, wild } of [
-    { ifLayer: band.overRain, byChance: band.overBelowByChance, wild: band.wild },
-    { ifLayer: band.overSnow, byChance: band.overAboveByChance, wild: band.wild },
-    SPEED_STEP_MPS,
-    WIDTH_STEP,
-  ])
+  for (const { ifLayer, byChance, wild } of [band.overRain, band.overSnow, SPEED_STEP_MPS, WIDTH_STEP])
     exports.addContrast(ifLayer.mean, ifLayer.sd, byChance.mean, byChance.sd, wild.share, wild.sd);
 }

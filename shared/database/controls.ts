@@ -7,7 +7,7 @@ import { DatabaseFailure } from './failures.js';
 
 // The controls that an operator sets, from the console or with `gorelik radar`. Storage passes each on to alerting.
 
-export const LONGEST_SILENCE_S = 366 * 86_400;
+const LONGEST_SILENCE_S = 366 * 86_400;
 /** As many as there may be rules, and one for them all. */
 const MAX_SILENCES = 101;
 /** PostgreSQL's codes for a missing right, and for a server or a user that is set to read only. */

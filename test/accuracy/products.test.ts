@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { dissipationRateM2s3 } from '../../shared/science/physics/turbulence.js';
+import { dissipationRateM2s3 } from '../../services/phase-classifier/turbulence.js';
 import { near } from '../support/matchers.js';
 import { observe, rain, settingsOf, snow } from '../support/radar.js';
 import { falseEchoShare, rainErrors } from './products.js';

@@ -11,7 +11,7 @@ import { columnsMatching, sampleOf, type Table } from './table.js';
 
 type Cells = (string | undefined)[];
 
-export const UNIT_NAMES = { C: '°C', F: '°F', K: 'kelvins' };
+const UNIT_NAMES = { C: '°C', F: '°F', K: 'kelvins' };
 const UNIT_HEADING = /^(us ?units|(temp\w* )?(units?|scale)|unit system|unit of measurement)$/;
 /** The numbers are WeeWX's `usUnits`. */
 const SYSTEMS: [RegExp, TemperatureUnit][] = [

@@ -1,7 +1,7 @@
-import { messageOf } from '../../system/errors.js';
 import type { EdgeReport, RadarControl } from '../messages/messages.generated.js';
 import { TOPICS } from '../messages/topics.js';
-import type { IncomingRecord, Subscription } from '../transport.js';
+import type { Subscription } from '../transport.js';
+import { followTopics } from '../runtime/follow.js';
 import type { ServiceContext } from '../runtime/service.js';
 import { noControl } from './controls.js';
 
@@ -34,30 +34,12 @@ export class ControlsAndReports {
 
   /** Resolves once it has heard all that the topics hold, and goes on hearing what follows. */
   follow(service: string, context: ServiceContext): Promise<Subscription> {
-    const hear = (topic: string, { value, appendedMs }: IncomingRecord): void => {
-      if (topic === TOPICS.edges.name) this.addReport(TOPICS.edges.decode(value));
-      else this.addControl(TOPICS.controls.decode(value), appendedMs);
-    };
-    return context.transport.subscribe({
-      group: service,
-      topics: [TOPICS.edges.name, TOPICS.controls.name],
-      isBroadcast: true,
-      open: (topic) => ({
-        read: (record) => {
-          try {
-            hear(topic, record);
-          } catch (error) {
-            const { offset } = record;
-            context.logger.warn({ service, topic, offset, cause: messageOf(error) }, 'left out a message');
-          }
-          return Promise.resolve();
-        },
-        isDue: () => false,
-        tick: () => Promise.resolve(),
-        checkpoint: () => null,
-      }),
-      crashed: (error) => {
-        context.crashed(service, error);
+    return followTopics(service, context, {
+      [TOPICS.edges.name]: ({ value }) => {
+        this.addReport(TOPICS.edges.decode(value));
+      },
+      [TOPICS.controls.name]: ({ value, appendedMs }) => {
+        this.addControl(TOPICS.controls.decode(value), appendedMs);
       },
     });
   }

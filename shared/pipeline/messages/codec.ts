@@ -3,9 +3,10 @@ import avro from 'avsc';
 import { shortFloats } from '../../science/dsp/floats.js';
 import { GorelikError, messageOf } from '../../system/errors.js';
 import { packagePath } from '../../system/package-root.js';
-import { boundsCheckOf } from './avro-bounds.js';
 import { singleObjectStart, splitConfluent, splitSingleObject } from './framing.js';
 import { FINGERPRINTS, type Messages } from './messages.generated.js';
+import { Skipper } from './packing/streams.js';
+import { type Schema, type Walk, walkOf } from './packing/walk.js';
 
 /** Avro single-object encoding: C3 01, the fingerprint of the writer's schema, then the body. */
 export interface Codec<Message> {
@@ -14,7 +15,7 @@ export interface Codec<Message> {
 }
 
 interface Writer {
-  checkBounds: (body: Buffer) => void;
+  walk: Walk;
   resolver?: avro.Resolver;
 }
 
@@ -23,23 +24,23 @@ export function createCodec<Name extends keyof Messages>(
   name: Name,
   folder = packagePath('schemas', 'published'),
 ): Codec<Messages[Name]> {
-  const load = (fingerprint: string): avro.Type => {
-    const schema = JSON.parse(readFileSync(`${folder}/${name}.${fingerprint}.avsc`, 'utf8')) as avro.Schema;
-    return avro.Type.forSchema(schema, {
+  const schemaOf = (fingerprint: string): Schema =>
+    JSON.parse(readFileSync(`${folder}/${name}.${fingerprint}.avsc`, 'utf8')) as Schema;
+  const typeOf = (schema: Schema): avro.Type =>
+    avro.Type.forSchema(schema as avro.Schema, {
       logicalTypes: { float32le: PackedFloats },
       omitRecordMethods: true,
     });
-  };
-  const current = load(FINGERPRINTS[name]);
+  const current = typeOf(schemaOf(FINGERPRINTS[name]));
   const header = singleObjectStart(FINGERPRINTS[name]);
   const writers = new Map<string, Writer>();
   for (const file of readdirSync(folder)) {
     const [owner, fingerprint] = file.split('.');
     if (owner !== name) continue;
-    const type = fingerprint === FINGERPRINTS[name] ? current : load(fingerprint);
+    const schema = schemaOf(fingerprint);
     writers.set(fingerprint, {
-      checkBounds: boundsCheckOf(type),
-      ...(type !== current && { resolver: current.createResolver(type) }),
+      walk: walkOf(schema),
+      ...(fingerprint !== FINGERPRINTS[name] && { resolver: current.createResolver(typeOf(schema)) }),
     });
   }
   let expectedBytes = 1024;
@@ -69,9 +70,9 @@ export function createCodec<Name extends keyof Messages>(
     );
   }
 
-  function fits({ checkBounds, resolver }: Writer, body: Buffer): boolean {
+  function fits({ walk, resolver }: Writer, body: Buffer): boolean {
     try {
-      checkBounds(body);
+      walk.run(new Skipper(body));
       current.fromBuffer(body, resolver);
       return true;
     } catch {
@@ -99,7 +100,8 @@ export function createCodec<Name extends keyof Messages>(
       if (!writer)
         throw new GorelikError('unknown_schema', `no ${name} schema has the fingerprint ${fingerprint}`);
       try {
-        writer.checkBounds(body);
+        // avsc trusts lengths and counts, so one that is damaged would have it loop until memory runs out.
+        writer.walk.run(new Skipper(body));
         return current.fromBuffer(body, writer.resolver) as Messages[Name];
       } catch (cause) {
         throw new GorelikError('bad_message', `not a valid ${name}: ${messageOf(cause)}`, { cause });
@@ -111,7 +113,6 @@ export function createCodec<Name extends keyof Messages>(
 /** Bytes as a Float32Array. Assumes a little-endian host, as all of Node's common platforms are. */
 class PackedFloats extends avro.types.LogicalType {
   protected override _fromValue(bytes: Buffer): Float32Array {
-    if (bytes.length % 4) throw new Error(`${bytes.length} bytes are not whole 32-bit floats`);
     const values = shortFloats(bytes.length / 4);
     new Uint8Array(values.buffer, values.byteOffset, bytes.length).set(bytes);
     return values;

@@ -10,7 +10,7 @@ const CONFLUENT_BYTES = 5;
  * The Kafka header that goes with Confluent's framing, as ID:FINGERPRINT. With it a reader needs no registry,
  * and cannot be misled by one that gives the id to another schema.
  */
-export const SCHEMA_HEADER = 'gorelik.schema';
+const SCHEMA_HEADER = 'gorelik.schema';
 
 /** A record's headers, as Kafka's clients give them. */
 export type RecordHeaders = Partial<Record<string, string | Uint8Array | (string | Uint8Array)[]>>;

@@ -7,7 +7,7 @@ import { parseRateLaw, RATE_LAW_LIMITS } from '../../science/physics/rate-law.js
 import { parseStc } from '../../science/physics/stc.js';
 import { DETECTOR_SYMBOLS, type RadarSettings } from './messages.generated.js';
 
-export const DEFAULT_DWELL_PULSES = 16384;
+const DEFAULT_DWELL_PULSES = 16384;
 export const DEFAULT_WINDOW_PULSES = 256;
 export const MIN_WINDOW_PULSES = 32;
 export const MAX_WINDOW_PULSES = 4096;
@@ -54,8 +54,8 @@ export const flagSchema = z.boolean(expecting('true or false')).default(false);
 const optional = (schema: z.ZodNumber) => schema.nullable().default(null);
 
 /** As many as leave room in the header of a request to ingest. */
-export const MAX_LAW_POINTS = 128;
-export const MAX_SAMPLES_AVERAGED = 64;
+const MAX_LAW_POINTS = 128;
+const MAX_SAMPLES_AVERAGED = 64;
 
 const POINTS = expecting(`a list of 2 to ${MAX_LAW_POINTS} numbers`);
 const points = (each: z.ZodNumber) => z.array(each, POINTS).min(2, POINTS).max(MAX_LAW_POINTS, POINTS);

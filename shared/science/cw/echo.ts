@@ -98,7 +98,7 @@ function runsAbove({ power, averages }: SpeedSpectrum, floor: Floor): Span[] {
 }
 
 /** A module's published spectrum by speed: with I and Q, its two sides together. */
-export function speedPowerOf({ kind, power, binCount }: Spectra): Float64Array {
+function speedPowerOf({ kind, power, binCount }: Spectra): Float64Array {
   if (kind !== 'doppler') return Float64Array.from(power.subarray(0, binCount - 1));
   const rest = binCount / 2;
   return Float64Array.from({ length: rest }, (_, bin) => power[rest + bin] + power[rest - bin]);

@@ -12,11 +12,6 @@ export function dropSpeedMps(diameterMm: number): number {
   return Math.max(0, ATLAS.limitMps - ATLAS.spanMps * Math.exp(-ATLAS.perMm * diameterMm));
 }
 
-/** The inverse of `dropSpeedMps`, below its limit of 9.65 m/s. */
-export function dropDiameterMm(speedMps: number): number {
-  return Math.log(ATLAS.spanMps / (ATLAS.limitMps - speedMps)) / ATLAS.perMm;
-}
-
 /** A snow aggregate at sea level. */
 export function flakeSpeedMps(diameterMm: number): number {
   return 0.8 * diameterMm ** 0.16;

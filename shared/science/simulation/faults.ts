@@ -26,7 +26,7 @@ export const FAULT_NAMES = [
 export type Fault = (typeof FAULT_NAMES)[number];
 
 /** Independent samples in each gate, under the fault `averaging`. */
-export const AVERAGED_SAMPLES = 3;
+const AVERAGED_SAMPLES = 3;
 /** A switching supply's ripple on the video of a log amplifier. */
 const SPUR = { hz: 217.3, db: 0.6 };
 /** One gate in this many has birds, and another a fan, with these powers over the noise. */

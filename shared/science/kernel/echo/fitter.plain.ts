@@ -219,7 +219,8 @@ function uncertaintiesOf(model: EchoModel, likelihood: Likelihood) {
     (limit, index) => (information[index * (limits.length + 1)] += LIKELIHOOD.priorInformation / limit ** 2),
   );
   const [meanSd, widthSd] = (['centre', 'width'] as const).map((name) => {
-    const valueAfter = (step: Float64Array): number => asOne(shifted(model, step, Infinity).components)[name];
+    const valueAfter = (step: Float64Array): number =>
+      asOne(shifted(model, step, Infinity, 0).components)[name];
     const still = new Float64Array(limits.length);
     const gradient = still.map(
       (_, index) => (valueAfter(still.with(index, 1e-6)) - valueAfter(still)) / 1e-6,
