@@ -25,6 +25,7 @@ export type {
   GaugeCalibration,
   GaugeReading,
   GaugeReport,
+  Observation,
   Pointing,
   PrecipitationKind,
   PresentWeather,
@@ -51,6 +52,8 @@ export {
 } from './shared/science/physics/forward-model.js';
 export type { AmountPeriod, AmountRow } from './shared/results/amounts/amounts.js';
 export { precipitationAmounts } from './shared/results/amounts/surface-samples.js';
+export { type EventRow, weatherEvents } from './shared/results/observations/events.js';
+export { type ObservationRow, weatherObservations } from './shared/results/observations/rows.js';
 export type { Description } from './shared/inputs/radar/description.js';
 export { type Calibration, readReceiver } from './shared/inputs/radar/receiver-file.js';
 export type { Fault } from './shared/science/simulation/faults.js';

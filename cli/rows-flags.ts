@@ -14,3 +14,11 @@ export function windsOption(): Option {
     'write the wind by height, for each scan or cycle of beams, in place of the gates',
   );
 }
+
+export function observationsOption(): Option {
+  return new Option('--observations', 'write the weather of each minute in place of the gates');
+}
+
+export function eventsOption(): Option {
+  return new Option('--events', 'write each spell of precipitation, with its total, in place of the gates');
+}

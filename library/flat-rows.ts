@@ -1,8 +1,11 @@
-import type { DwellProfile } from '../shared/pipeline/messages/messages.generated.js';
+import type { DwellProfile, RadarSettings } from '../shared/pipeline/messages/messages.generated.js';
 import type { AmountPeriod } from '../shared/results/amounts/amounts.js';
+import { weatherEvents } from '../shared/results/observations/events.js';
+import { type ObservationRow, weatherObservations } from '../shared/results/observations/rows.js';
 import { writeAmountsOfProfiles } from '../shared/results/writers/amounts.js';
-import { writeFlat } from '../shared/results/writers/flat.js';
+import { type FlatForm, writeFlat } from '../shared/results/writers/flat.js';
 import type { OutputOptions } from '../shared/results/writers/formats.js';
+import { eventsForm, observationsForm } from '../shared/results/writers/observations.js';
 import { WINDS_FORM } from '../shared/results/writers/winds.js';
 import { GorelikError } from '../shared/system/errors.js';
 import { windProfiles, withWindAdvice } from './winds.js';
@@ -17,6 +20,14 @@ export interface RowsOptions {
   winds?: boolean;
   /** Writes the winds to this file, in the format of its ending, and the gates too. */
   windsOutput?: string;
+  /** Writes an observation for each minute in place of the gates. */
+  observations?: boolean;
+  /** Writes the observations to this file, in the format of its ending, and the gates too. */
+  observationsOutput?: string;
+  /** Writes each event of precipitation in place of the gates. */
+  events?: boolean;
+  /** Writes the events to this file, in the format of its ending, and the gates too. */
+  eventsOutput?: string;
 }
 
 type RowsName = Exclude<keyof RowsOptions, `${string}Output`>;
@@ -30,7 +41,32 @@ type RowWriter = (
 export const ROW_WRITERS: Record<RowsName, RowWriter> = {
   amounts: (profiles, to, { amounts = 'hour' }) => writeAmountsOfProfiles(profiles, amounts, to),
   winds: (profiles, to, _, warn) => writeFlat(WINDS_FORM, withWindAdvice(windProfiles(profiles), warn), to),
+  observations: (profiles, to) => writeObserved(profiles, to, observationsForm, (rows) => rows),
+  events: (profiles, to) => writeObserved(profiles, to, eventsForm, weatherEvents),
 };
+
+function writeObserved<Row>(
+  profiles: AsyncIterable<DwellProfile>,
+  to: OutputOptions,
+  formOf: (siteOf: () => RadarSettings | undefined) => FlatForm<Row, Row>,
+  rowsOf: (observations: ObservationRow[]) => Row[],
+): Promise<void> {
+  let site: RadarSettings | undefined;
+  async function* noted() {
+    for await (const profile of profiles) {
+      site ??= profile.dwell.settings;
+      yield profile;
+    }
+  }
+  async function* rows() {
+    yield* rowsOf(await weatherObservations(noted()));
+  }
+  return writeFlat(
+    formOf(() => site),
+    rows(),
+    to,
+  );
+}
 
 export function chosenRows(options: RowsOptions): {
   inPlace: RowsName | undefined;

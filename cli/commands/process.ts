@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { amountsOption, windsOption } from '../rows-flags.js';
+import { amountsOption, eventsOption, observationsOption, windsOption } from '../rows-flags.js';
 import { addDescriptionFlags, addOutputFlags, example, exitOnInterrupt, integerFrom } from '../options.js';
 import type { ProcessOptions } from '../process-files.js';
 import { addWeatherFlags } from '../weather-flag.js';
@@ -21,6 +21,10 @@ export function defineProcess(program: Command): void {
     .option('--amounts-output <file>', 'write the amounts here, and the gates as usual')
     .addOption(windsOption())
     .option('--winds-output <file>', 'write the winds here, and the gates as usual')
+    .addOption(observationsOption())
+    .option('--observations-output <file>', 'write the observations here, and the gates as usual')
+    .addOption(eventsOption())
+    .option('--events-output <file>', 'write the events here, and the gates as usual')
     .addHelpText('after', example('gorelik process storm.sigmf-meta --output storm.nc --report storm.html'));
   const describe = addDescriptionFlags(command);
   const weather = addWeatherFlags(command);

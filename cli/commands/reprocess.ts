@@ -23,6 +23,7 @@ const CORRECTABLE: (keyof Description)[] = [
   'stcDb',
   'rainLaw',
   'snowLaw',
+  'intensityLimits',
 ];
 
 export function defineReprocess(program: Command): void {

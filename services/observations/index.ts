@@ -1,30 +1,39 @@
+import { mergeMap } from 'rxjs';
 import type { DwellProfile, Observation } from '../../shared/pipeline/messages/messages.generated.js';
-import type { Step } from '../../shared/pipeline/runtime/step.js';
-import { floorTo } from '../../shared/results/amounts/amounts.js';
-import { sampleOf } from '../../shared/results/amounts/surface-samples.js';
+import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
+import type { Stage } from '../../shared/pipeline/runtime/stage.js';
+import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
+import { Observer } from './observer.js';
 
-/** Each dwell revises its minute to its own weather. */
-export const step: Step<DwellProfile, Observation> = (profile) => {
-  const { radar, settings } = profile.dwell;
-  const { timeUs, precipitation, weatherCode, rateMmh } = sampleOf(profile);
+export function start(context: ServiceContext): Promise<Service> {
+  return startStage(observationsStage(context.silenceMs), context);
+}
+
+/**
+ * Publishes each minute's weather when a dwell of a later minute comes, or none has come for `silenceMs`, and again
+ * if a later dwell changes it. What it needs of recent dwells is saved with each commit, so it holds no input.
+ */
+export function observationsStage(silenceMs: number): Stage<DwellProfile, Observation> {
   return {
-    radar,
-    timeUs: floorTo(timeUs, 60e6),
-    latitudeDeg: settings.latitudeDeg,
-    longitudeDeg: settings.longitudeDeg,
-    altitudeM: settings.altitudeM,
-    precipitation,
-    weatherCode,
-    metar: null,
-    intensity: null,
-    rateMmh,
-    peakRateMmh: rateMmh,
-    amountMm: null,
-    measuredShare: 0,
-    meltingLayerM: null,
-    temperatureC: null,
-    roadTemperatureC: null,
-    meanDiameterMm: null,
-    waterContentGm3: null,
+    name: 'observations',
+    inputs: [TOPICS.profiles],
+    output: TOPICS.observations,
+    forRadar(saved, radar) {
+      const observer = new Observer(radar, silenceMs, saved);
+      let heardMs = 0;
+      return {
+        operator: mergeMap((profile) => observer.see(profile, heardMs)),
+        save: () => observer.save(),
+        watch: {
+          onArrival(_, appendedMs) {
+            heardMs = appendedMs;
+            return [];
+          },
+          isDue: ({ nowMs }) => observer.isDue(nowMs),
+          onDue: ({ nowMs }) => observer.finishSilent(nowMs),
+        },
+      };
+    },
   };
-};
+}

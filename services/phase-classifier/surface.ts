@@ -4,11 +4,13 @@ import type {
   DwellVelocities,
   PrecipitationKind,
   QualityFlag,
+  SurfaceDrops,
   SurfaceWeather,
 } from '../../shared/pipeline/messages/messages.generated.js';
 import { heightOfGateM } from '../../shared/science/physics/geometry.js';
 import type { GatePhase } from './phases.js';
-import { weatherCodeOf } from './weather-code.js';
+import type { GateRates } from './rates.js';
+import { codesOf } from '../../shared/results/observations/codes.js';
 
 /** The lowest trusted gates speak for the ground: those within `depthM`, or `gates` of them within `mostDepthM`. */
 const LOWEST = { depthM: 150, gates: 3, mostDepthM: 300 };
@@ -16,18 +18,25 @@ const LOWEST = { depthM: 150, gates: 3, mostDepthM: 300 };
 const HIGHEST_START_M = 1000;
 /** A swept-frequency instrument's first gates lie in its own near field and its filter's stop band. */
 const INSTRUMENT_BLIND_GATES = 3;
+/** One point's echo fills no more than this. Along a lower beam, wind can make rain recede. */
+const SPECK = { gates: 6, depthM: 150, leastElevationDeg: 85 };
 const UNTRUSTED: QualityFlag[] = ['no_data', 'not_weather', 'clipping'];
 
 /** Present weather at the radar. What most of the lowest gates show stands for it. */
 export function describeSurface(
   message: DwellVelocities,
   phases: GatePhase[],
-  ratesMmh: number[],
-): SurfaceWeather {
+  rates: GateRates[],
+): { surface: SurfaceWeather; surfaceDrops: SurfaceDrops | null } {
   const gates = lowestTrustedGates(message);
-  if (gates.length === 0) return { precipitation: 'undetermined', rateMmh: null, weatherCode: null };
+  if (gates.length === 0)
+    return {
+      surface: { precipitation: 'undetermined', rateMmh: null, weatherCode: null },
+      surfaceDrops: null,
+    };
   const wet = gates.filter((gate) => phases[gate].phase !== 'none');
-  if (2 * wet.length < gates.length) return { precipitation: 'none', rateMmh: 0, weatherCode: 0 };
+  if (2 * wet.length < gates.length || isRisingSpeck(message, phases, wet))
+    return { surface: { precipitation: 'none', rateMmh: 0, weatherCode: 0 }, surfaceDrops: null };
 
   // A gate that could not be judged at all has no vote, but one that was judged and left open has.
   const judged = wet.filter((gate) => phases[gate].rainProbability >= 0);
@@ -37,12 +46,35 @@ export function describeSurface(
       ? phases[commonest(agreeing, (gate) => phases[gate].precipitation)[0]].precipitation
       : 'undetermined';
   const rated = precipitation === 'undetermined' ? judged : agreeing;
-  const rateMmh = quantile(rated.map((gate) => ratesMmh[gate]).filter(Number.isFinite), 0.5);
+  const medianOf = (name: 'precipitationRateMmh' | keyof SurfaceDrops): number =>
+    quantile(rated.map((gate) => rates[gate][name]).filter(Number.isFinite), 0.5);
+  const known = (value: number): number | null => (Number.isNaN(value) ? null : Math.fround(value));
+  const rateMmh = medianOf('precipitationRateMmh');
+  const { weatherCode } = codesOf(precipitation, rateMmh, message.dwell.settings.intensityLimits);
+  const meanDiameterMm = precipitation === 'undetermined' ? null : known(medianOf('meanDiameterMm'));
   return {
-    precipitation,
-    rateMmh: Number.isNaN(rateMmh) ? null : Math.fround(rateMmh),
-    weatherCode: weatherCodeOf(precipitation, rateMmh),
+    surface: { precipitation, rateMmh: known(rateMmh), weatherCode },
+    surfaceDrops:
+      meanDiameterMm === null
+        ? null
+        : {
+            meanDiameterMm,
+            waterContentGm3: known(medianOf('waterContentGm3')),
+            shapeMu: known(medianOf('shapeMu')),
+          },
   };
+}
+
+/**
+ * An insect or a bird is one point, which the receiver smears over a few gates. Rain can rise too, but then it has
+ * more rain above it, and a shallow echo that rises reaches no ground. Only a measured sign tells.
+ */
+function isRisingSpeck({ dwell, velocities }: DwellVelocities, phases: GatePhase[], wet: number[]): boolean {
+  if (dwell.settings.elevationDeg < SPECK.leastElevationDeg) return false;
+  const clear = phases.findIndex(({ phase }, gate) => gate > wet[0] && phase === 'none');
+  const depthM = (clear - wet[0]) * dwell.settings.gateSpacingM;
+  const isShallow = clear > wet[wet.length - 1] && (clear - wet[0] <= SPECK.gates || depthM <= SPECK.depthM);
+  return isShallow && wet.every((gate) => velocities.velocityMps[gate] > 0);
 }
 
 function lowestTrustedGates(message: DwellVelocities): number[] {

@@ -10,7 +10,7 @@ import {
 } from '../../test/support/column.js';
 import { near } from '../../test/support/matchers.js';
 import { observe, rain, snow } from '../../test/support/radar.js';
-import { weatherCodeOf } from './weather-code.js';
+import { codesOf } from '../../shared/results/observations/codes.js';
 
 const surfaceOf = async (humpsAt, options) => (await weatherAfter(recordOf(0, humpsAt, options))).surface;
 
@@ -104,7 +104,7 @@ describe('the surface', () => {
     ['snow', 2.6, 73],
     ['undetermined', NaN, 40],
   ])('%s at %f mm/h is code %i', (kind, rateMmh, code) => {
-    expect(weatherCodeOf(kind, rateMmh)).toBe(code);
+    expect(codesOf(kind, rateMmh).weatherCode).toBe(code);
   });
 });
 

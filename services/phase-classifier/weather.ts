@@ -20,11 +20,7 @@ export function describeWeather(message: DwellVelocities, memory: LayerMemory): 
     ...toColumns(rates),
     ...toColumns(air),
     meltingLayer,
-    surface: describeSurface(
-      message,
-      gates,
-      rates.map((rate) => rate.precipitationRateMmh),
-    ),
+    ...describeSurface(message, gates, rates),
   };
   return { dwell, spectra, signals, velocities, weather };
 }

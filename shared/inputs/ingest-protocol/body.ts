@@ -32,6 +32,7 @@ const NEWER_KEYS = [
   'stcDb',
   'rainLaw',
   'snowLaw',
+  'intensityLimits',
   'station',
   'sectorDeg',
   'rotationDps',

@@ -65,6 +65,11 @@ export const DESCRIPTION_KEYS: Record<keyof Description, DescriptionKey> = {
   dbzAt1km: key('dbz_at_1km', 'the reflectivity that gives a linear power of 1 at 1 km'),
   rainLaw: key('rain_law', "the site's own Z = a R^b for rain, as a,b such as 200,1.6", 'text'),
   snowLaw: key('snow_law', 'the same for snow, with R in mm/h of water', 'text'),
+  intensityLimits: key(
+    'intensity_limits',
+    'of slight, moderate and heavy: wmo, or american (default)',
+    'text',
+  ),
   freezingLevelM: key('freezing_level_m', 'height of the 0 °C level above the radar'),
   dwellPulses: key('dwell', 'pulses behind one result (default 16384)'),
   dwellS: key('dwell_s', 'the dwell as a time (default 10 for a CW module, and 60 for a rotating antenna)'),

@@ -183,7 +183,15 @@ export function timeOrExplain(text: unknown, name: string): number {
 
 export const IDENTIFYING_BYTES = 65_536;
 /** Format 1 lacks these. Unless they are given, a recording keeps the id under which it may be stored. */
-const LATER_SETTINGS = ['receiver', 'stcDb', 'rainLaw', 'snowLaw', 'sectorDeg', 'rotationDps'];
+const LATER_SETTINGS = [
+  'receiver',
+  'stcDb',
+  'rainLaw',
+  'snowLaw',
+  'sectorDeg',
+  'rotationDps',
+  'intensityLimits',
+];
 
 /** The same data always get the same stream id, so a recording that is sent twice is stored once. */
 export function streamIdOf(identity: unknown, firstBytes: Uint8Array = new Uint8Array()): string {

@@ -186,6 +186,8 @@ export interface RadarSettings {
   sectorDeg?: null | number;
   /** The stated rate of a rotating antenna whose azimuth nothing measures, degrees a second; negative for anticlockwise. Its azimuth is counted from azimuthDeg, or 0, at pulse 0, so north drifts and the ground does not repeat. Null where the blocks have pointing. */
   rotationDps?: null | number;
+  /** Whose limits divide slight, moderate and heavy precipitation: wmo or american. Null is american. */
+  intensityLimits?: null | string;
 }
 
 /** What a receiver makes of power, as gorelik calibrate learnt it. A monotone cubic joins its points. */
@@ -322,6 +324,16 @@ export interface StationReading {
   road?: null | RoadReading;
 }
 
+/** The raindrops in the lowest gates that can be trusted: the median of each number. */
+export interface SurfaceDrops {
+  /** Mean diameter, weighted by mass, mm. */
+  meanDiameterMm: number;
+  /** Liquid water, g/m3. It needs a calibration. */
+  waterContentGm3: null | number;
+  /** The shape of the gamma distribution that has their mean diameter and spread of mass. */
+  shapeMu: null | number;
+}
+
 /** Present weather, from the lowest gates that can be trusted. */
 export interface SurfaceWeather {
   /** What is falling. */
@@ -428,6 +440,8 @@ export interface Weather {
   waterContentGm3?: null | Float32Array;
   /** The shape of the gamma distribution that has the drops' mean diameter and spread of mass. */
   shapeMu?: null | Float32Array;
+  /** The drops of the gates that present weather rests on, where it is liquid. */
+  surfaceDrops?: null | SurfaceDrops;
 }
 
 /** The mean wind round the radar in one layer. Heights are above the radar. */
@@ -640,6 +654,8 @@ export interface Observation {
   amountMm: null | number;
   /** The share of the minute that amountMm covers, 0 to 1: it was dry, or the rate was known. */
   measuredShare: number;
+  /** The share in which something fell at an unknown rate. */
+  unratedShare: number;
   /** Centre of the melting layer above the radar, m. */
   meltingLayerM: null | number;
   /** Air temperature from the radar's thermometer, degrees C. */
@@ -650,6 +666,8 @@ export interface Observation {
   meanDiameterMm: null | number;
   /** Liquid water in the minute's rain, g/m3. */
   waterContentGm3: null | number;
+  /** The shape of the gamma distribution that has those drops' mean diameter and spread of mass. */
+  shapeMu: null | number;
 }
 
 /** The weather at a radar during one dwell. A message can come twice; radar and timeUs tell. */
@@ -776,16 +794,16 @@ export interface Messages {
 export const FINGERPRINTS = {
   Alert: 'ab12d4125f21e3d2',
   DeadLetter: 'ed80038fb6a0e61a',
-  DwellProfile: '37a06a63f46800e7',
-  DwellSignals: '1e2fd8f3024f3865',
-  DwellSpectra: '5dc70cc997553986',
-  DwellVelocities: '2a831ee3a8a4d3cf',
+  DwellProfile: '05b856dcc6c10617',
+  DwellSignals: '14bcb9c0bfe22300',
+  DwellSpectra: '45353497b90fde41',
+  DwellVelocities: '407113d0e3f61ab2',
   EdgeReport: '641a710a596e2904',
   GaugeCalibration: '82e183683e88df9b',
   GaugeReport: 'fd87598ef7a420b3',
-  Observation: 'a06bf82c1137790f',
+  Observation: '0de2fb308c81412c',
   PresentWeather: '46576ff87f250e62',
-  PulseBlock: 'edb0a6cf42cb30c6',
+  PulseBlock: '41b514540bda2c99',
   RadarControl: '8c3df052d25f62c2',
   StationReport: '7e6a1a0dc240ceb9',
   WindProfile: 'db1d10849a0af755',

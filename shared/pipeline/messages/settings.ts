@@ -5,6 +5,7 @@ import { type ErrorCode, GorelikError } from '../../system/errors.js';
 import { LIMITS } from '../../system/limits.js';
 import { parseRateLaw, RATE_LAW_LIMITS } from '../../science/physics/rate-law.js';
 import { parseStc } from '../../science/physics/stc.js';
+import { INTENSITY_SCALES } from '../../results/amounts/intensity.js';
 import { DETECTOR_SYMBOLS, type RadarSettings } from './messages.generated.js';
 
 const DEFAULT_DWELL_PULSES = 16384;
@@ -123,6 +124,7 @@ export const settingsFields = z.strictObject({
   snowLaw: rateLaw,
   sectorDeg: optional(numberIn(0.5, 90, 'degrees').refine(dividesCircle, SECTORS)),
   rotationDps: optional(rotationSchema),
+  intensityLimits: oneOf(INTENSITY_SCALES).nullable().default(null),
 });
 
 /** Whether each sample is some monotone function of power, with no phase in it. */

@@ -35,7 +35,7 @@ export interface Tally {
 export type Amount = {
   /** The start of the period. */
   time: string;
-  /** The kind that fell for longest, `none` if it was dry, and null if nothing was seen. */
+  /** The kind that fell for longest, `none` if it was dry but for a trace, and null if nothing was seen. */
   precipitation: FallingKind | 'none' | null;
   total_mm: number | null;
   /** The share of the period that the amounts cover: dry, or with a known rate. */
@@ -56,6 +56,13 @@ export const AMOUNT_COLUMNS = [
   'measured_share',
   'unrated_share',
 ] as const;
+
+/** Less than this is a trace, which rounds to 0.0 mm in a gauge's record. The view `amounts` states these too. */
+export const TRACE_MM = 0.05;
+/** What fell at an unknown rate is taken to be this heavy, to tell whether it was a trace. */
+const UNRATED_MMH = 1;
+/** A trace names a period in which it fell for over this share of the time seen, or was hail or freezing rain for so long. */
+const LASTING_TRACE = { share: 0.2, dangerS: 15 };
 
 /** An outage of more periods is likely a wrong clock, and is not spelt out. */
 const MAX_LISTED_GAP = 10_000;
@@ -108,10 +115,14 @@ export function amountBetween(tallies: Tally[], fromUs: number, toUs: number): A
   const longest = FALLING_KINDS.map((kind) => ({ kind, seconds: sum(ofKind(kind), 'seconds') })).reduce(
     (best, each) => (each.seconds > best.seconds ? each : best),
   );
+  const isTrace =
+    sum(parts, 'amountMm') + (UNRATED_MMH * unratedS(parts)) / 3600 < TRACE_MM &&
+    sum(ofKind('none'), 'seconds') >= (1 - LASTING_TRACE.share) * sum(parts, 'seconds') &&
+    sum([...ofKind('hail'), ...ofKind('freezing_rain')], 'seconds') < LASTING_TRACE.dangerS;
   const lengthS = (toUs - fromUs) / 1e6;
   return {
     time: formatTime(fromUs),
-    precipitation: longest.seconds > 0 ? longest.kind : parts.length > 0 ? 'none' : null,
+    precipitation: parts.length === 0 ? null : isTrace ? 'none' : longest.kind,
     total_mm: amountOf(parts),
     ...(Object.fromEntries(FALLING_KINDS.map((kind) => [`${kind}_mm`, amountOf(ofKind(kind))])) as Record<
       `${FallingKind}_mm`,

@@ -80,13 +80,20 @@ export function siteOf(
   settings: RadarSettings,
 ): Pick<
   RadarView,
-  'latitude_deg' | 'longitude_deg' | 'elevation_deg' | 'sector_deg' | 'is_module' | 'is_calibrated'
+  | 'latitude_deg'
+  | 'longitude_deg'
+  | 'elevation_deg'
+  | 'sector_deg'
+  | 'is_module'
+  | 'is_calibrated'
+  | 'intensity_limits'
 > {
   return {
     latitude_deg: settings.latitudeDeg,
     longitude_deg: settings.longitudeDeg,
     elevation_deg: settings.elevationDeg,
     sector_deg: settings.sectorDeg ?? null,
+    intensity_limits: settings.intensityLimits ?? 'american',
     is_module: isModule(settings),
     is_calibrated: settings.dbzAt1km !== null,
   };

@@ -27,6 +27,7 @@ export const radarSchema = z.object({
   longitude_deg: number,
   elevation_deg: z.number(),
   sector_deg: number.describe('of a rotating antenna; null for any other'),
+  intensity_limits: z.string().describe('whose limits divide slight, moderate and heavy: wmo or american'),
   earliest: time.describe('the start of all that is kept of it, summaries included'),
   latest: time.describe('the end of its newest dwell'),
   is_module: z.boolean().describe('a CW module, which has no gates'),

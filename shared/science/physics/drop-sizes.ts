@@ -7,3 +7,8 @@ export function normalisedIntercept(waterGm3: number, meanDiameterMm: number): n
 export function gammaShape(meanDiameterMm: number, sdMm: number): number {
   return (meanDiameterMm / sdMm) ** 2 - 4;
 }
+
+/** The other way round: the standard deviation of that distribution's mass. */
+export function massSdMm(meanDiameterMm: number, shapeMu: number): number {
+  return meanDiameterMm / Math.sqrt(shapeMu + 4);
+}

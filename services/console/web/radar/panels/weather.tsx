@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { INTENSITY_MMH, VIOLENT_MMH } from '../../../../../shared/results/amounts/intensity.js';
+import { intensityLimitsMmh, VIOLENT_MMH } from '../../../../../shared/results/amounts/intensity.js';
 import type { Scale } from '../../plot/axes.js';
 import { KindKey, Swatch } from '../../plot/key.js';
 import { ink, kindColours } from '../../plot/palette.js';
@@ -9,18 +9,15 @@ import { TimePlot, WHOLE_HEIGHT } from '../time-plot.js';
 
 /** The strip of kinds along the top, and the room that the rates leave for it. */
 const STRIP = { pixels: 10, headroom: 1.2 };
-const LIMITS = [
-  { mmh: INTENSITY_MMH.rain[0], name: 'moderate' },
-  { mmh: INTENSITY_MMH.rain[1], name: 'heavy' },
-  { mmh: VIOLENT_MMH, name: 'violent' },
-];
+const LIMIT_NAMES = ['moderate', 'heavy', 'violent'];
 
 /** The mean and the peak rate at the radar, in the colour of the most dangerous kind. */
 export function Weather(panel: PanelProps): VNode {
   const surfaces = panel.parts.flatMap(({ surface }) => surface ?? []);
+  const limitsMmh = [...intensityLimitsMmh(panel.radar.intensity_limits).rain, VIOLENT_MMH];
   // The axis always reaches the first limit, so that light rain looks light.
   const top =
-    STRIP.headroom * Math.max(1.15 * LIMITS[0].mmh, ...surfaces.map(({ peak_mmh }) => peak_mmh ?? 0));
+    STRIP.headroom * Math.max(1.15 * limitsMmh[0], ...surfaces.map(({ peak_mmh }) => peak_mmh ?? 0));
   const isRated = panel.radar.is_calibrated || surfaces.some(({ peak_mmh }) => peak_mmh);
   const hasPeaks = isRated && panel.parts.some(({ dwells }) => dwells > 1);
   return (
@@ -58,16 +55,16 @@ export function Weather(panel: PanelProps): VNode {
           pen.globalAlpha = 1;
           fillCell(pen, colour, across, upTo((3600 * surface.amount_mm) / surface.rated_s || 0));
         }
-        if (isRated) drawLimits(pen, top, x, y);
+        if (isRated) drawLimits(pen, limitsMmh, top, x, y);
       }}
     />
   );
 }
 
-function drawLimits(pen: Pen, topMmh: number, x: Scale, y: Scale): void {
-  for (const { mmh, name } of LIMITS.filter(
-    ({ mmh }) => mmh < topMmh / STRIP.headroom && mmh > topMmh / 15,
-  )) {
+function drawLimits(pen: Pen, limitsMmh: number[], topMmh: number, x: Scale, y: Scale): void {
+  for (const [index, mmh] of limitsMmh.entries()) {
+    if (mmh >= topMmh / STRIP.headroom || mmh <= topMmh / 15) continue;
+    const name = LIMIT_NAMES[index];
     const colour = name === 'moderate' ? ink().faint : name === 'heavy' ? ink().warning : ink().critical;
     strokeLine(
       pen,
