@@ -11,6 +11,7 @@ export const STEEP_DEG = 60;
 const FASTEST_FALL_MPS = { narrow: 5, wide: 10 };
 /** Only snow and drizzle are narrower than this. */
 const NARROW_MPS = 0.5;
+/** As far as one gate alone is believed. column-aliases.ts allows more where the column bears it out. */
 const STRONGEST_UPDRAUGHT_MPS = 1.9;
 const STRONGEST_WIND_MPS = 15;
 

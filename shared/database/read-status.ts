@@ -37,7 +37,7 @@ const STATUS = `
   ) AS listed USING (radar) LEFT JOIN silenced USING (radar)
   ORDER BY radar`;
 
-/** What the edges report and what the operators have ordered, for every radar, in order of id. */
+/** What the edges report and the controls that operators have set, for every radar, in order of id. */
 export async function readStatus(database: Database): Promise<StatusView[]> {
   const rows = await database.transaction((session) => session.query<Row>(STATUS));
   const nowUs = Date.now() * 1000;

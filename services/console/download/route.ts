@@ -74,7 +74,7 @@ export function addDownload(root: FastifyInstance, database: Database, logger: L
           underWay[format]--;
         }
       } catch (thrown) {
-        // Nobody is left to tell.
+        // The client has gone, so there is nobody to send the error to.
         if (closed.signal.aborted) return reply.hijack();
         const error = explainFileError(thrown);
         if (!(error instanceof GorelikError && error.code in STATUS) || error instanceof DatabaseFailure)
@@ -122,7 +122,7 @@ function sendCsv(reply: FastifyReply, database: Database, asked: RadarPeriod, lo
   return sendFile(reply, `${fileStemOf(asked)}.csv`, 'text/csv; charset=utf-8', body);
 }
 
-/** Pauses after each page for as long as it took, so that a download leaves half the event loop to incoming pulses. */
+/** Pauses after each query for as long as it took. The embedded database would otherwise starve ingest of the event loop. */
 function resting(database: Database): Database {
   return {
     ...database,

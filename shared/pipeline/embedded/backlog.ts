@@ -13,12 +13,12 @@ import type { Commit, IncomingRecord, PartitionReader, Subscriber } from '../tra
 // A record that waits is a file beside the journal's and in their form, backlog.NUMBER.GROUP.TOPIC.
 
 const NAME = /^backlog\.(\d{16})\.([\w-]+)\.([\w-]+)$/;
-/** No stage waits longer for a subscriber that may lag. */
+/** How long a stage waits for a subscriber that may lag, before the record goes to the disk. */
 const PATIENCE_MS = 1000;
 /** Left free for the journal and the database. */
 const RESERVE_BYTES = 128 * 1024 * 1024;
 
-/** In order. */
+/** The records that wait in a folder, the oldest first. */
 export function backlogFilesIn(
   folder: string,
 ): { path: string; number: number; group: string; topic: string }[] {

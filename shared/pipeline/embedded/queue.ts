@@ -9,7 +9,7 @@ import type { IncomingRecord, PartitionReader, Subscriber } from '../transport.j
 const QUEUE_BYTES = 16 * 1024 * 1024;
 /** A reader that takes this long over one step is waiting for something. */
 const STUCK_MS = 5000;
-/** At the least, so that a burst of alerts goes out as one post. */
+/** The least time between a reader's ticks, so that a burst of alerts goes out as one post. */
 const TICK_MS = 500;
 /** A subscriber that reads ahead waits for more records, up to a pause in them or to these limits. */
 const GATHER = { pauseMs: 100, records: 128, bytes: QUEUE_BYTES / 2 };
@@ -18,9 +18,9 @@ const GATHER = { pauseMs: 100, records: 128, bytes: QUEUE_BYTES / 2 };
 export interface QueueContext {
   /** Announced when a queue has taken or finished something, and at least every second. */
   changes: Changes;
-  /** Not while something is on its way out of the journal. */
+  /** Whether readers may act on a silence. They may not while the journal has a record that could end it. */
   mayTick(): boolean;
-  /** Not while the stages must come to rest. */
+  /** Whether a queue may wait for more records. It may not while the stages must come to rest. */
   mayGather(): boolean;
   /** Whether the process has stopped working off the journal. */
   isHalted(): boolean;

@@ -18,9 +18,9 @@ const BACKLOG = { bytes: 16 * 1024 * 1024, records: 64, waitMs: 2000 };
 const DRAIN_MS = 13_000;
 
 /**
- * Bounded queues within one process. Only what comes from outside is journalled, and what storage is behind with. Whenever all stages are at
- * rest, their states are saved together and the journal is trimmed. A restart goes back to that moment, and
- * the stages make the same results again.
+ * Bounded queues within one process. Only what comes from outside is journalled, and what storage is behind
+ * with. Whenever all stages are at rest, their states are saved together and the journal is trimmed. A restart
+ * goes back to that moment, and the stages make the same results again.
  */
 export class MemoryTransport implements Transport {
   readonly isInProcess = true;

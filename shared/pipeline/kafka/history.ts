@@ -31,7 +31,7 @@ export async function visitHistory(
   });
   try {
     await consumer.connect();
-    // For a start that expires meanwhile.
+    // `fromBeginning` takes over if the offset to start from expires before it is read.
     await consumer.subscribe({ topics: [topic], fromBeginning: true });
     await new Promise<void>((resolve, reject) => {
       const pass = (partition: number, offset: number): void => {

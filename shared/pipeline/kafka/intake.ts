@@ -14,7 +14,7 @@ import type { Subscription } from '../transport.js';
 
 const BEAT_MS = 1000;
 const LOOK_MS = 2000;
-/** For an attempt that neither succeeds nor fails. */
+/** Without a heartbeat written for this long, ingest is not ready, even if the attempt has not yet failed. */
 const STALE_MS = 8000;
 const SETTINGS_LAST_MS = 5000;
 
@@ -90,7 +90,7 @@ export function watchIntake(
     ]);
     // Other producers may write the blocks, and the ingest of version 0.1.0 has no heartbeat.
     const isOpen = beats === 0 || beats + blocks > last.written;
-    // Only this look shows that ingest lived to the end of the time before the last.
+    // A period is noted one look late: only a heartbeat after its end shows that ingest lived through it.
     listening.note(isOpen && last.isOpen, last.atMs);
     last = { atMs, written: beats + blocks, isOpen };
   }, LOOK_MS);

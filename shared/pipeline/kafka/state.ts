@@ -61,7 +61,7 @@ export class KafkaCommits {
         // kafkajs wraps a rebalance here, and would then take its own wrapper for a fatal error.
         throw (error as Error).cause ?? error;
       });
-    // A failure leaves one record too many.
+    // If this fails, the old state stays in the topic unused, which harms nothing.
     if (last?.pointer && last.pointer !== pointer)
       await this.discard(place, last.pointer).catch(() => undefined);
     return { ...next, ...(pointer && { pointer }) };

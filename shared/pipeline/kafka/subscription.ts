@@ -9,9 +9,9 @@ import { watermarksOf } from './watermarks.js';
 import type { Commit, PartitionReader, Subscriber, Subscription } from '../transport.js';
 
 const COMMIT_INTERVAL_MS = 1000;
-/** For a state that is written to a topic each time. */
+/** For a state that is too large for Kafka's commit, and so costs a record in a topic each time. */
 const LARGE_COMMIT_INTERVAL_MS = 3000;
-/** Bounds what a kill repeats. Later stages take a dwell from long before for a clock that was set back. */
+/** A kill repeats at most this many records. A repeat from further back would look like a clock that was set back. */
 const COMMIT_RECORDS = 16;
 const TICK_MS = 2000;
 const FETCH_BYTES = 8 * 1024 * 1024;

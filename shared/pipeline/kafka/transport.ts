@@ -29,7 +29,7 @@ import type { OutgoingRecord, Subscriber, Subscription, Transport } from '../tra
 const START_TIMEOUT_MS = 60_000;
 /** A failed write shows what the metadata may not, such as a missing right. */
 const REFUSAL_LASTS_MS = 5000;
-/** They are kept longest of the large results. The disk that the others would save is not worth the CPU. */
+/** Of the large topics, these are kept longest. Compressing the others would save too little disk for its CPU. */
 const COMPRESSED_TOPICS = [TOPICS.spectra.name, TOPICS.profiles.name];
 
 export interface KafkaOptions extends KafkaAccess, TopicOptions {

@@ -28,7 +28,7 @@ interface Radar<In, Out> {
 }
 
 interface Holding {
-  /** Of the messages that its worker would need again. */
+  /** The offsets of the messages that went into it, which a restart must read again. */
   offsets: number[];
   heardMs: number;
 }
@@ -214,7 +214,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
 
   private dueWatches(nowMs: number): { watch: Watch<In, Out>; quiet: Quiet }[] {
     this.followClock();
-    // By then the radars have had time to send what they kept through an outage.
+    // A new reader may follow an outage. After `silenceMs`, radars have had time to send what they spooled in it.
     const watchedMs = nowMs - this.openedMs >= this.context.silenceMs ? Infinity : nowMs - this.openedMs;
     return [...this.radars.values()].flatMap(({ worker: { watch }, heardMs }) => {
       const quiet = { nowMs, silentMs: heardMs === null ? null : nowMs - heardMs, watchedMs };

@@ -15,7 +15,7 @@ export async function startStage<In extends RadarMessage, Out extends RadarMessa
 ): Promise<Service> {
   const topics = stage.inputs.map(({ name }) => name);
   for (const topic of topics) context.metrics.consumed.inc({ service: stage.name, topic }, 0);
-  // A series that starts at its first event shows no increase for it.
+  // Prometheus shows no increase for the event that creates a counter, so each starts at 0.
   for (const code of ['bad_message', 'bad_block', 'unknown_schema', 'too_large', 'internal'])
     context.metrics.deadLetters.inc({ service: stage.name, code }, 0);
   const own =

@@ -17,7 +17,7 @@ export function isSendingRetired({ retired, newest_result, faults }: StatusView)
   return newestMs > Date.parse(retired.time) && Math.abs(Date.now() - newestMs) < RECENT_MS;
 }
 
-/** A radar's open alerts, what is wrong at its edge, and what has been ordered for it. */
+/** A radar's open alerts, what is wrong at its edge, and the controls that are set for it. */
 export function Notices({
   site: { name, status, alerts, state },
   network,

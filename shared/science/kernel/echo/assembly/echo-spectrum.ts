@@ -51,7 +51,10 @@ let imagesEnd = IMAGES;
 /** No beat reaches beyond this many bytes of the spectrum. */
 export let reachedBytes: usize = 0;
 
-/** Fills SPECTRUM. Values below `negligible` are left out. */
+/**
+ * Fills SPECTRUM with G: the floor, plus each beat down to `negligible`. A Gaussian needs no exponential from bin to
+ * bin: every four values are the four before times a ratio, which itself shrinks by a constant.
+ */
 export function expectSpectrum(model: usize, parts: usize, size: i32, negligible: f32): void {
   layImages(listBeats(model, parts, negligible), size);
   const floor = all(partOf(model, 0).floor);
@@ -86,6 +89,7 @@ function listBeats(model: usize, parts: usize, negligible: f32): usize {
       store<u32>(beat, u32(second), SECOND);
     }
   }
+  // Four beats at a time: the area becomes a height, and the reach is where that has fallen to `negligible`.
   for (let at = BEATS; at < beat; at += 16) {
     const variance = v128.load(at, SHARPNESS);
     const sharpness = div(all(1), variance);
