@@ -27,6 +27,7 @@ import {
   stationKeyOf,
   type StationOptions,
 } from '../../shared/inputs/stations/options.js';
+import { ANTENNA_KEYS, fieldFormat } from './antenna/keys.js';
 
 const MAX_FRAME_GATES = 65_536;
 /** These would be true of one file at most, and `select` gives the gates. */
@@ -75,10 +76,11 @@ const framesSchema = section({
     offset_bytes: byteCount,
   }).optional(),
   counter: section({
-    format: oneOf(['u8', 'u16le', 'u16be', 'u32le', 'u32be'] as const),
+    format: fieldFormat,
     offset_bytes: byteCount,
     bits: integerIn(4, 32).optional(),
   }).optional(),
+  ...ANTENNA_KEYS,
 });
 
 export const edgeSchema = section({

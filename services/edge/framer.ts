@@ -3,6 +3,8 @@ import type { FrameLayout } from './config.js';
 
 export interface Frame {
   samples: Buffer;
+  /** With its header and trailer. */
+  whole?: Buffer;
   /** Pulses from the frame before: 1 unless some were lost, and null where the count has started afresh. */
   advance: number | null;
 }
@@ -69,7 +71,8 @@ export class Framer {
         this.bytesSinceFrame += length;
       } else {
         const start = at + this.layout.header_bytes;
-        frames.push({ samples: pending.subarray(start, start + this.sampleBytes), advance });
+        const whole = pending.subarray(at, at + this.frameBytes);
+        frames.push({ samples: pending.subarray(start, start + this.sampleBytes), whole, advance });
         this.bytesSinceFrame = 0;
       }
       at += length;

@@ -27,6 +27,8 @@ export class BlockMaker {
     readonly header: Pick<PulseBlock, 'radar' | 'settings' | 'sampleFormat'>,
     private readonly metrics: EdgeMetrics,
     private readonly warn: Warn,
+    /** Hears of each frame's number before its block is made. */
+    private readonly onFrame?: (pulse: number, whole: Buffer) => void,
   ) {
     this.pulseBytes = bytesPerPulse(header.settings, header.sampleFormat);
   }
@@ -38,7 +40,7 @@ export class BlockMaker {
     this.stream?.clock.follow(1000 * stepMs);
     const nowUs = Date.now() * 1000;
     let pulsesLeft = frames.reduce((bytes, { samples }) => bytes + samples.length, 0) / this.pulseBytes;
-    for (const { samples, advance } of frames) {
+    for (const { samples, whole, advance } of frames) {
       if (advance === null) yield* this.endStream();
       if (!this.stream) {
         const startUs = nowUs - (pulsesLeft * 1e6) / prfHz;
@@ -52,6 +54,7 @@ export class BlockMaker {
         this.nextPulse += advance - 1;
         this.metrics.lost.inc({ reason: 'source' }, advance - 1);
       }
+      if (whole) this.onFrame?.(this.nextPulse, whole);
       if (this.gathered.length === 0) this.gatheredSinceMs = performance.now();
       this.gathered.push(samples);
       this.gatheredBytes += samples.length;

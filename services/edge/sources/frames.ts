@@ -1,6 +1,7 @@
 import { GorelikError } from '../../../shared/system/errors.js';
 import { resolveDescription } from '../../../shared/inputs/radar/resolve.js';
 import { bytesPerPulse } from '../../../shared/inputs/radar/samples.js';
+import { Antenna, checkAntennaFields, claimsOfAntenna } from '../antenna/index.js';
 import { type EdgeConfig, keyOf } from '../config.js';
 import { Framer } from '../framer.js';
 import { Selector } from '../selector.js';
@@ -20,12 +21,13 @@ export function frameSource(config: EdgeConfig, bytes: ByteSource): Source {
       `frames is missing: a ${config.source.type} source needs its sample_format and gates`,
     );
   const selector = new Selector(config.select, layout.gates);
-  const { radar, settings: stated } = resolveDescription(
-    { gateCount: selector.count },
+  const resolved = resolveDescription(
+    { gateCount: selector.count, ...claimsOfAntenna(layout, description) },
     description,
     () => null,
     keyOf,
   );
+  const { radar, settings: stated } = resolved;
   const header = {
     radar,
     settings: { ...stated, ...selector.geometry(stated) },
@@ -37,20 +39,31 @@ export function frameSource(config: EdgeConfig, bytes: ByteSource): Source {
     skipped(count);
   });
 
-  return liveSource(bytes, Infinity, ({ metrics }, warn) => {
+  checkAntennaFields(layout, framer.frameBytes);
+
+  return liveSource(bytes, Infinity, ({ metrics, onArrival }, warn) => {
     skipped = (count) => {
       metrics.skippedBytes.inc(count);
       warn('skipped bytes that are in no frame; if that goes on, check frames', {
         frameBytes: framer.frameBytes,
       });
     };
-    const blocks = new BlockMaker(header, metrics, warn);
-    function* push(chunk: Buffer, isPause: boolean) {
+    const antenna = new Antenna(layout, { ...resolved, statedDps: description.rotationDps ?? null }, warn);
+    const blocks = new BlockMaker(header, metrics, warn, (pulse, whole) => {
+      antenna.see(pulse, whole);
+    });
+    function* blocksOf(chunk: Buffer, isPause: boolean) {
       const frames = framer.push(chunk, isPause);
       yield* blocks.add(
-        frames.map(({ samples, advance }) => ({ samples: selector.pick(samples, gateBytes), advance })),
+        frames.map((frame) => ({ ...frame, samples: selector.pick(frame.samples, gateBytes) })),
       );
       if (isPause) yield* blocks.endStream();
+    }
+    function* push(chunk: Buffer, isPause: boolean) {
+      for (const block of blocksOf(chunk, isPause)) {
+        onArrival?.(block);
+        yield* antenna.pass(block);
+      }
     }
     return {
       push,

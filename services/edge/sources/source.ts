@@ -1,5 +1,6 @@
 import type { Reading } from '../../../shared/inputs/radar/reading.js';
 import type { Logger } from '../../../shared/system/logger.js';
+import type { PulseBlock } from '../../../shared/pipeline/messages/messages.generated.js';
 import type { EdgeMetrics } from '../../../shared/pipeline/runtime/metrics.js';
 import type { StreamPlace } from '../analyser.js';
 
@@ -12,6 +13,8 @@ export interface SourceContext {
   stateFolder: string | null;
   /** Takes what has gone wrong, for the edge's reports. */
   onFault?: (text: string) => void;
+  /** Hears of each block of a digitizer's frames as it comes, which may be a turn of the antenna before it is given. */
+  onArrival?: (block: PulseBlock) => void;
   /** Where the pulses begin that it has given and that wait in an open dwell, if any do. */
   openFrom?: () => StreamPlace | null;
 }

@@ -4,6 +4,10 @@ import { bytesPerPulse, pulseCountOf } from './samples.js';
 
 /** As many as leave room in the header of a request to ingest. */
 export const MAX_BLOCK_POINTINGS = 16;
+/** A turn takes as long as the stated rate says, within this share, or else one of its marks is false. */
+export const TURN_TOLERANCE = 0.15;
+/** A measured angle that wavers by less stands still. Each change of a setting would close the open dwell. */
+export const STILL_DEG = 0.25;
 
 type Pointed = Pick<PulseBlock, 'pointing'> & {
   settings: Pick<RadarSettings, 'prfHz' | 'azimuthDeg' | 'rotationDps'>;
@@ -33,6 +37,10 @@ export const onCircle = (degrees: number): number => modulo(degrees, 360) % 360;
 /** The shortest way from one azimuth to another, positive clockwise. */
 export const degreesBetween = (fromDeg: number, toDeg: number): number =>
   modulo(toDeg - fromDeg + 180, 360) - 180;
+
+/** Whether an azimuth lies from one clockwise up to another. NaN does not. */
+export const isWithin = (azimuthDeg: number, [fromDeg, toDeg]: [number, number]): boolean =>
+  onCircle(azimuthDeg - fromDeg) < onCircle(toDeg - fromDeg);
 
 /**
  * Gives a block its share of its stream's pointing, and cuts it where that would not fit one header. The entries
@@ -64,6 +72,17 @@ export function partOfBlock(block: PulseBlock, from: number, to: number): PulseB
     last: block.last && byteOf(to) >= samples.length,
     samples: samples.subarray(byteOf(from), byteOf(to)),
   };
+}
+
+/** The runs of a block's pulses that are to be kept. A stream's end is passed on, if need be in an empty block. */
+export function* partsWhere(block: PulseBlock, isKept: (pulse: number) => boolean): Generator<PulseBlock> {
+  const endPulse = block.firstPulse + pulseCountOf(block);
+  for (let from = block.firstPulse, to = from; from < endPulse; from = to) {
+    const wasKept = isKept(from);
+    while (to < endPulse && isKept(to) === wasKept) to++;
+    if (wasKept) yield partOfBlock(block, from, to);
+    else if (block.last && to === endPulse) yield partOfBlock(block, to, to);
+  }
 }
 
 /** Of the last entry at or before a pulse, or −1. */

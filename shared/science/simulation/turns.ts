@@ -1,8 +1,9 @@
 import {
   advancedTo,
   azimuthOfPulse,
+  isWithin,
   onCircle,
-  partOfBlock,
+  partsWhere,
   withPointing,
 } from '../../inputs/radar/pointing.js';
 import { pulseCountOf } from '../../inputs/radar/samples.js';
@@ -53,18 +54,11 @@ export function* turned(
   blankedDeg: Antenna['blankedDeg'],
 ): Generator<PulseBlock> {
   for (const whole of blocks) {
-    const endPulse = whole.firstPulse + pulseCountOf(whole);
-    const pointing = turns.between(whole.firstPulse, endPulse);
-    const isSent = (pulse: number): boolean =>
-      !blankedDeg ||
-      onCircle(azimuthOfPulse({ pointing, settings: whole.settings }, pulse) - blankedDeg[0]) >=
-        onCircle(blankedDeg[1] - blankedDeg[0]);
-    for (let from = whole.firstPulse, to = from; from < endPulse; from = to) {
-      const wasSent = isSent(from);
-      while (to < endPulse && isSent(to) === wasSent) to++;
-      if (wasSent) yield* withPointing(partOfBlock(whole, from, to), pointing);
-      // The stream ends all the same, with an empty block.
-      else if (whole.last && to === endPulse) yield* withPointing(partOfBlock(whole, to, to), pointing);
-    }
+    const pointing = turns.between(whole.firstPulse, whole.firstPulse + pulseCountOf(whole));
+    const turning = { pointing, settings: whole.settings };
+    const parts = blankedDeg
+      ? partsWhere(whole, (pulse) => !isWithin(azimuthOfPulse(turning, pulse), blankedDeg))
+      : [whole];
+    for (const part of parts) yield* withPointing(part, pointing);
   }
 }

@@ -74,14 +74,14 @@ test('the antenna turns on through lost pulses, and a wavering elevation does no
   expect(azimuthsOf(blocks, [1500])).toEqual([108]);
 });
 
-test('heading marks correct a stated rate, over a missed one too, and not for ever', async () => {
+test('heading marks correct a stated rate, but give no azimuth beside a missed or a stray one, or long after the last', async () => {
   const marks = [500, 3000, 8100, 9000, 10_600, 13_100].map((pulse) => [pulse, 0]);
   const blocks = await blocksOf(fileOf([[0], ...marks]), { rotationDps: -290 });
   expect(blocks[0].settings.rotationDps).toBeNull();
   expect(azimuthsOf(blocks, [100, 1125, 6825, 8500, 10_000, 13_725, 17_000])).toEqual([
     NaN,
     270,
-    180,
+    NaN,
     NaN,
     NaN,
     270,

@@ -8,7 +8,7 @@ import {
   rotationSchema,
 } from '../../../pipeline/messages/settings.js';
 import { type Description, flagOf } from '../../radar/description.js';
-import { advancedTo, degreesBetween, onCircle, unknownFrom } from '../../radar/pointing.js';
+import { advancedTo, degreesBetween, onCircle, TURN_TOLERANCE, unknownFrom } from '../../radar/pointing.js';
 import { type Capture, type Metadata, sigmfKeyOf } from './metadata.js';
 
 const [AZIMUTH, ROTATION] = [sigmfKeyOf('azimuthDeg'), sigmfKeyOf('rotationDps')];
@@ -17,8 +17,6 @@ const LOGGED_STEP_DEG = 10;
 /** No stepping antenna rests for so few pulses, since they are too few for a spectrum. */
 const LOGGED_STEP_PULSES = 256;
 const LEAST_LOGGED_STEPS = 8;
-/** Between two marks the rate is the stated one within this share, or else one of them is false. */
-const RATE_TOLERANCE = 0.15;
 
 /** What one capture says. An azimuth of null is not known, and one that is left out goes on from the last. */
 export interface Mark {
@@ -34,7 +32,7 @@ const markSchema = z.object({
 
 export interface Marks {
   byCapture: Mark[];
-  /** For the whole recording. It tells the sense, and how many turns lie between two marks. */
+  /** For the whole recording. It tells the sense, and whether a turn lies between two marks. */
   statedDps: number | null;
 }
 
@@ -114,7 +112,7 @@ export function pointingOfMarks(
   // With no rate of its own, the last mark serves until the next is overdue.
   if (marks.at(-1)?.rotationDps == null && last.rotationDps !== 0) {
     const turnPulses = (360 * prfHz) / Math.abs(last.rotationDps);
-    pointing.push(unknownFrom(last.pulse + Math.ceil(Math.min(2 ** 40, (1 + RATE_TOLERANCE) * turnPulses))));
+    pointing.push(unknownFrom(last.pulse + Math.ceil(Math.min(2 ** 40, (1 + TURN_TOLERANCE) * turnPulses))));
   }
   return pointing;
 }
@@ -127,12 +125,17 @@ function repeatsCoarseCount(all: (Mark & { pulse: number })[], at: number, degPe
   return isSoon && all[at].azimuthDeg === all[at - 1].azimuthDeg;
 }
 
-/** The rate that meets the next mark, which is `apartDeg` and some whole turns on. NaN if no likely one does. */
+/**
+ * The rate that meets the next mark, which is `apartDeg` and perhaps a turn on. NaN if no likely one does, or a mark
+ * was missed: a wobble of 0.5% would then put the turns between out by most of a beam width.
+ */
 function rateToReach(apartDeg: number, seconds: number, statedDps: number | null): number {
   const expectedDeg = (statedDps ?? 0) * seconds;
   const missDeg = degreesBetween(expectedDeg, apartDeg);
   const rotationDps = (expectedDeg + missDeg) / seconds;
-  const toleranceDeg = Math.max(LOGGED_STEP_DEG, RATE_TOLERANCE * Math.min(360, Math.abs(expectedDeg)));
-  if (Math.abs(missDeg) <= toleranceDeg) return Math.abs(rotationDps) <= MAX_ROTATION_DPS ? rotationDps : NaN;
-  return NaN;
+  const isLikely =
+    Math.abs(missDeg) <= Math.max(LOGGED_STEP_DEG, TURN_TOLERANCE * Math.abs(expectedDeg)) &&
+    Math.abs(expectedDeg + missDeg) <= 360 * (1 + TURN_TOLERANCE) &&
+    Math.abs(rotationDps) <= MAX_ROTATION_DPS;
+  return isLikely ? rotationDps : NaN;
 }

@@ -12,6 +12,7 @@ import {
   type Resolved,
   streamIdOf,
 } from '../../radar/resolve.js';
+import { STILL_DEG } from '../../radar/pointing.js';
 import { bytesPerPulse } from '../../radar/samples.js';
 import { type PulseRun, readPulseRuns } from '../pulse-runs.js';
 import type { ReadContext, Recording } from '../recording.js';
@@ -30,8 +31,6 @@ import { type Marks, marksOf, pointingOfMarks } from './pointing.js';
 const CLOCK_TOLERANCE_US = 50_000;
 /** A stepping antenna may take this long to reach its next beam, while nothing is recorded. */
 const LONGEST_STEP_US = 60e6;
-/** A rotating antenna's measured elevation wavers by less, and each change would close the scan. */
-const ELEVATION_TOLERANCE_DEG = 0.25;
 
 /** Reads a SigMF dataset in which a sample is a pulse and a channel is a range gate. */
 export async function* readSigmf(metadata: Metadata, data: ByteRange, context: ReadContext): Recording {
@@ -157,7 +156,7 @@ function captureResolver(
     implied.frequencyHz = claims.frequencyHz;
     if (hasPointing) {
       claims.azimuthDeg = claims.rotationDps = undefined;
-      if (Math.abs(Number(claims.elevationDeg) - Number(last?.claims.elevationDeg)) < ELEVATION_TOLERANCE_DEG)
+      if (Math.abs(Number(claims.elevationDeg) - Number(last?.claims.elevationDeg)) < STILL_DEG)
         claims.elevationDeg = last?.claims.elevationDeg;
     }
     if (last && isDeepStrictEqual(claims, last.claims)) return last.resolved;
