@@ -12,7 +12,7 @@ import type { Description } from '../shared/inputs/radar/description.js';
 import { paceGarbageCollection } from '../shared/system/garbage.js';
 import { warn } from './options.js';
 import { refuseToOverwrite } from './overwrite.js';
-import { progressBar } from './progress.js';
+import { withProgress } from './progress.js';
 import { withReceiverAdvice } from '../library/receiver-advice.js';
 import { stationOfFlag, type Weather } from './weather-flag.js';
 
@@ -43,33 +43,30 @@ export async function processFiles(
   const withStation = await stationOfFlag(weather);
   paceGarbageCollection();
   const hasResults = !report || !!(options.format ?? output) || !areGatesAlone;
-  const bar = progressBar(!hasResults || !!output || !process.stdout.isTTY);
-  let share = 0;
   const unread: string[] = [];
-  const readings = withStation(
-    readRecordings(files, {
-      description,
-      warn,
-      reusesBuffer: true,
-      ignored: [...outputs, ...stations],
-      onShare(read) {
-        bar.update((share = read));
-      },
-      onFailure: (file) => unread.push(file),
-    }),
-  );
-  const results = <Wanted extends Product>(product: Wanted) =>
-    withReceiverAdvice(processInThreads(readings, product, { threads, shareRead: () => share }), warn);
-  const format = chooseFormat(options);
-  const write = (profiles: AsyncIterable<DwellProfile>) => writeProfiles(profiles, options, warn);
-  try {
+  await withProgress(!hasResults || !!output || !process.stdout.isTTY, async (onProgress) => {
+    let share = 0;
+    const readings = withStation(
+      readRecordings(files, {
+        description,
+        warn,
+        reusesBuffer: true,
+        ignored: [...outputs, ...stations],
+        onShare(read) {
+          onProgress((share = read));
+        },
+        onFailure: (file) => unread.push(file),
+      }),
+    );
+    const results = <Wanted extends Product>(product: Wanted) =>
+      withReceiverAdvice(processInThreads(readings, product, { threads, shareRead: () => share }), warn);
+    const format = chooseFormat(options);
+    const write = (profiles: AsyncIterable<DwellProfile>) => writeProfiles(profiles, options, warn);
     if (report !== undefined) await writeReportAnd(report, results('profiles'), hasResults ? write : null);
     else if (areGatesAlone && (format === 'csv' || format === 'jsonl'))
       await writeTexts(ROW_FORMATS[format].header, results(format), output);
     else await write(results('profiles'));
-  } finally {
-    bar.stop();
-  }
+  });
   if (unread.length > 0)
     throw new GorelikError('bad_recording', `the results lack all or part of ${namesOfFiles(unread)}`);
 }

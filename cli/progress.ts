@@ -3,21 +3,19 @@ import type { SingleBar } from 'cli-progress';
 
 const QUIET_MS = 1000;
 
-/** A bar on a terminal's standard error, once work has gone on for a second. `isShown` is false where results print there. */
-export function progressBar(isShown: boolean): { update: (share: number) => void; stop(): void } {
+/** Shows a bar on a terminal's standard error, once `work` has gone on for a second. `isShown` is false where results print there. */
+export function withProgress<Result>(
+  isShown: boolean,
+  work: (onProgress: (share: number) => void) => Promise<Result>,
+): Promise<Result> {
   let bar: SingleBar | undefined;
   const startedMs = Date.now();
-  return {
-    update(share) {
-      if (!isShown || !process.stderr.isTTY || Date.now() - startedMs < QUIET_MS) return;
-      bar ??= newBar();
-      if (!bar.isActive) bar.start(1000, 1000 * share);
-      bar.update(1000 * share);
-    },
-    stop() {
-      bar?.stop();
-    },
-  };
+  return work((share) => {
+    if (!isShown || !process.stderr.isTTY || Date.now() - startedMs < QUIET_MS) return;
+    bar ??= newBar();
+    if (!bar.isActive) bar.start(1000, 1000 * share);
+    bar.update(1000 * share);
+  }).finally(() => bar?.stop());
 }
 
 /** Most jobs show no bar, and need not wait for the library to load. */
@@ -27,16 +25,5 @@ function newBar(): SingleBar {
     format: '{bar} {percentage}%, {eta_formatted} left',
     clearOnComplete: true,
     linewrap: true,
-  });
-}
-
-/** Shows the bar while `work` runs. */
-export async function withProgress<Result>(
-  isShown: boolean,
-  work: (onProgress: (share: number) => void) => Promise<Result>,
-): Promise<Result> {
-  const bar = progressBar(isShown);
-  return work(bar.update).finally(() => {
-    bar.stop();
   });
 }

@@ -9,19 +9,11 @@ export class AnalyserThread implements Analyser {
   private readonly worker = new Worker(new URL('analyser-worker.js', import.meta.url));
   private readonly replies = on(this.worker, 'message');
 
-  add(block: PulseBlock): Promise<Analysis> {
-    return this.ask(block);
-  }
-
-  release(): Promise<Analysis> {
-    return this.ask(null);
-  }
-
   async close(): Promise<void> {
     await this.worker.terminate();
   }
 
-  private async ask(block: PulseBlock | null): Promise<Analysis> {
+  async take(block: PulseBlock | null): Promise<Analysis> {
     this.worker.postMessage(block);
     try {
       const [analysis] = (await this.replies.next()).value as [Analysis];

@@ -31,7 +31,7 @@ function startAnalyser() {
   const analysing = new Analysing();
   let last = Promise.resolve();
   const take = (block) => (last = last.then(() => analysing.take(block)));
-  return { add: take, release: () => take(null), close: async () => {} };
+  return { take, close: async () => {} };
 }
 
 /** A folder with a recording that is still growing, and an ingest that keeps what it is sent. */
@@ -153,8 +153,7 @@ test('a source that falls silent, or is stopped, has its open dwell closed', asy
 test('a digitizer is read on while a dwell is measured, as far as memory allows', async () => {
   const answers = [];
   const slow = {
-    add: () => new Promise((...ends) => answers.push(ends)),
-    release: async () => {},
+    take: (block) => (block ? new Promise((...ends) => answers.push(ends)) : Promise.resolve()),
     close() {},
   };
   const { feed } = createFeed(slow);

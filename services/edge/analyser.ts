@@ -20,8 +20,7 @@ export interface Analysis {
  * imports another. It answers in order, and must leave the caller's thread free to read a digitizer.
  */
 export interface Analyser {
-  add(block: PulseBlock): Promise<Analysis>;
-  /** Closes the open dwell at the last pulse that has come. */
-  release(): Promise<Analysis>;
+  /** Null closes the open dwell at the last pulse that has come. */
+  take(block: PulseBlock | null): Promise<Analysis>;
   close(): Promise<void>;
 }

@@ -38,18 +38,18 @@ export class DwellFeed {
     clearTimeout(this.silence);
     if ('samples' in reading) {
       const { samples, settings, sampleFormat } = reading;
-      const step = this.keep(this.analyser.add(reading));
+      const step = this.keep(this.analyser.take(reading));
       const dwellBytes = settings.dwellPulses * bytesPerPulse(settings, sampleFormat);
       if (this.options.isFromFiles) await step;
       else await this.runAhead({ bytes: samples.length, step }, Math.max(LEAST_BACKLOG_BYTES, dwellBytes));
     } else await this.inTurn(() => this.options.spool(toParcel(reading)));
-    this.silence = setTimeout(() => void this.keep(this.analyser.release()), this.options.silenceMs).unref();
+    this.silence = setTimeout(() => void this.keep(this.analyser.take(null)), this.options.silenceMs).unref();
   }
 
   /** Spools all that has been read, but for a file's open dwell, which the next run reads again and finishes. */
   async finish(): Promise<void> {
     clearTimeout(this.silence);
-    await (this.options.isFromFiles ? this.lastStep : this.keep(this.analyser.release()));
+    await (this.options.isFromFiles ? this.lastStep : this.keep(this.analyser.take(null)));
   }
 
   close(): Promise<void> {

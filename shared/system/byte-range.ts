@@ -4,6 +4,8 @@ import { setImmediate } from 'node:timers/promises';
 import { GorelikError } from './errors.js';
 import { LIMITS } from './limits.js';
 
+const CHUNK_BYTES = 256 * 1024;
+
 /** A file, or a member of an archive. */
 export interface ByteRange {
   path: string;
@@ -66,13 +68,9 @@ function shrank({ path }: ByteRange): GorelikError {
   return new GorelikError('bad_recording', `${path} shrank while it was being read`);
 }
 
-export async function* readChunks(
-  range: ByteRange,
-  from = 0,
-  chunkBytes = 256 * 1024,
-): AsyncGenerator<Buffer> {
-  for (let offset = from; offset < range.length; offset += chunkBytes)
-    yield await readBytes(range, offset, chunkBytes);
+export async function* readChunks(range: ByteRange, from = 0): AsyncGenerator<Buffer> {
+  for (let offset = from; offset < range.length; offset += CHUNK_BYTES)
+    yield await readBytes(range, offset, CHUNK_BYTES);
 }
 
 /** All of a file that must be small enough to hold in memory. */

@@ -37,6 +37,12 @@ export function withCauses(error: unknown): Error[] {
   return error instanceof Error ? [error, ...withCauses(error.cause)] : [];
 }
 
+/** Whether TLS has refused a certificate, or has met a server that does not speak it. No waiting mends either. */
+export function isTlsRefusal(error: unknown): boolean {
+  const refusals = /CERT|LEAF_SIGNATURE|INVALID_(CA|PURPOSE)|WRONG_VERSION|^EPROTO$/;
+  return withCauses(error).some(({ code }: NodeJS.ErrnoException) => refusals.test(code ?? ''));
+}
+
 const FILE_CAUSES: Partial<Record<string, string>> = {
   ENOENT: 'no such file or folder',
   EACCES: 'permission denied',

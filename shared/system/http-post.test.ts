@@ -1,13 +1,18 @@
 import { getEventListeners, once } from 'node:events';
 import { createServer } from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { isTlsRefusal } from './errors.js';
 import { httpPost } from './http-post.js';
 
-async function postTo(onSocket, timeoutMs = 60_000, signal) {
+async function postTo(onSocket, timeoutMs = 60_000, signal, scheme = 'http') {
   const server = createServer((socket) => onSocket(socket.on('error', () => {}))).listen(0, '127.0.0.1');
   onTestFinished(() => server.close());
   await once(server, 'listening');
-  return httpPost(`http://127.0.0.1:${server.address().port}/`, 'block', { headers: {}, timeoutMs, signal });
+  return httpPost(`${scheme}://127.0.0.1:${server.address().port}/`, 'block', {
+    headers: {},
+    timeoutMs,
+    signal,
+  });
 }
 
 const answering = (text, isEnded) => (socket) =>
@@ -16,6 +21,12 @@ const head = (status, bytes) => `HTTP/1.1 ${status} X\r\nlocation: /b\r\ncontent
 
 test('a connection that is closed as it opens fails at once', async () => {
   await expect(postTo((socket) => socket.destroy())).rejects.toThrow(/hang up|ECONNRESET|EPIPE/);
+});
+
+test('a server that speaks no TLS is a refusal, and one that hangs up is not', async () => {
+  const isRefusal = (onSocket) => postTo(onSocket, 60_000, undefined, 'https').catch(isTlsRefusal);
+  expect(await isRefusal(answering(head(400, 0), true))).toBe(true);
+  expect(await isRefusal((socket) => socket.destroy())).toBe(false);
 });
 
 test('half an answer is no answer', async () => {

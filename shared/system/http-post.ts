@@ -64,3 +64,12 @@ export function httpExchange(
     request.end(body);
   });
 }
+
+/** The keys of an answer, and none if it is not JSON, as a proxy's is not. */
+export function jsonOf(text: string): Record<string, unknown> {
+  try {
+    return Object(JSON.parse(text)) as Record<string, unknown>;
+  } catch {
+    return {};
+  }
+}

@@ -1,5 +1,5 @@
 import { type ErrorCode, GorelikError, messageOf } from '../../system/errors.js';
-import { httpPost } from '../../system/http-post.js';
+import { httpPost, jsonOf } from '../../system/http-post.js';
 import { bearer } from '../../system/secrets.js';
 import { INGEST_CONTENT_TYPE, INGEST_PATHS, type Parcel } from './body.js';
 
@@ -25,7 +25,7 @@ export async function postToIngest(
       });
     },
   );
-  const answer = parseAnswer(response.text);
+  const answer = jsonOf(response.text);
   // A proxy or a login page can answer 200 too, and the block would be lost.
   if (response.isOk && typeof (answer.nextPulse ?? answer.timeUs) === 'number') return;
   const isFinal = FINAL_STATUSES.includes(response.status) && typeof answer.code === 'string';
@@ -47,12 +47,4 @@ export async function postToIngest(
     isFinal ? 'bad_block' : (CODES[response.status] ?? 'unavailable'),
     `${origin}${response.status === 404 ? pathname : ''} answered ${response.status}: ${reason}`,
   );
-}
-
-function parseAnswer(text: string): Record<string, unknown> {
-  try {
-    return Object(JSON.parse(text)) as Record<string, unknown>;
-  } catch {
-    return {};
-  }
 }

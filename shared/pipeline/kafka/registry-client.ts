@@ -1,5 +1,5 @@
-import { GorelikError, messageOf } from '../../system/errors.js';
-import { httpExchange } from '../../system/http-post.js';
+import { GorelikError, isTlsRefusal, messageOf } from '../../system/errors.js';
+import { httpExchange, jsonOf } from '../../system/http-post.js';
 
 const TIMEOUT_MS = 5000;
 /** An answer may hold a whole schema. */
@@ -75,16 +75,9 @@ export class RegistryClient {
       ca,
     }).catch((error: unknown) => {
       const cause = messageOf(error).trim();
-      throw new RegistryError(
-        `cannot reach the schema registry at ${url}: ${cause}`,
-        /certificate|wrong version number/i.test(cause),
-      );
+      throw new RegistryError(`cannot reach the schema registry at ${url}: ${cause}`, isTlsRefusal(error));
     });
-    try {
-      return { status, json: Object(JSON.parse(text)) as Answer['json'] };
-    } catch {
-      return { status, json: {} };
-    }
+    return { status, json: jsonOf(text) };
   }
 
   private idIn(answer: Answer, request: string): number {

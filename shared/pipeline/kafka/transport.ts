@@ -1,4 +1,4 @@
-import { GorelikError, messageOf, withCauses } from '../../system/errors.js';
+import { GorelikError, isTlsRefusal, messageOf, withCauses } from '../../system/errors.js';
 import type { Logger } from '../../system/logger.js';
 import { retry } from '../../system/retry.js';
 import { ListeningTimes } from '../listening-times.js';
@@ -77,7 +77,7 @@ export class KafkaTransport implements Transport {
           throw error;
         }
         logger.warn({ brokers: options.brokers, cause: messageOf(error) }, 'waiting for Kafka');
-        if (performance.now() < deadlineMs && !isRefusal(error)) return;
+        if (performance.now() < deadlineMs && !isTlsRefusal(error) && !isLoginRefusal(error)) return;
         await transport.close();
         throw new GorelikError(
           'unavailable',
@@ -177,9 +177,8 @@ export class KafkaTransport implements Transport {
   }
 }
 
-/** A wrong login or certificate, which no waiting mends. kafkajs names the first, and passes on Node's code for the second. */
-function isRefusal(error: unknown): boolean {
-  return withCauses(error).some(({ name, type = '', code = '' }: Error & { type?: string; code?: string }) =>
-    /SASL|CERT|LEAF_SIGNATURE|INVALID_(CA|PURPOSE)/.test(`${name} ${type} ${code}`),
+function isLoginRefusal(error: unknown): boolean {
+  return withCauses(error).some(({ name, type = '' }: Error & { type?: string }) =>
+    (name + type).includes('SASL'),
   );
 }

@@ -184,7 +184,6 @@ function publishedInSteps(value: number, stepsPerUnit: number | undefined): numb
 
 export interface PublishedField {
   name: string;
-  stepsPerUnit: number | undefined;
   valueAt: (profile: DwellProfile, gate: number) => number | null;
   /** The same for all gates, with NaN for null. */
   columnOf: (profile: DwellProfile) => Float64Array;
@@ -197,7 +196,6 @@ export const PUBLISHED_FIELDS = [...NUMERIC_FIELDS, ...LATER_FIELDS].map(
     const stepsOf = ({ weather }: DwellProfile) => (weather.isRounded ? stepsPerUnit : undefined);
     return {
       name,
-      stepsPerUnit,
       valueAt(profile, gate) {
         const value = publishedInSteps(at(profile, gate), stepsOf(profile));
         return Number.isNaN(value) ? null : value;
