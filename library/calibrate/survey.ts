@@ -1,6 +1,6 @@
-import { DwellAssembler } from '../../services/spectra/dwell-assembler.js';
+import { type ClosedDwell, DwellAssembler } from '../../services/spectra/dwell-assembler.js';
 import { fastestLoops } from '../../services/spectra/measure-dwell.js';
-import { type DwellPulses, givePagesBack } from '../../services/spectra/pages.js';
+import { givePagesBack } from '../../services/spectra/pages.js';
 import { GorelikError } from '../../shared/system/errors.js';
 import type { Dwell } from '../../shared/pipeline/messages/messages.generated.js';
 import { detectsPower } from '../../shared/pipeline/messages/settings.js';
@@ -48,6 +48,7 @@ export async function surveyRecording(readings: Readings): Promise<Survey> {
   let first: Dwell | undefined;
   let [seconds, seen] = [0, 0];
   for await (const pulses of dwellsOf(readings)) {
+    if (!('pages' in pulses)) continue;
     const { dwell } = pulses;
     first ??= dwell;
     if (dwell.radar !== first.radar)
@@ -69,7 +70,7 @@ export async function surveyRecording(readings: Readings): Promise<Survey> {
   return { first, seconds, tally, flickering: flickering.items, white: white.items };
 }
 
-async function* dwellsOf(readings: Readings): AsyncGenerator<DwellPulses> {
+async function* dwellsOf(readings: Readings): AsyncGenerator<ClosedDwell> {
   const assembler = new DwellAssembler();
   for await (const reading of readings) {
     if (!('samples' in reading) || !detectsPower(reading.settings.detector)) {

@@ -73,7 +73,7 @@ class Sampler {
     if (!('samples' in reading)) return this.readings.push(reading) > 0;
     if (!this.pulses) {
       this.readings.push(reading);
-      this.pulses = [...this.assembler.add(reading)].at(0) ?? null;
+      this.pulses = [...this.assembler.add(reading)].find((dwell) => 'pages' in dwell) ?? null;
     }
     if (mark && reading.stream === (this.readings[0] as PulseBlock).stream) this.marks.push(mark);
     return this.pulses !== null;
@@ -81,7 +81,7 @@ class Sampler {
 
   finish(ifEmpty: string, skippedBytes: number): Sample {
     if (this.readings.length === 0) throw new GorelikError('unavailable', ifEmpty);
-    const pulses = this.pulses ?? this.assembler.closeEarly().at(0) ?? null;
+    const pulses = this.pulses ?? this.assembler.closeEarly().find((dwell) => 'pages' in dwell) ?? null;
     const [first, last] = [this.marks.at(0), this.marks.at(-1)];
     const measuredPrfHz =
       first && last && last[1] - first[1] >= MIN_TIMED_S ? (last[0] - first[0]) / (last[1] - first[1]) : null;

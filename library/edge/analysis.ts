@@ -38,9 +38,9 @@ export class Analysing {
     const dwells: DwellSpectra[] = [];
     const pack = (): void => {
       for (const message of dwells) {
-        const { firstPulse, pulseSpan, pulsesReceived } = message.dwell;
+        const { firstPulse, pulseSpan, pulsesReceived, sector } = message.dwell;
         analysis.parcels.push(parcelOfDwell(message));
-        run.closedTo = firstPulse + pulseSpan;
+        run.closedTo = (sector?.scanFirstPulse ?? firstPulse) + pulseSpan;
         run.heldPulses -= pulsesReceived;
       }
     };

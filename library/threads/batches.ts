@@ -1,5 +1,4 @@
-import { DwellAssembler } from '../../services/spectra/dwell-assembler.js';
-import type { DwellPulses } from '../../services/spectra/pages.js';
+import { type ClosedDwell, DwellAssembler } from '../../services/spectra/dwell-assembler.js';
 import type { InstrumentRecord, Readings } from '../../shared/inputs/radar/reading.js';
 
 /** Enough work to be worth handing to a thread. A page of pulses counts for several gates, which bounds memory. */
@@ -9,7 +8,7 @@ const GATES_PER_PAGE = 8;
 /** Consecutive dwells of one radar. */
 export interface Batch {
   radar: string;
-  dwells: (DwellPulses | InstrumentRecord)[];
+  dwells: (ClosedDwell | InstrumentRecord)[];
 }
 
 /** What was read before an error is still given. */
@@ -42,7 +41,7 @@ export function pagesOf({ dwells }: Batch): ArrayBuffer[] {
     .filter((page) => page !== undefined);
 }
 
-async function* dwellsOf(readings: Readings): AsyncGenerator<DwellPulses | InstrumentRecord> {
+async function* dwellsOf(readings: Readings): AsyncGenerator<ClosedDwell | InstrumentRecord> {
   const assemblers = new Map<string, DwellAssembler>();
   for await (const reading of readings) {
     if ('samples' in reading) {

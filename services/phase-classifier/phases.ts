@@ -3,6 +3,7 @@ import { PRECIPITATION_PHASES } from '../../shared/results/gates/band.js';
 import { flagsBeforeWeather } from '../../shared/results/gates/gate-fields.js';
 import { byGate, type GateOf } from '../../shared/pipeline/messages/columns.js';
 import type {
+  Dwell,
   DwellVelocities,
   MeltingLayer,
   Weather,
@@ -15,6 +16,7 @@ import { PHASE_COUNT, weatherKernel } from './kernel.js';
 import type { LayerMemory } from './layer-memory.js';
 import { layerPrior, type LowEcho } from './layer-prior.js';
 import { meetsTrack, outlookOf, trackAfter } from './layer-track.js';
+import { phaseByHeight } from './low-sector.js';
 import { nameKind } from './naming.js';
 import type { Brightness } from './reflectivity.js';
 
@@ -38,6 +40,7 @@ const UNJUDGED: GatePhase = {
   snowProbability: NaN,
   rainSnowProbability: NaN,
 };
+const AS_RAIN: GatePhase = { ...UNJUDGED, rainProbability: 1, snowProbability: 0, rainSnowProbability: 0 };
 const EMPTY: GatePhase = { ...UNJUDGED, phase: 'none', precipitation: 'none' };
 
 /** Judges the gates together as a column, in the light of the layer's track, and moves that track on. */
@@ -52,7 +55,8 @@ export function classifyPhases(
     const isEmpty = signals.signal[gate] === 'noise' || signals.signal[gate] === 'clutter';
     return isEmpty || velocities.leakedShare?.[gate] === 1 ? EMPTY : UNJUDGED;
   });
-  if (settings.elevationDeg < MIN_ELEVATION_DEG) return { gates, meltingLayer: null };
+  if (settings.elevationDeg < MIN_ELEVATION_DEG)
+    return { gates: dwell.sector ? judgedByHeight(message, gates) : gates, meltingLayer: null };
 
   const column = new Column(weatherKernel(), message);
   for (let gate = 0; gate < gates.length; gate++)
@@ -65,8 +69,9 @@ export function classifyPhases(
   const low = lowEchoOf(column.gates, outlook.layer !== null);
   const prior = layerPrior(dwell, outlook.heights, low);
   const verdict = column.judge(gateHeightM, prior, !Number.isNaN(low.dbz));
-  const track = trackAfter(before, verdict.extent, verdict.isBright, timeS);
-  memory.note(dwell.timeUs, track);
+  // A scan's sectors share one time, and each has too few samples and too much wind to move the track.
+  const track = dwell.sector ? before : trackAfter(before, verdict.extent, verdict.isBright, timeS);
+  if (!dwell.sector) memory.note(dwell.timeUs, track);
   const seen = verdict.isUnderSnow ? verdict.meltingLayer : null;
   const isBorneOut = seen && meetsTrack(track, { lowM: seen.centreM, highM: seen.centreM }, timeS);
   const meltingLayer = isBorneOut ? seen : (track === before ? outlook : outlookOf(track, timeS)).layer;
@@ -96,6 +101,30 @@ export function classifyPhases(
     };
   });
   return { gates, meltingLayer };
+}
+
+function judgedByHeight(message: DwellVelocities, gates: GatePhase[]): GatePhase[] {
+  const sharesOf = phaseByHeight(message);
+  const isFreezing = wetBulbOfDwellC(message.dwell) < 0;
+  return gates.map((unjudged, gate) => {
+    if (!sharesOf || !(message.signals.scattererPower[gate] > 0)) return unjudged;
+    const shares = sharesOf(gate);
+    const phase = PRECIPITATION_PHASES.find((_, at) => shares[at] >= DECIDED) ?? 'undetermined';
+    const [rainProbability, snowProbability, rainSnowProbability] = shares;
+    const precipitation = phase === 'rain' && isFreezing ? 'freezing_rain' : phase;
+    return { phase, precipitation, rainProbability, snowProbability, rainSnowProbability };
+  });
+}
+
+/** Whether the beam is a sector's, and too low for its echo to show the particles' fall. */
+export function isLowSector({ sector, settings }: Dwell): boolean {
+  return !!sector && settings.elevationDeg < MIN_ELEVATION_DEG;
+}
+
+/** The phases that rates are worked out for. A low sector's scatterers are taken for rain unless more is known. */
+export function assumedPhases({ dwell, signals }: DwellVelocities, gates: GatePhase[]): GatePhase[] {
+  if (!isLowSector(dwell)) return gates;
+  return gates.map((judged, gate) => (judged === UNJUDGED && signals.scattererPower[gate] > 0 ? AS_RAIN : judged));
 }
 
 function lowEchoOf(column: ColumnGate[], isUnderLayer: boolean): LowEcho {

@@ -4,8 +4,9 @@ import type { DwellVelocities, Weather } from '../../shared/pipeline/messages/me
 import { rangeOfGateM } from '../../shared/science/physics/geometry.js';
 import { type Drops, dropsOfGate } from './drops/index.js';
 import { type Fall, NO_FALL } from './fall.js';
-import type { GatePhase } from './phases.js';
+import { type GatePhase, isLowSector } from './phases.js';
 import { type Rate, rateByLaw, siteLawOf, usualLossDbPerKm } from './rate-laws.js';
+import { rangeCorrectedDb } from './reflectivity.js';
 import { viewpointOf } from './viewpoint.js';
 
 export type GateRates = Fall &
@@ -36,6 +37,8 @@ const ATTENUATION_SD_SHARE = 0.3;
 const MOST_RATE_MMH = 500;
 /** Echo with no phase is taken to be like its neighbours. Beyond this much of it, the attenuation is not known. */
 const BRIDGED_M = 1000;
+/** Steady ground hides rain of this share of its echo. It is dry only if that is under about 0.5 mm/h. */
+const HIDDEN = { groundShare: 0.01, mostDbz: 20 };
 /** The air in rain is said to move where it does so by this much, and by this many standard deviations. */
 const MOVING_AIR = { leastMps: 0.5, sds: 2 };
 
@@ -47,6 +50,7 @@ const MOVING_AIR = { leastMps: 0.5, sds: 2 };
 export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], dbz: number[]): GateRates[] {
   const { settings } = message.dwell;
   const isCalibrated = settings.dbzAt1km !== null;
+  const isLow = isLowSector(message.dwell);
   const view = viewpointOf(message, phases, dbz);
   const bridgedM = phases.some(({ rainProbability }) => rainProbability >= 0) ? BRIDGED_M : 0;
   // The last gate whose loss is known, and the attenuation at its centre.
@@ -66,7 +70,7 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
     const roughDb = attenuationWith(last?.lossDbPerKm ?? usualLoss(judged, dbz[gate], settings.wavelengthM));
     const corrected = { dbz: dbz[gate] + roughDb, sdDb: ATTENUATION_SD_SHARE * roughDb };
     const drops =
-      phase === 'rain' ? dropsOfGate(message, gate, view.echoAt(gate), view.airs, corrected) : null;
+      phase === 'rain' && !isLow ? dropsOfGate(message, gate, view.echoAt(gate), view.airs, corrected) : null;
     let lossDbPerKm = drops?.lossDbPerKm ?? usualLoss(judged, corrected.dbz, settings.wavelengthM);
     if (drops && drops.lossDbPerKm >= 0 && pathKm > 0) {
       const wantedDb = excessDb + 2 * pathKm * (drops.stillAirLossDbPerKm - drops.lossDbPerKm);
@@ -82,8 +86,8 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
 
     const counted = siteLawOf(precipitation, settings) ? null : drops;
     const found = isCalibrated ? (counted ?? rateByLaw(judged, corrected.dbz, settings)) : NO_RATE;
-    const rate = found.rateMmh > MOST_RATE_MMH ? NO_RATE : found;
-    const fall = judged.rainProbability >= 0 ? view.fallAt(gate, drops) : NO_FALL;
+    const rate = found.rateMmh > MOST_RATE_MMH || mayHideRain(message, gate) ? NO_RATE : found;
+    const fall = judged.rainProbability >= 0 && !isLow ? view.fallAt(gate, drops) : NO_FALL;
     return {
       rainRateMmh: phase === 'rain' ? rate.rateMmh : NaN,
       precipitationRateMmh: rate.rateMmh,
@@ -99,7 +103,7 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
       airVelocitySdMps: fall.airVelocitySdMps,
       attenuationDb: isCalibrated && unjudgedM <= bridgedM ? attenuationDb : NaN,
       flags: raised({
-        rain_rate_from_reflectivity: phase === 'rain' && !counted && rate.rateMmh > 0,
+        rain_rate_from_reflectivity: (phase === 'rain' || (isLow && judged.rainProbability === 1)) && !counted && rate.rateMmh > 0,
         air_motion: drops !== null && isMoving(drops),
         attenuation_limited: phase !== 'none' && attenuationDb >= MAX_ATTENUATION_DB,
       }),
@@ -108,6 +112,14 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
 }
 
 const NO_RATE: Rate = { rateMmh: NaN, logRateSd: NaN };
+
+/** Whether a sector's ground is so strong, or so unsteady, that a rate of 0 would say too much. */
+function mayHideRain({ dwell, signals }: DwellVelocities, gate: number): boolean {
+  if (!dwell.sector || signals.signal[gate] !== 'clutter') return false;
+  const share = signals.flags[gate].includes('reference_sways') ? 1 : HIDDEN.groundShare;
+  const hiddenDb = rangeCorrectedDb(dwell.settings, gate, share * signals.referencePower[gate]);
+  return hiddenDb + (dwell.settings.dbzAt1km ?? NaN) > HIDDEN.mostDbz;
+}
 
 /** One way, in dB/km, where the drops are not known. */
 function usualLoss({ phase, precipitation, snowProbability }: GatePhase, dbz: number, wavelengthM: number) {

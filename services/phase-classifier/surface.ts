@@ -7,8 +7,8 @@ import type {
   SurfaceDrops,
   SurfaceWeather,
 } from '../../shared/pipeline/messages/messages.generated.js';
-import { heightOfGateM } from '../../shared/science/physics/geometry.js';
-import type { GatePhase } from './phases.js';
+import { heightOfGateM, rangeOfGateM } from '../../shared/science/physics/geometry.js';
+import { type GatePhase, isLowSector } from './phases.js';
 import type { GateRates } from './rates.js';
 import { codesOf } from '../../shared/results/observations/codes.js';
 
@@ -16,6 +16,8 @@ import { codesOf } from '../../shared/results/observations/codes.js';
 const LOWEST = { depthM: 150, gates: 3, mostDepthM: 300 };
 /** What is higher than this may evaporate or melt on its way down. */
 const HIGHEST_START_M = 1000;
+/** On a low sector the nearest do: those within `depthM` of range, or `gates` of them, from within `startM`. */
+const NEAREST = { depthM: 500, gates: 3, startM: 2000 };
 /** A swept-frequency instrument's first gates lie in its own near field and its filter's stop band. */
 const INSTRUMENT_BLIND_GATES = 3;
 /** One point's echo fills no more than this. Along a lower beam, wind can make rain recede. */
@@ -28,7 +30,7 @@ export function describeSurface(
   phases: GatePhase[],
   rates: GateRates[],
 ): { surface: SurfaceWeather; surfaceDrops: SurfaceDrops | null } {
-  const gates = lowestTrustedGates(message);
+  const gates = isLowSector(message.dwell) ? nearestTrustedGates(message) : lowestTrustedGates(message);
   if (gates.length === 0)
     return {
       surface: { precipitation: 'undetermined', rateMmh: null, weatherCode: null },
@@ -78,7 +80,7 @@ function isRisingSpeck({ dwell, velocities }: DwellVelocities, phases: GatePhase
 }
 
 function lowestTrustedGates(message: DwellVelocities): number[] {
-  const { dwell, spectra, signals } = message;
+  const { dwell, spectra } = message;
   const { settings } = dwell;
   const hasBlindGates = spectra.window === 'instrument' && settings.gateCount > 2 * INSTRUMENT_BLIND_GATES;
   const gates: number[] = [];
@@ -89,10 +91,25 @@ function lowestTrustedGates(message: DwellVelocities): number[] {
     const aboveM = gates.length > 0 ? heightM - heightOfGateM(settings, gates[0]) : 0;
     const reachM = gates.length < LOWEST.gates ? LOWEST.mostDepthM : LOWEST.depthM;
     if (aboveM > reachM + 0.5 || heightM - aboveM > HIGHEST_START_M) break;
-    const isSpoilt = flagsBeforeWeather(message, gate).some((flag) => UNTRUSTED.includes(flag));
-    if (signals.signal[gate] !== 'undetermined' && !isSpoilt) gates.push(gate);
+    if (isTrusted(message, gate)) gates.push(gate);
   }
   return gates;
+}
+
+/** Ground can hide rain, so a gate of clutter speaks only where there is no other. */
+function nearestTrustedGates(message: DwellVelocities): number[] {
+  const rangeM = (gate: number): number => rangeOfGateM(message.dwell.settings, gate);
+  const trusted = [...message.signals.signal.keys()].filter(
+    (gate) => rangeM(gate) <= NEAREST.startM + NEAREST.depthM && isTrusted(message, gate),
+  );
+  const open = trusted.filter((gate) => message.signals.signal[gate] !== 'clutter');
+  const chosen = [open, trusted].find((gates) => gates.length > 0 && rangeM(gates[0]) <= NEAREST.startM) ?? [];
+  return chosen.filter((gate, at) => at < NEAREST.gates || rangeM(gate) - rangeM(chosen[0]) <= NEAREST.depthM);
+}
+
+function isTrusted(message: DwellVelocities, gate: number): boolean {
+  const isSpoilt = flagsBeforeWeather(message, gate).some((flag) => UNTRUSTED.includes(flag));
+  return message.signals.signal[gate] !== 'undetermined' && !isSpoilt;
 }
 
 /** The gates that share the commonest value. Of values as common as each other, the lowest gate's wins. */

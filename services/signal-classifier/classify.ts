@@ -14,6 +14,7 @@ import { withLinesMarked } from './instrument-lines.js';
 import { GATE } from './priors.js';
 import { checkNoise } from './quiet-noise.js';
 import { checkReceiver } from './receiver/check.js';
+import { classifySector } from './sector/classify.js';
 import { withoutSpikyModel } from './spiky.js';
 
 /**
@@ -32,11 +33,17 @@ import { withoutSpikyModel } from './spiky.js';
  *  5. A doubtful class is settled where the gates around it all have a reference (neighbours.ts).
  *  6. Where a floor stands above the others' noise, it is not called noise (quiet-noise.ts).
  *
+ * A rotating antenna's sector has its own steps 2 to 5, in sector/classify.ts.
+ *
  * Nothing is kept between dwells. priors.ts has the numbers, and docs/method.md the equations.
  */
 export function classifySignals(message: DwellSpectra): DwellSignals {
   const { dwell, spectra } = message;
   if (spectra.window === 'module') return classifyModule(message);
+  if (dwell.sector) {
+    const { gates, receiverMisfit } = classifySector(message, (gate) => isJudged(spectra, gate));
+    return { dwell, spectra, signals: { receiverMisfit, ...toColumns(checkNoise(message, gates)) } };
+  }
   const alone = byGate(dwell.settings, (gate) => withScratch(() => classifyGate(message, gate)));
   // An instrument has scaled each gate in its own way, so its gates cannot be compared.
   if (spectra.window === 'instrument')
@@ -52,11 +59,15 @@ export function classifySignals(message: DwellSpectra): DwellSignals {
 
 function classifyGate(message: DwellSpectra, gate: number): GateSignal {
   const { spectra } = message;
-  if (!isMeasured(spectra, gate) || spectra.clippedShare[gate] > GATE.maxClippedShare) return UNDETERMINED;
+  if (!isJudged(spectra, gate)) return UNDETERMINED;
   const classify = spectra.kind === 'doppler' ? classifyDoppler : classifyFluctuations;
   const result = withoutSpikyModel(message, gate, classify(message, gate));
   // A body that moves is no reference to count speeds from.
   return result.scattererPower > 0 && spectra.flags[gate].includes('not_weather') ? inDoubt(result) : result;
+}
+
+function isJudged(spectra: Spectra, gate: number): boolean {
+  return isMeasured(spectra, gate) && !(spectra.clippedShare[gate] > GATE.maxClippedShare);
 }
 
 function isMeasured({ averages, meanPower, noiseRemoved, power, binCount }: Spectra, gate: number): boolean {

@@ -1,5 +1,5 @@
 import { quantile, sum } from '../../shared/science/dsp/statistics.js';
-import type { DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
+import type { DwellSpectra, RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
 import { nyquistMps, rangeOfGateM } from '../../shared/science/physics/geometry.js';
 import { stcLossDb } from '../../shared/science/physics/stc.js';
 import { type GateSignal, UNDETERMINED } from './gate-signal.js';
@@ -13,8 +13,8 @@ import { NOISE } from './priors.js';
  */
 export function checkNoise(message: DwellSpectra, gates: GateSignal[]): GateSignal[] {
   const { dwell, spectra } = message;
-  const quietNoise = lowNoise(message, gates, () => true);
-  const whiteNoise = lowNoise(message, gates, ({ signal }) => signal === 'noise');
+  const quietNoise = lowNoise(dwell.settings, gates.map(({ noisePower }) => noisePower));
+  const whiteNoise = lowNoise(dwell.settings, gates.map(({ signal, noisePower }) => (signal === 'noise' ? noisePower : NaN)));
   const isBandNarrow = nyquistMps(dwell.settings) < NOISE.minNyquistMps;
   return gates.map((result, gate): GateSignal => {
     if (result.signal === 'undetermined') return result;
@@ -41,21 +41,17 @@ function withheld({ flags }: GateSignal, cause: 'aliasing' | 'low_snr'): GateSig
 }
 
 /**
- * The noise to expect in a gate, from the quiet ones among those chosen. Sensitivity time control (STC) may turn
+ * The noise to expect in a gate, from the quiet ones among those that give theirs. Sensitivity time control (STC) may turn
  * the noise down with the echo or leave it, so the way in which the gates agree better is taken.
  */
-function lowNoise(
-  { dwell: { settings } }: DwellSpectra,
-  results: GateSignal[],
-  isChosen: (result: GateSignal) => boolean,
-): (gate: number) => number {
+export function lowNoise(settings: RadarSettings, ofGates: number[]): (gate: number) => number {
   const noises: number[] = [];
   const withoutStc: number[] = [];
   const gainOf = (gate: number): number => 10 ** (-stcLossDb(settings, rangeOfGateM(settings, gate)) / 10);
-  results.forEach((result, gate) => {
-    if (!isChosen(result) || !(result.noisePower > 0)) return;
-    noises.push(result.noisePower);
-    if (settings.stcDb) withoutStc.push(result.noisePower / gainOf(gate));
+  ofGates.forEach((noise, gate) => {
+    if (!(noise > 0)) return;
+    noises.push(noise);
+    if (settings.stcDb) withoutStc.push(noise / gainOf(gate));
   });
   const followsStc = withoutStc.length > 0 && scatterOf(withoutStc) < scatterOf(noises);
   const low = quantile(followsStc ? withoutStc : noises, NOISE.quietQuantile);

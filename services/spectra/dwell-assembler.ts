@@ -1,12 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import type { PulseBlock } from '../../shared/pipeline/messages/messages.generated.js';
+import type { DwellSpectra, PulseBlock } from '../../shared/pipeline/messages/messages.generated.js';
 import { timeOfPulse } from '../../shared/pipeline/messages/validate.js';
 import { isLive } from '../../shared/inputs/radar/reading.js';
+import { partOfBlock } from '../../shared/inputs/radar/pointing.js';
 import { pulseCountOf } from '../../shared/inputs/radar/samples.js';
 import type { Held } from '../../shared/pipeline/runtime/stage.js';
 import { readingAt } from '../../shared/inputs/stations/readings.js';
 import { type DwellPulses, storePulses } from './pages.js';
+import { OpenScan } from './scan/open-scan.js';
 
 const REMEMBERED_STREAMS = 3;
 /** A bound on memory. A live radar and the recordings that fill its gaps need two or three. */
@@ -29,6 +31,9 @@ export const savedAfter = (stream: string, endPulse: number): unknown => [[strea
 /** `repeated` is any pulse that came twice, or after its dwell had closed. */
 export type PulseTally = (outcome: 'used' | 'lost' | 'repeated', pulses: number) => void;
 
+/** A staring radar's pulses, or one sector of a scan. A scan's pulses are too many to keep, so it comes measured. */
+export type ClosedDwell = DwellPulses | DwellSpectra;
+
 interface OpenDwell extends Held<PulseBlock> {
   firstPulse: number;
   endPulse: number;
@@ -36,6 +41,8 @@ interface OpenDwell extends Held<PulseBlock> {
   /** The block with the earliest pulse so far, whose clock times the dwell. */
   timedBy: PulseBlock;
   pages: DwellPulses['pages'];
+  /** Takes the place of the pages where the antenna rotates. */
+  scan: OpenScan | null;
   received: Uint8Array;
   pulsesReceived: number;
 }
@@ -64,7 +71,7 @@ export class DwellAssembler {
   }
 
   /** Yields the dwells that the block completes. */
-  *add(block: PulseBlock): Generator<DwellPulses> {
+  *add(block: PulseBlock): Generator<ClosedDwell> {
     const { stream } = block;
     if (this.isSentAnew(block)) this.closedTo.delete(stream);
     if (!this.open.has(stream) && !this.closedTo.has(stream))
@@ -95,10 +102,10 @@ export class DwellAssembler {
   }
 
   /** Closes the open dwell of a stream, or else of each, at the last pulse that has arrived. */
-  closeEarly(stream?: string): DwellPulses[] {
+  closeEarly(stream?: string): ClosedDwell[] {
     return [...this.open.values()]
       .filter(({ openedBy }) => stream === undefined || openedBy.stream === stream)
-      .map((open) => this.close(open, reachOf(open)));
+      .flatMap((open) => this.close(open, reachOf(open)));
   }
 
   held(): Held<PulseBlock>[] {
@@ -112,7 +119,7 @@ export class DwellAssembler {
     };
   }
 
-  private *cut(block: PulseBlock): Generator<DwellPulses> {
+  private *cut(block: PulseBlock): Generator<ClosedDwell> {
     const { stream, settings } = block;
     const endPulse = block.firstPulse + pulseCountOf(block);
     for (let pulse = block.firstPulse; pulse < endPulse;) {
@@ -124,7 +131,7 @@ export class DwellAssembler {
       } else if (open && !hasSameSettings(open.openedBy, block)) {
         yield* this.closeEarly(stream);
       } else if (open && pulse >= open.endPulse) {
-        yield this.close(open, open.endPulse);
+        yield* this.close(open, open.endPulse);
       } else {
         if (!open) {
           const firstPulse = this.firstOpenPulseOf(block, pulse);
@@ -133,7 +140,7 @@ export class DwellAssembler {
           this.open.set(stream, open);
         }
         pulse = this.fill(open, block, pulse, Math.min(endPulse, open.endPulse));
-        if (open.pulsesReceived === open.received.length) yield this.close(open, open.endPulse);
+        if (open.pulsesReceived === open.received.length) yield* this.close(open, open.endPulse);
       }
     }
   }
@@ -169,7 +176,8 @@ export class DwellAssembler {
     if (isRepeat) {
       this.tally('repeated', count);
     } else {
-      storePulses(open.pages, block, { from: from - block.firstPulse, to: from - open.firstPulse, count });
+      if (open.scan) open.scan.add(partOfBlock(block, from, from + count));
+      else storePulses(open.pages, block, { from: from - block.firstPulse, to: from - open.firstPulse, count });
       slots.fill(1, 0, count);
       open.pulsesReceived += count;
       open.filledBy = block;
@@ -179,9 +187,9 @@ export class DwellAssembler {
   }
 
   private close(
-    { firstPulse, openedBy, timedBy, pages, received, pulsesReceived }: OpenDwell,
+    { firstPulse, openedBy, timedBy, pages, scan, received, pulsesReceived }: OpenDwell,
     endPulse: number,
-  ): DwellPulses {
+  ): ClosedDwell[] {
     const { radar, stream, settings, sampleFormat } = openedBy;
     const pulseSpan = endPulse - firstPulse;
     const timeUs = timeOfPulse(timedBy, firstPulse);
@@ -192,26 +200,15 @@ export class DwellAssembler {
       if (!this.open.has(old)) this.closedTo.delete(old);
     this.tally('used', pulsesReceived);
     this.tally('lost', pulseSpan - pulsesReceived);
-    return {
-      dwell: {
-        radar,
-        stream,
-        firstPulse,
-        pulseSpan,
-        pulsesReceived,
-        timeUs,
-        settings,
-        station: readingAt(timedBy.stationReadings ?? [], timeUs),
-      },
-      sampleFormat,
-      pages,
-      received: received.subarray(0, pulseSpan),
-    };
+    const station = readingAt(timedBy.stationReadings ?? [], timeUs);
+    const dwell = { radar, stream, firstPulse, pulseSpan, pulsesReceived, timeUs, settings, station };
+    return scan?.close(dwell) ?? [{ dwell, sampleFormat, pages, received: received.subarray(0, pulseSpan) }];
   }
 }
 
 function openDwell(block: PulseBlock, firstPulse: number, endPulse: number): OpenDwell {
   const pulses = endPulse - firstPulse;
+  const { sectorDeg } = block.settings;
   return {
     firstPulse,
     endPulse,
@@ -220,6 +217,7 @@ function openDwell(block: PulseBlock, firstPulse: number, endPulse: number): Ope
     filledBy: block,
     heardBy: block,
     pages: [],
+    scan: sectorDeg ? new OpenScan(block, sectorDeg, firstPulse) : null,
     received: new Uint8Array(pulses),
     pulsesReceived: 0,
   };

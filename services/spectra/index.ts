@@ -5,9 +5,9 @@ import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import type { Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
-import { DwellAssembler, type PulseTally } from './dwell-assembler.js';
+import { type ClosedDwell, DwellAssembler, type PulseTally } from './dwell-assembler.js';
 import { measureDwell } from './measure-dwell.js';
-import { type DwellPulses, givePagesBack } from './pages.js';
+import { givePagesBack } from './pages.js';
 
 export function start(context: ServiceContext): Promise<Service> {
   const tally = (outcome: string, pulses: number): void => {
@@ -43,7 +43,8 @@ export function spectraStage(tally?: PulseTally): Stage<PulseBlock, DwellSpectra
   };
 }
 
-function measureAndFree(pulses: DwellPulses): DwellSpectra {
+function measureAndFree(pulses: ClosedDwell): DwellSpectra {
+  if ('spectra' in pulses) return roundSpectra(pulses);
   const spectra = roundSpectra(measureDwell(pulses));
   givePagesBack(pulses.pages);
   return spectra;

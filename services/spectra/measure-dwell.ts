@@ -9,20 +9,10 @@ import { KernelLoops } from './loops/kernel.js';
 import { type ByLane, LANES, type Loops } from './loops/loops.js';
 import { spectraKernel } from './loops/spectra-kernel.js';
 import { MainsHum } from './mains-hum.js';
-import { GateMeter, type GateMoments, type Survey } from './measure-gates.js';
+import { GateMeter, type GateMoments, NOT_MEASURED, type Survey } from './measure-gates.js';
 import type { DwellPulses } from './pages.js';
 import { PulseJitter } from './pulse-jitter.js';
-import { Receiver } from './receiver.js';
-
-const NOT_MEASURED: GateMoments = {
-  averages: NaN,
-  pulsesUsed: 0,
-  meanPower: NaN,
-  relativeVariance: NaN,
-  trendVariance: NaN,
-  steadyPower: NaN,
-  blankedShare: NaN,
-};
+import { isBeyondLaw, Receiver } from './receiver.js';
 
 /** What was found in one gate. */
 interface Finding {
@@ -117,7 +107,7 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
       clipping: clippedShare > 0,
       mains_hum: isHummed,
       detector_offset: receiver.hasOffset,
-      beyond_calibration: !!moments && receiver.isBeyondLaw(moments),
+      beyond_calibration: !!moments && isBeyondLaw(settings, moments),
       not_weather: intrusion.isNotWeather,
       spur: intrusion.hasSpur,
       non_stationary: (moments?.trendVariance ?? 0) > 0,

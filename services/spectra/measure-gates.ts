@@ -18,9 +18,19 @@ import { momentsOfParts, removeTrend } from './trend.js';
 
 export type GateMoments = Omit<GateOf<Spectra>, 'power' | 'flags' | 'clippedShare'>;
 
+export const NOT_MEASURED: GateMoments = {
+  averages: NaN,
+  pulsesUsed: 0,
+  meanPower: NaN,
+  relativeVariance: NaN,
+  trendVariance: NaN,
+  steadyPower: NaN,
+  blankedShare: NaN,
+};
+
 /** Fewer independent periodograms, or more blanks, and a gate is not measured at all. */
 const MIN_AVERAGES = 2.5;
-const MAX_BLANKED_SHARE = 0.2;
+export const MAX_BLANKED_SHARE = 0.2;
 /** A shorter gap is blanked within its window. A longer one would leak, so windows keep clear of it. */
 const SPLITTING_GAP_PULSES = 3;
 

@@ -1,5 +1,5 @@
 import { quantile } from '../../shared/science/dsp/statistics.js';
-import type { Dwell } from '../../shared/pipeline/messages/messages.generated.js';
+import type { Dwell, RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
 import type { Loops } from './loops/loops.js';
 
 const MIN_EDGE_SAMPLES = 1000;
@@ -48,19 +48,6 @@ export class Receiver {
     return Math.min(1, clipped / this.dwell.pulsesReceived);
   }
 
-  /** Whether a twentieth or so of a gate's samples lie outside the levels that a measured law has seen. */
-  isBeyondLaw({ meanPower, relativeVariance }: { meanPower: number; relativeVariance: number }): boolean {
-    const { receiver } = this.dwell.settings;
-    if (!receiver) return false;
-    const { decibels, samplesAveraged } = receiver;
-    const sd = Math.sqrt(Math.min(1, relativeVariance) / samplesAveraged);
-    const meanDb = 10 * Math.log10(meanPower);
-    return (
-      meanDb + 10 * Math.log10(1 + 2 * sd) > decibels[decibels.length - 1] ||
-      meanDb - FADE_DB * sd < decibels[0]
-    );
-  }
-
   /**
    * Noise and weather fade right down to zero intensity, so their samples end in a sharp edge at the
    * true zero. A steady echo has a soft edge, which says nothing.
@@ -83,6 +70,18 @@ export class Receiver {
     );
   }
 }
+
+  /** Whether a twentieth or so of a gate's samples lie outside the levels that a measured law has seen. */
+  export function isBeyondLaw({ receiver }: RadarSettings, { meanPower, relativeVariance }: { meanPower: number; relativeVariance: number }): boolean {
+    if (!receiver) return false;
+    const { decibels, samplesAveraged } = receiver;
+    const sd = Math.sqrt(Math.min(1, relativeVariance) / samplesAveraged);
+    const meanDb = 10 * Math.log10(meanPower);
+    return (
+      meanDb + 10 * Math.log10(1 + 2 * sd) > decibels[decibels.length - 1] ||
+      meanDb - FADE_DB * sd < decibels[0]
+    );
+  }
 
 function pileAt(limit: number, counts: Float64Array): number {
   let atLimit = 0;

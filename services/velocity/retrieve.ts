@@ -9,12 +9,13 @@ import { densityOfDoppler, retrieveFromDoppler } from './doppler.js';
 import { retrieveFromFluctuations } from './fluctuation.js';
 import { withoutLeakage } from './leakage.js';
 import { withoutFoldedSpeeds } from './range-folds.js';
+import { retrieveFromSector } from './sector.js';
 
 export function retrieveVelocities(message: DwellSignals): DwellVelocities {
   const { dwell, spectra, signals } = message;
   if (spectra.window === 'module')
     return { dwell, spectra, signals, velocities: velocitiesOfModule(message) };
-  const gates =
+  const gates = dwell.sector ? fromSector(message) :
     spectra.kind === 'doppler' ? fromDoppler(message) : gateByGate(message, retrieveFromFluctuations);
   const columns = toColumns(withoutFoldedSpeeds(gates, dwell.settings));
   return { dwell, spectra, signals, velocities: Object.assign(columns, { vertical: null }) };
@@ -27,6 +28,11 @@ function gateByGate(message: DwellSignals, retrieve: typeof retrieveFromFluctuat
       return retrieval ? describeGate(retrieval, message, gate) : NO_VELOCITIES;
     }),
   );
+}
+
+/** The shape is assumed, so its skewness is not measured. */
+function fromSector(message: DwellSignals): GateVelocities[] {
+  return gateByGate(message, retrieveFromSector).map((gate) => ({ ...gate, skewness: NaN }));
 }
 
 /** Doppler gates are read together, because leakage and aliases show only along the column. */

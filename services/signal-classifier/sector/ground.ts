@@ -1,0 +1,48 @@
+import { floats } from '../../../shared/science/dsp/floats.js';
+import { HANN_VARIANCE_BINS2 } from '../../../shared/science/dsp/welch.js';
+import { evidenceOfHump } from '../../../shared/science/kernel/echo/noise.js';
+import { ECHO } from '../priors.js';
+import { type Cell, overHump } from './cell.js';
+import { CONTRAST, RESIDUE, SECTOR } from './priors.js';
+
+/** Two Gaussians that follow an exponential's tails: each one's share, and its variance over the whole's. */
+const EXPONENTIAL = [
+  [0.8, 0.6],
+  [0.2, 2.6],
+];
+
+/** For a run of bins that stands above the rest. Bin 0 of intensity is the noisiest, and any drift lands in it. */
+export function natsOfHump(cell: Cell, power = cell.power): number {
+  const bins = cell.isIq ? power : power.subarray(1, cell.size / 2);
+  return evidenceOfHump(bins, { averages: cell.averages, binsPerValue: SECTOR.binsPerValue });
+}
+
+/** Whether some of the echo repeats at every turn, or is steadier than scatterers and noise are. */
+export function showsGround(cell: Cell, isWhite: boolean): boolean {
+  const { isIq, contrast, variance, turns, pulses, averages } = cell;
+  if (contrast > (variance * CONTRAST.shownOverTurns[isWhite ? 'white' : 'flickering']) / turns) return true;
+  const deficitSd = (1 - variance) * (isWhite ? Math.sqrt(pulses) / 3 : Math.sqrt(averages));
+  return !isIq && Math.max(0, deficitSd) ** 2 / 2 > ECHO.steadyNats;
+}
+
+/**
+ * The spectrum without all that dry ground could have left in it. Ground that wobbles, sways or is met a little
+ * early leaves a hump at rest, whose width is bound by the beam's passage and by what trees can do. So the whole
+ * excess is laid out in that shape, and only what stands above it is kept.
+ */
+export function beyondGround(cell: Cell): Float64Array {
+  const { isIq, power, floor, excess, variance, mostPassage, binMps } = cell;
+  const bound = floats(power.length);
+  const add = (area: number, spread: number): void => {
+    overHump(cell, 0, spread + HANN_VARIANCE_BINS2, (bin, share) => (bound[bin] += area * share));
+  };
+  // Intensity has the beam's passage twice, and the sway twice as far as the trees beat with each other.
+  const [passages, sways] = isIq ? [1, 1] : [2, 1 + Math.min(1, variance)];
+  const sway = sways * (RESIDUE.swayMps / binMps) ** 2;
+  for (const [share, spread] of EXPONENTIAL)
+    add(RESIDUE.margin.swaying * share * excess, 1.25 * passages * mostPassage + spread * sway);
+  // A shift leaves the slope of the ground's pattern, whose spectrum is wider.
+  const shifted = Math.min(excess, passages * RESIDUE.shiftedShare * (1 + cell.contrast));
+  add(RESIDUE.margin.shifted * shifted, 2.5 * passages * mostPassage);
+  return power.map((value, bin) => Math.max(Math.min(value, floor), value / (1 + bound[bin] / floor)));
+}

@@ -1,0 +1,104 @@
+/**
+ * Another radar's pulse stands `overBeside` times above the two pulses beside it together, as no beam's passage
+ * does, and `overAround` times above the mean of those within `reach`. Noise does so once in 20,000 samples.
+ */
+const SPIKE = { overBeside: 2, overAround: 22, reach: 6 };
+
+export type Flaw = 'interference' | 'invalid';
+
+/**
+ * The latest pulses of an unbroken run, in a ring, with single bad samples mended from their neighbours.
+ * A staring radar's test for interference needs a steady level, which a passing beam does not have.
+ */
+export class RecentPulses {
+  /** Pulse after pulse: each gate's power, or its I and Q. */
+  readonly values: Float32Array;
+  /** Pulse after pulse: each gate's power. */
+  readonly powers: Float32Array;
+  readonly channels: number;
+  /** The pulses from `start` up to `mendedTo` can be used, as far as the ring still holds them. */
+  start = 0;
+  mendedTo = 0;
+  end = 0;
+
+  constructor(
+    readonly gates: number,
+    readonly isIq: boolean,
+    /** A power of two. */
+    private readonly capacity: number,
+    private readonly onFlaw: (slot: number, gate: number, flaw: Flaw) => void,
+  ) {
+    this.channels = isIq ? 2 * gates : gates;
+    this.values = new Float32Array(capacity * this.channels);
+    this.powers = isIq ? new Float32Array(capacity * gates) : this.values;
+  }
+
+  slotOf(pulse: number): number {
+    return pulse & (this.capacity - 1);
+  }
+
+  restartAt(pulse: number): void {
+    this.start = this.mendedTo = this.end = pulse;
+  }
+
+  /** Null stands for a lost pulse. */
+  push(pulse: Float32Array | null): void {
+    const { values, powers, gates, channels } = this;
+    const slot = this.slotOf(this.end++);
+    if (pulse) values.set(pulse, slot * channels);
+    else values.fill(NaN, slot * channels, (slot + 1) * channels);
+    if (this.isIq)
+      for (let at = slot * gates; at < (slot + 1) * gates; at++)
+        powers[at] = values[2 * at] * values[2 * at] + values[2 * at + 1] * values[2 * at + 1];
+    if (this.mendedTo < this.end - SPIKE.reach) this.mend(this.mendedTo++);
+  }
+
+  /** At the end of the run. */
+  mendRest(): void {
+    while (this.mendedTo < this.end) this.mend(this.mendedTo++);
+  }
+
+  private mend(pulse: number): void {
+    const { powers, gates } = this;
+    const slot = this.slotOf(pulse);
+    const before = this.slotOf(pulse > this.start ? pulse - 1 : Math.min(pulse + 1, this.end - 1));
+    const after = pulse + 1 < this.end ? this.slotOf(pulse + 1) : before;
+    const [own, earlier, later] = [slot * gates, before * gates, after * gates];
+    for (let gate = 0; gate < gates; gate++) {
+      const power = powers[own + gate];
+      if (power <= SPIKE.overBeside * (powers[earlier + gate] + powers[later + gate])) continue;
+      if (!Number.isNaN(power) && !(power > SPIKE.overAround * this.levelAround(pulse, gate))) continue;
+      this.onFlaw(slot, gate, Number.isNaN(power) ? 'invalid' : 'interference');
+      this.interpolate(gate, slot, before, after);
+    }
+  }
+
+  /** Leaves out the strongest, which may be a spike too. */
+  private levelAround(pulse: number, gate: number): number {
+    const last = Math.min(pulse + SPIKE.reach, this.end - 1);
+    let total = 0;
+    let strongest = 0;
+    let count = 0;
+    for (let near = Math.max(pulse - SPIKE.reach, this.start); near <= last; near++) {
+      const power = Math.abs(this.powers[this.slotOf(near) * this.gates + gate]);
+      if (near === pulse || Number.isNaN(power)) continue;
+      total += power;
+      count++;
+      if (power > strongest) strongest = power;
+    }
+    return (total - strongest) / (count - 1);
+  }
+
+  private interpolate(gate: number, slot: number, before: number, after: number): void {
+    const { values, channels } = this;
+    const parts = this.isIq ? 2 : 1;
+    let power = 0;
+    for (let channel = parts * gate; channel < parts * (gate + 1); channel++) {
+      const [earlier, later] = [values[before * channels + channel], values[after * channels + channel]];
+      const value = Number.isNaN(earlier + later) ? earlier || later || 0 : (earlier + later) / 2;
+      values[slot * channels + channel] = value;
+      power += value * value;
+    }
+    if (this.isIq) this.powers[slot * this.gates + gate] = power;
+  }
+}
