@@ -25,7 +25,11 @@ export async function loadSteps(): Promise<Steps> {
   return {
     retrieve: ({ dwells }) =>
       dwells.map((dwell) =>
-        begin('dwell' in dwell ? roundSpectra('pages' in dwell ? measureDwell(dwell) : dwell) : spectraOfRecord(dwell)),
+        begin(
+          'dwell' in dwell
+            ? roundSpectra('pages' in dwell ? measureDwell(dwell) : dwell)
+            : spectraOfRecord(dwell),
+        ),
       ),
     judge(dwells, saved) {
       const { finish, save } = resume(saved);

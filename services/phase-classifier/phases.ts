@@ -124,7 +124,9 @@ export function isLowSector({ sector, settings }: Dwell): boolean {
 /** The phases that rates are worked out for. A low sector's scatterers are taken for rain unless more is known. */
 export function assumedPhases({ dwell, signals }: DwellVelocities, gates: GatePhase[]): GatePhase[] {
   if (!isLowSector(dwell)) return gates;
-  return gates.map((judged, gate) => (judged === UNJUDGED && signals.scattererPower[gate] > 0 ? AS_RAIN : judged));
+  return gates.map((judged, gate) =>
+    judged === UNJUDGED && signals.scattererPower[gate] > 0 ? AS_RAIN : judged,
+  );
 }
 
 function lowEchoOf(column: ColumnGate[], isUnderLayer: boolean): LowEcho {

@@ -103,7 +103,8 @@ export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], db
       airVelocitySdMps: fall.airVelocitySdMps,
       attenuationDb: isCalibrated && unjudgedM <= bridgedM ? attenuationDb : NaN,
       flags: raised({
-        rain_rate_from_reflectivity: (phase === 'rain' || (isLow && judged.rainProbability === 1)) && !counted && rate.rateMmh > 0,
+        rain_rate_from_reflectivity:
+          (phase === 'rain' || (isLow && judged.rainProbability === 1)) && !counted && rate.rateMmh > 0,
         air_motion: drops !== null && isMoving(drops),
         attenuation_limited: phase !== 'none' && attenuationDb >= MAX_ATTENUATION_DB,
       }),

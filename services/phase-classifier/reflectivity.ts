@@ -22,8 +22,5 @@ export function rangeCorrectedDb(settings: RadarSettings, gate: number, power: n
   if (!traitsOf(settings).hasRange) return 10 * Math.log10(power);
   // The law has no meaning at a range of 0, where the gate's far half is all that there is.
   const rangeM = Math.max(rangeOfGateM(settings, gate), settings.gateSpacingM / 4);
-  return (
-    10 * Math.log10(power * (rangeM / 1000) ** 2) +
-    stcLossDb(settings, rangeM)
-  );
+  return 10 * Math.log10(power * (rangeM / 1000) ** 2) + stcLossDb(settings, rangeM);
 }

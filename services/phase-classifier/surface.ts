@@ -103,8 +103,11 @@ function nearestTrustedGates(message: DwellVelocities): number[] {
     (gate) => rangeM(gate) <= NEAREST.startM + NEAREST.depthM && isTrusted(message, gate),
   );
   const open = trusted.filter((gate) => message.signals.signal[gate] !== 'clutter');
-  const chosen = [open, trusted].find((gates) => gates.length > 0 && rangeM(gates[0]) <= NEAREST.startM) ?? [];
-  return chosen.filter((gate, at) => at < NEAREST.gates || rangeM(gate) - rangeM(chosen[0]) <= NEAREST.depthM);
+  const chosen =
+    [open, trusted].find((gates) => gates.length > 0 && rangeM(gates[0]) <= NEAREST.startM) ?? [];
+  return chosen.filter(
+    (gate, at) => at < NEAREST.gates || rangeM(gate) - rangeM(chosen[0]) <= NEAREST.depthM,
+  );
 }
 
 function isTrusted(message: DwellVelocities, gate: number): boolean {

@@ -13,8 +13,14 @@ import { NOISE } from './priors.js';
  */
 export function checkNoise(message: DwellSpectra, gates: GateSignal[]): GateSignal[] {
   const { dwell, spectra } = message;
-  const quietNoise = lowNoise(dwell.settings, gates.map(({ noisePower }) => noisePower));
-  const whiteNoise = lowNoise(dwell.settings, gates.map(({ signal, noisePower }) => (signal === 'noise' ? noisePower : NaN)));
+  const quietNoise = lowNoise(
+    dwell.settings,
+    gates.map(({ noisePower }) => noisePower),
+  );
+  const whiteNoise = lowNoise(
+    dwell.settings,
+    gates.map(({ signal, noisePower }) => (signal === 'noise' ? noisePower : NaN)),
+  );
   const isBandNarrow = nyquistMps(dwell.settings) < NOISE.minNyquistMps;
   return gates.map((result, gate): GateSignal => {
     if (result.signal === 'undetermined') return result;

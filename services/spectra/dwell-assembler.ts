@@ -177,7 +177,8 @@ export class DwellAssembler {
       this.tally('repeated', count);
     } else {
       if (open.scan) open.scan.add(partOfBlock(block, from, from + count));
-      else storePulses(open.pages, block, { from: from - block.firstPulse, to: from - open.firstPulse, count });
+      else
+        storePulses(open.pages, block, { from: from - block.firstPulse, to: from - open.firstPulse, count });
       slots.fill(1, 0, count);
       open.pulsesReceived += count;
       open.filledBy = block;

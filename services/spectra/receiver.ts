@@ -71,17 +71,20 @@ export class Receiver {
   }
 }
 
-  /** Whether a twentieth or so of a gate's samples lie outside the levels that a measured law has seen. */
-  export function isBeyondLaw({ receiver }: RadarSettings, { meanPower, relativeVariance }: { meanPower: number; relativeVariance: number }): boolean {
-    if (!receiver) return false;
-    const { decibels, samplesAveraged } = receiver;
-    const sd = Math.sqrt(Math.min(1, relativeVariance) / samplesAveraged);
-    const meanDb = 10 * Math.log10(meanPower);
-    return (
-      meanDb + 10 * Math.log10(1 + 2 * sd) > decibels[decibels.length - 1] ||
-      meanDb - FADE_DB * sd < decibels[0]
-    );
-  }
+/** Whether a twentieth or so of a gate's samples lie outside the levels that a measured law has seen. */
+export function isBeyondLaw(
+  { receiver }: RadarSettings,
+  { meanPower, relativeVariance }: { meanPower: number; relativeVariance: number },
+): boolean {
+  if (!receiver) return false;
+  const { decibels, samplesAveraged } = receiver;
+  const sd = Math.sqrt(Math.min(1, relativeVariance) / samplesAveraged);
+  const meanDb = 10 * Math.log10(meanPower);
+  return (
+    meanDb + 10 * Math.log10(1 + 2 * sd) > decibels[decibels.length - 1] ||
+    meanDb - FADE_DB * sd < decibels[0]
+  );
+}
 
 function pileAt(limit: number, counts: Float64Array): number {
   let atLimit = 0;

@@ -15,8 +15,11 @@ export function retrieveVelocities(message: DwellSignals): DwellVelocities {
   const { dwell, spectra, signals } = message;
   if (spectra.window === 'module')
     return { dwell, spectra, signals, velocities: velocitiesOfModule(message) };
-  const gates = dwell.sector ? fromSector(message) :
-    spectra.kind === 'doppler' ? fromDoppler(message) : gateByGate(message, retrieveFromFluctuations);
+  const gates = dwell.sector
+    ? fromSector(message)
+    : spectra.kind === 'doppler'
+      ? fromDoppler(message)
+      : gateByGate(message, retrieveFromFluctuations);
   const columns = toColumns(withoutFoldedSpeeds(gates, dwell.settings));
   return { dwell, spectra, signals, velocities: Object.assign(columns, { vertical: null }) };
 }

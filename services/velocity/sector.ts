@@ -17,7 +17,10 @@ const OVERLAP_SHARE = 0.3;
  * A sector's few hundred independent samples bear no free shape, so w(v) is the Gaussian that the classifier fitted,
  * which is free of the antenna's motion. Across the wind the beat has no hump of its own, and gives no speed.
  */
-export function retrieveFromSector({ dwell, spectra, signals }: DwellSignals, gate: number): Retrieval | null {
+export function retrieveFromSector(
+  { dwell, spectra, signals }: DwellSignals,
+  gate: number,
+): Retrieval | null {
   const component = signals.components[gate].at(0);
   if (!component) return null;
   const { centreMps, widthMps } = component;
@@ -37,7 +40,8 @@ export function retrieveFromSector({ dwell, spectra, signals }: DwellSignals, ga
   const passage = passageOf(dwell);
   const passages = isIq ? 1 : 2;
   const widths = isSelfTerm ? 2 : 1;
-  const humpMps2 = widths * widthMps ** 2 + passages * passage.widthMps ** 2 + HANN_VARIANCE_BINS2 * binMps ** 2;
+  const humpMps2 =
+    widths * widthMps ** 2 + passages * passage.widthMps ** 2 + HANN_VARIANCE_BINS2 * binMps ** 2;
   const humpBins = Math.sqrt(humpMps2) / binMps;
   const [scatterers, reference] = [signals.scattererPower, signals.referencePower].map(
     (powers) => powers[gate] / spectra.meanPower[gate],
@@ -46,7 +50,8 @@ export function retrieveFromSector({ dwell, spectra, signals }: DwellSignals, ga
   const floorShare = (signals.floor[gate] * humpBins * Math.sqrt(2 * Math.PI)) / area;
   const values = (VALUES_PER_BIN * spectra.averages[gate] * humpBins) / widths / (1 + 2 * floorShare) ** 2;
 
-  const overlapMps = flags.includes('straddles_zero') || flags.includes('aliasing') ? OVERLAP_SHARE * sdMps : 0;
+  const overlapMps =
+    flags.includes('straddles_zero') || flags.includes('aliasing') ? OVERLAP_SHARE * sdMps : 0;
   const groundMps = hasBeat ? GROUND_SHIFT * passage.widthMps : 0;
   const beamDoubtMps2 = (passages * (passage.mostMps ** 2 - passage.widthMps ** 2)) / 3;
   const varianceSd = Math.hypot(humpMps2 / Math.sqrt(values), beamDoubtMps2, 2 * groundMps ** 2) / widths;

@@ -38,7 +38,9 @@ export function withLawChecked(
   const { low, high, witnesses } = SECTOR.law;
   const medianWhere = (isChosen: (cell: Cell, gate: number) => boolean): number => {
     const variances = cells.flatMap((cell, gate) =>
-      cell && !cell.isIq && cell.contrast < cell.variance / cell.turns && isChosen(cell, gate) ? cell.variance : [],
+      cell && !cell.isIq && cell.contrast < cell.variance / cell.turns && isChosen(cell, gate)
+        ? cell.variance
+        : [],
     );
     return variances.length < witnesses ? NaN : quantile(variances, 0.5);
   };

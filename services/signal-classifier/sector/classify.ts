@@ -31,7 +31,10 @@ export function classifySector(
   const alone = cells.map((cell, gate): GateSignal => {
     if (!cell) return UNDETERMINED;
     const meanPower = spectra.meanPower[gate];
-    const shares = classifyCell(cell, Math.min(cell.noise, (SECTOR.mostNoise * quietNoise(gate)) / meanPower));
+    const shares = classifyCell(
+      cell,
+      Math.min(cell.noise, (SECTOR.mostNoise * quietNoise(gate)) / meanPower),
+    );
     return {
       ...shares,
       noisePower: shares.noisePower * meanPower,
@@ -55,7 +58,8 @@ function classifyCell(cell: Cell, noise: number): GateSignal {
   }
   const beyond = beyondGround(cell);
   const weatherLogOdds = natsOfHump(cell, beyond) - ECHO.humpNats;
-  if (weatherLogOdds < 0 && showsGround(cell, false)) return clutterOf(cell, noise, logistic(-weatherLogOdds));
+  if (weatherLogOdds < 0 && showsGround(cell, false))
+    return clutterOf(cell, noise, logistic(-weatherLogOdds));
 
   const found = searchCell(cell, beyond, noise);
   const { isMixed, reference, floor } = found;

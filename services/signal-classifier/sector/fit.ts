@@ -31,7 +31,8 @@ export function spectrumOf(cell: Cell, model: Model, parameters: Parameters): Fl
 /** Levenberg and Marquardt's method, under Whittle's likelihood and the model's beliefs. */
 export function fit(cell: Cell, model: Model, start: Parameters): Fitted {
   const skirt = SECTOR.skirtShare * maximum(cell.power);
-  const within = (values: Parameters): Parameters => values.map((value, at) => clamp(value, ...model.limits[at]));
+  const within = (values: Parameters): Parameters =>
+    values.map((value, at) => clamp(value, ...model.limits[at]));
   const scored = (parameters: Parameters): Fitted => ({
     parameters,
     score: withScratch(() => scoreOf(cell, model, parameters, skirt)),
@@ -56,7 +57,8 @@ function scoreOf(cell: Cell, model: Model, parameters: Parameters, skirt: number
     const ratio = (cell.power[bin] + skirt) / (spectrum[bin] + skirt);
     score += weightOf(cell, bin) * (ratio - 1 - Math.log(ratio));
   }
-  for (const sds of model.at(parameters).strays) score += ((FREEDOM + 1) / 2) * Math.log1p((sds * sds) / FREEDOM);
+  for (const sds of model.at(parameters).strays)
+    score += ((FREEDOM + 1) / 2) * Math.log1p((sds * sds) / FREEDOM);
   return score;
 }
 
@@ -65,7 +67,13 @@ function weightOf({ averages, isIq, size }: Cell, bin: number): number {
   return (averages / SECTOR.binsPerValue) * (!isIq && (bin === 0 || bin === size / 2) ? 0.5 : 1);
 }
 
-function stepFrom(cell: Cell, model: Model, parameters: Parameters, skirt: number, damping: number): Float64Array {
+function stepFrom(
+  cell: Cell,
+  model: Model,
+  parameters: Parameters,
+  skirt: number,
+  damping: number,
+): Float64Array {
   const count = parameters.length;
   const bins = cell.power.length;
   const here = model.at(parameters);
@@ -84,10 +92,15 @@ function stepFrom(cell: Cell, model: Model, parameters: Parameters, skirt: numbe
     for (let bin = 0; bin < bins; bin++) spectrum[bin] += area * shape[bin];
     for (let at = 0; at < count; at++) {
       const moved = nudged[at].humps[hump];
-      const [ofArea, ofCentre, ofVariance] = [moved.area - area, moved.centre - centre, moved.variance - variance];
+      const [ofArea, ofCentre, ofVariance] = [
+        moved.area - area,
+        moved.centre - centre,
+        moved.variance - variance,
+      ];
       if (ofArea === 0 && ofCentre === 0 && ofVariance === 0) continue;
       for (let bin = 0; bin < bins; bin++)
-        slopes[bin * count + at] += ofArea * shape[bin] + ofCentre * byCentre[bin] + ofVariance * byVariance[bin];
+        slopes[bin * count + at] +=
+          ofArea * shape[bin] + ofCentre * byCentre[bin] + ofVariance * byVariance[bin];
     }
   });
   nudged.forEach(({ floor, strays }, at) => {
@@ -99,7 +112,9 @@ function stepFrom(cell: Cell, model: Model, parameters: Parameters, skirt: numbe
   for (let row = 0; row < bins + here.strays.length; row++) {
     const miss = row < bins ? cell.power[row] - spectrum[row] : -here.strays[row - bins];
     const weight =
-      row < bins ? weightOf(cell, row) / (spectrum[row] + skirt) ** 2 : (FREEDOM + 1) / (FREEDOM + miss * miss);
+      row < bins
+        ? weightOf(cell, row) / (spectrum[row] + skirt) ** 2
+        : (FREEDOM + 1) / (FREEDOM + miss * miss);
     for (let at = 0; at < count; at++) {
       const slope = (weight * slopes[row * count + at]) / NUDGE;
       if (slope === 0) continue;

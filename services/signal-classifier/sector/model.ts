@@ -115,7 +115,11 @@ export function fieldModel(cell: Cell, isMixed: boolean): Model {
     },
     at(parameters) {
       const [logFloor, logWidth, logArea, centre] = parameters;
-      const [own, area, rest] = [Math.exp(logWidth), Math.exp(logArea), isMixed ? Math.exp(parameters[4]) : 0];
+      const [own, area, rest] = [
+        Math.exp(logWidth),
+        Math.exp(logArea),
+        isMixed ? Math.exp(parameters[4]) : 0,
+      ];
       const humps = [{ area, centre, variance: own * own + blur }];
       const strays = [width.strayOf(logWidth)];
       if (isMixed) {

@@ -51,7 +51,8 @@ export function searchCell(cell: Cell, beyond: Float64Array, noise: number): Fin
     }
   }
   // Across the wind the beat lies under the self term, and has no peak of its own.
-  if (!cell.isIq && starts[0].centre * cell.binMps < 4) starts.push({ ...starts[0], centre: 0.7 / cell.binMps });
+  if (!cell.isIq && starts[0].centre * cell.binMps < 4)
+    starts.push({ ...starts[0], centre: 0.7 / cell.binMps });
 
   const model = modelOf(true);
   const mixed = starts

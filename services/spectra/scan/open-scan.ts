@@ -70,7 +70,8 @@ export class OpenScan {
           index,
           count: reached.length,
           turns: turnsOf(sums),
-          rotationDps: sums.windows > 0 ? sums.rotationDps / sums.windows : (sums.sites.at(0)?.rotationDps ?? 0),
+          rotationDps:
+            sums.windows > 0 ? sums.rotationDps / sums.windows : (sums.sites.at(0)?.rotationDps ?? 0),
         },
       };
       return { dwell, spectra: spectraOfSector(sums, dwell, limit) };

@@ -17,7 +17,7 @@ const LEAST_CLIPPED = 12;
 const AT_LIMIT = 0.99;
 
 /** The passes in each of a sector's maps; where they differ, their harmonic mean. */
-export const turnsOf({ windows, mapNoise }: SectorSums): number =>
+export const turnsOf = ({ windows, mapNoise }: SectorSums): number =>
   windows > 0 ? Math.round(windows / mapNoise) : 0;
 
 /**

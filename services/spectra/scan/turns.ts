@@ -76,7 +76,13 @@ export class Turns {
     while (this.waiting.length > 0) this.takeNext();
   }
 
-  private watchSites(sector: number, sums: SectorSums, pulse: number, azimuthDeg: number, rotationDps: number) {
+  private watchSites(
+    sector: number,
+    sums: SectorSums,
+    pulse: number,
+    azimuthDeg: number,
+    rotationDps: number,
+  ) {
     const { prfHz, windowPulses, dwellPulses } = this.settings;
     const stepDeg = rotationDps / prfHz;
     const turnPulses = 360 / Math.abs(stepDeg);

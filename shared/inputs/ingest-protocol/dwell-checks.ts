@@ -10,7 +10,7 @@ import {
   type SpectrumKind,
 } from '../../pipeline/messages/messages.generated.js';
 import { expecting, integerIn, numberIn, oneOf } from '../../pipeline/messages/settings.js';
-import { blockHeaderSchema, timeUsSchema } from '../../pipeline/messages/validate.js';
+import { blockHeaderSchema, sectorSchema, timeUsSchema } from '../../pipeline/messages/validate.js';
 import { stationReadingSchema } from '../stations/readings.js';
 
 // A sender's dwell skips the spectra stage, so it is held here to what that stage could have made of pulses.
@@ -45,6 +45,7 @@ export const dwellHeaderSchema = z
     timeUs: timeUsSchema,
     settings,
     station: stationReadingSchema.nullable().default(null),
+    sector: sectorSchema.nullable().exactOptional(),
     kind: oneOf(SPECTRUM_KIND_SYMBOLS),
     pulseJitter: numberIn(0, 1e6, '').default(0),
     flags: z
@@ -52,12 +53,20 @@ export const dwellHeaderSchema = z
       .max(MAX_FLAGS, FLAGS)
       .default([]),
   })
-  .superRefine(({ firstPulse, pulseSpan, pulsesReceived, settings, kind }, context) => {
+  .superRefine(({ firstPulse, pulseSpan, pulsesReceived, settings, sector, kind }, context) => {
     if (context.issues.length > 0) return;
     const refuse = (key: string, message: string): void => {
       context.addIssue({ code: 'custom', path: [key], message });
     };
-    const room = settings.dwellPulses - (firstPulse % settings.dwellPulses);
+    if (!sector !== !settings.sectorDeg)
+      refuse('sector', 'must be given with settings.sectorDeg, and only then');
+    const startPulse = sector?.scanFirstPulse ?? firstPulse;
+    if (firstPulse < startPulse || firstPulse >= startPulse + pulseSpan)
+      refuse('firstPulse', 'must lie within the scan, which starts at sector.scanFirstPulse');
+    if (sector && settings.azimuthDeg === null) refuse('settings.azimuthDeg', "must be the sector's middle");
+    if (sector && sector.count * (settings.sectorDeg ?? 0) > 360.001)
+      refuse('sector.count', 'must be at most the sectors in a circle');
+    const room = settings.dwellPulses - (startPulse % settings.dwellPulses);
     if (pulseSpan > room)
       refuse('pulseSpan', `must be at most ${room}, since a dwell ends at a multiple of dwellPulses`);
     if (pulsesReceived > pulseSpan) refuse('pulsesReceived', 'must be at most pulseSpan');
@@ -91,7 +100,7 @@ export function rangesOf({ settings, pulseSpan, pulsesReceived }: Dwell, kind: S
     // Windows overlap by half.
     hann: {
       averages: [1, (2 * pulseSpan) / settings.windowPulses],
-      pulsesUsed: [settings.windowPulses, pulsesReceived],
+      pulsesUsed: [settings.sectorDeg ? 1 : settings.windowPulses, pulsesReceived],
       blankedShare: [0, 0.5],
     },
     module: { averages: [1e-3, pulsesReceived], pulsesUsed: [1, pulsesReceived], blankedShare: [0, 1] },

@@ -33,6 +33,7 @@ import {
 
 // Avro proves a message's types. These checks prove that its values can be worked with.
 
+const MAX_SECTORS = 720;
 const pulseIndex = integerIn(0, 2 ** 50);
 export const timeUsSchema = integerIn(0, LATEST_US);
 
@@ -117,6 +118,16 @@ export function timeOfPulse(
   return clockTimeUs + Math.round(((pulse - clockPulse) * 1e6) / settings.prfHz);
 }
 
+export const sectorSchema = z
+  .strictObject({
+    scanFirstPulse: pulseIndex,
+    index: integerIn(0, MAX_SECTORS - 1),
+    count: integerIn(1, MAX_SECTORS),
+    turns: integerIn(0, LIMITS.dwellPulses),
+    rotationDps: rotationSchema,
+  })
+  .refine(({ index, count }) => index < count, { path: ['index'], error: 'must be less than count' });
+
 const dwellSchema = z.object({
   radar: nameSchema,
   stream: nameSchema,
@@ -126,6 +137,7 @@ const dwellSchema = z.object({
   timeUs: integerIn(-(2 ** 40), 2 ** 53 - 1),
   settings: settingsSchema,
   station: stationReadingSchema.nullish(),
+  sector: sectorSchema.nullish(),
 });
 
 export function checkDwell({ dwell, ...sections }: DwellSpectra & Partial<DwellProfile>): void {
