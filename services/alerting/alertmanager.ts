@@ -139,7 +139,7 @@ export class AlertmanagerReader implements PartitionReader {
       receiver: this.destination.name,
       outcome: failure === null ? 'sent' : 'failed',
     });
-    return failure;
+    return failure?.cause ?? null;
   }
 
   /** The repeat of a resolution is not worth holding the commit for. */

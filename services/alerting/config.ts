@@ -104,7 +104,7 @@ const RULES = [
 const RECEIVER_NAME = expecting('1 to 40 letters, digits, hyphens or underscores');
 const destinationSchema = section({
   name: z.string(RECEIVER_NAME).regex(/^[\w-]{1,40}$/, RECEIVER_NAME),
-  type: oneOf(['alertmanager', 'webhook'] as const),
+  type: oneOf(['alertmanager', 'webhook', 'slack', 'ntfy'] as const),
   // No message repeats a URL, which may be a secret.
   url: z.string({ error: 'must be text' }).optional(),
   url_file: z.string(expecting('a path')).optional(),

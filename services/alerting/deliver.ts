@@ -14,8 +14,9 @@ export type WhyMuted = (alert: Alert) => string | undefined;
 export const NEVER_MUTED: WhyMuted = () => undefined;
 
 /** Files are read at each use, so that a secret changes without a restart. */
-export function addressOf({ name, url, url_file, token_file }: Destination): {
+export function addressOf({ name, type, url, url_file, token_file }: Destination): {
   url: string;
+  ntfyTopic: string | undefined;
   headers: Record<string, string>;
 } {
   const text = url_file ? readSecret(url_file) : (url ?? '');
@@ -28,7 +29,20 @@ export function addressOf({ name, url, url_file, token_file }: Destination): {
   const login = `${decodeURIComponent(address.username)}:${decodeURIComponent(address.password)}`;
   address.username = address.password = '';
   const basic = login === ':' ? {} : { authorization: `Basic ${Buffer.from(login).toString('base64')}` };
-  return { url: address.href, headers: { ...basic, ...bearer(token_file && readSecret(token_file)) } };
+  // ntfy takes JSON at its root, with the topic inside.
+  const [, root, ntfyTopic] = ((type === 'ntfy' && /^(.*\/)([\w-]{1,64})\/?$/.exec(address.pathname)) ||
+    []) as (string | undefined)[];
+  if (type === 'ntfy' && !root)
+    throw new GorelikError(
+      'bad_settings',
+      `the receiver ${name} needs a URL that ends with its topic, of up to 64 letters, digits, hyphens or underscores`,
+    );
+  if (root) address.pathname = root;
+  return {
+    url: address.href,
+    ntfyTopic,
+    headers: { ...basic, ...bearer(token_file && readSecret(token_file)) },
+  };
 }
 
 /** Resolves to null once the destination has the JSON, and else to the reason, which never holds the URL. */
@@ -37,18 +51,20 @@ export async function post(
   path: string,
   json: unknown,
   extraHeaders: Record<string, string> = {},
-): Promise<string | null> {
+): Promise<{ cause: string; retryAfter?: string | undefined } | null> {
   try {
     const { url, headers } = addressOf(destination);
     const address = new URL(url);
     if (path) address.pathname = address.pathname.replace(/\/*$/, path);
-    const { isOk, status } = await httpPost(address.href, JSON.stringify(json), {
+    const { isOk, status, text, retryAfter } = await httpPost(address.href, JSON.stringify(json), {
       headers: { 'content-type': 'application/json', ...headers, ...extraHeaders },
       timeoutMs: TIMEOUT_MS,
     });
-    return isOk ? null : `it answered ${status}`;
+    // Slack gives its reason as one word. Any other answer might repeat the URL.
+    const reason = destination.type === 'slack' && /^[a-z_]{1,40}$/.test(text) ? `, ${text}` : '';
+    return isOk ? null : { cause: `it answered ${status}${reason}`, retryAfter };
   } catch (error) {
-    return messageOf(error);
+    return { cause: messageOf(error) };
   }
 }
 

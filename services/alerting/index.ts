@@ -70,7 +70,7 @@ export async function startAlerting(
   const latest = new ControlsAndReports();
   const subscriptions: Subscription[] = [await latest.follow('alerting', context)];
   for (const destination of receivers) {
-    const Reader = destination.type === 'webhook' ? WebhookReader : AlertmanagerReader;
+    const Reader = destination.type === 'alertmanager' ? AlertmanagerReader : WebhookReader;
     const group = `receiver-${destination.name}`;
     for (const outcome of ['sent', 'failed', 'expired'])
       context.metrics.deliveries.inc({ receiver: destination.name, outcome }, 0);

@@ -5,9 +5,10 @@ import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Commit, IncomingRecord, PartitionReader } from '../../shared/pipeline/transport.js';
 import { ClockSteps } from '../../shared/system/clock-steps.js';
 import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
-import { formatTime } from '../../shared/system/time.js';
 import type { Destination } from './config.js';
 import { alertIn, type WhyMuted, NEVER_MUTED, post } from './deliver.js';
+import { Pace } from './pace.js';
+import { bodyOf } from './shapes.js';
 
 /** As many as fit a commit's metadata. */
 const REMEMBERED_KEYS = 200;
@@ -79,7 +80,7 @@ export class WebhookReader implements PartitionReader {
   }
 
   private async deliver(alert: Alert, dueMs: number): Promise<void> {
-    const { radar, rule, state, severity, summary, details } = alert;
+    const { radar, rule, state } = alert;
     // A clock that has just been set ahead makes every alert look old.
     if (this.clock.takeStepMs() > 0) this.clockSetMs = performance.now();
     if (
@@ -93,22 +94,23 @@ export class WebhookReader implements PartitionReader {
       );
       return;
     }
-    const body = {
-      radar,
-      rule,
-      state,
-      severity,
-      started: formatTime(alert.startedUs),
-      time: formatTime(alert.timeUs),
-      summary,
-      bottom_m: alert.bottomM,
-      top_m: alert.topM,
-      details,
+    const { destination } = this;
+    const refuse = (cause: string): never => {
+      throw new GorelikError('unavailable', `cannot post to ${destination.name}: ${cause}`);
     };
-    const failure = await post(this.destination, '', body, { 'idempotency-key': keyOf(alert) });
-    this.count(failure === null ? 'sent' : 'failed');
-    if (failure !== null)
-      throw new GorelikError('unavailable', `cannot post to ${this.destination.name}: ${failure}`);
+    const pace = Pace.of(destination);
+    let cause = pace.standingFailure();
+    if (cause === undefined) {
+      // The transport tries again. To sleep here would hold up a stop.
+      if (!pace.takeTurn()) refuse('waiting for its rate limit');
+      const failure = await post(destination, '', bodyOf(alert, destination), {
+        'idempotency-key': keyOf(alert),
+      });
+      pace.note(failure);
+      cause = failure?.cause;
+    }
+    this.count(cause === undefined ? 'sent' : 'failed');
+    if (cause !== undefined) refuse(cause);
     this.remember(keyOf(alert));
   }
 

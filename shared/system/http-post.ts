@@ -18,6 +18,7 @@ interface Answer {
   status: number;
   isOk: boolean;
   text: string;
+  retryAfter: string | undefined;
 }
 
 export function httpPost(url: string, body: Buffer | string, options: PostOptions): Promise<Answer> {
@@ -40,7 +41,12 @@ export function httpExchange(
       const status = response.statusCode ?? 0;
       let kept = Buffer.alloc(0);
       const answer = (): void => {
-        resolve({ status, isOk: status >= 200 && status < 300, text: kept.toString() });
+        resolve({
+          status,
+          isOk: status >= 200 && status < 300,
+          text: kept.toString(),
+          retryAfter: response.headers['retry-after'],
+        });
       };
       response.on('data', (chunk: Buffer) => {
         kept = Buffer.concat([kept, chunk]);
