@@ -62,7 +62,13 @@ export async function reportOnFile(
 }
 
 async function reportOnEdge(config: EdgeConfig, seconds: number): Promise<Report> {
-  const report = await reportOn(await sampleSource(config, seconds));
+  const { mqtt, folder } = config;
+  const sensors =
+    mqtt && import('./mqtt-report.js').then(({ reportOnMqtt }) => reportOnMqtt(mqtt, folder, seconds));
+  // Its failure is told below, unless the source's comes first.
+  sensors?.catch(() => undefined);
+  const ofSource = await reportOn(await sampleSource(config, seconds));
+  const report = sensors ? await withStation(ofSource, sensors) : ofSource;
   if (config.weather === undefined) return report;
   const context = { options: stationOptionsOf(config), nameOf: stationKeyOf };
   return withStation(report, reportOnStation(resolve(config.folder, config.weather), context));
@@ -71,7 +77,8 @@ async function reportOnEdge(config: EdgeConfig, seconds: number): Promise<Report
 /** A station's file that cannot be read is one more problem of its radar. */
 async function withStation({ facts, problems }: Report, station: Promise<Report>): Promise<Report> {
   try {
-    return { facts: [...facts, ...(await station).facts], problems };
+    const more = await station;
+    return { facts: [...facts, ...more.facts], problems: [...problems, ...more.problems] };
   } catch (error) {
     if (!(error instanceof GorelikError)) throw error;
     return { facts, problems: [...problems, error.message] };

@@ -28,6 +28,7 @@ import {
   type StationOptions,
 } from '../../shared/inputs/stations/options.js';
 import { ANTENNA_KEYS, fieldFormat } from './antenna/keys.js';
+import { checkSensors, mqttSchema } from './mqtt/config.js';
 
 const MAX_FRAME_GATES = 65_536;
 /** These would be true of one file at most, and `select` gives the gates. */
@@ -104,6 +105,7 @@ export const edgeSchema = section({
   }).prefault({}),
   weather: text('a path').optional(),
   ...(Object.fromEntries(STATION_FIELDS.map((key) => [stationKeyOf(key), z.unknown().optional()])) as object),
+  mqtt: mqttSchema.optional(),
   report_s: numberIn(REPORT_INTERVAL_S.least, REPORT_INTERVAL_S.most, 's').default(REPORT_INTERVAL_S.usual),
   token_file: text('a path').optional(),
   metrics_host: text('an address').default(LOOPBACK),
@@ -152,6 +154,7 @@ export function readEdgeConfig(
         'bad_settings',
         'weather is missing: it is the file that the keys weather_… describe',
       );
+    if (config.mqtt) checkSensors(config.mqtt);
     const stated = config as Record<string, unknown>;
     const description = checkClaims(
       withReceiverFile(

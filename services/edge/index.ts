@@ -95,18 +95,26 @@ export async function runEdge(
     const openFrom = () => feed?.openFrom ?? null;
     const context = { signal: stop, logger, metrics, stateFolder: folder, onFault, openFrom };
     const clockSteps = new ClockSteps();
-    const stopGauge = station && feedGauge(station, config.radar, toSpool);
+    const { mqtt } = config;
+    const sensors =
+      mqtt && (await import('./mqtt/station.js')).followMqttStation(mqtt, config, toSpool, context);
+    // A sensor on MQTT takes the place of the file's.
+    const stopGauge =
+      station && !(mqtt?.rain ?? mqtt?.rain_counter) ? feedGauge(station, config.radar, toSpool) : null;
     try {
       for await (const bare of status.watch(source(context))) {
         metrics.lastRead.setToCurrentTime();
         const stepS = Math.round(clockSteps.takeStepMs() / 100) / 10;
         if (stepS !== 0)
           logger.warn({ stepS }, "the computer's clock was set, and live pulses are dated by it from now on");
-        const reading = withStation(bare, (await station?.readings()) ?? []);
+        const reading = withStation(
+          bare,
+          (mqtt?.temperature ? sensors?.air : await station?.readings()) ?? [],
+        );
         await (feed ? feed.add(reading) : toSpool(toParcel(reading)));
       }
     } finally {
-      await Promise.all([feed?.finish(), stopGauge?.()]);
+      await Promise.all([feed?.finish(), stopGauge?.(), sensors?.stop()]);
     }
     await spool.emptied(stop);
     await spool.emptied(AbortSignal.timeout(LAST_SENDING_MS));

@@ -42,7 +42,7 @@ export interface Units {
 
 const median = (values: number[]): number => quantile(values.filter(Number.isFinite), 0.5);
 
-function toCelsius(value: number, unit: TemperatureUnit): number {
+export function toCelsius(value: number, unit: TemperatureUnit): number {
   if (unit === 'C') return value;
   // -99.9 marks a missing value in any unit.
   if (value < TEMPERATURE_C.lowest) return NaN;

@@ -44,6 +44,18 @@ export function createMetrics() {
       'receiver',
       'outcome',
     ),
+    mqttConnected: new Gauge({
+      name: 'gorelik_mqtt_connected',
+      help: 'Whether the MQTT broker is connected: 1 or 0.',
+      labelNames: ['broker'],
+      registers: [registry],
+    }),
+    mqttPublished: counter(
+      registry,
+      'gorelik_mqtt_published_total',
+      'Messages that the MQTT broker has acknowledged.',
+      'broker',
+    ),
     consumed: counter(registry, 'gorelik_messages_consumed_total', 'Messages processed.', 'service', 'topic'),
     produced: counter(
       registry,
@@ -187,6 +199,12 @@ export function createEdgeMetrics() {
     spoolBytes: gauge(registry, 'gorelik_edge_spool_bytes', 'Bytes waiting in the spool.'),
     spoolLimit: gauge(registry, 'gorelik_edge_spool_limit_bytes', 'Bytes that the spool may hold.'),
     lastRead: gauge(registry, 'gorelik_edge_last_read_timestamp_seconds', 'When the source last gave data.'),
+    lastSensor: new Gauge({
+      name: 'gorelik_edge_last_sensor_timestamp_seconds',
+      help: 'The time of the last value from a sensor on MQTT, or 0.',
+      labelNames: ['sensor'],
+      registers: [registry],
+    }),
     lastSent: gauge(
       registry,
       'gorelik_edge_last_sent_timestamp_seconds',
