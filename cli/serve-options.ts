@@ -1,10 +1,12 @@
 import type { ConsoleOptions } from '../services/console/index.js';
 import type { IngestOptions } from '../services/ingest/index.js';
+import type { MqttOptions } from '../services/mqtt/index.js';
 import type { Retention } from '../services/storage/days.js';
 import type { DatabaseFlags, KafkaFlags } from './connections.js';
 
 /** The flags of `serve`, `demo` and `service`. */
-export interface ServeOptions extends KafkaFlags, DatabaseFlags, IngestOptions, ConsoleOptions, Retention {
+export interface ServeOptions
+  extends KafkaFlags, DatabaseFlags, IngestOptions, ConsoleOptions, MqttOptions, Retention {
   alerts?: string;
   metricsHost: string;
   metricsPort?: number;

@@ -2,6 +2,7 @@ import { loadStage } from '../library/stage-code.js';
 import type { Database } from '../shared/database/database.js';
 import { GorelikError } from '../shared/system/errors.js';
 import {
+  ALL_SERVICES,
   type ServiceName,
   SERVICES,
   type StageEntry,
@@ -9,6 +10,7 @@ import {
   TOPICS_IN_USE,
 } from '../shared/pipeline/stages.js';
 import { hostServices, type ServiceStarter } from '../shared/pipeline/runtime/host.js';
+import { tlsOf } from '../shared/system/listen.js';
 import { createLogger } from '../shared/system/logger.js';
 import type { Service, ServiceContext } from '../shared/pipeline/runtime/service.js';
 import { stageOfStep } from '../shared/pipeline/runtime/stage-of-step.js';
@@ -22,10 +24,12 @@ export type DatabaseOpener = (context: ServiceContext) => Promise<Database>;
 type Starter = (context: ServiceContext, database: DatabaseOpener) => Promise<Service>;
 
 /** What `serve` runs. Without Kafka, no outside program could read a stage's topic. */
-export function allServices({ brokers }: ServeOptions): ServiceName[] {
-  return SERVICES.filter(
-    (service) => !!brokers || !('writes' in service) || TOPICS_IN_USE.flatMap(stagesUpTo).includes(service),
-  ).map(({ name }) => name);
+export function allServices({ brokers, mqttUrl }: ServeOptions): ServiceName[] {
+  return [...(mqttUrl ? ALL_SERVICES : SERVICES)]
+    .filter(
+      (service) => !!brokers || !('writes' in service) || TOPICS_IN_USE.flatMap(stagesUpTo).includes(service),
+    )
+    .map(({ name }) => name);
 }
 
 async function starterOfStage(stage: StageEntry): Promise<ServiceStarter> {
@@ -35,8 +39,9 @@ async function starterOfStage(stage: StageEntry): Promise<ServiceStarter> {
 
 /** A process loads only the services that it runs. Each loader also finds mistakes in its settings. */
 function loadersFor(
-  options: RunOptions,
+  options: ServeOptions,
   database: DatabaseOpener,
+  isAlone: boolean,
   onConsole?: (url: string) => void,
 ): Record<Exclude<ServiceName, StageEntry['name']>, () => Promise<ServiceStarter>> {
   return {
@@ -64,7 +69,22 @@ function loadersFor(
         return service;
       };
     },
+    async mqtt() {
+      const { accessOf, startMqtt } = await import('../services/mqtt/index.js');
+      accessOf(options);
+      return (context) => startMqtt(context, options, isAlone);
+    },
   };
+}
+
+/** Finds the mistakes in the settings that a start would, and starts nothing. */
+export async function checkServices(names: ServiceName[], options: ServeOptions): Promise<void> {
+  const loaders = loadersFor(options, () => Promise.reject(new Error('nothing is started')), false);
+  for (const service of ALL_SERVICES)
+    if (names.includes(service.name) && !('writes' in service)) await loaders[service.name]();
+  if (options.brokers) kafkaOf(options, 'a service');
+  databaseOf(options);
+  tlsOf(options);
 }
 
 /** Runs until SIGINT or SIGTERM. Each of `services` is a name, or the starter of one that has none. */
@@ -84,9 +104,9 @@ export async function runServices(
       context.crashed('storage', error);
     }));
   };
-  const loaders = loadersFor(options, database, onConsole);
+  const loaders = loadersFor(options, database, services.length === 1, onConsole);
   const load = async (name: ServiceName): Promise<ServiceStarter> => {
-    const [service] = SERVICES.filter((each) => each.name === name);
+    const [service] = ALL_SERVICES.filter((each) => each.name === name);
     const start = await ('writes' in service ? starterOfStage(service) : loaders[service.name]());
     if (name !== 'spectra' || !mayHaveCutDwells) return start;
     return async (context) =>

@@ -1,8 +1,9 @@
 import { Argument, type Command, Option } from 'commander';
 import { GorelikError } from '../../shared/system/errors.js';
-import { type ServiceName, SERVICES } from '../../shared/pipeline/stages.js';
+import { ALL_SERVICES, type ServiceName } from '../../shared/pipeline/stages.js';
 import { LOOPBACK } from '../../shared/system/listen.js';
 import { addDatabaseFlags, addFlags, addKafkaFlags } from '../connections.js';
+import { addMqttFlags } from '../mqtt-flags.js';
 import { example, integerFrom, logLevelOption, numberFrom } from '../options.js';
 import type { ServeOptions } from '../serve-options.js';
 
@@ -38,21 +39,28 @@ export function defineDemo(program: Command): void {
 export function defineService(program: Command): void {
   withServeOptions(program.command('service'))
     .description('run one service against Kafka')
-    .addArgument(new Argument('<name>', 'the service').choices(SERVICES.map(({ name }) => name)))
+    .addArgument(serviceArgument())
     .addHelpText('after', example('gorelik service spectra --brokers kafka:9092'))
     .action(async (name: ServiceName, options: ServeOptions) => {
-      if (!options.brokers && name !== 'console')
-        throw new GorelikError(
-          'bad_argument',
-          'a service needs --brokers; to run without Kafka, use gorelik serve',
-        );
+      checkServiceFlags(name, options);
       const { runServices } = await import('../services.js');
-      const [{ metricsPort }] = SERVICES.filter((service) => service.name === name);
+      const [{ metricsPort }] = ALL_SERVICES.filter((service) => service.name === name);
       await runServices([name], { metricsPort, ...options });
     });
 }
 
-function withServeOptions(
+export const serviceArgument = (): Argument =>
+  new Argument('<name>', 'the service').choices(ALL_SERVICES.map(({ name }) => name));
+
+export function checkServiceFlags(name: ServiceName, options: ServeOptions): void {
+  if (!options.brokers && name !== 'console')
+    throw new GorelikError(
+      'bad_argument',
+      'a service needs --brokers; to run without Kafka, use gorelik serve',
+    );
+}
+
+export function withServeOptions(
   command: Command,
   defaults = { dataDir: 'gorelik-data/serve', logLevel: 'info' },
 ): Command {
@@ -100,5 +108,5 @@ function withServeOptions(
     new Option('--keep-products-days <days>', "each gate's numbers").argParser(days).default(90),
     new Option('--keep-summaries-days <days>', 'ten-minute summaries').argParser(days).default(3650),
   ]);
-  return addDatabaseFlags(addKafkaFlags(command), defaults.dataDir);
+  return addMqttFlags(addDatabaseFlags(addKafkaFlags(command), defaults.dataDir));
 }

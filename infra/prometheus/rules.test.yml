@@ -148,6 +148,16 @@ tests:
             exp_annotations: { summary: 'Alerts are not reaching pager.' }
   - interval: 1m
     input_series:
+      - { series: 'gorelik_mqtt_connected{broker="b"}', values: 1x5 0x30 }
+    alert_rule_test:
+      - { eval_time: 10m, alertname: GorelikMqttDown }
+      - eval_time: 30m
+        alertname: GorelikMqttDown
+        exp_alerts:
+          - exp_labels: { broker: 'b', severity: 'warning' }
+            exp_annotations: { summary: 'The weather is not reaching the MQTT broker b.' }
+  - interval: 1m
+    input_series:
       - { series: 'gorelik_edge_spool_bytes{instance="e"}', values: 0+3x35 }
       - { series: 'gorelik_edge_spool_limit_bytes{instance="e"}', values: 100x35 }
     alert_rule_test:

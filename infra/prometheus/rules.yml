@@ -71,6 +71,11 @@ groups:
         for: 10m
         labels: { severity: critical }
         annotations: { summary: 'Alerts are not reaching {{ $labels.receiver }}.' }
+      - alert: GorelikMqttDown
+        expr: min by (broker) (gorelik_mqtt_connected) == 0
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: 'The weather is not reaching the MQTT broker {{ $labels.broker }}.' }
       - alert: GorelikSpoolFilling
         expr: gorelik_edge_spool_bytes / gorelik_edge_spool_limit_bytes > 0.5
         for: 2m

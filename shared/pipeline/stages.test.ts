@@ -3,20 +3,22 @@ import { expect, test } from 'vitest';
 import { loadStage } from '../../library/stage-code.js';
 import { TOPICS } from './messages/topics.js';
 import { packagePath } from '../system/package-root.js';
-import { SERVICES, STAGES } from './stages.js';
+import { ALL_SERVICES, STAGES } from './stages.js';
 
 test('each folder of services/ has its line, and its own port', () => {
-  expect(['edge', ...SERVICES.map(({ name }) => name)].sort()).toEqual(readdirSync(packagePath('services')));
+  expect(['edge', ...ALL_SERVICES.map(({ name }) => name)].sort()).toEqual(
+    readdirSync(packagePath('services')),
+  );
   const owners = { 9710: 'serve', 9720: 'edge' };
-  for (const { name, metricsPort } of SERVICES)
+  for (const { name, metricsPort } of ALL_SERVICES)
     expect((owners[metricsPort] ??= name), `the owner of port ${metricsPort}`).toBe(name);
 });
 
 test('the released ports have not moved', () => {
   const released = 'ingest spectra signal-classifier velocity phase-classifier alerting storage console';
-  expect(released.split(' ').map((name) => SERVICES.find((each) => each.name === name).metricsPort)).toEqual([
-    9711, 9712, 9713, 9714, 9715, 9716, 9717, 9718,
-  ]);
+  expect(
+    released.split(' ').map((name) => ALL_SERVICES.find((each) => each.name === name).metricsPort),
+  ).toEqual([9711, 9712, 9713, 9714, 9715, 9716, 9717, 9718]);
 });
 
 test.each(STAGES)(

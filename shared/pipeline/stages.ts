@@ -24,8 +24,11 @@ export const SERVICES = [
   { name: 'console', metricsPort: 9718 },
 ] as const;
 
+/** With those that run only where they are configured, and so are in no deployment file. */
+export const ALL_SERVICES = [...SERVICES, { name: 'mqtt', metricsPort: 9723 }] as const;
+
 export type StageEntry = (typeof STAGES)[number];
-export type ServiceName = (typeof SERVICES)[number]['name'];
+export type ServiceName = (typeof ALL_SERVICES)[number]['name'];
 
 /** The services that handle messages. The console works on the database alone. */
 export const SERVICE_NAMES = SERVICES.map(({ name }) => name).filter((name) => name !== 'console');

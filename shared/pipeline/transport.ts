@@ -43,6 +43,8 @@ export interface Subscriber {
   isResumable?: boolean;
   /** It feeds something outside, which must hold up neither the others nor a stop. */
   isOutside?: boolean;
+  /** With `isOutside`: its state is wrong once it has missed a message, so without a log a run that lacks it discards that. */
+  needsEveryRun?: boolean;
   /** It keeps no state and may be down for long, which must hold up no other. A repeat does it no harm. */
   mayLag?: boolean;
   /**

@@ -6,12 +6,13 @@ import { ALL_COMMANDS } from '../../cli/all-commands.js';
 import { createProgram } from '../../cli/program.js';
 import { alertingSchema, readAlertingConfig } from '../../services/alerting/config.js';
 import { edgeSchema, readEdgeConfig } from '../../services/edge/config.js';
+import { mqttSchema } from '../../services/edge/mqtt/config.js';
 import { SCALAR_COLUMNS } from '../../shared/results/gates/gate-rows.js';
 import { QUALITY_FLAG_SYMBOLS } from '../../shared/pipeline/messages/messages.generated.js';
 import { settingsFields } from '../../shared/pipeline/messages/settings.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { packagePath } from '../../shared/system/package-root.js';
-import { SERVICES } from '../../shared/pipeline/stages.js';
+import { ALL_SERVICES, SERVICES } from '../../shared/pipeline/stages.js';
 import { DESCRIPTION_KEYS, FILE_FIELDS } from '../../shared/inputs/radar/description.js';
 import { createEdgeMetrics, createMetrics } from '../../shared/pipeline/runtime/metrics.js';
 import { examplesIn, page } from '../support/docs.js';
@@ -63,7 +64,7 @@ test('the topics, their messages and their retention', () => {
 test("each service's port, and its turn in an upgrade", () => {
   const [, , ports] = rowsOf('configuration', 'flag').find(([flag]) => flag === '`--metrics-port`');
   expect(sorted(found(ports, /`[a-z-]+` \d+/g)), '--metrics-port in docs/configuration.md').toEqual(
-    sorted(SERVICES.map(({ name, metricsPort }) => `\`${name}\` ${metricsPort}`)),
+    sorted(ALL_SERVICES.map(({ name, metricsPort }) => `\`${name}\` ${metricsPort}`)),
   );
   const [order] = found(page('operations'), /^1\. .*one at a time.*$/gm);
   expect(sorted(quoted(order)), 'the order of an upgrade in docs/operations.md').toEqual(
@@ -96,7 +97,8 @@ test('the fields and the quality flags', () => {
 });
 
 describe.each([
-  ['edge', edgeSchema, readEdgeConfig],
+  ['edge', edgeSchema.extend({ mqtt: z.unknown() }), readEdgeConfig],
+  ['mqtt', mqttSchema, readEdgeConfig],
   ['alerts', alertingSchema, readAlertingConfig],
 ])('the %s page', (name, schema, read) => {
   const json = z.toJSONSchema(schema, { io: 'input' });

@@ -107,6 +107,12 @@ async function findForLongTests() {
       'the path': async () => ({ address: (await runTool('which', ['chromium'])).trim() }),
     }),
     arecord: await firstOf('arecord', toolsAt(['arecord', '--version'])),
+    systemd: await firstOf('systemd-analyze', toolsAt(['systemd-analyze', '--version'])),
+    mosquitto: await firstOf('Mosquitto', {
+      'the path': async () => ({
+        address: (await runTool('sh', ['-c', 'PATH=$PATH:/usr/sbin; command -v mosquitto'])).trim(),
+      }),
+    }),
     netcdf: await firstOf('Python with netCDF4 and xarray', pythonsWith('netCDF4, xarray')),
     monitoring: await firstOf(
       'Prometheus, Alertmanager and docker-compose',

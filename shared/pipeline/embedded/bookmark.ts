@@ -19,6 +19,7 @@ export const bookmarkSchema = z.object({
   unfinished: recordsSchema,
   /** The records that it holds, each as its number in the journal and the offset that it was given. */
   journalled: z.array(z.tuple([z.number(), z.number()])).default([]),
+  needsEveryRun: z.boolean().optional(),
 });
 
 /** All bookmarks as they stood once the journal had been worked off up to `safeTo`. */

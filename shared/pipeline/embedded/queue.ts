@@ -110,7 +110,8 @@ export class MemoryQueue {
     const journalled = [...this.journalled].filter(([, offset]) => held.has(offset));
     this.journalled = new Map(journalled);
     const unfinished = [...(this.reader.held?.() ?? []), ...this.waiting];
-    return (this.saved = { commit, nextOffset: this.nextOffset, unfinished, journalled });
+    const { needsEveryRun } = this.subscriber;
+    return (this.saved = { commit, nextOffset: this.nextOffset, unfinished, journalled, needsEveryRun });
   }
 
   /** An outside destination is given the rest until it first fails. For any other, the journal has the rest. */

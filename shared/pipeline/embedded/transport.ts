@@ -253,6 +253,9 @@ export class MemoryTransport implements Transport {
     const isReplaying = (this.journal.unread.at(0)?.number ?? Infinity) < this.fedTo;
     const isWhole = this.isAtRest() && !isReplaying && !this.isHalted;
     if (isWhole) this.snapshot.safeTo = this.fedTo;
+    // Those that are in this run are put back below.
+    const lasting = Object.entries(this.snapshot.bookmarks).filter(([, { needsEveryRun }]) => !needsEveryRun);
+    this.snapshot.bookmarks = Object.fromEntries(lasting);
     // A destination may be saved ahead of the stages, because it ignores an alert that comes again.
     for (const queue of this.queues.filter(({ subscriber }) => isWhole || subscriber.isOutside)) {
       const bookmark = queue.bookmark();
