@@ -11,6 +11,7 @@ import { defineReprocess } from './commands/reprocess.js';
 import { defineSend } from './commands/send.js';
 import { defineDemo, defineServe, defineService } from './commands/serve.js';
 import { defineSimulate } from './commands/simulate.js';
+import { defineSystemd } from './commands/systemd.js';
 import { defineToken } from './commands/token.js';
 
 /** In the order of the help. */
@@ -24,6 +25,7 @@ export const ALL_COMMANDS = [
   defineEdge,
   defineServe,
   defineService,
+  defineSystemd,
   defineExport,
   defineBackup,
   defineRestore,
