@@ -1,7 +1,7 @@
 import { GorelikError } from '../../system/errors.js';
 import { zoneNamed } from './zones.js';
 
-const TEMPERATURE_UNITS = ['C', 'F', 'K'] as const;
+export const TEMPERATURE_UNITS = ['C', 'F', 'K'] as const;
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 const HUMIDITY_UNITS = ['percent', 'fraction'] as const;
 const RAIN_KINDS = ['amount', 'counter'] as const;
