@@ -4,10 +4,11 @@ import { edgeFaults, isOutlived } from '../../shared/pipeline/controls/edge-faul
 import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import { isLive } from '../../shared/inputs/radar/reading.js';
 import { ScanGatherer } from '../../shared/results/scans/scans.js';
-import { bandOf, type Finding } from './conditions.js';
+import type { Finding } from './conditions.js';
 import type { Rule } from './config.js';
 import { examineReport, explainSilence } from './edge-findings.js';
 import { advance } from './progress.js';
+import { RuleStates } from './rule-states.js';
 import { type Progress, type RuleState, type Saved, savedSchema } from './saved.js';
 import type { SectorFindings } from './scan-findings.js';
 import { isAhead, isOfPresent, MAX_GAP_S, type Place, Sequences } from './sequences.js';
@@ -36,7 +37,7 @@ export class RadarWatch {
   private readonly scans: ScanGatherer<SectorFindings>;
   /** The times for which the radar has given results. */
   private seen: Spans;
-  private readonly states: Map<string, RuleState>;
+  private readonly states: RuleStates;
   private readonly rules: Rule[];
   private readonly edgeRules: Extract<Rule, { when: 'edge_fault' }>[];
   private reportUs: Saved['reportUs'];
@@ -53,10 +54,10 @@ export class RadarWatch {
     this.sequences = Sequences.of(restored);
     this.scans = new ScanGatherer(restored.scans);
     this.seen = restored.seen;
-    this.states = new Map(restored.rules);
     this.rules = rules.filter(
       ({ radars, except }) => (radars?.includes(radar) ?? true) && !except?.includes(radar),
     );
+    this.states = new RuleStates(radar, this.rules, new Map(restored.rules));
     this.edgeRules = this.rules.filter((rule) => rule.when === 'edge_fault');
     this.reportUs = restored.reportUs;
     this.control = restored.order;
@@ -98,12 +99,12 @@ export class RadarWatch {
       ...this.resolveWithdrawn(),
       ...this.rules.flatMap((rule) => {
         if (rule.when === 'edge_fault') return this.resolveUnreported(rule.name, this.lastUs);
-        if (isRevisit && hasSpoken(rule, this.stateOf(rule.name), timeUs)) {
+        if (isRevisit && hasSpoken(rule, this.states.of(rule.name), timeUs)) {
           place.sequence.rules = place.sequence.rules.filter(([name]) => name !== rule.name);
           return [];
         }
         if (rule.when !== 'silent') return this.judge(rule, result, place);
-        return isLastGasp ? [] : this.resolve(rule.name);
+        return isLastGasp ? [] : this.states.resolve(rule.name, this.lastUs);
       }),
     ];
   }
@@ -117,7 +118,7 @@ export class RadarWatch {
     progress.gauge = finding.recentAmount;
     const alerts = this.step(rule, progress, finding, { timeUs, beam: result.beam, ...place });
     if (place.isLeap) return alerts;
-    const state = this.stateOf(rule.name);
+    const state = this.states.of(rule.name);
     if (state.firing || alerts.length > 0) {
       const fromUs = alerts.at(0)?.state === 'firing' ? alerts[0].startedUs : timeUs;
       state.raised = withSpan(state.raised ?? [], fromUs, timeUs, 2 * SAME_EVENT_S);
@@ -128,7 +129,7 @@ export class RadarWatch {
 
   /** The length of silence at which `afterSilence` has something to say. */
   silenceDueMs(): number {
-    if (this.withdrawn().length > 0) return 0;
+    if (this.states.withdrawn().length > 0) return 0;
     return Math.min(...this.awaitingSilence().map(({ hold_s }) => 1000 * hold_s));
   }
 
@@ -153,7 +154,9 @@ export class RadarWatch {
       sequences: this.sequences.all,
       scans: this.scans.save(),
       seen: this.seen,
-      rules: [...this.states].filter(([, state]) => Object.values(state).some((part) => part !== undefined)),
+      rules: [...this.states.byRule].filter(([, state]) =>
+        Object.values(state).some((part) => part !== undefined),
+      ),
       reportUs: this.reportUs,
       order: this.control,
     };
@@ -172,9 +175,10 @@ export class RadarWatch {
     const { deletedUs, retiredUs } = this.latest.controlOf(this.radar);
     const wasDeleted = (deletedUs ?? 0) > (this.control?.timeUs ?? 0);
     const summary = `The radar was ${wasDeleted ? 'deleted' : retiredUs === null ? 'brought back' : 'retired'}.`;
-    const ended = [...this.states.keys()].flatMap((name) => this.resolve(name, timeUs));
+    const ended = [...this.states.byRule.keys()].flatMap((name) => this.states.resolve(name, timeUs));
     // What it has raised still keeps a recording that is sent again from raising it twice.
-    for (const [name, { raised }] of this.states) this.states.set(name, wasDeleted ? {} : { raised });
+    for (const [name, { raised }] of this.states.byRule)
+      this.states.byRule.set(name, wasDeleted ? {} : { raised });
     for (const sequence of this.sequences.all) sequence.rules = [];
     if (wasDeleted) [this.lastUs, this.seen, this.sequences.all] = [0, [], []];
     this.control = { timeUs, isIdle: true };
@@ -201,17 +205,17 @@ export class RadarWatch {
     this.reportUs = report.receivedUs;
     const moment = { timeUs: report.receivedUs, elapsedS, isLeap: false };
     return this.edgeRules.flatMap((rule) =>
-      this.step(rule, this.stateOf(rule.name), examineReport(rule, report), moment),
+      this.step(rule, this.states.of(rule.name), examineReport(rule, report), moment),
     );
   }
 
   /** No report will clear a fault once results come without any. */
   private resolveUnreported(name: string, resultUs: number): Alert[] {
-    if (!this.states.get(name)?.firing) return [];
+    if (!this.states.isFiring(name)) return [];
     const [report, nowUs] = [this.latest.reports.get(this.radar), Date.now() * 1000];
     const isOverdue = nowUs - (this.reportUs ?? 0) > 1e6 * MAX_GAP_S;
     return isOverdue && (!report || isOutlived(report, resultUs, nowUs))
-      ? this.resolve(name, nowUs, 'Results come without reports from the edge.')
+      ? this.states.resolve(name, nowUs, 'Results come without reports from the edge.')
       : [];
   }
 
@@ -228,7 +232,7 @@ export class RadarWatch {
     const startedUs = this.control?.isIdle ? Math.max(this.lastUs + 1, this.control.timeUs) : this.lastUs;
     const words = explainSilence(rule, faults, report);
     return {
-      ...this.fire(rule, startedUs, startedUs + Math.round(1e6 * rule.hold_s), words),
+      ...this.states.fire(rule, startedUs, startedUs + Math.round(1e6 * rule.hold_s), words),
       summary: words.summary,
     };
   }
@@ -239,68 +243,23 @@ export class RadarWatch {
     finding: Finding,
     moment: Parameters<typeof advance>[4],
   ): Alert[] {
-    const isFiring = !!this.stateOf(rule.name).firing;
+    const isFiring = this.states.isFiring(rule.name);
     const startedUs = advance(progress, rule, isFiring, finding, moment);
     if (startedUs === null) return [];
     // A run in any other sequence spoke for the state that has now come.
     for (const [name, other] of this.sequences.all.flatMap(({ rules }) => rules))
       if (name === rule.name) other.run = undefined;
-    if (isFiring) return this.resolve(rule.name, moment.timeUs, finding.ending);
-    return [this.fire(rule, startedUs, moment.timeUs, finding)];
-  }
-
-  private fire(
-    rule: Rule,
-    startedUs: number,
-    timeUs: number,
-    { summary, details }: Pick<Finding, 'summary' | 'details'>,
-  ): Alert {
-    const firing = (this.stateOf(rule.name).firing = { startedUs, severity: rule.severity });
-    return {
-      radar: this.radar,
-      rule: rule.name,
-      state: 'firing',
-      ...firing,
-      timeUs,
-      summary: rule.summary ?? summary,
-      ...bandOf(rule),
-      details,
-    };
-  }
-
-  private resolve(name: string, timeUs = this.lastUs, summary = 'The condition has ended.'): Alert[] {
-    const state = this.stateOf(name);
-    const { firing } = state;
-    if (!firing) return [];
-    state.firing = undefined;
-    const rule = this.rules.find((each) => each.name === name);
-    const about = rule
-      ? { summary, ...bandOf(rule) }
-      : { summary: 'The rule no longer applies.', bottomM: null, topM: null };
-    return [
-      {
-        radar: this.radar,
-        rule: name,
-        state: 'resolved',
-        ...firing,
-        timeUs: Math.max(timeUs, firing.startedUs),
-        ...about,
-        details: {},
-      },
-    ];
+    if (isFiring) return this.states.resolve(rule.name, moment.timeUs, finding.ending);
+    return [this.states.fire(rule, startedUs, moment.timeUs, finding)];
   }
 
   private resolveWithdrawn(): Alert[] {
-    return this.withdrawn().flatMap((name) => {
-      const alerts = this.resolve(name);
-      this.states.delete(name);
+    return this.states.withdrawn().flatMap((name) => {
+      const alerts = this.states.resolve(name, this.lastUs);
+      this.states.byRule.delete(name);
       for (const each of this.sequences.all) each.rules = each.rules.filter(([other]) => other !== name);
       return alerts;
     });
-  }
-
-  private withdrawn(): string[] {
-    return [...this.states.keys()].filter((name) => !this.rules.some((rule) => rule.name === name));
   }
 
   private awaitingSilence(): Rule[] {
@@ -308,13 +267,7 @@ export class RadarWatch {
     // A radar that has been brought back is given the whole time anew.
     const backS = this.control?.isIdle ? Date.now() / 1000 - this.control.timeUs / 1e6 : Infinity;
     return this.rules.filter(
-      ({ when, name, hold_s }) => when === 'silent' && backS >= hold_s && !this.states.get(name)?.firing,
+      ({ when, name, hold_s }) => when === 'silent' && backS >= hold_s && !this.states.isFiring(name),
     );
-  }
-
-  private stateOf(name: string): RuleState {
-    const state = this.states.get(name) ?? {};
-    this.states.set(name, state);
-    return state;
   }
 }
