@@ -19,6 +19,7 @@ interface Reading {
 /** What one scan or cycle says to a rule about the wind. A wind that was withheld says nothing either way. */
 export function examineWind(rule: WindRule, { layers, withheld }: WindProfile): Finding {
   if (withheld === 'no_echo') return { ...UNKNOWN, clears: true, ending: NO_ECHO };
+  if (withheld === 'too_light') return { ...UNKNOWN, clears: true };
   const inBand = layers.filter(
     ({ bottomM, topM }) => topM > (rule.bottom_m ?? -Infinity) && bottomM < (rule.top_m ?? Infinity),
   );

@@ -12,6 +12,8 @@ import { type Schema, type Walk, walkOf } from './packing/walk.js';
 export interface Codec<Message> {
   encode(message: Message): Buffer;
   decode(bytes: Buffer): Message;
+  /** The first field alone, which is far cheaper. Undefined if that takes reading the whole. */
+  peek?(bytes: Buffer): unknown;
 }
 
 interface Writer {
@@ -43,6 +45,8 @@ export function createCodec<Name extends keyof Messages>(
       ...(fingerprint !== FINGERPRINTS[name] && { resolver: current.createResolver(typeOf(schema)) }),
     });
   }
+  const [first] = (current as avro.types.RecordType).fields;
+  let walkFirst: Walk | undefined;
   let expectedBytes = 1024;
   function write(message: Messages[Name]): Buffer {
     // A message is about as long as the one before. `toBuffer` would encode each twice, and copy it once more.
@@ -90,6 +94,16 @@ export function createCodec<Name extends keyof Messages>(
         current.isValid(message, { errorHook: (path) => (field ??= path.join('.')) });
         const reason = field ? `${field} is missing or of the wrong type` : messageOf(cause).slice(0, 200);
         throw new GorelikError('bad_message', `not a valid ${name}: ${reason}`, { cause });
+      }
+    },
+    peek(bytes) {
+      if (!header.equals(bytes.subarray(0, header.length))) return undefined;
+      const body = bytes.subarray(header.length);
+      try {
+        (walkFirst ??= walkOf(first.type.schema() as Schema)).run(new Skipper(body));
+        return first.type.fromBuffer(body, undefined, true) as unknown;
+      } catch {
+        return undefined;
       }
     },
     decode(bytes) {

@@ -456,7 +456,7 @@ export interface WindLayer {
   speedMps: number;
   /** Its standard uncertainty, m/s. */
   speedSdMps: number;
-  /** The line that the wind blows along, degrees clockwise from true north, from 0 to 180. Null where north is not known, or the wind is too light to show one. */
+  /** The line that the wind blows along, degrees clockwise from true north, from 0 to 180. Null where the wind is too light to show one. */
   axisDeg: null | number;
   /** Standard uncertainty of axisDeg and fromDeg, degrees. */
   axisSdDeg: null | number;
@@ -768,7 +768,7 @@ export interface WindProfile {
   altitudeM: null | number;
   /** The layers that gave a wind, from the lowest up. */
   layers: WindLayer[];
-  /** Why no layer did: no_echo, no_reference, few_directions, poor_fit or ambiguous. Later versions may add causes. */
+  /** Why no layer did: no_echo, no_reference, no_azimuth, too_light, few_directions, poor_fit or ambiguous. Later versions may add causes. */
   withheld: null | string;
 }
 

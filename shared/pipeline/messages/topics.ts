@@ -2,7 +2,7 @@ import { GorelikError } from '../../system/errors.js';
 import { LIMITS } from '../../system/limits.js';
 import { type StageEntry, STAGES } from '../stages.js';
 import { type Codec, createCodec } from './codec.js';
-import type { Messages } from './messages.generated.js';
+import type { Dwell, DwellProfile, Messages } from './messages.generated.js';
 import {
   checkAlert,
   checkDwell,
@@ -44,6 +44,7 @@ function topic<Name extends keyof Messages>(
       }
       return bytes;
     },
+    peek: (bytes) => (codec ??= createCodec(schema)).peek?.(bytes),
     decode(bytes) {
       const message = (codec ??= createCodec(schema)).decode(bytes);
       check?.(message);
@@ -73,6 +74,22 @@ export const TOPICS = {
   gauges: topic('gauges', 'GaugeReport', 720, checkGaugeReport),
   calibrations: topic('calibrations', 'GaugeCalibration', 720),
 };
+
+/** For a stage that needs only the `dwell` of most profiles. The rest is decoded and checked once it is asked for. */
+export function lazily(profiles: Topic<DwellProfile>): Topic<DwellProfile> {
+  return {
+    ...profiles,
+    decode(bytes) {
+      const dwell = profiles.peek?.(bytes) as Dwell | undefined;
+      if (!dwell) return profiles.decode(bytes);
+      let whole: DwellProfile | undefined;
+      return new Proxy({ dwell } as DwellProfile, {
+        get: (_, key: keyof DwellProfile) =>
+          key === 'dwell' ? dwell : (whole ??= profiles.decode(bytes))[key],
+      });
+    },
+  };
+}
 
 export type RadarMessage = { radar: string } | { dwell: { radar: string } };
 
