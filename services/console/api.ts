@@ -32,12 +32,12 @@ import { listAlerts, listRadars, listRecent, readColumns } from './queries.js';
 /** A dwell this far from the time that was asked for is not that moment's. */
 const REACH_US = 60e6;
 
-const time = z
+export const time = z
   .string()
   .describe('RFC 3339, with a zone')
   .transform(parseTime)
   .pipe(z.number({ error: 'must be a time such as 2026-01-15T12:00:00Z' }).min(0).max(LATEST_US));
-const count = (low: number, high: number) => z.coerce.number().int().min(low).max(high);
+export const count = (low: number, high: number) => z.coerce.number().int().min(low).max(high);
 export const period = { radar: nameSchema, from: time, to: time };
 const azimuth = z.coerce
   .number()
@@ -46,7 +46,7 @@ const azimuth = z.coerce
   .optional()
   .describe("degrees; of a rotating antenna's scan, it picks the sector that holds it");
 const moment = { radar: nameSchema, time, azimuth };
-const next = z.string().nullable().describe('give it as `after` for the next page; null on the last');
+export const next = z.string().nullable().describe('give it as `after` for the next page; null on the last');
 const besideScan = z.string().nullable().describe('the time of that scan, if it is within a day');
 export const errors = { default: z.object({ code: z.string(), message: z.string() }) };
 

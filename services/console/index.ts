@@ -9,6 +9,7 @@ import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/system/li
 import { guardSecretOf } from '../../shared/system/secrets.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import { addApi } from './api.js';
+import { addObservationsApi } from './observations-api.js';
 import { guardChange } from './change-guard.js';
 import { addDownload } from './download/route.js';
 import { addControlsApi } from './controls-api.js';
@@ -98,6 +99,7 @@ export async function startConsole(
   server.get('/api/v1/openapi.json', { schema: { hide: true } }, () => server.swagger());
   addDownload(server, database, logger);
   addApi(server, database);
+  addObservationsApi(server, database);
   addControlsApi(server, database, !access.isReadOnly);
 
   const url = await listen(

@@ -66,12 +66,14 @@ export async function listRadars(database: Database, after: string, limit: numbe
       previous_us: number | null;
       heard_us: number;
       surface: SurfaceWeather;
+      observation: RadarView['observation'];
     };
   const rows = await database.transaction((session) =>
     session.query<Row>(
       `SELECT radar, ground_phase, ground_rain_rate_mmh, melting_layer_m, temperature_c, wet_bulb_c, settings,
          ${microsecondsOf('time')} AS time_us, ${SURFACE} AS surface,
          ${microsecondsOf('least(time, written_at)')} AS heard_us,
+         (SELECT to_json(o) FROM latest_observations o WHERE o.radar = r.radar) AS observation,
          (SELECT ${microsecondsOf('min(time)')} FROM dwells d WHERE d.radar = r.radar) AS first_us,
          (SELECT ${microsecondsOf('min(time)')} FROM summaries s WHERE s.radar = r.radar) AS summed_us,
          (SELECT ${microsecondsOf('max(time)')} FROM dwell_rows d
@@ -96,6 +98,10 @@ export async function listRadars(database: Database, after: string, limit: numbe
       ...rest,
       ...siteOf(settings),
       ...presentWeatherOf(surface),
+      observation: rest.observation && {
+        ...rest.observation,
+        time: formatTime(1000 * Date.parse(rest.observation.time)),
+      },
       state,
       age_s,
       time: formatTime(time_us),

@@ -1,9 +1,11 @@
 import { byPeriod } from '../../shared/results/amounts/amounts.js';
+import { talliesOf } from '../../shared/results/amounts/surface-samples.js';
 import type { Session } from '../../shared/database/database.js';
 import { outlivedAmong } from '../../shared/database/outlived.js';
-import { STORED_US, tallyDwells } from '../../shared/database/read-amounts.js';
+import { readSamples, STORED_US, tallyDwells } from '../../shared/database/read-amounts.js';
 import { sum } from '../../shared/science/dsp/statistics.js';
 import { formatTime } from '../../shared/system/time.js';
+import { replaceObservations } from './observations.js';
 
 /** Times are rounded, and amounts are stored in single precision. */
 const SLACK_S = 0.1;
@@ -24,17 +26,16 @@ export async function isOnlyPartlyBack(session: Session, radar: string, timeUs: 
   return sum(tallies.map((tally) => tally.seconds)) < seconds - SLACK_S;
 }
 
-/** Works out afresh the amounts of the ten minutes from `timeUs`, and of the periods beside them. */
+/** Works out afresh the amounts and observations of the ten minutes from `timeUs`, and of the periods beside them. */
 export async function replaceAmounts(session: Session, radar: string, timeUs: number): Promise<void> {
   const starts = [timeUs - STORED_US, timeUs, timeUs + STORED_US];
   // Two replicas may hold neighbouring periods.
   await session.query('SELECT pg_advisory_xact_lock(hashtext($1), 1)', [radar]);
   const outlived = await outlivedAmong(session, radar, [starts[0], starts[2]]);
   const renewed = starts.filter((startUs) => !outlived.has(startUs));
-  const periods = byPeriod(
-    await tallyDwells(session, { radar, fromUs: starts[0], toUs: starts[2] + STORED_US }),
-    STORED_US,
-  );
+  const sightings = await readSamples(session, { radar, fromUs: starts[0], toUs: starts[2] + STORED_US });
+  await replaceObservations(session, radar, renewed, sightings);
+  const periods = byPeriod(talliesOf(sightings), STORED_US);
   const rows = renewed
     .flatMap((startUs) => periods.get(startUs) ?? [])
     .map(({ fromUs, kind, seconds, ratedSeconds, amountMm }) => ({

@@ -99,6 +99,8 @@ export async function dropExpired(database: Database, retention: Retention): Pro
     await session.query(
       `WITH gone AS (DELETE ${expired} RETURNING day::timestamp AT TIME ZONE 'UTC' AS start),
        parts AS (DELETE FROM overviews USING gone WHERE time >= start AND time < start + interval '24 hours'),
+       minutes AS (DELETE FROM observations USING gone WHERE radar = ANY (ARRAY(SELECT radar FROM radars))
+         AND time >= start AND time < start + interval '24 hours' AND EXISTS (SELECT FROM gone)),
        amounts AS (DELETE FROM amounts_by_kind USING gone WHERE time >= start AND time < start + interval '24 hours')
        DELETE FROM summaries USING gone WHERE time >= start AND time < start + interval '24 hours'`,
       [Math.max(keepSummariesDays, keepProductsDays)],

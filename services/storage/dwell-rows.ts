@@ -1,11 +1,5 @@
 import { createHash } from 'node:crypto';
-import {
-  GROUND_BAND,
-  kindOfGate,
-  phaseInBand,
-  rainRateInBand,
-  surfaceOf,
-} from '../../shared/results/gates/band.js';
+import { GROUND_BAND, kindOfGate, phaseInBand, rainRateInBand } from '../../shared/results/gates/band.js';
 import {
   flagsOfGate,
   IMPLIED_FIELDS,
@@ -14,6 +8,7 @@ import {
   type PublishedField,
 } from '../../shared/results/gates/gate-fields.js';
 import { scalarRow } from '../../shared/results/gates/gate-rows.js';
+import { sightingOf } from '../../shared/results/observations/sightings.js';
 import { byGate } from '../../shared/pipeline/messages/columns.js';
 import { rememberedBytes } from '../../shared/pipeline/messages/encoded.js';
 import type { DwellProfile, RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
@@ -53,7 +48,7 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
   const { radar, stream, firstPulse, pulseSpan, pulsesReceived, settings, sector } = profile.dwell;
   const shared = scalarRow(profile, 0);
   const { time, melting_layer_m, temperature_c, wet_bulb_c } = shared;
-  const surface = surfaceOf(profile);
+  const sighting = sightingOf(profile);
   const name = { radar, stream, first_pulse: firstPulse, time };
   const newest = {
     radar,
@@ -62,9 +57,9 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
     melting_layer_m,
     ground_phase: phaseInBand(profile, GROUND_BAND),
     ground_rain_rate_mmh: published(rainRateInBand(profile, GROUND_BAND)),
-    surface_precipitation: surface.precipitation,
-    surface_rate_mmh: published(surface.rateMmh),
-    weather_code: surface.weatherCode,
+    surface_precipitation: sighting.precipitation,
+    surface_rate_mmh: sighting.rateMmh,
+    weather_code: sighting.weatherCode,
     temperature_c,
     wet_bulb_c,
   };
@@ -76,6 +71,10 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
     melting_layer_sd_m: shared.melting_layer_sd_m,
     melting_layer_bottom_m: shared.melting_layer_bottom_m,
     melting_layer_top_m: shared.melting_layer_top_m,
+    road_temperature_c: sighting.roadTemperatureC,
+    surface_mean_diameter_mm: sighting.meanDiameterMm,
+    surface_water_content_gm3: sighting.waterContentGm3,
+    surface_shape_mu: sighting.shapeMu,
     layout,
     ...(sector && {
       scan_first_pulse: sector.scanFirstPulse,

@@ -10,6 +10,7 @@ import type { Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { Chores } from './chores.js';
 import { dropExpired, isClockBelieved, type Retention } from './days.js';
+import { readWeatherNow } from './observations.js';
 import { Relay } from './relay.js';
 import { Store } from './store.js';
 import { summariseChanges } from './summaries.js';
@@ -88,6 +89,7 @@ export async function startStorage(
   chores.repeat(UPKEEP_MS, 'cannot summarise or expire', async (signal) => {
     await recallRadars(database, context.metrics);
     await summariseChanges(database, signal, UPKEEP_MS);
+    context.metrics.weather.set(await readWeatherNow(database));
     await expire();
   });
   return {

@@ -4,7 +4,14 @@ import type { Database, Session } from './database.js';
 // The tables are named and not looked up, so that a user's own in the same database is never touched.
 
 /** These hold few rows of a radar, and are all that puts it on view. */
-const SMALL_TABLES = ['radars', 'alerts', 'edge_reports', 'silences', 'outdated_days'];
+const SMALL_TABLES = [
+  'radars',
+  'alerts',
+  'edge_reports',
+  'silences',
+  'outdated_days',
+  'precipitation_counters',
+];
 /** Each has an index on radar and time. Those that are worked out from others come after them. */
 const LARGE_TABLES = [
   'dwell_messages',
@@ -12,6 +19,7 @@ const LARGE_TABLES = [
   'stale_summaries',
   'summaries',
   'amounts_by_kind',
+  'observations',
   'stale_overviews',
   'overviews',
 ];

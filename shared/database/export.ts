@@ -3,6 +3,7 @@ import { MAX_STANDS_US } from '../results/amounts/surface-samples.js';
 import type { Database } from './database.js';
 import { readAmounts } from './read-amounts.js';
 import { microsecondsOf } from './read-dwells.js';
+import { onlyOne, STORED_ROWS, STORED_ROWS_NAMES, type StoredRowsName } from './stored-rows.js';
 import { storedTables } from './stored-tables.js';
 import { GorelikError } from '../system/errors.js';
 import { writeAmounts } from '../results/writers/amounts.js';
@@ -12,14 +13,15 @@ import type { DwellTable } from '../results/gates/gate-rows.js';
 import type { RadarSettings } from '../pipeline/messages/messages.generated.js';
 import { LATEST_US } from '../system/time.js';
 
-export type ExportOptions = OutputOptions & {
-  radar: string;
-  from?: number;
-  to?: number;
-  amounts?: AmountPeriod;
-  warn: (message: string) => void;
-  onProgress: (share: number) => void;
-};
+export type ExportOptions = OutputOptions &
+  Partial<Record<StoredRowsName, boolean>> & {
+    radar: string;
+    from?: number;
+    to?: number;
+    amounts?: AmountPeriod;
+    warn: (message: string) => void;
+    onProgress: (share: number) => void;
+  };
 
 interface StoredRadar {
   radar: string;
@@ -46,7 +48,12 @@ export async function exportStored(database: Database, options: ExportOptions): 
   const stored = radars.find((each) => each.radar === options.radar);
   if (!stored) throw nothing;
   const { amounts } = options;
-  if (amounts) {
+  const rowsName = onlyOne((['amounts', ...STORED_ROWS_NAMES] as const).filter((name) => options[name]));
+  if (rowsName && rowsName !== 'amounts') {
+    const period = { radar: stored.radar, fromUs: options.from ?? 0, toUs: options.to ?? LATEST_US };
+    if (!(await STORED_ROWS[rowsName].isStored(database, period))) throw nothing;
+    await STORED_ROWS[rowsName].write(database, period, options);
+  } else if (amounts) {
     await writeAmounts(options, async () => {
       const rows = await amountsOf(database, stored, amounts, options);
       if (rows.length === 0) throw nothing;

@@ -15,10 +15,9 @@ import {
   lengthOfDwellUs,
   MAX_STANDS_US,
   PACE_REACH_US,
-  type SurfaceSample,
   talliesOf,
 } from '../results/amounts/surface-samples.js';
-import type { SurfaceWeather } from '../pipeline/messages/messages.generated.js';
+import type { Sighting } from '../results/observations/sightings.js';
 import { formatTime } from '../system/time.js';
 import type { Database, Session } from './database.js';
 import { outlivedAmong } from './outlived.js';
@@ -42,12 +41,15 @@ export async function tallyDwells(session: Session, period: RadarPeriod): Promis
 export async function readSamples(
   session: Session,
   { radar, fromUs, toUs }: RadarPeriod,
-): Promise<SurfaceSample[]> {
+): Promise<Sighting[]> {
   const rows = await session.query<
-    SurfaceWeather & { timeUs: number; stream: string; pulseSpan: number; prfHz: number }
+    Omit<Sighting, 'lengthUs'> & { stream: string; pulseSpan: number; prfHz: number }
   >(
     `SELECT ${microsecondsOf('time')} AS "timeUs", stream, pulse_span AS "pulseSpan", prf_hz AS "prfHz",
-       precipitation, precipitation_rate_mmh AS "rateMmh", weather_code AS "weatherCode"
+       precipitation, precipitation_rate_mmh AS "rateMmh", weather_code AS "weatherCode",
+       intensity_limits AS "intensityLimits", melting_layer_m AS "meltingLayerM", temperature_c AS "temperatureC",
+       road_temperature_c AS "roadTemperatureC", mean_diameter_mm AS "meanDiameterMm",
+       water_content_gm3 AS "waterContentGm3", shape_mu AS "shapeMu"
      FROM present_weather WHERE radar = $1 AND time BETWEEN $2 AND $3 ORDER BY time, stream`,
     [radar, formatTime(fromUs - MAX_STANDS_US - PACE_REACH_US), formatTime(toUs + PACE_REACH_US)],
   );
@@ -86,16 +88,9 @@ async function readTallies(
   stepUs: number,
   withOutdated: boolean,
 ): Promise<Tally[]> {
-  const behind = await session.query<{ us: number }>(
-    `SELECT ${microsecondsOf('time')} + beside * ${STORED_US} AS us FROM (
-       SELECT time, generate_series(-1, 1)::float8 AS beside FROM stale_summaries stale WHERE radar = $1
-         AND NOT EXISTS (SELECT FROM summaries s WHERE s.radar = $1 AND s.time = stale.time AND has_outlived_dwells)
-       UNION SELECT day::timestamp AT TIME ZONE 'UTC', generate_series(0, 144) FROM outdated_days WHERE radar = $1 AND $2
-     ) AS marked`,
-    [radar, withOutdated],
-  );
+  const behind = await periodsBehind(session, radar, withOutdated);
   const cut = [fromUs, toUs].filter((us) => us % STORED_US > 0).map((us) => floorTo(us, STORED_US));
-  const starts = [...cut, ...behind.map(({ us }) => us)].filter((us) => us + STORED_US > fromUs && us < toUs);
+  const starts = [...cut, ...behind].filter((us) => us + STORED_US > fromUs && us < toUs);
   const fresh: Tally[] = [];
   const outlived = await outlivedAmong(session, radar, starts);
   for (const run of runsOf(starts.filter((us) => !outlived.has(us)))) {
@@ -121,8 +116,25 @@ async function readTallies(
   return [...fresh, ...stored.map((tally) => ({ ...tally, toUs: tally.fromUs + stepUs }))];
 }
 
+/** The starts of the periods that storage has yet to work out again. */
+export async function periodsBehind(
+  session: Session,
+  radar: string,
+  withOutdated: boolean,
+): Promise<number[]> {
+  const behind = await session.query<{ us: number }>(
+    `SELECT ${microsecondsOf('time')} + beside * ${STORED_US} AS us FROM (
+       SELECT time, generate_series(-1, 1)::float8 AS beside FROM stale_summaries stale WHERE radar = $1
+         AND NOT EXISTS (SELECT FROM summaries s WHERE s.radar = $1 AND s.time = stale.time AND has_outlived_dwells)
+       UNION SELECT day::timestamp AT TIME ZONE 'UTC', generate_series(0, 144) FROM outdated_days WHERE radar = $1 AND $2
+     ) AS marked`,
+    [radar, withOutdated],
+  );
+  return behind.map(({ us }) => us);
+}
+
 /** Joins stored periods that follow each other, up to a day at a time. */
-function runsOf(startsUs: number[]): number[][] {
+export function runsOf(startsUs: number[]): number[][] {
   const runs: number[][] = [];
   for (const startUs of [...new Set(startsUs)].sort((a, b) => a - b)) {
     const last = runs.at(-1);

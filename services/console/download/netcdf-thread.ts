@@ -1,16 +1,17 @@
 import { once } from 'node:events';
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import type { Database, Session } from '../../../shared/database/database.js';
-import type { RadarPeriod } from '../../../shared/database/read-amounts.js';
+import { STORED_ROWS } from '../../../shared/database/stored-rows.js';
 import { storedTables } from '../../../shared/database/stored-tables.js';
 import { type ErrorCode, explainFileError, GorelikError } from '../../../shared/system/errors.js';
 import { writeNetcdf } from '../../../shared/results/writers/netcdf/parts.js';
+import type { Wanted } from './file-name.js';
 import { netcdfWeightOf, NETCDF_MAX_GATES, tooLargeForNetcdf } from './limit.js';
 
 // The thread that makes one netCDF download. Its parent runs the queries.
 
 export interface Job {
-  period: RadarPeriod;
+  period: Wanted;
   path: string;
 }
 
@@ -49,7 +50,8 @@ async function* tablesWithinLimit() {
 }
 
 try {
-  await writeNetcdf(path, tablesWithinLimit(), warn);
+  if (period.rows) await STORED_ROWS[period.rows].write(database, period, { format: 'netcdf', output: path });
+  else await writeNetcdf(path, tablesWithinLimit(), warn);
   report({ warnings });
 } catch (thrown) {
   const error = explainFileError(thrown);

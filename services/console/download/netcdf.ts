@@ -3,10 +3,9 @@ import { readdir } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Database } from '../../../shared/database/database.js';
-import type { RadarPeriod } from '../../../shared/database/read-amounts.js';
 import { GorelikError } from '../../../shared/system/errors.js';
 import { packagePath } from '../../../shared/system/package-root.js';
-import { fileStemOf } from './file-name.js';
+import { fileStemOf, type Wanted } from './file-name.js';
 import type { Job, Report } from './netcdf-thread.js';
 
 /**
@@ -15,7 +14,7 @@ import type { Job, Report } from './netcdf-thread.js';
  */
 export async function makeNetcdf(
   database: Database,
-  period: RadarPeriod,
+  period: Wanted,
   folder: string,
   signal: AbortSignal,
 ): Promise<{ files: string[]; warnings: string[] }> {

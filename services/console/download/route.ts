@@ -10,7 +10,12 @@ import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import type { Database } from '../../../shared/database/database.js';
 import { DatabaseFailure } from '../../../shared/database/failures.js';
-import type { RadarPeriod } from '../../../shared/database/read-amounts.js';
+import {
+  onlyOne,
+  STORED_ROWS,
+  STORED_ROWS_NAMES,
+  type StoredRowsName,
+} from '../../../shared/database/stored-rows.js';
 import { storedTables } from '../../../shared/database/stored-tables.js';
 import { type ErrorCode, explainFileError, GorelikError, messageOf } from '../../../shared/system/errors.js';
 import { ROW_FORMATS } from '../../../shared/results/writers/rows.js';
@@ -18,7 +23,7 @@ import { clearLeftovers } from '../../../shared/system/leftovers.js';
 import type { Logger } from '../../../shared/system/logger.js';
 import { formatTime } from '../../../shared/system/time.js';
 import { during, errors, period } from '../api.js';
-import { fileStemOf } from './file-name.js';
+import { fileStemOf, type Wanted } from './file-name.js';
 import { NETCDF_MAX_GATES, netcdfWeightOf, tooLargeForNetcdf } from './limit.js';
 import { makeNetcdf } from './netcdf.js';
 
@@ -30,6 +35,12 @@ const MAX_REST_MS = 100;
 const MAX_WARNINGS = 6;
 
 const STATUS: Partial<Record<ErrorCode, number>> = { too_large: 413, too_fast: 429, unavailable: 503 };
+
+const rowSwitch = z.enum(['true', 'false']).optional().describe('these rows in place of the dwells');
+const rowSwitches = Object.fromEntries(STORED_ROWS_NAMES.map((name) => [name, rowSwitch])) as Record<
+  StoredRowsName,
+  typeof rowSwitch
+>;
 
 export function addDownload(root: FastifyInstance, database: Database, logger: Logger): void {
   const underWay = { csv: 0, netcdf: 0 };
@@ -44,6 +55,7 @@ export function addDownload(root: FastifyInstance, database: Database, logger: L
         querystring: z.object({
           ...period,
           format: z.enum(['csv', 'netcdf']).default('csv'),
+          ...rowSwitches,
           check: z.enum(['true', 'false']).optional().describe('answer 204 or the error, and make no file'),
         }),
         response: {
@@ -55,7 +67,10 @@ export function addDownload(root: FastifyInstance, database: Database, logger: L
     },
     async ({ query }, reply) => {
       const { format } = query;
-      const asked = during(query);
+      const asked = {
+        ...during(query),
+        rows: onlyOne(STORED_ROWS_NAMES.filter((name) => query[name] === 'true')),
+      };
       const closed = new AbortController();
       reply.raw.once('close', () => {
         closed.abort();
@@ -85,7 +100,11 @@ export function addDownload(root: FastifyInstance, database: Database, logger: L
   );
 }
 
-async function checkPeriod(database: Database, asked: RadarPeriod, format: 'csv' | 'netcdf'): Promise<void> {
+async function checkPeriod(database: Database, asked: Wanted, format: 'csv' | 'netcdf'): Promise<void> {
+  if (asked.rows) {
+    if (await STORED_ROWS[asked.rows].isStored(database, asked)) return;
+    throw new GorelikError('not_found', `no ${asked.rows} of that radar are stored of that period`);
+  }
   const first = await storedTables(database, { ...asked, withProfiles: false }, () => undefined).next();
   if (first.done) throw new GorelikError('not_found', 'no dwells of that radar are stored of that period');
   if (format === 'csv') return;
@@ -102,17 +121,10 @@ async function checkPeriod(database: Database, asked: RadarPeriod, format: 'csv'
 }
 
 /** A failure on the way breaks the connection, so that a part never passes for the whole. */
-function sendCsv(reply: FastifyReply, database: Database, asked: RadarPeriod, logger: Logger): Promise<void> {
-  const { header, textOf } = ROW_FORMATS.csv;
+function sendCsv(reply: FastifyReply, database: Database, asked: Wanted, logger: Logger): Promise<void> {
   async function* texts() {
-    yield header;
     try {
-      for await (const table of storedTables(
-        resting(database),
-        { ...asked, withProfiles: false },
-        () => undefined,
-      ))
-        yield textOf(table);
+      yield* (asked.rows ? STORED_ROWS[asked.rows].csvTexts : csvOfDwells)(resting(database), asked);
     } catch (error) {
       logger.error({ service: 'console', cause: messageOf(error) }, 'a download was cut short');
       throw error;
@@ -120,6 +132,13 @@ function sendCsv(reply: FastifyReply, database: Database, asked: RadarPeriod, lo
   }
   const body = Readable.from(texts(), { objectMode: false });
   return sendFile(reply, `${fileStemOf(asked)}.csv`, 'text/csv; charset=utf-8', body);
+}
+
+async function* csvOfDwells(database: Database, asked: Wanted): AsyncGenerator<string> {
+  const { header, textOf } = ROW_FORMATS.csv;
+  yield header;
+  for await (const table of storedTables(database, { ...asked, withProfiles: false }, () => undefined))
+    yield textOf(table);
 }
 
 /** Pauses after each query for as long as it took. The embedded database would otherwise starve ingest of the event loop. */
@@ -138,7 +157,7 @@ function resting(database: Database): Database {
 async function sendNetcdf(
   reply: FastifyReply,
   database: Database,
-  asked: RadarPeriod,
+  asked: Wanted,
   signal: AbortSignal,
 ): Promise<void> {
   const folder = await mkdtemp(join(tmpdir(), `gorelik-download-${process.pid}-`));

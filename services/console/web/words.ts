@@ -89,9 +89,13 @@ export function percent(share: number): string {
 export const codeOf = (code: unknown): string | null =>
   typeof code === 'number' ? String(code).padStart(2, '0') : null;
 
-export function intensityOf({ precipitation_rate_mmh, weather_code }: RadarView): 'violent' | 'heavy' | null {
+export function intensityOf({
+  precipitation_rate_mmh,
+  weather_code,
+  observation,
+}: RadarView): 'violent' | 'heavy' | null {
   if (Number(precipitation_rate_mmh) >= VIOLENT_MMH) return 'violent';
-  return HEAVY_CODES.includes(weather_code ?? 0) ? 'heavy' : null;
+  return observation?.intensity === 'heavy' || HEAVY_CODES.includes(weather_code ?? 0) ? 'heavy' : null;
 }
 
 /** What falls at a radar, such as "heavy rain, 9.1 mm/h". */

@@ -1,5 +1,6 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { type DwellProfile, PHASE_SYMBOLS, SIGNAL_CLASS_SYMBOLS } from '../messages/messages.generated.js';
+import { type Collected, WeatherMetrics } from './weather-metrics.js';
 
 const counter = <Label extends string>(
   registry: Registry,
@@ -10,6 +11,18 @@ const counter = <Label extends string>(
 
 const gauge = (registry: Registry, name: string, help: string) =>
   new Gauge({ name, help, registers: [registry] });
+
+function addCollected(registry: Registry, { read, ...metric }: Collected): void {
+  const Metric = metric.name.endsWith('_total') ? Counter : Gauge;
+  new Metric({
+    ...metric,
+    registers: [registry],
+    collect(this: Counter | Gauge) {
+      this.reset();
+      for (const { labels, value } of read()) this.inc(labels, value);
+    },
+  });
+}
 
 const exposed = (registry: Registry) => ({
   contentType: registry.contentType,
@@ -125,7 +138,10 @@ function radarMetrics(registry: Registry) {
     registers: [registry],
   });
   const radars = new Map<string, number>();
+  const weather = new WeatherMetrics(MAX_RADAR_LABELS);
+  for (const metric of weather.collected) addCollected(registry, metric);
   const forgetRadar = (radar: string): void => {
+    weather.forget(radar);
     if (!radars.delete(radar)) return;
     for (const each of [newest, misfit]) each.remove({ radar });
     for (const signal of SIGNAL_CLASS_SYMBOLS) signals.remove({ radar, signal });
@@ -140,6 +156,7 @@ function radarMetrics(registry: Registry) {
   };
   return {
     forgetRadar,
+    weather,
     radars: new Gauge({
       name: 'gorelik_radars',
       help: 'Radars in the database: in_service or retired.',
@@ -159,14 +176,14 @@ function radarMetrics(registry: Registry) {
     countDwell({
       dwell: { radar, timeUs },
       signals: { signal: classes, receiverMisfit },
-      weather,
+      weather: { phase: phasesByGate },
     }: DwellProfile): void {
       noteNewest(radar, timeUs);
       if (typeof receiverMisfit === 'number') misfit.set({ radar }, receiverMisfit);
       for (const signal of SIGNAL_CLASS_SYMBOLS)
         signals.inc({ radar, signal }, classes.filter((each) => each === signal).length);
       for (const phase of PHASE_SYMBOLS)
-        phases.inc({ radar, phase }, weather.phase.filter((each) => each === phase).length);
+        phases.inc({ radar, phase }, phasesByGate.filter((each) => each === phase).length);
     },
   };
 }

@@ -39,7 +39,7 @@ export const EVENT_COLUMNS = [
   'measured_share',
 ] as const;
 
-const isWet = ({ weather_code }: ObservationRow): boolean => Number(weather_code) > 0;
+export const isWet = ({ weather_code }: ObservationRow): boolean => Number(weather_code) > 0;
 const msOf = ({ time }: ObservationRow): number => Date.parse(time);
 
 /** The events in some observations, radar after radar. Of two observations of one minute the later in the list counts. */

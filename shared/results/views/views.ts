@@ -1,6 +1,7 @@
 // What the console's plots are drawn from: the answers of its API, and the content of a report.
 import { z } from 'zod';
 import { AMOUNT_PERIODS, FALLING_KINDS, type Tally } from '../amounts/amounts.js';
+import { observationSchema } from './observations.js';
 import type { Part } from './overview/part.js';
 
 const number = z.number().nullable();
@@ -22,6 +23,10 @@ export const radarSchema = z.object({
   weather_code: code,
   temperature_c: number,
   wet_bulb_c: number,
+  observation: observationSchema
+    .nullable()
+    .optional()
+    .describe('of the newest minute; null until storage has worked it out'),
   open_alerts: z.number(),
   latitude_deg: number,
   longitude_deg: number,
@@ -79,7 +84,7 @@ export const amountSchema = z.object({
   precipitation: z
     .enum(['none', ...FALLING_KINDS])
     .nullable()
-    .describe('the kind that fell for longest'),
+    .describe('the kind that fell for longest; none for a trace'),
   total_mm: number.describe('water equivalent; null, and never 0, where it is not known'),
   ...Object.fromEntries(FALLING_KINDS.map((kind) => [`${kind}_mm`, number])),
   measured_share: z.number().describe('of the period: dry, or with a known rate'),

@@ -40,6 +40,7 @@ export function rowOfSite(site: Site, nowMs: number | null, recent: RecentView |
           {weatherOf(newest)}
         </span>
       ),
+      METAR: isCurrent ? (newest.observation?.metar ?? null) : null,
       attention: tags.length > 0 ? tags : null,
       state: (
         <>
@@ -72,6 +73,7 @@ export function searchedTextsOf(site: Site): string[] {
     name,
     state,
     newest ? weatherOf(newest) : '',
+    newest?.observation?.metar ?? '',
     ...alerts.flatMap(({ severity, summary }) => [severity, summary]),
     ...concerns.map(({ level }) => level),
     ...tagsOf(site).map(({ text }) => text),

@@ -43,7 +43,8 @@ export function Now({ site, radar, zone, nowMs, source }: Props): VNode {
         >
           {isPast ? `Last result: ${weatherOf(radar)}, at ${when}` : when}
           {nowMs !== null && site.isCurrent && `, ${ageOf(radar, nowMs)}`}
-          {!isPast && code !== null && `. WMO code ${code}`}.
+          {!isPast && code !== null && `. WMO code ${code}`}
+          {!isPast && radar.observation?.metar && `, METAR ${radar.observation.metar}`}.
         </Tile>
         <Tile
           title={source.isLive ? `Total today (${zone})` : 'Total of the recording'}

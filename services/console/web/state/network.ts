@@ -8,6 +8,7 @@ export type State = RadarView['state'] | 'stopped' | 'not heard' | 'retired' | '
 /** All that is known now of a radar, or of an edge that has no results yet. */
 export interface Site {
   name: string;
+  /** With the weather of its newest observation. */
   newest: RadarView | undefined;
   /** A report has none. */
   status: StatusView | undefined;
@@ -34,7 +35,7 @@ export async function loadNetwork(source: Source): Promise<Network> {
     source.status(),
     source.openAlerts(),
   ]);
-  const newestOf = new Map(radars.map((each) => [each.radar, each]));
+  const newestOf = new Map(radars.map((each) => [each.radar, observed(each)]));
   const statusOf = new Map(statuses.radars.map((each) => [each.radar, each]));
   const sites = [...new Set([...newestOf.keys(), ...statusOf.keys()])].map((name): Site => {
     const [newest, status] = [newestOf.get(name), statusOf.get(name)];
@@ -54,6 +55,18 @@ export async function loadNetwork(source: Source): Promise<Network> {
     ),
     mayChange: statuses.may_change,
     nowMs: Date.parse(statuses.time),
+  };
+}
+
+/** One dwell's opinion flickers, so it stands only until storage has worked out the radar's first minute. */
+function observed(radar: RadarView): RadarView {
+  if (!radar.observation) return radar;
+  const { precipitation, precipitation_rate_mmh, weather_code } = radar.observation;
+  return {
+    ...radar,
+    precipitation: weather_code === null ? null : precipitation,
+    precipitation_rate_mmh,
+    weather_code,
   };
 }
 
