@@ -1,3 +1,4 @@
+import { withAntennaAdvice } from '../library/antenna/advice.js';
 import { chosenRows, type RowsOptions } from '../library/flat-rows.js';
 import { processInThreads } from '../library/threads/index.js';
 import type { Product } from '../library/threads/steps.js';
@@ -59,7 +60,10 @@ export async function processFiles(
       }),
     );
     const results = <Wanted extends Product>(product: Wanted) =>
-      withReceiverAdvice(processInThreads(readings, product, { threads, shareRead: () => share }), warn);
+      withReceiverAdvice(
+        processInThreads(withAntennaAdvice(readings, warn), product, { threads, shareRead: () => share }),
+        warn,
+      );
     const format = chooseFormat(options);
     const write = (profiles: AsyncIterable<DwellProfile>) => writeProfiles(profiles, options, warn);
     if (report !== undefined) await writeReportAnd(report, results('profiles'), hasResults ? write : null);

@@ -1,3 +1,4 @@
+import { findingsOf } from '../antenna/findings.js';
 import { processReadings } from '../pipeline.js';
 import { isModule } from '../../shared/science/detectors.js';
 import { quantile } from '../../shared/science/dsp/statistics.js';
@@ -38,6 +39,8 @@ const RECEIVER_FLAGS: QualityFlag[] = [
   'beyond_calibration',
 ];
 
+const NOTHING: Report = { facts: [], problems: [] };
+
 const rounded = (value: number): number => Number(value.toPrecision(4));
 
 export async function reportOn(sample: Sample): Promise<Report> {
@@ -56,10 +59,16 @@ export async function reportOn(sample: Sample): Promise<Report> {
       'speeds',
       `up to ${rounded(nyquistMps(settings))} m/s, in bins of ${rounded(profile.spectra.binMps)} m/s`,
     ],
-    ['scatterers', gatesWhere((gate) => signals.scattererPower[gate] > 0)],
   ];
+  const ofAntenna = sample.antenna ? findingsOf(sample.antenna) : NOTHING;
+  facts.push(...ofAntenna.facts);
+  // Whatever is judged from a gate's dwell would mix the whole circle.
+  if (sample.antenna?.settings.sectorDeg || ofAntenna.problems.length > 0) {
+    const ofPulses = reportOnPulses(sample, profile, null);
+    return { facts: [...facts, ...ofPulses.facts], problems: [...ofAntenna.problems, ...ofPulses.problems] };
+  }
   const ofPulses = reportOnPulses(sample, profile, await reportOnLaw(sample, profile));
-  facts.push(...ofPulses.facts);
+  facts.push(['scatterers', gatesWhere((gate) => signals.scattererPower[gate] > 0)], ...ofPulses.facts);
   for (const flag of RECEIVER_FLAGS) {
     const gates = gatesWhere((gate) => flagsOfGate(profile, gate).includes(flag));
     if (gates !== 'none') facts.push(['flag', `${flag} in ${gates}`]);
@@ -68,12 +77,13 @@ export async function reportOn(sample: Sample): Promise<Report> {
   return { facts, problems: [...ofPulses.problems, ...(isDead ? ['no gate could be measured'] : [])] };
 }
 
+/** `ofLaw` is null for an antenna that turns. */
 function reportOnPulses(
   { readings, pulses, measuredPrfHz, skippedBytes }: Sample,
   profile: DwellProfile,
-  ofLaw: Report,
+  ofLaw: Report | null,
 ): Report {
-  if (!pulses) return { facts: [], problems: [] };
+  if (!pulses) return NOTHING;
   const { spectra, signals } = profile;
   const { settings, pulseSpan, pulsesReceived } = pulses.dwell;
   const { sampleFormat } = readings[0] as PulseBlock;
@@ -94,9 +104,11 @@ function reportOnPulses(
       `pulses come at ${rounded(measuredPrfHz)} Hz and not at ${settings.prfHz} Hz; every speed scales with the PRF`,
     otherFormat &&
       `the byte order is likely wrong: the samples look like ${otherFormat}, not ${sampleFormat}`,
-    ...(otherFormat ? [] : ofLaw.problems),
+    ...(otherFormat ? [] : (ofLaw?.problems ?? [])),
     clipped !== 'none' && `over 1% of samples clip in ${clipped}; lower the gain, or leave those gates out`,
-    pulsesReceived < 0.99 * pulseSpan && `${pulseSpan - pulsesReceived} of ${pulseSpan} pulses were lost`,
+    ofLaw &&
+      pulsesReceived < 0.99 * pulseSpan &&
+      `${pulseSpan - pulsesReceived} of ${pulseSpan} pulses were lost`,
   ];
   return {
     facts: [
@@ -112,9 +124,9 @@ function reportOnPulses(
         'levels',
         `${[0, 0.5, 1].map((share) => rounded(quantile(counts, share))).join(', ')} (lowest, median, highest) as ${sampleFormat}`,
       ],
-      ...ofLaw.facts,
+      ...(ofLaw?.facts ?? []),
       ['clipping', gatesWhere((gate) => spectra.clippedShare[gate] > 0)],
-      ['reference', gatesWhere(isReference)],
+      ...(ofLaw ? [['reference', gatesWhere(isReference)] satisfies Report['facts'][number]] : []),
     ],
     problems: problems.filter((problem) => typeof problem === 'string'),
   };
