@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { wetBulbOfDwellC } from '../../shared/inputs/stations/readings.js';
 import type { Dwell, DwellProfile, WindProfile } from '../../shared/pipeline/messages/messages.generated.js';
 import { type Scan, ScanGatherer } from '../../shared/results/scans/scans.js';
-import { isModule } from '../../shared/science/detectors.js';
+import { traitsOf } from '../../shared/science/detectors.js';
 import { type Beam, beamOf } from './beam.js';
 import { addDwell, giveIfWhole, headOf, isWhole } from './cycle.js';
 import { driftBetween, pictureOf, type Spoke, spokeOf } from './drift.js';
@@ -51,7 +51,7 @@ export class RadarWinds {
         .add(dwell, { ...beam, spoke: beam.isSigned ? [] : spokeOf(profile) })
         .flatMap((scan) => this.onTrack(scan.dwell, heardMs, (track) => [windOfScan(scan, track)]));
     }
-    if (isModule(settings) || (settings.azimuthDeg === null && !isVertical(settings))) return [];
+    if (!traitsOf(settings).hasRange || (settings.azimuthDeg === null && !isVertical(settings))) return [];
     return this.onTrack(dwell, heardMs, (track) => addDwell(track.stepping, profile));
   }
 

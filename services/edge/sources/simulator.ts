@@ -11,20 +11,13 @@ import type { Source } from './source.js';
 
 /** A scene as the configured radar would see it. The scene's own radar gives whatever is not stated. */
 export function simulatorSource({ description, select }: EdgeConfig, scene: Scene, speed: number): Source {
-  const usual = isModule(description)
-    ? {
-        frequencyHz: USUAL_RIG.frequencyHz,
-        prfHz: USUAL_RIG.rateHz,
-        elevationDeg: scene.settings.elevationDeg,
-      }
-    : { dbPerCount: 1, ...scene.settings };
+  const { frequencyHz, rateHz: prfHz } = USUAL_RIG;
+  const [usual, blocksOf] = isModule(description)
+    ? [{ frequencyHz, prfHz, elevationDeg: scene.settings.elevationDeg }, moduleBlocks]
+    : [{ dbPerCount: 1, ...scene.settings }, pulsedBlocks];
   const resolved = resolveDescription(usual, description, () => null, keyOf);
   return async function* ({ signal }) {
-    const { radar, settings } = resolved;
-    const startUs = Date.now() * 1000;
-    const blocks = isModule(settings)
-      ? moduleBlocks(resolved, scene, startUs)
-      : simulate({ ...scene, settings }, { pulses: Infinity, method: 'spectral', radar, startUs });
+    const blocks = blocksOf(resolved, scene, Date.now() * 1000);
     const clockSteps = new ClockSteps();
     let setAheadUs = 0;
     for await (const block of paced(blocks, speed) as AsyncIterable<PulseBlock>) {
@@ -33,6 +26,10 @@ export function simulatorSource({ description, select }: EdgeConfig, scene: Scen
       yield selectGates({ ...block, clockTimeUs: block.clockTimeUs + setAheadUs }, select);
     }
   };
+}
+
+function pulsedBlocks({ radar, settings }: Resolved, scene: Scene, startUs: number): Iterable<PulseBlock> {
+  return simulate({ ...scene, settings }, { pulses: Infinity, method: 'spectral', radar, startUs });
 }
 
 function* moduleBlocks({ radar, settings }: Resolved, scene: Scene, startUs: number): Generator<PulseBlock> {
