@@ -1,22 +1,18 @@
-import { ignoreElements, pipe, tap } from 'rxjs';
 import { parseAlertingConfig } from '../services/alerting/config.js';
 import { startAlerting } from '../services/alerting/index.js';
 import { startIngest } from '../services/ingest/index.js';
 import type { Database } from '../shared/database/database.js';
 import { modulo } from '../shared/science/dsp/statistics.js';
 import { GorelikError } from '../shared/system/errors.js';
-import { surfaceOf } from '../shared/results/gates/band.js';
-import type { Alert, DwellProfile, PulseBlock } from '../shared/pipeline/messages/messages.generated.js';
-import { TOPICS } from '../shared/pipeline/messages/topics.js';
+import type { PulseBlock } from '../shared/pipeline/messages/messages.generated.js';
 import { timeOfPulse } from '../shared/pipeline/messages/validate.js';
 import type { Service, ServiceContext } from '../shared/pipeline/runtime/service.js';
-import type { Stage } from '../shared/pipeline/runtime/stage.js';
 import { startStage } from '../shared/pipeline/runtime/start-stage.js';
 import { SCENES } from '../shared/science/simulation/scenes.js';
 import { type Scene, simulate } from '../shared/science/simulation/simulate.js';
 import { withStation } from '../shared/inputs/stations/stamp.js';
-import { formatTime } from '../shared/system/time.js';
 import { replay } from '../shared/inputs/ingest-protocol/replay.js';
+import { reportStage } from './demo-lines.js';
 import { allServices, type RunOptions, runServices } from './services.js';
 
 const RADARS: {
@@ -39,8 +35,9 @@ const RADARS: {
   },
   {
     radar: 'simulated-airfield',
-    scene: SCENES['wind-past-mast'],
-    settings: { detector: 'linear', latitudeDeg: 46.74, longitudeDeg: 8.11 },
+    scene: SCENES.rotating,
+    // Scans of half a minute.
+    settings: { detector: 'linear', dwellPulses: 63_000, latitudeDeg: 46.74, longitudeDeg: 8.11 },
   },
 ];
 const DWELL_PULSES = 8192;
@@ -102,10 +99,14 @@ async function historyToMakeS(database: Database): Promise<number> {
   const stored = await database.transaction((session) =>
     session.query<{ radar: string; time: Date }>('SELECT radar, time FROM radars'),
   );
-  const gapsS = RADARS.flatMap(({ radar, scene }) =>
+  const gapsS = RADARS.flatMap(({ radar, scene, settings }) =>
     stored
       .filter((row) => row.radar === radar)
-      .map(({ time }) => (Date.now() - time.getTime()) / 1000 - (2 * DWELL_PULSES) / scene.settings.prfHz),
+      .map(
+        ({ time }) =>
+          (Date.now() - time.getTime()) / 1000 -
+          (2 * (settings.dwellPulses ?? DWELL_PULSES)) / scene.settings.prfHz,
+      ),
   );
   return Math.max(0, Math.min(HISTORY_S, ...gapsS));
 }
@@ -119,7 +120,8 @@ async function startRadars(context: ServiceContext, options: RunOptions, history
     const startUs = Math.round(Date.now() * 1000 - historyS * 1e6);
     const blocks = simulate(
       {
-        settings: { ...scene.settings, ...settings, dwellPulses: DWELL_PULSES },
+        ...scene,
+        settings: { ...scene.settings, dwellPulses: DWELL_PULSES, ...settings },
         volumeAt: (place) => scene.volumeAt({ ...place, timeS: sceneStartS + place.timeS }),
       },
       {
@@ -163,39 +165,4 @@ async function startRadars(context: ServiceContext, options: RunOptions, history
       await ingest.stop();
     },
   };
-}
-
-/** Passes over the history in silence, and calls `onCaughtUp` at its end. */
-function reportStage(onCaughtUp: () => void): Stage<DwellProfile | Alert, never> {
-  const startedUs = Date.now() * 1000;
-  let isCaughtUp = false;
-  const see = (message: DwellProfile | Alert): void => {
-    if (('dwell' in message ? message.dwell : message).timeUs < startedUs - 5e6) return;
-    if (!isCaughtUp) onCaughtUp();
-    isCaughtUp = true;
-    report(message);
-  };
-  return {
-    name: 'demo',
-    inputs: [TOPICS.profiles, TOPICS.alerts],
-    output: null,
-    forRadar: () => ({ operator: pipe(tap(see), ignoreElements()) }),
-  };
-}
-
-function report(message: DwellProfile | Alert): void {
-  const { radar, timeUs } = 'dwell' in message ? message.dwell : message;
-  const text = 'dwell' in message ? headline(message) : `ALERT ${message.state}: ${message.summary}`;
-  console.log(`${formatTime(timeUs).slice(11, 19)}  ${radar.padEnd(18)}  ${text}`);
-}
-
-function headline(profile: DwellProfile): string {
-  const { velocities, weather } = profile;
-  const windMps = weather.windSpeedMps.find((value) => value >= 0);
-  const fallMps = velocities.speedMps.find((value) => value >= 0);
-  if (windMps !== undefined) return `wind ${windMps.toFixed(1)} m/s along the beam`;
-  const ground = `${surfaceOf(profile).precipitation.replace('rain_snow', 'rain with snow').replace('_', ' ')} near the ground${fallMps ? `, falling at ${fallMps.toFixed(1)} m/s` : ''}`;
-  return weather.meltingLayer
-    ? `${ground}; melting at ${Math.round(weather.meltingLayer.centreM)} m`
-    : ground;
 }

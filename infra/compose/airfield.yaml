@@ -1,9 +1,9 @@
 radar: simulated-airfield
 ingest: http://ingest:8710
 token_file: /secrets/airfield.token
-source: { type: simulator, scene: wind-past-mast }
+source: { type: simulator, scene: rotating }
 detector: linear
-dwell: 8192
+dwell_s: 30
 latitude_deg: 46.74
 longitude_deg: 8.11
 spool: { folder: /data/airfield }

@@ -18,7 +18,7 @@ export interface Findings {
 
 export const STATED_RATE_ADVICE =
   'the rate is stated and nothing measures the azimuth, so north drifts and the ground does not repeat: ' +
-  'cells near an echo of the ground have no speed or rate, and there is no wind; record an encoder or a heading mark';
+  'many cells get no rate, and there is no wind; record an encoder or a heading mark';
 
 const rateInWords = (dps: number): string =>
   `${Math.abs(dps).toFixed(1)} degrees a second (${Math.abs(dps / 6).toFixed(1)} turns a minute)`;

@@ -1,5 +1,4 @@
-import { isDeepStrictEqual } from 'node:util';
-import { advancedTo, pointingAt } from '../../shared/inputs/radar/pointing.js';
+import { advancedTo, degreesBetween, pointingAt, STILL_DEG } from '../../shared/inputs/radar/pointing.js';
 import { pulseCountOf } from '../../shared/inputs/radar/samples.js';
 import type { PulseBlock, RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
 import { isModule } from '../../shared/science/detectors.js';
@@ -36,7 +35,12 @@ export class AntennaSurvey {
     const { settings, firstPulse } = block;
     if ((this.isFull ||= block.stream !== this.first.stream)) return;
     const beam = { azimuthDeg: settings.azimuthDeg, elevationDeg: settings.elevationDeg };
-    if (!this.beams.some((each) => isDeepStrictEqual(each, beam))) this.beams.push(beam);
+    const isKnown = this.beams.some(
+      (each) =>
+        Math.abs(degreesBetween(each.azimuthDeg ?? 0, beam.azimuthDeg ?? 0)) < STILL_DEG &&
+        Math.abs(each.elevationDeg - beam.elevationDeg) < STILL_DEG,
+    );
+    if (!isKnown) this.beams.push(beam);
     if (this.beams.length === 1) this.pattern.add(block);
     const endPulse = firstPulse + pulseCountOf(block);
     for (let pulse = firstPulse; settings.sectorDeg && pulse < endPulse; pulse++) {
