@@ -1,16 +1,18 @@
 import { FALLING_KINDS } from '../../shared/results/amounts/amounts.js';
+import { eventsTable, NETWORK } from './network.js';
 import {
   dashboard,
   metricChart,
   onRightAxis,
   POSTGRES,
+  type Property,
   sqlChart,
   STACKED_BARS,
-  table,
   timeHeight,
+  type Variable,
 } from './panels.js';
 
-const RADAR_VARIABLE = {
+const RADAR_VARIABLE: Variable = {
   name: 'radar',
   type: 'query',
   datasource: POSTGRES,
@@ -21,20 +23,34 @@ const OF_RADAR = 'radar = ${radar:sqlstring} AND $__timeFilter(time)';
 const TIME = '$__timeGroup(time, $__interval)';
 const GRID_TIME = '$__timeGroup(time, $__interval, NULL)';
 const COARSE_GRID_TIME = "$__timeGroup(time, '1h', NULL)";
-/** A line of ten-minute summaries breaks where one is missing. */
-const BROKEN_LINE = { insertNulls: 900_000 };
 
-/** One dwell of each interval stands for it, so a long period reads few rows. */
+const STEP = "$__interval_ms * interval '1 millisecond'";
+const ofDwells = (value: string, condition: string): string =>
+  `(SELECT ${value} FROM present_weather WHERE radar = \${radar:sqlstring} AND ${condition})`;
+
+/**
+ * Each interval shows the last dwell before its end, so a long period reads few rows. That dwell stands for half as
+ * long again as the step to its nearer neighbour, so a radar that is slower than the intervals leaves no stripes.
+ */
+const CHOSEN_DWELLS = `
+  SELECT ${GRID_TIME} AS bucket, at
+  FROM generate_series(date_bin(${STEP}, $__timeFrom()::timestamptz, 'epoch'), $__timeTo()::timestamptz, ${STEP}) AS grid(time),
+  LATERAL ${ofDwells('max(time) AS at', `time < grid.time + ${STEP} AND time > grid.time - interval '10 minutes'`)} AS last
+  WHERE at >= grid.time OR grid.time < at + 1.5 * least(
+    at - ${ofDwells('max(time)', "time < at AND time > at - interval '301 seconds'")},
+    ${ofDwells('min(time)', "time > at AND time < at + interval '301 seconds'")} - at)`;
+
 const ofGates = (value: string, columns: string): string =>
-  `SELECT bucket AS time, (floor(g.height_m / 100 + 0.5) * 100)::integer::text AS metric, avg(${value}) AS value
-   FROM (SELECT ${GRID_TIME} AS bucket, max(time) AS time FROM dwells WHERE ${OF_RADAR} GROUP BY 1) AS chosen
-   JOIN dwells d ON d.radar = \${radar:sqlstring} AND d.time = chosen.time,
-   unnest(d.height_m, d.${columns}) AS g(height_m, value) GROUP BY 1, 2 ORDER BY 1, min(g.height_m)`;
+  `WITH chosen AS MATERIALIZED (${CHOSEN_DWELLS})
+   SELECT bucket AS time, (floor(g.height_m / 100 + 0.5) * 100)::integer::text AS metric, avg(${value}) AS value
+   FROM chosen, LATERAL (
+     SELECT height_m, ${columns} FROM dwells WHERE radar = \${radar:sqlstring} AND time = at AND speaks_for_site LIMIT 1
+   ) AS d, unnest(d.height_m, d.${columns}) AS g(height_m, value) GROUP BY 1, 2 ORDER BY 1, min(g.height_m)`;
 
 const byKind = (valueOf: (filter: string) => string): string =>
   FALLING_KINDS.map((kind) => `${valueOf(`FILTER (WHERE precipitation = '${kind}')`)} AS ${kind}`).join(', ');
 
-const AS_POINTS = [
+const AS_POINTS: Property[] = [
   { id: 'custom.drawStyle', value: 'points' },
   { id: 'custom.stacking', value: { mode: 'none' } },
 ];
@@ -65,65 +81,24 @@ const shareOf = (label: string): string =>
   `${rate(`${label}_gates_total`, label)} / scalar(sum(rate(gorelik_${label}_gates_total[$__rate_interval])))`;
 
 export const DASHBOARDS = {
-  network: dashboard('network', 'Radar network', 'now-6h', [
-    table(
-      'Radars',
-      `SELECT radar, round(extract(epoch FROM now() - time)) AS "age, s", 
-       surface_kind(surface_precipitation, ground_phase, ground_rain_rate_mmh) AS weather,
-       surface_rate(surface_precipitation, surface_rate_mmh, ground_phase, ground_rain_rate_mmh) AS "rate, mm/h",
-       weather_code AS "WMO code", temperature_c AS "air, °C", round(melting_layer_m) AS "melting layer, m",
-       (SELECT count(*) FROM alerts a WHERE a.radar = r.radar AND resolved_at IS NULL) AS "open alerts" FROM radars r
-       WHERE radar NOT IN (SELECT radar FROM radar_lifecycle WHERE retired_at IS NOT NULL) ORDER BY radar`,
-    ),
-    table(
-      'Alerts',
-      `SELECT started_at AS started, resolved_at AS resolved, radar, rule, severity, summary FROM alerts
-       WHERE resolved_at IS NULL OR $__timeFilter(resolved_at) ORDER BY resolved_at DESC NULLS FIRST, started_at DESC LIMIT 200`,
-    ),
-    table(
-      'Amounts in this period',
-      `SELECT radar, known_amount(sum(amount_mm), sum(seconds - rated_seconds), sum(rated_seconds)) AS "total, mm",
-       string_agg(DISTINCT nullif(precipitation, 'none'), ', ') AS kinds, sum(rated_seconds) / 3600 AS "measured, h",
-       sum(seconds - rated_seconds) / 3600 AS "rate unknown, h"
-       FROM radars LEFT JOIN (SELECT * FROM amounts_by_kind WHERE $__timeFilter(time)) AS seen USING (radar)
-       GROUP BY radar ORDER BY 2 DESC NULLS LAST, radar`,
-    ),
-    sqlChart(
-      'Precipitation rate',
-      'suffix: mm/h',
-      `SELECT time, radar AS metric,
-       3600 * known_amount(sum(amount_mm), sum(seconds - rated_seconds), sum(rated_seconds)) / nullif(sum(rated_seconds), 0) AS value
-       FROM amounts_by_kind WHERE $__timeFilter(time) GROUP BY 1, 2 ORDER BY 1`,
-      BROKEN_LINE,
-    ),
-    sqlChart(
-      'Rain rate below 500 m',
-      'suffix: mm/h',
-      'SELECT time, radar AS metric, ground_rain_rate_mmh AS value FROM summaries WHERE $__timeFilter(time) ORDER BY 1',
-      BROKEN_LINE,
-    ),
-    sqlChart(
-      'Melting layer',
-      'lengthm',
-      'SELECT time, radar AS metric, melting_layer_m AS value FROM summaries WHERE $__timeFilter(time) ORDER BY 1',
-      BROKEN_LINE,
-    ),
-    metricChart('Gates by signal class', 'percentunit', shareOf('signal'), '{{signal}}'),
-    metricChart('Gates by phase', 'percentunit', shareOf('phase'), '{{phase}}'),
-  ]),
+  network: NETWORK,
   radar: dashboard(
     'radar',
     "One radar's weather",
     'now-30m',
     [
-      sqlChart(
-        'Weather at the radar',
-        'suffix: mm/h',
-        `SELECT ${TIME} AS time, ${byKind((filter) => `sum(precipitation_rate_mmh) ${filter} / count(precipitation_rate_mmh)`)},
-         mode() WITHIN GROUP (ORDER BY weather_code) AS "WMO code" FROM present_weather WHERE ${OF_RADAR} GROUP BY 1 ORDER BY 1`,
-        STACKED_BARS,
-        [onRightAxis('WMO code', 'none', ...AS_POINTS)],
-      ),
+      {
+        ...sqlChart(
+          'Weather at the radar',
+          'suffix: mm/h',
+          `SELECT ${TIME} AS time, ${byKind((filter) => `sum(precipitation_rate_mmh) ${filter} / count(precipitation_rate_mmh)`)},
+         mode() WITHIN GROUP (ORDER BY weather_code) AS "WMO code" FROM observations WHERE ${OF_RADAR} GROUP BY 1 ORDER BY 1`,
+          STACKED_BARS,
+          [onRightAxis('WMO code', 'none', ...AS_POINTS)],
+        ),
+        interval: '1m',
+      },
+      eventsTable('radar = ${radar:sqlstring}'),
       amountsChart('ten minutes', 600, '6h'),
       amountsChart('hour', 3600, '2d'),
       amountsChart('day', 86_400, '30d'),
@@ -138,13 +113,13 @@ export const DASHBOARDS = {
       sqlChart(
         'Rain rate below 500 m',
         'suffix: mm/h',
-        `SELECT ${TIME} AS time, avg(ground_rain_rate_mmh) AS "rain rate" FROM dwells WHERE ${OF_RADAR} GROUP BY 1 ORDER BY 1`,
+        `SELECT ${TIME} AS time, avg(ground_rain_rate_mmh) AS "rain rate" FROM dwells WHERE ${OF_RADAR} AND speaks_for_site GROUP BY 1 ORDER BY 1`,
       ),
       sqlChart(
         'Temperature and melting layer',
         'lengthm',
         `SELECT ${TIME} AS time, avg(temperature_c) AS air, avg(wet_bulb_c) AS "wet bulb", avg(melting_layer_m) AS "melting layer"
-         FROM dwells WHERE ${OF_RADAR} GROUP BY 1 ORDER BY 1`,
+         FROM dwells WHERE ${OF_RADAR} AND speaks_for_site GROUP BY 1 ORDER BY 1`,
         {},
         [onRightAxis('air|wet bulb', 'celsius')],
       ),
@@ -187,6 +162,8 @@ export const DASHBOARDS = {
       'max by (radar) (gorelik_receiver_misfit_ratio)',
       '{{radar}}',
     ),
+    metricChart('Gates by signal class', 'percentunit', shareOf('signal'), '{{signal}}'),
+    metricChart('Gates by phase', 'percentunit', shareOf('phase'), '{{phase}}'),
     metricChart('Dead letters', 'ops', rate('dead_letters_total', 'service'), '{{service}}'),
     metricChart(
       'Posts to receivers',

@@ -1,13 +1,30 @@
-// The few kinds of Grafana panel that the dashboards use.
+import type * as Grafana from '@grafana/schema';
+import type * as Heatmap from '@grafana/schema/dist/esm/raw/composable/heatmap/panelcfg/x/HeatmapPanelCfg_types.gen';
+import type * as Timeline from '@grafana/schema/dist/esm/raw/composable/statetimeline/panelcfg/x/StateTimelinePanelCfg_types.gen';
+
+// The few kinds of Grafana panel that the dashboards use. The compiler holds them to Grafana's own schema.
+
+/** One of Grafana's types as a file has it: an enum is its text, and what is left out takes its default. */
+type AsJson<Type> = Type extends string
+  ? `${Type}`
+  : Type extends (infer Item)[]
+    ? AsJson<Item>[]
+    : Type extends object
+      ? { [Key in keyof Type]?: AsJson<Type[Key]> }
+      : Type;
+
+type GraphStyle = AsJson<Grafana.GraphFieldConfig>;
+type Override = Grafana.FieldConfigSource['overrides'][number];
+/** The schema leaves an override's properties open, so those that are used are tied to their fields here. */
+export type Property =
+  | { [Key in keyof GraphStyle & string]: { id: `custom.${Key}`; value: GraphStyle[Key] } }[keyof GraphStyle]
+  | { id: 'min' | 'max'; value: number };
+export type Variable = AsJson<Grafana.VariableModel>;
 
 export const POSTGRES = { type: 'grafana-postgresql-datasource', uid: 'postgres' };
 const PROMETHEUS = { type: 'prometheus', uid: 'prometheus' };
 
-export interface Panel {
-  title: string;
-  type: string;
-  [option: string]: unknown;
-}
+export type Panel = AsJson<Grafana.Panel> & { title: string; type: string };
 
 const sql = (rawSql: string, format: 'table' | 'time_series') => ({
   datasource: POSTGRES,
@@ -34,11 +51,7 @@ export function metricChart(title: string, unit: string, expr: string, legendFor
 }
 
 /** Gives the series of these names an axis of their own, on the right. */
-export function onRightAxis(
-  names: string,
-  unit: string,
-  ...properties: { id: string; value: unknown }[]
-): object {
+export function onRightAxis(names: string, unit: string, ...properties: Property[]): Override {
   return {
     matcher: { id: 'byRegexp', options: `/^(${names})$/` },
     properties: [{ id: 'unit', value: unit }, { id: 'custom.axisPlacement', value: 'right' }, ...properties],
@@ -46,7 +59,7 @@ export function onRightAxis(
 }
 
 /** Bars, unlike a line, draw nothing across an outage. */
-export const STACKED_BARS = {
+export const STACKED_BARS: GraphStyle = {
   drawStyle: 'bars',
   barAlignment: 1,
   fillOpacity: 80,
@@ -57,8 +70,8 @@ export function sqlChart(
   title: string,
   unit: string,
   query: string,
-  custom = {},
-  overrides: object[] = [],
+  custom: GraphStyle = {},
+  overrides: Override[] = [],
 ): Panel {
   return {
     title,
@@ -93,6 +106,31 @@ export function timeHeight(title: string, [min, max]: number[], query: string): 
       rowsFrame: { layout: 'unknown' },
       yAxis: { axisLabel: 'height above the radar, m' },
       legend: { show: true },
+    } satisfies AsJson<Heatmap.Options>,
+  };
+}
+
+/** `query` gives time, a row's name as `metric`, and as value the place of a state in `colours`, from 1. */
+export function timeline(title: string, colours: [state: string, colour: string][], query: string): Panel {
+  const states = colours.map(([text, color], index) => [index + 1, { text, color, index }] as const);
+  return {
+    title,
+    type: 'state-timeline',
+    ...sql(query, 'time_series'),
+    maxDataPoints: 400,
+    interval: '1m',
+    options: {
+      mergeValues: true,
+      showValue: 'auto',
+      legend: { showLegend: true },
+    } satisfies AsJson<Timeline.Options>,
+    fieldConfig: {
+      defaults: {
+        color: { mode: 'palette-classic' },
+        mappings: [{ type: 'value', options: Object.fromEntries(states) }],
+        custom: { fillOpacity: 90, lineWidth: 0 } satisfies AsJson<Timeline.FieldConfig>,
+      },
+      overrides: [],
     },
   };
 }
@@ -103,8 +141,8 @@ export function dashboard(
   title: string,
   from: string,
   panels: Panel[],
-  variables: object[] = [],
-): object {
+  variables: Variable[] = [],
+): AsJson<Grafana.Dashboard> {
   return {
     uid: `gorelik-${name}`,
     title,

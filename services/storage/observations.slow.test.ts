@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
+import { DASHBOARDS } from '../../infra/grafana/dashboards.js';
 import { retire } from '../../shared/database/controls.js';
 import { markDeleted, purgeRadar } from '../../shared/database/delete-radar.js';
 import { openDatabase } from '../../shared/database/open.js';
@@ -11,6 +12,7 @@ import {
 import { createMetrics } from '../../shared/pipeline/runtime/metrics.js';
 import { weatherEvents } from '../../shared/results/observations/events.js';
 import { weatherObservations } from '../../shared/results/observations/rows.js';
+import { withoutMacros } from '../../test/support/grafana.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { profilesOf, START_US } from '../../test/support/radar.js';
 import { scanOf } from '../../test/support/scans.js';
@@ -137,6 +139,21 @@ test('Prometheus is told the present weather, and each millimetre once', async (
   clock.mockRestore();
   await retire(database, { radar: 'live', reason: 'sold' });
   expect(await scrape()).not.toContain('radar="live"');
+});
+
+test("Grafana's queries run, and its heatmaps show a 60 s instrument whole and its outage empty", async () => {
+  await store(records('slow', [...every(60, 3, 600), ...every(60, 1203, 1500)], 'rain', 2));
+  await summariseChanges(database);
+  const ask = ({ targets: [{ rawSql }] }) =>
+    query(withoutMacros(rawSql, 'slow', START_US / 1000, START_US / 1000 + 1_800_000));
+  const panels = [...DASHBOARDS.network.panels, ...DASHBOARDS.radar.panels];
+  const answers = new Map();
+  for (const panel of panels.filter(({ targets }) => targets[0].rawSql))
+    answers.set(panel.title, await ask(panel));
+  const filledS = new Set(answers.get('Reflectivity, dBZ').map(({ time }) => time - START_US / 1e6));
+  expect([...filledS]).toEqual([...every(10, 0, 640), ...every(10, 1200, 1540)]);
+  expect(answers.get('Events')).toMatchObject([{ radar: 'slow', kinds: 'rain', 'total, mm': 0.498333 }]);
+  expect(answers.get('Weather now').find(({ radar }) => radar === 'slow').weather).toBe('no data');
 });
 
 test('observations go with a deleted radar, and outlive the dwells as long as the summaries do', async () => {

@@ -5,6 +5,7 @@ import { runTool } from '../../infra/run-tool.js';
 import { packagePath } from '../../shared/system/package-root.js';
 import { SERVICES } from '../../shared/pipeline/stages.js';
 import { createDatabase } from '../support/database.js';
+import { withoutMacros } from '../support/grafana.js';
 import { eventually, scratchFolder } from '../support/processes.js';
 import { startReceiver } from '../support/receiver.js';
 import { readCompose, startStack } from './stack.js';
@@ -13,13 +14,6 @@ const QUERIES = Object.values(DASHBOARDS).flatMap(({ title, panels, templating }
   ...panels.map((panel) => ({ name: `${title}: ${panel.title}`, ...panel.targets[0] })),
   ...templating.list.map(({ name, query }) => ({ name: `${title}: ${name}`, rawSql: query })),
 ]);
-
-/** As Grafana's PostgreSQL source expands them. */
-const withoutMacros = (sql) =>
-  sql
-    .replace(/\$__timeFilter\((\w+)\)/g, "$1 BETWEEN now() - interval '1 hour' AND now() + interval '1 hour'")
-    .replace(/\$__timeGroup\((\w+), [^)]+\)/g, 'floor(extract(epoch from $1)/10)*10')
-    .replaceAll('${radar:sqlstring}', "'simulated-valley'");
 
 test.each(Object.entries(DASHBOARDS))('%s.json is what `npm run dashboards` writes', (name, dashboard) => {
   expect(
@@ -110,9 +104,11 @@ describe.runIf(inject('monitoring') && inject('java') && inject('postgres'))(
       await eventually(async () => {
         const values = expr
           ? (await ask(expr.replaceAll('$__rate_interval', '1m'))).map(({ value }) => Number(value[1]))
-          : (await database.query(withoutMacros(rawSql))).map((row) =>
-              format === 'time_series' ? Number(Object.values(row).at(-1) ?? NaN) : 0,
-            );
+          : (
+              await database.query(
+                withoutMacros(rawSql, 'simulated-valley', Date.now() - 3_600_000, Date.now() + 3_600_000),
+              )
+            ).map((row) => (format === 'time_series' ? Number(Object.values(row).at(-1) ?? NaN) : 0));
         expect(values.filter(Number.isFinite)).not.toEqual([]);
       });
     });
