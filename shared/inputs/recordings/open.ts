@@ -7,6 +7,7 @@ import { type Member, readArchive, readInTurn } from './archives/read.js';
 import { listTar } from './archives/tar.js';
 import { Allowance } from './archives/unpacking.js';
 import { readHeaderless } from './bare-samples.js';
+import { averaging } from './mrr/average.js';
 import { isMrr2, readMrr2 } from './mrr/mrr2.js';
 import { NotARecording } from './not-a-recording.js';
 import { readNpy } from './npy.js';
@@ -138,9 +139,9 @@ async function readerOf(head: Buffer, { description, cursor }: ReadContext): Pro
   const magic = head.toString('latin1');
   const text = new TextDecoder(encodingOf(head)).decode(head);
   if (NETCDF_MAGICS.some((start) => magic.startsWith(start)))
-    return following((await import('./mrr/mrr-pro.js')).readMrrPro);
+    return following(averaging((await import('./mrr/mrr-pro.js')).readMrrPro));
   if (isWav(head)) return description.sampleFormat && description.headerBytes ? readHeaderless : readWav;
-  if (isMrr2(magic) || isMrr2(text.replaceAll('\xa0', ' '))) return following(readMrr2);
+  if (isMrr2(magic) || isMrr2(text.replaceAll('\xa0', ' '))) return following(averaging(readMrr2));
   if (/^\s*\{\s*"/.test(text)) return following(readJson);
   if (magic.startsWith('\x93NUMPY')) return readNpy;
   const advice = UNREAD.find(([start]) => start.test(magic))?.[1];

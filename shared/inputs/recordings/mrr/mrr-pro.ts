@@ -2,12 +2,16 @@ import { GorelikError, messageOf } from '../../../system/errors.js';
 import { type ByteRange, readBytes } from '../../../system/byte-range.js';
 import { openClassic } from '../netcdf/classic.js';
 import { openHdf5 } from '../netcdf/hdf5.js';
-import type { ReadContext, Recording } from '../recording.js';
+import type { InstrumentRecord } from '../../radar/reading.js';
+import type { ReadContext } from '../recording.js';
 import { MrrFile, type MrrProfile } from './mrr.js';
 import { openProfiles } from './mrr-pro-profiles.js';
 
 /** Reads the netCDF file of an MRR-PRO, a record at a time. The cursor counts records. */
-export async function* readMrrPro(data: ByteRange, context: ReadContext): Recording {
+export async function* readMrrPro(
+  data: ByteRange,
+  context: ReadContext,
+): AsyncIterable<InstrumentRecord, void> {
   const { cursor } = context;
   const file = new MrrFile(context);
   const isClassic = (await readBytes(data, 0, 3)).toString('latin1') === 'CDF';

@@ -19,7 +19,6 @@ const FIXED_FIELDS: (keyof Description)[] = [
   'firstGateM',
   'gateSpacingM',
   'dwellPulses',
-  'dwellS',
   'windowPulses',
   'start',
 ];
@@ -67,7 +66,8 @@ export class MrrFile {
       context.warn(`ignored ${ignored.map(flagOf).join(', ')}, which the instrument sets itself`);
     this.description = {
       ...context.description,
-      ...Object.fromEntries(ignored.map((field) => [field, undefined])),
+      // Records are averaged over `dwellS` once they are read.
+      ...Object.fromEntries([...ignored, 'dwellS'].map((field) => [field, undefined])),
     };
   }
 

@@ -147,3 +147,26 @@ test('a file that is read as it grows gives each record once', async () => {
   expect(steps.map(secondsOf)).toEqual([[], [], [0], [], [10], [20]]);
   expect(steps.flatMap(({ warnings }) => warnings)).toEqual([]);
 });
+
+test('dwellS averages the records of each such time, the same whether or not the file is still growing', async () => {
+  const records = [42, 52, 62, 72, 82, 122].map((second, index) =>
+    mrr2Record(second, { echoOf: () => hump(1000 * (index + 1), 5, 1) }),
+  );
+  const single = (await readText(textOf(...records))).parts;
+  const whole = await readText(textOf(...records), { dwellS: 60 });
+  expect(secondsOf(whole)).toEqual([42, 60, 122]);
+  expect(whole.warnings).toEqual([]);
+  expect(whole.parts.map(({ averages }) => averages / single[0].averages)).toEqual([2, 3, 1]);
+  const bin = 8 * 64 + 6;
+  const meanPower = (single[2].power[bin] + single[3].power[bin] + single[4].power[bin]) / 3;
+  expect(whole.parts[1].power[bin] / meanPower).toBeCloseTo(1, 6);
+
+  const cursor = { position: 0, isGrowing: true };
+  const followed = [];
+  for (const count of [1, 3, 4, 6, 6]) {
+    cursor.isGrowing = followed.length < 2;
+    followed.push(...(await readText(textOf(...records.slice(0, count)), { dwellS: 60 }, cursor)).parts);
+  }
+  expect(followed).toEqual(whole.parts);
+  await expect(readText(CLEAN, { dwellS: 600 })).rejects.toThrow('--dwell-s must be from 1 to 300 s');
+});

@@ -1,6 +1,7 @@
 import type { ByteRange } from '../../../system/byte-range.js';
 import { type Line, readSerialLines } from '../csv/serial-lines.js';
-import type { ReadContext, Recording } from '../recording.js';
+import type { InstrumentRecord } from '../../radar/reading.js';
+import type { ReadContext } from '../recording.js';
 import { MrrFile } from './mrr.js';
 import { PRODUCTS } from './mrr2-products.js';
 import { RAW, TAG } from './mrr2-raw.js';
@@ -16,7 +17,10 @@ export function isMrr2(head: string): boolean {
 }
 
 /** Reads the raw spectra of an MRR-2, or its own products. The cursor counts bytes. */
-export async function* readMrr2(data: ByteRange, context: ReadContext): Recording {
+export async function* readMrr2(
+  data: ByteRange,
+  context: ReadContext,
+): AsyncIterable<InstrumentRecord, void> {
   const { cursor } = context;
   const file = new MrrFile(context);
   const from = cursor.position;
