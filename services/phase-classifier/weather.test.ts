@@ -58,6 +58,24 @@ describe('from the pulses of a mixed signal', () => {
 });
 
 describe('the surface', () => {
+  test.each([
+    ['a speck that rises', -1.5, 300, false],
+    ['a speck that falls', 1.5, 300, true],
+    ['deep echo that rises', -1.5, 1500, true],
+  ])('under %s', async (_, fallMps, topM, isWet) => {
+    const { precipitation } = await surfaceOf(shallow([7, fallMps, 0.6], topM), { celsius: 8 });
+    expect(precipitation !== 'none').toBe(isWet);
+  });
+
+  test("has its site's limits of intensity, and the drops of its gates", async () => {
+    const weatherBy = (intensityLimits) =>
+      weatherAfter(recordOf(0, shallow(ECHOES.snow), { celsius: -4, snowLaw: '11,2', intensityLimits }));
+    const [usual, wmo] = await Promise.all([null, 'wmo'].map(weatherBy));
+    expect([usual.surface.weatherCode, wmo.surface.weatherCode, wmo.surfaceDrops]).toEqual([73, 72, null]);
+    const { surfaceDrops, meanDiameterMm } = await weatherAfter(recordOf(0, stratiform(1800)));
+    expect(surfaceDrops.meanDiameterMm).toEqual(near(meanDiameterMm[1], 0.05));
+  });
+
   test('is dry under echo that does not reach it, and unknown where no low gate was measured', async () => {
     const dryWeather = { precipitation: 'none', rateMmh: 0, weatherCode: 0 };
     const unknown = { precipitation: 'undetermined', rateMmh: null, weatherCode: null };

@@ -54,3 +54,37 @@ export function recordOf(profile, radar, seconds, precipitation, rateMmh) {
 /** From `fromS` up to `toS`. */
 export const every = (stepS, fromS, toS) =>
   Array.from({ length: Math.ceil((toS - fromS) / stepS) }, (_, index) => fromS + index * stepS);
+
+/** `u` has no rate, and `x` no low gate. */
+export const KIND_OF_LETTER = {
+  '.': ['none', 0],
+  '?': ['undetermined', 0.5],
+  d: ['drizzle', 0.05],
+  R: ['rain', 1],
+  C: ['rain', 20],
+  u: ['rain', null],
+  F: ['freezing_rain', 1],
+  S: ['snow', 0.5],
+  H: ['hail', 30],
+  x: ['undetermined', null],
+};
+
+/** A dwell for each letter. `_` is one that is missing, and spaces are for the eye. `duty` is 0 for an instrument. */
+export const sightingsOf = (letters, { stepS = 10, offsetS = 0, duty = 0 } = {}) =>
+  [...letters.replaceAll(' ', '')].flatMap((letter, index) =>
+    letter === '_'
+      ? []
+      : {
+          timeUs: START_US + Math.round(1e6 * (offsetS + index * stepS)),
+          lengthUs: Math.round(1e6 * duty * stepS),
+          ...surfaceWith(...KIND_OF_LETTER[letter]),
+          ...(letter === 'x' && { weatherCode: null }),
+          intensityLimits: null,
+          meltingLayerM: null,
+          temperatureC: null,
+          roadTemperatureC: null,
+          meanDiameterMm: null,
+          waterContentGm3: null,
+          shapeMu: null,
+        },
+  );
