@@ -31,7 +31,7 @@ export function measurement(deviceClass: string, unit: string, decimals: number)
   };
 }
 
-/** A message for each entity, which every version of Home Assistant takes, and which each feed can send alone. */
+/** A message for each entity, so that each feed can send its own. */
 export function discoveryOf(entities: Entity[], { radar, base, deviceId, prefixes }: Names): Retained {
   if (prefixes.discovery === null) return {};
   const { own, discovery } = prefixes;

@@ -71,12 +71,16 @@ export class Link {
     this.epoch++;
     this.context.metrics.mqttConnected.set(this.broker, 1);
     // MQTT 3.1.1 acknowledges a message that it throws away.
-    this.echo = setTimeout(() => {
+    let hasEchoed = false;
+    const warnOfSilence = (): void => {
+      if (hasEchoed) return;
       this.context.logger.warn(
         { topic: status },
         'the MQTT broker does not pass our messages on; look at its access rules',
       );
-    }, ECHO_MS);
+    };
+    // After a busy start, what has arrived meanwhile is read first.
+    this.echo = setTimeout(() => setImmediate(warnOfSilence), ECHO_MS);
     client.on('message', (topic, payload, { retain: isOld }) => {
       if (isOld || client !== this.client) return;
       if (topic !== status) {
@@ -85,7 +89,7 @@ export class Link {
       } else if (payload.toString() === OFFLINE) {
         // The will of another replica, or of our own last connection.
         this.retain(status, ONLINE);
-      } else clearTimeout(this.echo);
+      } else hasEchoed = true;
     });
     client.subscribe(
       [status, ...(discovery === null ? [] : [statusTopicOf(discovery)])],

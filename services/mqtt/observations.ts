@@ -2,11 +2,13 @@ import { z } from 'zod';
 import type { Observation } from '../../shared/pipeline/messages/messages.generated.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { FALLING_KINDS } from '../../shared/results/amounts/amounts.js';
+import type { Minute } from '../../shared/results/observations/minutes.js';
+import { observationRow } from '../../shared/results/observations/rows.js';
 import { ALERT_ENTITY } from './alerts.js';
 import { discoveryOf, type Entity, measurement, sensor } from './discovery.js';
 import type { Feed } from './feed.js';
 import { statusTopicOf } from './names.js';
-import { isAhead, jsonOf, type Latest, latestSchema, showLatest, supersedes } from './present.js';
+import { isAhead, type Latest, latestSchema, rounded, showLatest, supersedes } from './present.js';
 
 /** A minute this far before the newest can still change the total. */
 const REVISABLE_US = 1800e6;
@@ -31,7 +33,7 @@ const ENTITIES: Entity[] = [
 ];
 /** Many radars never give these, so each joins the device with its first value. */
 const LATER_ENTITIES: Entity[] = [
-  of('rate_mmh', 'Rate', measurement('precipitation_intensity', 'mm/h', 1)),
+  of('precipitation_rate_mmh', 'Rate', measurement('precipitation_intensity', 'mm/h', 1)),
   of('total_mm', 'Total', { ...measurement('precipitation', 'mm', 1), state_class: 'total_increasing' }),
   of('temperature_c', 'Temperature', measurement('temperature', '°C', 1)),
   of('road_temperature_c', 'Road temperature', measurement('temperature', '°C', 1)),
@@ -55,12 +57,10 @@ export const observationsFeed: Feed<Observation, State> = {
   topic: TOPICS.observations,
   stateSchema,
   next(state, observation, appendedMs) {
-    const { timeUs, precipitation, weatherCode } = observation;
+    const { timeUs } = observation;
     if (isAhead(timeUs, appendedMs)) return state;
-    // A code says that something was measured, and every code but 0 that it falls, though its kind may be unknown.
-    const isFalling = precipitation === 'undetermined' && !weatherCode ? null : precipitation !== 'none';
     const latest = supersedes(timeUs, state?.latest, appendedMs)
-      ? { timeUs, json: jsonOf({ ...observation, isFalling }) }
+      ? { timeUs, json: jsonOf(observation) }
       : state?.latest;
     if (!latest) return null;
     const counted = count(state ?? { countedUs: timeUs, added: [], totalMm: 0 }, observation, appendedMs);
@@ -87,6 +87,18 @@ export const observationsFeed: Feed<Observation, State> = {
     statusTopicOf(`${names.base}/observation`),
   ],
 };
+
+function jsonOf(observation: Observation): Latest['json'] {
+  const { radar, precipitation, weatherCode } = observation;
+  return rounded({
+    ...observationRow(radar, observation as Minute),
+    // Without a code, nothing could be measured.
+    is_falling: weatherCode === null ? null : precipitation !== 'none',
+    latitude_deg: observation.latitudeDeg,
+    longitude_deg: observation.longitudeDeg,
+    altitude_m: observation.altitudeM,
+  });
+}
 
 type Total = Pick<State, 'countedUs' | 'added' | 'totalMm'>;
 

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { formatTime } from '../../shared/system/time.js';
 import type { Retained } from './feed.js';
 import { OFFLINE, ONLINE, statusTopicOf } from './names.js';
 
@@ -32,13 +31,9 @@ export function showLatest(topic: string, { timeUs, json }: Latest, nowMs: numbe
   };
 }
 
-/** A message's fields under the names that files give them: `rateMmh` is `rate_mmh`. JSON has null for NaN. */
-export function jsonOf(fields: object): Record<string, unknown> {
-  const entries = Object.entries(fields).map(([name, value]: [string, unknown]): [string, unknown] => {
-    if (name === 'timeUs') return ['time', formatTime(Number(value))];
-    const key = name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-    if (typeof value !== 'number') return [key, value];
-    return [key, Number.isFinite(value) ? Number(value.toPrecision(7)) : null];
-  });
-  return Object.fromEntries(entries);
+/** A row without the digits that no measurement has. */
+export function rounded(row: object): Record<string, unknown> {
+  const round = (value: unknown): unknown =>
+    typeof value === 'number' ? Number(value.toPrecision(7)) : value;
+  return Object.fromEntries(Object.entries(row).map(([key, value]) => [key, round(value)]));
 }

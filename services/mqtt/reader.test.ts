@@ -87,7 +87,7 @@ describe('observations', () => {
       time: '2026-01-15T12:00:00Z',
       precipitation: 'rain',
       is_falling: true,
-      rate_mmh: 1.2,
+      precipitation_rate_mmh: 1.2,
       total_mm: 0.02,
       temperature_c: null,
     });
@@ -150,7 +150,7 @@ describe('observations', () => {
     await give(1, rain(0, { precipitation: 'none', weatherCode: 0, rateMmh: 0, amountMm: 0 }));
     expect(json('observation').is_falling).toBe(false);
     await give(2, rain(1, { rateMmh: null, amountMm: null }));
-    expect(json('observation')).toMatchObject({ rate_mmh: null, total_mm: null });
+    expect(json('observation')).toMatchObject({ precipitation_rate_mmh: null, total_mm: null });
     expect(entities()).not.toHaveProperty('total_mm');
     await give(3, rain(2, { precipitation: 'undetermined', weatherCode: null }));
     expect(json('observation').is_falling).toBe(null);

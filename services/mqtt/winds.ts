@@ -2,10 +2,11 @@ import { z } from 'zod';
 import type { WindProfile } from '../../shared/pipeline/messages/messages.generated.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { WIND_FIELDS } from '../../shared/results/winds/wind-rows.js';
+import { formatTime } from '../../shared/system/time.js';
 import { discoveryOf, measurement, sensor } from './discovery.js';
 import type { Feed } from './feed.js';
 import { statusTopicOf } from './names.js';
-import { jsonOf, latestSchema, showLatest, supersedes } from './present.js';
+import { rounded, latestSchema, showLatest, supersedes } from './present.js';
 
 /** Each is of the lowest layer, whose values also stand at the top of the JSON. */
 const ENTITIES = [
@@ -29,10 +30,13 @@ export const windsFeed: Feed<WindProfile, z.infer<typeof latestSchema>> = {
     const endUs = timeUs + Math.round(1e6 * lengthS);
     if (!supersedes(endUs, state ?? undefined, appendedMs)) return state;
     const layers = measured.map((layer) =>
-      jsonOf(Object.fromEntries(Object.entries(WIND_FIELDS).map(([name, field]) => [name, layer[field]]))),
+      rounded(Object.fromEntries(Object.entries(WIND_FIELDS).map(([name, field]) => [name, layer[field]]))),
     );
     const lowest = Object.fromEntries(ENTITIES.map(({ key }) => [key, layers.at(0)?.[key] ?? null]));
-    return { timeUs: endUs, json: { ...jsonOf({ radar, timeUs, lengthS, withheld }), ...lowest, layers } };
+    return {
+      timeUs: endUs,
+      json: { radar, time: formatTime(timeUs), length_s: lengthS, withheld, ...lowest, layers },
+    };
   },
   show: (latest, names, _, nowMs) => ({
     ...discoveryOf(ENTITIES, names),

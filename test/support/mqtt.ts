@@ -86,6 +86,7 @@ export const observationOf = (radar, timeMs, changes = {}) => ({
   rateMmh: 1.2,
   amountMm: 0.02,
   measuredShare: 1,
+  unratedShare: 0,
   ...changes,
 });
 
