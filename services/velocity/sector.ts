@@ -9,7 +9,9 @@ const REACH_SD = 4.2;
 /** A hump's independent values, for each periodogram and each bin of its standard deviation. Found by simulation. */
 const VALUES_PER_BIN = 1.1;
 /** One patch of ground has a phase of its own along the azimuth, which moves the beat by this share of the passage's width. */
-const GROUND_SHIFT = 0.5;
+const GROUND_SHIFT = 0.4;
+/** The ground may lie anywhere in the sector, and a usual wind across the beam changes the speed along it. */
+const ACROSS_MPS_PER_DEG = 0.022;
 /** Where a beat overlaps its mirror image, its width and its speed trade against each other by this share of the width. */
 const OVERLAP_SHARE = 0.3;
 
@@ -53,6 +55,7 @@ export function retrieveFromSector(
   const overlapMps =
     flags.includes('straddles_zero') || flags.includes('aliasing') ? OVERLAP_SHARE * sdMps : 0;
   const groundMps = hasBeat ? GROUND_SHIFT * passage.widthMps : 0;
+  const placeMps = hasBeat ? ACROSS_MPS_PER_DEG * (dwell.settings.sectorDeg ?? 0) : 0;
   const beamDoubtMps2 = (passages * (passage.mostMps ** 2 - passage.widthMps ** 2)) / 3;
   const varianceSd = Math.hypot(humpMps2 / Math.sqrt(values), beamDoubtMps2, 2 * groundMps ** 2) / widths;
   return {
@@ -60,7 +63,7 @@ export function retrieveFromSector(
     density: { firstBin, stepMps, weights },
     smoothingCells: 0,
     blurMps2: sdMps ** 2 - widthMps ** 2,
-    speedSdMps: Math.hypot(Math.sqrt(humpMps2 / values), groundMps, overlapMps),
+    speedSdMps: Math.hypot(Math.sqrt(humpMps2 / values), groundMps, placeMps, overlapMps),
     widthSdMps: Math.hypot(varianceSd / (2 * Math.sqrt(Math.max(widthMps ** 2, varianceSd))), overlapMps),
   };
 }

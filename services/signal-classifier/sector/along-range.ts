@@ -1,25 +1,28 @@
 import type { DwellSpectra } from '../../../shared/pipeline/messages/messages.generated.js';
-import { quantile } from '../../../shared/science/dsp/statistics.js';
+import { quantile, sum } from '../../../shared/science/dsp/statistics.js';
 import { rangeOfGateM } from '../../../shared/science/physics/geometry.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from '../gate-signal.js';
 import type { Cell } from './cell.js';
-import { SECTOR } from './priors.js';
+import { CONTRAST, SECTOR } from './priors.js';
 
 /**
  * Calm snow is as narrow as trees in a gale, and neither repeats from turn to turn. But weather changes little from
  * gate to gate, and the ground much. So a narrow echo is weather only amid gates of scatterers that are as bright.
+ * Where the azimuth is only counted from a rate, no ground repeats, and so no narrow echo is weather.
  */
 export function withoutRoughEchoes({ dwell }: DwellSpectra, gates: GateSignal[]): GateSignal[] {
-  const { widthMps, withinDb, gates: reach } = SECTOR.smooth;
+  const { widthMps, bendDb, spanDb, gates: reach } = SECTOR.smooth;
   const levelsDb = gates.map(
     ({ scattererPower }, gate) => 10 * Math.log10(scattererPower * rangeOfGateM(dwell.settings, gate) ** 2),
   );
   return gates.map((result, gate) => {
     if (result.signal !== 'single' || !result.flags.includes('reference_sways')) return result;
     const near = levelsDb.slice(Math.max(0, gate - reach), gate + reach + 1);
-    const bendsDb = near.slice(2).map((levelDb, at) => Math.abs(near[at + 1] - (near[at] + levelDb) / 2));
-    const isSmooth = bendsDb.length > 0 && bendsDb.every((bendDb) => bendDb < withinDb);
-    return isSmooth && result.components[0].widthMps > widthMps
+    const bendsDb = near.slice(2).map((levelDb, at) => near[at + 1] - (near[at] + levelDb) / 2);
+    const isSmooth =
+      Math.hypot(...bendsDb) < bendDb * Math.sqrt(bendsDb.length) &&
+      Math.max(...near) - Math.min(...near) < spanDb;
+    return isSmooth && !dwell.settings.rotationDps && result.components[0].widthMps > widthMps
       ? { ...result, flags: result.flags.filter((flag) => flag !== 'reference_sways') }
       : { ...UNDETERMINED, flags: ['reference_sways'] };
   });
@@ -36,20 +39,26 @@ export function withLawChecked(
   gates: GateSignal[],
 ): { gates: GateSignal[]; receiverMisfit: number | null } {
   const { low, high, witnesses } = SECTOR.law;
-  const medianWhere = (isChosen: (cell: Cell, gate: number) => boolean): number => {
-    const variances = cells.flatMap((cell, gate) =>
-      cell && !cell.isIq && cell.contrast < cell.variance / cell.turns && isChosen(cell, gate)
-        ? cell.variance
-        : [],
-    );
-    return variances.length < witnesses ? NaN : quantile(variances, 0.5);
-  };
+  const open = cells.flatMap((cell, gate) =>
+    cell &&
+    !cell.isIq &&
+    cell.contrast < (CONTRAST.ofWeather.overTurns * cell.variance) / cell.turns &&
+    !spectra.flags[gate].includes('interference')
+      ? cell
+      : [],
+  );
   const isWhite = ({ excess, variance }: Cell): boolean => excess < 0.2 * variance;
-  const ofNoise = medianWhere((cell, gate) => isWhite(cell) && !spectra.flags[gate].includes('interference'));
-  const ofWeather = medianWhere((cell) => !isWhite(cell));
+  const [ofNoise, ofWeather] = [open.filter(isWhite), open.filter((cell) => !isWhite(cell))].map((chosen) => {
+    const median = quantile(
+      chosen.map(({ variance }) => variance),
+      0.5,
+    );
+    const chance = 1 / Math.sqrt(sum(chosen.map(({ averages }) => averages)));
+    return chosen.length < witnesses ? NaN : median + chance;
+  });
   if (Number.isNaN(ofNoise) && Number.isNaN(ofWeather)) return { gates, receiverMisfit: null };
-  const factors = [ofNoise > high && ofNoise, ofNoise < low && 1 / ofNoise, ofWeather < low && 1 / ofWeather];
-  const receiverMisfit = Math.max(1, ...factors.map(Number)) - 1;
+  const factors = [ofNoise, ofWeather].filter((variance) => variance < low).map((variance) => 1 / variance);
+  const receiverMisfit = Math.max(ofNoise > high ? ofNoise : 1, ...factors) - 1;
   const doubted = (result: GateSignal): GateSignal => {
     const { flags, ...rest } = result.scattererPower > 0 ? inDoubt(result) : result;
     return { ...rest, flags: [...flags, 'receiver_doubt'] };

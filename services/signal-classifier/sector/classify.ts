@@ -6,7 +6,7 @@ import { type GateSignal, UNDETERMINED } from '../gate-signal.js';
 import { ECHO, GATE, ODDS } from '../priors.js';
 import { lowNoise } from '../quiet-noise.js';
 import { type Cell, cellOf } from './cell.js';
-import { beyondGround, natsOfHump, showsGround } from './ground.js';
+import { beyondGround, groundWeightOf, natsOfHump, showsGround } from './ground.js';
 import { withLawChecked, withoutRoughEchoes } from './along-range.js';
 import { RESIDUE, SECTOR } from './priors.js';
 import { searchCell } from './search.js';
@@ -51,8 +51,9 @@ function classifyCell(cell: Cell, noise: number): GateSignal {
   const humpLogOdds = natsOfHump(cell) - ECHO.humpNats;
   if (humpLogOdds < 0) {
     const probability = logistic(-humpLogOdds);
-    const white = { ...clutterOf(cell, noise, probability), floor: mean(cell.power), flags: [] };
-    if (!showsGround(cell, true)) return { ...white, signal: 'noise', noisePower: 1, referencePower: 0 };
+    const white = { ...clutterOf(cell, noise, probability), floor: mean(cell.power) };
+    if (!showsGround(cell, true))
+      return { ...white, signal: 'noise', noisePower: 1, referencePower: 0, flags: [] };
     // A floor that is most of the gate may be an echo that fills the band, which the quiet gates will show.
     return cell.noise > 0.3 ? { ...white, noisePower: cell.noise } : white;
   }
@@ -66,10 +67,16 @@ function classifyCell(cell: Cell, noise: number): GateSignal {
   if (!Number.isFinite(found.scatterers + found.width)) return { ...UNDETERMINED, flags: ['poor_fit'] };
   const centre = isIq ? modulo(found.centre + size / 2, size) - size / 2 : found.centre;
   const [centreMps, widthMps] = [centre * binMps, found.width * binMps];
-  const isLine = widthMps < RESIDUE.line.widthMps && found.scatterers < RESIDUE.line.share * reference;
-  const isAtRest = weatherLogOdds < 0 || Math.hypot(centreMps, widthMps) < SECTOR.narrowMps;
-  if (isMixed && (isLine || isAtRest || found.scatterers < RESIDUE.leastShare * reference))
+  const ground = reference * groundWeightOf(cell);
+  const isLine = widthMps < RESIDUE.line.widthMps && found.scatterers < RESIDUE.line.share * ground;
+  const doubt = cell.mostPassage - (1 - SECTOR.passageDoubt) * passage;
+  const isNarrow = centre ** 2 + found.width ** 2 < (SECTOR.narrowMps / binMps) ** 2 + doubt;
+  // The bound on the ground has wide margins, which a plain single signal's own fit does not need.
+  const isAtRest = isNarrow || (weatherLogOdds < 0 && (isMixed || cell.variance > SECTOR.law.high));
+  if (isMixed && (isLine || isAtRest || found.scatterers < RESIDUE.leastShare * ground))
     return clutterOf(cell, noise, GATE.sureProbability);
+
+  if (found.hasTwin) return { ...UNDETERMINED, flags: ['signal_ambiguous'] };
 
   // Without ground the mean intensity gives the power, and the self term shows how much of it is noise.
   const selfTerm = found.humps[0].area;
@@ -88,6 +95,7 @@ function classifyCell(cell: Cell, noise: number): GateSignal {
     components: [{ share: 1, centreMps, widthMps }],
     flags: raised({
       signal_ambiguous: probability < GATE.sureProbability,
+      poor_fit: found.leftOverNats > SECTOR.poorFitNats,
       reference_sways: !isMixed && isAtRest,
       aliasing: hasBeat && centre > size / 2 - apart,
       straddles_zero: hasBeat && centre < apart,
@@ -95,8 +103,9 @@ function classifyCell(cell: Cell, noise: number): GateSignal {
   };
 }
 
-function clutterOf({ floor, excess, isIq }: Cell, noise: number, probability: number): GateSignal {
-  const sways = excess > (isIq ? 1 : 2) * RESIDUE.swayingShare;
+function clutterOf({ floor, variance, isIq }: Cell, noise: number, probability: number): GateSignal {
+  // The share of the echo that is not steady.
+  const unsteady = (isIq ? variance : 1 - Math.sqrt(Math.max(0, 1 - variance))) - noise;
   return {
     signal: 'clutter',
     probability,
@@ -105,6 +114,6 @@ function clutterOf({ floor, excess, isIq }: Cell, noise: number, probability: nu
     scattererPower: 0,
     floor,
     components: [],
-    flags: raised({ reference_sways: sways }),
+    flags: raised({ reference_sways: unsteady > RESIDUE.swayingShare }),
   };
 }

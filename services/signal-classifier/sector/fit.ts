@@ -2,7 +2,7 @@ import { solveSymmetric } from '../../../shared/science/dsp/cholesky.js';
 import { floats, withScratch } from '../../../shared/science/dsp/floats.js';
 import { clamp, maximum } from '../../../shared/science/dsp/statistics.js';
 import { type Cell, overHump } from './cell.js';
-import type { Model, Parameters } from './model.js';
+import type { Echo, Model, Parameters } from './model.js';
 import { SECTOR } from './priors.js';
 
 const MOST_STEPS = 20;
@@ -19,23 +19,25 @@ export interface Fitted {
   score: number;
 }
 
-/** The spectrum that a model expects. */
-export function spectrumOf(cell: Cell, model: Model, parameters: Parameters): Float64Array {
-  const { floor, humps } = model.at(parameters);
-  const spectrum = floats(cell.power.length).fill(floor);
+const skirtOf = ({ power }: Cell): number => SECTOR.skirtShare * maximum(power);
+
+/** The measured spectrum over the one that an echo would give. */
+export function ratiosTo(cell: Cell, { floor, humps }: Echo, skirt = skirtOf(cell)): Float64Array {
+  const values = floats(cell.power.length).fill(floor + skirt);
   for (const { area, centre, variance } of humps)
-    overHump(cell, centre, variance, (bin, share) => (spectrum[bin] += area * share));
-  return spectrum;
+    overHump(cell, centre, variance, (bin, share) => (values[bin] += area * share));
+  for (let bin = 0; bin < values.length; bin++) values[bin] = (cell.power[bin] + skirt) / values[bin];
+  return values;
 }
 
 /** Levenberg and Marquardt's method, under Whittle's likelihood and the model's beliefs. */
 export function fit(cell: Cell, model: Model, start: Parameters): Fitted {
-  const skirt = SECTOR.skirtShare * maximum(cell.power);
+  const skirt = skirtOf(cell);
   const within = (values: Parameters): Parameters =>
     values.map((value, at) => clamp(value, ...model.limits[at]));
   const scored = (parameters: Parameters): Fitted => ({
     parameters,
-    score: withScratch(() => scoreOf(cell, model, parameters, skirt)),
+    score: withScratch(() => scoreOf(cell, model.at(parameters), skirt)),
   });
   let best = scored(within(start));
   for (let steps = 0, damping = 0.05; steps < MOST_STEPS && damping < 100; steps++) {
@@ -50,15 +52,12 @@ export function fit(cell: Cell, model: Model, start: Parameters): Fitted {
   return best;
 }
 
-function scoreOf(cell: Cell, model: Model, parameters: Parameters, skirt: number): number {
-  const spectrum = spectrumOf(cell, model, parameters);
+function scoreOf(cell: Cell, echo: Echo, skirt: number): number {
+  const ratios = ratiosTo(cell, echo, skirt);
   let score = 0;
-  for (let bin = 0; bin < spectrum.length; bin++) {
-    const ratio = (cell.power[bin] + skirt) / (spectrum[bin] + skirt);
-    score += weightOf(cell, bin) * (ratio - 1 - Math.log(ratio));
-  }
-  for (const sds of model.at(parameters).strays)
-    score += ((FREEDOM + 1) / 2) * Math.log1p((sds * sds) / FREEDOM);
+  for (let bin = 0; bin < ratios.length; bin++)
+    score += weightOf(cell, bin) * (ratios[bin] - 1 - Math.log(ratios[bin]));
+  for (const sds of echo.strays) score += ((FREEDOM + 1) / 2) * Math.log1p((sds * sds) / FREEDOM);
   return score;
 }
 

@@ -1,15 +1,10 @@
 import { floats } from '../../../shared/science/dsp/floats.js';
+import { clamp, maximum } from '../../../shared/science/dsp/statistics.js';
 import { HANN_VARIANCE_BINS2 } from '../../../shared/science/dsp/welch.js';
 import { evidenceOfHump } from '../../../shared/science/kernel/echo/noise.js';
 import { ECHO } from '../priors.js';
 import { type Cell, overHump } from './cell.js';
 import { CONTRAST, RESIDUE, SECTOR } from './priors.js';
-
-/** Two Gaussians that follow an exponential's tails: each one's share, and its variance over the whole's. */
-const EXPONENTIAL = [
-  [0.8, 0.6],
-  [0.2, 2.6],
-];
 
 /** For a run of bins that stands above the rest. Bin 0 of intensity is the noisiest, and any drift lands in it. */
 export function natsOfHump(cell: Cell, power = cell.power): number {
@@ -25,6 +20,9 @@ export function showsGround(cell: Cell, isWhite: boolean): boolean {
   return !isIq && Math.max(0, deficitSd) ** 2 / 2 > ECHO.steadyNats;
 }
 
+/** What the ground leaves in intensity grows with its mean square, which a patch has more of than its mean shows. */
+export const groundWeightOf = ({ isIq, contrast }: Cell): number => (isIq ? 1 : 1 + contrast);
+
 /**
  * The spectrum without all that dry ground could have left in it. Ground that wobbles, sways or is met a little
  * early leaves a hump at rest, whose width is bound by the beam's passage and by what trees can do. So the whole
@@ -32,17 +30,26 @@ export function showsGround(cell: Cell, isWhite: boolean): boolean {
  */
 export function beyondGround(cell: Cell): Float64Array {
   const { isIq, power, floor, excess, variance, mostPassage, binMps } = cell;
-  const bound = floats(power.length);
-  const add = (area: number, spread: number): void => {
-    overHump(cell, 0, spread + HANN_VARIANCE_BINS2, (bin, share) => (bound[bin] += area * share));
+  const { flank, sideLobes } = RESIDUE;
+  const ofFlank = clamp(flank.bins2 * (cell.contrast + variance - flank.fromContrast), 0, flank.mostBins2);
+  const bound = floats(power.length).fill(SECTOR.skirtShare * maximum(power));
+  const add = (area: number, spread: number, centre = 0): void => {
+    overHump(
+      cell,
+      centre,
+      spread + HANN_VARIANCE_BINS2 + ofFlank,
+      (bin, share) => (bound[bin] += area * share),
+    );
   };
   // Intensity has the beam's passage twice, and the sway twice as far as the trees beat with each other.
   const [passages, sways] = isIq ? [1, 1] : [2, 1 + Math.min(1, variance)];
   const sway = sways * (RESIDUE.swayMps / binMps) ** 2;
-  for (const [share, spread] of EXPONENTIAL)
+  for (const [share, spread] of RESIDUE.tails)
     add(RESIDUE.margin.swaying * share * excess, 1.25 * passages * mostPassage + spread * sway);
   // A shift leaves the slope of the ground's pattern, whose spectrum is wider.
-  const shifted = Math.min(excess, passages * RESIDUE.shiftedShare * (1 + cell.contrast));
-  add(RESIDUE.margin.shifted * shifted, 2.5 * passages * mostPassage);
+  const left = (share: number): number => Math.min(excess, passages * share * groundWeightOf(cell));
+  add(RESIDUE.margin.shifted * left(RESIDUE.shiftedShare), 2.5 * passages * mostPassage);
+  const lobesAt = passages * sideLobes.passages * Math.sqrt(mostPassage);
+  for (const side of [-1, 1]) add(left(sideLobes.share) / 2, mostPassage, side * lobesAt);
   return power.map((value, bin) => Math.max(Math.min(value, floor), value / (1 + bound[bin] / floor)));
 }

@@ -47,6 +47,17 @@ function restLimitsOf({ mostPassage, binMps, isIq }: Cell): [number, number] {
   return [Math.log(WINDOW), Math.log(WINDOW + widest)];
 }
 
+/** What is wider than the `blur` of a still echo is sway, and has long tails. */
+function atRestOf(area: number, logVariance: number, blur: number): Hump[] {
+  const variance = Math.exp(logVariance);
+  const sway = Math.max(0, variance - blur);
+  return RESIDUE.tails.map(([share, spread]) => ({
+    area: share * area,
+    centre: 0,
+    variance: variance + (spread - 1) * sway,
+  }));
+}
+
 /**
  * Eq. 8 of Gorelik and Melnichuk (1961) for scatterers of one Gaussian: their self term A²W, and if the signal
  * `isMixed` their beat with the ground, 2 A0 A w. The beam's passage widens both. A third hump, at rest, takes what
@@ -70,7 +81,8 @@ export function intensityModel(cell: Cell, echo: number, isMixed: boolean): Mode
       : ofSingle,
     start(centre, share) {
       const gain = isMixed ? 1 : excess / echo ** 2;
-      const rest = usualAtRest(echo * (1 - share), echo * share, Math.max(0, gain - 1));
+      const usual = usualAtRest(echo * (1 - share), echo * share, Math.max(0, gain - 1));
+      const rest = Math.max(usual, isMixed ? excess - echo ** 2 * share * (2 - share) : 0);
       const first = [Math.log(cell.floor), width.usual, Math.log(gain), Math.log(rest)];
       return isMixed ? [...first, Math.log(blur + passage), Math.log(share / (1 - share)), centre] : first;
     },
@@ -82,7 +94,9 @@ export function intensityModel(cell: Cell, echo: number, isMixed: boolean): Mode
       const [own, gain, rest] = [Math.exp(logWidth), Math.exp(logGain), Math.exp(logRest)];
       const humps = [
         { area: gain * scatterers ** 2, centre: 0, variance: 2 * own * own + blur },
-        { area: rest, centre: 0, variance: isMixed ? Math.exp(parameters[4]) : WINDOW + passage / 2 },
+        ...(isMixed
+          ? atRestOf(rest, parameters[4], blur)
+          : [{ area: rest, centre: 0, variance: WINDOW + passage / 2 }]),
       ];
       if (isMixed) humps.push({ area: 2 * reference * scatterers, centre, variance: own * own + blur });
       // Speckle and patches make the ground's echo vary along the azimuth, whether or not that repeats.
@@ -123,7 +137,7 @@ export function fieldModel(cell: Cell, isMixed: boolean): Model {
       const humps = [{ area, centre, variance: own * own + blur }];
       const strays = [width.strayOf(logWidth)];
       if (isMixed) {
-        humps.push({ area: rest, centre: 0, variance: Math.exp(parameters[5]) });
+        humps.push(...atRestOf(rest, parameters[5], blur));
         // A set that is not coherent from turn to turn leaves all of its ground.
         const usual = (BELIEF.atRest.ofGround / 2) * contrast + (1 - contrast) / cell.turns;
         strays.push(Math.log(rest / Math.max(usual, 1e-9)) / (2 * BELIEF.atRest.logSd));

@@ -4,12 +4,21 @@
 export const RESIDUE = {
   /** Trees in a gale sway with this standard deviation, and with exponential tails. [judgement] */
   swayMps: 0.33,
+  /** Two Gaussians that follow those tails: each one's share, and its variance over the whole's. [theory] */
+  tails: [
+    [0.8, 0.6],
+    [0.2, 2.6],
+  ],
   /** An error of azimuth leaves at most this share of the ground's echo, once the turns are aligned. [simulation] */
   shiftedShare: 0.02,
   /** One patch of ground departs from the mean shape of each of the two by up to this factor. [simulation] */
   margin: { swaying: 1.3, shifted: 2.5 },
-  /** No weather is claimed under this share of the ground's echo: a transmitter's ripple leaves as much. [judgement] */
-  leastShare: 0.005,
+  /** Side lobes pass this many times as fast as the beam's width, and can leave this share. [theory, simulation] */
+  sideLobes: { passages: 3.3, share: 0.02 },
+  /** The flank of a far stronger echo, at a window's edge, adds this variance in bins for each unit of contrast. [simulation] */
+  flank: { fromContrast: 3, bins2: 0.3, mostBins2: 3 },
+  /** No weather is claimed under this share of the ground's echo: a transmitter's ripple of 10% leaves as much. [theory] */
+  leastShare: 0.003,
   /** Nor is a line narrower than this, under this share of it. [judgement] */
   line: { widthMps: 0.25, share: 0.05 },
   /** Ground that leaves more than this share of its echo is flagged as swaying. [judgement] */
@@ -41,6 +50,10 @@ export const SECTOR = {
   binsPerValue: 2.5,
   /** A Gaussian follows a hump down to this share of its peak. [simulation] */
   skirtShare: 0.002,
+  /** Evidence for a further hump, such as a second layer's, from which a fit is flagged. [judgement] */
+  poorFitNats: 20,
+  /** Narrow snow by weak ground looks like trees by weak rain. Models this close that differ this much say nothing. [judgement] */
+  twin: { nats: 1.5, factor: 3 },
   /** A fainter reference than this share of the echo is not claimed. [judgement] */
   leastReference: 0.03,
   /** A hump stands apart from rest, or from the Nyquist speed, if it is this many of its widths away. [simulation] */
@@ -49,8 +62,10 @@ export const SECTOR = {
   mostNoise: 3,
   /** An echo with no steady part may still be trees or a drifting magnetron's ground if it is this narrow. [judgement] */
   narrowMps: 0.5,
+  /** This share of the beam's passage may pass for width too. [simulation] */
+  passageDoubt: 0.25,
   /** It is weather if it is wider than this, and this smooth over so many gates on either side. [simulation] */
-  smooth: { widthMps: 0.2, withinDb: 2, gates: 2 },
+  smooth: { widthMps: 0.2, bendDb: 0.95, spanDb: 4, gates: 3 },
   /** Where gates with no ground have under or over these shares of a variance of Ī², the law is wrong. [simulation] */
-  law: { low: 0.7, high: 1.5, witnesses: 6 },
+  law: { low: 0.75, high: 1.5, witnesses: 4 },
 };

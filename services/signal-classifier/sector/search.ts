@@ -1,80 +1,85 @@
 import { clamp, smoothCircular, sum } from '../../../shared/science/dsp/statistics.js';
 import { ECHO, PRICE } from '../priors.js';
 import { type Cell, velocityOfBin } from './cell.js';
-import { fit, spectrumOf } from './fit.js';
+import { fit, ratiosTo } from './fit.js';
 import { natsOfHump, showsGround } from './ground.js';
-import { type Echo, fieldModel, intensityModel, type Model } from './model.js';
+import { type Echo, fieldModel, intensityModel } from './model.js';
+import { SECTOR } from './priors.js';
 
 /** The better of a single and a mixed signal, and by how many nats it is better. */
-export interface Finding extends Echo {
-  isMixed: boolean;
+export interface Finding extends Candidate {
   leadNats: number;
+  /** Whether a model with a far other power of scatterers is nearly as good. */
+  hasTwin: boolean;
+}
+
+interface Candidate extends Echo {
+  isMixed: boolean;
+  score: number;
+  /** The spectrum over the model's, and the evidence for a hump in that. */
+  ratios: Float64Array;
+  leftOverNats: number;
 }
 
 /** Below this variance, as a share of that of scatterers alone, a gate is plainly mixed. */
 const MIXED_VARIANCE = 0.3;
-/** Starts that are nearer than this many bins lead to the same fit. */
-const SAME_START_BINS = 2;
-/** Evidence for a hump that a single signal leaves unexplained, from which a mixed one is tried. */
-const LEFT_OVER_NATS = 4;
-const PLAIN_LEAD_NATS = 8;
-
-interface Candidate {
-  echo: Echo;
-  score: number;
-}
+/** A single signal is plain if it leaves less than this, and is within this many standard deviations of each belief. */
+const PLAIN = { leftOverNats: 4, strays: 1.5, leadNats: 8 };
+/** A peak that is slower than this may be only the flank of a hump near rest. */
+const NEAR_REST_MPS = 3;
+/** A beat is no shoulder of the self term if it is this many of that term's widths from rest. */
+const CLEAR_WIDTHS = 3;
 
 /** `beyond` is the spectrum without what ground could have left, and `noise` the noise to count with. */
 export function searchCell(cell: Cell, beyond: Float64Array, noise: number): Finding {
-  const echo = Math.max(1 - noise, Math.min(1, Math.sqrt(cell.excess)) / 2);
-  const modelOf = (isMixed: boolean): Model =>
-    cell.isIq ? fieldModel(cell, isMixed) : intensityModel(cell, echo, isMixed);
+  const { isIq, excess, binMps } = cell;
+  const echo = Math.max(1 - noise, Math.min(1, Math.sqrt(excess)) / 2);
+  const candidate = (isMixed: boolean, centre: number, share: number): Candidate => {
+    const model = isIq ? fieldModel(cell, isMixed) : intensityModel(cell, echo, isMixed);
+    const { parameters, score } = fit(cell, model, model.start(centre, share));
+    const found = model.at(parameters);
+    const ratios = ratiosTo(cell, found);
+    const price = isMixed ? priceOf(cell, found) : 0;
+    return Object.assign(found, {
+      isMixed,
+      score: score + price,
+      ratios,
+      leftOverNats: natsOfHump(cell, ratios),
+    });
+  };
   const hasGround = showsGround(cell, false);
-  const starts = [{ centre: peakOf(cell, beyond), share: shareOf(cell, echo, beyond) }];
+  const mayBeSingle = isIq ? !hasGround : excess > MIXED_VARIANCE * echo ** 2;
+  const single = mayBeSingle ? candidate(false, peakOf(cell, cell.power), 1) : null;
+  const isLeftOver = single && single.leftOverNats > PLAIN.leftOverNats;
+  if (single && !isLeftOver && !hasGround && single.strays.every((sds) => Math.abs(sds) < PLAIN.strays))
+    return Object.assign(single, { leadNats: PLAIN.leadNats, hasTwin: false });
 
-  let single: Candidate | null = null;
-  if (cell.isIq ? !hasGround : cell.excess > MIXED_VARIANCE * echo ** 2) {
-    const model = modelOf(false);
-    const { parameters, score } = fit(cell, model, model.start(starts[0].centre, 1));
-    single = { echo: model.at(parameters), score };
-    const expected = spectrumOf(cell, model, parameters);
-    const ratios = cell.power.map((value, bin) => value / expected[bin]);
-    const isLeftOver = natsOfHump(cell, ratios) > LEFT_OVER_NATS;
-    const isBelieved = single.echo.strays.every((sds) => Math.abs(sds) < 1.5);
-    if (!isLeftOver && !hasGround && isBelieved)
-      return { ...single.echo, isMixed: false, leadNats: PLAIN_LEAD_NATS };
-    if (isLeftOver && !cell.isIq) {
-      // A faint reference's beat is what the self term leaves over.
-      const centre = peakOf(cell, ratios);
-      const area = 2 * sum(cell.power.subarray(Math.max(1, centre - 2), centre + 3));
-      starts.push({ centre, share: 1 - clamp(area / (2 * echo ** 2), 0.04, 0.45) });
-    }
+  const peak = peakOf(cell, beyond);
+  const share = shareOf(cell, echo, beyond);
+  const rivals = [candidate(true, peak, isIq ? share : Math.min(share, weakerShareOf(cell, echo, peak)))];
+  if (Math.abs(peak) * binMps < NEAR_REST_MPS) rivals.push(candidate(true, peak / 3, isIq ? 0.8 : share));
+  if (isLeftOver && !isIq) {
+    // A faint reference's beat is what the self term leaves over. It may also be faint rain's, beside trees.
+    const centre = peakOf(cell, single.ratios);
+    const weaker = weakerShareOf(cell, echo, centre);
+    rivals.push(candidate(true, centre, 1 - weaker));
+    if (Math.abs(centre - peak) > 2) rivals.push(candidate(true, centre, weaker));
   }
-  // Across the wind the beat lies under the self term, and has no peak of its own.
-  if (!cell.isIq && starts[0].centre * cell.binMps < 4)
-    starts.push({ ...starts[0], centre: 0.7 / cell.binMps });
-
-  const model = modelOf(true);
-  const mixed = starts
-    .filter(({ centre, share }, at) => {
-      const isAsFirst = Math.abs(centre - starts[0].centre) < SAME_START_BINS;
-      return at === 0 || !isAsFirst || Math.abs(share - starts[0].share) > 0.2;
-    })
-    .map(({ centre, share }): Candidate => {
-      const { parameters, score } = fit(cell, model, model.start(centre, share));
-      const found = model.at(parameters);
-      return { echo: found, score: score + priceOf(cell, found) };
-    })
-    .reduce((best, next) => (next.score < best.score ? next : best));
-  const leadNats = single ? single.score - mixed.score : Infinity;
-  return single && !(leadNats > 0)
-    ? { ...single.echo, isMixed: false, leadNats: -leadNats }
-    : { ...mixed.echo, isMixed: true, leadNats };
+  const mixed = rivals.reduce((best, next) => (next.score < best.score ? next : best));
+  const leadNats = (single?.score ?? Infinity) - mixed.score;
+  const best = single && !(leadNats > 0) ? single : mixed;
+  const hasTwin = rivals.some(
+    ({ score, scatterers }) =>
+      score < best.score + SECTOR.twin.nats &&
+      Math.abs(Math.log(scatterers / best.scatterers)) > Math.log(SECTOR.twin.factor),
+  );
+  return Object.assign(best, { leadNats: Math.abs(leadNats), hasTwin });
 }
 
-/** As for a staring radar, a faint reference costs more, since any skew can pass for one. */
-function priceOf({ isIq }: Cell, { reference, scatterers }: Echo): number {
+/** As for a staring radar, a faint reference costs more, since any skew can pass for one while its beat is a shoulder. */
+function priceOf({ isIq }: Cell, { reference, scatterers, centre, humps }: Echo): number {
   if (isIq) return ECHO.lineNats;
+  if (centre > CLEAR_WIDTHS * Math.sqrt(humps[0].variance)) return PRICE.referenceNats + PRICE.parameterNats;
   const { nats, fraction } = PRICE.faintReference;
   return PRICE.referenceNats + nats * Math.max(0, 1 - reference / (reference + scatterers) / fraction);
 }
@@ -91,4 +96,12 @@ function shareOf({ isIq, excess, floor }: Cell, echo: number, beyond: Float64Arr
   if (isIq) return clamp((sum(beyond) - floor * beyond.length) / excess, 0.01, 0.9);
   // The excess is (A0 + A)² − A0².
   return clamp(1 - Math.sqrt(Math.max(0, 1 - excess / echo ** 2)), 1e-4, 0.6);
+}
+
+/** The beat's area is 2 A0 A, which gives the smaller of the two. Most of this side's half lies near its peak. */
+function weakerShareOf({ power, floor, binMps }: Cell, echo: number, peak: number): number {
+  const reach = Math.ceil(1 / binMps);
+  const near = power.subarray(Math.max(1, peak - reach), peak + reach + 1);
+  const product = (1.3 * (sum(near) - floor * near.length)) / echo ** 2;
+  return clamp((1 - Math.sqrt(Math.max(0, 1 - 4 * product))) / 2, 1e-4, 0.45);
 }

@@ -2,7 +2,9 @@
  * Another radar's pulse stands `overBeside` times above the two pulses beside it together, as no beam's passage
  * does, and `overAround` times above the mean of those within `reach`. Noise does so once in 20,000 samples.
  */
-const SPIKE = { overBeside: 2, overAround: 22, reach: 6 };
+const SPIKE = { overBeside: 3, overAround: 22, reach: 6 };
+/** Amid pulses that are all within `factor` of each other, as the ground's are, `over` times the strongest is enough. */
+const STEADY = { factor: 6, over: 3 };
 
 export type Flaw = 'interference' | 'invalid';
 
@@ -63,21 +65,25 @@ export class RecentPulses {
     const slot = this.slotOf(pulse);
     const before = this.slotOf(pulse > this.start ? pulse - 1 : Math.min(pulse + 1, this.end - 1));
     const after = pulse + 1 < this.end ? this.slotOf(pulse + 1) : before;
-    const [own, earlier, later] = [slot * gates, before * gates, after * gates];
+    const beyond = pulse + 2 < this.end ? this.slotOf(pulse + 2) : after;
     for (let gate = 0; gate < gates; gate++) {
-      const power = powers[own + gate];
-      if (power <= SPIKE.overBeside * (powers[earlier + gate] + powers[later + gate])) continue;
-      if (!Number.isNaN(power) && !(power > SPIKE.overAround * this.levelAround(pulse, gate))) continue;
+      const power = powers[slot * gates + gate];
+      // The next pulse may be a spike too.
+      const later = Math.min(powers[after * gates + gate], powers[beyond * gates + gate]);
+      if (power <= SPIKE.overBeside * (powers[before * gates + gate] + later)) continue;
+      const limit = this.limitAround(pulse, gate);
+      if (!Number.isNaN(power) && !(power > limit)) continue;
       this.onFlaw(slot, gate, Number.isNaN(power) ? 'invalid' : 'interference');
-      this.interpolate(gate, slot, before, after);
+      this.interpolate(gate, slot, before, powers[after * gates + gate] > limit ? before : after);
     }
   }
 
-  /** Leaves out the strongest, which may be a spike too. */
-  private levelAround(pulse: number, gate: number): number {
+  /** The power above which a sample is a spike. The mean leaves out the strongest neighbour, which may be one too. */
+  private limitAround(pulse: number, gate: number): number {
     const last = Math.min(pulse + SPIKE.reach, this.end - 1);
     let total = 0;
     let strongest = 0;
+    let weakest = Infinity;
     let count = 0;
     for (let near = Math.max(pulse - SPIKE.reach, this.start); near <= last; near++) {
       const power = Math.abs(this.powers[this.slotOf(near) * this.gates + gate]);
@@ -85,8 +91,10 @@ export class RecentPulses {
       total += power;
       count++;
       if (power > strongest) strongest = power;
+      if (power < weakest) weakest = power;
     }
-    return (total - strongest) / (count - 1);
+    const isSteady = count > SPIKE.reach && strongest < STEADY.factor * weakest;
+    return isSteady ? STEADY.over * strongest : (SPIKE.overAround * (total - strongest)) / (count - 1);
   }
 
   private interpolate(gate: number, slot: number, before: number, after: number): void {

@@ -2,7 +2,7 @@ import { channelCount } from '../../../shared/inputs/radar/samples.js';
 import type { RadarSettings } from '../../../shared/pipeline/messages/messages.generated.js';
 import { fft } from '../../../shared/science/dsp/fft.js';
 import { hannWindow } from '../../../shared/science/dsp/welch.js';
-import { shiftOntoMap } from './alignment.js';
+import type { Aligner } from './alignment.js';
 import type { RecentPulses } from './recent-pulses.js';
 
 /** At a rate that differs by more than this share, the ground passes too differently for the same map to serve. */
@@ -65,12 +65,12 @@ export class SectorSums {
     this.flaws = { interference: new Uint32Array(gateCount), invalid: new Uint32Array(gateCount) };
   }
 
-  /** Adds the window that begins at pulse `first`, or up to `reach` pulses from there. */
-  addPass(site: Site, recent: RecentPulses, first: number, reach: number, rotationDps: number): void {
+  /** Adds the window that begins at pulse `first`, or as near to it as meets the map. */
+  addPass(site: Site, recent: RecentPulses, aligner: Aligner, first: number, rotationDps: number): void {
     if (Math.abs(rotationDps / site.rotationDps - 1) > SAME_RATE) this.retire(site);
     const { size } = this;
     const { channels, values } = recent;
-    const start = site.map ? first + shiftOntoMap(site.map, recent, first, reach) : first;
+    const start = site.map ? first + aligner.shiftOnto(site.map, first) : first;
     const map = (site.map ??= new Float32Array(channels * size));
     const passes = ++site.passes;
     site.rotationDps += (rotationDps - site.rotationDps) / passes;

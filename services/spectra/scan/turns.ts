@@ -2,6 +2,7 @@ import { degreesBetween } from '../../../shared/inputs/radar/pointing.js';
 import { channelCount } from '../../../shared/inputs/radar/samples.js';
 import type { RadarSettings } from '../../../shared/pipeline/messages/messages.generated.js';
 import { clamp } from '../../../shared/science/dsp/statistics.js';
+import { Aligner } from './alignment.js';
 import { RecentPulses } from './recent-pulses.js';
 import { SectorSums, type Site } from './sector-sums.js';
 
@@ -23,6 +24,7 @@ export class Turns {
   /** From north on. One that no pulse has reached is missing. */
   readonly sectors: (SectorSums | undefined)[] = [];
   private readonly recent: RecentPulses;
+  private readonly aligner: Aligner;
   /** For each slot of the ring, the sector that counts its flaws. */
   private readonly owners: (SectorSums | null)[] = [];
   private readonly waiting: Pass[] = [];
@@ -40,6 +42,7 @@ export class Turns {
       const sums = this.owners[slot];
       if (sums) sums.flaws[flaw][gate]++;
     });
+    this.aligner = new Aligner(this.recent, this.reach);
   }
 
   /** Pulses must come in order. One whose azimuth is not known is left out. */
@@ -111,6 +114,6 @@ export class Turns {
     const [{ sums, site, firstPulse, rotationDps }] = this.waiting.splice(0, 1);
     const { recent } = this;
     if (firstPulse >= recent.start && firstPulse + this.settings.windowPulses <= recent.mendedTo)
-      sums.addPass(site, recent, firstPulse, this.reach, rotationDps);
+      sums.addPass(site, recent, this.aligner, firstPulse, rotationDps);
   }
 }
