@@ -46,7 +46,7 @@ function refuse(why: string, instead: string): never {
 /** `stated` is null where nobody has said what the detector is. */
 export function findLaw(survey: Survey, stated: RadarSettings | null): Finding {
   const rain = usableRain(survey);
-  const learnt = learnLaw([...rain, ...survey.white.filter(isResolved)]);
+  const learnt = learnLaw([...rain, ...survey.white.filter(isResolved)], !!survey.first.settings.sectorDeg);
   const ofRain = learnt.gates.slice(0, rain.length);
   refuseIfUnsure(
     learnt,

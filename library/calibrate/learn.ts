@@ -27,6 +27,7 @@ const MAX_KNOTS = 100;
 const REFERENCE_CHI_SQUARE = 7;
 /** A number of samples this close to a whole one is that. */
 const WHOLE_SHARE = 0.08;
+const MOST_SWELL_AVERAGING = 1.6;
 const SLOPE_SPAN_DB = 10;
 export const MIN_POLARITY_MARGIN = 30;
 
@@ -61,10 +62,18 @@ export function polarityOf(histograms: Histogram[]): number | null {
   return polarityMargin >= MIN_POLARITY_MARGIN ? chosen.sign : null;
 }
 
-export function learnLaw(histograms: Histogram[]): Learnt {
+/** Rain that `swells` within a histogram, as that of a rotating antenna does, passes for slight averaging. */
+export function learnLaw(histograms: Histogram[], swells = false): Learnt {
   const { chosen, spacing, polarityMargin } = roughFit(histograms);
-  const { law, spread } = chosen.fit;
-  let fit = { ...chosen.fit, gates: chosen.all.map((histogram) => startGate(histogram, law, spread)) };
+  const { law } = chosen.fit;
+  const isSpreadFree = !swells || chosen.fit.spread ** -2 > MOST_SWELL_AVERAGING;
+  const spread = isSpreadFree ? chosen.fit.spread : 1;
+  let fit = {
+    ...chosen.fit,
+    spread,
+    isSpreadFree,
+    gates: chosen.all.map((histogram) => startGate(histogram, law, spread)),
+  };
   for (let round = 0; round < FINE.rounds; round++) {
     if (round < 2) fit.law = respaced(fit.law, FINE.stepDb, spacing);
     fit = fitLaw(withPlainGates(fit));

@@ -3,26 +3,41 @@ import { quantile, sum } from '../../../shared/science/dsp/statistics.js';
 import { rangeOfGateM } from '../../../shared/science/physics/geometry.js';
 import { type GateSignal, inDoubt, UNDETERMINED } from '../gate-signal.js';
 import type { Cell } from './cell.js';
+import { widestStillOf } from './ground.js';
 import { CONTRAST, SECTOR } from './priors.js';
 
 /**
- * Calm snow is as narrow as trees in a gale, and neither repeats from turn to turn. But weather changes little from
- * gate to gate, and the ground much. So a narrow echo is weather only amid gates of scatterers that are as bright.
- * Where the azimuth is only counted from a rate, no ground repeats, and so no narrow echo is weather.
+ * Calm snow is as narrow as trees in a gale, and neither repeats from turn to turn. But weather fills a run of gates
+ * and changes little along it. So a narrow echo is weather only amid scatterers that are about as bright, and that are
+ * together too wide for the ground, or too smooth. Where the azimuth is only counted from a rate, no ground repeats,
+ * so much of it would be smooth by chance.
  */
-export function withoutRoughEchoes({ dwell }: DwellSpectra, gates: GateSignal[]): GateSignal[] {
-  const { widthMps, bendDb, spanDb, gates: reach } = SECTOR.smooth;
+export function withoutRoughEchoes(
+  { dwell }: DwellSpectra,
+  cells: (Cell | null)[],
+  gates: GateSignal[],
+): GateSignal[] {
+  const { reach, leastGates, withinDb, bendDb, leastWidthMps } = SECTOR.run;
   const levelsDb = gates.map(
     ({ scattererPower }, gate) => 10 * Math.log10(scattererPower * rangeOfGateM(dwell.settings, gate) ** 2),
   );
   return gates.map((result, gate) => {
-    if (result.signal !== 'single' || !result.flags.includes('reference_sways')) return result;
-    const near = levelsDb.slice(Math.max(0, gate - reach), gate + reach + 1);
-    const bendsDb = near.slice(2).map((levelDb, at) => near[at + 1] - (near[at] + levelDb) / 2);
+    const cell = cells[gate];
+    if (!cell || result.signal !== 'single' || !result.flags.includes('reference_sways')) return result;
+    const around = Array.from({ length: 2 * reach + 1 }, (_, at) => gate - reach + at);
+    const near = around.filter((other) => Number.isFinite(levelsDb[other]));
+    const medianOf = (valueOf: (other: number) => number): number => quantile(near.map(valueOf), 0.5);
+    const isInRun =
+      near.length >= leastGates && levelsDb[gate] - medianOf((other) => levelsDb[other]) < withinDb;
+    const widthMps = medianOf((other) => gates[other].components[0].widthMps);
+    const bendsDb = around
+      .slice(1, -1)
+      .map((other) => levelsDb[other] - (levelsDb[other - 1] + levelsDb[other + 1]) / 2);
     const isSmooth =
-      Math.hypot(...bendsDb) < bendDb * Math.sqrt(bendsDb.length) &&
-      Math.max(...near) - Math.min(...near) < spanDb;
-    return isSmooth && !dwell.settings.rotationDps && result.components[0].widthMps > widthMps
+      cell.isPointed &&
+      widthMps > leastWidthMps &&
+      Math.hypot(...bendsDb) < bendDb * Math.sqrt(bendsDb.length);
+    return isInRun && (isSmooth || widthMps > widestStillOf(cell) * cell.binMps)
       ? { ...result, flags: result.flags.filter((flag) => flag !== 'reference_sways') }
       : { ...UNDETERMINED, flags: ['reference_sways'] };
   });

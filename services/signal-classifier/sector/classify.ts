@@ -6,10 +6,10 @@ import { type GateSignal, UNDETERMINED } from '../gate-signal.js';
 import { ECHO, GATE, ODDS } from '../priors.js';
 import { lowNoise } from '../quiet-noise.js';
 import { type Cell, cellOf } from './cell.js';
-import { beyondGround, groundWeightOf, natsOfHump, showsGround } from './ground.js';
+import { beyondGround, groundWeightOf, natsOfHump, showsGround, widestStillOf } from './ground.js';
 import { withLawChecked, withoutRoughEchoes } from './along-range.js';
 import { RESIDUE, SECTOR } from './priors.js';
-import { searchCell } from './search.js';
+import { mayBeStill, searchCell } from './search.js';
 
 /**
  * Classifies the gates of one sector of a rotating antenna, whose reference is the ground.
@@ -42,7 +42,7 @@ export function classifySector(
       scattererPower: shares.scattererPower * meanPower,
     };
   });
-  return withLawChecked(message, cells, withoutRoughEchoes(message, alone));
+  return withLawChecked(message, cells, withoutRoughEchoes(message, cells, alone));
 }
 
 /** Its powers are shares of the gate's mean. */
@@ -69,10 +69,9 @@ function classifyCell(cell: Cell, noise: number): GateSignal {
   const [centreMps, widthMps] = [centre * binMps, found.width * binMps];
   const ground = reference * groundWeightOf(cell);
   const isLine = widthMps < RESIDUE.line.widthMps && found.scatterers < RESIDUE.line.share * ground;
-  const doubt = cell.mostPassage - (1 - SECTOR.passageDoubt) * passage;
-  const isNarrow = centre ** 2 + found.width ** 2 < (SECTOR.narrowMps / binMps) ** 2 + doubt;
-  // The bound on the ground has wide margins, which a plain single signal's own fit does not need.
-  const isAtRest = isNarrow || (weatherLogOdds < 0 && (isMixed || cell.variance > SECTOR.law.high));
+  const isAtRest = isMixed
+    ? weatherLogOdds < 0 || Math.hypot(centre, found.width) < widestStillOf(cell)
+    : weatherLogOdds < ECHO.humpNats && mayBeStill(cell, found, noise);
   if (isMixed && (isLine || isAtRest || found.scatterers < RESIDUE.leastShare * ground))
     return clutterOf(cell, noise, GATE.sureProbability);
 

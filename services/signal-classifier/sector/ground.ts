@@ -23,6 +23,19 @@ export function showsGround(cell: Cell, isWhite: boolean): boolean {
 /** What the ground leaves in intensity grows with its mean square, which a patch has more of than its mean shows. */
 export const groundWeightOf = ({ isIq, contrast }: Cell): number => (isIq ? 1 : 1 + contrast);
 
+/** The variance that the flank of a far stronger echo may add, which cuts a window short. */
+function flankOf({ contrast, variance }: Cell): number {
+  const { fromContrast, bins2, mostBins2 } = RESIDUE.flank;
+  return clamp(bins2 * (contrast + variance - fromContrast), 0, mostBins2);
+}
+
+/** The greatest width that a fit can give to an echo of the ground alone. */
+export function widestStillOf(cell: Cell): number {
+  const { passage, mostPassage, binMps } = cell;
+  const { widthMps, passageShare } = RESIDUE.fitted;
+  return Math.sqrt((widthMps / binMps) ** 2 + mostPassage - (1 - passageShare) * passage + flankOf(cell) / 2);
+}
+
 /**
  * The spectrum without all that dry ground could have left in it. Ground that wobbles, sways or is met a little
  * early leaves a hump at rest, whose width is bound by the beam's passage and by what trees can do. So the whole
@@ -30,14 +43,13 @@ export const groundWeightOf = ({ isIq, contrast }: Cell): number => (isIq ? 1 : 
  */
 export function beyondGround(cell: Cell): Float64Array {
   const { isIq, power, floor, excess, variance, mostPassage, binMps } = cell;
-  const { flank, sideLobes } = RESIDUE;
-  const ofFlank = clamp(flank.bins2 * (cell.contrast + variance - flank.fromContrast), 0, flank.mostBins2);
+  const { sideLobes } = RESIDUE;
   const bound = floats(power.length).fill(SECTOR.skirtShare * maximum(power));
   const add = (area: number, spread: number, centre = 0): void => {
     overHump(
       cell,
       centre,
-      spread + HANN_VARIANCE_BINS2 + ofFlank,
+      spread + HANN_VARIANCE_BINS2 + flankOf(cell),
       (bin, share) => (bound[bin] += area * share),
     );
   };

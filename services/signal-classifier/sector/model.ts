@@ -5,6 +5,8 @@ import { BELIEF, CONTRAST, RESIDUE, SECTOR } from './priors.js';
 
 /** Each is a logarithm, log odds or a number of bins, so that a step of 1 is a long one. */
 export type Parameters = number[];
+/** In every model, the place of the logarithm of the scatterers' width. */
+export const WIDTH_AT = 1;
 
 export interface Hump {
   area: number;

@@ -9,6 +9,8 @@ export const RESIDUE = {
     [0.8, 0.6],
     [0.2, 2.6],
   ],
+  /** One Gaussian fitted to them is up to this wide, and holds up to this share of the beam's passage. [simulation] */
+  fitted: { widthMps: 0.42, passageShare: 0.25 },
   /** An error of azimuth leaves at most this share of the ground's echo, once the turns are aligned. [simulation] */
   shiftedShare: 0.02,
   /** One patch of ground departs from the mean shape of each of the two by up to this factor. [simulation] */
@@ -60,12 +62,10 @@ export const SECTOR = {
   apartWidths: 1.5,
   /** A gate's floor is noise up to this many times the quiet gates'. Interference and uneven pulses add more. [judgement] */
   mostNoise: 3,
-  /** An echo with no steady part may still be trees or a drifting magnetron's ground if it is this narrow. [judgement] */
-  narrowMps: 0.5,
-  /** This share of the beam's passage may pass for width too. [simulation] */
-  passageDoubt: 0.25,
-  /** It is weather if it is wider than this, and this smooth over so many gates on either side. [simulation] */
-  smooth: { widthMps: 0.2, bendDb: 0.95, spanDb: 4, gates: 3 },
+  /** An echo with no steady part may still be trees, or a drifting magnetron's ground, unless this tells against it. [simulation] */
+  movingNats: 3,
+  /** Such an echo is judged by the gates within `reach`. They are smooth if their levels bend by less than this. [simulation] */
+  run: { reach: 3, leastGates: 4, withinDb: 3, bendDb: 0.9, leastWidthMps: 0.2 },
   /** Where gates with no ground have under or over these shares of a variance of Ī², the law is wrong. [simulation] */
   law: { low: 0.75, high: 1.5, witnesses: 4 },
 };

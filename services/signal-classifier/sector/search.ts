@@ -2,8 +2,8 @@ import { clamp, smoothCircular, sum } from '../../../shared/science/dsp/statisti
 import { ECHO, PRICE } from '../priors.js';
 import { type Cell, velocityOfBin } from './cell.js';
 import { fit, ratiosTo } from './fit.js';
-import { natsOfHump, showsGround } from './ground.js';
-import { type Echo, fieldModel, intensityModel } from './model.js';
+import { natsOfHump, showsGround, widestStillOf } from './ground.js';
+import { type Echo, fieldModel, intensityModel, type Model, WIDTH_AT } from './model.js';
 import { SECTOR } from './priors.js';
 
 /** The better of a single and a mixed signal, and by how many nats it is better. */
@@ -33,9 +33,9 @@ const CLEAR_WIDTHS = 3;
 /** `beyond` is the spectrum without what ground could have left, and `noise` the noise to count with. */
 export function searchCell(cell: Cell, beyond: Float64Array, noise: number): Finding {
   const { isIq, excess, binMps } = cell;
-  const echo = Math.max(1 - noise, Math.min(1, Math.sqrt(excess)) / 2);
+  const echo = echoOf(cell, noise);
   const candidate = (isMixed: boolean, centre: number, share: number): Candidate => {
-    const model = isIq ? fieldModel(cell, isMixed) : intensityModel(cell, echo, isMixed);
+    const model = modelOf(cell, echo, isMixed);
     const { parameters, score } = fit(cell, model, model.start(centre, share));
     const found = model.at(parameters);
     const ratios = ratiosTo(cell, found);
@@ -75,6 +75,25 @@ export function searchCell(cell: Cell, beyond: Float64Array, noise: number): Fin
   );
   return Object.assign(best, { leadNats: Math.abs(leadNats), hasTwin });
 }
+
+/** Whether a single signal fits nearly as well with no more width than the ground can have. */
+export function mayBeStill(cell: Cell, single: Finding, noise: number): boolean {
+  const widest = widestStillOf(cell);
+  if (Math.abs(single.centre) > widest) return false;
+  if (single.width < widest) return true;
+  const model = modelOf(cell, echoOf(cell, noise), false);
+  const limits = model.limits.with(WIDTH_AT, [model.limits[WIDTH_AT][0], Math.log(widest)]);
+  return (
+    fit(cell, { ...model, limits }, model.start(single.centre, 1)).score < single.score + SECTOR.movingNats
+  );
+}
+
+const modelOf = (cell: Cell, echo: number, isMixed: boolean): Model =>
+  cell.isIq ? fieldModel(cell, isMixed) : intensityModel(cell, echo, isMixed);
+
+/** A0 + A. Where nearly all is noise, the hump itself says more than the floor. */
+const echoOf = ({ excess }: Cell, noise: number): number =>
+  Math.max(1 - noise, Math.min(1, Math.sqrt(excess)) / 2);
 
 /** As for a staring radar, a faint reference costs more, since any skew can pass for one while its beat is a shoulder. */
 function priceOf({ isIq }: Cell, { reference, scatterers, centre, humps }: Echo): number {
