@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { noControl } from '../../shared/pipeline/controls/controls.js';
 import { recordingContext } from '../../test/support/context.js';
 import { alertOf, observationOf } from '../../test/support/mqtt.js';
@@ -24,6 +24,8 @@ function site(feed) {
     ),
   };
   const outlet = { ...recordingContext().context, link, prefixes: PREFIXES, controlOf: () => control };
+  const clock = vi.spyOn(Date, 'now');
+  onTestFinished(() => clock.mockRestore());
   let reader = new RetainingReader(feed, null, outlet);
   const at = async (count) => reader.isDue(minute(count)) && reader.tick(minute(count));
   return {
@@ -32,13 +34,14 @@ function site(feed) {
     link,
     control,
     at,
-    async give(count, message) {
+    async give(count, message, readAt = count) {
+      clock.mockReturnValue(minute(readAt));
       const value = Buffer.isBuffer(message) ? message : feed.topic.encode(message);
       await reader.read({ value, key: null, offset: 0, appendedMs: minute(count) });
       await at(count);
     },
     restart: () => (reader = new RetainingReader(feed, reader.checkpoint(), outlet)),
-    saved: () => reader.checkpoint().metadata,
+    saved: () => reader.checkpoint()?.metadata,
     json: (name) => JSON.parse(retained.get(`gorelik/roof/${name}`)),
     entities: () =>
       Object.fromEntries(
@@ -186,6 +189,14 @@ describe('observations', () => {
     expect(retained.size).toBe(0);
     await give(7, rain(6));
     expect(json('observation').total_mm).toBe(0.02);
+  });
+
+  test('history counts, and is not committed at every step', async () => {
+    const { give, saved } = site(observationsFeed);
+    await give(1, rain(0), 5000);
+    expect(saved()).toBeUndefined();
+    await give(5000, rain(4999));
+    expect(JSON.parse(saved())[0][1].state.totalMm).toBe(0.04);
   });
 
   test('an outage queues nothing, and memory is bounded', async () => {

@@ -12,6 +12,8 @@ import { namesOf, type Prefixes } from './names.js';
 const MAX_RADARS = 500;
 /** How soon a radar's age or the end of a silence shows. */
 const REVIEW_MS = 15_000;
+/** A first start on Kafka reads a month of messages, and would spend its time on commits. */
+const HISTORY = { olderThanMs: 3_600_000, recordsPerCommit: 10_000 };
 
 export interface Outlet extends Pick<ServiceContext, 'metrics' | 'logger'> {
   link: Pick<Link, 'epoch' | 'hasRoom' | 'retain'>;
@@ -40,6 +42,7 @@ export class RetainingReader<
   /** What the link was given for each radar in this epoch, and under which of the operators' controls. */
   private readonly told = new Map<string, { retained: Retained; control: string }>();
   private readonly changed = new Set<string>();
+  private uncommittedHistory = 0;
   private epoch = 0;
   private reviewAtMs = 0;
 
@@ -74,6 +77,7 @@ export class RetainingReader<
     }
     this.outlet.metrics.consumed.inc({ service: 'mqtt', topic: topic.name });
     this.offset = offset + 1;
+    this.uncommittedHistory = Date.now() - appendedMs > HISTORY.olderThanMs ? this.uncommittedHistory + 1 : 0;
     return Promise.resolve();
   }
 
@@ -113,7 +117,9 @@ export class RetainingReader<
     return Promise.resolve();
   }
 
-  checkpoint(): Commit {
+  checkpoint(): Commit | null {
+    if (this.uncommittedHistory > 0 && this.uncommittedHistory < HISTORY.recordsPerCommit) return null;
+    this.uncommittedHistory = 0;
     return { offset: this.offset, metadata: (this.metadata ??= JSON.stringify([...this.radars])) };
   }
 
