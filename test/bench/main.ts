@@ -8,6 +8,7 @@ import { benchKernel } from './kernel.js';
 import { benchLive } from './live.js';
 import { benchMrr, benchProcess, benchScaling } from './process.js';
 import { benchPulses } from './pulses.js';
+import { benchScan } from './scan.js';
 import { standardDwell } from './scene.js';
 import { benchEmbedded, benchStored } from './stored.js';
 
@@ -21,6 +22,7 @@ const PARTS = {
   pulses: benchPulses,
   stored: benchStored,
   embedded: benchEmbedded,
+  scan: benchScan,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

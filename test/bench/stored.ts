@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from 'node:fs';
+import { mkdtempSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { deflateRawSync } from 'node:zlib';
@@ -34,44 +34,15 @@ function bytesIn(folder, isCounted) {
 /** What a standard radar fills of the broker's disk and of PostgreSQL, with indexes, at the default retention. */
 export async function benchStored({ dwell, folder, report }) {
   const messages = await spectraOf(dwell, sum(Object.values(DWELLS)));
-  const logs = join(folder, 'kafka');
-  const undo = [];
-  try {
-    const kafka = await startLocalBroker(undefined, { 'log.dirs': logs });
-    undo.push(kafka.stop);
-    const postgres = await startLocalPostgres();
-    undo.push(postgres.stop);
-    const server = await createDatabase(postgres.address);
-    const places = [
-      '--brokers',
-      kafka.address,
-      '--database-url',
-      server.url,
-      '--data-dir',
-      join(folder, 'unused'),
-    ];
-    const serve = launch('serve', ...places, '--max-radar-mbps', '10000');
-    undo.push(serve.stop);
-    await serve.ready();
-    const database = await openDatabase(server);
-    undo.push(database.close);
-
-    let sent = 0;
-    const sizesAfter = async (count, change = {}) => {
-      for (const { dwell: own, spectra } of messages.slice(sent, (sent += count))) {
-        const changed = { ...own, settings: { ...own.settings, ...change } };
-        await postToIngest(await serve.ingestUrl(), parcelOfDwell({ dwell: changed, spectra }));
-      }
-      await eventually(async () => {
-        const [{ rows }] = await server.query('SELECT count(*)::integer AS rows FROM dwells');
-        const weather = await serve.metric('gorelik_messages_produced_total{service="present-weather"');
-        if (Math.min(rows, weather) < sent) throw new Error(`only ${rows} of ${sent} dwells were stored`);
-      });
-      return sizesOf(server, logs);
-    };
-    const first = await sizesAfter(DWELLS.first);
-    const plain = await sizesAfter(DWELLS.plain);
-    const calibrated = await sizesAfter(DWELLS.calibrated, { dbzAt1km: -10 });
+  await withStore(folder, async ({ sizesAfter, server, database }) => {
+    const first = await sizesAfter(messages.slice(0, DWELLS.first));
+    const plain = await sizesAfter(messages.slice(DWELLS.first, -DWELLS.calibrated));
+    const calibrated = await sizesAfter(
+      messages.slice(-DWELLS.calibrated).map(({ dwell: own, spectra }) => ({
+        dwell: { ...own, settings: { ...own.settings, dbzAt1km: -10 } },
+        spectra,
+      })),
+    );
     await summariseChanges(database);
     const [{ bytes }] = await server.query(
       'SELECT avg(pg_column_size(s.*))::float8 AS bytes FROM summaries s',
@@ -103,6 +74,45 @@ export async function benchStored({ dwell, folder, report }) {
       for (const [name, gb] of Object.entries(gigabytesOf(perDwell, radar)))
         report(`GB of ${name}${kind}`, gb, { atMost: LIMIT_GB });
     }
+  });
+}
+
+/** Runs `serve` on a broker and a PostgreSQL of its own. `sizesAfter` sends it dwells, and weighs its topics and tables. */
+export async function withStore(folder, use) {
+  const logs = mkdtempSync(join(folder, 'kafka-'));
+  const undo = [];
+  try {
+    const kafka = await startLocalBroker(undefined, { 'log.dirs': logs });
+    undo.push(kafka.stop);
+    const postgres = await startLocalPostgres();
+    undo.push(postgres.stop);
+    const server = await createDatabase(postgres.address);
+    const places = [
+      '--brokers',
+      kafka.address,
+      '--database-url',
+      server.url,
+      '--data-dir',
+      join(folder, 'unused'),
+    ];
+    const serve = launch('serve', ...places, '--max-radar-mbps', '10000');
+    undo.push(serve.stop);
+    await serve.ready();
+    const database = await openDatabase(server);
+    undo.push(database.close);
+
+    let sent = 0;
+    const sizesAfter = async (messages) => {
+      for (const message of messages) await postToIngest(await serve.ingestUrl(), parcelOfDwell(message));
+      sent += messages.length;
+      await eventually(async () => {
+        const [{ rows }] = await server.query('SELECT count(*)::integer AS rows FROM dwells');
+        const weather = await serve.metric('gorelik_messages_consumed_total{service="present-weather"');
+        if (Math.min(rows, weather) < sent) throw new Error(`only ${rows} of ${sent} dwells were stored`);
+      });
+      return sizesOf(server, logs);
+    };
+    await use({ sizesAfter, server, database });
   } finally {
     for (const step of undo.toReversed()) await step();
   }
@@ -126,7 +136,7 @@ async function sizesOf(server, logs) {
   return sizes;
 }
 
-const growthOf = (before, after, dwells) =>
+export const growthOf = (before, after, dwells) =>
   Object.fromEntries(Object.keys(after).map((name) => [name, (after[name] - before[name]) / dwells]));
 
 function gigabytesOf(perDwell, { dwellsPerDay, summariesGb }) {
