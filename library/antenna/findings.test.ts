@@ -32,7 +32,7 @@ test('shows the rate, the sense, the pulses in a beam width and a blanked sector
     antenna: 'turns anticlockwise at 120.0 degrees a second (20.0 turns a minute), varying by 0.0%',
     beam: '35 pulses in its width of 2 degrees',
     scan: '20 turns, in sectors of 6 degrees',
-    'not seen': '350 to 30 degrees',
+    blanked: '350 to 30 degrees',
     problems: [],
   });
 });

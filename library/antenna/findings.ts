@@ -93,7 +93,7 @@ function ofRotation(survey: AntennaSurvey, echoDps: number | null): Findings {
         `${Math.round(pulsesInBeam)} pulses in its width${settings.beamWidthDeg ? ' of' : ', if that is'} ${beamDeg} degrees`,
       ],
       ['scan', `${Math.round(turns)} turns, in sectors of ${settings.sectorDeg ?? 0} degrees`],
-      ['not seen', unseen.words],
+      ['blanked', unseen.words],
     ],
     problems: problems.filter((problem) => typeof problem === 'string'),
   };
@@ -111,5 +111,5 @@ function unseenRanges(sightings: Sighting[], stepDeg: number): { words: string; 
   });
   // A step at either end of each range may be partly unseen too.
   const share = (isSeen.filter((seen) => !seen).length + ranges.length) / length;
-  return { words: ranges.length > 0 ? `${ranges.slice(0, 6).join(', ')} degrees` : 'no azimuth', share };
+  return { words: ranges.length > 0 ? `${ranges.slice(0, 6).join(', ')} degrees` : 'none', share };
 }

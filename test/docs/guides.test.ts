@@ -14,6 +14,7 @@ const wordsOf = (line) =>
 
 test.for([
   ['guide-recording', '## Your own recording'],
+  ['guide-marine', '## Your own radar'],
   ['guide-module', '## Parts'],
 ])('%s runs as written, and prints what it shows', async ([name, end], { onTestFinished }) => {
   const [practice] = page(name).split(end);
