@@ -6,6 +6,8 @@ import { packagePath } from '../../shared/system/package-root.js';
 import { writeWhole } from '../../shared/system/write-whole.js';
 import { secretsText, type Unit, UNIT_MARK, unitText } from './unit.js';
 
+const [READ, WRITE, ENTER] = [0o4, 0o2, 0o1];
+
 export interface Account {
   name: string;
   uid: number;
@@ -56,32 +58,30 @@ export async function installUnit(unit: Unit, account: Account, folder: string):
 }
 
 /** What would keep the unit from starting, as far as the files show it now. */
-export async function obstaclesTo(unit: Unit, { name, uid, gid }: Account): Promise<string[]> {
+export async function obstaclesTo(unit: Unit, account: Account): Promise<string[]> {
+  const { name, uid } = account;
   const obstacles = uid === 0 ? ['the unit runs as root; --user names someone with fewer rights'] : [];
   for (const path of unit.writes) {
-    const found = await stat(path).catch(() => null);
-    if (!found) obstacles.push(`make the folder ${path} for ${name} before the unit starts`);
-    else if (found.uid !== uid && !(found.mode & 0o020))
+    if (!(await stat(path).catch(() => null)))
+      obstacles.push(`make the folder ${path} for ${name} before the unit starts`);
+    else if (await isDenied(account, path, WRITE))
       obstacles.push(`${path} belongs to another user than ${name}; chown -R gives it over`);
   }
   for (const file of new Set([process.execPath, packagePath('bin'), ...unit.reads])) {
-    // Another group than the user's own may or may not include them.
-    const isShut = async (path: string, right: number): Promise<boolean> => {
-      const found = await stat(path).catch(() => null);
-      const rights =
-        !found || found.uid === uid
-          ? right
-          : found.gid === gid
-            ? found.mode >> 3
-            : found.mode | (found.mode >> 3);
-      return !(rights & right);
-    };
-    let shut = (await isShut(file, 0o4)) ? file : null;
+    let shut = (await isDenied(account, file, READ)) ? file : null;
     for (let path = dirname(file); path !== dirname(path); path = dirname(path))
-      if (await isShut(path, 0o1)) shut = path;
+      if (await isDenied(account, path, ENTER)) shut = path;
     if (shut) obstacles.push(`${name} may not read ${shut}, which the unit needs`);
   }
   return [...new Set(obstacles)];
+}
+
+/** Only where that is sure: a file's group may be one of the user's. */
+async function isDenied({ uid, gid }: Account, path: string, right: number): Promise<boolean> {
+  const found = await stat(path).catch(() => null);
+  if (!found || found.uid === uid) return false;
+  const ofGroup = found.mode >> 3;
+  return !((found.gid === gid ? ofGroup : ofGroup | found.mode) & right);
 }
 
 async function makeOwnFolder(path: string, account: Account): Promise<void> {

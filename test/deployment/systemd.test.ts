@@ -114,6 +114,24 @@ describe.runIf(inject('systemd'))('units', () => {
     expect((await understood('odd-node')).words).toEqual(['/usr/bin/env', node, BIN, 'service', 'spectra']);
   });
 
+  test('it warns of files that its user cannot use', async () => {
+    const [alerts, data] = ['alerts.yaml', 'data'].map((name) => join(scratch, name));
+    writeFileSync(alerts, 'rules: []');
+    mkdirSync(data, { mode: 0o755 });
+    const { stderr } = await gorelik(
+      'systemd',
+      'serve',
+      '--alerts',
+      alerts,
+      '--data-dir',
+      data,
+      '--user',
+      'daemon',
+    );
+    expect(stderr).toContain(`daemon may not read ${scratch},`);
+    expect(stderr).toContain(`${data} belongs to another user than daemon`);
+  });
+
   test('what could not work is refused', async () => {
     mkdirSync(units, { recursive: true });
     writeFileSync(join(units, 'theirs.service'), '[Service]');

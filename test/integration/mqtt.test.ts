@@ -4,6 +4,7 @@ import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, inject, test, vi } from 'vitest';
 import { freePorts } from '../../infra/free-ports.js';
+import { reportOnMqtt } from '../../library/check/mqtt-report.js';
 import { startMqtt } from '../../services/mqtt/index.js';
 import { noControl } from '../../shared/pipeline/controls/controls.js';
 import { MemoryTransport } from '../../shared/pipeline/embedded/transport.js';
@@ -154,6 +155,28 @@ describe.runIf(inject('mosquitto')).concurrent('the service, with Mosquitto', ()
 });
 
 describe.runIf(inject('mosquitto')).concurrent('the commands, with Mosquitto', () => {
+  test('check says what the sensors say, and what is wrong', async ({ onTestFinished }) => {
+    const broker = await mosquitto(onTestFinished);
+    await (await broker.subscribe()).say('air', '{"t":41,"rh":90,"at":1768478400}', true);
+    const sensors = {
+      temperature: { topic: 'air', path: 't', unit: 'F', time: 'at' },
+      humidity: { topic: 'air', path: 'rh' },
+      road_temperature: { topic: 'air', path: 'road' },
+    };
+    await eventually(async () =>
+      expect(await reportOnMqtt({ url: broker.url, ...sensors }, '.', 0.5)).toEqual({
+        facts: [
+          ['mqtt', expect.stringMatching(/^humidity: a retained message/)],
+          ['mqtt', 'temperature: 5 °C at 2026-01-15T12:00:00Z'],
+        ],
+        problems: [expect.stringMatching(/^mqtt.road_temperature: a message has no value at road/)],
+      }),
+    );
+    await broker.kill();
+    const { problems } = await reportOnMqtt({ url: broker.url, ...sensors }, '.', 0.1);
+    expect(problems).toEqual([expect.stringContaining('cannot use the MQTT broker')]);
+  });
+
   test.runIf(inject('kafka'))(
     "on Kafka, a replica takes over a killed one's radars and totals",
     async ({ onTestFinished }) => {
