@@ -69,6 +69,25 @@ test('present weather and amounts are given, page by page, and an outage has non
   expect((await ask('columns', period)).columns[0].surface).toEqual({ ...weather, rate_mmh: 3 });
 });
 
+test('observations and events are given page by page', async () => {
+  for (const at of [...every(60, 0, 180), ...every(60, 2400, 2520)])
+    await new Store(database).profile(recordOf(profiles[0], 'showery', at, 'rain', 3));
+  await summariseChanges(database);
+  const period = { radar: 'showery', from: '2026-01-15T12:01:30Z', to: '2026-01-15T13:00:00Z' };
+  const timesOf = async (route, limit) => {
+    const rows = [];
+    for (let page = { next: undefined }; page.next !== null; rows.push(...page[route]))
+      page = await ask(route, { ...period, limit, ...(page.next && { after: page.next }) });
+    return rows.map(({ time }) => time.slice(11, 16));
+  };
+  expect(await timesOf('observations', 3)).toEqual(['12:01', '12:02', '12:40', '12:41']);
+  expect(await timesOf('events', 1)).toEqual(['12:40', '12:00']);
+  expect((await ask('radars')).radars.find(({ radar }) => radar === 'showery').observation).toMatchObject({
+    time: '2026-01-15T12:41:00Z',
+    metar: 'RA',
+  });
+});
+
 test("the last six hours show each radar's kinds, and an outage as nothing", async () => {
   for (const at of every(120, 0, 600))
     await new Store(database).profile(recordOf(profiles[0], 'snowy', at, at === 240 ? 'hail' : 'snow', 6));
@@ -122,6 +141,8 @@ test('OpenAPI describes every route with its bounds', async () => {
     'total',
     'recent',
     'overview',
+    'observations',
+    'events',
     'status',
     'silence',
     'unsilence',

@@ -73,6 +73,17 @@ describe.runIf(inject('postgres') && inject('netcdf'))("the console's downloads"
     await server?.drop();
   });
 
+  test('observations and events can be had in place of the dwells', async () => {
+    const csv = await ask({ events: 'true' });
+    expect(csv.headers.get('content-disposition')).toContain('_events_');
+    expect(await csv.text()).toMatch(/^radar,time,end_time,kinds,.*\n.*,rain,1,.*\n$/);
+    const script = 'import sys, xarray; print(xarray.open_dataset(sys.argv[1]).weather_code.size)';
+    const path = await save(await ask({ observations: 'true', format: 'netcdf' }));
+    expect(await runTool(inject('netcdf'), ['-c', script, path])).toBe('1\n');
+    expect((await ask({ observations: 'true', events: 'true' })).status).toBe(400);
+    expect((await ask({ events: 'true', radar: 'unheard of' })).status).toBe(404);
+  });
+
   test('CSV is that of the period alone', async () => {
     const { header, textOf } = ROW_FORMATS.csv;
     expect(await (await ask({ from: '2026-01-15T12:00:04Z' })).text()).toBe(

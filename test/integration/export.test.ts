@@ -126,6 +126,25 @@ print(json.dumps([str(data.time_bounds.values[1])[:19], float(data.rain_mm), flo
     ]);
   });
 
+  test.each([
+    ['--observations', 'metar', 'amount_mm'],
+    ['--events', 'kinds', 'total_mm'],
+  ])('%s are the same from process and export, and in netCDF', async (flag, text, amount) => {
+    const rows = parseLines((await gorelik('process', recording, flag)).stdout);
+    expect(rows[0][amount]).toBeGreaterThan(0);
+    expect(parseLines((await exported(flag)).stdout)).toEqual(rows);
+    const output = join(folder, `${text}.nc`);
+    await exported(flag, '--output', output);
+    const script = `import json, sys, xarray
+data = xarray.open_dataset(sys.argv[1]).isel(time=0)
+print(json.dumps([str(data.${text}.values), float(data.${amount}), float(data.${amount}.latitude)]))`;
+    expect(JSON.parse(await runTool(inject('netcdf'), ['-c', script, output]))).toEqual([
+      rows[0][text],
+      expect.closeTo(rows[0][amount], 6),
+      46,
+    ]);
+  });
+
   test('a run that reads nothing names the cause and leaves no file', async () => {
     const outputs = ['--output', join(folder, 'failed.nc'), '--report', join(folder, 'failed.html')];
     expect((await gorelik('process', 'absent', 'lost', ...outputs)).stderr).toContain('no such file');

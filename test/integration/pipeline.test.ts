@@ -5,6 +5,7 @@ import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } f
 import { runTool } from '../../infra/run-tool.js';
 import { writeSigmf } from '../../shared/results/writers/sigmf.js';
 import { SCALAR_COLUMNS, scalarRow } from '../../shared/results/gates/gate-rows.js';
+import { observationRow } from '../../shared/results/observations/rows.js';
 import { toParcel } from '../../shared/inputs/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/inputs/ingest-protocol/client.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
@@ -104,6 +105,23 @@ describe.runIf(inject('kafka') && inject('postgres'))('seven processes on Kafka 
       const printed = parseLines((await gorelik('process', file)).stdout);
       expect(await storedRows(radar, DWELLS)).toEqual(printed.map(asStored));
     }
+  });
+
+  test('the observations on their topic are those of gorelik process', async () => {
+    const consumer = kafka.consumer({ groupId: uniqueName(), maxWaitTimeInMs: 200 });
+    onTestFinished(() => consumer.disconnect());
+    const published = new Map();
+    await consumer.subscribe({ topics: [`${prefix}.observations`], fromBeginning: true });
+    await consumer.run({
+      async eachMessage({ message }) {
+        const observation = TOPICS.observations.decode(message.value);
+        if (observation.radar === HOSTILE_NAME)
+          published.set(observation.timeUs, observationRow(HOSTILE_NAME, observation));
+      },
+    });
+    const printed = parseLines((await gorelik('process', files[HOSTILE_NAME], '--observations')).stdout);
+    expect(printed).not.toEqual([]);
+    await eventually(() => expect([...published.values()]).toEqual(printed));
   });
 
   test('rain, snow, single and mixed signals arrive as what they are', async () => {
