@@ -27,6 +27,7 @@ export type {
   GaugeReport,
   Observation,
   Pointing,
+  LeastWind,
   PrecipitationKind,
   PresentWeather,
   PulseBlock,

@@ -6,7 +6,7 @@ import { writeAmountsOfProfiles } from '../shared/results/writers/amounts.js';
 import { type FlatForm, writeFlat } from '../shared/results/writers/flat.js';
 import type { OutputOptions } from '../shared/results/writers/formats.js';
 import { eventsForm, observationsForm } from '../shared/results/writers/observations.js';
-import { WINDS_FORM } from '../shared/results/writers/winds.js';
+import { windsForm } from '../shared/results/writers/winds.js';
 import { GorelikError } from '../shared/system/errors.js';
 import { windProfiles, withWindAdvice } from './winds.js';
 
@@ -40,7 +40,8 @@ type RowWriter = (
 
 export const ROW_WRITERS: Record<RowsName, RowWriter> = {
   amounts: (profiles, to, { amounts = 'hour' }) => writeAmountsOfProfiles(profiles, amounts, to),
-  winds: (profiles, to, _, warn) => writeFlat(WINDS_FORM, withWindAdvice(windProfiles(profiles), warn), to),
+  winds: (profiles, to, _, warn) =>
+    writeWithSite(profiles, to, windsForm, (all) => withWindAdvice(windProfiles(all), warn)),
   observations: (profiles, to) => writeObserved(profiles, to, observationsForm, (rows) => rows),
   events: (profiles, to) => writeObserved(profiles, to, eventsForm, weatherEvents),
 };
@@ -51,6 +52,18 @@ function writeObserved<Row>(
   formOf: (siteOf: () => RadarSettings | undefined) => FlatForm<Row, Row>,
   rowsOf: (observations: ObservationRow[]) => Row[],
 ): Promise<void> {
+  return writeWithSite(profiles, to, formOf, async function* (all) {
+    yield* rowsOf(await weatherObservations(all));
+  });
+}
+
+/** The site is that of the first profile. */
+function writeWithSite<Item, Row>(
+  profiles: AsyncIterable<DwellProfile>,
+  to: OutputOptions,
+  formOf: (siteOf: () => RadarSettings | undefined) => FlatForm<Item, Row>,
+  itemsOf: (profiles: AsyncIterable<DwellProfile>) => AsyncIterable<Item>,
+): Promise<void> {
   let site: RadarSettings | undefined;
   async function* noted() {
     for await (const profile of profiles) {
@@ -58,12 +71,9 @@ function writeObserved<Row>(
       yield profile;
     }
   }
-  async function* rows() {
-    yield* rowsOf(await weatherObservations(noted()));
-  }
   return writeFlat(
     formOf(() => site),
-    rows(),
+    itemsOf(noted()),
     to,
   );
 }

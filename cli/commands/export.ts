@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { amountsOption, eventsOption, observationsOption } from '../rows-flags.js';
+import { amountsOption, eventsOption, observationsOption, windsOption } from '../rows-flags.js';
 import { addDatabaseFlags, type DatabaseFlags, databaseOf } from '../connections.js';
 import type { ExportOptions } from '../../shared/database/export.js';
 import { addOutputFlags, example, exitOnInterrupt, timeUs, warn } from '../options.js';
@@ -13,6 +13,7 @@ export function defineExport(program: Command): void {
     .option('--from <time>', 'the start of the period (default: the first result)', timeUs)
     .option('--to <time>', 'its end (default: after the last)', timeUs)
     .addOption(amountsOption())
+    .addOption(windsOption())
     .addOption(observationsOption())
     .addOption(eventsOption())
     .addHelpText(

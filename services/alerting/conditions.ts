@@ -39,7 +39,7 @@ const NAMES: Partial<Record<string, string>> = {
 };
 
 export const UNKNOWN: Finding = { holds: false, clears: false, summary: '', details: {} };
-export const NO_ECHO = 'There is no echo left to measure it in.';
+const NO_ECHO = 'There is no echo left to measure it in.';
 
 const nameOf = (kind: string): string => NAMES[kind] ?? kind.replace('_', ' ');
 

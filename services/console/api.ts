@@ -59,7 +59,11 @@ const cursorOf = ([timeUs, stream, sectorIndex]: DwellPage['after']): string =>
   `${timeUs}${sectorIndex === undefined ? '' : `:${sectorIndex}`} ${stream}`;
 
 /** For an answer of megabytes, which a phone may be waiting for. */
-async function compress(request: FastifyRequest, reply: FastifyReply, payload: unknown): Promise<unknown> {
+export async function compress(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  payload: unknown,
+): Promise<unknown> {
   if (typeof payload !== 'string' || !/\bgzip\b/.test(request.headers['accept-encoding'] ?? ''))
     return payload;
   void reply.header('content-encoding', 'gzip');

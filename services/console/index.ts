@@ -14,6 +14,7 @@ import { guardChange } from './change-guard.js';
 import { addDownload } from './download/route.js';
 import { addControlsApi } from './controls-api.js';
 import { renderPage } from './page.js';
+import { addWindsApi } from './winds-api.js';
 
 export interface ConsoleOptions extends TlsFiles {
   consoleHost: string;
@@ -99,6 +100,7 @@ export async function startConsole(
   server.get('/api/v1/openapi.json', { schema: { hide: true } }, () => server.swagger());
   addDownload(server, database, logger);
   addApi(server, database);
+  addWindsApi(server, database);
   addObservationsApi(server, database);
   addControlsApi(server, database, !access.isReadOnly);
 

@@ -101,6 +101,8 @@ export async function dropExpired(database: Database, retention: Retention): Pro
        parts AS (DELETE FROM overviews USING gone WHERE time >= start AND time < start + interval '24 hours'),
        minutes AS (DELETE FROM observations USING gone WHERE radar = ANY (ARRAY(SELECT radar FROM radars))
          AND time >= start AND time < start + interval '24 hours' AND EXISTS (SELECT FROM gone)),
+       winds AS (DELETE FROM wind_profiles USING gone WHERE radar = ANY (ARRAY(SELECT radar FROM radars))
+         AND time >= start AND time < start + interval '24 hours' AND EXISTS (SELECT FROM gone)),
        amounts AS (DELETE FROM amounts_by_kind USING gone WHERE time >= start AND time < start + interval '24 hours')
        DELETE FROM summaries USING gone WHERE time >= start AND time < start + interval '24 hours'`,
       [Math.max(keepSummariesDays, keepProductsDays)],

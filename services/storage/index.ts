@@ -61,6 +61,9 @@ export async function startStorage(
       if (!writtenAhead.has(profile) && !(await store.profile(profile))) relay.noteUnstored(profile.dwell);
       else if (!relay.isRetired(profile.dwell.radar)) context.metrics.countDwell(profile);
     }),
+    sink(TOPICS.winds, async (wind) => {
+      if ((await store.wind(wind)) && !relay.isRetired(wind.radar)) context.metrics.winds.note(wind);
+    }),
     sink(TOPICS.alerts, (alert) => store.alert(alert)),
   ];
   const stage: Stage<RadarMessage, never> = {

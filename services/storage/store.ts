@@ -2,13 +2,19 @@ import { floorTo } from '../../shared/results/amounts/amounts.js';
 import type { Database, Session } from '../../shared/database/database.js';
 import { markIfOutlived } from '../../shared/database/outlived.js';
 import { keyOfScan, OF_SCAN } from '../../shared/database/read-scans.js';
-import type { Alert, Dwell, DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
+import type {
+  Alert,
+  Dwell,
+  DwellProfile,
+  WindProfile,
+} from '../../shared/pipeline/messages/messages.generated.js';
 import { formatTime } from '../../shared/system/time.js';
 import { DAY_TABLES, dayOf, openDay } from './days.js';
 import { layoutKeyOf, layoutOf, type Row, type Rows, rowsOf } from './dwell-rows.js';
 import { areAllNew, findOverlapped, isFuller } from './overlaps.js';
 import { settleScan } from './scans.js';
 import { SUMMARY_US } from './summaries.js';
+import { replaceWinds } from './winds.js';
 
 /** How long a day is known to be open. Far less than any retention. */
 const OPEN_MS = 60_000;
@@ -21,7 +27,7 @@ const IS_NEWEST = `CASE WHEN radars.time > now() + interval '1 minute' THEN true
   WHEN excluded.time > now() + interval '10 minutes' THEN radars.time < now() - interval '90 seconds'
   ELSE excluded.time >= radars.time END`;
 
-/** Writes dwells and alerts. Writing either twice changes nothing. */
+/** Writes dwells, winds and alerts. Writing one twice changes nothing. */
 export class Store {
   private open = { sinceMs: -Infinity, layouts: new Map<string, string>(), periods: new Set<string>() };
 
@@ -68,6 +74,15 @@ export class Store {
     await this.database.transaction(async (session) => {
       if (await mayStore(session, alert.radar, alert.startedUs))
         await insert(session, 'alerts', [row], onRepeat);
+    });
+  }
+
+  /** Says whether it was kept. */
+  wind(wind: WindProfile): Promise<boolean> {
+    return this.database.transaction(async (session) => {
+      if (!(await mayStore(session, wind.radar, wind.timeUs))) return false;
+      await replaceWinds(session, wind);
+      return true;
     });
   }
 

@@ -26,6 +26,8 @@ export const beamSchema = z.object({
   isSigned: z.boolean(),
   /** The most that any gate showed. */
   seen: z.enum(['nothing', 'dry', 'echo', 'slow', 'speed']),
+  /** A low beam's usual reflectivity in its lowest layer, which tells what may be falling. */
+  dbz: z.number().nullable(),
   /** By layer: the velocity away from the radar or its magnitude, folded; its uncertainty; and the dwells in it. */
   cells: z.array(z.tuple([z.number(), z.number(), z.number()]).nullable()),
 });
@@ -68,7 +70,7 @@ const firstGateOf = (layer: number, layers: number, { gateCount }: { gateCount: 
 
 /** Each layer has the median of its gates, which passes over a ship or a road. */
 export function beamOf(profile: DwellProfile): Beam {
-  const { dwell, spectra, signals, velocities } = profile;
+  const { dwell, spectra, signals, velocities, weather } = profile;
   const { azimuthDeg, elevationDeg, firstGateM, gateSpacingM, gateCount } = dwell.settings;
   const nyquist = nyquistMps(dwell.settings);
   const isSigned = spectra.kind === 'doppler';
@@ -99,7 +101,12 @@ export function beamOf(profile: DwellProfile): Beam {
     const sdMps = median(gates.map(([, sd]) => sd)) / Math.sqrt(gates.length);
     return [rounded(isSigned ? circularMedian(speeds, nyquist) : median(speeds)), rounded(sdMps), 1];
   });
+  const lowest = isLow(dwell.settings)
+    ? weather.reflectivityDbz.slice(0, firstGateOf(1, layers, dwell.settings))
+    : [];
+  const dbz = Math.round(quantile([...lowest].filter(Number.isFinite), 0.5));
   return {
+    dbz: Number.isNaN(dbz) ? null : dbz,
     ...{ azimuthDeg: azimuthDeg ?? 0, elevationDeg, firstGateM, gateSpacingM, gateCount },
     ...{ nyquistMps: nyquist, isSigned, seen: mostSeen([...seen]), cells },
   };

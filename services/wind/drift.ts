@@ -86,16 +86,19 @@ function changeDb2(before: Picture, now: Picture, eastM: number, northM: number)
     return spoke.flatMap((db, ring) => {
       const rangeM = (ring + 0.5) * RINGS.widthM;
       const was = valueAt(before, rangeM * Math.sin(azimuth) - eastM, rangeM * Math.cos(azimuth) - northM);
-      return db === null || was === null ? [] : db - was;
+      return db === null || Number.isNaN(was) ? [] : db - was;
     });
   });
   return changes.length < LEAST.cells ? NaN : mean(changes.map((db) => db ** 2)) - mean(changes) ** 2;
 }
 
-function valueAt({ spokes }: Picture, eastM: number, northM: number): number | null {
-  const turn = modulo(Math.atan2(eastM, northM) / (2 * Math.PI), 1);
-  return (
-    spokes.at(Math.floor(turn * spokes.length))?.at(Math.floor(Math.hypot(eastM, northM) / RINGS.widthM)) ??
-    null
+/** Between the four cells round a place. NaN unless all are known. */
+function valueAt({ spokes }: Picture, eastM: number, northM: number): number {
+  const spoke = (Math.atan2(eastM, northM) / (2 * Math.PI)) * spokes.length - 0.5;
+  const ring = Math.max(0, Math.hypot(eastM, northM) / RINGS.widthM - 0.5);
+  const between = (place: number, at: (cell: number) => number): number =>
+    at(Math.floor(place)) + modulo(place, 1) * (at(Math.floor(place) + 1) - at(Math.floor(place)));
+  return between(spoke, (each) =>
+    between(ring, (cell) => spokes[modulo(each, spokes.length)].at(cell) ?? NaN),
   );
 }

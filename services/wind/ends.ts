@@ -1,14 +1,15 @@
-import { clamp, mean } from '../../shared/science/dsp/statistics.js';
+import { clamp, mean, normalDensity } from '../../shared/science/dsp/statistics.js';
 import { radians } from '../../shared/science/physics/geometry.js';
 import type { Layer } from './beam.js';
 import type { Drift } from './drift.js';
-import { densityOfFall, slowShareAt } from './priors.js';
+import { type Conditions, densityOfFall, kindsAt, usualFallMps } from './priors.js';
 import { facing, type Motion, speedOf, windApartMps } from './radials.js';
 
 // Speeds with no sign suit a motion and its mirror image alike. In one of the two the scatterers rise.
 
 /** One end is named only at these odds or better. */
-const LEAST_LOG_ODDS = Math.log(30);
+const LEAST_LOG_ODDS = Math.log(20);
+const USUAL_FASTEST_MPS = 6.5;
 /** A layer continues the one below it if its wind is so many times nearer to that one's than to the opposite. */
 const CONTINUES = { times: 3, withinM: 500 };
 /**
@@ -21,8 +22,8 @@ const SITE = {
   tiltDeg: 0.25,
   growth: 1 / 7,
   divergencePerS: 1e-4,
-  badShare: 0.05,
-  badTimes: 4,
+  badShare: 0.03,
+  badTimes: 10,
 };
 
 export interface UnsignedLayer extends Layer {
@@ -36,12 +37,12 @@ export interface UnsignedLayer extends Layer {
 /** For each layer 1 or -1, by which its motion is the true one, or 0 where that cannot be told. */
 export function signsOf(
   layers: UnsignedLayer[],
-  wetBulbC: number,
+  conditions: Conditions,
   driftOf: (motion: Motion) => Drift,
 ): number[] {
   return runsOf(layers).flatMap((run, index) => {
     // An updraught or a site misleads all of a run's layers at once, so they count as one.
-    const ofFall = mean(run.map(({ layer, sign }) => sign * logOddsOfFall(layer, wetBulbC)));
+    const ofFall = mean(run.map(({ layer, sign }) => sign * logOddsOfFall(layer, conditions)));
     const drift = index === 0 ? driftOf(run[0].layer.motion) : { logOdds: 0, leaning: 0 };
     const logOdds = ofFall + drift.logOdds;
     const end = Math.sign(logOdds);
@@ -68,7 +69,7 @@ function runsOf(layers: UnsignedLayer[]): { layer: UnsignedLayer; sign: number }
   return runs;
 }
 
-function logOddsOfFall(layer: UnsignedLayer, wetBulbC: number): number {
+function logOddsOfFall(layer: UnsignedLayer, conditions: Conditions): number {
   const { motion, fallMps, fallSdMps, elevationDeg, rangeM, heightM } = layer;
   const elevation = Math.abs(radians(elevationDeg));
   const ofTilt = SITE.growth * clamp(radians(SITE.tiltDeg) / elevation, 0, 1);
@@ -77,11 +78,17 @@ function logOddsOfFall(layer: UnsignedLayer, wetBulbC: number): number {
     (SITE.divergencePerS * rangeM) / 2,
   );
   const siteSdMps = fakedMps / Math.tan(elevation);
-  const densityOf = (mps: number): number => {
-    const at = (times: number): number =>
-      densityOfFall(mps, Math.hypot(fallSdMps, times * siteSdMps), slowShareAt(heightM, wetBulbC));
-    return (1 - SITE.badShare) * at(1) + SITE.badShare * at(SITE.badTimes);
-  };
-  const logOdds = Math.log(densityOf(fallMps) / densityOf(-fallMps));
-  return Number.isFinite(logOdds) ? logOdds : 0;
+  const [kinds, sdMps] = [kindsAt(heightM, conditions), Math.hypot(fallSdMps, siteSdMps)];
+  // A fall that would be lost in its uncertainty can only seem to show.
+  if (!(usualFallMps(kinds) > sdMps)) return 0;
+  const densityOf = (mps: number): number =>
+    (1 - SITE.badShare) * densityOfFall(mps, sdMps, kinds) +
+    SITE.badShare * normalDensity(mps, 0, Math.hypot(fallSdMps, SITE.badTimes * siteSdMps));
+  const logOddsAt = (mps: number): number => Math.log(densityOf(mps) / densityOf(-mps));
+  // A difference beyond what rain can make comes of gusts or of the site, and must not count for more.
+  const logOdds = Math.min(
+    logOddsAt(Math.abs(fallMps)),
+    logOddsAt(Math.min(Math.abs(fallMps), USUAL_FASTEST_MPS)),
+  );
+  return Number.isFinite(logOdds) ? Math.sign(fallMps) * logOdds : 0;
 }

@@ -12,10 +12,20 @@ const STRONGEST = { atGroundMps: 45, perM: 0.015, mostMps: 100, fadesMps: 2, sou
 const FALLS = {
   slow: { mps: 1.1, sdMps: 0.5 },
   rain: { mps: 5.5, sdMps: 1.8 },
+  strongRain: { mps: 6.3, sdMps: 1.1 },
   shower: { mps: 3, sdMps: 3, share: 0.03 },
 };
-/** The share of snow and drizzle, by the wet bulb at the layer. */
-const SLOW_SHARE = { unknown: 0.15, cold: 0.95, coldBelowC: 2, lapseCPerM: 0.006 };
+/** What may be falling: the share of snow and drizzle, and the rest. */
+const KINDS = {
+  unknown: { slowShare: 0.2, rest: FALLS.rain },
+  cold: { slowShare: 0.95, rest: FALLS.rain },
+  faint: { slowShare: 0.6, rest: FALLS.rain },
+  strong: { slowShare: 0.01, rest: FALLS.strongRain },
+};
+type Kinds = typeof KINDS.unknown;
+const COLD = { belowC: 2, lapseCPerM: 0.006 };
+/** Snow and drizzle seldom pass the upper reflectivity, and rain is seldom under the lower. It is taken near the ground. */
+const ECHO = { faintDbz: 15, strongDbz: 26, belowM: 500 };
 export const FASTEST_FALL_MPS = 15;
 
 const strongestMps = (heightM: number): number =>
@@ -27,14 +37,29 @@ export const fastestSoughtMps = (heightM: number): number =>
 export const costOfSpeed = (speedMps: number, heightM: number): number =>
   Math.max(0, speedMps - strongestMps(heightM)) / STRONGEST.fadesMps;
 
-/** `wetBulbC` is at the radar, and NaN without a thermometer. */
-export const slowShareAt = (heightM: number, wetBulbC: number): number =>
-  wetBulbC - SLOW_SHARE.lapseCPerM * heightM < SLOW_SHARE.coldBelowC ? SLOW_SHARE.cold : SLOW_SHARE.unknown;
+/** Both are at the radar, and NaN where they are not known. */
+export interface Conditions {
+  wetBulbC: number;
+  dbz: number;
+}
+
+export function kindsAt(heightM: number, { wetBulbC, dbz }: Conditions): Kinds {
+  if (wetBulbC - COLD.lapseCPerM * heightM < COLD.belowC) return KINDS.cold;
+  if (heightM > ECHO.belowM) return KINDS.unknown;
+  return dbz > ECHO.strongDbz ? KINDS.strong : dbz < ECHO.faintDbz ? KINDS.faint : KINDS.unknown;
+}
+
+export const usualFallMps = ({ slowShare, rest }: Kinds): number =>
+  slowShare * FALLS.slow.mps + (1 - slowShare) * rest.mps;
 
 /** The density of a measured downward speed with this uncertainty. */
-export function densityOfFall(fallMps: number, sdMps: number, slowShare = SLOW_SHARE.unknown): number {
+export function densityOfFall(fallMps: number, sdMps: number, { slowShare, rest } = KINDS.unknown): number {
   const of = (kind: { mps: number; sdMps: number }): number =>
     normalDensity(fallMps, kind.mps, Math.hypot(kind.sdMps, sdMps));
-  const steady = slowShare * of(FALLS.slow) + (1 - slowShare) * of(FALLS.rain);
+  const steady = slowShare * of(FALLS.slow) + (1 - slowShare) * of(rest);
   return (1 - FALLS.shower.share) * steady + FALLS.shower.share * of(FALLS.shower);
 }
+
+/** With no sign, a motion stands for its mirror image too. */
+export const costOfFall = (fallMps: number, sdMps: number, isSigned: boolean): number =>
+  -Math.log(densityOfFall(fallMps, sdMps) + (isSigned ? 0 : densityOfFall(-fallMps, sdMps)));

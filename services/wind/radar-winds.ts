@@ -17,7 +17,7 @@ import {
   type Track,
   trackSchema,
 } from './tracks.js';
-import { windOfBeams } from './wind-of-beams.js';
+import { windOfBeams, withheldFor } from './wind-of-beams.js';
 
 const MOST_TRACKS = 4;
 /** A track has stopped once it has been silent for so many of its dwells. */
@@ -93,9 +93,9 @@ function windOfScan({ dwell, items }: Scan<Sector>, track: Track): WindProfile {
   const before = track.picture;
   const picture = pictureOf(dwell.timeUs, sectorDeg ?? 360, items);
   // An azimuth that is counted from a stated rate slips with each turn, which would make any wind look lighter.
-  const wind: Pick<WindProfile, 'layers' | 'withheld'> =
+  const wind =
     typeof rotationDps === 'number'
-      ? { layers: [], withheld: 'no_azimuth' }
+      ? withheldFor('no_azimuth')
       : windOfBeams(items, {
           wetBulbC: wetBulbOfDwellC(dwell),
           driftOf: (motion) => driftBetween(before, picture, motion),

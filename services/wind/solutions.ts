@@ -1,6 +1,6 @@
 import { normalDensity, sum } from '../../shared/science/dsp/statistics.js';
 import { isLow } from './beam.js';
-import { costOfSpeed, densityOfFall } from './priors.js';
+import { costOfFall, costOfSpeed } from './priors.js';
 import {
   addTo,
   dot,
@@ -101,8 +101,11 @@ function costOfMotion(radials: Radial[], motion: Motion, [a, b, c]: Matrix, heig
     b[2] * c[0] - b[0] * c[2],
     b[0] * c[1] - b[1] * c[0],
   ]);
-  const signs = radials.some(({ beam }) => beam.isSigned) ? [1] : [1, -1];
-  const ofFall = sum(signs.map((sign) => densityOfFall(sign * motion[FALL], Math.sqrt(c[FALL]))));
-  const cost = costOfSpeed(speedOf(motion), heightM) - Math.log(ofFall) - Math.log(determinant) / 2;
+  const ofFall = costOfFall(
+    motion[FALL],
+    Math.sqrt(c[FALL]),
+    radials.some(({ beam }) => beam.isSigned),
+  );
+  const cost = costOfSpeed(speedOf(motion), heightM) + ofFall - Math.log(determinant) / 2;
   return Number.isFinite(cost) ? cost : Infinity;
 }

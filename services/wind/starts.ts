@@ -1,4 +1,4 @@
-import { costOfSpeed, FASTEST_FALL_MPS, fastestSoughtMps } from './priors.js';
+import { costOfFall, costOfSpeed, FASTEST_FALL_MPS, fastestSoughtMps } from './priors.js';
 import {
   dot,
   FALL,
@@ -18,6 +18,7 @@ const MOST_UNFOLDINGS = 20_000;
 const KEPT = 16;
 /** Starts are ranked by their misfits, each of which counts up to this. */
 const MISFIT_MPS = 2;
+const MISFITS_PER_COST = 0.1;
 /** Starts whose speeds along the beams differ by less lead to the same solution. */
 const SAME_MPS = 0.75;
 
@@ -46,7 +47,8 @@ export function startsOf(radials: Radial[], heightM: number, subsetSize: number)
           choose(at + 1, east + mps * gain[0], north + mps * gain[1], fall + mps * gain[FALL]);
       } else if (Math.abs(fall) < FASTEST_FALL_MPS && east ** 2 + north ** 2 < fastestMps ** 2) {
         const motion: Motion = [east, north, fall];
-        let cost = costOfSpeed(speedOf(motion), heightM) / 10;
+        let cost =
+          MISFITS_PER_COST * (costOfSpeed(speedOf(motion), heightM) + costOfFall(fall, MISFIT_MPS, isSigned));
         for (const radial of radials) cost += Math.min(1, (residualOf(radial, motion) / MISFIT_MPS) ** 2);
         found.push({ motion, cost });
       }

@@ -1,4 +1,4 @@
-import { mean, sum } from '../../shared/science/dsp/statistics.js';
+import { clamp, mean, sum } from '../../shared/science/dsp/statistics.js';
 import { wrapped } from './beam.js';
 import {
   dot,
@@ -18,7 +18,9 @@ import { type Solution, usualGustMps, weightsOf } from './solutions.js';
 // averaging out, so the usual error of a least-squares fit would be several times too small for a scan.
 
 /** Eddies come in all sizes, so their correlation goes by the angle between two beams, whatever the range. */
-const SHARED = { share: 0.9, fadesDeg: 35 };
+const FADES_DEG = 22;
+/** The share of the scatter that is such eddies. With enough close neighbours it is measured, within limits. */
+const SHARED = { usual: 0.9, least: 0.4, neighbours: 20, withinDeg: 13 };
 /** A few beams leave too few residuals, so those of other layers count too: half at this many layers away. */
 const POOLED_LAYERS = 2;
 
@@ -43,36 +45,57 @@ export function propagationOf(radials: Radial[], { motion, trust, gustMps }: Sol
     ({ along }, at) => times(inverse, along).map((part) => part * weights[at]) as Motion,
   );
   const correlations = radials.map((a) => radials.map((b) => correlationOf(a, b)));
-  const overPairs = (of: (a: number, b: number) => number): number =>
-    sum(correlations.map((row, a) => sum(row.map((correlation, b) => correlation * of(a, b)))));
+  /** The sum over all pairs, weighted by their correlation if `share` of the scatter is eddies. */
+  const overPairs = (share: number, of: (a: number, b: number) => number): number =>
+    sum(
+      correlations.map((row, a) =>
+        sum(row.map((correlation, b) => (a === b ? 1 : share * correlation) * of(a, b))),
+      ),
+    );
   const own = radials.map(({ sdMps }) => sdMps ** 2);
   /** How much of one radial's error the fit takes up at another, weighted. */
   const takenUp = (a: number, b: number): number => weights[a] * dot(radials[a].along, gains[b]);
-  const squares = radials.map(
-    (radial, at) => weights[at] * residualOf(radial, motion) ** 2 - own[at] * (weights[at] - takenUp(at, at)),
-  );
+  const residuals = radials.map((radial) => residualOf(radial, motion));
+  const squares =
+    sum(residuals.map((mps, at) => weights[at] * mps ** 2 - own[at] * (weights[at] - takenUp(at, at)))) /
+    mean(weights);
+  const freedomOf = (share: number): number =>
+    Math.max(0, sum(weights) - overPairs(share, takenUp)) / mean(weights);
+
+  // Eddies differ little between neighbours, and what is peculiar to each beam differs in full.
+  const steps = [...radials.keys()].slice(1).flatMap((at) => {
+    const isClose = correlations[at][at - 1] >= Math.exp(-SHARED.withinDeg / FADES_DEG);
+    const square = ((residuals[at] - residuals[at - 1]) ** 2 - own[at] - own[at - 1]) / 2;
+    return isClose && trust[at] * trust[at - 1] > 0.5
+      ? { square, ofEddies: 1 - correlations[at][at - 1] }
+      : [];
+  });
+  const [step, ofEddies] = [mean(steps.map((each) => each.square)), mean(steps.map((each) => each.ofEddies))];
+  const eddies = squares - freedomOf(0) * step;
+  const peculiar = freedomOf(1) * step - ofEddies * squares;
+  const share =
+    steps.length >= SHARED.neighbours && eddies + peculiar > 0
+      ? clamp(eddies / (eddies + peculiar), SHARED.least, 1)
+      : SHARED.usual;
   return {
     varianceAlong(unit, gustVariance) {
       const parts = gains.map((gain) => dot(gain, unit));
       return (
-        gustVariance * overPairs((a, b) => parts[a] * parts[b]) +
+        gustVariance * overPairs(share, (a, b) => parts[a] * parts[b]) +
         sum(parts.map((part, at) => own[at] * part ** 2))
       );
     },
     fallGain: 1 - FALL_PRECISION * inverse[FALL][FALL],
     unseenFallAlong: (unit) => FALL_PRECISION * dot(inverse[FALL], unit) ** 2,
-    squares: sum(squares) / mean(weights),
-    freedom: Math.max(0, sum(weights) - overPairs(takenUp)) / mean(weights),
+    squares,
+    freedom: freedomOf(share),
     usualMps: usualGustMps(radials),
   };
 }
 
 function correlationOf(a: Radial, b: Radial): number {
-  if (a === b) return 1;
   if (isVertical(a.beam) || isVertical(b.beam)) return 0;
-  return (
-    SHARED.share * Math.exp(-Math.abs(wrapped(a.beam.azimuthDeg - b.beam.azimuthDeg, 180)) / SHARED.fadesDeg)
-  );
+  return Math.exp(-Math.abs(wrapped(a.beam.azimuthDeg - b.beam.azimuthDeg, 180)) / FADES_DEG);
 }
 
 /** The variance of each layer's gusts, enlarged as Student's t has it for how little is known of it. */

@@ -1,8 +1,8 @@
 import type { WindLayer, WindProfile } from '../../shared/pipeline/messages/messages.generated.js';
 import { changeBetween } from '../../shared/results/winds/change.js';
 import type { Withheld } from '../../shared/results/winds/withheld.js';
-import { modulo } from '../../shared/science/dsp/statistics.js';
-import { type Beam, mostSeen } from './beam.js';
+import { modulo, quantile } from '../../shared/science/dsp/statistics.js';
+import { type Beam, type Layer, mostSeen } from './beam.js';
 import type { Drift } from './drift.js';
 import { signsOf } from './ends.js';
 import { fitLayers, type FittedLayer } from './fit-layers.js';
@@ -25,6 +25,10 @@ const WITHOUT_SPEEDS = {
   slow: 'too_light',
 } as const;
 
+export type Found = Pick<WindProfile, 'layers' | 'withheld' | 'atLeast'>;
+
+export const withheldFor = (cause: Withheld): Found => ({ layers: [], withheld: cause, atLeast: [] });
+
 /** What else can tell the two ends of a wind apart. */
 export interface Hints {
   /** At the radar; NaN without a thermometer. */
@@ -36,26 +40,38 @@ export interface Hints {
  * The wind by height from one scan or cycle: the velocity-azimuth display, fitted to speeds that may lack their
  * sign and be folded. It takes the wind to be the same all round the radar, but for gusts.
  */
-export function windOfBeams(
-  beams: Beam[],
-  { wetBulbC, driftOf }: Hints,
-): Pick<WindProfile, 'layers' | 'withheld'> {
+export function windOfBeams(beams: Beam[], { wetBulbC, driftOf }: Hints): Found {
   const seen = mostSeen(beams.map((beam) => beam.seen));
-  if (seen !== 'speed') return { layers: [], withheld: WITHOUT_SPEEDS[seen] };
-  const { fitted, causes } = fitLayers(beams);
+  if (seen !== 'speed') return withheldFor(WITHOUT_SPEEDS[seen]);
+  const { fitted, causes, ...doubted } = fitLayers(beams);
+  const atLeast = doubted.atLeast.map((each) => ({
+    ...heightsOf(each),
+    speedMps: rounded(each.speedMps, 2),
+  }));
   const measured = withUncertainty(fitted).filter(
     ({ motion, alongSdMps, acrossSdMps }) =>
       Math.max(alongSdMps, acrossSdMps) <= Math.max(MOST_SD.windMps, MOST_SD.ofWind * speedOf(motion)),
   );
   if (measured.length === 0)
     return {
-      layers: [],
-      withheld: NEAREST_FIRST.find((cause) => causes.includes(cause)) ?? 'few_directions',
+      ...withheldFor(NEAREST_FIRST.find((cause) => causes.includes(cause)) ?? 'few_directions'),
+      atLeast,
     };
+  const conditions = {
+    wetBulbC,
+    dbz: quantile(
+      beams.flatMap(({ dbz }) => dbz ?? []),
+      0.5,
+    ),
+  };
   const signs = beams.some(({ isSigned }) => isSigned)
     ? measured.map(() => 1)
-    : signsOf(measured, wetBulbC, driftOf);
-  return { layers: measured.map((layer, at) => published(layer, signs[at])).map(withShear), withheld: null };
+    : signsOf(measured, conditions, driftOf);
+  return {
+    layers: measured.map((layer, at) => published(layer, signs[at])).map(withShear),
+    withheld: null,
+    atLeast,
+  };
 }
 
 function withUncertainty(fitted: FittedLayer[]) {
@@ -85,6 +101,12 @@ const rounded = (value: number, decimals: number): number => Number(value.toFixe
 const roundedUp = (value: number, decimals: number): number =>
   Math.ceil(value * 10 ** decimals) / 10 ** decimals;
 
+const heightsOf = ({ heightM, bottomM, topM }: Omit<Layer, 'rangeM'>) => ({
+  heightM: rounded(heightM, 1),
+  bottomM: rounded(bottomM, 1),
+  topM: rounded(topM, 1),
+});
+
 /** `sign` makes the layer's motion the true one, and is 0 where that is not known. */
 function published(layer: ReturnType<typeof withUncertainty>[number], sign: number): WindLayer {
   const { motion, trusted, fallMps, fallSdMps } = layer;
@@ -95,9 +117,7 @@ function published(layer: ReturnType<typeof withUncertainty>[number], sign: numb
   const isSteep = trusted.some(({ beam }) => Math.abs(beam.elevationDeg) >= STEEP_DEG);
   const hasFall = sign !== 0 && isSteep && fallSdMps <= MOST_SD.fallMps;
   return {
-    heightM: rounded(layer.heightM, 1),
-    bottomM: rounded(layer.bottomM, 1),
-    topM: rounded(layer.topM, 1),
+    ...heightsOf(layer),
     speedMps: rounded(speedOf(motion), 2),
     speedSdMps: roundedUp(layer.alongSdMps, 2),
     axisDeg: hasAxis ? rounded(fromDeg % 180, 1) : null,

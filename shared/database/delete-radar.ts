@@ -16,6 +16,7 @@ const SMALL_TABLES = [
 const LARGE_TABLES = [
   'dwell_messages',
   'dwells',
+  'wind_profiles',
   'stale_summaries',
   'summaries',
   'amounts_by_kind',

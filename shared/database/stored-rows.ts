@@ -2,10 +2,12 @@ import type { RadarSettings } from '../pipeline/messages/messages.generated.js';
 import { type FlatForm, flatTexts, writeFlat } from '../results/writers/flat.js';
 import type { OutputOptions } from '../results/writers/formats.js';
 import { eventsForm, observationsForm } from '../results/writers/observations.js';
+import { windsForm } from '../results/writers/winds.js';
 import { GorelikError } from '../system/errors.js';
 import type { Database } from './database.js';
 import type { RadarPeriod } from './read-amounts.js';
 import { storedEvents, storedObservations } from './read-observations.js';
+import { storedWinds } from './read-winds.js';
 
 // Rows that `export` and the console's download give in place of the gates.
 
@@ -55,6 +57,7 @@ async function* limited<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item> 
 }
 
 export const STORED_ROWS = {
+  winds: stored(windsForm, storedWinds),
   observations: stored(observationsForm, storedObservations),
   events: stored(eventsForm, storedEvents, storedObservations),
 };

@@ -5,6 +5,7 @@ import { apartDeg, gusty, scanIn, SIX, steady, stepsIn, windsOf } from '../suppo
 
 // The wind stage on speeds made from known winds. The truth is the mean wind round the layer's circle over its time.
 
+const RAIN = { dbz: 30, falls: [5, 7.5] };
 const IQ = { detector: 'iq' };
 const turned = (azimuths, random) => {
   const byDeg = random.between(0, 360);
@@ -51,6 +52,7 @@ function scanned({
   outliers = 0,
   arcDeg = 360,
   fakedShare = 0,
+  dbz = NaN,
 }) {
   return (random) => {
     const flow = gusty(
@@ -70,7 +72,7 @@ function scanned({
     };
     return {
       flow,
-      profiles: scanIn(flow, 0, { settings, alter }),
+      profiles: scanIn(flow, 0, { settings, alter, dbz }),
       layers: 1,
       radiiM: () => [500, 900, 1400, 1850],
       seconds: 0,
@@ -101,10 +103,11 @@ export const WIND_TRIALS = {
     gustMps: 1,
   }),
   'scan, I/Q': scanned({ settings: IQ }),
-  'scan, no sign': scanned({}),
-  'scan, no sign, strong gusts': scanned({ gustMps: 1.5, speeds: [8, 16] }),
-  'scan, no sign, snow': scanned({ falls: [0.7, 1.5] }),
-  'scan, no sign, uneven site': scanned({ fakedShare: 0.02 }),
+  'scan, no sign, uncalibrated': scanned({}),
+  'scan, no sign, rain of 30 dBZ': scanned(RAIN),
+  'scan, no sign, strong gusts': scanned({ ...RAIN, gustMps: 1.5, speeds: [8, 16] }),
+  'scan, no sign, uncalibrated, snow': scanned({ falls: [0.7, 1.5] }),
+  'scan, no sign, uneven site': scanned({ ...RAIN, fakedShare: 0.02 }),
   'scan, no sign, 20% outliers': scanned({ outliers: 0.2 }),
   'scan, no sign, half the circle': scanned({ arcDeg: 180 }),
   'scan, no sign, gale': scanned({ speeds: [18, 45], gustMps: 1.5 }),

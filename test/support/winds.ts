@@ -58,7 +58,12 @@ export function placeOf(settings, gate) {
  * `alter(mps, place, azimuthDeg)` may change a gate's velocity, or give NaN for a gate with no reference.
  * `powerAt(place, timeS)` is the scatterers' power over the noise.
  */
-export function dwellIn(flow, timeS, settings, { alter = (mps) => mps, powerAt = () => 100, ...dwell } = {}) {
+export function dwellIn(
+  flow,
+  timeS,
+  settings,
+  { alter = (mps) => mps, powerAt = () => 100, dbz = NaN, ...dwell } = {},
+) {
   const isSigned = settings.detector === 'iq';
   const [azimuth, elevation] = [radians(settings.azimuthDeg ?? 0), radians(settings.elevationDeg)];
   const band = 2 * nyquistMps(settings);
@@ -93,7 +98,7 @@ export function dwellIn(flow, timeS, settings, { alter = (mps) => mps, powerAt =
       ...{ speedMps: folded.map(Math.abs), velocityMps: isSigned ? folded : all(NaN) },
       ...{ speedSdMps: all(0.05), widthMps: all(0.05), flags },
     },
-    weather: {},
+    weather: { reflectivityDbz: all(dbz) },
   };
 }
 
@@ -108,7 +113,7 @@ export function stepsIn(flow, directions, { fromS = 0, settings = {}, ...options
 
 /** The 60 sectors of one minute. */
 export function scanIn(flow, minute = 0, { settings = {}, ...options } = {}) {
-  const usual = { ...settingsOf({ ...MARINE, ...settings }), sectorDeg: 6, ...settings };
+  const usual = { ...settingsOf(MARINE), sectorDeg: 6, ...settings };
   const pulseSpan = 60 * usual.prfHz;
   return Array.from({ length: 60 }, (_, index) =>
     dwellIn(

@@ -68,6 +68,8 @@ export async function prepareTopics(admin: Admin, options: TopicOptions, logger:
       TOPICS.controls.name,
       TOPICS.gauges.name,
       TOPICS.calibrations.name,
+      TOPICS.winds.name,
+      TOPICS.observations.name,
       HEARTBEATS_TOPIC,
       STATE_TOPIC,
     ];

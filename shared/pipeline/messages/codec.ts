@@ -100,7 +100,7 @@ export function createCodec<Name extends keyof Messages>(
       if (!header.equals(bytes.subarray(0, header.length))) return undefined;
       const body = bytes.subarray(header.length);
       try {
-        (walkFirst ??= walkOf(first.type.schema() as Schema)).run(new Skipper(body));
+        (walkFirst ??= walkOf(firstOf(schemaOf(FINGERPRINTS[name])))).run(new Skipper(body));
         return first.type.fromBuffer(body, undefined, true) as unknown;
       } catch {
         return undefined;
@@ -123,6 +123,8 @@ export function createCodec<Name extends keyof Messages>(
     },
   };
 }
+
+const firstOf = (record: Schema): Schema => (record as { fields: { type: Schema }[] }).fields[0].type;
 
 /** Bytes as a Float32Array. Assumes a little-endian host, as all of Node's common platforms are. */
 class PackedFloats extends avro.types.LogicalType {

@@ -88,6 +88,18 @@ export interface GaugeReading {
   periodS: null | number;
 }
 
+/** A layer whose speeds fit several winds, and the lightest of them. Heights are above the radar. */
+export interface LeastWind {
+  /** Middle of the layer, m. */
+  heightM: number;
+  /** Its lower edge, m. */
+  bottomM: number;
+  /** Its upper edge, m. */
+  topM: number;
+  /** The wind is no lighter than about this, m/s. */
+  speedMps: number;
+}
+
 /** Where snow turns to rain. Heights are above the radar. */
 export interface MeltingLayer {
   /** Centre, m. */
@@ -770,6 +782,8 @@ export interface WindProfile {
   layers: WindLayer[];
   /** Why no layer did: no_echo, no_reference, no_azimuth, too_light, few_directions, poor_fit or ambiguous. Later versions may add causes. */
   withheld: null | string;
+  /** The layers whose wind was withheld as one of a few, from the lowest up. */
+  atLeast: LeastWind[];
 }
 
 export interface Messages {
@@ -806,5 +820,5 @@ export const FINGERPRINTS = {
   PulseBlock: '41b514540bda2c99',
   RadarControl: '8c3df052d25f62c2',
   StationReport: '7e6a1a0dc240ceb9',
-  WindProfile: 'db1d10849a0af755',
+  WindProfile: '944e08063f249a17',
 } as const;

@@ -11,6 +11,7 @@ import {
   checkPulseBlock,
   checkRadarControl,
   checkStationReport,
+  checkWindProfile,
 } from './validate.js';
 
 const HOUR_MS = 3_600_000;
@@ -58,6 +59,7 @@ const stageTopics = Object.fromEntries(
     writes,
     topic(writes, schema, retentionHours, (message) => {
       if ('spectra' in message) checkDwell(message);
+      else if ('layers' in message) checkWindProfile(message);
     }),
   ]),
 ) as { [Entry in StageEntry as Entry['writes']]: Topic<Messages[Entry['schema']]> };
@@ -83,10 +85,10 @@ export function lazily(profiles: Topic<DwellProfile>): Topic<DwellProfile> {
       const dwell = profiles.peek?.(bytes) as Dwell | undefined;
       if (!dwell) return profiles.decode(bytes);
       let whole: DwellProfile | undefined;
-      return new Proxy({ dwell } as DwellProfile, {
-        get: (_, key: keyof DwellProfile) =>
-          key === 'dwell' ? dwell : (whole ??= profiles.decode(bytes))[key],
-      });
+      const later = (['spectra', 'signals', 'velocities', 'weather'] as const).map(
+        (key) => [key, { get: () => (whole ??= profiles.decode(bytes))[key] }] as const,
+      );
+      return Object.defineProperties({ dwell } as DwellProfile, Object.fromEntries(later));
     },
   };
 }

@@ -18,6 +18,7 @@ import {
   type RadarControl,
   SAMPLE_FORMAT_SYMBOLS,
   type StationReport,
+  type WindProfile,
 } from './messages.generated.js';
 import {
   expecting,
@@ -159,6 +160,15 @@ export function checkDwell({ dwell, ...sections }: DwellSpectra & Partial<DwellP
       }
     }
   }
+}
+
+const windSchema = dwellSchema.pick({ radar: true, timeUs: true }).extend({
+  lengthS: z.number().min(0).max(86_400),
+  layers: z.array(z.object({ heightM: z.number(), speedMps: z.number() })),
+});
+
+export function checkWindProfile(wind: WindProfile): void {
+  parseOrExplain(windSchema, wind, 'bad_message');
 }
 
 const alertSchema = z.object({

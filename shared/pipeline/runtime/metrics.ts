@@ -1,6 +1,7 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { type DwellProfile, PHASE_SYMBOLS, SIGNAL_CLASS_SYMBOLS } from '../messages/messages.generated.js';
 import { type Collected, WeatherMetrics } from './weather-metrics.js';
+import { WindMetrics } from './wind-metrics.js';
 
 const counter = <Label extends string>(
   registry: Registry,
@@ -140,7 +141,10 @@ function radarMetrics(registry: Registry) {
   const radars = new Map<string, number>();
   const weather = new WeatherMetrics(MAX_RADAR_LABELS);
   for (const metric of weather.collected) addCollected(registry, metric);
+  const winds = new WindMetrics(MAX_RADAR_LABELS);
+  for (const metric of winds.collected) addCollected(registry, metric);
   const forgetRadar = (radar: string): void => {
+    winds.forget(radar);
     weather.forget(radar);
     if (!radars.delete(radar)) return;
     for (const each of [newest, misfit]) each.remove({ radar });
@@ -157,6 +161,7 @@ function radarMetrics(registry: Registry) {
   return {
     forgetRadar,
     weather,
+    winds,
     radars: new Gauge({
       name: 'gorelik_radars',
       help: 'Radars in the database: in_service or retired.',

@@ -30,15 +30,12 @@ export type WindRow = { radar: string; time: string; length_s: number } & {
 export const WIND_COLUMNS: (keyof WindRow)[] = ['radar', 'time', ...WIND_FIELD_NAMES, 'length_s'];
 
 /** What files and the database keep of a message. */
-export type Winds = Omit<WindProfile, 'stream' | 'firstPulse' | 'withheld'>;
+export type Winds = Pick<WindProfile, 'radar' | 'timeUs' | 'lengthS' | 'layers'>;
+
+export const peakOf = ({ layers }: Winds): number => Math.max(...layers.map(({ speedMps }) => speedMps));
 
 /** A row for each layer that gave a wind, from the lowest up. */
-export function windRows({
-  radar,
-  timeUs,
-  lengthS,
-  layers,
-}: Pick<WindProfile, 'radar' | 'timeUs' | 'lengthS' | 'layers'>): WindRow[] {
+export function windRows({ radar, timeUs, lengthS, layers }: Winds): WindRow[] {
   const time = formatTime(timeUs);
   return layers.map((layer) => {
     const values = Object.fromEntries(WIND_FIELD_NAMES.map((name) => [name, layer[WIND_FIELDS[name]]]));

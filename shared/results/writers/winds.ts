@@ -1,11 +1,12 @@
-import type { WindLayer } from '../../pipeline/messages/messages.generated.js';
+import type { RadarSettings, WindLayer } from '../../pipeline/messages/messages.generated.js';
 import { formatTime } from '../../system/time.js';
 import { WIND_COLUMNS, type WindRow, windRows, type Winds } from '../winds/wind-rows.js';
 import type { FlatForm } from './flat.js';
 
 const TITLES = ['height m', '   wind m/s', '    from °', '  fall m/s', 'shear 1/s'];
 
-export const WINDS_FORM: FlatForm<Winds, WindRow> = {
+/** `siteOf` is asked once the winds have been read. */
+export const windsForm = (siteOf: () => RadarSettings | undefined): FlatForm<Winds, WindRow> => ({
   name: 'winds',
   columns: WIND_COLUMNS,
   rowsOf: windRows,
@@ -19,8 +20,9 @@ export const WINDS_FORM: FlatForm<Winds, WindRow> = {
       ),
     ),
   ],
-  writeNetcdf: async (path, winds) => (await import('./netcdf/winds.js')).writeWindsNetcdf(path, winds),
-};
+  writeNetcdf: async (path, winds) =>
+    (await import('./netcdf/winds.js')).writeWindsNetcdf(path, winds, siteOf),
+});
 
 function line(time: string, cells: string[], notes: string): string {
   const padded = cells.map((cell, index) => cell.padStart(TITLES[index].length));

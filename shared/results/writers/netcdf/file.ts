@@ -78,10 +78,7 @@ export function addTimes(file: File, periodsUs: [number, number][], long_name: s
 }
 
 /** Writes what is known of the site as scalar coordinates. Gives the attribute by which a variable names them. */
-export function addSite(
-  file: File,
-  settings: Pick<RadarSettings, (typeof SITE)[number][0]>,
-): { coordinates?: string } {
+export function addSite(file: File, settings: RadarSettings): { coordinates?: string } {
   const names = SITE.flatMap(([field, name, attributes]) => {
     const value = settings[field];
     if (value === null) return [];

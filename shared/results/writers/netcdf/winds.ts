@@ -1,7 +1,11 @@
 import type { File } from 'h5wasm/node';
+import type { RadarSettings } from '../../../pipeline/messages/messages.generated.js';
 import { GorelikError } from '../../../system/errors.js';
 import { WIND_FIELDS, type WindFieldName, type Winds } from '../../winds/wind-rows.js';
 import { addSite, addTimes, describe, explained, withNetcdf } from './file.js';
+
+/** The file is made in memory, so it holds no more times by heights than this. */
+const MAX_CELLS = 1_000_000;
 
 const withSd = (sd: WindFieldName) => ({ ancillary_variables: sd });
 
@@ -45,8 +49,13 @@ const VARIABLES: Record<Exclude<WindFieldName, 'height_m'>, Record<string, strin
 };
 
 /** Writes one radar's winds as CF netCDF-4, along time and every height that occurs. */
-export async function writeWindsNetcdf(path: string, winds: AsyncIterable<Winds>): Promise<void> {
+export async function writeWindsNetcdf(
+  path: string,
+  winds: AsyncIterable<Winds>,
+  siteOf: () => RadarSettings | undefined,
+): Promise<void> {
   const byTime = new Map<number, Winds>();
+  const heights = new Set<number>();
   let radar: string | undefined;
   for await (const wind of winds) {
     if (wind.radar !== (radar ??= wind.radar))
@@ -55,25 +64,28 @@ export async function writeWindsNetcdf(path: string, winds: AsyncIterable<Winds>
         'a netCDF file holds one radar (--radar gives them one name); write them to separate files, or use CSV',
       );
     if (wind.layers.length > 0) byTime.set(wind.timeUs, wind);
+    for (const { heightM } of wind.layers) heights.add(heightM);
+    if (byTime.size * heights.size > MAX_CELLS)
+      throw new GorelikError(
+        'too_large',
+        'that is too much for one netCDF file; take a shorter period, or CSV',
+      );
   }
   if (byTime.size === 0) throw new GorelikError('bad_recording', 'there is no wind to write');
   const inOrder = [...byTime.values()].sort((a, b) => a.timeUs - b.timeUs);
   await withNetcdf(path, (file) => {
     explained(() => {
-      fill(file, inOrder);
+      fill(file, inOrder, Float64Array.from(heights).sort(), siteOf());
     });
   });
 }
 
-function fill(file: File, winds: Winds[]): void {
+function fill(file: File, winds: Winds[], heightsM: Float64Array, site?: RadarSettings): void {
   addTimes(
     file,
     winds.map(({ timeUs, lengthS }) => [timeUs, timeUs + Math.round(1e6 * lengthS)]),
     'start of the scan or cycle',
   );
-  const heightsM = Float64Array.from(
-    new Set(winds.flatMap(({ layers }) => layers.map(({ heightM }) => heightM))),
-  ).sort();
   const height = file.create_dataset({ name: 'height', data: heightsM });
   describe(height, {
     units: 'm',
@@ -82,7 +94,7 @@ function fill(file: File, winds: Winds[]): void {
     positive: 'up',
   });
   height.make_scale('height');
-  const located = addSite(file, winds[0]);
+  const located = site && addSite(file, site);
   const placeOf = new Map([...heightsM].map((heightM, place) => [heightM, place]));
   for (const [name, attributes] of Object.entries(VARIABLES)) {
     const data = new Float32Array(winds.length * heightsM.length).fill(NaN);
