@@ -74,6 +74,14 @@ test('the antenna turns on through lost pulses, and a wavering elevation does no
   expect(azimuthsOf(blocks, [1500])).toEqual([108]);
 });
 
+test('marks that are stamped in whole seconds stay in one stream, and a long pause does not', async () => {
+  const stamps = ['00', '02', '05', '30'].map((second) => ({
+    'core:datetime': `2026-01-15T12:00:${second}Z`,
+  }));
+  const blocks = await blocksOf(fileOf(stamps.map((stamp, turn) => [5000 * turn, 0, 144, stamp])));
+  expect(blocks.map(({ firstPulse }) => firstPulse)).toEqual([0, 5000, 10_000, 0]);
+});
+
 test('heading marks correct a stated rate, but give no azimuth beside a missed or a stray one, or long after the last', async () => {
   const marks = [500, 3000, 8100, 9000, 10_600, 13_100].map((pulse) => [pulse, 0]);
   const blocks = await blocksOf(fileOf([[0], ...marks]), { rotationDps: -290 });

@@ -29,6 +29,8 @@ import { type Marks, marksOf, pointingOfMarks } from './pointing.js';
 
 /** A capture whose time is further than this from the count of pulses starts a new stream. */
 const CLOCK_TOLERANCE_US = 50_000;
+/** The same for a rotating antenna's marks, whose stamps may be whole seconds or follow a blanked sector. */
+const MARK_TOLERANCE_US = 1.5e6;
 /** A stepping antenna may take this long to reach its next beam, while nothing is recorded. */
 const LONGEST_STEP_US = 60e6;
 
@@ -80,7 +82,7 @@ function layRuns(
       clockShiftUs = startUs === null || statedUs === null ? 0 : startUs - statedUs;
       const clockTimeUs = startUs ?? statedUs ?? 0;
       offsetDeg = azimuthOffsetDeg;
-      const turning = marks ? [offsetDeg, marks.statedDps] : [];
+      const turning = marks ? [offsetDeg, marks.statedDps, marks.byCapture[0]] : [];
       const stream = streamIdOf([settings, clockTimeUs, ...turning], firstBytes);
       runs.push({
         radar,
@@ -103,9 +105,8 @@ function layRuns(
       const isSameRadar =
         radar === before.radar && (isSameBeam || isSameButForBeam(settings, before.settings));
       const lateUs = clockTimeUs - countedUs;
-      const isOnTime =
-        lateUs >= -CLOCK_TOLERANCE_US &&
-        lateUs <= (isSameBeam || marks ? CLOCK_TOLERANCE_US : LONGEST_STEP_US);
+      const toleranceUs = marks?.byCapture[index].azimuthDeg == null ? CLOCK_TOLERANCE_US : MARK_TOLERANCE_US;
+      const isOnTime = lateUs >= -toleranceUs && lateUs <= (isSameBeam ? toleranceUs : LONGEST_STEP_US);
       const continues = isInOrder && isSameRadar && isOnTime;
       // Counted from mark to mark, the time would gather a rounding error at each.
       const keepsClock = continues && marks && timesUs[index] === null;
