@@ -1,9 +1,12 @@
 import { renderPage } from '../services/console/page.js';
-import { byPeriod, PERIOD_US, type Tally } from '../shared/results/amounts/amounts.js';
+import { windStage } from '../services/wind/index.js';
 import { sampleOf, type SurfaceSample, talliesOf } from '../shared/results/amounts/surface-samples.js';
-import { byStep, joinParts, mergeCovers } from '../shared/results/views/overview/merge.js';
-import { coverOf, coversOf, partOfDwell } from '../shared/results/views/overview/of-dwells.js';
-import type { Cover, Part } from '../shared/results/views/overview/part.js';
+import { Cycles } from '../shared/results/scans/cycles.js';
+import { ScanGatherer } from '../shared/results/scans/scans.js';
+import { typicalSector } from '../shared/results/scans/site-weather.js';
+import { mergeParts } from '../shared/results/views/overview/merge.js';
+import { cellsOf, coverOf, coversOf, type DwellColumns, partOfDwell } from '../shared/results/views/overview/of-dwells.js';
+import type { Cells, Part } from '../shared/results/views/overview/part.js';
 import {
   columnOf,
   gateViewOf,
@@ -12,97 +15,81 @@ import {
   siteOf,
   spectrogramOf,
 } from '../shared/results/views/profile-views.js';
+import { cellsOfScan, type ScanView, scanViewOf } from '../shared/results/views/scan-view.js';
 import type { ReportRadar } from '../shared/results/views/views.js';
 import { GROUND_BAND, phaseInBand, rainRateInBand, surfaceOf } from '../shared/results/gates/band.js';
 import { published } from '../shared/results/gates/gate-fields.js';
 import { SCALAR_COLUMNS, tableOfProfile } from '../shared/results/gates/gate-rows.js';
-import type { DwellProfile } from '../shared/pipeline/messages/messages.generated.js';
+import type { DwellProfile, WindProfile } from '../shared/pipeline/messages/messages.generated.js';
 import { formatTime } from '../shared/system/time.js';
+import { fewEnough, Joined, MAX, Thinned } from './report-limits.js';
+import { StageRun } from './run-stage.js';
 
-/** For each radar. They keep a report to a few megabytes, however long the recording. */
-const MAX = { parts: 3000, cells: 250_000, gateViews: 4000, tallies: 20_000 };
+type KeptDwell = ReportRadar['dwells'][number];
 
-/** Keeps every so many items, and halves them whenever they are too many. */
-class Thinned<Item> {
-  items: Item[] = [];
-  private seen = 0;
-  private every = 1;
-
-  add(make: () => Item, limit: number): void {
-    if (this.seen++ % this.every) return;
-    if (this.items.push(make()) <= limit) return;
-    this.items = this.items.filter((_, index) => index % 2 === 0);
-    this.every *= 2;
-  }
-}
-
-/** Sums keep a total whole, which thinning would not. */
-function fewEnough(tallies: Tally[]): Tally[] {
-  return tallies.length <= MAX.tallies ? tallies : [...byPeriod(tallies, PERIOD_US['10min']).values()].flat();
-}
-
-/** Joins the dwells of ever longer steps, so that the parts stay few and yet hold every dwell. */
-class Joined {
-  private parts: Part[] = [];
-  private stepMs = 1;
-
-  add(part: Part): void {
-    const limit = Math.min(MAX.parts, MAX.cells / part.cells.samples.length);
-    if (this.parts.push(part) < 2 * limit) return;
-    this.shrinkTo(limit);
-  }
-
-  /** The time that a dwell stands for is known only once its neighbours have come. */
-  finish(covers: Cover[]): Part[] {
-    this.shrinkTo(Math.min(MAX.parts, MAX.cells / this.parts[0].cells.samples.length));
-    const groups = [...byStep(covers, this.stepMs).values()];
-    return this.parts.map((part, index) => ({ ...part, ...mergeCovers(groups[index]) }));
-  }
-
-  private shrinkTo(limit: number): void {
-    while (byStep(this.parts, this.stepMs).size > limit) this.stepMs *= 2;
-    this.parts = joinParts(this.parts, this.stepMs);
-  }
-}
-
-/** Gathers profiles for one page with the console's plots. */
-export class Report {
-  private readonly radars = new Map<
-    string,
-    {
-      newest: DwellProfile;
-      samples: SurfaceSample[];
-      parts: Joined;
-      dwells: Thinned<ReportRadar['dwells'][number]>;
-    }
-  >();
+/** What a report holds of one radar. */
+class RadarReport {
+  private readonly gatherer = new ScanGatherer<DwellProfile>();
+  private readonly cycles = new Cycles<Part>();
+  private readonly samples: SurfaceSample[] = [];
+  private readonly parts = new Joined();
+  private readonly scans = new Thinned<ScanView>();
+  /** Those of a scan are kept or left out together. */
+  private readonly dwells = new Thinned<KeptDwell[]>();
+  private newest: DwellProfile | undefined;
+  readonly winds: WindProfile[] = [];
 
   add(profile: DwellProfile): void {
-    const { radar, timeUs, settings } = profile.dwell;
-    const own = this.radars.get(radar) ?? {
-      newest: profile,
-      samples: [],
-      parts: new Joined(),
-      dwells: new Thinned<ReportRadar['dwells'][number]>(),
-    };
-    this.radars.set(radar, own);
-    if (timeUs > own.newest.dwell.timeUs) own.newest = profile;
-    const sample = sampleOf(profile);
-    own.samples.push(sample);
-    const columns = tableOfProfile(profile).columns();
-    const byName = Object.fromEntries(SCALAR_COLUMNS.map((name, index) => [name, columns[index]]));
-    own.parts.add(partOfDwell(coverOf(sample, 0), settings, byName, profile));
-    own.dwells.add(() => spectraOf(profile), MAX.gateViews / plottedGates(settings.gateCount).length);
+    for (const { items } of this.gatherer.add(profile.dwell, profile)) this.addResult(items);
   }
 
-  render(): string {
-    return renderPage(
-      [...this.radars].map(([radar, { newest, samples, parts: joined, dwells }]): ReportRadar => {
-        const { timeUs, settings } = newest.dwell;
-        const { temperature_c, wet_bulb_c } = columnOf(tableOfProfile(newest), surfaceOf(newest));
-        const parts = joined.finish([...coversOf(samples).values()]);
-        const first = formatTime(1000 * parts[0].from_ms);
-        return {
+  /** One dwell, or the sectors of a scan. */
+  private addResult(profiles: DwellProfile[]): void {
+    const { profile } = typicalSector(profiles.map((each) => ({ ...surfaceOf(each), profile: each })));
+    const { timeUs, settings, sector } = profile.dwell;
+    if (timeUs > (this.newest?.dwell.timeUs ?? -Infinity)) this.newest = profile;
+    const sample = { ...sampleOf(profile), sector: undefined };
+    this.samples.push(sample);
+    const part = partOfDwell(coverOf(sample, 0), settings, columnsByName(profile), profile);
+    if (sector) part.cells = this.addScan(profiles);
+    else {
+      const gates = plottedGates(settings.gateCount);
+      this.dwells.add(() => [spectraOf(profile, gates)], MAX.gateViews / gates.length);
+    }
+    for (const group of this.cycles.add(timeUs, settings, part)) this.parts.add(mergeParts(group));
+  }
+
+  private addScan(profiles: DwellProfile[]): Cells {
+    const { timeUs, settings } = profiles[0].dwell;
+    const sectors = profiles.map((profile) => ({
+      azimuthDeg: Number(published(profile.dwell.settings.azimuthDeg)),
+      cells: cellsOf(settings, columnsByName(profile)),
+    }));
+    const cellCount = sectors.length * sectors[0].cells.samples.length;
+    this.scans.add(() => scanViewOf(timeUs, Number(settings.sectorDeg), sectors), MAX.cells / cellCount);
+    // The gates that a click on the map chooses.
+    const every = Math.ceil(cellCount / MAX.gateViews);
+    const gatesOf = ({ samples, witness_gate, beam }: Cells): number[] =>
+      [...samples.keys()]
+        .filter((row) => row % every === 0)
+        .map((row) => Math.max(row * beam.gates_per_row, witness_gate[row]));
+    this.dwells.add(
+      () => profiles.map((profile, index) => spectraOf(profile, gatesOf(sectors[index].cells))),
+      MAX.gateViews / cellCount,
+    );
+    return cellsOfScan(sectors);
+  }
+
+  /** Null if not even one scan was finished. */
+  finish(): ReportRadar | null {
+    const { newest, samples } = this;
+    if (!newest) return null;
+    for (const group of this.cycles.finish()) this.parts.add(mergeParts(group));
+    const { radar, timeUs, settings } = newest.dwell;
+    const { temperature_c, wet_bulb_c } = columnOf(tableOfProfile(newest), surfaceOf(newest));
+    const parts = this.parts.finish([...coversOf(samples).values()]);
+    const first = formatTime(1000 * parts[0].from_ms);
+    return {
           radar: {
             radar,
             state: 'live',
@@ -122,14 +109,36 @@ export class Report {
           },
           columns: parts,
           tallies: fewEnough(talliesOf(samples)),
-          dwells: dwells.items,
-        };
-      }),
-    );
+      dwells: this.dwells.items.flat(),
+      scans: this.scans.items,
+      winds: this.winds,
+    };
   }
 }
 
-function spectraOf(profile: DwellProfile): ReportRadar['dwells'][number] {
-  const spectrogram = spectrogramOf(profile);
-  return { spectrogram, gates: spectrogram.gate.map((gate) => gateViewOf(profile, gate)) };
+/** Gathers profiles for one page with the console's plots. */
+export class Report {
+  private readonly radars = new Map<string, RadarReport>();
+  private readonly wind = new StageRun(windStage());
+
+  async add(profile: DwellProfile): Promise<void> {
+    const own = this.radars.get(profile.dwell.radar) ?? new RadarReport();
+    this.radars.set(profile.dwell.radar, own);
+    own.add(profile);
+    own.winds.push(...(await this.wind.take(profile)));
+  }
+
+  async render(): Promise<string> {
+    for await (const wind of this.wind.finish()) this.radars.get(wind.radar)?.winds.push(wind);
+    return renderPage([...this.radars.values()].flatMap((own) => own.finish() ?? []));
+  }
+}
+
+function columnsByName(profile: DwellProfile): DwellColumns {
+  const columns = tableOfProfile(profile).columns();
+  return Object.fromEntries(SCALAR_COLUMNS.map((name, index) => [name, columns[index]]));
+}
+
+function spectraOf(profile: DwellProfile, gates: number[]): KeptDwell {
+  return { spectrogram: spectrogramOf(profile), gates: gates.map((gate) => gateViewOf(profile, gate)) };
 }

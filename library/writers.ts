@@ -110,8 +110,8 @@ export function writeReportAnd(
     await writeFile(path, '');
     const report = new (await import('./report.js')).Report();
     for await (const profile of alsoWrite ? passingThrough(profiles, alsoWrite) : profiles)
-      report.add(profile);
-    await writeFile(path, report.render());
+      await report.add(profile);
+    await writeFile(path, await report.render());
   });
 }
 

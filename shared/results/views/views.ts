@@ -3,6 +3,8 @@ import { z } from 'zod';
 import { AMOUNT_PERIODS, FALLING_KINDS, type Tally } from '../amounts/amounts.js';
 import { observationSchema } from './observations.js';
 import type { Part } from './overview/part.js';
+import type { ScanView } from './scan-view.js';
+import type { WindProfile } from '../../pipeline/messages/messages.generated.js';
 
 const number = z.number().nullable();
 const time = z.string().describe('RFC 3339, UTC');
@@ -150,10 +152,12 @@ export type ColumnView = z.infer<typeof columnSchema>;
 export type SpectrogramView = z.infer<typeof spectrogramSchema>;
 export type GateView = z.infer<typeof gateSchema>;
 
-/** One radar's part of a report. `gates` are by their place in the spectrogram. */
+/** One radar's part of a report. */
 export interface ReportRadar {
   radar: RadarView;
   columns: Part[];
   tallies: Tally[];
   dwells: { spectrogram: SpectrogramView; gates: GateView[] }[];
+  scans: ScanView[];
+  winds: WindProfile[];
 }

@@ -1,5 +1,6 @@
 import type { RefObject } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import { ink } from './palette.js';
 
 export type Pen = CanvasRenderingContext2D;
 
@@ -68,4 +69,10 @@ export function fillCell(pen: Pen, colour: string, [left, right]: number[], [bot
 export function edgesOf(centres: number[], index: number): [number, number] {
   const half = centres.length > 1 ? Math.abs(centres[1] - centres[0]) / 2 : 50;
   return [centres[index] - half, centres[index] + half];
+}
+
+/** Round the chosen point, on any colour. */
+export function strokeMark(pen: Pen, at: number[], radius = 6): void {
+  strokeRing(pen, at, radius, '#fff', 4.5);
+  strokeRing(pen, at, radius, ink().red, 2.2);
 }

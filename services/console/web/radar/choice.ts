@@ -2,16 +2,13 @@ import { rowCountOf } from '../../../../shared/results/views/overview/cells.js';
 import type { Part } from '../../../../shared/results/views/overview/part.js';
 import { move, type Place } from '../state/place.js';
 import { isoOf } from '../state/server.js';
-import { placeOf, type Span } from './period.js';
+import type { Point } from '../state/source.js';
+import { placeOf, showSpan, type Span } from './period.js';
 
 /** The chosen point, and the cell that it lies in, if there is one. */
-export interface Choice {
-  timeMs: number;
-  gate: number;
+export interface Choice extends Point {
   cell: { part: Part; row: number } | null;
 }
-
-export type Point = Pick<Choice, 'timeMs' | 'gate'>;
 
 /** With no point in the address, the newest, or if `keptNear` knows one on view, the newest that has a spectrum. */
 export function choiceOf(
@@ -25,7 +22,7 @@ export function choiceOf(
   return other?.cell ? other : choice;
 }
 
-function choiceAt({ time, gate: givenGate }: Place, parts: Part[]): Choice | null {
+function choiceAt({ time, gate: givenGate, azimuth }: Place, parts: Part[]): Choice | null {
   const timeMs = Date.parse(time ?? '');
   const part = Number.isNaN(timeMs)
     ? parts.at(-1)
@@ -36,7 +33,9 @@ function choiceAt({ time, gate: givenGate }: Place, parts: Part[]): Choice | nul
   const row = gate === null ? tellingRowOf(part) : Math.floor(gate / beam.gates_per_row);
   if (row >= rowCountOf(beam)) return { timeMs: timeMs || part.from_ms, gate: Number(gate), cell: null };
   const witness = witnessOf(part, row);
-  return { timeMs: timeMs || witness.timeMs, gate: gate ?? witness.gate, cell: { part, row } };
+  const isOnMap = witness.azimuthDeg !== undefined && Number(azimuth) >= 0 && Number(azimuth) < 360;
+  const azimuthDeg = isOnMap ? Number(azimuth) : witness.azimuthDeg;
+  return { timeMs: timeMs || witness.timeMs, gate: gate ?? witness.gate, azimuthDeg, cell: { part, row } };
 }
 
 /** The lowest with the weather at the radar, and by preference one that shows most of the method. */
@@ -58,13 +57,22 @@ export function witnessOf({ from_ms, cells }: Part, row: number): Point {
   return {
     timeMs: from_ms + cells.witness_ms[row],
     gate: Math.floor(gate / perRow) === row ? gate : row * perRow,
+    azimuthDeg: cells.witness_azimuth_deg?.[row] ?? undefined,
   };
 }
 
 /** It also fixes the period, so that the address shows the same to everyone, on any day. */
 export function choose(
-  { timeMs, gate }: { timeMs: number; gate?: number },
+  { timeMs, gate, azimuthDeg, windM }: Partial<Point> & { timeMs: number; windM?: number },
   shown: Span & { endMs: number },
 ): void {
-  move({ ...placeOf({ ...shown, toMs: shown.endMs }), time: isoOf(timeMs), gate: gate?.toString() }, false);
+  move({ ...placeOf({ ...shown, toMs: shown.endMs }), time: isoOf(timeMs), gate: gate?.toString(), azimuth: azimuthDeg?.toString(), wind: windM?.toString() }, false);
+}
+
+/** The same, and the period moves to a point that is not on view. */
+export function chooseAnywhere(point: Point, shown: Span & { endMs: number }): void {
+  choose(point, shown);
+  const halfMs = (shown.toMs - shown.fromMs) / 2;
+  if (point.timeMs < shown.fromMs || point.timeMs >= shown.toMs)
+    showSpan({ fromMs: point.timeMs - halfMs, toMs: point.timeMs + halfMs });
 }

@@ -23,14 +23,19 @@ import { Weather } from './panels/weather.js';
 import { type Period, periodOf, showSpan, wholeOf } from './period.js';
 import { PeriodBar } from './period-bar.js';
 import { PointPanel } from './point/point-panel.js';
+import { useChosenScan } from './scan/chosen-scan.js';
+import { ScanMap } from './scan/scan-map.js';
 import { detailsOf, totalOf } from './totals.js';
+import { WindPlot } from './wind/wind-plot.js';
 
 /** From the top. Each gives null where it has nothing to show. */
 const PANELS: ((props: PanelProps) => VNode | null)[] = [
+  ScanMap,
   Measured,
   Weather,
   Amounts,
   Temperature,
+  WindPlot,
   TimeSpeed,
   TimeHeight,
 ];
@@ -47,7 +52,7 @@ interface Props {
   source: Source;
 }
 
-interface Content extends Overview, Pick<PanelProps, 'period' | 'amounts'> {
+interface Content extends Overview, Pick<PanelProps, 'period' | 'amounts' | 'winds'> {
   total: Amount;
   /** While it stays the same, so does the rest. */
   signature: string;
@@ -68,18 +73,14 @@ export function History({ place, radar, zone, nowMs, source }: Props): VNode {
   const isSame = earlier?.period.fromMs === period.fromMs && earlier.period.endMs === period.endMs;
   const content = value ?? (isSame ? earlier : undefined);
   const drawn = content ?? (earlier && clipped(earlier, period));
+  const choice = useMemo(
+    () => choiceOf(place, drawn?.parts ?? [], (point) => source.nearestKept?.(radar.radar, point)),
+    [content ?? key, earlier, place],
+  );
+  const scan = useChosenScan(source, radar, place, choice);
   const panel = useMemo(
-    (): PanelProps | undefined =>
-      drawn && {
-        ...drawn,
-        radar,
-        zone,
-        source,
-        choice: choiceOf(place, drawn.parts, (point) =>
-          source.nearestKept?.(radar.radar, point.timeMs, point.gate),
-        ),
-      },
-    [content ?? key, earlier, place.time, place.gate],
+    (): PanelProps | undefined => drawn && { ...drawn, place, radar, zone, source, choice, scan },
+    [content ?? key, earlier, place, scan.view, scan.isLoading, scan.trouble],
   );
   const panels = useMemo(() => panel && PANELS.map((Panel) => <Panel {...panel} />), [panel]);
   const shown = content?.period ?? period;
@@ -120,11 +121,12 @@ async function load(
   const signature = JSON.stringify([total, period, Date.parse(radar.time) < period.toMs && radar.time]);
   if (last?.signature === signature && last.pending.length === 0) return last;
   const step = stepFor(period.toMs - period.fromMs);
-  const [overview, rows] = await Promise.all([
+  const [overview, rows, winds] = await Promise.all([
     source.overview(...during, count),
     source.amounts(...during, step),
+    source.winds(...during),
   ]);
-  return { ...overview, period, total, amounts: { step, rows }, signature };
+  return { ...overview, period, total, amounts: { step, rows }, winds, signature };
 }
 
 const stepFor = (spanMs: number): AmountPeriod =>

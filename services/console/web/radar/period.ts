@@ -1,5 +1,5 @@
 import type { RadarView } from '../../../../shared/results/views/views.js';
-import { currentPlace, move, type Place } from '../state/place.js';
+import { currentPlace, move, NO_POINT, type Place } from '../state/place.js';
 import { isoOf } from '../state/server.js';
 import { isAhead } from '../words.js';
 
@@ -79,9 +79,9 @@ export const placeOf = ({ fromMs, toMs }: Span): Place => ({
 export function showSpan(span: Span): void {
   const timeMs = Date.parse(currentPlace().time ?? '');
   const isKept = timeMs >= span.fromMs && timeMs <= span.toMs;
-  move({ ...placeOf(span), ...(!isKept && { time: undefined, gate: undefined }) });
+  move({ ...placeOf(span), ...(!isKept && NO_POINT) });
 }
 
 export function showLive(spanMs: number): void {
-  move({ span: String(spanWithin(spanMs) / 1000), end: undefined, time: undefined, gate: undefined });
+  move({ span: String(spanWithin(spanMs) / 1000), end: undefined, ...NO_POINT });
 }

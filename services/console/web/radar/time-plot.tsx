@@ -7,7 +7,8 @@ import { ink } from '../plot/palette.js';
 import { fillCell, type Pen, strokeLine } from '../plot/pen.js';
 import { Plot, type PlotProps } from '../plot/plot.js';
 import { currentPlace } from '../state/place.js';
-import { choiceOf, choose, type Point, witnessOf } from './choice.js';
+import type { Point } from '../state/source.js';
+import { choiceOf, choose, witnessOf } from './choice.js';
 import type { PanelProps } from './panel.js';
 import { showSpan } from './period.js';
 
@@ -17,7 +18,7 @@ export interface Column {
   across: number[];
 }
 
-interface Props extends Pick<PlotProps, 'title' | 'shape' | 'legend' | 'yAxis'> {
+interface Props extends Pick<PlotProps, 'title' | 'shape' | 'legend' | 'yAxis' | 'onPick' | 'onKeyDown'> {
   panel: PanelProps;
   /** Over a grey that stands for no data. */
   paint: (pen: Pen, columns: Column[], x: Scale, y: Scale) => void;
@@ -28,7 +29,7 @@ interface Props extends Pick<PlotProps, 'title' | 'shape' | 'legend' | 'yAxis'> 
 export const WHOLE_HEIGHT = [1e4, 0];
 /** A column this thin can be clicked from a little way off. */
 const THIN_PIXELS = 3;
-const ARROWS = new Map([
+export const ARROWS = new Map([
   ['ArrowLeft', [-1, 0]],
   ['ArrowRight', [1, 0]],
   ['ArrowDown', [0, -1]],
@@ -40,7 +41,6 @@ export function TimePlot({ panel, paint, pointAt = surfacePointOf, ...plot }: Pr
   const { period, zone, parts, pending, choice } = panel;
   return (
     <Plot
-      {...plot}
       xAxis={{ label: 'time', domain: [period.fromMs, period.toMs], zone }}
       paint={(pen, x, y) => {
         fillCell(pen, ink().absent, x.range(), WHOLE_HEIGHT);
@@ -63,7 +63,7 @@ export function TimePlot({ panel, paint, pointAt = surfacePointOf, ...plot }: Pr
       }}
       onPick={([across, up], x, y) => {
         const part = partAt(columnsOf(parts, x), across);
-        choose(part ? pointAt(part, y.invert(up)) : { timeMs: x.invert(across) }, period);
+        choose(part ? allRound(pointAt(part, y.invert(up))) : { timeMs: x.invert(across) }, period);
       }}
       onDrag={([fromMs, toMs]) => {
         showSpan({ fromMs, toMs });
@@ -71,9 +71,13 @@ export function TimePlot({ panel, paint, pointAt = surfacePointOf, ...plot }: Pr
       onKeyDown={(event) => {
         step(event, panel);
       }}
+      {...plot}
     />
   );
 }
+
+/** Of a scan, these plots choose a whole ring. */
+const allRound = ({ timeMs, gate }: Point): Point => ({ timeMs, gate });
 
 /** The heaviest dwell of the kind that is drawn, in the lowest row that has that kind. */
 function surfacePointOf(part: Part): Point {
@@ -119,7 +123,7 @@ function step(event: KeyboardEvent, { parts, period }: PanelProps): void {
   const part =
     parts[Math.min(parts.length - 1, Math.max(0, parts.indexOf(from) + (choice.cell ? way[0] : 0)))];
   const row = Math.min(rowCountOf(part.cells.beam) - 1, Math.max(0, (choice.cell?.row ?? 0) + way[1]));
-  choose(witnessOf(part, row), period);
+  choose(allRound(witnessOf(part, row)), period);
 }
 
 /** A line through the middles of the columns, which an outage or a missing value breaks. */

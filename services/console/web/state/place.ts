@@ -10,12 +10,20 @@ export interface Place {
   /** The chosen point. */
   time?: string | undefined;
   gate?: string | undefined;
+  /** Of a point that was chosen on the map of a scan, in degrees. */
+  azimuth?: string | undefined;
+  /** In place of a gate, the height of a chosen wind, in metres. */
+  wind?: string | undefined;
+  /** The quantity on the map of a scan. */
+  map?: string | undefined;
   /** The radar that is chosen on the map. */
   site?: string | undefined;
   /** The text of the search. */
   find?: string | undefined;
   after?: string | undefined;
 }
+
+export const NO_POINT: Place = { time: undefined, gate: undefined, azimuth: undefined, wind: undefined };
 
 const MOVED = 'moved';
 const placeOf = (hash: string): Place => Object.fromEntries(new URLSearchParams(hash.slice(1)));

@@ -1,13 +1,16 @@
 import { amountBetween, amountRows } from '../../../../shared/results/amounts/amounts.js';
 import { partsOfPeriod } from '../../../../shared/results/views/overview/merge.js';
+import { windsView } from '../../../../shared/results/views/winds.js';
 import type { ReportRadar } from '../../../../shared/results/views/views.js';
 import { nearest } from '../nearest.js';
 import type { Source } from './source.js';
 
 export function reportSource(radars: ReportRadar[]): Source {
   const contentOf = (name: string): Omit<ReportRadar, 'radar'> =>
-    radars.find(({ radar }) => radar.radar === name) ?? { columns: [], tallies: [], dwells: [] };
+    radars.find(({ radar }) => radar.radar === name) ?? { columns: [], tallies: [], dwells: [], scans: [], winds: [] };
   const timeOf = ({ spectrogram }: ReportRadar['dwells'][number]): number => Date.parse(spectrogram.time);
+  const degreesOff = ({ spectrogram }: ReportRadar['dwells'][number], azimuthDeg?: number): number =>
+    azimuthDeg === undefined ? 0 : Math.abs(Number(spectrogram.azimuth_deg) - azimuthDeg);
   return {
     isLive: false,
     radars: () => Promise.resolve(radars.map(({ radar }) => radar)),
@@ -21,18 +24,28 @@ export function reportSource(radars: ReportRadar[]): Source {
       Promise.resolve([...amountRows(radar, contentOf(radar).tallies, period, [1000 * fromMs, 1000 * toMs])]),
     total: (radar, fromMs, toMs) =>
       Promise.resolve(amountBetween(contentOf(radar).tallies, 1000 * fromMs, 1000 * toMs)),
-    gate(radar, timeMs, gate) {
-      const dwell = contentOf(radar).dwells.findLast((each) => timeOf(each) === timeMs);
+    winds: (radar, fromMs, toMs) => Promise.resolve(windsView(contentOf(radar).winds, 1000 * fromMs, 1000 * toMs)),
+    scan(radar, timeMs) {
+      const { scans } = contentOf(radar);
+      const at = scans.findLastIndex(({ time }) => Date.parse(time) <= timeMs);
+      if (at < 0) return Promise.resolve(null);
+      return Promise.resolve({ ...scans[at], before: at > 0 ? scans[at - 1].time : null, after: scans.at(at + 1)?.time ?? null });
+    },
+    gate(radar, { timeMs, gate, azimuthDeg }) {
+      const dwell = contentOf(radar).dwells.findLast((each) => timeOf(each) === timeMs && degreesOff(each, azimuthDeg) < 0.01);
       const view = dwell?.gates.find(({ row }) => row.gate === gate);
       return Promise.resolve(
         dwell && view ? { row: view.row, spectra: { view, spectrogram: dwell.spectrogram } } : null,
       );
     },
-    nearestKept(radar, timeMs, gate) {
-      const dwell = nearest(contentOf(radar).dwells, (each) => timeOf(each) - timeMs);
-      return dwell
-        ? { timeMs: timeOf(dwell), gate: nearest(dwell.spectrogram.gate, (kept) => kept - gate) ?? 0 }
-        : null;
+    nearestKept(radar, { timeMs, gate, azimuthDeg }) {
+      const dwell = nearest(contentOf(radar).dwells, (each) => Math.abs(timeOf(each) - timeMs) + degreesOff(each, azimuthDeg) / 360);
+      if (!dwell) return null;
+      return {
+        timeMs: timeOf(dwell),
+        gate: nearest(dwell.gates.map(({ row }) => Number(row.gate)), (kept) => kept - gate) ?? 0,
+        azimuthDeg: azimuthDeg && (dwell.spectrogram.azimuth_deg ?? undefined),
+      };
     },
   };
 }

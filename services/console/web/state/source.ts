@@ -1,5 +1,6 @@
 import type { Amount, AmountPeriod } from '../../../../shared/results/amounts/amounts.js';
 import type { Overview } from '../../../../shared/results/views/overview/part.js';
+import type { ScanView } from '../../../../shared/results/views/scan-view.js';
 import type { StatusView } from '../../../../shared/results/views/status.js';
 import type {
   AlertView,
@@ -8,12 +9,29 @@ import type {
   RecentView,
   SpectrogramView,
 } from '../../../../shared/results/views/views.js';
+import type { WindRow } from '../../../../shared/results/winds/wind-rows.js';
 import { ask, isoOf, periodQuery } from './server.js';
 
 /** One gate of one dwell. Its numbers can outlive its spectra. */
 export interface GateDetail {
   row: GateView['row'];
   spectra: { view: GateView; spectrogram: SpectrogramView } | null;
+}
+
+/** A gate of the dwell that starts in that millisecond. A scan has one for each sector. */
+export interface Point {
+  timeMs: number;
+  gate: number;
+  azimuthDeg?: number | undefined;
+}
+
+/** With the times of the scans beside it. */
+export type ScanDetail = ScanView & { before: string | null; after: string | null };
+
+/** With a `step_s`, only the strongest of each such step. */
+export interface Winds {
+  step_s: number | null;
+  winds: WindRow[];
 }
 
 /** Where the page's data come from: a server, or the report that holds them. */
@@ -27,10 +45,13 @@ export interface Source {
   overview(radar: string, fromMs: number, toMs: number, count: number): Promise<Overview>;
   amounts(radar: string, fromMs: number, toMs: number, period: AmountPeriod): Promise<Amount[]>;
   total(radar: string, fromMs: number, toMs: number): Promise<Amount>;
-  /** Of the dwell that starts in that millisecond, and never of another. */
-  gate(radar: string, timeMs: number, gate: number): Promise<GateDetail | null>;
+  winds(radar: string, fromMs: number, toMs: number): Promise<Winds>;
+  /** The last to start in or before that millisecond. */
+  scan(radar: string, timeMs: number): Promise<ScanDetail | null>;
+  /** Of that dwell, and never of another. */
+  gate(radar: string, point: Point): Promise<GateDetail | null>;
   /** Where spectra are kept of only some dwells and gates, the nearest of those. */
-  nearestKept?(radar: string, timeMs: number, gate: number): { timeMs: number; gate: number } | null;
+  nearestKept?(radar: string, point: Point): Point | null;
 }
 
 async function need<Answer>(route: string, query?: Record<string, string>): Promise<Answer> {
@@ -62,11 +83,14 @@ export const liveSource: Source = {
   amounts: (radar, fromMs, toMs, period) =>
     listOf('amounts', { ...periodQuery(radar, fromMs, toMs), period }),
   total: (...during) => need('total', periodQuery(...during)),
-  async gate(radar, timeMs, gate) {
-    const { rows } = await need<{ rows: GateView['row'][] }>('rows', periodQuery(radar, timeMs, timeMs + 1));
+  winds: (...during) => need('winds', periodQuery(...during)),
+  scan: (radar, timeMs) => ask('scan', { radar, time: isoOf(timeMs).replace('Z', '999Z') }),
+  async gate(radar, { timeMs, gate, azimuthDeg }) {
+    const sector = azimuthDeg === undefined ? {} : { azimuth: String(azimuthDeg) };
+    const { rows } = await need<{ rows: GateView['row'][] }>('rows', { ...periodQuery(radar, timeMs, timeMs + 1), ...sector });
     const row = rows.findLast((each) => each.gate === gate);
     if (!row) return null;
-    const moment = { radar, time: isoOf(timeMs) };
+    const moment = { radar, time: isoOf(timeMs), ...sector };
     const [view, spectrogram] = await Promise.all([
       ask<GateView>('gate', { ...moment, gate: String(gate) }),
       ask<SpectrogramView>('spectrogram', moment),

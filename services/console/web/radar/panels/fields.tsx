@@ -11,12 +11,18 @@ import type { Cells, Part } from '../../../../../shared/results/views/overview/p
 import { ColourBar, KindKey, Swatch } from '../../plot/key.js';
 import { ink, kindColours, tabled } from '../../plot/palette.js';
 
-/** What one plot of time and height shows. */
+/** A column of a plot by time, or a sector of a map, which has only means. */
+type Shown = Pick<Cells, 'kind' | 'signal'> & {
+  values: Partial<Record<GateQuantity, { mean: (number | null)[]; peak?: (number | null)[] }>>;
+};
+
+/** What one plot of time and height shows, or the map of a scan. */
 export interface Field {
+  name: GateQuantity | 'kind' | 'signal';
   title: string;
   legend: ComponentChildren;
   /** Of a cell that could be judged. Nothing for one without a value. */
-  colourOf: (cells: Cells, row: number) => string | undefined;
+  colourOf: (cells: Shown, row: number) => string | undefined;
 }
 
 interface Scaled {
@@ -87,49 +93,81 @@ const SCALED: Scaled[] = [
 
 /** Those that the parts have any values of. */
 export function fieldsOf(parts: Part[]): Field[] {
-  const isJoined = parts.some(({ dwells }) => dwells > 1);
-  const has = (name: GateQuantity): boolean => parts.some(({ cells }) => cells.values[name]);
+  const columns = parts.map(({ cells }) => cells);
+  const isJoined = parts.some(({ dwells, cells }) => dwells > 1 || cells.witness_azimuth_deg);
+  const has = (name: GateQuantity): boolean => columns.some(({ values }) => values[name]);
   const scaled = SCALED.filter(({ name }) => has(name) && !(name === 'snr_db' && has('reflectivity_dbz')));
-  const kinds = kindColours();
-  const signals: Record<string, string> = { single: ink().sky, mixed: ink().orange, clutter: ink().clutter };
   return [
-    {
-      title: 'Phase and kind',
-      legend: (
-        <>
-          <Swatch colour={ink().paper}>no echo</Swatch>
-          <KindKey kinds={parts.flatMap(({ cells }) => cells.kind)} />
-          {parts.some((part) => part.melting_layer_m) && (
-            <Swatch colour={ink().text} shape="line">
-              melting layer
-            </Swatch>
-          )}
-          {isJoined && <span>the most dangerous in each cell</span>}
-        </>
-      ),
-      colourOf: (cells, row) => kinds[cells.kind[row] ?? ''],
-    },
-    ...scaled.map((field) => scaledField(field, parts, isJoined)),
-    {
-      title: 'Signal class',
-      legend: Object.entries(signals).map(([name, colour]) => <Swatch colour={colour}>{name}</Swatch>),
-      colourOf: (cells, row) => signals[cells.signal[row] ?? ''],
-    },
+    kindField(
+      columns,
+      <>
+        {parts.some((part) => part.melting_layer_m) && (
+          <Swatch colour={ink().text} shape="line">
+            melting layer
+          </Swatch>
+        )}
+        {isJoined && <span>the most dangerous in each cell</span>}
+      </>,
+    ),
+    ...scaled.map((field) => scaledField(field, columns, isJoined)),
+    signalField('Signal class', { single: 'single', mixed: 'mixed', clutter: 'clutter' }),
   ];
+}
+
+/** All that a map could show, so that the choice stays the same from a dry scan to a wet one. */
+export function mapFieldsOf(columns: Shown[], isCalibrated: boolean): Field[] {
+  const leftOut: GateQuantity[] = isCalibrated ? ['snr_db'] : ['reflectivity_dbz', 'precipitation_rate_mmh'];
+  const scaled = SCALED.filter(({ name }) => !leftOut.includes(name) && name !== 'attenuation_db');
+  return [
+    ...scaled.map((field) => scaledField(field, columns, false)),
+    kindField(columns),
+    signalField('Ground and class', {
+      single: 'single: weather alone',
+      mixed: 'mixed: weather and ground',
+      clutter: 'clutter: ground alone',
+    }),
+  ];
+}
+
+function kindField(columns: Shown[], notes?: ComponentChildren): Field {
+  const kinds = kindColours();
+  return {
+    name: 'kind',
+    title: 'Phase and kind',
+    legend: (
+      <>
+        <Swatch colour={ink().paper}>no echo</Swatch>
+        <KindKey kinds={columns.flatMap(({ kind }) => kind)} />
+        {notes}
+      </>
+    ),
+    colourOf: (cells, row) => kinds[cells.kind[row] ?? ''],
+  };
+}
+
+function signalField(title: string, words: Record<string, string>): Field {
+  const signals: Record<string, string> = { single: ink().sky, mixed: ink().orange, clutter: ink().clutter };
+  return {
+    name: 'signal',
+    title,
+    legend: Object.entries(signals).map(([name, colour]) => <Swatch colour={colour}>{words[name]}</Swatch>),
+    colourOf: (cells, row) => signals[cells.signal[row] ?? ''],
+  };
 }
 
 function scaledField(
   { title, name, shown, scaleOf, unit, colourAt, isLog }: Scaled,
-  parts: Part[],
+  columns: Shown[],
   isJoined: boolean,
 ): Field {
-  const valuesOf = (cells: Cells): (number | null)[] => cells.values[name]?.[shown] ?? [];
+  const valuesOf = ({ values }: Shown): (number | null)[] => values[name]?.[shown] ?? values[name]?.mean ?? [];
   const [low, high] = scaleOf(
-    parts.reduce((most, { cells }) => Math.max(most, ...valuesOf(cells).map(Number)), 0),
+    columns.reduce((most, cells) => Math.max(most, ...valuesOf(cells).map(Number)), 0),
   );
   const shareOf = (value: number): number =>
     isLog ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
   return {
+    name,
     title: isJoined ? `${title}, ${shown}` : title,
     legend: (
       <>

@@ -10,7 +10,7 @@ import { dangerOfKind } from '../../../../../shared/results/views/overview/measu
 import type { Part } from '../../../../../shared/results/views/overview/part.js';
 import type { Scale } from '../../plot/axes.js';
 import { ink } from '../../plot/palette.js';
-import { fillCell, type Pen, strokeRing } from '../../plot/pen.js';
+import { fillCell, type Pen, strokeMark } from '../../plot/pen.js';
 import { witnessOf } from '../choice.js';
 import type { PanelProps } from '../panel.js';
 import { type Column, strokeThrough, TimePlot } from '../time-plot.js';
@@ -22,6 +22,7 @@ export function TimeHeight(panel: PanelProps): VNode | null {
   const beam = parts.findLast(({ cells }) => cells.beam.gates > 1)?.cells.beam;
   if (!beam) return null;
   const asHeight = isSteep(beam);
+  const isRound = parts.some(({ cells }) => cells.witness_azimuth_deg);
   const levelOf = (own: Beam, row: number): number => levelOfRowM(own, row, asHeight);
   const reachOf = ({ cells }: Part): number[] =>
     [-0.5, rowCountOf(cells.beam) - 0.5].map((row) => levelOf(cells.beam, row));
@@ -53,9 +54,9 @@ export function TimeHeight(panel: PanelProps): VNode | null {
     <>
       {fieldsOf(parts).map((field) => (
         <TimePlot
-          key={field.title.split(',')[0]}
+          key={field.name}
           panel={panel}
-          title={field.title}
+          title={isRound ? `${field.title}, all round` : field.title}
           shape="time-height"
           legend={field.legend}
           yAxis={{
@@ -73,13 +74,12 @@ export function TimeHeight(panel: PanelProps): VNode | null {
               : [])
               strokeThrough(pen, columns, (part) => y(part.melting_layer_m?.mean ?? NaN), colour, width);
             const chosen = columns.find(({ part }) => part === choice?.cell?.part);
-            if (!chosen) return;
+            if (!chosen || panel.place.wind) return;
             const at = [
               (chosen.across[0] + chosen.across[1]) / 2,
               y(levelOf(chosen.part.cells.beam, choice?.cell?.row ?? 0)),
             ];
-            strokeRing(pen, at, 6, '#fff', 4.5);
-            strokeRing(pen, at, 6, ink().red, 2.2);
+            strokeMark(pen, at);
           }}
         />
       ))}

@@ -6,7 +6,7 @@ import { bothClocks } from '../../clock.js';
 import { lengthOf, millimetres, nameOf, percent, quantity, rateOf, surfaceNameOf } from '../../words.js';
 import { Facts } from './facts.js';
 
-const QUANTITIES: [name: GateQuantity, title: string, digits: number, unit: string][] = [
+export const QUANTITIES: [name: GateQuantity, title: string, digits: number, unit: string][] = [
   ['precipitation_rate_mmh', 'rate', 2, 'mm/h'],
   ['reflectivity_dbz', 'reflectivity', 1, 'dBZ'],
   ['snr_db', 'SNR', 1, 'dB'],
@@ -29,7 +29,7 @@ export function CellFacts({
 }): VNode {
   const { cells, dwells } = part;
   const [kind, samples] = [cells.kind[row], cells.samples[row]];
-  const level = `${quantity(levelOfRowM(cells.beam, row), 0, 'm')} ${isSteep(cells.beam) ? 'up' : 'away'}`;
+  const level = `${quantity(levelOfRowM(cells.beam, row), 0, 'm')} ${isSteep(cells.beam) ? 'up' : 'away'}${cells.witness_azimuth_deg ? ', all round' : ''}`;
   const values = QUANTITIES.flatMap(([name, title, digits, unit]) => {
     const [mean, peak] = [cells.values[name]?.mean[row] ?? null, cells.values[name]?.peak[row]];
     if (mean === null || (isModule && name === 'attenuation_db')) return [];
@@ -50,7 +50,7 @@ export function CellFacts({
       <Facts
         facts={{
           [samples > 1 ? 'most dangerous kind' : 'kind']: !part.is_of_means && kindText,
-          measured: dwells > 1 && `${percent(share || 0)} of the time, in ${dwells} dwells`,
+          measured: dwells > 1 && `${percent(share || 0)} of the time, in ${dwells} ${cells.witness_azimuth_deg ? 'scans' : 'dwells'}`,
           ...(!hasPeaks && Object.fromEntries(values.map(({ title, mean }) => [title, mean]))),
           temperature: part.temperature_c && quantity(part.temperature_c.mean, 1, '°C'),
           'at the radar': surfaceText(part),

@@ -1,19 +1,15 @@
 import type { VNode } from 'preact';
 import type { GateView } from '../../../../../shared/results/views/views.js';
-import { codeOf, nameOf, quantity } from '../../words.js';
+import { codeOf, nameOf, withUncertainty } from '../../words.js';
 import { Facts } from './facts.js';
 
 /** One gate's numbers. A module looks at the few metres in front of it, so it has none that tell of a beam. */
 export function GateFacts({ row, isModule }: { row: GateView['row']; isModule: boolean }): VNode {
-  const known = (name: string, digits: number, unit: string, sdName = ''): string | null => {
-    const [value, sd] = [row[name], row[sdName]];
-    if (typeof value !== 'number') return null;
-    return typeof sd === 'number'
-      ? `${value.toFixed(digits)} ± ${quantity(sd, digits, unit)}`
-      : quantity(value, digits, unit);
-  };
+  const known = (name: string, digits: number, unit: string, sdName = ''): string | null =>
+    withUncertainty(row[name], row[sdName], digits, unit);
   const [bottom, top] = [known('melting_layer_bottom_m', 0, ''), known('melting_layer_top_m', 0, 'm')];
   const ofBeam = {
+    beam: row.azimuth_deg !== null && `azimuth ${row.azimuth_deg}°, elevation ${row.elevation_deg}°`,
     signal: row.signal ? nameOf(String(row.signal)) : null,
     'reference share': row.reference_fraction ? known('reference_fraction', 2, '') : null,
     attenuation: known('attenuation_db', 1, 'dB'),

@@ -1,12 +1,14 @@
 import type { VNode } from 'preact';
 import { bothClocks } from '../../clock.js';
-import { move } from '../../state/place.js';
-import type { GateDetail } from '../../state/source.js';
+import { move, NO_POINT } from '../../state/place.js';
+import type { GateDetail, Point } from '../../state/source.js';
 import { useLoaded } from '../../state/use-loaded.js';
 import { quantity } from '../../words.js';
-import { type Choice, choose, type Point, witnessOf } from '../choice.js';
+import { type Choice, choose, chooseAnywhere, witnessOf } from '../choice.js';
 import type { PanelProps } from '../panel.js';
-import { showSpan } from '../period.js';
+import { sectorAt } from '../scan/chosen-scan.js';
+import { SectorFacts } from '../scan/sector-facts.js';
+import { WindFacts } from '../wind/wind-facts.js';
 import { CellFacts } from './cell-facts.js';
 import { GateFacts } from './gate-facts.js';
 import { GatePlots } from './gate-plots.js';
@@ -25,13 +27,15 @@ export function PointPanel(props: Props): VNode {
           type="button"
           class="close"
           onClick={() => {
-            move({ time: undefined, gate: undefined }, false);
+            move(NO_POINT, false);
           }}
         >
           Close
         </button>
       )}
-      {choice?.cell ? (
+      {props.place.wind ? (
+        <WindFacts {...props} />
+      ) : choice?.cell ? (
         <Cell {...props} choice={choice} cell={choice.cell} />
       ) : (
         <>
@@ -49,16 +53,17 @@ export function PointPanel(props: Props): VNode {
 }
 
 function Cell(props: Props & { choice: Choice; cell: NonNullable<Choice['cell']> }): VNode {
-  const { radar, zone, source, period, choice, cell, isChosen } = props;
+  const { radar, zone, source, period, place, scan, choice, cell, isChosen } = props;
   const { part, row } = cell;
   const witness = witnessOf(part, row);
-  const kept = source.nearestKept?.(radar.radar, choice.timeMs, choice.gate);
-  const points = [choice, witness].map(({ timeMs, gate }): Point => ({ timeMs, gate }));
+  const kept = source.nearestKept?.(radar.radar, choice);
+  const azimuthOnMap = place.azimuth === undefined ? undefined : choice.azimuthDeg;
+  const points = (azimuthOnMap === undefined ? [choice, witness] : [choice]).map(({ timeMs, gate, azimuthDeg }): Point => ({ timeMs, gate, azimuthDeg }));
   const { value, earlier, trouble } = useLoaded(
     JSON.stringify([points, part.dwells]),
     async () => {
-      for (const { timeMs, gate } of points) {
-        const found = await source.gate(radar.radar, timeMs, gate);
+      for (const point of points) {
+        const found = await source.gate(radar.radar, point);
         if (found) return found;
       }
       return null;
@@ -67,19 +72,18 @@ function Cell(props: Props & { choice: Choice; cell: NonNullable<Choice['cell']>
   );
   // The newest dwell gives way to the next without a flicker. A chosen one never stands for another.
   const detail = value === undefined && !isChosen ? earlier : value;
-  const isJoined = part.dwells > 1 || part.cells.beam.gates_per_row > 1;
-  const showKept = (point: Point): void => {
-    choose(point, period);
-    const halfMs = (period.toMs - period.fromMs) / 2;
-    if (point.timeMs < period.fromMs || point.timeMs > period.toMs)
-      showSpan({ fromMs: point.timeMs - halfMs, toMs: point.timeMs + halfMs });
-  };
+  const isJoined = part.dwells > 1 || part.cells.beam.gates_per_row > 1 || !!part.cells.witness_azimuth_deg;
+  const onMap = azimuthOnMap !== undefined && scan.view && !scan.isLoading ? scan.view : null;
+  const isBlanked = onMap && !sectorAt(onMap, Number(azimuthOnMap));
   return (
     <>
-      {(isJoined || !detail) && <CellFacts part={part} row={row} zone={zone} isModule={radar.is_module} />}
+      {onMap && (onMap.beam.gates_per_row > 1 || detail === null) && (
+        <SectorFacts scan={onMap} azimuthDeg={Number(azimuthOnMap)} row={row} zone={zone} />
+      )}
+      {azimuthOnMap === undefined && (isJoined || !detail) && <CellFacts part={part} row={row} zone={zone} isModule={radar.is_module} />}
       {detail && <Dwell {...props} detail={detail} />}
       {detail === undefined && <p class="note">{trouble ?? 'Loading the spectrum…'}</p>}
-      {detail !== undefined && !detail?.spectra && (
+      {detail !== undefined && !detail?.spectra && !isBlanked && (
         <p class="notice info">
           <span>
             {source.isLive ? 'Its spectrum is no longer stored.' : 'This report does not keep its spectrum.'}
@@ -88,7 +92,7 @@ function Cell(props: Props & { choice: Choice; cell: NonNullable<Choice['cell']>
             <button
               type="button"
               onClick={() => {
-                showKept(kept);
+                chooseAnywhere(kept, period);
               }}
             >
               Go to the nearest that is kept
@@ -105,12 +109,15 @@ function Dwell({
   radar,
   zone,
   period,
+  choice,
 }: PanelProps & { detail: GateDetail }): VNode {
   const timeMs = Date.parse(String(row.time));
+  const azimuthDeg = choice?.azimuthDeg && Number(row.azimuth_deg);
   return (
     <>
       <h2>
         {!radar.is_module && `Gate ${String(row.gate)} at ${quantity(row.range_m, 0, 'm')}, `}
+        {azimuthDeg !== undefined && `${azimuthDeg}°, `}
         {bothClocks([timeMs], zone)}
       </h2>
       {spectra && <p class="why">{spectra.view.why}</p>}
@@ -119,7 +126,7 @@ function Dwell({
         <GatePlots
           {...spectra}
           onGate={(gate) => {
-            choose({ timeMs, gate }, period);
+            choose({ timeMs, gate, azimuthDeg }, period);
           }}
         />
       )}
