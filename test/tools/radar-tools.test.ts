@@ -47,3 +47,39 @@ test.each([
     unknown_units: [],
   });
 });
+
+test('Py-ART draws a scan as a PPI, with each value in its place and a blanked sector empty', async () => {
+  const [stem, cfradial, cf, picture] = ['', '.cfradial.nc', '.nc', '.png'].map((ending) =>
+    join(folder, `rotating${ending}`),
+  );
+  await gorelik(
+    'simulate',
+    'rotating',
+    '--blank-deg',
+    '168',
+    '204',
+    '--seconds',
+    '120',
+    '--method',
+    'spectral',
+    '--output',
+    stem,
+  );
+  const process = (...flags) => gorelik('process', `${stem}.sigmf-meta`, ...flags);
+  const rows = parseLines((await process()).stdout);
+  await process('--format', 'cfradial', '--output', cfradial);
+  await process('--output', cf);
+
+  const last = rows.filter(({ time, gate }) => time === rows.at(-1).time && gate === 10);
+  const places = [...last.map((row) => [row.azimuth_deg, row.range_m]), [172, 1000], [200, 1000]];
+  const script = packagePath('test', 'tools', 'draw_ppi.py');
+  const printed = await runTool(python, [script, cfradial, cf, picture, JSON.stringify(places)]);
+  expect(last.filter((row) => row.reflectivity_dbz !== null).length).toBeGreaterThan(20);
+  expect(JSON.parse(printed.slice(printed.indexOf('{"scan"')))).toEqual({
+    scan: 'ppi',
+    rays: [60, 60],
+    drawn: [...last.map((row) => row.reflectivity_dbz), null, null],
+    xradar: Array(2).fill({ azimuth: 60, range: 24 }),
+    xarray: { range: 24, time: 2, azimuth_deg: 54 },
+  });
+});
