@@ -51,4 +51,3 @@ export class Joined {
     this.parts = joinParts(this.parts, this.stepMs);
   }
 }
-

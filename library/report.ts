@@ -5,7 +5,13 @@ import { Cycles } from '../shared/results/scans/cycles.js';
 import { ScanGatherer } from '../shared/results/scans/scans.js';
 import { typicalSector } from '../shared/results/scans/site-weather.js';
 import { mergeParts } from '../shared/results/views/overview/merge.js';
-import { cellsOf, coverOf, coversOf, type DwellColumns, partOfDwell } from '../shared/results/views/overview/of-dwells.js';
+import {
+  cellsOf,
+  coverOf,
+  coversOf,
+  type DwellColumns,
+  partOfDwell,
+} from '../shared/results/views/overview/of-dwells.js';
 import type { Cells, Part } from '../shared/results/views/overview/part.js';
 import {
   columnOf,
@@ -90,25 +96,25 @@ class RadarReport {
     const parts = this.parts.finish([...coversOf(samples).values()]);
     const first = formatTime(1000 * parts[0].from_ms);
     return {
-          radar: {
-            radar,
-            state: 'live',
-            first_time: first,
-            earliest: first,
-            time: formatTime(timeUs),
-            latest: formatTime(1000 * Math.max(parts[parts.length - 1].to_ms, Math.floor(timeUs / 1000) + 1)),
-            age_s: 0,
-            ground_phase: phaseInBand(newest, GROUND_BAND),
-            ground_rain_rate_mmh: published(rainRateInBand(newest, GROUND_BAND)),
-            melting_layer_m: published(newest.weather.meltingLayer?.centreM),
-            ...presentWeatherOf(surfaceOf(newest)),
-            temperature_c,
-            wet_bulb_c,
-            open_alerts: 0,
-            ...siteOf(settings),
-          },
-          columns: parts,
-          tallies: fewEnough(talliesOf(samples)),
+      radar: {
+        radar,
+        state: 'live',
+        first_time: first,
+        earliest: first,
+        time: formatTime(timeUs),
+        latest: formatTime(1000 * Math.max(parts[parts.length - 1].to_ms, Math.floor(timeUs / 1000) + 1)),
+        age_s: 0,
+        ground_phase: phaseInBand(newest, GROUND_BAND),
+        ground_rain_rate_mmh: published(rainRateInBand(newest, GROUND_BAND)),
+        melting_layer_m: published(newest.weather.meltingLayer?.centreM),
+        ...presentWeatherOf(surfaceOf(newest)),
+        temperature_c,
+        wet_bulb_c,
+        open_alerts: 0,
+        ...siteOf(settings),
+      },
+      columns: parts,
+      tallies: fewEnough(talliesOf(samples)),
       dwells: this.dwells.items.flat(),
       scans: this.scans.items,
       winds: this.winds,

@@ -53,7 +53,9 @@ export function quantity(value: unknown, digits: number, unit: string): string {
 /** Null where there is no value. */
 export function withUncertainty(value: unknown, sd: unknown, digits: number, unit: string): string | null {
   if (typeof value !== 'number') return null;
-  return typeof sd === 'number' ? `${value.toFixed(digits)} ± ${quantity(sd, digits, unit)}` : quantity(value, digits, unit);
+  return typeof sd === 'number'
+    ? `${value.toFixed(digits)} ± ${quantity(sd, digits, unit)}`
+    : quantity(value, digits, unit);
 }
 
 export const rateOf = (mmh: number | null): string => quantity(mmh, Number(mmh) < 1 ? 2 : 1, 'mm/h');

@@ -66,7 +66,16 @@ export function choose(
   { timeMs, gate, azimuthDeg, windM }: Partial<Point> & { timeMs: number; windM?: number },
   shown: Span & { endMs: number },
 ): void {
-  move({ ...placeOf({ ...shown, toMs: shown.endMs }), time: isoOf(timeMs), gate: gate?.toString(), azimuth: azimuthDeg?.toString(), wind: windM?.toString() }, false);
+  move(
+    {
+      ...placeOf({ ...shown, toMs: shown.endMs }),
+      time: isoOf(timeMs),
+      gate: gate?.toString(),
+      azimuth: azimuthDeg?.toString(),
+      wind: windM?.toString(),
+    },
+    false,
+  );
 }
 
 /** The same, and the period moves to a point that is not on view. */

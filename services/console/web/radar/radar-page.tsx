@@ -18,7 +18,9 @@ export function RadarPage({ place, network, source }: PageProps): VNode {
         <h1>{place.radar}</h1>
         {radar && source.isLive && <span class={`state ${site.state}`}>{site.state}</span>}
         <span class="note">
-          {radar && !radar.is_module && `Beam at ${radar.elevation_deg}°${radar.sector_deg ? `, rotating, in sectors of ${radar.sector_deg}°` : ''}. `}
+          {radar &&
+            !radar.is_module &&
+            `Beam at ${radar.elevation_deg}°${radar.sector_deg ? `, rotating, in sectors of ${radar.sector_deg}°` : ''}. `}
           {site?.status && !site.status.retired && edgeReportOf(site.status)}
         </span>
         {network.mayChange && site && <Manage site={site} />}

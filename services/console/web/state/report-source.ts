@@ -7,7 +7,13 @@ import type { Source } from './source.js';
 
 export function reportSource(radars: ReportRadar[]): Source {
   const contentOf = (name: string): Omit<ReportRadar, 'radar'> =>
-    radars.find(({ radar }) => radar.radar === name) ?? { columns: [], tallies: [], dwells: [], scans: [], winds: [] };
+    radars.find(({ radar }) => radar.radar === name) ?? {
+      columns: [],
+      tallies: [],
+      dwells: [],
+      scans: [],
+      winds: [],
+    };
   const timeOf = ({ spectrogram }: ReportRadar['dwells'][number]): number => Date.parse(spectrogram.time);
   const degreesOff = ({ spectrogram }: ReportRadar['dwells'][number], azimuthDeg?: number): number =>
     azimuthDeg === undefined ? 0 : Math.abs(Number(spectrogram.azimuth_deg) - azimuthDeg);
@@ -24,26 +30,40 @@ export function reportSource(radars: ReportRadar[]): Source {
       Promise.resolve([...amountRows(radar, contentOf(radar).tallies, period, [1000 * fromMs, 1000 * toMs])]),
     total: (radar, fromMs, toMs) =>
       Promise.resolve(amountBetween(contentOf(radar).tallies, 1000 * fromMs, 1000 * toMs)),
-    winds: (radar, fromMs, toMs) => Promise.resolve(windsView(contentOf(radar).winds, 1000 * fromMs, 1000 * toMs)),
+    winds: (radar, fromMs, toMs) =>
+      Promise.resolve(windsView(contentOf(radar).winds, 1000 * fromMs, 1000 * toMs)),
     scan(radar, timeMs) {
       const { scans } = contentOf(radar);
       const at = scans.findLastIndex(({ time }) => Date.parse(time) <= timeMs);
       if (at < 0) return Promise.resolve(null);
-      return Promise.resolve({ ...scans[at], before: at > 0 ? scans[at - 1].time : null, after: scans.at(at + 1)?.time ?? null });
+      return Promise.resolve({
+        ...scans[at],
+        before: at > 0 ? scans[at - 1].time : null,
+        after: scans.at(at + 1)?.time ?? null,
+      });
     },
     gate(radar, { timeMs, gate, azimuthDeg }) {
-      const dwell = contentOf(radar).dwells.findLast((each) => timeOf(each) === timeMs && degreesOff(each, azimuthDeg) < 0.01);
+      const dwell = contentOf(radar).dwells.findLast(
+        (each) => timeOf(each) === timeMs && degreesOff(each, azimuthDeg) < 0.01,
+      );
       const view = dwell?.gates.find(({ row }) => row.gate === gate);
       return Promise.resolve(
         dwell && view ? { row: view.row, spectra: { view, spectrogram: dwell.spectrogram } } : null,
       );
     },
     nearestKept(radar, { timeMs, gate, azimuthDeg }) {
-      const dwell = nearest(contentOf(radar).dwells, (each) => Math.abs(timeOf(each) - timeMs) + degreesOff(each, azimuthDeg) / 360);
+      const dwell = nearest(
+        contentOf(radar).dwells,
+        (each) => Math.abs(timeOf(each) - timeMs) + degreesOff(each, azimuthDeg) / 360,
+      );
       if (!dwell) return null;
       return {
         timeMs: timeOf(dwell),
-        gate: nearest(dwell.gates.map(({ row }) => Number(row.gate)), (kept) => kept - gate) ?? 0,
+        gate:
+          nearest(
+            dwell.gates.map(({ row }) => Number(row.gate)),
+            (kept) => kept - gate,
+          ) ?? 0,
         azimuthDeg: azimuthDeg && (dwell.spectrogram.azimuth_deg ?? undefined),
       };
     },

@@ -87,7 +87,10 @@ export const liveSource: Source = {
   scan: (radar, timeMs) => ask('scan', { radar, time: isoOf(timeMs).replace('Z', '999Z') }),
   async gate(radar, { timeMs, gate, azimuthDeg }) {
     const sector = azimuthDeg === undefined ? {} : { azimuth: String(azimuthDeg) };
-    const { rows } = await need<{ rows: GateView['row'][] }>('rows', { ...periodQuery(radar, timeMs, timeMs + 1), ...sector });
+    const { rows } = await need<{ rows: GateView['row'][] }>('rows', {
+      ...periodQuery(radar, timeMs, timeMs + 1),
+      ...sector,
+    });
     const row = rows.findLast((each) => each.gate === gate);
     if (!row) return null;
     const moment = { radar, time: isoOf(timeMs), ...sector };

@@ -160,7 +160,8 @@ function scaledField(
   columns: Shown[],
   isJoined: boolean,
 ): Field {
-  const valuesOf = ({ values }: Shown): (number | null)[] => values[name]?.[shown] ?? values[name]?.mean ?? [];
+  const valuesOf = ({ values }: Shown): (number | null)[] =>
+    values[name]?.[shown] ?? values[name]?.mean ?? [];
   const [low, high] = scaleOf(
     columns.reduce((most, cells) => Math.max(most, ...valuesOf(cells).map(Number)), 0),
   );

@@ -50,7 +50,9 @@ export function CellFacts({
       <Facts
         facts={{
           [samples > 1 ? 'most dangerous kind' : 'kind']: !part.is_of_means && kindText,
-          measured: dwells > 1 && `${percent(share || 0)} of the time, in ${dwells} ${cells.witness_azimuth_deg ? 'scans' : 'dwells'}`,
+          measured:
+            dwells > 1 &&
+            `${percent(share || 0)} of the time, in ${dwells} ${cells.witness_azimuth_deg ? 'scans' : 'dwells'}`,
           ...(!hasPeaks && Object.fromEntries(values.map(({ title, mean }) => [title, mean]))),
           temperature: part.temperature_c && quantity(part.temperature_c.mean, 1, '°C'),
           'at the radar': surfaceText(part),

@@ -4,7 +4,8 @@ import { codeOf, nameOf, withUncertainty } from '../../words.js';
 import { Facts } from './facts.js';
 
 /** One gate's numbers. A module looks at the few metres in front of it, so it has none that tell of a beam. */
-export function GateFacts({ row, isModule }: { row: GateView['row']; isModule: boolean }): VNode {
+export function GateFacts(props: { row: GateView['row']; isModule: boolean; isSector: boolean }): VNode {
+  const { row, isModule, isSector } = props;
   const known = (name: string, digits: number, unit: string, sdName = ''): string | null =>
     withUncertainty(row[name], row[sdName], digits, unit);
   const [bottom, top] = [known('melting_layer_bottom_m', 0, ''), known('melting_layer_top_m', 0, 'm')];
@@ -34,7 +35,7 @@ export function GateFacts({ row, isModule }: { row: GateView['row']; isModule: b
         'water content': known('water_content_gm3', 3, 'g/m³'),
         dissipation: known('dissipation_rate_m2s3', 4, 'm²/s³'),
         ...(!isModule && ofBeam),
-        'WMO code at the radar': codeOf(row.weather_code),
+        [isSector ? "WMO code of this sector's nearest gates" : 'WMO code at the radar']: codeOf(row.weather_code),
         temperature: known('temperature_c', 1, '°C'),
         'wet bulb': known('wet_bulb_c', 1, '°C'),
         flags: String(row.flags).split(' ').map(nameOf).join(', ') || 'none',

@@ -58,7 +58,9 @@ function Cell(props: Props & { choice: Choice; cell: NonNullable<Choice['cell']>
   const witness = witnessOf(part, row);
   const kept = source.nearestKept?.(radar.radar, choice);
   const azimuthOnMap = place.azimuth === undefined ? undefined : choice.azimuthDeg;
-  const points = (azimuthOnMap === undefined ? [choice, witness] : [choice]).map(({ timeMs, gate, azimuthDeg }): Point => ({ timeMs, gate, azimuthDeg }));
+  const points = (azimuthOnMap === undefined ? [choice, witness] : [choice]).map(
+    ({ timeMs, gate, azimuthDeg }): Point => ({ timeMs, gate, azimuthDeg }),
+  );
   const { value, earlier, trouble } = useLoaded(
     JSON.stringify([points, part.dwells]),
     async () => {
@@ -80,7 +82,9 @@ function Cell(props: Props & { choice: Choice; cell: NonNullable<Choice['cell']>
       {onMap && (onMap.beam.gates_per_row > 1 || detail === null) && (
         <SectorFacts scan={onMap} azimuthDeg={Number(azimuthOnMap)} row={row} zone={zone} />
       )}
-      {azimuthOnMap === undefined && (isJoined || !detail) && <CellFacts part={part} row={row} zone={zone} isModule={radar.is_module} />}
+      {azimuthOnMap === undefined && (isJoined || !detail) && (
+        <CellFacts part={part} row={row} zone={zone} isModule={radar.is_module} />
+      )}
       {detail && <Dwell {...props} detail={detail} />}
       {detail === undefined && <p class="note">{trouble ?? 'Loading the spectrum…'}</p>}
       {detail !== undefined && !detail?.spectra && !isBlanked && (
@@ -121,7 +125,7 @@ function Dwell({
         {bothClocks([timeMs], zone)}
       </h2>
       {spectra && <p class="why">{spectra.view.why}</p>}
-      <GateFacts row={row} isModule={radar.is_module} />
+      <GateFacts row={row} isModule={radar.is_module} isSector={azimuthDeg !== undefined} />
       {spectra && (
         <GatePlots
           {...spectra}

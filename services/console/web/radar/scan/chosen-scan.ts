@@ -14,7 +14,12 @@ export interface ChosenScan {
 }
 
 /** The scan of the chosen point. With none chosen, a live page has the newest of its period. */
-export function useChosenScan(source: Source, radar: RadarView, place: Place, choice: Choice | null): ChosenScan {
+export function useChosenScan(
+  source: Source,
+  radar: RadarView,
+  place: Place,
+  choice: Choice | null,
+): ChosenScan {
   const part = choice?.cell?.part;
   const timeMs = source.isLive && !place.time ? Number(part?.to_ms) - 1 : choice?.timeMs;
   const isScan = !!part?.cells.witness_azimuth_deg && timeMs !== undefined;
@@ -30,4 +35,6 @@ export const sectorNumberOf = ({ sector_deg }: ScanView, azimuthDeg: number): nu
   Math.floor(azimuthDeg / sector_deg);
 
 export const sectorAt = (scan: ScanView, azimuthDeg: number): ScanView['sectors'][number] | undefined =>
-  scan.sectors.find(({ azimuth_deg }) => sectorNumberOf(scan, azimuth_deg) === sectorNumberOf(scan, azimuthDeg));
+  scan.sectors.find(
+    ({ azimuth_deg }) => sectorNumberOf(scan, azimuth_deg) === sectorNumberOf(scan, azimuthDeg),
+  );

@@ -37,7 +37,10 @@ export class MapFrame {
   }
 
   pixelAt(azimuthDeg: number, pixels: number): number[] {
-    return [this.centre + pixels * Math.sin(radians(azimuthDeg)), this.centre - pixels * Math.cos(radians(azimuthDeg))];
+    return [
+      this.centre + pixels * Math.sin(radians(azimuthDeg)),
+      this.centre - pixels * Math.cos(radians(azimuthDeg)),
+    ];
   }
 
   /** Null beyond the last gate. */
@@ -48,35 +51,33 @@ export class MapFrame {
     return share > 1 ? null : { azimuthDeg, rangeM: (share * this.reachM) / this.overGround };
   }
 
-  /** From the site out to a distance, between two azimuths. */
-  fillWedge(pen: Pen, colour: string, azimuthsDeg: number[], distanceM: number): void {
+  /** Between two azimuths and two distances. */
+  fillWedge(pen: Pen, colour: string, azimuthsDeg: number[], [nearM, farM]: number[]): void {
     const [from, to] = azimuthsDeg.map((azimuthDeg) => radians(azimuthDeg - 90));
     pen.beginPath();
-    pen.moveTo(this.centre, this.centre);
-    pen.arc(this.centre, this.centre, this.pixelsOf(distanceM), from, to);
+    pen.arc(this.centre, this.centre, this.pixelsOf(farM), from, to);
+    pen.arc(this.centre, this.centre, this.pixelsOf(nearM), to, from, true);
     pen.closePath();
     pen.fillStyle = pen.strokeStyle = colour;
     pen.fill();
     // Without an outline, the grey beneath would show between neighbours.
-    [pen.lineWidth, pen.lineJoin] = [0.8, 'bevel'];
+    [pen.lineWidth, pen.lineJoin] = [1, 'bevel'];
     pen.stroke();
   }
 }
 
-/** Over a grey that stands for no data. Each sector is painted from its far end inward. */
+/** Over a grey that stands for no data. */
 export function paintCells(pen: Pen, frame: MapFrame, scan: ScanView | null, { colourOf }: Field): void {
   const { absent, paper, unmeasured } = ink();
-  frame.fillWedge(pen, absent, [0, 360], frame.reachM);
+  frame.fillWedge(pen, absent, [0, 360], [0, frame.reachM]);
   if (!scan) return;
   for (const sector of scan.sectors) {
     const edgesDeg = [-0.5, 0.5].map((side) => sector.azimuth_deg + side * scan.sector_deg);
-    let beneath = absent;
-    for (let row = sector.kind.length - 1; row >= -1; row--) {
-      const kind = row < 0 ? null : sector.kind[row];
-      const colour = kind === null ? absent : (colourOf(sector, row) ?? (kind === 'none' ? paper : unmeasured));
-      if (colour !== beneath) frame.fillWedge(pen, colour, edgesDeg, frame.distanceOfRowM(row + 0.5));
-      beneath = colour;
-    }
+    sector.kind.forEach((kind, row) => {
+      if (kind === null) return;
+      const colour = colourOf(sector, row) ?? (kind === 'none' ? paper : unmeasured);
+      frame.fillWedge(pen, colour, edgesDeg, [-0.5, 0.5].map((side) => frame.distanceOfRowM(row + side)));
+    });
   }
 }
 
@@ -110,6 +111,16 @@ export function paintGrid(pen: Pen, frame: MapFrame, size: number): void {
   strokeRing(pen, centre, 1.5, text, 3);
 
   const [right, level] = [4 + frame.pixelsOf(ringsM[0]), size - 4];
-  strokeLine(pen, [[4, level - 5], [4, level], [right, level], [right, level - 5]], text, 1.4);
+  strokeLine(
+    pen,
+    [
+      [4, level - 5],
+      [4, level],
+      [right, level],
+      [right, level - 5],
+    ],
+    text,
+    1.4,
+  );
   write(lengthOf(ringsM[0]), [(4 + right) / 2, level - 11]);
 }

@@ -28,7 +28,10 @@ export function ScanMap(panel: PanelProps): VNode | null {
 function Map(panel: PanelProps & { beam: ScanView['beam'] }): VNode {
   const { beam, place, radar, parts, period, zone, choice } = panel;
   const { view: scan, isLoading, trouble } = panel.scan;
-  const fields = mapFieldsOf([...parts.map(({ cells }) => cells), ...(scan?.sectors ?? [])], radar.is_calibrated);
+  const fields = mapFieldsOf(
+    [...parts.map(({ cells }) => cells), ...(scan?.sectors ?? [])],
+    radar.is_calibrated,
+  );
   const field = fields.find(({ name }) => name === place.map) ?? fields[0];
   const canvas = useRef<HTMLCanvasElement>(null);
   const [size] = useSize(canvas);
@@ -40,7 +43,10 @@ function Map(panel: PanelProps & { beam: ScanView['beam'] }): VNode {
     paintCells(pen, frame, scan, field);
     paintGrid(pen, frame, size);
     if (choice?.cell && choice.azimuthDeg !== undefined && choice.timeMs === timeMs && !place.wind)
-      strokeMark(pen, frame.pixelAt(choice.azimuthDeg, frame.pixelsOf(frame.distanceOfRowM(choice.cell.row))));
+      strokeMark(
+        pen,
+        frame.pixelAt(choice.azimuthDeg, frame.pixelsOf(frame.distanceOfRowM(choice.cell.row))),
+      );
   });
 
   const chooseCell = (shown: ScanView, sectorNumber: number, row: number): void => {
@@ -50,7 +56,8 @@ function Map(panel: PanelProps & { beam: ScanView['beam'] }): VNode {
     choose({ timeMs, gate, azimuthDeg }, period);
   };
   const stepTo = (time: string | null | undefined): void => {
-    if (time && choice) chooseAnywhere({ timeMs: Date.parse(time), gate: choice.gate, azimuthDeg: choice.azimuthDeg }, period);
+    if (time && choice)
+      chooseAnywhere({ timeMs: Date.parse(time), gate: choice.gate, azimuthDeg: choice.azimuthDeg }, period);
   };
   const onKeyDown = (event: KeyboardEvent): void => {
     const [way, step] = [ARROWS.get(event.key), STEPS.find(({ key }) => key === event.key)];
@@ -63,7 +70,13 @@ function Map(panel: PanelProps & { beam: ScanView['beam'] }): VNode {
     const row = Math.min(rowCountOf(beam) - 1, Math.max(0, from.cell.row + way[1]));
     chooseCell(scan, sectorNumberOf(scan, from.azimuthDeg ?? 0) + way[0], row);
   };
-  const absence = trouble ?? (isLoading ? 'Loading…' : choice?.cell ? 'The scans of this time are no longer stored.' : 'No scan at this time.');
+  const absence =
+    trouble ??
+    (isLoading
+      ? 'Loading…'
+      : choice?.cell
+        ? 'The scans of this time are no longer stored.'
+        : 'No scan at this time.');
   return (
     <figure class="scan" aria-busy={isLoading}>
       <canvas
@@ -112,7 +125,10 @@ function Map(panel: PanelProps & { beam: ScanView['beam'] }): VNode {
         {field.legend}
         {!['kind', 'signal'].includes(field.name) && <Swatch colour={ink().paper}>no precipitation</Swatch>}
         <Swatch colour={ink().absent}>no data</Swatch>
-        <p class="note">Click a cell for its spectrum. Arrow keys move the choice, and Page Up and Page Down step through the scans.</p>
+        <p class="note">
+          Click a cell for its spectrum. Arrow keys move the choice, and Page Up and Page Down step through
+          the scans.
+        </p>
       </figcaption>
     </figure>
   );

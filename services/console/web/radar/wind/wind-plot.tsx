@@ -1,4 +1,4 @@
-import { interpolateYlOrRd } from 'd3-scale-chromatic';
+import { interpolateGnBu } from 'd3-scale-chromatic';
 import type { VNode } from 'preact';
 import type { WindRow } from '../../../../../shared/results/winds/wind-rows.js';
 import { radians } from '../../../../../shared/science/physics/geometry.js';
@@ -13,9 +13,9 @@ import type { PanelProps } from '../panel.js';
 import { ARROWS, TimePlot, WHOLE_HEIGHT } from '../time-plot.js';
 import { chosenWindOf, layerAt, type Profile, profilesOf } from './wind-profiles.js';
 
-/** Fixed, so that a colour means the same on every day. The darkest reds would hide the arrows. */
+/** Fixed, so that a colour means the same on every day. The darkest would hide the arrows. */
 const TOP_MPS = 30;
-const colourAt = tabled((share) => interpolateYlOrRd(0.85 * share));
+const colourAt = tabled((share) => interpolateGnBu(0.2 + 0.6 * share));
 /** The cells are pale in the dark too. */
 const ARROW = { colour: '#1c2430', halfPixels: 8, headPixels: 6, apartPixels: 20 };
 
@@ -45,17 +45,27 @@ export function WindPlot(panel: PanelProps): VNode | null {
         <>
           <ColourBar colourAt={colourAt} low={0} high={`${TOP_MPS} m/s`} />
           {has((row) => row.wind_from_deg !== null) && <span>→ blows that way, with north up</span>}
-          {has((row) => row.wind_from_deg === null && row.wind_axis_deg !== null) && <span>— blows along it, either way</span>}
+          {has((row) => row.wind_from_deg === null && row.wind_axis_deg !== null) && (
+            <span>— blows along it, either way</span>
+          )}
           {has((row) => row.wind_axis_deg === null) && <span>○ direction unknown</span>}
           <Swatch colour={ink().unmeasured}>not measured</Swatch>
         </>
       }
-      yAxis={{ label: 'height, m', domain: [0, 1.04 * winds.winds.reduce((top, row) => Math.max(top, row.top_m), 1)] }}
+      yAxis={{
+        label: 'height, m',
+        domain: [0, 1.04 * winds.winds.reduce((top, row) => Math.max(top, row.top_m), 1)],
+      }}
       paint={(pen, columns, x, y) => {
         for (const { across } of columns) fillCell(pen, ink().unmeasured, across, WHOLE_HEIGHT);
         for (const profile of profiles)
           for (const { wind_speed_mps, bottom_m, top_m } of profile.layers)
-            fillCell(pen, colourAt(wind_speed_mps / TOP_MPS), spanOf(profile).map(x), [bottom_m, top_m].map(y));
+            fillCell(
+              pen,
+              colourAt(wind_speed_mps / TOP_MPS),
+              spanOf(profile).map(x),
+              [bottom_m, top_m].map(y),
+            );
         for (const profile of spaced(profiles, (each) => x(middleOf(each)), x))
           for (const layer of spaced(profile.layers, ({ height_m }) => y(height_m), y))
             strokeArrow(pen, [x(middleOf(profile)), y(layer.height_m)], layer);
@@ -75,9 +85,14 @@ export function WindPlot(panel: PanelProps): VNode | null {
         if (!way || event.altKey) return;
         event.preventDefault();
         const from = chosenWindOf(currentPlace(), profiles);
-        const next = <Item,>(items: Item[], item: Item, by: number): Item => items[items.indexOf(item) + by] ?? item;
+        const next = <Item,>(items: Item[], item: Item, by: number): Item =>
+          items[items.indexOf(item) + by] ?? item;
         if (!from) chooseLayer(profiles[profiles.length - 1], 0);
-        else chooseLayer(next(profiles, from.profile, way[0]), next(from.profile.layers, from.layer, way[1]).height_m);
+        else
+          chooseLayer(
+            next(profiles, from.profile, way[0]),
+            next(from.profile.layers, from.layer, way[1]).height_m,
+          );
       }}
     />
   );
@@ -88,7 +103,8 @@ function spaced<Item>(items: Item[], pixelOf: (item: Item) => number, scale: Sca
   let taken = Infinity;
   return items.filter((item) => {
     const pixel = pixelOf(item);
-    const isAtEdge = items.length > 1 && scale.range().some((edge) => Math.abs(edge - pixel) < ARROW.halfPixels);
+    const isAtEdge =
+      items.length > 1 && scale.range().some((edge) => Math.abs(edge - pixel) < ARROW.halfPixels);
     if (isAtEdge || Math.abs(pixel - taken) < ARROW.apartPixels) return false;
     taken = pixel;
     return true;
@@ -96,7 +112,11 @@ function spaced<Item>(items: Item[], pixelOf: (item: Item) => number, scale: Sca
 }
 
 /** Without a head where the two ends of the wind's line cannot be told apart, and a ring where there is no line. */
-function strokeArrow(pen: Pen, centre: number[], { wind_from_deg: fromDeg, wind_axis_deg: axisDeg }: WindRow): void {
+function strokeArrow(
+  pen: Pen,
+  centre: number[],
+  { wind_from_deg: fromDeg, wind_axis_deg: axisDeg }: WindRow,
+): void {
   const { colour, halfPixels, headPixels } = ARROW;
   const towards = ([x, y]: number[], bearingDeg: number, pixels: number): number[] => [
     x + pixels * Math.sin(radians(bearingDeg)),
@@ -110,5 +130,10 @@ function strokeArrow(pen: Pen, centre: number[], { wind_from_deg: fromDeg, wind_
   const tip = towards(centre, tailDeg, -halfPixels);
   strokeLine(pen, [towards(centre, tailDeg, halfPixels), tip], colour, 1.4);
   if (fromDeg !== null)
-    strokeLine(pen, [towards(tip, fromDeg - 28, headPixels), tip, towards(tip, fromDeg + 28, headPixels)], colour, 1.4);
+    strokeLine(
+      pen,
+      [towards(tip, fromDeg - 28, headPixels), tip, towards(tip, fromDeg + 28, headPixels)],
+      colour,
+      1.4,
+    );
 }

@@ -25,8 +25,13 @@ export const layerAt = ({ layers }: Profile, heightM: number): WindRow =>
   nearest(layers, ({ height_m }) => height_m - heightM) ?? layers[0];
 
 /** Null where the address names no wind, or one that is not there. */
-export function chosenWindOf({ time, wind }: Place, profiles: Profile[]): { profile: Profile; layer: WindRow } | null {
+export function chosenWindOf(
+  { time, wind }: Place,
+  profiles: Profile[],
+): { profile: Profile; layer: WindRow } | null {
   const timeMs = Date.parse(time ?? '');
-  const profile = wind ? profiles.findLast(({ fromMs, toMs }) => fromMs <= timeMs && timeMs < toMs) : undefined;
+  const profile = wind
+    ? profiles.findLast(({ fromMs, toMs }) => fromMs <= timeMs && timeMs < toMs)
+    : undefined;
   return profile ? { profile, layer: layerAt(profile, Number(wind)) } : null;
 }
