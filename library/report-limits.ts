@@ -3,7 +3,7 @@ import { byStep, joinParts, mergeCovers } from '../shared/results/views/overview
 import type { Cover, Part } from '../shared/results/views/overview/part.js';
 
 /** For each radar. They keep a report to a few megabytes, however long the recording. */
-export const MAX = { parts: 3000, cells: 250_000, gateViews: 4000, tallies: 20_000 };
+export const MAX = { parts: 3000, cells: 250_000, gateViews: 4000, tallies: 20_000, windLayers: 30_000 };
 
 /** Keeps every so many items, and halves them whenever they are too many. */
 export class Thinned<Item> {

@@ -23,6 +23,7 @@ import {
 } from '../shared/results/views/profile-views.js';
 import { cellsOfScan, type ScanView, scanViewOf } from '../shared/results/views/scan-view.js';
 import type { ReportRadar } from '../shared/results/views/views.js';
+import { windsView } from '../shared/results/views/winds.js';
 import { GROUND_BAND, phaseInBand, rainRateInBand, surfaceOf } from '../shared/results/gates/band.js';
 import { published } from '../shared/results/gates/gate-fields.js';
 import { SCALAR_COLUMNS, tableOfProfile } from '../shared/results/gates/gate-rows.js';
@@ -94,6 +95,7 @@ class RadarReport {
     const { radar, timeUs, settings } = newest.dwell;
     const { temperature_c, wet_bulb_c } = columnOf(tableOfProfile(newest), surfaceOf(newest));
     const parts = this.parts.finish([...coversOf(samples).values()]);
+    const mostLayers = this.winds.reduce((most, { layers }) => Math.max(most, layers.length), 1);
     const first = formatTime(1000 * parts[0].from_ms);
     return {
       radar: {
@@ -117,7 +119,7 @@ class RadarReport {
       tallies: fewEnough(talliesOf(samples)),
       dwells: this.dwells.items.flat(),
       scans: this.scans.items,
-      winds: this.winds,
+      winds: windsView(this.winds, 1000 * parts[0].from_ms, timeUs + 1, Math.min(MAX.parts, MAX.windLayers / mostLayers)),
     };
   }
 }

@@ -4,7 +4,7 @@ import { AMOUNT_PERIODS, FALLING_KINDS, type Tally } from '../amounts/amounts.js
 import { observationSchema } from './observations.js';
 import type { Part } from './overview/part.js';
 import type { ScanView } from './scan-view.js';
-import type { WindProfile } from '../../pipeline/messages/messages.generated.js';
+import type { WindsView } from './winds.js';
 
 const number = z.number().nullable();
 const time = z.string().describe('RFC 3339, UTC');
@@ -159,5 +159,5 @@ export interface ReportRadar {
   tallies: Tally[];
   dwells: { spectrogram: SpectrogramView; gates: GateView[] }[];
   scans: ScanView[];
-  winds: WindProfile[];
+  winds: WindsView;
 }

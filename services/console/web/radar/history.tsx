@@ -42,6 +42,7 @@ const PANELS: ((props: PanelProps) => VNode | null)[] = [
 
 /** More bars than this are too thin for a phone. */
 const MAX_BARS = 80;
+const LONGEST_SCAN_MS = 600_000;
 const PIXELS_PER_PART = 1.8;
 
 interface Props {
@@ -124,7 +125,8 @@ async function load(
   const [overview, rows, winds] = await Promise.all([
     source.overview(...during, count),
     source.amounts(...during, step),
-    source.winds(...during),
+    // A scan or cycle from before the period may reach into it.
+    source.winds(radar.radar, period.fromMs - LONGEST_SCAN_MS, period.toMs),
   ]);
   return { ...overview, period, total, amounts: { step, rows }, winds, signature };
 }

@@ -1,6 +1,5 @@
 import { amountBetween, amountRows } from '../../../../shared/results/amounts/amounts.js';
 import { partsOfPeriod } from '../../../../shared/results/views/overview/merge.js';
-import { windsView } from '../../../../shared/results/views/winds.js';
 import type { ReportRadar } from '../../../../shared/results/views/views.js';
 import { nearest } from '../nearest.js';
 import type { Source } from './source.js';
@@ -12,7 +11,7 @@ export function reportSource(radars: ReportRadar[]): Source {
       tallies: [],
       dwells: [],
       scans: [],
-      winds: [],
+      winds: { step_s: null, winds: [] },
     };
   const timeOf = ({ spectrogram }: ReportRadar['dwells'][number]): number => Date.parse(spectrogram.time);
   const degreesOff = ({ spectrogram }: ReportRadar['dwells'][number], azimuthDeg?: number): number =>
@@ -30,8 +29,10 @@ export function reportSource(radars: ReportRadar[]): Source {
       Promise.resolve([...amountRows(radar, contentOf(radar).tallies, period, [1000 * fromMs, 1000 * toMs])]),
     total: (radar, fromMs, toMs) =>
       Promise.resolve(amountBetween(contentOf(radar).tallies, 1000 * fromMs, 1000 * toMs)),
-    winds: (radar, fromMs, toMs) =>
-      Promise.resolve(windsView(contentOf(radar).winds, 1000 * fromMs, 1000 * toMs)),
+    winds(radar, fromMs, toMs) {
+      const { step_s, winds } = contentOf(radar).winds;
+      return Promise.resolve({ step_s, winds: winds.filter(({ time }) => Date.parse(time) >= fromMs && Date.parse(time) < toMs) });
+    },
     scan(radar, timeMs) {
       const { scans } = contentOf(radar);
       const at = scans.findLastIndex(({ time }) => Date.parse(time) <= timeMs);

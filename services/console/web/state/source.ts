@@ -9,7 +9,7 @@ import type {
   RecentView,
   SpectrogramView,
 } from '../../../../shared/results/views/views.js';
-import type { WindRow } from '../../../../shared/results/winds/wind-rows.js';
+import type { WindsView } from '../../../../shared/results/views/winds.js';
 import { ask, isoOf, periodQuery } from './server.js';
 
 /** One gate of one dwell. Its numbers can outlive its spectra. */
@@ -28,12 +28,6 @@ export interface Point {
 /** With the times of the scans beside it. */
 export type ScanDetail = ScanView & { before: string | null; after: string | null };
 
-/** With a `step_s`, only the strongest of each such step. */
-export interface Winds {
-  step_s: number | null;
-  winds: WindRow[];
-}
-
 /** Where the page's data come from: a server, or the report that holds them. */
 export interface Source {
   isLive: boolean;
@@ -45,7 +39,7 @@ export interface Source {
   overview(radar: string, fromMs: number, toMs: number, count: number): Promise<Overview>;
   amounts(radar: string, fromMs: number, toMs: number, period: AmountPeriod): Promise<Amount[]>;
   total(radar: string, fromMs: number, toMs: number): Promise<Amount>;
-  winds(radar: string, fromMs: number, toMs: number): Promise<Winds>;
+  winds(radar: string, fromMs: number, toMs: number): Promise<WindsView>;
   /** The last to start in or before that millisecond. */
   scan(radar: string, timeMs: number): Promise<ScanDetail | null>;
   /** Of that dwell, and never of another. */

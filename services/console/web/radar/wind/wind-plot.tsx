@@ -22,7 +22,7 @@ const ARROW = { colour: '#1c2430', halfPixels: 8, headPixels: 6, apartPixels: 20
 /** The wind by time and height: its speed as a colour, under arrows with north up. */
 export function WindPlot(panel: PanelProps): VNode | null {
   const { winds, place, period } = panel;
-  const profiles = profilesOf(winds.winds);
+  const profiles = profilesOf(winds.winds).filter(({ toMs }) => toMs > period.fromMs);
   if (profiles.length === 0) return null;
   const stepMs = 1000 * (winds.step_s ?? 0);
   // The strongest of a step is drawn for all of it.
