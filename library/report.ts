@@ -119,7 +119,12 @@ class RadarReport {
       tallies: fewEnough(talliesOf(samples)),
       dwells: this.dwells.items.flat(),
       scans: this.scans.items,
-      winds: windsView(this.winds, 1000 * parts[0].from_ms, timeUs + 1, Math.min(MAX.parts, MAX.windLayers / mostLayers)),
+      winds: windsView(
+        this.winds,
+        1000 * parts[0].from_ms,
+        timeUs + 1,
+        Math.min(MAX.parts, MAX.windLayers / mostLayers),
+      ),
     };
   }
 }

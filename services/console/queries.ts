@@ -5,6 +5,7 @@ import {
   PERIOD_US,
   type Tally,
 } from '../../shared/results/amounts/amounts.js';
+import { scanDelayS } from '../../shared/results/scans/scans.js';
 import { dangerOfKind } from '../../shared/results/views/overview/measures.js';
 import { columnOf, presentWeatherOf, siteOf } from '../../shared/results/views/profile-views.js';
 import type { AlertView, ColumnView, RadarView, RecentView } from '../../shared/results/views/views.js';
@@ -85,8 +86,7 @@ export async function listRadars(database: Database, after: string, limit: numbe
   );
   return rows.map(({ time_us, heard_us, first_us, summed_us, previous_us, settings, surface, ...rest }) => {
     const age_s = Math.round(Date.now() / 1000 - heard_us / 1e6);
-    // A scan is as old as it is long when it comes, and twice that before the next does.
-    const overdueS = age_s - (settings.sectorDeg ? (2 * settings.dwellPulses) / settings.prfHz : 0);
+    const overdueS = age_s - scanDelayS(settings);
     const state = overdueS < AGE_S.live ? 'live' : overdueS < AGE_S.late ? 'late' : 'silent';
     // An instrument's record does not say how long it took, but its pace does.
     const lengthUs = Math.max(

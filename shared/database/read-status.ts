@@ -1,5 +1,6 @@
+import { scanDelayS } from '../results/scans/scans.js';
 import type { StatusView } from '../results/views/status.js';
-import type { EdgeReport } from '../pipeline/messages/messages.generated.js';
+import type { EdgeReport, RadarSettings } from '../pipeline/messages/messages.generated.js';
 import { clockErrorS, edgeFaults, isOutlived } from '../pipeline/controls/edge-faults.js';
 import { formatTime } from '../system/time.js';
 import type { Database } from './database.js';
@@ -10,6 +11,7 @@ interface Row {
   newest_us: number | null;
   /** The same, but no later than when it was stored. */
   heard_us: number | null;
+  settings: RadarSettings | null;
   report: EdgeReport | null;
   silences: { rule: string | null; us: number; reason: string }[] | null;
   silenced_alerts: number;
@@ -27,7 +29,7 @@ const STATUS = `
       AND EXISTS (SELECT FROM current c WHERE c.radar = a.radar AND c.rule IN ('', a.rule))
     GROUP BY radar
   )
-  SELECT radar, ${microsecondsOf('time')} AS newest_us, ${microsecondsOf('least(time, written_at)')} AS heard_us, report, silences, coalesce(silenced.alerts, 0) AS silenced_alerts,
+  SELECT radar, ${microsecondsOf('time')} AS newest_us, ${microsecondsOf('least(time, written_at)')} AS heard_us, settings, report, silences, coalesce(silenced.alerts, 0) AS silenced_alerts,
     ${microsecondsOf('retired_at')} AS retired_us, retired_reason, is_purging,
     CASE WHEN deleted_at > coalesce(restored_at, '-infinity') THEN ${microsecondsOf('deleted_at')} END AS deleted_us
   FROM radars FULL JOIN edge_reports USING (radar) FULL JOIN radar_lifecycle USING (radar) FULL JOIN (
@@ -58,11 +60,12 @@ export async function readStatus(database: Database): Promise<StatusView[]> {
       }) => {
         const isCurrent = row.report && (heardUs === null || !isOutlived(row.report, heardUs, nowUs));
         const report = isCurrent ? row.report : null;
+        const silentSinceUs = heardUs && row.settings && heardUs + 1e6 * scanDelayS(row.settings);
         return {
           radar,
           newest_result: newestUs === null ? null : formatTime(newestUs),
           faults: report
-            ? edgeFaults(report, { nowUs, newestResultUs: heardUs, silentSinceUs: heardUs, lastReportUs })
+            ? edgeFaults(report, { nowUs, newestResultUs: heardUs, silentSinceUs, lastReportUs })
             : [],
           edge: report && {
             reported: formatTime(report.receivedUs),

@@ -87,3 +87,7 @@ function scanOf<Item>({ firstPulse, pulseSpan, timeUs, items }: Open, ofStream: 
     items: items.toSorted(([a], [b]) => a - b).map(([, item]) => item as Item),
   };
 }
+
+/** The age that a scan has for its length alone: that length when it comes, and twice as much before the next. */
+export const scanDelayS = ({ sectorDeg, dwellPulses, prfHz }: Dwell['settings']): number =>
+  sectorDeg ? (2 * dwellPulses) / prfHz : 0;

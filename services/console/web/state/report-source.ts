@@ -31,7 +31,10 @@ export function reportSource(radars: ReportRadar[]): Source {
       Promise.resolve(amountBetween(contentOf(radar).tallies, 1000 * fromMs, 1000 * toMs)),
     winds(radar, fromMs, toMs) {
       const { step_s, winds } = contentOf(radar).winds;
-      return Promise.resolve({ step_s, winds: winds.filter(({ time }) => Date.parse(time) >= fromMs && Date.parse(time) < toMs) });
+      return Promise.resolve({
+        step_s,
+        winds: winds.filter(({ time }) => Date.parse(time) >= fromMs && Date.parse(time) < toMs),
+      });
     },
     scan(radar, timeMs) {
       const { scans } = contentOf(radar);

@@ -35,7 +35,9 @@ export function GateFacts(props: { row: GateView['row']; isModule: boolean; isSe
         'water content': known('water_content_gm3', 3, 'g/m³'),
         dissipation: known('dissipation_rate_m2s3', 4, 'm²/s³'),
         ...(!isModule && ofBeam),
-        [isSector ? "WMO code of this sector's nearest gates" : 'WMO code at the radar']: codeOf(row.weather_code),
+        [isSector ? "WMO code of this sector's nearest gates" : 'WMO code at the radar']: codeOf(
+          row.weather_code,
+        ),
         temperature: known('temperature_c', 1, '°C'),
         'wet bulb': known('wet_bulb_c', 1, '°C'),
         flags: String(row.flags).split(' ').map(nameOf).join(', ') || 'none',

@@ -76,7 +76,12 @@ export function paintCells(pen: Pen, frame: MapFrame, scan: ScanView | null, { c
     sector.kind.forEach((kind, row) => {
       if (kind === null) return;
       const colour = colourOf(sector, row) ?? (kind === 'none' ? paper : unmeasured);
-      frame.fillWedge(pen, colour, edgesDeg, [-0.5, 0.5].map((side) => frame.distanceOfRowM(row + side)));
+      frame.fillWedge(
+        pen,
+        colour,
+        edgesDeg,
+        [-0.5, 0.5].map((side) => frame.distanceOfRowM(row + side)),
+      );
     });
   }
 }
