@@ -91,7 +91,10 @@ export class Antenna {
   }
 
   *pass(block: PulseBlock): Generator<PulseBlock> {
-    if (this.followers.length === 0 && !block.settings.sectorDeg) return yield block;
+    if (this.followers.length === 0 && !block.settings.sectorDeg) {
+      yield block;
+      return;
+    }
     const { held, followers } = this;
     if (block.samples.length > 0) held.push({ ...block, last: false });
     const settledTo = Math.min(...followers.map((follower) => follower.settle(block.last)));

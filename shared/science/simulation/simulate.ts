@@ -106,7 +106,8 @@ export function* simulate(scene: Scene, options: SimulationOptions): Generator<P
     const measured = { ...settings, azimuthDeg: null, rotationDps: null };
     const run = { header: { ...header, settings: measured }, from: 0, to: pulses, isLast: true };
     const blocks = blocksOf((own) => simulateTurningField({ ...scene, settings }, turns(), own), run);
-    return yield* turned(blocks, turns(), antenna.blankedDeg);
+    yield* turned(blocks, turns(), antenna.blankedDeg);
+    return;
   }
   const { azimuthsDeg = [settings.azimuthDeg] } = antenna;
   const beamPulses = antenna.azimuthsDeg ? settings.dwellPulses : pulses;
