@@ -202,7 +202,17 @@ export class DwellAssembler {
     this.tally('used', pulsesReceived);
     this.tally('lost', pulseSpan - pulsesReceived);
     const station = readingAt(timedBy.stationReadings ?? [], timeUs);
-    const dwell = { radar, stream, firstPulse, pulseSpan, pulsesReceived, timeUs, settings, station };
+    const dwell = {
+      radar,
+      stream,
+      firstPulse,
+      pulseSpan,
+      pulsesReceived,
+      timeUs,
+      settings,
+      station,
+      sector: null,
+    };
     return scan?.close(dwell) ?? [{ dwell, sampleFormat, pages, received: received.subarray(0, pulseSpan) }];
   }
 }

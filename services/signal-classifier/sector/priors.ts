@@ -63,7 +63,7 @@ export const SECTOR = {
   /** A gate's floor is noise up to this many times the quiet gates'. Interference and uneven pulses add more. [judgement] */
   mostNoise: 3,
   /** An echo with no steady part may still be trees, or a drifting magnetron's ground, unless this tells against it. [simulation] */
-  movingNats: 3,
+  movingNats: 5,
   /** Such an echo is judged by the gates within `reach`. They are smooth if their levels bend by less than this. [simulation] */
   run: { reach: 3, leastGates: 4, withinDb: 3, bendDb: 0.9, leastWidthMps: 0.2 },
   /** Where gates with no ground have under or over these shares of a variance of Ī², the law is wrong. [simulation] */

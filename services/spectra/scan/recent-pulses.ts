@@ -78,11 +78,12 @@ export class RecentPulses {
     }
   }
 
-  /** The power above which a sample is a spike. The mean leaves out the strongest neighbour, which may be one too. */
+  /** The power above which a sample is a spike. The strongest neighbour is left out, since it may be one too. */
   private limitAround(pulse: number, gate: number): number {
     const last = Math.min(pulse + SPIKE.reach, this.end - 1);
     let total = 0;
     let strongest = 0;
+    let second = 0;
     let weakest = Infinity;
     let count = 0;
     for (let near = Math.max(pulse - SPIKE.reach, this.start); near <= last; near++) {
@@ -90,11 +91,12 @@ export class RecentPulses {
       if (near === pulse || Number.isNaN(power)) continue;
       total += power;
       count++;
+      if (power > second) second = Math.min(power, strongest);
       if (power > strongest) strongest = power;
       if (power < weakest) weakest = power;
     }
-    const isSteady = count > SPIKE.reach && strongest < STEADY.factor * weakest;
-    return isSteady ? STEADY.over * strongest : (SPIKE.overAround * (total - strongest)) / (count - 1);
+    const isSteady = count > SPIKE.reach && second < STEADY.factor * weakest;
+    return isSteady ? STEADY.over * second : (SPIKE.overAround * (total - strongest)) / (count - 1);
   }
 
   private interpolate(gate: number, slot: number, before: number, after: number): void {

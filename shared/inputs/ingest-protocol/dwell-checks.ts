@@ -45,7 +45,7 @@ export const dwellHeaderSchema = z
     timeUs: timeUsSchema,
     settings,
     station: stationReadingSchema.nullable().default(null),
-    sector: sectorSchema.nullable().exactOptional(),
+    sector: sectorSchema.nullable().default(null),
     kind: oneOf(SPECTRUM_KIND_SYMBOLS),
     pulseJitter: numberIn(0, 1e6, '').default(0),
     flags: z

@@ -127,6 +127,7 @@ export function spectraOfRecord({
       timeUs,
       settings,
       station,
+      sector: null,
     },
     spectra: {
       kind: 'doppler',
