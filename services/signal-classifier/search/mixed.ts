@@ -48,11 +48,9 @@ export function fitMixed(search: Search, first: Candidate, outline: Outline, bea
 
 /** The best of several searches' results. Slow scatterers that may be the self term pay their price here too. */
 export function likeliestMixed(candidates: Candidate[]): Candidate {
-  const ranked = candidates.map(({ model, cost, score, residual }) => ({
-    model,
-    cost,
-    score: score + (withFastestOnly(model) ? PRICE.slowTwinNats : 0),
-    residual,
+  const ranked = candidates.map((candidate) => ({
+    ...candidate,
+    score: candidate.score + (withFastestOnly(candidate.model) ? PRICE.slowTwinNats : 0),
   }));
   return candidates[ranked.indexOf(ranked.reduce(cheaper))];
 }
@@ -76,12 +74,11 @@ function withoutSlowMinority(model: EchoModel): EchoModel | null {
   for (const part of components) if (Math.abs(part.centre) < Math.abs(slowest.centre)) slowest = part;
   const share = slowest.power / scattererPower(model);
   if (!(share <= TRAPS.slowMinority.maxShare)) return null;
-  const others = [];
-  for (const part of components) {
-    if (part === slowest) continue;
-    if (Math.abs(part.centre - slowest.centre) < TRAPS.slowMinority.widths * part.width) return null;
-    others.push(part);
-  }
+  const others = components.filter((part) => part !== slowest);
+  if (
+    others.some(({ centre, width }) => Math.abs(centre - slowest.centre) < TRAPS.slowMinority.widths * width)
+  )
+    return null;
   return { reference, floor, components: scaled(others, 1 / (1 - share)) };
 }
 
@@ -109,13 +106,7 @@ function withFastestOnly(model: EchoModel): EchoModel | null {
 }
 
 function movesBothWays({ components }: EchoModel): boolean {
-  let isToward = false;
-  let isAway = false;
-  for (const { centre } of components) {
-    isToward ||= centre < 0;
-    isAway ||= centre > 0;
-  }
-  return isToward && isAway;
+  return components.some(({ centre }) => centre < 0) && components.some(({ centre }) => centre > 0);
 }
 
 function withLikeSigns({ reference, floor, components }: EchoModel): EchoModel {

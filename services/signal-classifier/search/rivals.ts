@@ -17,12 +17,12 @@ export function referenceAsScatterers({ reference, floor, components }: EchoMode
 export function narrowestAsReference(model: EchoModel): EchoModel {
   const narrowest = narrowestOf(model);
   const side = Math.sign(asOne(model.components).centre - narrowest.centre) || 1;
-  const components = [];
-  for (const part of model.components) {
-    if (part === narrowest) continue;
-    const centre = side * (part.centre - narrowest.centre);
-    components.push({ power: part.power, centre, width: Math.hypot(part.width, narrowest.width) });
-  }
+  const others = model.components.filter((part) => part !== narrowest);
+  const components = others.map(({ power, centre, width }) => ({
+    power,
+    centre: side * (centre - narrowest.centre),
+    width: Math.hypot(width, narrowest.width),
+  }));
   return { reference: narrowest.power, floor: model.floor, components };
 }
 
@@ -40,9 +40,8 @@ export function narrowestAsReferenceAndSnow(model: EchoModel): EchoModel {
 export function endGroupAsReference({ floor, components }: EchoModel): EchoModel[] {
   const starts = [];
   for (const { centre: cut } of components) {
-    const below: Gaussian[] = [];
-    const above: Gaussian[] = [];
-    for (const part of components) (part.centre < cut ? below : above).push(part);
+    const below = components.filter(({ centre }) => centre < cut);
+    const above = components.filter((part) => !below.includes(part));
     if (below.length === 0) continue;
     const low = asOne(below);
     const high = asOne(above);
@@ -61,7 +60,5 @@ export function endGroupAsReference({ floor, components }: EchoModel): EchoModel
 }
 
 export function narrowestOf({ components }: EchoModel): Gaussian {
-  let narrowest = components[0];
-  for (const part of components) if (part.width < narrowest.width) narrowest = part;
-  return narrowest;
+  return components.reduce((narrowest, part) => (part.width < narrowest.width ? part : narrowest));
 }

@@ -116,11 +116,8 @@ function merged({ reference, floor, components }: EchoModel): EchoModel {
       second = b;
     }
   }
-  const kept = [];
-  for (let index = 0; index < components.length; index++)
-    if (index !== first && index !== second) kept.push(components[index]);
-  kept.push(asOne([components[first], components[second]]));
-  return { reference, floor, components: kept };
+  const kept = components.filter((_, index) => index !== first && index !== second);
+  return { reference, floor, components: [...kept, asOne([components[first], components[second]])] };
 }
 
 function lossOfMerging(a: Gaussian, b: Gaussian): number {
@@ -130,24 +127,9 @@ function lossOfMerging(a: Gaussian, b: Gaussian): number {
 
 /** Cuts a Gaussian in two. They are ranked by power times width, from 0 for the largest. */
 function withSplit({ reference, floor, components }: EchoModel, rank: number): EchoModel {
-  let chosen = largestOf(components);
-  for (let passed = 0, rest = components; passed < rank; passed++)
-    chosen = largestOf((rest = without(rest, chosen)));
-  const kept = without(components, chosen);
-  for (const half of skewed(chosen)) kept.push(half);
-  return { reference, floor, components: kept };
-}
-
-function largestOf(parts: Gaussian[]): Gaussian {
-  let largest = parts[0];
-  for (const part of parts) if (part.power * part.width > largest.power * largest.width) largest = part;
-  return largest;
-}
-
-function without(parts: Gaussian[], unwanted: Gaussian): Gaussian[] {
-  const kept = [];
-  for (const part of parts) if (part !== unwanted) kept.push(part);
-  return kept;
+  const chosen = components.toSorted((a, b) => b.power * b.width - a.power * a.width)[rank];
+  const kept = components.filter((part) => part !== chosen);
+  return { reference, floor, components: [...kept, ...skewed(chosen)] };
 }
 
 /** Adds the Gaussian whose beat with the strongest thing in the gate would give this excess. */

@@ -92,10 +92,7 @@ export function smoothCircular(values: Float64Array, halfWidth: number): Float64
   const share = 1 / (2 * halfWidth + 1);
   for (let index = 0; index < length; index++) {
     let total = 0;
-    if (index < halfWidth || index + halfWidth >= length)
-      for (let at = index - halfWidth; at <= index + halfWidth; at++) total += values[modulo(at, length)];
-    else if (halfWidth === 1) total = values[index - 1] + values[index] + values[index + 1];
-    else for (let at = index - halfWidth; at <= index + halfWidth; at++) total += values[at];
+    for (let at = index - halfWidth; at <= index + halfWidth; at++) total += values[modulo(at, length)];
     smooth[index] = total * share;
   }
   return smooth;
