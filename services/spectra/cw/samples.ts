@@ -1,4 +1,5 @@
 import { channelCount, fullScaleOf } from '../../../shared/inputs/radar/samples.js';
+import { spansWhere } from '../../../shared/science/cw/humps.js';
 import { type DwellPulses, receivedRuns } from '../pages.js';
 
 /** A dwell of a sound card, on a scale of −1 to 1. */
@@ -25,12 +26,7 @@ export function soundOf(pulses: DwellPulses): Sound {
       for (let at = 0; at < length; at++) channel[firstPulse + at] = scale * samples[count * at + index];
     });
   const [first, second = first] = channels;
-  const runs: Sound['runs'] = [];
-  for (let at = 0, start = 0; at <= pulseSpan; at++) {
-    if (at < pulseSpan && Number.isFinite(first[at] + second[at])) continue;
-    if (at > start) runs.push([start, at]);
-    start = at + 1;
-  }
+  const runs = spansWhere(pulseSpan, (at) => Number.isFinite(first[at] + second[at]));
   return { channels, rateHz: settings.prfHz, runs };
 }
 
