@@ -20,25 +20,21 @@ export interface EchoModel {
 }
 
 export function scattererPower({ components }: EchoModel): number {
-  let total = 0;
-  for (let index = 0; index < components.length; index++) total += components[index].power;
-  return total;
+  return components.reduce((total, { power }) => total + power, 0);
 }
 
 /** The Gaussian with the power, mean and variance of these together. */
 export function asOne(components: Gaussian[]): Gaussian {
   let power = 0;
   let moment = 0;
-  for (let index = 0; index < components.length; index++) {
-    power += components[index].power;
-    moment += components[index].power * components[index].centre;
+  for (const part of components) {
+    power += part.power;
+    moment += part.power * part.centre;
   }
   const centre = moment / power;
   let variance = 0;
-  for (let index = 0; index < components.length; index++) {
-    const part = components[index];
+  for (const part of components)
     variance += part.power * (part.width * part.width + (part.centre - centre) * (part.centre - centre));
-  }
   return { power, centre, width: Math.sqrt(variance / power) };
 }
 
@@ -81,39 +77,26 @@ export function intensityCovariance(correlation: Float64Array, reference: number
   return covariance;
 }
 
-/** The Welch spectra, bins 0 to size / 2, that are expected of real series with these covariances. */
-export function windowedSpectra(covariances: Float64Array[], size: number): Float64Array[] {
+/** The Welch spectrum, bins 0 to size / 2, that is expected of a real series with this covariance. */
+export function windowedSpectrum(covariance: Float64Array, size: number): Float64Array {
   const { overlap } = hannWindow(size);
-  const bins = size / 2 + 1;
   const input = new Float64Array(2 * size);
   const output = new Float64Array(2 * size);
-  const storage = new Float64Array(covariances.length * bins);
-  // The transform of an even sequence is real, so two go through as the real and imaginary parts of one.
-  for (let first = 0; first < covariances.length; first += 2) {
-    const parts = Math.min(2, covariances.length - first);
-    input.fill(0);
-    for (let part = 0; part < parts; part++) {
-      const covariance = covariances[first + part];
-      input[part] = covariance[0] / size;
-      for (let lag = 1; lag < covariance.length; lag++) {
-        const value = (covariance[lag] * overlap[lag]) / size;
-        input[2 * lag + part] += value;
-        input[2 * (size - lag) + part] += value;
-      }
-    }
-    fft(input, output);
-    for (let part = 0; part < parts; part++) {
-      for (let bin = 0; bin < bins; bin++) storage[(first + part) * bins + bin] = output[2 * bin + part];
-    }
+  input[0] = covariance[0] / size;
+  for (let lag = 1; lag < covariance.length; lag++) {
+    const value = (covariance[lag] * overlap[lag]) / size;
+    input[2 * lag] += value;
+    input[2 * (size - lag)] += value;
   }
-  return covariances.map((_, index) => storage.subarray(index * bins, (index + 1) * bins));
+  fft(input, output);
+  // The transform of an even sequence is real.
+  return Float64Array.from({ length: size / 2 + 1 }, (_, bin) => output[2 * bin]);
 }
 
 export function expectedSpectrum(model: EchoModel, size: number): Float64Array {
   const correlation = addCorrelations(model.components.map((component) => correlationOf(component, size)));
-  const [spectrum] = windowedSpectra([intensityCovariance(correlation, model.reference)], size);
-  for (let bin = 0; bin < spectrum.length; bin++) spectrum[bin] += model.floor;
-  return spectrum;
+  const covariance = intensityCovariance(correlation, model.reference);
+  return windowedSpectrum(covariance, size).map((power) => power + model.floor);
 }
 
 /** The noise power that leaves this floor: its variance over the band is 1 − (1 − n)². */

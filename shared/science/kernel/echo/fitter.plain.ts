@@ -8,7 +8,7 @@ import {
   type EchoModel,
   expectedSpectrum,
   noiseOfFloor,
-  windowedSpectra,
+  windowedSpectrum,
 } from '../../physics/echo-model.js';
 import { type Fit, type FitRules, type Fitter } from './fit.js';
 import { type Fluctuations, LIKELIHOOD } from './whittle.js';
@@ -74,7 +74,10 @@ class Likelihood {
   /** The gradient of the log likelihood and Fisher's information (its lower triangle). */
   slope(model: EchoModel, momentSd: number, spectrum = expectedSpectrum(model, this.data.size)) {
     const { power, skirt, size, referenceSquared } = this.data;
-    const rows = [power.map(() => model.floor), ...windowedSpectra(covarianceDerivatives(model, size), size)];
+    const rows = [
+      power.map(() => model.floor),
+      ...covarianceDerivatives(model, size).map((each) => windowedSpectrum(each, size)),
+    ];
     const count = rows.length;
     const gradient = new Float64Array(count);
     const information = new Float64Array(count * count);

@@ -2,7 +2,7 @@
 import { fft } from '../../dsp/fft.js';
 import { clamp, modulo, normalDensity, sum } from '../../dsp/statistics.js';
 import { hannWindow } from '../../dsp/welch.js';
-import { type Gaussian, intensityCovariance, windowedSpectra } from '../../physics/echo-model.js';
+import { type Gaussian, intensityCovariance, windowedSpectrum } from '../../physics/echo-model.js';
 import { CELLS_PER_BIN, REACH_SDS } from './free-form.js';
 import type { Fluctuations } from './whittle.js';
 
@@ -40,7 +40,7 @@ export function refineFreeForm(
     cells.forEach((value, cell) => (padded[2 * cell] = value));
     // The forward transform gives the conjugate of R(s), which has the same covariance.
     const conjugate = fft(padded, transformed).slice(0, 2 * size);
-    const [spectrum] = windowedSpectra([intensityCovariance(conjugate, reference)], size);
+    const spectrum = windowedSpectrum(intensityCovariance(conjugate, reference), size);
 
     for (let bin = 0; bin < size; bin++) {
       const folded = Math.min(bin, size - bin);
