@@ -2,10 +2,10 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { firstValueFrom, from, of, timeout } from 'rxjs';
 import { explainFileError, GorelikError, messageOf } from '../../system/errors.js';
-import { freeBytesAt } from '../../system/disk.js';
+import { createSynced, freeBytesAt } from '../../system/disk.js';
 import { retry } from '../../system/retry.js';
-import { createRecordFile } from './journal-files.js';
 import { packRecord, unpackRecords } from './journal.js';
 import type { QueueContext } from './queue.js';
 import type { Commit, IncomingRecord, PartitionReader, Subscriber } from '../transport.js';
@@ -81,7 +81,7 @@ export class Backlog implements PartitionReader {
     const { folder, logger } = this.context;
     if (!this.hasRoom())
       throw new GorelikError('unavailable', `it is behind, and ${folder} has no room for what waits`);
-    await createRecordFile(this.pathOf(this.next), packRecord(record)).catch((error: unknown) => {
+    await createSynced(this.pathOf(this.next), packRecord(record)).catch((error: unknown) => {
       throw explainFileError(error, folder);
     });
     if (this.length === 0) logger.warn({ topic: this.topic }, 'it is behind; its messages wait on the disk');
@@ -115,16 +115,9 @@ export class Backlog implements PartitionReader {
       )
       .finally(() => (this.call = undefined));
     this.call = call;
-    let timer: NodeJS.Timeout | undefined;
-    const isDone = await Promise.race([
-      call,
-      new Promise((resolve) => (timer = setTimeout(resolve, PATIENCE_MS))).then(() =>
-        // With nowhere to put the record, a slow subscriber must be waited for.
-        this.hasRoom() ? false : call,
-      ),
-    ]);
-    clearTimeout(timer);
-    return isDone;
+    // With nowhere to put the record, a slow subscriber must be waited for.
+    const whenSlow = () => (this.hasRoom() ? of(false) : call);
+    return firstValueFrom(from(call).pipe(timeout({ first: PATIENCE_MS, with: whenSlow })));
   }
 
   private hasRoom(): boolean {

@@ -1,11 +1,10 @@
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
+import { unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { explainFileError, GorelikError, messageOf } from '../../system/errors.js';
 import { createSynced, freeBytesAt } from '../../system/disk.js';
 import type { Logger } from '../../system/logger.js';
-import { createRecordFile, removeRecordFile } from './journal-files.js';
 import type { IncomingRecord, OutgoingRecord } from '../transport.js';
 
 // A record is a file, NUMBER.TOPIC, so that one radar's open dwell keeps no other's pulses on the disk.
@@ -89,7 +88,7 @@ export class Journal {
     }));
     const bytes = records.reduce((total, { value }) => total + Math.max(LEAST_BYTES, value.length), 0);
     const entry = { number, topic: outgoing[0].topic, bytes, records: records.length };
-    const written = createRecordFile(
+    const written = createSynced(
       this.pathOf(entry),
       records.length > 1 ? packSeveral(records) : packRecord(records[0]),
     );
@@ -129,7 +128,7 @@ export class Journal {
     const finished = this.taken.filter((entry) => !isNeeded(entry));
     this.taken = this.taken.filter(isNeeded);
     this.safeTo = safeTo;
-    for (const entry of finished) await removeRecordFile(this.pathOf(entry), entry.bytes);
+    for (const entry of finished) await unlink(this.pathOf(entry)).catch(() => undefined);
   }
 
   /** Why no record can be taken now, if there is a reason. A change is logged. */
@@ -147,7 +146,7 @@ export class Journal {
     if (this.writeFailure === undefined) return;
     const path = join(this.folder, 'probe');
     await createSynced(path, Buffer.alloc(LEAST_BYTES))
-      .then(() => rm(path))
+      .then(() => unlink(path))
       .then(() => (this.writeFailure = undefined))
       .catch(() => undefined);
   }
