@@ -1,3 +1,4 @@
+import { firstValueFrom, from, timeout } from 'rxjs';
 import { GorelikError } from '../system/errors.js';
 import { answerCalls, brokenCall, type Call, callServer } from '../system/control-socket.js';
 import type { Database, Session } from './database.js';
@@ -51,14 +52,8 @@ async function perform(session: Session, request: Exclude<Request, 'commit'>): P
 }
 
 function within<Result>(limitMs: number, work: Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => {
-      reject(Object.assign(new Error(TOO_SLOW), { code: TOO_SLOW }));
-    }, limitMs);
-    void work.then(resolve, reject).finally(() => {
-      clearTimeout(timer);
-    });
-  });
+  const giveUp = () => Promise.reject(Object.assign(new Error(TOO_SLOW), { code: TOO_SLOW }));
+  return firstValueFrom(from(work).pipe(timeout({ first: limitMs, with: giveUp })));
 }
 
 /**
