@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { GorelikError, messageOf } from '../../system/errors.js';
-import type { Admin, Kafka } from './client.js';
+import { type Admin, type Kafka, recordOf } from './client.js';
+import type { RegistryReader } from './registry-reader.js';
 import { watermarksOf } from './watermarks.js';
 import type { PartitionReader, Subscriber, Subscription } from '../transport.js';
 
@@ -11,8 +12,7 @@ const EXPIRY_WATCH_MS = 5000;
  * Resolves once it has read all that was there at the start.
  */
 export async function followBroadcast(
-  kafka: Kafka,
-  admin: Admin,
+  { kafka, admin, registryReader }: { kafka: Kafka; admin: Admin; registryReader: RegistryReader },
   subscriber: Subscriber,
   topicPrefix: string,
 ): Promise<Subscription> {
@@ -23,13 +23,7 @@ export async function followBroadcast(
       if (high > low) unreadTo.set(`${topic}/${partition}`, high);
 
   const readers = new Map<string, PartitionReader>();
-  const readerOf = (topic: string, partition: number): PartitionReader => {
-    const reader =
-      readers.get(`${topic}/${partition}`) ??
-      subscriber.open(subscriber.topics[topics.indexOf(topic)], partition, null);
-    readers.set(`${topic}/${partition}`, reader);
-    return reader;
-  };
+  const stopping = new AbortController();
   const consumer = kafka.consumer({
     groupId: `${topicPrefix}.${subscriber.group}.${randomUUID()}`,
     allowAutoTopicCreation: false,
@@ -67,14 +61,14 @@ export async function followBroadcast(
     await consumer.subscribe({ topics, fromBeginning: true });
     await consumer.run({
       autoCommit: false,
-      eachMessage: ({ topic, partition, message: { offset, timestamp, key, value, headers } }) =>
-        readerOf(topic, partition).read({
-          offset: Number(offset),
-          appendedMs: Number(timestamp),
-          key,
-          value: value ?? Buffer.alloc(0),
-          headers,
-        }),
+      async eachMessage({ topic, partition, message }) {
+        const name = subscriber.topics[topics.indexOf(topic)];
+        const reader = readers.get(`${topic}/${partition}`) ?? subscriber.open(name, partition, null);
+        readers.set(`${topic}/${partition}`, reader);
+        // Nothing is committed, so a stop may leave the record.
+        const record = await registryReader.unframeInTheEnd(name, recordOf(message), stopping.signal);
+        if (record) await reader.read(record);
+      },
     });
   };
   try {
@@ -85,5 +79,11 @@ export async function followBroadcast(
   } finally {
     clearInterval(expiryWatch);
   }
-  return { isReady: () => isJoined, stop: () => consumer.disconnect() };
+  return {
+    isReady: () => isJoined,
+    stop() {
+      stopping.abort();
+      return consumer.disconnect();
+    },
+  };
 }

@@ -4,6 +4,7 @@ import { constants, gunzip, gzip } from 'node:zlib';
 import { decompress as unzstd } from 'fzstd';
 import type * as KafkaJs from 'kafkajs';
 import type { Logger } from '../../system/logger.js';
+import type { IncomingRecord } from '../transport.js';
 import { patchKafkajs } from './patches.js';
 
 export type { Admin, Cluster, Consumer, EachBatchPayload, Kafka, Producer } from 'kafkajs';
@@ -45,6 +46,16 @@ export function createKafka(
         logger.debug({ kafkajs: namespace, cause: error as unknown }, message);
       },
   });
+}
+
+export function recordOf({ offset, timestamp, key, value, headers }: KafkaJs.KafkaMessage): IncomingRecord {
+  return {
+    offset: Number(offset),
+    appendedMs: Number(timestamp),
+    key,
+    value: value ?? Buffer.alloc(0),
+    headers,
+  };
 }
 
 /** For the requests that no client of kafkajs offers. It keeps the maker of its connections under a symbol. */

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { GorelikError, messageOf } from '../../system/errors.js';
-import type { Admin, Kafka } from './client.js';
+import { type Admin, type Kafka, recordOf } from './client.js';
 import { watermarksOf } from './watermarks.js';
 import type { IncomingRecord } from '../transport.js';
 
@@ -56,14 +56,7 @@ export async function visitHistory(
             const offset = Number(message.offset);
             if (offset < (next.get(partition) ?? Infinity)) return;
             try {
-              await visit({
-                partition,
-                offset,
-                appendedMs: Number(message.timestamp),
-                key: message.key,
-                value: message.value ?? Buffer.alloc(0),
-                headers: message.headers,
-              });
+              await visit({ ...recordOf(message), partition });
             } catch (error) {
               next.clear();
               reject(error instanceof Error ? error : new Error(messageOf(error)));

@@ -5,7 +5,7 @@ import { fingerprintOfText } from '../messages/fingerprint.js';
 import { asSingleObject, fingerprintInHeaders, splitConfluent } from '../messages/framing.js';
 import type { RegistryClient } from './registry-client.js';
 import { TOPICS } from '../messages/topics.js';
-import type { IncomingRecord, PartitionReader, Subscriber, Subscription } from '../transport.js';
+import type { IncomingRecord } from '../transport.js';
 
 /** A registry that has lost its data gives its ids to other schemas. */
 const ANSWER_LASTS_MS = 60_000;
@@ -35,48 +35,19 @@ export class RegistryReader {
     );
   }
 
-  /** Subscribes so that the subscriber's readers get single objects. */
-  async subscribe(
-    subscriber: Subscriber,
-    subscribe: (subscriber: Subscriber) => Promise<Subscription>,
-  ): Promise<Subscription> {
-    const stopping = new AbortController();
-    const readNow = async (topic: string, reader: PartitionReader, record: IncomingRecord): Promise<void> =>
-      reader.read(await this.unframe(topic, record));
-    // A broadcast does not repeat a read that fails. It commits nothing, so a stop may leave the record.
-    const readInTheEnd: typeof readNow = async (topic, reader, record) => {
-      const unframed = await retry(
-        () => this.unframe(topic, record),
-        (error) => {
-          this.logger.warn(
-            { topic, offset: record.offset, cause: messageOf(error) },
-            'cannot deliver; trying again',
-          );
-        },
-        stopping.signal,
-      ).catch(() => null);
-      if (unframed) await reader.read(unframed);
+  /** For a broadcast, which does not repeat a read that fails. Null once `signal` has ended the wait. */
+  unframeInTheEnd(
+    topic: string,
+    record: IncomingRecord,
+    signal: AbortSignal,
+  ): Promise<IncomingRecord | null> {
+    const warn = (error: unknown): void => {
+      this.logger.warn(
+        { topic, offset: record.offset, cause: messageOf(error) },
+        'cannot deliver; trying again',
+      );
     };
-    const read = subscriber.isBroadcast ? readInTheEnd : readNow;
-    const subscription = await subscribe({
-      ...subscriber,
-      open(topic, partition, committed) {
-        const reader = subscriber.open(topic, partition, committed);
-        return {
-          read: (record) => read(topic, reader, record),
-          isDue: (nowMs) => reader.isDue(nowMs),
-          tick: (nowMs) => reader.tick(nowMs),
-          checkpoint: () => reader.checkpoint(),
-        };
-      },
-    });
-    return {
-      isReady: () => subscription.isReady(),
-      stop() {
-        stopping.abort();
-        return subscription.stop();
-      },
-    };
+    return retry(() => this.unframe(topic, record), warn, signal).catch(() => null);
   }
 
   private async lookUp(id: number): Promise<string | null> {

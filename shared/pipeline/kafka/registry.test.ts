@@ -171,18 +171,15 @@ describe('reading', () => {
   test("a broadcast's record waits too, but not beyond a stop", async () => {
     const { registry, writer, reader } = await connect();
     const { value } = await writer.frame(record);
-    const got = [];
-    let partition;
-    const subscription = await reader.subscribe(
-      { isBroadcast: true, open: () => ({ read: async (each) => got.push(each.value) }) },
-      async ({ open }) => ((partition = open('profiles', 0, null)), { stop: async () => {} }),
-    );
+    const stopping = new AbortController();
+    const unframe = (bytes) => reader.unframeInTheEnd('profiles', { value: bytes }, stopping.signal);
     const failures = [[503, {}]];
     registry.interfere = () => failures.pop();
-    await partition.read({ value });
+    expect((await unframe(value)).value).toEqual(record.value);
     registry.isDown = true;
-    await Promise.all([partition.read({ value: withId(9, value) }), subscription.stop()]);
-    expect(got).toEqual([record.value]);
+    const waiting = unframe(withId(9, value));
+    stopping.abort();
+    expect(await waiting).toBeNull();
   });
 
   test("the library takes the headers or the writer's schema, and guesses neither", async () => {

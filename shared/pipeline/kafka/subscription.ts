@@ -2,7 +2,8 @@ import { sum } from '../../science/dsp/statistics.js';
 import { messageOf } from '../../system/errors.js';
 import type { Logger } from '../../system/logger.js';
 import { retry } from '../../system/retry.js';
-import type { Admin, Consumer, EachBatchPayload, Kafka } from './client.js';
+import { type Admin, type Consumer, type EachBatchPayload, type Kafka, recordOf } from './client.js';
+import type { RegistryReader } from './registry-reader.js';
 import type { HeartbeatStandIn } from './stand-in.js';
 import type { KafkaCommits, StoredCommit } from './state.js';
 import { watermarksOf } from './watermarks.js';
@@ -33,6 +34,7 @@ interface Clients {
   admin: Admin;
   commits: KafkaCommits;
   standIn: HeartbeatStandIn;
+  registryReader: RegistryReader;
 }
 
 /** One member of a consumer group. What it knows of a partition lasts until the next rebalance. */
@@ -120,6 +122,10 @@ export class KafkaSubscription implements Subscription {
     return `${this.options.topicPrefix}.${name}`;
   }
 
+  private shortName(topic: string): string {
+    return topic.slice(this.fullName('').length);
+  }
+
   private assign(assignment: typeof this.assignment): void {
     this.assignment = assignment;
     this.partitions = new Map();
@@ -143,20 +149,15 @@ export class KafkaSubscription implements Subscription {
     await this.forgetIfCutBack(payload, state);
     if (await this.rewindIfAhead(payload, state)) return;
 
-    for (const { offset, timestamp, key, value, headers } of messages) {
+    for (const message of messages) {
       if (!isCurrent()) return;
-      const record = {
-        offset: Number(offset),
-        appendedMs: Number(timestamp),
-        key,
-        value: value ?? Buffer.alloc(0),
-        headers,
-      };
+      const { offset } = message;
+      const record = recordOf(message);
       if (record.offset >= state.position) {
         await retry(
           async () => {
             if (!isCurrent()) return;
-            await state.reader.read(record);
+            await state.reader.read(await this.clients.registryReader.unframe(this.shortName(topic), record));
             state.position = record.offset + 1;
             state.steps++;
           },
@@ -198,7 +199,7 @@ export class KafkaSubscription implements Subscription {
   }
 
   private readerOf(topic: string, partition: number, committed: Commit | null): PartitionReader {
-    return this.subscriber.open(topic.slice(this.fullName('').length), partition, committed);
+    return this.subscriber.open(this.shortName(topic), partition, committed);
   }
 
   /** After a broker has lost records, kafkajs starts the log again, and new records take offsets already seen. */

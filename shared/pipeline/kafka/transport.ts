@@ -109,7 +109,7 @@ export class KafkaTransport implements Transport {
   }
 
   async subscribe(subscriber: Subscriber): Promise<Subscription> {
-    const subscription = await this.registryReader.subscribe(subscriber, (each) => this.consume(each));
+    const subscription = await this.consume(subscriber);
     return {
       isReady: () => subscription.isReady() && !this.registryWriter?.obstacle,
       stop: () => subscription.stop(),
@@ -117,14 +117,15 @@ export class KafkaTransport implements Transport {
   }
 
   private async consume(subscriber: Subscriber): Promise<Subscription> {
-    const { kafka, admin, producer, cluster, options, logger } = this;
-    if (subscriber.isBroadcast) return followBroadcast(kafka, admin, subscriber, options.topicPrefix);
+    const { kafka, admin, producer, cluster, registryReader, options, logger } = this;
+    if (subscriber.isBroadcast)
+      return followBroadcast({ kafka, admin, registryReader }, subscriber, options.topicPrefix);
     if (subscriber.topics.includes(TOPICS.pulses.name))
       this.stopWatching ??= watchIntake(admin, options.topicPrefix, this.listening);
     const standIn = (this.standIn ??= new HeartbeatStandIn(options, logger));
     const commits = new KafkaCommits({ admin, producer, cluster }, this.fullName(STATE_TOPIC), logger);
     const subscription = new KafkaSubscription(
-      { kafka, admin, commits, standIn },
+      { kafka, admin, commits, standIn, registryReader },
       subscriber,
       options,
       logger,
