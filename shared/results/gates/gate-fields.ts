@@ -1,4 +1,3 @@
-import { floats } from '../../science/dsp/floats.js';
 import type {
   DwellProfile,
   DwellVelocities,
@@ -14,93 +13,70 @@ export interface NumericField {
   unit: string;
   /** NaN where it was not measured. */
   at: (profile: DwellProfile, gate: number) => number;
-  /** The same for all gates, which is far quicker. It is the caller's to change. */
-  columnOf: (profile: DwellProfile) => Float64Array;
 }
-
-type Source = Pick<NumericField, 'at' | 'columnOf'>;
-
-const stored = (valuesOf: (profile: DwellProfile) => Float32Array): Source => ({
-  at: (profile, gate) => valuesOf(profile)[gate],
-  columnOf(profile) {
-    const values = valuesOf(profile);
-    const column = floats(profile.dwell.settings.gateCount);
-    for (let gate = 0; gate < column.length; gate++) column[gate] = values[gate];
-    return column;
-  },
-});
-
-const derived = (at: Source['at']): Source => ({
-  at,
-  columnOf(profile) {
-    const column = floats(profile.dwell.settings.gateCount);
-    for (let gate = 0; gate < column.length; gate++) column[gate] = at(profile, gate);
-    return column;
-  },
-});
 
 /** The one table of a gate's numbers, by which JSON Lines, CSV and the database name them. */
 export const NUMERIC_FIELDS = [
-  { name: 'range_m', unit: 'm', ...derived(({ dwell }, gate) => rangeOfGateM(dwell.settings, gate)) },
-  { name: 'height_m', unit: 'm', ...derived(({ dwell }, gate) => heightOfGateM(dwell.settings, gate)) },
-  { name: 'signal_probability', unit: '1', ...stored(({ signals }) => signals.probability) },
-  { name: 'rain_probability', unit: '1', ...stored(({ weather }) => weather.rainProbability) },
-  { name: 'snow_probability', unit: '1', ...stored(({ weather }) => weather.snowProbability) },
-  { name: 'rain_snow_probability', unit: '1', ...stored(({ weather }) => weather.rainSnowProbability) },
+  { name: 'range_m', unit: 'm', at: ({ dwell }, gate) => rangeOfGateM(dwell.settings, gate) },
+  { name: 'height_m', unit: 'm', at: ({ dwell }, gate) => heightOfGateM(dwell.settings, gate) },
+  { name: 'signal_probability', unit: '1', at: ({ signals }, gate) => signals.probability[gate] },
+  { name: 'rain_probability', unit: '1', at: ({ weather }, gate) => weather.rainProbability[gate] },
+  { name: 'snow_probability', unit: '1', at: ({ weather }, gate) => weather.snowProbability[gate] },
+  { name: 'rain_snow_probability', unit: '1', at: ({ weather }, gate) => weather.rainSnowProbability[gate] },
   {
     name: 'reference_fraction',
     unit: '1',
-    ...derived((profile, gate) =>
+    at: (profile, gate) =>
       isReceiverInDoubt(profile, gate) ? NaN : powersOfGate(profile, gate).referenceFraction,
-    ),
   },
   {
     name: 'snr_db',
     unit: 'dB',
-    ...derived((profile, gate) =>
+    at: (profile, gate) =>
       isReceiverInDoubt(profile, gate)
         ? NaN
         : 10 * Math.log10(powersOfGate(profile, gate).scatterers / profile.signals.noisePower[gate]),
-    ),
   },
-  { name: 'reflectivity_dbz', unit: 'dBZ', ...stored(({ weather }) => weather.reflectivityDbz) },
-  { name: 'speed_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.speedMps) },
-  { name: 'speed_sd_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.speedSdMps) },
-  { name: 'velocity_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.velocityMps) },
-  { name: 'width_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.widthMps) },
-  { name: 'width_sd_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.widthSdMps) },
-  { name: 'skewness', unit: '1', ...stored(({ velocities }) => velocities.skewness) },
-  { name: 'separation_mps', unit: 'm s-1', ...stored(({ velocities }) => velocities.separationMps) },
-  { name: 'rain_rate_mmh', unit: 'mm h-1', ...stored(({ weather }) => weather.rainRateMmh) },
-  { name: 'mean_diameter_mm', unit: 'mm', ...stored(({ weather }) => weather.meanDiameterMm) },
+  { name: 'reflectivity_dbz', unit: 'dBZ', at: ({ weather }, gate) => weather.reflectivityDbz[gate] },
+  { name: 'speed_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.speedMps[gate] },
+  { name: 'speed_sd_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.speedSdMps[gate] },
+  { name: 'velocity_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.velocityMps[gate] },
+  { name: 'width_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.widthMps[gate] },
+  { name: 'width_sd_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.widthSdMps[gate] },
+  { name: 'skewness', unit: '1', at: ({ velocities }, gate) => velocities.skewness[gate] },
+  { name: 'separation_mps', unit: 'm s-1', at: ({ velocities }, gate) => velocities.separationMps[gate] },
+  { name: 'rain_rate_mmh', unit: 'mm h-1', at: ({ weather }, gate) => weather.rainRateMmh[gate] },
+  { name: 'mean_diameter_mm', unit: 'mm', at: ({ weather }, gate) => weather.meanDiameterMm[gate] },
   {
     name: 'dissipation_rate_m2s3',
     unit: 'm2 s-3',
-    ...stored(({ weather }) => weather.dissipationRateM2s3),
+    at: ({ weather }, gate) => weather.dissipationRateM2s3[gate],
   },
-  { name: 'air_velocity_mps', unit: 'm s-1', ...stored(({ weather }) => weather.airVelocityMps) },
-  { name: 'wind_speed_mps', unit: 'm s-1', ...stored(({ weather }) => weather.windSpeedMps) },
+  { name: 'air_velocity_mps', unit: 'm s-1', at: ({ weather }, gate) => weather.airVelocityMps[gate] },
+  { name: 'wind_speed_mps', unit: 'm s-1', at: ({ weather }, gate) => weather.windSpeedMps[gate] },
 ] as const satisfies NumericField[];
 
 export type NumericFieldName = (typeof NUMERIC_FIELDS)[number]['name'];
 
 /** A column that older messages lack. */
-const ifStored = (valuesOf: (profile: DwellProfile) => Float32Array | null | undefined): Source =>
-  derived((profile, gate) => valuesOf(profile)?.[gate] ?? NaN);
+const ifStored =
+  (valuesOf: (profile: DwellProfile) => Float32Array | null | undefined): NumericField['at'] =>
+  (profile, gate) =>
+    valuesOf(profile)?.[gate] ?? NaN;
 
 /** Added since the first release, so their columns come after the others. */
 export const LATER_FIELDS = [
-  { name: 'precipitation_rate_mmh', unit: 'mm h-1', ...derived(rateOfGateMmh) },
-  { name: 'attenuation_db', unit: 'dB', ...ifStored(({ weather }) => weather.attenuationDb) },
-  { name: 'fall_speed_mps', unit: 'm s-1', ...ifStored(({ weather }) => weather.fallSpeedMps) },
-  { name: 'fall_speed_sd_mps', unit: 'm s-1', ...ifStored(({ weather }) => weather.fallSpeedSdMps) },
-  { name: 'air_velocity_sd_mps', unit: 'm s-1', ...ifStored(({ weather }) => weather.airVelocitySdMps) },
-  { name: 'precipitation_rate_sd_mmh', unit: 'mm h-1', ...derived(rateSdOfGateMmh) },
-  { name: 'mean_diameter_sd_mm', unit: 'mm', ...ifStored(({ weather }) => weather.meanDiameterSdMm) },
-  { name: 'water_content_gm3', unit: 'g m-3', ...ifStored(({ weather }) => weather.waterContentGm3) },
-  { name: 'nw_per_m3_mm', unit: 'm-3 mm-1', ...derived(interceptOfGate) },
-  { name: 'shape_mu', unit: '1', ...ifStored(({ weather }) => weather.shapeMu) },
-  { name: 'corrected_reflectivity_dbz', unit: 'dBZ', ...derived(correctedDbzOfGate) },
+  { name: 'precipitation_rate_mmh', unit: 'mm h-1', at: rateOfGateMmh },
+  { name: 'attenuation_db', unit: 'dB', at: ifStored(({ weather }) => weather.attenuationDb) },
+  { name: 'fall_speed_mps', unit: 'm s-1', at: ifStored(({ weather }) => weather.fallSpeedMps) },
+  { name: 'fall_speed_sd_mps', unit: 'm s-1', at: ifStored(({ weather }) => weather.fallSpeedSdMps) },
+  { name: 'air_velocity_sd_mps', unit: 'm s-1', at: ifStored(({ weather }) => weather.airVelocitySdMps) },
+  { name: 'precipitation_rate_sd_mmh', unit: 'mm h-1', at: rateSdOfGateMmh },
+  { name: 'mean_diameter_sd_mm', unit: 'mm', at: ifStored(({ weather }) => weather.meanDiameterSdMm) },
+  { name: 'water_content_gm3', unit: 'g m-3', at: ifStored(({ weather }) => weather.waterContentGm3) },
+  { name: 'nw_per_m3_mm', unit: 'm-3 mm-1', at: interceptOfGate },
+  { name: 'shape_mu', unit: '1', at: ifStored(({ weather }) => weather.shapeMu) },
+  { name: 'corrected_reflectivity_dbz', unit: 'dBZ', at: correctedDbzOfGate },
 ] as const satisfies NumericField[];
 
 /** These follow from others as they are published, so the database's views work them out and nothing is stored. */
@@ -185,31 +161,19 @@ function publishedInSteps(value: number, stepsPerUnit: number | undefined): numb
 export interface PublishedField {
   name: string;
   valueAt: (profile: DwellProfile, gate: number) => number | null;
-  /** The same for all gates, with NaN for null. */
-  columnOf: (profile: DwellProfile) => Float64Array;
 }
 
 /** Every number by gate, as it is printed and stored. */
-export const PUBLISHED_FIELDS = [...NUMERIC_FIELDS, ...LATER_FIELDS].map(
-  ({ name, at, columnOf }): PublishedField => {
-    const stepsPerUnit = (STEPS_PER_UNIT as Partial<Record<string, number>>)[name];
-    const stepsOf = ({ weather }: DwellProfile) => (weather.isRounded ? stepsPerUnit : undefined);
-    return {
-      name,
-      valueAt(profile, gate) {
-        const value = publishedInSteps(at(profile, gate), stepsOf(profile));
-        return Number.isNaN(value) ? null : value;
-      },
-      columnOf(profile) {
-        const column = columnOf(profile);
-        const steps = stepsOf(profile);
-        for (let gate = 0; gate < column.length; gate++)
-          if (!Number.isNaN(column[gate])) column[gate] = publishedInSteps(column[gate], steps);
-        return column;
-      },
-    };
-  },
-);
+export const PUBLISHED_FIELDS = [...NUMERIC_FIELDS, ...LATER_FIELDS].map(({ name, at }): PublishedField => {
+  const stepsPerUnit = (STEPS_PER_UNIT as Partial<Record<string, number>>)[name];
+  return {
+    name,
+    valueAt(profile, gate) {
+      const value = publishedInSteps(at(profile, gate), profile.weather.isRounded ? stepsPerUnit : undefined);
+      return Number.isNaN(value) ? null : value;
+    },
+  };
+});
 
 /** What the stages before the phase classifier raised. */
 export function flagsBeforeWeather(

@@ -13,8 +13,8 @@ import { flagsOfGate, NUMERIC_FIELDS, published, PUBLISHED_FIELDS } from './gate
 
 export type Cell = string | number | null;
 export type ScalarRow = Record<string, Cell>;
-/** A cell for each gate, or one that all share. Among numbers, NaN stands for null. */
-export type TableColumn = Cell[] | Float64Array | Cell;
+/** A cell for each gate, or one that all share. */
+export type TableColumn = Cell[] | Cell;
 
 /** A dwell's results, from the stages or from storage. */
 export interface DwellTable {
@@ -83,22 +83,17 @@ export const SCALAR_COLUMNS = [
   ...LATER_COLUMNS,
 ];
 
-const plainField = (name: string, valueAt: (profile: DwellProfile, gate: number) => Cell) => ({
-  name,
-  valueAt,
-  columnOf: (profile: DwellProfile) => byGate(profile.dwell.settings, (gate) => valueAt(profile, gate)),
-});
-
 /** The columns that differ from gate to gate. */
-const GATE_FIELDS = [
-  plainField('gate', (_, gate) => gate),
-  plainField('signal', ({ signals }, gate) =>
-    signals.signal[gate] === 'undetermined' ? null : signals.signal[gate],
-  ),
-  plainField('phase', ({ weather }, gate) => weather.phase[gate]),
+const GATE_FIELDS: { name: string; valueAt: (profile: DwellProfile, gate: number) => Cell }[] = [
+  { name: 'gate', valueAt: (_, gate) => gate },
+  {
+    name: 'signal',
+    valueAt: ({ signals }, gate) => (signals.signal[gate] === 'undetermined' ? null : signals.signal[gate]),
+  },
+  { name: 'phase', valueAt: ({ weather }, gate) => weather.phase[gate] },
   ...PUBLISHED_FIELDS,
-  plainField('flags', (profile, gate) => flagsOfGate(profile, gate).join(' ')),
-  plainField('precipitation', kindOfGate),
+  { name: 'flags', valueAt: (profile, gate) => flagsOfGate(profile, gate).join(' ') },
+  { name: 'precipitation', valueAt: kindOfGate },
 ];
 
 const EMPTY_ROW: ScalarRow = { ...Object.fromEntries(SCALAR_COLUMNS.map((name) => [name, null])) };
@@ -135,7 +130,8 @@ export function scalarRow(profile: DwellProfile, gate: number): ScalarRow {
 
 function scalarColumns(profile: DwellProfile): TableColumn[] {
   const columns: Record<string, TableColumn> = { ...dwellRow(profile) };
-  for (const { name, columnOf } of GATE_FIELDS) columns[name] = columnOf(profile);
+  for (const { name, valueAt } of GATE_FIELDS)
+    columns[name] = byGate(profile.dwell.settings, (gate) => valueAt(profile, gate));
   return Object.values(columns);
 }
 

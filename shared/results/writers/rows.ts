@@ -43,10 +43,7 @@ const RADAR_COLUMN = SCALAR_COLUMNS.indexOf('radar');
 function csvLines(table: DwellTable): string {
   // No other cell can hold anything that needs quotes.
   const columns = table.columns().with(RADAR_COLUMN, csvCellOf(table.radar));
-  const cellOf = (column: TableColumn, gate: number) => {
-    const cell = typeof column === 'object' && column !== null ? column[gate] : column;
-    return Number.isNaN(cell) ? null : cell;
-  };
+  const cellOf = (column: TableColumn, gate: number) => (Array.isArray(column) ? column[gate] : column);
   return byGate(table.settings, (gate) => `${columns.map((column) => cellOf(column, gate)).join()}\n`).join(
     '',
   );
