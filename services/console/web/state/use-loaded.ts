@@ -59,7 +59,7 @@ export function useLoaded<Value>(
       last = answer.value;
       setState({ key, ...answer });
       if (isRepeated || 'trouble' in answer)
-        timer = setTimeout(askNow, 'trouble' in answer ? REFRESH_MS : pauseMs);
+        timer = window.setTimeout(askNow, 'trouble' in answer ? REFRESH_MS : pauseMs);
     };
     const askNow = (): void => void ask();
     askNow();

@@ -119,7 +119,10 @@ export function mapFieldsOf(columns: Shown[], isCalibrated: boolean): Field[] {
   const leftOut: GateQuantity[] = isCalibrated ? ['snr_db'] : ['reflectivity_dbz', 'precipitation_rate_mmh'];
   const scaled = SCALED.filter(({ name }) => !leftOut.includes(name) && name !== 'attenuation_db');
   return [
-    ...scaled.map((field) => scaledField(field, columns, false)),
+    // The middle of the width's usual colours is grey, as a blanked sector is.
+    ...scaled.map((field) =>
+      scaledField(field.name === 'width_mps' ? { ...field, colourAt: viridis } : field, columns, false),
+    ),
     kindField(columns),
     signalField('Ground and class', {
       single: 'single: weather alone',

@@ -75,7 +75,8 @@ export function paintCells(pen: Pen, frame: MapFrame, scan: ScanView | null, { c
     const edgesDeg = [-0.5, 0.5].map((side) => sector.azimuth_deg + side * scan.sector_deg);
     sector.kind.forEach((kind, row) => {
       if (kind === null) return;
-      const colour = colourOf(sector, row) ?? (kind === 'none' ? paper : unmeasured);
+      const colour =
+        colourOf(sector, row) ?? (kind === 'none' && !mayHideRain(sector, row) ? paper : unmeasured);
       frame.fillWedge(
         pen,
         colour,
@@ -85,6 +86,10 @@ export function paintCells(pen: Pen, frame: MapFrame, scan: ScanView | null, { c
     });
   }
 }
+
+/** Ground that is too strong to see rain through has no rate, where other dry cells have 0. */
+const mayHideRain = ({ signal, values }: ScanView['sectors'][number], row: number): boolean =>
+  signal[row] === 'clutter' && values.precipitation_rate_mmh?.mean[row] === null;
 
 /** Range rings, the points of the compass and a scale. */
 export function paintGrid(pen: Pen, frame: MapFrame, size: number): void {
