@@ -6,15 +6,18 @@ import type { Database } from '../shared/database/database.js';
 import { purgeRadar } from '../shared/database/delete-radar.js';
 import { reachDatabase } from '../shared/database/open.js';
 import * as controls from '../shared/database/controls.js';
+import { readGauges } from '../shared/database/read-gauges.js';
 import { readStatus } from '../shared/database/read-status.js';
 import { GorelikError, messageOf } from '../shared/system/errors.js';
 import { parseOrExplain } from '../shared/pipeline/messages/settings.js';
 import { type DatabaseFlags, databaseOf } from './connections.js';
+import { gaugeLinesOf } from './gauge-lines.js';
 import { warn } from './options.js';
 
 // The work of `gorelik radar`.
 
 const { CONTROL_SCHEMAS } = controls;
+const GAUGE_EVENTS = 50;
 const FLAGS: Partial<Record<string, string>> = { radar: 'the radar', duration_s: '--for' };
 
 const checked = <Control>(schema: z.ZodType<Control>, control: object): Control =>
@@ -57,6 +60,18 @@ function linesOf({ radar, newest_result, edge, faults, silences, retired, delete
       ({ rule, until, reason }) => `Silenced for ${scopeOf(rule)} until ${until}${because(reason)}.`,
     ),
   ];
+}
+
+export async function gauge(
+  radar: string | undefined,
+  flags: DatabaseFlags & { json?: true },
+): Promise<void> {
+  const gauges = await using(flags, (database) => readGauges(database, { radar, limit: GAUGE_EVENTS }));
+  if (gauges.length === 0 && radar !== undefined)
+    throw new GorelikError('not_found', `no rain gauge has reported for ${JSON.stringify(radar)}`);
+  if (gauges.length === 0 && !flags.json) console.log('No rain gauge has reported yet.');
+  for (const view of gauges)
+    console.log(flags.json ? JSON.stringify(view) : gaugeLinesOf(view, radar !== undefined).join('\n  '));
 }
 
 export async function silence(

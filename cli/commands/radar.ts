@@ -15,7 +15,9 @@ function durationS(text: string): number {
 export function defineRadar(program: Command): void {
   const radar = program
     .command('radar')
-    .description('see why a radar is silent; silence, retire or delete one, also while the server runs')
+    .description(
+      'see why a radar is silent or what its gauge says; silence, retire or delete one, also while the server runs',
+    )
     .addHelpText(
       'after',
       example('gorelik radar list', 'gorelik radar silence roof --for 2h --reason maintenance'),
@@ -30,6 +32,13 @@ export function defineRadar(program: Command): void {
   subcommand('list', "print each radar's newest result, faults and silences")
     .option('--json', 'as JSON Lines')
     .action(async (flags: DatabaseFlags & { json?: true }) => (await load()).list(flags));
+
+  subcommand('gauge', 'print how each radar compares with its rain gauge, or one radar rain by rain', 'roof')
+    .argument('[radar]', "the radar's id")
+    .option('--json', 'as JSON Lines')
+    .action(async (id: string | undefined, flags: DatabaseFlags & { json?: true }) =>
+      (await load()).gauge(id, flags),
+    );
 
   control('silence', "keep a radar's alerts from the receivers for a time", '--for 2h --reason maintenance')
     .requiredOption('--for <time>', 'such as 30min, 2h or 7d', durationS)

@@ -102,6 +102,10 @@ export function withServeOptions(
       .argParser(numberFrom(1, 86_400))
       .default(60),
     new Option('--alerts <file>', 'rules and receivers, in YAML'),
+    new Option(
+      '--gauge-correction <radars>',
+      'let their rain gauges correct these: ids with commas between, or all',
+    ).argParser((text) => text.split(',').map((radar) => radar.trim())),
     new Option('--keep-spectra-days <days>', 'whole messages, with spectra and distributions')
       .argParser(days)
       .default(7),

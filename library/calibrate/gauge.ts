@@ -1,7 +1,17 @@
 import { retrieveProfiles } from '../pipeline.js';
 import { clamp, quantile, sum } from '../../shared/science/dsp/statistics.js';
 import { GorelikError } from '../../shared/system/errors.js';
-import { GROUND_BAND, medianInBand, surfaceOf } from '../../shared/results/gates/band.js';
+import { GROUND_BAND, surfaceOf } from '../../shared/results/gates/band.js';
+import {
+  ICE_KINDS,
+  isRateFromDrops,
+  lackingDb,
+  MOST_SHARE,
+  rateSlopeOf,
+  roughRateMmh,
+  sdOfMatchDb,
+  USUAL_STEP_MM,
+} from '../../shared/results/gauge/match.js';
 import { byGate } from '../../shared/pipeline/messages/columns.js';
 import type { DwellProfile, DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
 import { heightOfGateM } from '../../shared/science/physics/geometry.js';
@@ -15,13 +25,6 @@ export interface GaugeFinding {
 
 /** Only the lowest gates are compared with the gauge, and these few of them serve. */
 const KEPT = { topM: 2 * GROUND_BAND.topM, gates: 48 };
-/** Of the time, at most this much may be missing or have no rate. */
-const MAX_UNKNOWN_SHARE = 0.2;
-const MAX_FROZEN_SHARE = 0.1;
-/** Assumed standard deviations: of the gauge's catch and its last tip, and of the two ways to a rate. */
-const SD = { catchShare: 0.07, tipMm: 0.1, dropsShare: 0.15, reflectivityShare: 0.35 };
-/** Z = 250 R^1.5 gives the start. */
-const START = { dbzOf1Mmh: 24, exponent: 1.5 };
 const ROUNDS = 8;
 const CONVERGED_DB = 0.02;
 
@@ -45,7 +48,7 @@ export async function matchGauge(
       1,
     ) - quantile(starts, 0),
   );
-  if (sum(hours) < (1 - MAX_UNKNOWN_SHARE) * spanHours)
+  if (sum(hours) < (1 - MOST_SHARE.unknown) * spanHours)
     refuse('the recording has long gaps, in which the gauge went on counting. Use an unbroken one.');
   const under = async <Value>(dbzAt1km: number, read: (profile: DwellProfile) => Value): Promise<Value[]> => {
     const values = [];
@@ -57,39 +60,37 @@ export async function matchGauge(
     return values;
   };
 
-  const levels = await under(0, (profile) =>
-    medianInBand(profile, GROUND_BAND, (gate) => profile.weather.reflectivityDbz[gate]),
-  );
-  const roughMm = sum(
-    levels.map((dbz, at) => hours[at] * 10 ** ((dbz - START.dbzOf1Mmh) / 10 / START.exponent) || 0),
-  );
+  const roughMmh = await under(0, roughRateMmh);
+  const roughMm = sum(roughMmh.map((rateMmh, at) => hours[at] * rateMmh || 0));
   if (!(roughMm > 0)) refuse(`no gate below ${GROUND_BAND.topM} m holds rain.`);
-  let dbzAt1km = 10 * START.exponent * Math.log10(gaugeMm / roughMm);
+  let dbzAt1km = lackingDb({ radarMm: roughMm, gaugeMm, dropsShare: 0 });
   let before: { dbzAt1km: number; excessDb: number } | undefined;
   for (let round = 0; round < ROUNDS; round++) {
     const seen = await under(dbzAt1km, rainAtGround);
     const hoursOf = (weightOf: (each: (typeof seen)[number]) => number): number =>
       sum(seen.map((each, at) => hours[at] * weightOf(each)));
     const knownHours = hoursOf(({ rateMmh }) => Number(rateMmh !== null));
-    if (hoursOf(({ isFrozen }) => Number(isFrozen)) > MAX_FROZEN_SHARE * spanHours)
+    if (hoursOf(({ isFrozen }) => Number(isFrozen)) > MOST_SHARE.ice * spanHours)
       refuse('snow or ice fell, which a gauge does not catch well. Use a recording of rain.');
     const radarMm = (hoursOf(({ rateMmh }) => rateMmh ?? 0) * spanHours) / knownHours;
-    if (knownHours < (1 - MAX_UNKNOWN_SHARE) * spanHours || !(radarMm > 0))
+    if (knownHours < (1 - MOST_SHARE.unknown) * spanHours || !(radarMm > 0))
       refuse(
         'the lowest gates give no rain rate for much of the time. Record rain with the beam pointing up.',
       );
     const excessDb = 10 * Math.log10(radarMm / gaugeMm);
     const fromDrops =
       hoursOf((each) => (each.rateMmh ?? 0) * each.fromDrops) / hoursOf((each) => each.rateMmh ?? 0);
-    // A rate from drop sizes is proportional to reflectivity.
-    const usualSlope = fromDrops + (1 - fromDrops) / START.exponent;
     if (Math.abs(excessDb) < CONVERGED_DB || (round === ROUNDS - 1 && Math.abs(excessDb) < 0.5)) {
-      const method = fromDrops * SD.dropsShare + (1 - fromDrops) * SD.reflectivityShare;
-      const unknown = 1 - knownHours / spanHours;
-      const sdShare = Math.hypot(SD.catchShare, SD.tipMm / gaugeMm, method, unknown);
-      return { dbzAt1km, sdDb: (10 * sdShare) / Math.LN10 / usualSlope, fromDrops };
+      const shares = { dropsShare: fromDrops, drizzleShare: 0, unknownShare: 1 - knownHours / spanHours };
+      return {
+        dbzAt1km,
+        sdDb: sdOfMatchDb({ radarMm, gaugeMm, stepMm: USUAL_STEP_MM, ...shares }),
+        fromDrops,
+      };
     }
-    const slope = before ? (excessDb - before.excessDb) / (dbzAt1km - before.dbzAt1km) : usualSlope;
+    const slope = before
+      ? (excessDb - before.excessDb) / (dbzAt1km - before.dbzAt1km)
+      : rateSlopeOf(fromDrops);
     before = { dbzAt1km, excessDb };
     dbzAt1km -= excessDb / clamp(slope, 0.4, 2);
   }
@@ -104,14 +105,10 @@ function rainAtGround(profile: DwellProfile): {
   fromDrops: number;
 } {
   const { precipitation, rateMmh } = surfaceOf(profile);
-  const { rainRateMmh, flags } = profile.weather;
-  const fromDrops = medianInBand(profile, GROUND_BAND, (gate) =>
-    rainRateMmh[gate] > 0 ? Number(!flags[gate].includes('rain_rate_from_reflectivity')) : NaN,
-  );
   return {
     rateMmh,
-    isFrozen: ['snow', 'rain_snow', 'graupel', 'hail'].includes(precipitation),
-    fromDrops: fromDrops || 0,
+    isFrozen: ICE_KINDS.includes(precipitation),
+    fromDrops: Number(isRateFromDrops(profile)),
   };
 }
 

@@ -13,6 +13,7 @@ import type { DwellProfile } from '../../shared/pipeline/messages/messages.gener
 import { radians } from '../../shared/science/physics/geometry.js';
 import type { Rule } from './config.js';
 import { withSample, type RecentAmount, totalOf } from './recent-amount.js';
+import { examineRoad } from './road-findings.js';
 
 /** What one dwell says to one rule. Between `holds` and `clears` lies the hysteresis, and whatever is unknown. */
 export interface Finding {
@@ -48,7 +49,19 @@ export function bandOf(rule: Rule): Band {
 }
 
 export function examine(
-  rule: Exclude<Rule, { when: 'silent' | 'edge_fault' | 'wind_speed' | 'wind_shear' }>,
+  rule: Exclude<
+    Rule,
+    {
+      when:
+        | 'silent'
+        | 'edge_fault'
+        | 'wind_speed'
+        | 'wind_shear'
+        | `gauge_${string}`
+        | 'noise_drift'
+        | 'reference_drift';
+    }
+  >,
   profile: DwellProfile,
   recentAmount?: RecentAmount,
 ): Finding {
@@ -155,6 +168,8 @@ export function examine(
         (value) => `${Math.round(100 * Number(value))}% of the gates${where} are of bad quality.`,
       );
     }
+    case 'icy_road':
+      return examineRoad(rule, profile);
     case 'receiver_drift':
       return exceeds(
         signals.receiverMisfit ?? NaN,

@@ -32,6 +32,11 @@ const threshold = (high: number, unit: string) => ({
   above: numberIn(0, high, unit),
   clear_below: numberIn(0, high, unit).optional(),
 });
+const decibels = (usual: number) => ({
+  ...threshold(100, 'dB'),
+  above: numberIn(0, 100, 'dB').default(usual),
+});
+const roadC = numberIn(-30, 30, 'degrees Celsius');
 const phases = listOf(oneOf(PRECIPITATION_PHASES));
 const kinds = listOf(oneOf(FALLING_KINDS));
 
@@ -93,6 +98,16 @@ const RULES = [
     above: numberIn(0, 100, '').default(0.05),
     clear_below: numberIn(0, 100, '').optional(),
   }),
+  section({ when: z.literal('noise_drift'), ...held(900), ...decibels(3) }),
+  section({ when: z.literal('reference_drift'), ...held(900), ...decibels(3) }),
+  section({ when: z.literal('gauge_bias'), ...held(900), ...decibels(2) }),
+  section({ when: z.literal('gauge_suspect'), ...held(1800) }),
+  section({
+    when: z.literal('icy_road'),
+    ...held(15),
+    below: roadC.default(0),
+    clear_above: roadC.optional(),
+  }),
   section({
     when: z.literal('edge_fault'),
     ...held(300),
@@ -133,6 +148,10 @@ export const alertingSchema = section({
         severity: 'critical',
       },
       { name: 'hail', when: 'precipitation', kinds: ['hail'], severity: 'critical' },
+      { name: 'icy_road', when: 'icy_road', severity: 'critical' },
+      { name: 'noise_drift', when: 'noise_drift' },
+      { name: 'gauge_bias', when: 'gauge_bias' },
+      { name: 'gauge_suspect', when: 'gauge_suspect' },
     ]),
   receivers: z.array(destinationSchema, { error: 'must be a list of receivers' }).default([]),
 });

@@ -7,6 +7,7 @@ import { ScanGatherer } from '../../shared/results/scans/scans.js';
 import type { Finding } from './conditions.js';
 import type { Rule } from './config.js';
 import { examineReport, explainSilence } from './edge-findings.js';
+import { examineGain, isGainRule } from './gain-findings.js';
 import { advance } from './progress.js';
 import { RuleStates } from './rule-states.js';
 import { type Progress, type RuleState, type Saved, savedSchema } from './saved.js';
@@ -114,7 +115,14 @@ export class RadarWatch {
     const rules = new Map(sequence.rules);
     const progress = rules.get(rule.name) ?? {};
     sequence.rules = [...rules.set(rule.name, progress)];
-    const finding = result.findingOf(rule, progress.gauge);
+    const finding = isGainRule(rule)
+      ? examineGain(
+          rule,
+          result,
+          this.states.of(rule.name),
+          this.latest.calibrations.get(this.radar)?.calibration,
+        )
+      : result.findingOf(rule, progress.gauge);
     progress.gauge = finding.recentAmount;
     const alerts = this.step(rule, progress, finding, { timeUs, beam: result.beam, ...place });
     if (place.isLeap) return alerts;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { SEVERITY_SYMBOLS } from '../../shared/pipeline/messages/messages.generated.js';
+import { baselineSchema } from './baseline.js';
 import { recentAmountSchema } from './recent-amount.js';
 import { spansSchema } from './spans.js';
 
@@ -19,6 +20,7 @@ const ruleStateSchema = progressSchema.extend({
   /** The times for which it has fired, and the newest dwell that it has seen while firing. */
   raised: spansSchema.optional(),
   firingUntilUs: z.number().optional(),
+  baseline: baselineSchema.optional(),
 });
 /** Dwells of one stream that followed each other, and how far the rules have got with them. */
 const sequenceSchema = z.object({

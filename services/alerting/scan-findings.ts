@@ -3,22 +3,29 @@ import type { Scan } from '../../shared/results/scans/scans.js';
 import { typicalSector } from '../../shared/results/scans/site-weather.js';
 import type { DwellProfile, SurfaceWeather } from '../../shared/pipeline/messages/messages.generated.js';
 import { examine, type Finding, UNKNOWN } from './conditions.js';
+import { type Powers, powersOf } from './gain-findings.js';
 
 // What a rotating antenna's scan says to a rule. A rule about the weather at the radar goes by the site's weather.
 // Any other judges each sector as a dwell, and follows most of those that can tell.
 
 export type DwellRule = Parameters<typeof examine>[0];
 
-const OF_SITE: string[] = ['precipitation', 'snowfall_rate', 'amount'] satisfies DwellRule['when'][];
+const OF_SITE: string[] = [
+  'precipitation',
+  'snowfall_rate',
+  'amount',
+  'icy_road',
+] satisfies DwellRule['when'][];
 /** Fewer of the sectors than this do not speak for the rest. */
 const LEAST_TELLING_SHARE = 0.25;
 
 /** All that is kept of a sector until its scan is whole. It is saved as JSON. */
-export type SectorFindings = SurfaceWeather & { findings: [rule: string, Finding][] };
+export type SectorFindings = SurfaceWeather & { findings: [rule: string, Finding][]; powers: Powers };
 
 export function examineSector(rules: DwellRule[], profile: DwellProfile): SectorFindings {
   return {
     ...surfaceOf(profile),
+    powers: powersOf(profile),
     findings: rules
       .filter(({ when }) => !OF_SITE.includes(when))
       .map((rule) => {

@@ -4,6 +4,7 @@ import { beamKeyOf } from '../../shared/results/scans/cycles.js';
 import type { ScanGatherer } from '../../shared/results/scans/scans.js';
 import { examine, type Finding } from './conditions.js';
 import type { Rule } from './config.js';
+import { type GainRule, isGainRule, type Powers, powersOf, powersOfScan } from './gain-findings.js';
 import { type DwellRule, examineScan, examineSector, type SectorFindings } from './scan-findings.js';
 import { examineWind, isWindRule } from './wind-findings.js';
 
@@ -27,7 +28,8 @@ export interface Result {
   dwell?: Dwell;
   /** Where it was measured, if the antenna may point elsewhere next. */
   beam?: string;
-  findingOf(rule: JudgedRule, recentAmount: Finding['recentAmount']): Finding;
+  powers?: () => Powers;
+  findingOf(rule: Exclude<JudgedRule, GainRule>, recentAmount: Finding['recentAmount']): Finding;
 }
 
 /** The results that this message finishes. `rules` are of its topic. */
@@ -40,18 +42,30 @@ export function resultsOf(message: Watched, rules: Rule[], scans: ScanGatherer<S
   const { dwell } = message;
   if (!dwell.sector)
     return [
-      { ...alone, dwell, ...(dwell.settings.azimuthDeg !== null && { beam: beamKeyOf(dwell.settings) }) },
+      {
+        ...alone,
+        dwell,
+        powers: () => powersOf(message),
+        ...(dwell.settings.azimuthDeg !== null && { beam: beamKeyOf(dwell.settings) }),
+      },
     ];
-  const judged = rules.filter(({ when }) => when !== 'silent' && when !== 'edge_fault') as DwellRule[];
+  const judged = rules.filter(
+    (rule) => rule.when !== 'silent' && rule.when !== 'edge_fault' && !isGainRule(rule),
+  ) as DwellRule[];
   return scans.add(dwell, examineSector(judged, message)).map((scan) => ({
     stamp: scan.dwell,
     dwell: scan.dwell,
+    powers: () => powersOfScan(scan.items.map(({ powers }) => powers)),
     findingOf: (rule, recentAmount) => examineScan(rule as DwellRule, scan, message, recentAmount),
   }));
 }
 
 /** The message is of the rule's topic. */
-function findingOf(rule: JudgedRule, message: Watched, recentAmount: Finding['recentAmount']): Finding {
+function findingOf(
+  rule: Exclude<JudgedRule, GainRule>,
+  message: Watched,
+  recentAmount: Finding['recentAmount'],
+): Finding {
   if (isWindRule(rule)) return examineWind(rule, message as WindProfile);
   return examine(rule, message as DwellProfile, recentAmount);
 }

@@ -13,6 +13,7 @@ import { addObservationsApi } from './observations-api.js';
 import { guardChange } from './change-guard.js';
 import { addDownload } from './download/route.js';
 import { addControlsApi } from './controls-api.js';
+import { addGaugeApi } from './gauge-api.js';
 import { renderPage } from './page.js';
 import { addWindsApi } from './winds-api.js';
 
@@ -101,6 +102,7 @@ export async function startConsole(
   addDownload(server, database, logger);
   addApi(server, database);
   addWindsApi(server, database);
+  addGaugeApi(server, database);
   addObservationsApi(server, database);
   addControlsApi(server, database, !access.isReadOnly);
 

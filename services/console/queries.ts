@@ -66,12 +66,13 @@ export async function listRadars(database: Database, after: string, limit: numbe
       summed_us: number | null;
       previous_us: number | null;
       heard_us: number;
+      correction_db: number | null;
       surface: SurfaceWeather;
       observation: RadarView['observation'];
     };
   const rows = await database.transaction((session) =>
     session.query<Row>(
-      `SELECT radar, ground_phase, ground_rain_rate_mmh, melting_layer_m, temperature_c, wet_bulb_c, settings,
+      `SELECT radar, ground_phase, ground_rain_rate_mmh, melting_layer_m, temperature_c, wet_bulb_c, settings, correction_db,
          ${microsecondsOf('time')} AS time_us, ${SURFACE} AS surface,
          ${microsecondsOf('least(time, written_at)')} AS heard_us,
          (SELECT to_json(o) FROM latest_observations o WHERE o.radar = r.radar) AS observation,
@@ -84,32 +85,34 @@ export async function listRadars(database: Database, after: string, limit: numbe
       [after, limit],
     ),
   );
-  return rows.map(({ time_us, heard_us, first_us, summed_us, previous_us, settings, surface, ...rest }) => {
-    const age_s = Math.round(Date.now() / 1000 - heard_us / 1e6);
-    const overdueS = age_s - scanDelayS(settings);
-    const state = overdueS < AGE_S.live ? 'live' : overdueS < AGE_S.late ? 'late' : 'silent';
-    // An instrument's record does not say how long it took, but its pace does.
-    const lengthUs = Math.max(
-      Math.ceil((1e6 * settings.dwellPulses) / settings.prfHz),
-      time_us - (previous_us ?? time_us),
-    );
-    const hasExpired = summed_us !== null && summed_us + PERIOD_US['10min'] <= (first_us ?? Infinity);
-    return {
-      ...rest,
-      ...siteOf(settings),
-      ...presentWeatherOf(surface),
-      observation: rest.observation && {
-        ...rest.observation,
-        time: formatTime(1000 * Date.parse(rest.observation.time)),
-      },
-      state,
-      age_s,
-      time: formatTime(time_us),
-      first_time: timeOrNull(first_us),
-      latest: formatTime(time_us + lengthUs),
-      earliest: formatTime(hasExpired ? summed_us : (first_us ?? time_us)),
-    };
-  });
+  return rows.map(
+    ({ time_us, heard_us, first_us, summed_us, previous_us, settings, surface, correction_db, ...rest }) => {
+      const age_s = Math.round(Date.now() / 1000 - heard_us / 1e6);
+      const overdueS = age_s - scanDelayS(settings);
+      const state = overdueS < AGE_S.live ? 'live' : overdueS < AGE_S.late ? 'late' : 'silent';
+      // An instrument's record does not say how long it took, but its pace does.
+      const lengthUs = Math.max(
+        Math.ceil((1e6 * settings.dwellPulses) / settings.prfHz),
+        time_us - (previous_us ?? time_us),
+      );
+      const hasExpired = summed_us !== null && summed_us + PERIOD_US['10min'] <= (first_us ?? Infinity);
+      return {
+        ...rest,
+        ...siteOf(settings, correction_db),
+        ...presentWeatherOf(surface),
+        observation: rest.observation && {
+          ...rest.observation,
+          time: formatTime(1000 * Date.parse(rest.observation.time)),
+        },
+        state,
+        age_s,
+        time: formatTime(time_us),
+        first_time: timeOrNull(first_us),
+        latest: formatTime(time_us + lengthUs),
+        earliest: formatTime(hasExpired ? summed_us : (first_us ?? time_us)),
+      };
+    },
+  );
 }
 
 /** The last hours of every radar that has any, as storage has summed them up. */

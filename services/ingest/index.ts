@@ -13,7 +13,7 @@ import { EDGE_REPORT_PATH } from '../../shared/inputs/ingest-protocol/edge-repor
 import { LIMITS } from '../../shared/system/limits.js';
 import { roundSpectra } from '../../shared/pipeline/messages/rounding.js';
 import { type RadarMessage, radarOf, type Topic, TOPICS } from '../../shared/pipeline/messages/topics.js';
-import { spectraOfRecord } from '../../shared/inputs/radar/reading.js';
+import { type InstrumentRecord, spectraOfRecord } from '../../shared/inputs/radar/reading.js';
 import { bytesPerPulse, pulseCountOf } from '../../shared/inputs/radar/samples.js';
 import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/system/listen.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
@@ -21,6 +21,8 @@ import { decodeGaugeReport, MAX_GAUGE_BYTES } from '../../shared/inputs/ingest-p
 import { decodeStationPost, readingOfPost } from '../../shared/inputs/stations/post.js';
 import { readingAt } from '../../shared/inputs/stations/readings.js';
 import { withStation } from '../../shared/inputs/stations/stamp.js';
+import { followTopics } from '../../shared/pipeline/runtime/follow.js';
+import { Corrections } from './corrections.js';
 import { decodeEdgeReport, reportLimit } from './edge-reports.js';
 import { MIN_REQUEST_BYTES, RateLimit } from './rate-limit.js';
 import { PostedStations, STATION_PATH } from './stations.js';
@@ -58,8 +60,16 @@ export async function startIngest(
   if (!isLoopback(host) && !tlsCert)
     context.logger.warn('ingest has no TLS, so tokens cross the network in the clear');
   const stations = new PostedStations();
-  const server = createServer(context, options, stations);
-  const following = await stations.follow(context);
+  const corrections = new Corrections();
+  const server = createServer(context, options, stations, corrections);
+  const following = await followTopics('ingest', context, {
+    [TOPICS.stations.name]: ({ value, appendedMs }) => {
+      stations.add(TOPICS.stations.decode(value), appendedMs);
+    },
+    [TOPICS.calibrations.name]: ({ value }) => {
+      corrections.add(TOPICS.calibrations.decode(value));
+    },
+  });
   server.addHook('onClose', () => following.stop());
   const url = await listen(server, { host, port }, '--port').catch(async (error: unknown) => {
     await following.stop();
@@ -91,6 +101,7 @@ function createServer(
   { transport, metrics, logger }: ServiceContext,
   options: IngestOptions,
   stations: PostedStations,
+  corrections: Corrections,
 ): FastifyInstance {
   const tokens = options.tokens ? new TokenFile(options.tokens, logger) : null;
   const rateLimit = new RateLimit(options);
@@ -170,18 +181,20 @@ function createServer(
     admit(request, radarOf(message), bytes, limit);
     return store(request, topic, [message], bytes);
   };
+  const dwellOf = (record: InstrumentRecord) =>
+    corrections.stampDwell(spectraOfRecord(withStation(record, stations.readingsOf(record.radar))));
   server.post(INGEST_PATHS.pulses, async (request: Post) => {
     const block = decodePulses(request.body ?? Buffer.alloc(0));
-    await publish(request, TOPICS.pulses, withStation(block, stations.readingsOf(block.radar)));
+    await publish(
+      request,
+      TOPICS.pulses,
+      corrections.stampBlock(withStation(block, stations.readingsOf(block.radar))),
+    );
     return { nextPulse: block.firstPulse + pulseCountOf(block) };
   });
   server.post(INGEST_PATHS.spectra, async (request: Post) => {
     const record = decodeRecord(request.body ?? Buffer.alloc(0));
-    await publish(
-      request,
-      TOPICS.spectra,
-      spectraOfRecord(withStation(record, stations.readingsOf(record.radar))),
-    );
+    await publish(request, TOPICS.spectra, dwellOf(record));
     return { timeUs: record.timeUs };
   });
   server.post(INGEST_PATHS.batch, async (request: Post) => {
@@ -189,9 +202,7 @@ function createServer(
     const records = decodeBatch(body);
     const [{ radar }] = records;
     admit(request, radar, Math.max(body.length, records.length * MIN_REQUEST_BYTES));
-    const messages = records.map((record) =>
-      spectraOfRecord(withStation(record, stations.readingsOf(radar))),
-    );
+    const messages = records.map(dwellOf);
     await store(request, TOPICS.spectra, messages, body.length);
     return { timeUs: records[records.length - 1].timeUs };
   });
@@ -206,7 +217,7 @@ function createServer(
       Math.max(body.length, unpackedBytes, pulsesReceived * bytesPerPulse(settings, 'u16le')),
     );
     // This changes nothing of an edge's own, and keeps another sender's as small in Kafka and the database.
-    const message = roundSpectra(unpack());
+    const message = corrections.stampDwell(roundSpectra(unpack()));
     message.dwell.station ??= readingAt(stations.readingsOf(radar), timeUs);
     await store(request, TOPICS.spectra, [message], unpackedBytes);
     metrics.pulses.inc({ outcome: 'used' }, pulsesReceived);

@@ -1,8 +1,4 @@
 import type { StationReading, StationReport } from '../../shared/pipeline/messages/messages.generated.js';
-import { TOPICS } from '../../shared/pipeline/messages/topics.js';
-import type { Subscription } from '../../shared/pipeline/transport.js';
-import { followTopics } from '../../shared/pipeline/runtime/follow.js';
-import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import { placeOf } from '../../shared/inputs/stations/readings.js';
 
 export const STATION_PATH = '/v1/weather';
@@ -49,14 +45,5 @@ export class PostedStations {
     this.byRadar.delete(radar);
     this.byRadar.set(radar, kept);
     if (this.byRadar.size > KEPT.radars) this.byRadar.delete(this.byRadar.keys().next().value ?? radar);
-  }
-
-  /** Hears all that the topic holds, and all that follows. */
-  follow(context: ServiceContext): Promise<Subscription> {
-    return followTopics('ingest', context, {
-      [TOPICS.stations.name]: ({ value, appendedMs }) => {
-        this.add(TOPICS.stations.decode(value), appendedMs);
-      },
-    });
   }
 }

@@ -2,11 +2,11 @@ import { clamp } from '../../shared/science/dsp/statistics.js';
 import { type GateOf, raised } from '../../shared/pipeline/messages/columns.js';
 import type { DwellVelocities, Weather } from '../../shared/pipeline/messages/messages.generated.js';
 import { rangeOfGateM } from '../../shared/science/physics/geometry.js';
+import { dbzAt1kmOf, rangeCorrectedDb } from '../../shared/results/gates/powers.js';
 import { type Drops, dropsOfGate } from './drops/index.js';
 import { type Fall, NO_FALL } from './fall.js';
 import { type GatePhase, isLowSector } from './phases.js';
 import { type Rate, rateByLaw, siteLawOf, usualLossDbPerKm } from './rate-laws.js';
-import { rangeCorrectedDb } from './reflectivity.js';
 import { viewpointOf } from './viewpoint.js';
 
 export type GateRates = Fall &
@@ -49,7 +49,7 @@ const MOVING_AIR = { leastMps: 0.5, sds: 2 };
  */
 export function ratesAlongBeam(message: DwellVelocities, phases: GatePhase[], dbz: number[]): GateRates[] {
   const { settings } = message.dwell;
-  const isCalibrated = settings.dbzAt1km !== null;
+  const isCalibrated = dbzAt1kmOf(message.dwell) !== null;
   const isLow = isLowSector(message.dwell);
   const view = viewpointOf(message, phases, dbz);
   const bridgedM = phases.some(({ rainProbability }) => rainProbability >= 0) ? BRIDGED_M : 0;
@@ -119,7 +119,7 @@ function mayHideRain({ dwell, signals }: DwellVelocities, gate: number): boolean
   if (!dwell.sector || signals.signal[gate] !== 'clutter') return false;
   const share = signals.flags[gate].includes('reference_sways') ? 1 : HIDDEN.groundShare;
   const hiddenDb = rangeCorrectedDb(dwell.settings, gate, share * signals.referencePower[gate]);
-  return hiddenDb + (dwell.settings.dbzAt1km ?? NaN) > HIDDEN.mostDbz;
+  return hiddenDb + (dbzAt1kmOf(dwell) ?? NaN) > HIDDEN.mostDbz;
 }
 
 /** One way, in dB/km, where the drops are not known. */

@@ -202,6 +202,7 @@ export class DwellAssembler {
     this.tally('used', pulsesReceived);
     this.tally('lost', pulseSpan - pulsesReceived);
     const station = readingAt(timedBy.stationReadings ?? [], timeUs);
+    const { correctionDb = null } = timedBy;
     const dwell = {
       radar,
       stream,
@@ -212,6 +213,7 @@ export class DwellAssembler {
       settings,
       station,
       sector: null,
+      correctionDb,
     };
     return scan?.close(dwell) ?? [{ dwell, sampleFormat, pages, received: received.subarray(0, pulseSpan) }];
   }

@@ -1,5 +1,6 @@
 import { type Database, DAYS_LOCK } from '../../shared/database/database.js';
 import { formatTime } from '../../shared/system/time.js';
+import { dropExpiredGauges } from './gauge/tables.js';
 
 // Dwells and their messages are partitioned by UTC day, so that retention drops a table and not rows.
 
@@ -96,6 +97,8 @@ export async function dropExpired(database: Database, retention: Retention): Pro
       `DELETE FROM stale_summaries WHERE (time AT TIME ZONE 'UTC')::date IN (SELECT day ${expired})`,
       [keepProductsDays],
     );
+    const keptDays = Math.max(keepSummariesDays, keepProductsDays);
+    const ending = await session.query(`SELECT 1 ${expired}`, [keptDays]);
     await session.query(
       `WITH gone AS (DELETE ${expired} RETURNING day::timestamp AT TIME ZONE 'UTC' AS start),
        parts AS (DELETE FROM overviews USING gone WHERE time >= start AND time < start + interval '24 hours'),
@@ -105,7 +108,8 @@ export async function dropExpired(database: Database, retention: Retention): Pro
          AND time >= start AND time < start + interval '24 hours' AND EXISTS (SELECT FROM gone)),
        amounts AS (DELETE FROM amounts_by_kind USING gone WHERE time >= start AND time < start + interval '24 hours')
        DELETE FROM summaries USING gone WHERE time >= start AND time < start + interval '24 hours'`,
-      [Math.max(keepSummariesDays, keepProductsDays)],
+      [keptDays],
     );
+    if (ending.length > 0) await dropExpiredGauges(session, keptDays);
   });
 }

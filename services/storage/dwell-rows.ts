@@ -15,6 +15,7 @@ import type { DwellProfile, RadarSettings } from '../../shared/pipeline/messages
 import { pack } from '../../shared/pipeline/messages/packing/index.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { type ByGate, compactArrays } from './compact-arrays.js';
+import { gainColumnsOf } from './gauge/tables.js';
 
 // A profile as the rows of the tables. Arrays are written out here, several times quicker than by the driver.
 
@@ -62,6 +63,7 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
     weather_code: sighting.weatherCode,
     temperature_c,
     wet_bulb_c,
+    correction_db: profile.dwell.correctionDb ?? null,
   };
   const dwell: Row = {
     ...name,
@@ -81,6 +83,7 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
       sector_index: sector.index,
       sector_count: sector.count,
     }),
+    ...gainColumnsOf(profile),
     ...classesOf(profile),
   };
   const values = new Map(DWELL_FIELDS.map((field) => [field.name, valuesOf(profile, field)]));

@@ -11,6 +11,9 @@ import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { Chores } from './chores.js';
 import { dropExpired, isClockBelieved, type Retention } from './days.js';
 import { readWeatherNow } from './observations.js';
+import { Calibrations, type GaugeOptions } from './gauge/calibrations.js';
+import { compareWithGauges } from './gauge/compare.js';
+import { storeGaugeReport } from './gauge/tables.js';
 import { Relay } from './relay.js';
 import { Store } from './store.js';
 import { summariseChanges } from './summaries.js';
@@ -42,7 +45,7 @@ function sink<Message extends RadarMessage>(
 export async function startStorage(
   context: ServiceContext,
   database: Database,
-  retention: Retention,
+  options: Retention & GaugeOptions,
 ): Promise<Service> {
   const store = new Store(database);
   const relay = new Relay(context, database);
@@ -59,12 +62,16 @@ export async function startStorage(
   const sinks = [
     sink(TOPICS.profiles, async (profile) => {
       if (!writtenAhead.has(profile) && !(await store.profile(profile))) relay.noteUnstored(profile.dwell);
-      else if (!relay.isRetired(profile.dwell.radar)) context.metrics.countDwell(profile);
+      else if (!relay.isRetired(profile.dwell.radar)) {
+        context.metrics.countDwell(profile);
+        context.metrics.showPowers(profile);
+      }
     }),
     sink(TOPICS.winds, async (wind) => {
       if ((await store.wind(wind)) && !relay.isRetired(wind.radar)) context.metrics.winds.note(wind);
     }),
     sink(TOPICS.alerts, (alert) => store.alert(alert)),
+    sink(TOPICS.gauges, (report) => database.transaction((session) => storeGaugeReport(session, report))),
   ];
   const stage: Stage<RadarMessage, never> = {
     name: 'storage',
@@ -87,13 +94,16 @@ export async function startStorage(
         "the database's clock is over a day ahead of when storage last ran; nothing expires until it has run so for a day",
       );
     expiry = { atMs, isBelieved };
-    if (isBelieved) await dropExpired(database, retention);
+    if (isBelieved) await dropExpired(database, options);
   };
+  const calibrations = new Calibrations(context, database, relay.latest.calibrations, options);
   chores.repeat(UPKEEP_MS, 'cannot summarise or expire', async (signal) => {
     await recallRadars(database, context.metrics);
     await summariseChanges(database, signal, UPKEEP_MS);
     context.metrics.weather.set(await readWeatherNow(database));
     await expire();
+    await compareWithGauges(database, signal);
+    await calibrations.passOn();
   });
   return {
     name: service.name,

@@ -43,7 +43,7 @@ const STORE_REPORTS = `
  * which also mends a new cluster, a restored backup and a race between replicas.
  */
 export class Relay {
-  private readonly latest = new ControlsAndReports();
+  readonly latest = new ControlsAndReports();
   private readonly stored = new WeakSet<EdgeReport>();
   private readonly warnedOf = new Map<string, number | null>();
   private retired = new Set<string>();

@@ -1,6 +1,7 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { Database } from '../../shared/database/database.js';
 import { isOnlyPartlyBack, replaceAmounts } from './amounts.js';
+import { GAIN_SUMMARY, markGaugeStale } from './gauge/tables.js';
 import { markOverviews, renewOverviews } from './overviews.js';
 
 export const SUMMARY_US = 600e6;
@@ -19,7 +20,8 @@ const SUMMARISE = `
     GROUP BY 1
   )
   INSERT INTO summaries (radar, time, dwells, rain_dwells, snow_dwells, rain_snow_dwells, ground_rain_rate_mmh,
-    melting_layer_m, temperature_c, wet_bulb_c, height_m, reflectivity_dbz, speed_mps, width_mps)
+    melting_layer_m, temperature_c, wet_bulb_c, height_m, reflectivity_dbz, speed_mps, width_mps,
+    ${GAIN_SUMMARY.columns})
   SELECT $1, $2, * FROM (
     SELECT count(*), count(*) FILTER (WHERE ground_phase = 'rain'), count(*) FILTER (WHERE ground_phase = 'snow'),
       count(*) FILTER (WHERE ground_phase = 'rain_snow'), avg(ground_rain_rate_mmh), avg(melting_layer_m),
@@ -29,7 +31,7 @@ const SUMMARISE = `
     SELECT array_agg(height_m ORDER BY height_m), array_agg(dbz ORDER BY height_m),
       array_agg(speed ORDER BY height_m), array_agg(width ORDER BY height_m)
     FROM levels
-  ) AS by_height`;
+  ) AS by_height, (${GAIN_SUMMARY.select}) AS of_gain`;
 
 /** Marks those summaries of the newest outdated day whose dwells are still there. Gives a row if there was such a day. */
 const MARK_OUTDATED = `
@@ -81,6 +83,7 @@ async function summariseStale(database: Database, signal?: AbortSignal): Promise
       await session.query('DELETE FROM summaries WHERE radar = $1 AND time = $2', key);
       await session.query(SUMMARISE, key);
       await replaceAmounts(session, radar, 1000 * time.getTime());
+      await markGaugeStale(session, radar, 1000 * time.getTime());
       await markOverviews(session, radar, 1000 * time.getTime());
     });
     // The embedded database never waits, so a long backlog would keep every request waiting.

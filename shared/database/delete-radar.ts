@@ -10,6 +10,8 @@ const SMALL_TABLES = [
   'edge_reports',
   'silences',
   'outdated_days',
+  'gauges',
+  'gauge_corrections',
   'precipitation_counters',
 ];
 /** Each has an index on radar and time. Those that are worked out from others come after them. */
@@ -23,6 +25,8 @@ const LARGE_TABLES = [
   'observations',
   'stale_overviews',
   'overviews',
+  'gauge_readings',
+  'gauge_events',
 ];
 /** Few enough that the embedded database, which does one thing at a time, holds nothing up for long. */
 const BATCH_ROWS = 200;

@@ -85,11 +85,11 @@ const messages = {
   calibrations: {
     radar: 'frozen',
     timeUs: START_US,
-    setup: 's',
+    setup: 1,
     neededDb: 2,
     neededSdDb: 0.5,
     fault: 'blocked',
-    corrections: [{ fromUs: START_US, setup: 's', correctionDb: 2 }],
+    corrections: [{ fromUs: START_US, setup: 1, correctionDb: 2 }],
   },
 };
 // A profile holds the messages of all the stages that lead to it.

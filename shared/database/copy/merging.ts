@@ -13,6 +13,7 @@ const NEWER_BY: Partial<Record<string, string>> = {
   alerts: 'resolved_at',
   edge_reports: 'received_at',
   silences: 'started_at',
+  gauges: 'compared_at',
 };
 
 /** Storage may be running on the target, and must not take up this work before its dwells are there. */

@@ -1,4 +1,4 @@
-import type { EdgeReport, RadarControl } from '../messages/messages.generated.js';
+import type { EdgeReport, GaugeCalibration, RadarControl } from '../messages/messages.generated.js';
 import { TOPICS } from '../messages/topics.js';
 import type { Subscription } from '../transport.js';
 import { followTopics } from '../runtime/follow.js';
@@ -8,11 +8,12 @@ import { noControl } from './controls.js';
 /** A bound on memory, for senders that make up names. */
 const MAX_REPORTS = 10_000;
 
-/** The last word on each radar from its edge and from the operators. Every replica holds all of it. */
+/** The last word on each radar from its edge, its rain gauge and the operators. Every replica holds all of it. */
 export class ControlsAndReports {
   /** The least recently heard first. */
   readonly reports = new Map<string, EdgeReport>();
   readonly controls = new Map<string, { control: RadarControl; appendedMs: number }>();
+  readonly calibrations = new Map<string, { calibration: GaugeCalibration; appendedMs: number }>();
   /** When any edge last reported. */
   lastReportUs = 0;
 
@@ -37,6 +38,10 @@ export class ControlsAndReports {
     return followTopics(service, context, {
       [TOPICS.edges.name]: ({ value }) => {
         this.addReport(TOPICS.edges.decode(value));
+      },
+      [TOPICS.calibrations.name]: ({ value, appendedMs }) => {
+        const calibration = TOPICS.calibrations.decode(value);
+        this.calibrations.set(calibration.radar, { calibration, appendedMs });
       },
       [TOPICS.controls.name]: ({ value, appendedMs }) => {
         this.addControl(TOPICS.controls.decode(value), appendedMs);

@@ -67,7 +67,7 @@ export interface GainCorrection {
   /** The first time of the data that it applies to, microseconds since 1970 UTC. */
   fromUs: number;
   /** Names the settings of the receiver under which it was found. It applies under no others. */
-  setup: string;
+  setup: number;
   /** Added to dbzAt1km, or to 0 where that is null. Null ends the correction. */
   correctionDb: null | number;
 }
@@ -618,15 +618,15 @@ export interface GaugeCalibration {
   radar: string;
   /** The end of the last event of rain that it rests on, or 0. */
   timeUs: number;
-  /** Names the settings of the receiver in that event. */
-  setup: null | string;
+  /** Names the settings of the receiver in the radar's newest result. */
+  setup: null | number;
   /** The correction under which the radar would agree with the gauge. Null until they have been compared. */
   neededDb: null | number;
   /** Its standard deviation. */
   neededSdDb: null | number;
   /** Null unless the gauge is suspect. */
   fault: null | GaugeFault;
-  /** In the order in which they were decided. Ingest stamps data with the last that had begun by the data's time. */
+  /** In order of time. Ingest stamps data with the last that had begun by the data's time. */
   corrections: GainCorrection[];
 }
 
@@ -813,7 +813,7 @@ export const FINGERPRINTS = {
   DwellSpectra: '45353497b90fde41',
   DwellVelocities: '407113d0e3f61ab2',
   EdgeReport: '641a710a596e2904',
-  GaugeCalibration: '82e183683e88df9b',
+  GaugeCalibration: '2daf2d453a060fe8',
   GaugeReport: 'fd87598ef7a420b3',
   Observation: '0de2fb308c81412c',
   PresentWeather: '46576ff87f250e62',

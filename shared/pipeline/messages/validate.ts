@@ -138,6 +138,7 @@ const dwellSchema = z.object({
   timeUs: integerIn(-(2 ** 40), 2 ** 53 - 1),
   settings: settingsSchema,
   station: stationReadingSchema.nullish(),
+  correctionDb: numberIn(-600, 600, 'dB').nullish(),
   sector: sectorSchema.nullish(),
 });
 

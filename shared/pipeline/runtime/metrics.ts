@@ -2,6 +2,7 @@ import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom
 import { type DwellProfile, PHASE_SYMBOLS, SIGNAL_CLASS_SYMBOLS } from '../messages/messages.generated.js';
 import { type Collected, WeatherMetrics } from './weather-metrics.js';
 import { WindMetrics } from './wind-metrics.js';
+import { gainMetrics } from './gain-metrics.js';
 
 const counter = <Label extends string>(
   registry: Registry,
@@ -138,6 +139,9 @@ function radarMetrics(registry: Registry) {
     labelNames: ['radar'],
     registers: [registry],
   });
+  const gain = gainMetrics(
+    (name, help, ...labelNames) => new Gauge({ name, help, labelNames, registers: [registry] }),
+  );
   const radars = new Map<string, number>();
   const weather = new WeatherMetrics(MAX_RADAR_LABELS);
   for (const metric of weather.collected) addCollected(registry, metric);
@@ -148,6 +152,7 @@ function radarMetrics(registry: Registry) {
     weather.forget(radar);
     if (!radars.delete(radar)) return;
     for (const each of [newest, misfit]) each.remove({ radar });
+    gain.forgetPowers(radar);
     for (const signal of SIGNAL_CLASS_SYMBOLS) signals.remove({ radar, signal });
     for (const phase of PHASE_SYMBOLS) phases.remove({ radar, phase });
   };
@@ -160,6 +165,8 @@ function radarMetrics(registry: Registry) {
   };
   return {
     forgetRadar,
+    showGauges: gain.showGauges,
+    showPowers: gain.showPowers,
     weather,
     winds,
     radars: new Gauge({

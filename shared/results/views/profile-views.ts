@@ -78,6 +78,7 @@ export function presentWeatherOf(
 
 export function siteOf(
   settings: RadarSettings,
+  correctionDb: number | null = null,
 ): Pick<
   RadarView,
   | 'latitude_deg'
@@ -95,7 +96,7 @@ export function siteOf(
     sector_deg: settings.sectorDeg ?? null,
     intensity_limits: settings.intensityLimits ?? 'american',
     is_module: isModule(settings),
-    is_calibrated: settings.dbzAt1km !== null,
+    is_calibrated: (settings.dbzAt1km ?? correctionDb) !== null,
   };
 }
 

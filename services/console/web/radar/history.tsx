@@ -15,6 +15,7 @@ import { choiceOf } from './choice.js';
 import { Download } from './download.js';
 import type { PanelProps } from './panel.js';
 import { Amounts } from './panels/amounts.js';
+import { Gauge } from './panels/gauge.js';
 import { Measured } from './panels/measured.js';
 import { Temperature } from './panels/temperature.js';
 import { TimeHeight } from './panels/time-height.js';
@@ -38,6 +39,7 @@ const PANELS: ((props: PanelProps) => VNode | null)[] = [
   WindPlot,
   TimeSpeed,
   TimeHeight,
+  Gauge,
 ];
 
 /** More bars than this are too thin for a phone. */

@@ -1,4 +1,5 @@
 import type { Amount, AmountPeriod } from '../../../../shared/results/amounts/amounts.js';
+import type { GaugeView } from '../../../../shared/results/views/gauge-view.js';
 import type { Overview } from '../../../../shared/results/views/overview/part.js';
 import type { ScanView } from '../../../../shared/results/views/scan-view.js';
 import type { StatusView } from '../../../../shared/results/views/status.js';
@@ -44,6 +45,8 @@ export interface Source {
   scan(radar: string, timeMs: number): Promise<ScanDetail | null>;
   /** Of that dwell, and never of another. */
   gate(radar: string, point: Point): Promise<GateDetail | null>;
+  /** Only a server compares with a rain gauge. */
+  gauge?(radar: string): Promise<GaugeView | undefined>;
   /** Where spectra are kept of only some dwells and gates, the nearest of those. */
   nearestKept?(radar: string, point: Point): Point | null;
 }
@@ -76,6 +79,7 @@ export const liveSource: Source = {
     need('overview', { ...periodQuery(radar, fromMs, toMs), count: String(count) }),
   amounts: (radar, fromMs, toMs, period) =>
     listOf('amounts', { ...periodQuery(radar, fromMs, toMs), period }),
+  gauge: async (radar) => (await listOf<GaugeView>('gauges', { radar, limit: '60' })).at(0),
   total: (...during) => need('total', periodQuery(...during)),
   winds: (...during) => need('winds', periodQuery(...during)),
   scan: (radar, timeMs) => ask('scan', { radar, time: isoOf(timeMs).replace('Z', '999Z') }),
