@@ -29,14 +29,19 @@ const CORRECTABLE: (keyof Description)[] = [
 export function defineReprocess(program: Command): void {
   const command = program
     .command('reprocess')
-    .description('work a period out again from Kafka with corrected settings, and replace what is stored')
+    .description(
+      'work a period out again with corrected settings or by its rain gauge, and replace what is stored',
+    )
     .requiredOption('--radar <id>', "the radar's id")
     .requiredOption('--from <time>', 'the start of the period', timeUs)
     .requiredOption('--to <time>', 'its end', timeUs)
+    .option('--by-gauge', "correct the gain by what the radar's rain gauge shows in hindsight")
+    .option('--from-database', 'use the spectra in the database, as without --brokers')
     .addHelpText(
       'after',
       example(
         'gorelik reprocess --radar roof --from 2026-01-15T00:00:00Z --to 2026-01-16T00:00:00Z --dbz-at-1km -6.5',
+        'gorelik reprocess --radar roof --from 2026-01-15T00:00:00Z --to 2026-01-16T00:00:00Z --by-gauge',
       ),
     );
   const corrections = addDescriptionFlags(command, CORRECTABLE, 'Corrections:');
