@@ -4,15 +4,15 @@ import { type Collected, WeatherMetrics } from './weather-metrics.js';
 import { WindMetrics } from './wind-metrics.js';
 import { gainMetrics } from './gain-metrics.js';
 
-const counter = <Label extends string>(
-  registry: Registry,
-  name: string,
-  help: string,
-  ...labelNames: Label[]
-) => new Counter({ name, help, labelNames, registers: [registry] });
-
-const gauge = (registry: Registry, name: string, help: string) =>
-  new Gauge({ name, help, registers: [registry] });
+function makersOn(registry: Registry) {
+  const registers = [registry];
+  return {
+    counter: <Label extends string>(name: string, help: string, ...labelNames: Label[]) =>
+      new Counter({ name, help, labelNames, registers }),
+    gauge: <Label extends string>(name: string, help: string, ...labelNames: Label[]) =>
+      new Gauge({ name, help, labelNames, registers }),
+  };
+}
 
 function addCollected(registry: Registry, { read, ...metric }: Collected): void {
   const Metric = metric.name.endsWith('_total') ? Counter : Gauge;
@@ -37,6 +37,7 @@ const exposed = (registry: Registry) => ({
 /** Every metric of the services, on a registry of its own. */
 export function createMetrics() {
   const registry = new Registry();
+  const { counter, gauge } = makersOn(registry);
   const lags = new Map<string, () => { topic: string; messages: number }[]>();
   new Gauge({
     name: 'gorelik_consumer_lag_messages',
@@ -51,49 +52,29 @@ export function createMetrics() {
   return {
     watchLag: lags.set.bind(lags),
     ...radarMetrics(registry),
-    ingestedBytes: counter(registry, 'gorelik_ingest_bytes_total', 'Bytes that ingest has accepted.'),
+    ingestedBytes: counter('gorelik_ingest_bytes_total', 'Bytes that ingest has accepted.'),
     deliveries: counter(
-      registry,
       'gorelik_alert_deliveries_total',
       'Posts to a receiver: sent, failed or expired.',
       'receiver',
       'outcome',
     ),
-    mqttConnected: new Gauge({
-      name: 'gorelik_mqtt_connected',
-      help: 'Whether the MQTT broker is connected: 1 or 0.',
-      labelNames: ['broker'],
-      registers: [registry],
-    }),
+    mqttConnected: gauge('gorelik_mqtt_connected', 'Whether the MQTT broker is connected: 1 or 0.', 'broker'),
     mqttPublished: counter(
-      registry,
       'gorelik_mqtt_published_total',
       'Messages that the MQTT broker has acknowledged.',
       'broker',
     ),
-    consumed: counter(registry, 'gorelik_messages_consumed_total', 'Messages processed.', 'service', 'topic'),
+    consumed: counter('gorelik_messages_consumed_total', 'Messages processed.', 'service', 'topic'),
     produced: counter(
-      registry,
       'gorelik_messages_produced_total',
       'Messages written and acknowledged.',
       'service',
       'topic',
     ),
-    deadLetters: counter(
-      registry,
-      'gorelik_dead_letters_total',
-      'Messages refused, by cause.',
-      'service',
-      'code',
-    ),
-    requests: counter(
-      registry,
-      'gorelik_ingest_requests_total',
-      'Requests to ingest, by HTTP status.',
-      'status',
-    ),
+    deadLetters: counter('gorelik_dead_letters_total', 'Messages refused, by cause.', 'service', 'code'),
+    requests: counter('gorelik_ingest_requests_total', 'Requests to ingest, by HTTP status.', 'status'),
     pulses: counter(
-      registry,
       'gorelik_pulses_total',
       'Pulses at the spectra stage: used, lost or repeated.',
       'outcome',
@@ -105,12 +86,11 @@ export function createMetrics() {
       buckets: [0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 5, 10],
       registers: [registry],
     }),
-    lastConsumed: new Gauge({
-      name: 'gorelik_last_consumed_timestamp_seconds',
-      help: 'When the message that a service processed last was written to its topic.',
-      labelNames: ['service'],
-      registers: [registry],
-    }),
+    lastConsumed: gauge(
+      'gorelik_last_consumed_timestamp_seconds',
+      'When the message that a service processed last was written to its topic.',
+      'service',
+    ),
     ...exposed(registry),
   };
 }
@@ -119,29 +99,20 @@ export function createMetrics() {
 const MAX_RADAR_LABELS = 500;
 
 function radarMetrics(registry: Registry) {
-  const signals = counter(
-    registry,
-    'gorelik_signal_gates_total',
-    'Gates stored, by signal class.',
+  const { counter, gauge } = makersOn(registry);
+  const signals = counter('gorelik_signal_gates_total', 'Gates stored, by signal class.', 'radar', 'signal');
+  const phases = counter('gorelik_phase_gates_total', 'Gates stored, by phase.', 'radar', 'phase');
+  const newest = gauge(
+    'gorelik_newest_dwell_timestamp_seconds',
+    "The data time of a radar's newest stored dwell, or when it was stored if that is earlier.",
     'radar',
-    'signal',
   );
-  const phases = counter(registry, 'gorelik_phase_gates_total', 'Gates stored, by phase.', 'radar', 'phase');
-  const newest = new Gauge({
-    name: 'gorelik_newest_dwell_timestamp_seconds',
-    help: "The data time of a radar's newest stored dwell, or when it was stored if that is earlier.",
-    labelNames: ['radar'],
-    registers: [registry],
-  });
-  const misfit = new Gauge({
-    name: 'gorelik_receiver_misfit_ratio',
-    help: "How far the variance of a radar's gates departs from what its receiver's law implies.",
-    labelNames: ['radar'],
-    registers: [registry],
-  });
-  const gain = gainMetrics(
-    (name, help, ...labelNames) => new Gauge({ name, help, labelNames, registers: [registry] }),
+  const misfit = gauge(
+    'gorelik_receiver_misfit_ratio',
+    "How far the variance of a radar's gates departs from what its receiver's law implies.",
+    'radar',
   );
+  const gain = gainMetrics(gauge);
   const radars = new Map<string, number>();
   const weather = new WeatherMetrics(MAX_RADAR_LABELS);
   for (const metric of weather.collected) addCollected(registry, metric);
@@ -169,18 +140,12 @@ function radarMetrics(registry: Registry) {
     showPowers: gain.showPowers,
     weather,
     winds,
-    radars: new Gauge({
-      name: 'gorelik_radars',
-      help: 'Radars in the database: in_service or retired.',
-      labelNames: ['state'],
-      registers: [registry],
-    }),
-    silencedUntil: new Gauge({
-      name: 'gorelik_silenced_until_timestamp_seconds',
-      help: "When the silence of all of a radar's rules ends.",
-      labelNames: ['radar'],
-      registers: [registry],
-    }),
+    radars: gauge('gorelik_radars', 'Radars in the database: in_service or retired.', 'state'),
+    silencedUntil: gauge(
+      'gorelik_silenced_until_timestamp_seconds',
+      "When the silence of all of a radar's rules ends.",
+      'radar',
+    ),
     /** For a radar that was stored before this process began, and may have been silent since. */
     recallDwell(radar: string, timeUs: number): void {
       if (!radars.has(radar) && radars.size < MAX_RADAR_LABELS) noteNewest(radar, timeUs);
@@ -205,40 +170,23 @@ export type Metrics = ReturnType<typeof createMetrics>;
 /** The edge's own metrics. An instrument's record counts as one pulse. */
 export function createEdgeMetrics() {
   const registry = new Registry();
+  const { counter, gauge } = makersOn(registry);
   return {
-    spooled: counter(registry, 'gorelik_edge_spooled_pulses_total', 'Pulses written to the spool.'),
-    sent: counter(registry, 'gorelik_edge_sent_pulses_total', 'Pulses that ingest has acknowledged.'),
-    lost: counter(
-      registry,
-      'gorelik_edge_lost_pulses_total',
-      'Pulses that will not be sent, by reason.',
-      'reason',
+    spooled: counter('gorelik_edge_spooled_pulses_total', 'Pulses written to the spool.'),
+    sent: counter('gorelik_edge_sent_pulses_total', 'Pulses that ingest has acknowledged.'),
+    lost: counter('gorelik_edge_lost_pulses_total', 'Pulses that will not be sent, by reason.', 'reason'),
+    skippedBytes: counter('gorelik_edge_skipped_bytes_total', 'Bytes of the source that were in no frame.'),
+    unreadFiles: counter('gorelik_edge_unread_files_total', 'Files that could not be read.'),
+    failures: counter('gorelik_edge_send_failures_total', 'Attempts to send that must be made again.'),
+    spoolBytes: gauge('gorelik_edge_spool_bytes', 'Bytes waiting in the spool.'),
+    spoolLimit: gauge('gorelik_edge_spool_limit_bytes', 'Bytes that the spool may hold.'),
+    lastRead: gauge('gorelik_edge_last_read_timestamp_seconds', 'When the source last gave data.'),
+    lastSensor: gauge(
+      'gorelik_edge_last_sensor_timestamp_seconds',
+      'The time of the last value from a sensor on MQTT, or 0.',
+      'sensor',
     ),
-    skippedBytes: counter(
-      registry,
-      'gorelik_edge_skipped_bytes_total',
-      'Bytes of the source that were in no frame.',
-    ),
-    unreadFiles: counter(registry, 'gorelik_edge_unread_files_total', 'Files that could not be read.'),
-    failures: counter(
-      registry,
-      'gorelik_edge_send_failures_total',
-      'Attempts to send that must be made again.',
-    ),
-    spoolBytes: gauge(registry, 'gorelik_edge_spool_bytes', 'Bytes waiting in the spool.'),
-    spoolLimit: gauge(registry, 'gorelik_edge_spool_limit_bytes', 'Bytes that the spool may hold.'),
-    lastRead: gauge(registry, 'gorelik_edge_last_read_timestamp_seconds', 'When the source last gave data.'),
-    lastSensor: new Gauge({
-      name: 'gorelik_edge_last_sensor_timestamp_seconds',
-      help: 'The time of the last value from a sensor on MQTT, or 0.',
-      labelNames: ['sensor'],
-      registers: [registry],
-    }),
-    lastSent: gauge(
-      registry,
-      'gorelik_edge_last_sent_timestamp_seconds',
-      'When ingest last acknowledged a block.',
-    ),
+    lastSent: gauge('gorelik_edge_last_sent_timestamp_seconds', 'When ingest last acknowledged a block.'),
     ...exposed(registry),
   };
 }
