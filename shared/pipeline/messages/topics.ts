@@ -1,17 +1,18 @@
+import { gaugeReportSchema } from '../../inputs/stations/gauge-readings.js';
 import { GorelikError } from '../../system/errors.js';
 import { LIMITS } from '../../system/limits.js';
 import { type StageEntry, STAGES } from '../stages.js';
 import { type Codec, createCodec } from './codec.js';
 import type { Dwell, DwellProfile, Messages } from './messages.generated.js';
 import {
-  checkAlert,
+  alertSchema,
   checkDwell,
-  checkEdgeReport,
-  checkGaugeReport,
   checkPulseBlock,
-  checkRadarControl,
-  checkStationReport,
-  checkWindProfile,
+  conformingTo,
+  controlSchema,
+  edgeReportSchema,
+  stationReportSchema,
+  windSchema,
 } from './validate.js';
 
 const HOUR_MS = 3_600_000;
@@ -59,7 +60,7 @@ const stageTopics = Object.fromEntries(
     writes,
     topic(writes, schema, retentionHours, (message) => {
       if ('spectra' in message) checkDwell(message);
-      else if ('layers' in message) checkWindProfile(message);
+      else if ('layers' in message) conformingTo(windSchema)(message);
     }),
   ]),
 ) as { [Entry in StageEntry as Entry['writes']]: Topic<Messages[Entry['schema']]> };
@@ -68,12 +69,12 @@ const stageTopics = Object.fromEntries(
 export const TOPICS = {
   pulses: topic('pulses', 'PulseBlock', 6, checkPulseBlock),
   ...stageTopics,
-  alerts: topic('alerts', 'Alert', 720, checkAlert),
+  alerts: topic('alerts', 'Alert', 720, conformingTo(alertSchema)),
   deadLetters: topic('dead-letters', 'DeadLetter', 336),
-  stations: topic('stations', 'StationReport', 24, checkStationReport),
-  edges: topic('edges', 'EdgeReport', 1, checkEdgeReport),
-  controls: topic('controls', 'RadarControl', 720, checkRadarControl),
-  gauges: topic('gauges', 'GaugeReport', 720, checkGaugeReport),
+  stations: topic('stations', 'StationReport', 24, conformingTo(stationReportSchema)),
+  edges: topic('edges', 'EdgeReport', 1, conformingTo(edgeReportSchema)),
+  controls: topic('controls', 'RadarControl', 720, conformingTo(controlSchema)),
+  gauges: topic('gauges', 'GaugeReport', 720, conformingTo(gaugeReportSchema)),
   calibrations: topic('calibrations', 'GaugeCalibration', 720),
 };
 

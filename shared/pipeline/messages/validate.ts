@@ -5,20 +5,13 @@ import { GorelikError } from '../../system/errors.js';
 import { postedReportSchema } from '../../inputs/ingest-protocol/edge-report.js';
 import { LIMITS } from '../../system/limits.js';
 import { bytesPerPulse } from '../../inputs/radar/samples.js';
-import { gaugeReportSchema } from '../../inputs/stations/gauge-readings.js';
 import { MAX_BLOCK_READINGS, stationReadingSchema } from '../../inputs/stations/readings.js';
 import { LATEST_US } from '../../system/time.js';
 import {
-  type Alert,
   type DwellProfile,
   type DwellSpectra,
-  type EdgeReport,
-  type GaugeReport,
   type PulseBlock,
-  type RadarControl,
   SAMPLE_FORMAT_SYMBOLS,
-  type StationReport,
-  type WindProfile,
 } from './messages.generated.js';
 import {
   expecting,
@@ -163,50 +156,33 @@ export function checkDwell({ dwell, ...sections }: DwellSpectra & Partial<DwellP
   }
 }
 
-const windSchema = dwellSchema.pick({ radar: true, timeUs: true }).extend({
+/** Refuses a message that Avro allows and this schema does not. */
+export const conformingTo =
+  (schema: z.ZodType) =>
+  (message: unknown): void => {
+    parseOrExplain(schema, message, 'bad_message');
+  };
+
+export const windSchema = dwellSchema.pick({ radar: true, timeUs: true }).extend({
   lengthS: z.number().min(0).max(86_400),
   layers: z.array(z.object({ heightM: z.number(), speedMps: z.number() })),
 });
 
-export function checkWindProfile(wind: WindProfile): void {
-  parseOrExplain(windSchema, wind, 'bad_message');
-}
-
-const alertSchema = z.object({
+export const alertSchema = z.object({
   radar: nameSchema,
   rule: nameSchema,
   startedUs: timeUsSchema,
   timeUs: timeUsSchema,
 });
 
-export function checkAlert(alert: Alert): void {
-  parseOrExplain(alertSchema, alert, 'bad_message');
-}
+export const stationReportSchema = z.object({ radar: nameSchema, reading: stationReadingSchema });
 
-const stationReportSchema = z.object({ radar: nameSchema, reading: stationReadingSchema });
+export const edgeReportSchema = postedReportSchema.extend({ receivedUs: timeUsSchema });
 
-export function checkStationReport(report: StationReport): void {
-  parseOrExplain(stationReportSchema, report, 'bad_message');
-}
-
-export function checkGaugeReport(report: GaugeReport): void {
-  parseOrExplain(gaugeReportSchema, report, 'bad_message');
-}
-
-const edgeReportSchema = postedReportSchema.extend({ receivedUs: timeUsSchema });
-
-export function checkEdgeReport(report: EdgeReport): void {
-  parseOrExplain(edgeReportSchema, report, 'bad_message');
-}
-
-const controlSchema = z.object({
+export const controlSchema = z.object({
   radar: nameSchema,
   silences: z.array(z.object({ untilUs: timeUsSchema })),
   retiredUs: timeUsSchema.nullable(),
   restoredUs: timeUsSchema.nullable(),
   deletedUs: timeUsSchema.nullable(),
 });
-
-export function checkRadarControl(control: RadarControl): void {
-  parseOrExplain(controlSchema, control, 'bad_message');
-}
