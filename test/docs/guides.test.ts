@@ -1,6 +1,10 @@
 import { execFile } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { readEdgeConfig } from '../../services/edge/config.js';
+import { createSource } from '../../services/edge/sources/index.js';
 import { packagePath } from '../../shared/system/package-root.js';
 import { examplesIn, page } from '../support/docs.js';
 import { scratchFolder } from '../support/processes.js';
@@ -26,4 +30,10 @@ test.for([
   const shown = examplesIn(practice, 'text').join('').split('\n').map(wordsOf).filter(Boolean);
   expect(shown.length).toBeGreaterThan(3);
   expect(stdout.split('\n').map(wordsOf)).toEqual(expect.arrayContaining(shown));
+});
+
+test("the edge takes the marine guide's file", async ({ onTestFinished }) => {
+  const file = join(scratchFolder(onTestFinished), 'quay.yaml');
+  writeFileSync(file, examplesIn(page('guide-marine'), 'yaml')[0]);
+  expect(createSource(await readEdgeConfig(file))).toBeTypeOf('function');
 });
