@@ -279,6 +279,7 @@ test('a deletion clears every table that has a radar, spares the others, and let
       JSON.stringify(edgeReportOf()),
     );
     await query("INSERT INTO stale_overviews VALUES ($1, '2026-01-15')", radar);
+    await query("INSERT INTO unobserved_hours VALUES ($1, '2026-01-15')", radar);
     await query('INSERT INTO precipitation_counters VALUES ($1, 1, 1)', radar);
     // More than one batch.
     await query(

@@ -5,7 +5,7 @@ import { outlivedAmong } from '../../shared/database/outlived.js';
 import { readSamples, STORED_US, tallyDwells } from '../../shared/database/read-amounts.js';
 import { sum } from '../../shared/science/dsp/statistics.js';
 import { formatTime } from '../../shared/system/time.js';
-import { replaceObservations } from './observations.js';
+import { lockAmounts, replaceObservations } from './observations.js';
 
 /** Times are rounded, and amounts are stored in single precision. */
 const SLACK_S = 0.1;
@@ -29,8 +29,7 @@ export async function isOnlyPartlyBack(session: Session, radar: string, timeUs: 
 /** Works out afresh the amounts and observations of the ten minutes from `timeUs`, and of the periods beside them. */
 export async function replaceAmounts(session: Session, radar: string, timeUs: number): Promise<void> {
   const starts = [timeUs - STORED_US, timeUs, timeUs + STORED_US];
-  // Two replicas may hold neighbouring periods.
-  await session.query('SELECT pg_advisory_xact_lock(hashtext($1), 1)', [radar]);
+  await lockAmounts(session, radar);
   const outlived = await outlivedAmong(session, radar, [starts[0], starts[2]]);
   const renewed = starts.filter((startUs) => !outlived.has(startUs));
   const sightings = await readSamples(session, { radar, fromUs: starts[0], toUs: starts[2] + STORED_US });

@@ -77,7 +77,9 @@ test('the table, its readers and the view of events give what the library does',
 
   // As an upgrade leaves it.
   await query('DELETE FROM observations');
-  await query("INSERT INTO outdated_days SELECT day, 'day' FROM days");
+  await query(
+    "INSERT INTO unobserved_hours SELECT DISTINCT radar, date_bin('1 hour', time, 'epoch') FROM summaries",
+  );
   await agrees();
   await summariseChanges(database);
   expect(await count('day')).toBe(expected.length);

@@ -1,8 +1,10 @@
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { Database, Session } from '../../shared/database/database.js';
-import { STORED_US } from '../../shared/database/read-amounts.js';
+import { outlivedAmong } from '../../shared/database/outlived.js';
+import { readSamples, STORED_US } from '../../shared/database/read-amounts.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import type { RadarWeather } from '../../shared/pipeline/runtime/weather-metrics.js';
-import { floorTo } from '../../shared/results/amounts/amounts.js';
+import { floorTo, PERIOD_US } from '../../shared/results/amounts/amounts.js';
 import { minutesOf } from '../../shared/results/observations/minutes.js';
 import { OBSERVATION_COLUMNS, observationRow } from '../../shared/results/observations/rows.js';
 import type { Sighting } from '../../shared/results/observations/sightings.js';
@@ -33,6 +35,11 @@ const COUNT = `
   INSERT INTO precipitation_counters AS old VALUES ($1, $2::float8, greatest($2::float8, 0)) ON CONFLICT (radar) DO UPDATE
   SET sum_mm = old.sum_mm + $2::float8, counter_mm = greatest(old.counter_mm, old.sum_mm + $2::float8)`;
 
+/** Two replicas may hold neighbouring periods. */
+export async function lockAmounts(session: Session, radar: string): Promise<void> {
+  await session.query('SELECT pg_advisory_xact_lock(hashtext($1), 1)', [radar]);
+}
+
 /** Works out afresh the minutes of the ten from each of `startsUs`. The caller holds the lock on the radar's amounts. */
 export async function replaceObservations(
   session: Session,
@@ -50,6 +57,39 @@ export async function replaceObservations(
   await session.query(WRITE, [radar, startsUs.map(formatTime), JSON.stringify(rows)]);
   const addedMm = (await presentMm()) - beforeMm;
   if (addedMm !== 0) await session.query(COUNT, [radar, addedMm]);
+}
+
+const TAKE_UNOBSERVED = `
+  DELETE FROM unobserved_hours WHERE (time, radar) = (SELECT time, radar FROM unobserved_hours ORDER BY time DESC, radar DESC LIMIT 1)
+  RETURNING radar, ${microsecondsOf('time')} AS "fromUs"`;
+
+/** For about `forMs`, works out the minutes of dwells that an earlier version stored, the newest first. */
+export async function observeEarlierDwells(
+  database: Database,
+  signal: AbortSignal | undefined,
+  forMs: number,
+): Promise<void> {
+  const endMs = performance.now() + forMs;
+  while (!signal?.aborted && performance.now() < endMs && (await database.transaction(observeOneHour)))
+    await yieldToOthers();
+}
+
+/** False if there was none left. */
+async function observeOneHour(session: Session): Promise<boolean> {
+  const taken = (await session.query<{ radar: string; fromUs: number }>(TAKE_UNOBSERVED)).at(0);
+  if (!taken) return false;
+  const { radar, fromUs } = taken;
+  await lockAmounts(session, radar);
+  const starts = Array.from({ length: PERIOD_US.hour / STORED_US }, (_, index) => fromUs + index * STORED_US);
+  const outlived = await outlivedAmong(session, radar, starts);
+  const sightings = await readSamples(session, { radar, fromUs, toUs: fromUs + PERIOD_US.hour });
+  await replaceObservations(
+    session,
+    radar,
+    starts.filter((us) => !outlived.has(us)),
+    sightings,
+  );
+  return true;
 }
 
 /** Of the radars in service, the last to be heard first. Every replica finds the same. */

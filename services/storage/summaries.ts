@@ -2,6 +2,7 @@ import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { Database } from '../../shared/database/database.js';
 import { isOnlyPartlyBack, replaceAmounts } from './amounts.js';
 import { GAIN_SUMMARY, markGaugeStale } from './gauge/tables.js';
+import { observeEarlierDwells } from './observations.js';
 import { markOverviews, renewOverviews } from './overviews.js';
 
 export const SUMMARY_US = 600e6;
@@ -50,7 +51,7 @@ const MARK_OUTDATED = `
 /**
  * Works out afresh the summary and the amounts of each period whose dwells have changed, so a repeated dwell is
  * never counted twice. Then, for about `mendForMs`, does the same for the days that a migration has outdated,
- * and for half as long, renews the console's overviews.
+ * and for half as long each, fills in old observations and renews the console's overviews.
  */
 export async function summariseChanges(
   database: Database,
@@ -63,6 +64,7 @@ export async function summariseChanges(
     if ((await database.transaction((session) => session.query(MARK_OUTDATED))).length === 0) break;
     await summariseStale(database, signal);
   }
+  await observeEarlierDwells(database, signal, mendForMs / 2);
   await renewOverviews(database, signal, mendForMs / 2);
 }
 

@@ -22,6 +22,7 @@ const LARGE_TABLES = [
   'stale_summaries',
   'summaries',
   'amounts_by_kind',
+  'unobserved_hours',
   'observations',
   'stale_overviews',
   'overviews',

@@ -33,8 +33,15 @@ export async function* storedObservations(
 
 function readPage(database: Database, { radar, fromUs, toUs }: RadarPeriod) {
   return database.transaction(async (session) => {
-    // First, since a period that storage renews between the two queries would seem never to have been behind.
-    const marked = (await periodsBehind(session, radar, true)).filter((us) => us + STORED_US > fromUs);
+    // First, since a period that storage renews between the queries would seem never to have been behind.
+    const unobserved = await session.query<{ us: number }>(
+      `SELECT ${microsecondsOf('time')} + ${STORED_US} * generate_series(0, 5)::float8 AS us FROM unobserved_hours
+       WHERE radar = $1 AND time > $2::timestamptz - interval '1 hour' ORDER BY time LIMIT ${(2 * PAGE.behindUs) / STORED_US}`,
+      [radar, formatTime(fromUs)],
+    );
+    const marked = [...(await periodsBehind(session, radar, true)), ...unobserved.map(({ us }) => us)].filter(
+      (us) => us + STORED_US > fromUs,
+    );
     const stored = await session.query<Omit<ObservationRow, 'time'> & { time: number }>(
       `SELECT radar, ${microsecondsOf('time')} AS time, ${OBSERVATION_COLUMNS.slice(2).join(', ')}
        FROM observations o WHERE radar = $1 AND time >= $2 AND time < $3 ORDER BY o.time LIMIT ${PAGE.rows}`,

@@ -16,7 +16,7 @@ export async function storedRows(location) {
       const tables = await session.query(
         `SELECT relname FROM pg_class
          WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'p') AND NOT relispartition
-           AND relname NOT IN ('edge_reports', 'retention_clock')`,
+           AND relname NOT IN ('edge_reports', 'retention_clock', 'precipitation_counters')`,
       );
       const lines = [];
       for (const { relname } of tables) {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { decodeMessage } from '../../library/messages.js';
 import { Spool } from '../../services/edge/spool.js';
+import { summariseChanges } from '../../services/storage/summaries.js';
 import { openEmbedded } from '../../shared/database/embedded.js';
 import { migrate } from '../../shared/database/migrate.js';
 import { readProfile } from '../../shared/database/read-dwells.js';
@@ -86,6 +87,10 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
       ]);
       const stored = await readProfile(database, 'frozen', START_US, 1e6);
       expect(fullRow(stored, 0)).toMatchObject(row);
+      await summariseChanges(database);
+      expect(await query('SELECT radar, precipitation FROM observations')).toEqual(
+        await query('SELECT radar, precipitation FROM present_weather'),
+      );
       await database.close();
     });
 

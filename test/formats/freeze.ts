@@ -134,6 +134,9 @@ const database = await openDatabase({ folder: scratch });
 await new Store(database).profile(profile);
 await new Store(database).alert(alert);
 await summariseChanges(database);
+await database.transaction((session) =>
+  session.query("INSERT INTO precipitation_counters VALUES ('frozen', 1, 1)"),
+);
 await silence(database, { radar: 'frozen', rule: 'r', duration_s: 60, reason: 'r' });
 await retire(database, { radar: 'frozen', reason: 'r' });
 await database.transaction((session) =>
@@ -158,8 +161,8 @@ const dump = await database.transaction(async (session) => {
   const [{ migration }] = await session.query('SELECT max(version) AS migration FROM schema_migrations');
   return { migration, partitions, rows, views };
 });
-// These two list work that is still to do.
-const queues = ['stale_summaries', 'outdated_days', 'stale_overviews'];
+// These list work that is still to do.
+const queues = ['stale_summaries', 'outdated_days', 'stale_overviews', 'unobserved_hours'];
 const empty = Object.keys(dump.rows).filter(
   (table) => dump.rows[table].length === 0 && !queues.includes(table),
 );

@@ -17,7 +17,7 @@ const NEWER_BY: Partial<Record<string, string>> = {
 };
 
 /** Storage may be running on the target, and must not take up this work before its dwells are there. */
-const TASK_LISTS = ['stale_summaries', 'outdated_days', 'stale_overviews'];
+const TASK_LISTS = ['stale_summaries', 'outdated_days', 'stale_overviews', 'unobserved_hours'];
 
 /** `days` says which partitions to keep, dwells need their layouts, and summaries follow the dwells that they sum. */
 export function rankOf({ parent, bounds }: Table): number {

@@ -122,10 +122,16 @@ FROM (
 ) AS kinds
 GROUP BY radar, time, period;
 
--- Storage works out the minutes of the dwells that are still there.
-INSERT INTO outdated_days
-SELECT day, radar FROM days, radars WHERE to_regclass('dwells_' || to_char(day, 'YYYYMMDD')) IS NOT NULL
-ON CONFLICT DO NOTHING;
+-- The hours from before this migration whose dwells are still there, until storage has worked out their minutes.
+CREATE TABLE unobserved_hours (
+  radar text NOT NULL,
+  time timestamptz NOT NULL,
+  PRIMARY KEY (time, radar)
+);
+
+INSERT INTO unobserved_hours
+SELECT DISTINCT radar, date_bin('1 hour', time + reach, 'epoch') FROM summaries, (VALUES (interval '0'), ('10 minutes')) AS dwells(reach)
+WHERE (time AT TIME ZONE 'UTC')::date IN (SELECT day FROM days WHERE to_regclass('dwells_' || to_char(day, 'YYYYMMDD')) IS NOT NULL);
 
 COMMENT ON TABLE observations IS 'gorelik: the weather at each radar in each minute';
 COMMENT ON VIEW latest_observations IS 'gorelik: the newest minute of each radar';
