@@ -1,6 +1,10 @@
 import { renderPage } from '../services/console/page.js';
 import { windStage } from '../services/wind/index.js';
-import { sampleOf, type SurfaceSample, talliesOf } from '../shared/results/amounts/surface-samples.js';
+import { talliesOf } from '../shared/results/amounts/surface-samples.js';
+import { weatherEvents } from '../shared/results/observations/events.js';
+import { minutesOf } from '../shared/results/observations/minutes.js';
+import { observationRow } from '../shared/results/observations/rows.js';
+import { type Sighting, sightingOf } from '../shared/results/observations/sightings.js';
 import { Cycles } from '../shared/results/scans/cycles.js';
 import { ScanGatherer } from '../shared/results/scans/scans.js';
 import { typicalSector } from '../shared/results/scans/site-weather.js';
@@ -38,7 +42,7 @@ type KeptDwell = ReportRadar['dwells'][number];
 class RadarReport {
   private readonly gatherer = new ScanGatherer<DwellProfile>();
   private readonly cycles = new Cycles<Part>();
-  private readonly samples: SurfaceSample[] = [];
+  private readonly samples: Sighting[] = [];
   private readonly parts = new Joined();
   private readonly scans = new Thinned<ScanView>();
   /** Those of a scan are kept or left out together. */
@@ -55,7 +59,7 @@ class RadarReport {
     const { profile } = typicalSector(profiles.map((each) => ({ ...surfaceOf(each), profile: each })));
     const { timeUs, settings, sector } = profile.dwell;
     if (timeUs > (this.newest?.dwell.timeUs ?? -Infinity)) this.newest = profile;
-    const sample = { ...sampleOf(profile), sector: undefined };
+    const sample = { ...sightingOf(profile), sector: undefined };
     this.samples.push(sample);
     const part = partOfDwell(coverOf(sample, 0), settings, columnsByName(profile), profile);
     if (sector) part.cells = this.addScan(profiles);
@@ -96,6 +100,7 @@ class RadarReport {
     const { temperature_c, wet_bulb_c } = columnOf(tableOfProfile(newest), surfaceOf(newest));
     const parts = this.parts.finish([...coversOf(samples).values()]);
     const mostLayers = this.winds.reduce((most, { layers }) => Math.max(most, layers.length), 1);
+    const observations = minutesOf(samples).map((minute) => observationRow(radar, minute));
     const first = formatTime(1000 * parts[0].from_ms);
     return {
       radar: {
@@ -112,11 +117,13 @@ class RadarReport {
         ...presentWeatherOf(surfaceOf(newest)),
         temperature_c,
         wet_bulb_c,
+        observation: observations.findLast(({ time }) => 1000 * Date.parse(time) <= timeUs) ?? null,
         open_alerts: 0,
         ...siteOf(settings),
       },
       columns: parts,
       tallies: fewEnough(talliesOf(samples)),
+      events: weatherEvents(observations),
       dwells: this.dwells.items.flat(),
       scans: this.scans.items,
       winds: windsView(

@@ -156,6 +156,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     await eventually(async () => expect(await colourAt('Sites', 0.45, 0.56)).toBe('247,246,241'));
     await plot('Sites').click();
     await page.locator('.card [data-title=weather]').getByText('snow').waitFor();
+    await page.locator('.card [data-title=METAR]').getByText('SN').waitFor();
     await page.locator('.card').getByRole('link', { name: HOSTILE_NAME }).click();
   });
 
@@ -222,6 +223,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     expect(await page.getByRole('heading', { level: 1 }).textContent()).toBe(HOSTILE_NAME);
     expect(await colourAt('Phase', 0.3, 0.6)).toBe('0,114,178');
     await see(/^Total (under )?0\.\d\d mm\. Rain /);
+    await page.locator('.events [data-title=kinds]').getByText('snow').waitFor();
   });
 
   test('a click in a long report gives its own cell, and says where the spectrum is not kept', async () => {

@@ -1,6 +1,7 @@
 // What the console's plots are drawn from: the answers of its API, and the content of a report.
 import { z } from 'zod';
 import { AMOUNT_PERIODS, FALLING_KINDS, type Tally } from '../amounts/amounts.js';
+import type { EventRow } from '../observations/events.js';
 import { observationSchema } from './observations.js';
 import type { Part } from './overview/part.js';
 import type { ScanView } from './scan-view.js';
@@ -27,7 +28,6 @@ export const radarSchema = z.object({
   wet_bulb_c: number,
   observation: observationSchema
     .nullable()
-    .optional()
     .describe('of the newest minute; null until storage has worked it out'),
   open_alerts: z.number(),
   latitude_deg: number,
@@ -157,6 +157,7 @@ export interface ReportRadar {
   radar: RadarView;
   columns: Part[];
   tallies: Tally[];
+  events: EventRow[];
   dwells: { spectrogram: SpectrogramView; gates: GateView[] }[];
   scans: ScanView[];
   winds: WindsView;

@@ -4,16 +4,24 @@ import { addressOf, periodQuery, Refusal, request } from '../state/server.js';
 import { capitalised } from '../words.js';
 import type { Span } from './period.js';
 
-const FORMATS = { csv: 'CSV', netcdf: 'netCDF' };
+const FILES: Record<string, { format: string } & Record<string, string>> = {
+  CSV: { format: 'csv' },
+  netCDF: { format: 'netcdf' },
+  observations: { format: 'csv', observations: 'true' },
+  events: { format: 'csv', events: 'true' },
+};
 
 /** Buttons that save the period on view, and a line that says how that went. */
 export function Download({ radar, span }: { radar: string; span: Span }): VNode {
   const [news, setNews] = useState<{ text: string; state?: 'busy' | 'alarm' }>({ text: '' });
-  const start = (format: string, name: string): void => {
+  const start = (name: string): void => {
     // A disabled button would lose the keyboard's focus.
     if (news.state === 'busy') return;
     setNews({ text: `Making the ${name} file…`, state: 'busy' });
-    download(addressOf('download', { ...periodQuery(radar, span.fromMs, span.toMs), format }), format).then(
+    download(
+      addressOf('download', { ...periodQuery(radar, span.fromMs, span.toMs), ...FILES[name] }),
+      FILES[name].format,
+    ).then(
       (text) => {
         setNews({ text });
       },
@@ -25,12 +33,12 @@ export function Download({ radar, span }: { radar: string; span: Span }): VNode 
   };
   return (
     <div class="controls downloads">
-      {Object.entries(FORMATS).map(([format, name]) => (
+      {Object.keys(FILES).map((name) => (
         <button
           type="button"
           aria-disabled={news.state === 'busy'}
           onClick={() => {
-            start(format, name);
+            start(name);
           }}
         >
           Download {name}

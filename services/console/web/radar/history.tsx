@@ -13,6 +13,7 @@ import { useLoaded } from '../state/use-loaded.js';
 import { lengthOf, nameOf, rateOf } from '../words.js';
 import { choiceOf } from './choice.js';
 import { Download } from './download.js';
+import { Events } from './events.js';
 import type { PanelProps } from './panel.js';
 import { Amounts } from './panels/amounts.js';
 import { Gauge } from './panels/gauge.js';
@@ -104,6 +105,7 @@ export function History({ place, radar, zone, nowMs, source }: Props): VNode {
           {source.isLive && <Download key={key} radar={radar.radar} span={shown} />}
           <div ref={plots}>{panels}</div>
           {panel && <p class="note">Click a plot, or use the arrow keys, to choose a point. Drag to zoom.</p>}
+          <Events radar={radar.radar} period={period} zone={zone} nowMs={nowMs} source={source} />
         </section>
         {panel && <PointPanel {...panel} isChosen={!!place.time} isLoading={!content} />}
       </div>

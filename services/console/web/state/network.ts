@@ -61,12 +61,13 @@ export async function loadNetwork(source: Source): Promise<Network> {
 /** One dwell's opinion flickers, so it stands only until storage has worked out the radar's first minute. */
 function observed(radar: RadarView): RadarView {
   if (!radar.observation) return radar;
-  const { precipitation, precipitation_rate_mmh, weather_code } = radar.observation;
+  const { precipitation, precipitation_rate_mmh, weather_code, melting_layer_m } = radar.observation;
   return {
     ...radar,
     precipitation: weather_code === null ? null : precipitation,
     precipitation_rate_mmh,
     weather_code,
+    melting_layer_m,
   };
 }
 

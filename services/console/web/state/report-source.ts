@@ -9,6 +9,7 @@ export function reportSource(radars: ReportRadar[]): Source {
     radars.find(({ radar }) => radar.radar === name) ?? {
       columns: [],
       tallies: [],
+      events: [],
       dwells: [],
       scans: [],
       winds: { step_s: null, winds: [] },
@@ -29,6 +30,12 @@ export function reportSource(radars: ReportRadar[]): Source {
       Promise.resolve([...amountRows(radar, contentOf(radar).tallies, period, [1000 * fromMs, 1000 * toMs])]),
     total: (radar, fromMs, toMs) =>
       Promise.resolve(amountBetween(contentOf(radar).tallies, 1000 * fromMs, 1000 * toMs)),
+    events(radar, fromMs, toMs) {
+      const touched = contentOf(radar).events.filter(
+        ({ time, end_time }) => Date.parse(time) < toMs && Date.parse(end_time) > fromMs,
+      );
+      return Promise.resolve({ events: touched.reverse(), next: null });
+    },
     winds(radar, fromMs, toMs) {
       const { step_s, winds } = contentOf(radar).winds;
       return Promise.resolve({

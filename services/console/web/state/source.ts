@@ -1,5 +1,6 @@
 import type { Amount, AmountPeriod } from '../../../../shared/results/amounts/amounts.js';
 import type { GaugeView } from '../../../../shared/results/views/gauge-view.js';
+import type { EventRow } from '../../../../shared/results/observations/events.js';
 import type { Overview } from '../../../../shared/results/views/overview/part.js';
 import type { ScanView } from '../../../../shared/results/views/scan-view.js';
 import type { StatusView } from '../../../../shared/results/views/status.js';
@@ -40,6 +41,8 @@ export interface Source {
   overview(radar: string, fromMs: number, toMs: number, count: number): Promise<Overview>;
   amounts(radar: string, fromMs: number, toMs: number, period: AmountPeriod): Promise<Amount[]>;
   total(radar: string, fromMs: number, toMs: number): Promise<Amount>;
+  /** The newest of those that the period touches. `next` is null if that is all of them. */
+  events(radar: string, fromMs: number, toMs: number): Promise<{ events: EventRow[]; next: string | null }>;
   winds(radar: string, fromMs: number, toMs: number): Promise<WindsView>;
   /** The last to start in or before that millisecond. */
   scan(radar: string, timeMs: number): Promise<ScanDetail | null>;
@@ -81,6 +84,7 @@ export const liveSource: Source = {
     listOf('amounts', { ...periodQuery(radar, fromMs, toMs), period }),
   gauge: async (radar) => (await listOf<GaugeView>('gauges', { radar, limit: '60' })).at(0),
   total: (...during) => need('total', periodQuery(...during)),
+  events: (...during) => need('events', { ...periodQuery(...during), limit: '30' }),
   winds: (...during) => need('winds', periodQuery(...during)),
   scan: (radar, timeMs) => ask('scan', { radar, time: isoOf(timeMs).replace('Z', '999Z') }),
   async gate(radar, { timeMs, gate, azimuthDeg }) {
