@@ -3,12 +3,11 @@ import { PRECIPITATION_PHASES } from '../../shared/results/gates/band.js';
 import { flagsBeforeWeather } from '../../shared/results/gates/gate-fields.js';
 import { byGate, type GateOf } from '../../shared/pipeline/messages/columns.js';
 import type {
-  Dwell,
   DwellVelocities,
   MeltingLayer,
   Weather,
 } from '../../shared/pipeline/messages/messages.generated.js';
-import { radians } from '../../shared/science/physics/geometry.js';
+import { isLowSector, LEAST_PHASE_ELEVATION_DEG, radians } from '../../shared/science/physics/geometry.js';
 import { wetBulbOfDwellC } from '../../shared/inputs/stations/readings.js';
 import { LEAST_HAIL_DBZ } from './climatology.js';
 import { Column, type ColumnGate } from './column.js';
@@ -25,8 +24,6 @@ export type GatePhase = Pick<
   'phase' | 'precipitation' | 'rainProbability' | 'snowProbability' | 'rainSnowProbability'
 >;
 
-/** Below this elevation, turbulence and wind outweigh the fall speeds that tell the phases apart. */
-const MIN_ELEVATION_DEG = 25;
 /** A phase is named from this probability on. */
 const DECIDED = 0.8;
 /** A shower's core can lift rain this far over the layer. Higher up, what looks like rain is as likely to be graupel. */
@@ -55,7 +52,7 @@ export function classifyPhases(
     const isEmpty = signals.signal[gate] === 'noise' || signals.signal[gate] === 'clutter';
     return isEmpty || velocities.leakedShare?.[gate] === 1 ? EMPTY : UNJUDGED;
   });
-  if (settings.elevationDeg < MIN_ELEVATION_DEG)
+  if (settings.elevationDeg < LEAST_PHASE_ELEVATION_DEG)
     return { gates: dwell.sector ? judgedByHeight(message, gates) : gates, meltingLayer: null };
 
   const column = new Column(weatherKernel(), message);
@@ -114,11 +111,6 @@ function judgedByHeight(message: DwellVelocities, gates: GatePhase[]): GatePhase
     const precipitation = phase === 'rain' && isFreezing ? 'freezing_rain' : phase;
     return { phase, precipitation, rainProbability, snowProbability, rainSnowProbability };
   });
-}
-
-/** Whether the beam is a sector's, and too low for its echo to show the particles' fall. */
-export function isLowSector({ sector, settings }: Dwell): boolean {
-  return !!sector && settings.elevationDeg < MIN_ELEVATION_DEG;
 }
 
 /** The phases that rates are worked out for. A low sector's scatterers are taken for rain unless more is known. */

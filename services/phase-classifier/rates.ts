@@ -1,11 +1,11 @@
 import { clamp } from '../../shared/science/dsp/statistics.js';
 import { type GateOf, raised } from '../../shared/pipeline/messages/columns.js';
 import type { DwellVelocities, Weather } from '../../shared/pipeline/messages/messages.generated.js';
-import { rangeOfGateM } from '../../shared/science/physics/geometry.js';
+import { isLowSector, rangeOfGateM } from '../../shared/science/physics/geometry.js';
 import { dbzAt1kmOf, rangeCorrectedDb } from '../../shared/results/gates/powers.js';
 import { type Drops, dropsOfGate } from './drops/index.js';
 import { type Fall, NO_FALL } from './fall.js';
-import { type GatePhase, isLowSector } from './phases.js';
+import type { GatePhase } from './phases.js';
 import { type Rate, rateByLaw, siteLawOf, usualLossDbPerKm } from './rate-laws.js';
 import { viewpointOf } from './viewpoint.js';
 

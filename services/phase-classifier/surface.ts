@@ -7,8 +7,8 @@ import type {
   SurfaceDrops,
   SurfaceWeather,
 } from '../../shared/pipeline/messages/messages.generated.js';
-import { heightOfGateM, rangeOfGateM } from '../../shared/science/physics/geometry.js';
-import { type GatePhase, isLowSector } from './phases.js';
+import { heightOfGateM, isLowSector, rangeOfGateM } from '../../shared/science/physics/geometry.js';
+import type { GatePhase } from './phases.js';
 import type { GateRates } from './rates.js';
 import { codesOf } from '../../shared/results/observations/codes.js';
 

@@ -10,10 +10,10 @@ const REACH_SD = 4.2;
 const VALUES_PER_BIN = 1.1;
 /** One patch of ground has a phase of its own along the azimuth, which moves the beat by this share of the passage's width. */
 const GROUND_SHIFT = 0.4;
-/** The ground may lie anywhere in the sector, and a usual wind across the beam changes the speed along it. */
-const ACROSS_MPS_PER_DEG = 0.022;
+/** The ground may lie anywhere in the sector, and a usual wind across the beam changes the speed along it, which widens w(v) too. */
+const ACROSS_MPS_PER_DEG = 0.026;
 /** Where a beat overlaps its mirror image, its width and its speed trade against each other by this share of the width. */
-const OVERLAP_SHARE = 0.3;
+const OVERLAP_SHARE = 0.45;
 
 /**
  * A sector's few hundred independent samples bear no free shape, so w(v) is the Gaussian that the classifier fitted,
@@ -55,9 +55,11 @@ export function retrieveFromSector(
   const overlapMps =
     flags.includes('straddles_zero') || flags.includes('aliasing') ? OVERLAP_SHARE * sdMps : 0;
   const groundMps = hasBeat ? GROUND_SHIFT * passage.widthMps : 0;
-  const placeMps = hasBeat ? ACROSS_MPS_PER_DEG * (dwell.settings.sectorDeg ?? 0) : 0;
+  const acrossMps = isSelfTerm ? 0 : ACROSS_MPS_PER_DEG * (dwell.settings.sectorDeg ?? 0);
+  const placeMps = hasBeat ? acrossMps : 0;
   const beamDoubtMps2 = (passages * (passage.mostMps ** 2 - passage.widthMps ** 2)) / 3;
-  const varianceSd = Math.hypot(humpMps2 / Math.sqrt(values), beamDoubtMps2, 2 * groundMps ** 2) / widths;
+  const varianceSd =
+    Math.hypot(humpMps2 / Math.sqrt(values), beamDoubtMps2, 2 * groundMps ** 2, acrossMps ** 2) / widths;
   return {
     axis: isIq ? 'signed' : hasBeat && !flags.includes('straddles_zero') ? 'magnitude' : 'relative',
     density: { firstBin, stepMps, weights },

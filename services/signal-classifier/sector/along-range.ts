@@ -9,15 +9,15 @@ import { CONTRAST, SECTOR } from './priors.js';
 /**
  * Calm snow is as narrow as trees in a gale, and neither repeats from turn to turn. But weather fills a run of gates
  * and changes little along it. So a narrow echo is weather only amid scatterers that are about as bright, and that are
- * together too wide for the ground, or too smooth. Where the azimuth is only counted from a rate, no ground repeats,
- * so much of it would be smooth by chance.
+ * together too wide for the ground, or too smooth. Where no ground repeats,
+ * much of it would be smooth by chance.
  */
 export function withoutRoughEchoes(
   { dwell }: DwellSpectra,
   cells: (Cell | null)[],
   gates: GateSignal[],
 ): GateSignal[] {
-  const { reach, leastGates, withinDb, bendDb, leastWidthMps } = SECTOR.run;
+  const { reach, leastGates, withinDb, bendDb, leastWidthMps, marginAtNoise } = SECTOR.run;
   const levelsDb = gates.map(
     ({ scattererPower }, gate) => 10 * Math.log10(scattererPower * rangeOfGateM(dwell.settings, gate) ** 2),
   );
@@ -34,10 +34,11 @@ export function withoutRoughEchoes(
       .slice(1, -1)
       .map((other) => levelsDb[other] - (levelsDb[other - 1] + levelsDb[other + 1]) / 2);
     const isSmooth =
-      cell.isPointed &&
+      cell.groundRepeats &&
       widthMps > leastWidthMps &&
       Math.hypot(...bendsDb) < bendDb * Math.sqrt(bendsDb.length);
-    return isInRun && (isSmooth || widthMps > widestStillOf(cell) * cell.binMps)
+    const margin = 1 + (marginAtNoise * result.noisePower) / result.scattererPower;
+    return isInRun && (isSmooth || widthMps > margin * widestStillOf(cell) * cell.binMps)
       ? { ...result, flags: result.flags.filter((flag) => flag !== 'reference_sways') }
       : { ...UNDETERMINED, flags: ['reference_sways'] };
   });

@@ -15,8 +15,8 @@ export interface Cell {
   averages: number;
   pulses: number;
   turns: number;
-  /** Whether the azimuth was measured. If it was only counted from a rate, the ground does not repeat. */
-  isPointed: boolean;
+  /** False where the azimuth is only counted from a rate, or I/Q may not be coherent from turn to turn. */
+  groundRepeats: boolean;
   /** The white level of one bin, and the noise that would leave it. */
   floor: number;
   noise: number;
@@ -47,7 +47,7 @@ export function cellOf({ dwell, spectra }: DwellSpectra, gate: number): Cell {
     averages,
     pulses: spectra.pulsesUsed[gate],
     turns: Math.max(1, dwell.sector?.turns ?? 1),
-    isPointed: !dwell.settings.rotationDps,
+    groundRepeats: !dwell.settings.rotationDps,
     floor,
     noise: isIq ? floor * size : noiseOfFloor(floor, size),
     variance,

@@ -26,6 +26,8 @@ export function classifySector(
 ): { gates: GateSignal[]; receiverMisfit: number | null } {
   const { dwell, spectra } = message;
   const cells = byGate(dwell.settings, (gate) => (isJudged(gate) ? cellOf(message, gate) : null));
+  const isIncoherent = spectra.kind === 'doppler' && !cells.some((cell) => cell && showsGround(cell, false));
+  for (const cell of cells) if (cell && isIncoherent) cell.groundRepeats = false;
   const noises = cells.map((cell, gate) => (cell?.noise ?? NaN) * spectra.meanPower[gate]);
   const quietNoise = lowNoise(dwell.settings, noises);
   const alone = cells.map((cell, gate): GateSignal => {

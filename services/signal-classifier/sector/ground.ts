@@ -33,7 +33,10 @@ function flankOf({ contrast, variance }: Cell): number {
 export function widestStillOf(cell: Cell): number {
   const { passage, mostPassage, binMps } = cell;
   const { widthMps, passageShare } = RESIDUE.fitted;
-  return Math.sqrt((widthMps / binMps) ** 2 + mostPassage - (1 - passageShare) * passage + flankOf(cell) / 2);
+  // Where the ground does not repeat, nothing else shows a strong target's side lobes for what they are.
+  const ofLobes = cell.groundRepeats ? 0 : (RESIDUE.sideLobes.passages ** 2 * mostPassage) / 4;
+  const ofPassage = mostPassage - (1 - passageShare) * passage;
+  return Math.sqrt((widthMps / binMps) ** 2 + ofPassage + ofLobes + flankOf(cell) / 2);
 }
 
 /**

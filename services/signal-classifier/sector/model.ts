@@ -71,7 +71,7 @@ export function intensityModel(cell: Cell, echo: number, isMixed: boolean): Mode
   const blur = 2 * passage + WINDOW;
   const { swell, atRest } = BELIEF;
   const { ofGround, ofWeather } = CONTRAST;
-  const unrepeated = cell.isPointed ? atRest.ofGround : ofGround.share;
+  const unrepeated = cell.groundRepeats ? atRest.ofGround : ofGround.share;
   const chance = ofWeather.overTurns / turns;
   const usualAtRest = (reference: number, scatterers: number, swelling: number): number =>
     unrepeated * reference ** 2 + (atRest.ofScatterers + swelling / 2) * scatterers ** 2;

@@ -65,7 +65,7 @@ export const SECTOR = {
   /** An echo with no steady part may still be trees, or a drifting magnetron's ground, unless this tells against it. [simulation] */
   movingNats: 5,
   /** Such an echo is judged by the gates within `reach`. They are smooth if their levels bend by less than this. [simulation] */
-  run: { reach: 3, leastGates: 4, withinDb: 3, bendDb: 0.9, leastWidthMps: 0.2 },
+  run: { reach: 3, leastGates: 4, withinDb: 3, bendDb: 0.9, leastWidthMps: 0.2, marginAtNoise: 0.4 },
   /** Where gates with no ground have under or over these shares of a variance of Ī², the law is wrong. [simulation] */
   law: { low: 0.75, high: 1.5, witnesses: 4 },
 };

@@ -232,7 +232,7 @@ export interface Sector {
   index: number;
   /** Sectors that this scan gives. Those in which no pulse was sent are left out. */
   count: number;
-  /** Passes of the beam that were gathered. */
+  /** Passes of the beam that were compared with each other; 0 where there were none. */
   turns: number;
   /** The antenna's mean rate, degrees a second; negative for one that turns anticlockwise. */
   rotationDps: number;
@@ -300,9 +300,9 @@ export interface Spectra {
   meanPower: Float32Array;
   /** Variance of intensity over meanPower squared, without trend and hum. NaN for a Doppler spectrum. */
   relativeVariance: Float32Array;
-  /** Variance of the slow change of intensity that was removed, over meanPower squared. */
+  /** Variance of the slow change of intensity that was removed, over meanPower squared. In a sector, that is the pattern along the azimuth which repeats at every turn. */
   trendVariance: Float32Array;
-  /** Power of the mean field over meanPower: the zero-velocity line. NaN for a fluctuation spectrum. */
+  /** Power of the mean field over meanPower: the zero-velocity line, or in a sector what repeats at every turn. NaN for a fluctuation spectrum. */
   steadyPower: Float32Array;
   /** Share of samples blanked. Blanking leaves a white floor of this share of the variance. */
   blankedShare: Float32Array;

@@ -4,6 +4,7 @@ import { peaksAboveFloor, withoutSpecks } from '../../science/dsp/peaks.js';
 import { clamp } from '../../science/dsp/statistics.js';
 import { HANN_BINS_PER_VALUE } from '../../science/dsp/welch.js';
 import type { DwellSignals, Spectra } from '../../pipeline/messages/messages.generated.js';
+import { passageOf } from '../../science/physics/beam-passage.js';
 import type { EchoModel } from '../../science/physics/echo-model.js';
 import type { Fitter } from '../../science/kernel/echo/fit.js';
 import { type Fluctuations, LIKELIHOOD, sdInSingle } from '../../science/kernel/echo/whittle.js';
@@ -80,17 +81,24 @@ function asMeasured(spectra: Spectra, gate: number): Fluctuations {
 }
 
 /** The published powers are scaled to the mean intensity, so they are scaled back to the spectrum. */
-export function modelOfGate({ spectra, signals }: DwellSignals, gate: number, fitter: Fitter): EchoModel {
+export function modelOfGate(
+  { dwell, spectra, signals }: DwellSignals,
+  gate: number,
+  fitter: Fitter,
+): EchoModel {
   const scatterers = signals.scattererPower[gate] / spectra.meanPower[gate];
+  // A sector's widths are free of the beam's passage, which the ground and the scatterers both bring to their beat.
+  const passageMps = passageOf(dwell).widthMps * (signals.signal[gate] === 'mixed' ? Math.SQRT2 : 1);
   const components = [];
   for (const { share, centreMps, widthMps } of signals.components[gate])
     components.push({
       power: share * scatterers,
       centre: centreMps / spectra.binMps,
-      width: widthMps / spectra.binMps,
+      width: (dwell.sector ? Math.hypot(widthMps, passageMps) : widthMps) / spectra.binMps,
     });
   const reference = signals.referencePower[gate] / spectra.meanPower[gate];
   const model = { reference, floor: signals.floor[gate], components };
+  if (dwell.sector && reference > 0) return model;
   const scale = Math.sqrt(Math.max(fitter.gainOfEcho(model), 0.25));
   model.reference *= scale;
   for (const component of components) component.power *= scale;

@@ -1,6 +1,6 @@
 import { flagsOfGate } from '../gates/gate-fields.js';
 import type { DwellProfile } from '../../pipeline/messages/messages.generated.js';
-import { heightOfGateM } from '../../science/physics/geometry.js';
+import { heightOfGateM, isLowSector } from '../../science/physics/geometry.js';
 import { wetBulbOfDwellC } from '../../inputs/stations/readings.js';
 
 const PHASE_WORDS = { rain: 'rain', snow: 'snow', rain_snow: 'rain with snow' };
@@ -20,6 +20,10 @@ export function explainGate(profile: DwellProfile, gate: number): string {
     return "The spectrum holds only a faint copy of a far stronger gate's echo, so nothing is known to fall here.";
   if (!isDoppler && signals.flags[gate].includes('signal_ambiguous'))
     return `The spectrum leaves the kind of echo in doubt, so no speed is given, ${explainPhase(profile, gate)}.`;
+  if (profile.dwell.sector && signals.signal[gate] === 'clutter')
+    return 'The spectrum holds nothing that dry ground could not leave, so no weather is seen, though strong ground can hide some.';
+  if (!isDoppler && signals.flags[gate].includes('straddles_zero'))
+    return `The scatterers move across the beam, so their beat with the ground lies at rest and gives no speed, ${explainPhase(profile, gate)}.`;
   switch (signals.signal[gate]) {
     case 'undetermined':
       return `The gate could not be judged, because of ${flags.join(', ').replaceAll('_', ' ') || 'its data'}.`;
@@ -57,15 +61,22 @@ function explainPhase({ dwell, velocities, weather }: DwellProfile, gate: number
   const heightM = heightOfGateM(dwell.settings, gate);
   const wetBulbC = wetBulbOfDwellC(dwell);
   const hasWidth = velocities.widthMps[gate] >= 0;
-  const evidence = [
-    velocities.speedMps[gate] >= 0 && `a speed of ${velocities.speedMps[gate].toFixed(1)} m/s`,
-    hasWidth ? `a width of ${velocities.widthMps[gate].toFixed(2)} m/s` : 'the width of its main part',
-    hasWidth && velocities.populations[gate].length > 0 && 'two populations',
-    Number.isFinite(weather.reflectivityDbz[gate]) && `${weather.reflectivityDbz[gate].toFixed(0)} dBZ`,
-    Number.isFinite(wetBulbC) && `a wet bulb of ${wetBulbC.toFixed(1)} °C at the radar`,
-    meltingLayer &&
-      `a place ${heightM < meltingLayer.bottomM ? 'below' : heightM > meltingLayer.topM ? 'above' : 'in'} the melting layer`,
-  ].filter((part) => typeof part === 'string');
+  const evidence = isLowSector(dwell)
+    ? [
+        `a height of ${heightM.toFixed(0)} m`,
+        Number.isFinite(wetBulbC)
+          ? `a wet bulb of ${wetBulbC.toFixed(1)} °C at the radar`
+          : 'the stated freezing level',
+      ]
+    : [
+        velocities.speedMps[gate] >= 0 && `a speed of ${velocities.speedMps[gate].toFixed(1)} m/s`,
+        hasWidth ? `a width of ${velocities.widthMps[gate].toFixed(2)} m/s` : 'the width of its main part',
+        hasWidth && velocities.populations[gate].length > 0 && 'two populations',
+        Number.isFinite(weather.reflectivityDbz[gate]) && `${weather.reflectivityDbz[gate].toFixed(0)} dBZ`,
+        Number.isFinite(wetBulbC) && `a wet bulb of ${wetBulbC.toFixed(1)} °C at the radar`,
+        meltingLayer &&
+          `a place ${heightM < meltingLayer.bottomM ? 'below' : heightM > meltingLayer.topM ? 'above' : 'in'} the melting layer`,
+      ].filter((part) => typeof part === 'string');
   const [likeliest, probability] = Object.entries(probabilities).reduce((best, next) =>
     next[1] > best[1] ? next : best,
   );

@@ -31,3 +31,17 @@ export function nyquistMps({ wavelengthM, prfHz }: { wavelengthM: number; prfHz:
 export function isSlant({ elevationDeg }: BeamGeometry): boolean {
   return Math.abs(elevationDeg) >= 10 && Math.abs(elevationDeg) < 85;
 }
+
+/** Below this elevation, turbulence and wind outweigh the fall speeds that tell the phases apart. */
+export const LEAST_PHASE_ELEVATION_DEG = 25;
+
+/** Whether the beam is a sector's, and too low for its echo to show the particles' fall. */
+export function isLowSector({
+  sector,
+  settings,
+}: {
+  sector?: object | null;
+  settings: BeamGeometry;
+}): boolean {
+  return !!sector && settings.elevationDeg < LEAST_PHASE_ELEVATION_DEG;
+}
