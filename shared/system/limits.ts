@@ -8,6 +8,8 @@ export const LIMITS = {
   dwellSamples: 2 ** 26,
   /** Gates times window length: bounds the size of a result and the time that it takes. */
   windowSamples: 2 ** 20,
+  /** Sectors times gates times window length: bounds the sums that an open scan keeps. */
+  scanSamples: 2 ** 25,
   blockBytes: 8 * MEBIBYTE,
   messageBytes: 32 * MEBIBYTE,
   /** Of a gzip file. An MRR-2 writes 160 MiB a day. */

@@ -135,6 +135,12 @@ test("another radar's pulses and samples that are no number are mended, and a cl
   expect(clipped.clippedShare[1]).toBeGreaterThan(0.15);
 });
 
+test('sectors whose sums would take too much memory are refused', () => {
+  const large = { gateCount: 1000, windowPulses: 64, dwellPulses: 126_000 };
+  expect(settingsOf({ ...large, sectorDeg: 1 }).sectorDeg).toBe(1);
+  expect(() => settingsOf({ ...large, sectorDeg: 0.5 })).toThrow(/must be at least 0.687 with 1000 gates/);
+});
+
 test.each([100, 256, 1000])('a stepped beam closes its dwell of %i pulses at each step', (dwellPulses) => {
   const steps = [0, 256, 700, 1024, 1500];
   const blocks = steps.slice(1).map((to, at) => {

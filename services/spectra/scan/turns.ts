@@ -2,14 +2,13 @@ import { degreesBetween } from '../../../shared/inputs/radar/pointing.js';
 import { channelCount } from '../../../shared/inputs/radar/samples.js';
 import type { RadarSettings } from '../../../shared/pipeline/messages/messages.generated.js';
 import { clamp } from '../../../shared/science/dsp/statistics.js';
+import { LIMITS } from '../../../shared/system/limits.js';
 import { Aligner } from './alignment.js';
 import { RecentPulses } from './recent-pulses.js';
 import { SectorSums, type Site } from './sector-sums.js';
 
 /** A gap of up to this many pulses is bridged. Windows keep clear of a longer one. */
 const BRIDGED_PULSES = 2;
-/** A bound on memory: the floats in all of a scan's maps. A slow antenna's windows are spread out to keep to it. */
-const MAP_VALUES = 40e6;
 
 /** A window that waits for its last pulses. */
 interface Pass {
@@ -94,7 +93,9 @@ export class Turns {
     const { sectorDeg } = this;
     const { sites } = sums;
     if (sites.length === 0) {
-      const affordable = ((sectorDeg / 360) * MAP_VALUES) / (channelCount(this.settings) * windowPulses);
+      // A slow antenna's windows are spread out, so that their maps keep to the bound on memory.
+      const affordable =
+        ((sectorDeg / 360) * LIMITS.scanSamples) / (channelCount(this.settings) * windowPulses);
       const wanted = Math.ceil(sectorDeg / Math.abs(stepDeg) / (windowPulses / 2) - 0.1);
       for (let count = clamp(Math.floor(affordable), 1, Math.max(1, wanted)); count > 0; count--)
         sites.push({ map: null, passes: 0, rotationDps, lastPulse: -Infinity });

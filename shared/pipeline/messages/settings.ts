@@ -159,6 +159,12 @@ export const settingsSchema: z.ZodType<RadarSettings> = settingsFields.superRefi
       `must be at most ${Math.floor(LIMITS.dwellSamples / gateCount)} with ${gateCount} gates`,
     );
   }
+  const leastSectorDeg = (360 * gateCount * windowPulses) / LIMITS.scanSamples;
+  if (sectorDeg !== null && sectorDeg < leastSectorDeg)
+    refuse(
+      'sectorDeg',
+      `must be at least ${leastSectorDeg.toPrecision(3)} with ${gateCount} gates and this window`,
+    );
   if (gateCount * windowPulses > LIMITS.windowSamples) {
     refuse(
       'windowPulses',
