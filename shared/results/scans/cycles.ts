@@ -7,9 +7,9 @@ export const LONGEST_CYCLE_US = 300e6;
 /** Until a beam comes again, it takes so many to show that an antenna steps. */
 const LEAST_BEAMS = 3;
 
-/** The same for two dwells that look the same way. All scans of one elevation do. */
+/** The same for two dwells that look the same way, to a degree, since an antenna never returns exactly. All scans of one elevation do. */
 export const beamKeyOf = ({ azimuthDeg, elevationDeg, sectorDeg }: Pointed): string =>
-  `${sectorDeg ? 'all' : azimuthDeg} ${elevationDeg}`;
+  `${sectorDeg ? 'all' : Math.round(azimuthDeg ?? 0) % 360} ${Math.round(elevationDeg)}`;
 
 interface Beam<Item> {
   key: string;

@@ -1,8 +1,10 @@
 import { type DwellTable, SCALAR_COLUMNS } from '../../gates/gate-rows.js';
+import { beamKeyOf } from '../../scans/cycles.js';
 
 // CfRadial's sweeps: one for each scan of a rotating antenna, and for each cycle of a stepping one at one elevation.
 
 export const ZENITH_DEG = 90;
+const SAME_ELEVATION_DEG = 0.2;
 
 /** Where a dwell pointed. */
 export type Ray = Pick<DwellTable, 'timeUs'> &
@@ -17,22 +19,23 @@ export interface Sweep {
 
 export function sweepsOf(rays: Ray[]): Sweep[] {
   const sweeps: Sweep[] = [];
-  let azimuths = new Set<number | null>();
-  rays.forEach(({ timeUs, azimuthDeg, elevationDeg, sectorDeg }, index) => {
+  let beams = new Set<string>();
+  rays.forEach((ray, index) => {
+    const { timeUs, elevationDeg, sectorDeg } = ray;
     const last = rays[Math.max(0, index - 1)];
     const hasComeRound = sectorDeg
       ? timeUs !== last.timeUs
-      : azimuthDeg !== last.azimuthDeg && azimuths.has(azimuthDeg);
-    if (index === 0 || hasComeRound || elevationDeg !== last.elevationDeg) {
+      : beamKeyOf(ray) !== beamKeyOf(last) && beams.has(beamKeyOf(ray));
+    if (index === 0 || hasComeRound || Math.abs(elevationDeg - last.elevationDeg) > SAME_ELEVATION_DEG) {
       sweeps.push({ mode: 'pointing', elevationDeg, firstRay: index, lastRay: index });
-      azimuths = new Set();
+      beams = new Set();
     }
     const sweep = sweeps[sweeps.length - 1];
     sweep.lastRay = index;
-    azimuths.add(azimuthDeg);
+    beams.add(beamKeyOf(ray));
     if (sectorDeg) sweep.mode = 'azimuth_surveillance';
     else if (elevationDeg === ZENITH_DEG) sweep.mode = 'vertical_pointing';
-    else if (azimuths.size > 1) sweep.mode = 'manual_ppi';
+    else if (beams.size > 1) sweep.mode = 'manual_ppi';
   });
   return sweeps;
 }
