@@ -137,8 +137,11 @@ export async function listRecent(database: Database): Promise<RecentView[]> {
       time,
       precipitation: periods.map((row) => row.precipitation),
       most_dangerous: periods.map(
-        (_, index) =>
-          byDanger.find((tally) => tally.fromUs === fromUs + index * PERIOD_US['10min'])?.kind ?? null,
+        // A trace names no period.
+        ({ precipitation }, index) =>
+          precipitation === 'none'
+            ? precipitation
+            : (byDanger.find((tally) => tally.fromUs === fromUs + index * PERIOD_US['10min'])?.kind ?? null),
       ),
       total_mm,
       measured_share,

@@ -6,6 +6,7 @@ import { profilesOf, START_US } from '../../test/support/radar.js';
 import { scanOf } from '../../test/support/scans.js';
 import { KIND_OF_LETTER, recordOf, turningToSnow } from '../../test/support/weather.js';
 import { Observer } from './observer.js';
+import { restoreDwells } from './saved-dwells.js';
 
 const SILENCE_MS = 60_000;
 let model;
@@ -121,6 +122,7 @@ test('what is saved stays small, however long the radar runs', () => {
   const observer = new Observer('r', SILENCE_MS, null);
   for (const profile of records(SHOWERS.repeat(20))) observer.see(profile, 0);
   const { recent, said, cursors } = observer.save();
-  expect(recent.dwells.length).toBeLessThan(110);
+  expect(restoreDwells(recent.dwells).length).toBeLessThan(110);
+  expect(JSON.stringify(observer.save()).length).toBeLessThan(2500);
   expect([said.length < 20, cursors.length, recent.forgotten.length]).toEqual([true, 1, 1]);
 });

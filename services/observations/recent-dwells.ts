@@ -1,34 +1,12 @@
 import { z } from 'zod';
 import { isLive } from '../../shared/inputs/radar/reading.js';
 import { standsForUs } from '../../shared/results/amounts/surface-samples.js';
-import type { Sighting } from '../../shared/results/observations/sightings.js';
+import { dwellsSchema, type Remembered, restoreDwells, saveDwells } from './saved-dwells.js';
 
-/** With what tells whether a later result is one for the same moment. */
-export type Remembered = Sighting & { stream: string; firstPulse: number; pulseSpan: number; pulses: number };
 type Span = [fromUs: number, toUs: number];
 
-/** The order in which they are saved. Those that are often null come last, and are then left off. */
-const FIELDS = [
-  'timeUs',
-  'lengthUs',
-  'stream',
-  'firstPulse',
-  'pulseSpan',
-  'pulses',
-  'precipitation',
-  'weatherCode',
-  'rateMmh',
-  'intensityLimits',
-  'temperatureC',
-  'roadTemperatureC',
-  'meltingLayerM',
-  'meanDiameterMm',
-  'waterContentGm3',
-  'shapeMu',
-] as const satisfies (keyof Remembered)[];
-
 export const recentSchema = z.object({
-  dwells: z.array(z.array(z.union([z.number(), z.string(), z.null()]))),
+  dwells: dwellsSchema,
   forgotten: z.array(z.tuple([z.number(), z.number()])),
 });
 
@@ -40,12 +18,11 @@ const SLACK_US = 1e6;
 export class RecentDwells {
   dwells: Remembered[];
   private forgotten: Span[];
+  /** A commit saves every radar, and few have changed since the last. */
+  private saved: z.infer<typeof recentSchema> | undefined;
 
-  constructor({ dwells, forgotten }: z.infer<typeof recentSchema> = { dwells: [], forgotten: [] }) {
-    this.dwells = dwells.map(
-      (values) =>
-        Object.fromEntries(FIELDS.map((name, at) => [name, values[at] ?? null])) as unknown as Remembered,
-    );
+  constructor({ dwells, forgotten }: z.infer<typeof recentSchema> = { dwells: {}, forgotten: [] }) {
+    this.dwells = restoreDwells(dwells);
     this.forgotten = forgotten;
   }
 
@@ -53,12 +30,14 @@ export class RecentDwells {
   add(dwell: Remembered): void {
     const rivals = this.dwells.filter((old) => isSameMoment(dwell, old));
     if (rivals.some((old) => old.stream === dwell.stream && old.pulses > dwell.pulses)) return;
+    this.saved = undefined;
     if (rivals.length > 0) this.dwells = this.dwells.filter((old) => !rivals.includes(old));
     this.dwells.splice(this.dwells.findLastIndex((old) => old.timeUs <= dwell.timeUs) + 1, 0, dwell);
   }
 
   keepOnly(isWanted: (timeUs: number) => boolean): void {
     const gone = this.spans().filter(([fromUs, toUs]) => toUs > fromUs && !isWanted(fromUs));
+    this.saved = undefined;
     this.forgotten = joined([...this.forgotten, ...gone], MAX_SPANS);
     this.dwells = this.dwells.filter(({ timeUs }) => isWanted(timeUs));
   }
@@ -75,11 +54,7 @@ export class RecentDwells {
   }
 
   save(): z.infer<typeof recentSchema> {
-    const dwells = this.dwells.map((dwell) => {
-      const values = FIELDS.map((name) => dwell[name]);
-      return values.slice(0, values.findLastIndex((value) => value !== null) + 1);
-    });
-    return { dwells, forgotten: this.forgotten };
+    return (this.saved ??= { dwells: saveDwells(this.dwells), forgotten: this.forgotten });
   }
 
   private forgottenBetween(fromUs: number, toUs: number): Span[] {

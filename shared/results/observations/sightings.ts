@@ -14,6 +14,10 @@ export type Sighting = SurfaceSample & {
   shapeMu: number | null;
 };
 
+/** One dwell's drops are uncertain by several per cent, and every digit is stored. */
+const roughly = (value: number | null | undefined): number | null =>
+  typeof value === 'number' ? published(Number(value.toPrecision(3))) : null;
+
 export function sightingOf(profile: DwellProfile): Sighting {
   const { dwell, weather } = profile;
   return {
@@ -22,9 +26,9 @@ export function sightingOf(profile: DwellProfile): Sighting {
     meltingLayerM: published(weather.meltingLayer?.centreM),
     temperatureC: published(stationOf(dwell)?.temperatureC),
     roadTemperatureC: published(roadTemperatureOf(dwell)),
-    meanDiameterMm: published(weather.surfaceDrops?.meanDiameterMm),
-    waterContentGm3: published(weather.surfaceDrops?.waterContentGm3),
-    shapeMu: published(weather.surfaceDrops?.shapeMu),
+    meanDiameterMm: roughly(weather.surfaceDrops?.meanDiameterMm),
+    waterContentGm3: roughly(weather.surfaceDrops?.waterContentGm3),
+    shapeMu: roughly(weather.surfaceDrops?.shapeMu),
   };
 }
 
