@@ -1,14 +1,18 @@
 import { expect, test } from 'vitest';
+import { step as phaseStep } from '../services/phase-classifier/index.js';
 import { decodeDwell, parcelOfDwell } from '../shared/inputs/ingest-protocol/dwell-body.js';
 import { TOPICS } from '../shared/pipeline/messages/topics.js';
+import { mean } from '../shared/science/dsp/statistics.js';
 import { LawCurve } from '../shared/science/physics/law-curve.js';
 import { rotatingScene } from '../shared/science/simulation/scanning-scenes.js';
+import { steppedScene } from '../shared/science/simulation/scenes.js';
 import { simulate } from '../shared/science/simulation/simulate.js';
 import { collect, rowsOf } from '../test/support/radar.js';
 import { findLaw } from './calibrate/find-law.js';
+import { matchGauge } from './calibrate/gauge.js';
 import { surveyRecording } from './calibrate/survey.js';
 import { Analysing } from './edge/analysis.js';
-import { measureSpectra, retrieveProfiles } from './pipeline.js';
+import { measureSpectra, processReadings, retrieveProfiles } from './pipeline.js';
 import { processInThreads } from './threads/index.js';
 
 const SCAN_PULSES = 31_500;
@@ -34,7 +38,11 @@ test('an edge that sends spectra sends the sectors that the server would make, a
   for (const block of [...blocks.map((each) => ({ ...each, last: false })), null])
     analyses.push(await analysing.take(block));
   const parcels = analyses.flatMap((analysis) => analysis.parcels);
-  expect(parcels.map(({ body }) => decodeDwell(body).unpack())).toEqual(sectors);
+  const received = parcels.map(({ body }) => decodeDwell(body).unpack());
+  // Ingest adds the gauge's correction.
+  expect(
+    received.map(({ dwell, spectra }) => ({ dwell: { ...dwell, correctionDb: null }, spectra })),
+  ).toEqual(sectors);
   expect(parcels.reduce((pulses, { count }) => pulses + count, 0)).toBe(SCAN_PULSES + 6000);
   expect(analyses.at(-2).openFrom.pulse).toBe(SCAN_PULSES);
 });
@@ -102,6 +110,29 @@ test('ground is dry only where it could not hide rain that matters', async () =>
       ),
     );
   expect([await ratesAt(-30), await ratesAt(60)]).toEqual([new Set([0]), new Set([null])]);
+});
+
+test("a gauge is held against a scan's time once, and not once for each sector", async () => {
+  const ratesMmh = (await profilesWith({}))
+    .map(({ weather }) => weather.surface.rateMmh)
+    .filter((rate) => rate !== null);
+  const { dbzAt1km } = await matchGauge(sectors.slice(0, 30), (mean(ratesMmh) * SCAN_PULSES) / 2100 / 3600);
+  expect(dbzAt1km).toBeCloseTo(scene.settings.dbzAt1km, 0);
+});
+
+test("stepped beams find the melting layer from every side, and a steep scan's sectors leave its track alone", async () => {
+  const beams = await collect(
+    processReadings(simulate(steppedScene(), { pulses: 6 * 4096, method: 'spectral' })),
+  );
+  for (const { weather } of beams) expect(Math.abs(weather.meltingLayer.centreM - 1500)).toBeLessThan(100);
+  const savedAfter = (profiles) => {
+    const radar = phaseStep.forRadar(null);
+    for (const profile of profiles) radar.run(profile);
+    return radar.save();
+  };
+  expect(savedAfter(beams)).not.toEqual([]);
+  const { sector } = sectors[0].dwell;
+  expect(savedAfter(beams.map((beam) => ({ ...beam, dwell: { ...beam.dwell, sector } })))).toEqual([]);
 });
 
 test("a rotating recording teaches the receiver's slope", async () => {

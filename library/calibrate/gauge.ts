@@ -14,7 +14,7 @@ import {
 } from '../../shared/results/gauge/match.js';
 import { byGate } from '../../shared/pipeline/messages/columns.js';
 import type { DwellProfile, DwellSpectra } from '../../shared/pipeline/messages/messages.generated.js';
-import { heightOfGateM } from '../../shared/science/physics/geometry.js';
+import { heightOfGateM, rangeOfGateM } from '../../shared/science/physics/geometry.js';
 
 export interface GaugeFinding {
   dbzAt1km: number;
@@ -24,7 +24,7 @@ export interface GaugeFinding {
 }
 
 /** Only the lowest gates are compared with the gauge, and these few of them serve. */
-const KEPT = { topM: 2 * GROUND_BAND.topM, gates: 48 };
+const KEPT = { topM: 2 * GROUND_BAND.topM, sectorRangeM: 2500, gates: 48 };
 const ROUNDS = 8;
 const CONVERGED_DB = 0.02;
 
@@ -39,7 +39,10 @@ export async function matchGauge(
 ): Promise<GaugeFinding> {
   const dwells: DwellSpectra[] = [];
   for await (const dwell of spectra) dwells.push(lowestGates(dwell));
-  const hours = dwells.map(({ dwell }) => dwell.pulseSpan / dwell.settings.prfHz / 3600);
+  // A scan's sectors share its time, so the gauge is held against the mean of the ring round the site.
+  const hours = dwells.map(
+    ({ dwell }) => dwell.pulseSpan / dwell.settings.prfHz / 3600 / (dwell.sector?.count ?? 1),
+  );
   const starts = dwells.map(({ dwell }) => dwell.timeUs / 3.6e9);
   const spanHours = Math.max(
     sum(hours),
@@ -116,7 +119,11 @@ function rainAtGround(profile: DwellProfile): {
 function lowestGates({ dwell, spectra }: DwellSpectra): DwellSpectra {
   const { settings } = dwell;
   const low = byGate(settings, (gate) => gate).filter(
-    (gate) => gate === 0 || heightOfGateM(settings, gate) <= KEPT.topM,
+    (gate) =>
+      gate === 0 ||
+      (dwell.sector
+        ? rangeOfGateM(settings, gate) <= KEPT.sectorRangeM
+        : heightOfGateM(settings, gate) <= KEPT.topM),
   );
   const step = Math.ceil(low.length / KEPT.gates);
   const gates = low.filter((gate) => gate % step === 0);

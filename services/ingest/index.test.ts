@@ -137,6 +137,16 @@ test("an edge's dwell joins at the spectra topic, with the posted reading unless
   expect(await context.metrics.render()).toContain('gorelik_pulses_total{outcome="lost"} 14');
 });
 
+test("a sector is answered with the end of its scan, and the other sectors' pulses are not lost", async () => {
+  const settings = { ...measured.dwell.settings, sectorDeg: 6, azimuthDeg: 9 };
+  const sector = { scanFirstPulse: 0, index: 1, count: 60, turns: 0, rotationDps: 144 };
+  const lost = async () => /pulses_total\{outcome="lost"\} \d+/.exec(await context.metrics.render())?.[0];
+  await postDwell({});
+  const before = await lost();
+  expect(await postDwell({ settings, sector, firstPulse: 5 })).toEqual({ status: 200, nextPulse: 17 });
+  expect(await lost()).toBe(before);
+});
+
 test('a dwell counts against the rate limit as its pulses would', async () => {
   const settings = settingsOf({ detector: 'iq', gateCount: 64, dwellPulses: 2 ** 20 });
   const [dwell] = await collect(

@@ -209,7 +209,7 @@ function createServer(
   server.post(INGEST_PATHS.dwells, async (request: Post) => {
     const body = request.body ?? Buffer.alloc(0);
     const { header, unpackedBytes, unpack } = decodeDwell(body);
-    const { radar, firstPulse, pulseSpan, pulsesReceived, timeUs, settings } = header;
+    const { radar, firstPulse, pulseSpan, pulsesReceived, timeUs, settings, sector } = header;
     // A dwell costs the later stages as much as its pulses would, however small it has been packed.
     admit(
       request,
@@ -221,8 +221,9 @@ function createServer(
     message.dwell.station ??= readingAt(stations.readingsOf(radar), timeUs);
     await store(request, TOPICS.spectra, [message], unpackedBytes);
     metrics.pulses.inc({ outcome: 'used' }, pulsesReceived);
-    metrics.pulses.inc({ outcome: 'lost' }, pulseSpan - pulsesReceived);
-    return { nextPulse: firstPulse + pulseSpan };
+    // The rest of a sector's span went to the other sectors.
+    if (!sector) metrics.pulses.inc({ outcome: 'lost' }, pulseSpan - pulsesReceived);
+    return { nextPulse: (sector?.scanFirstPulse ?? firstPulse) + pulseSpan };
   });
   void server.register((scope, _, registered) => {
     scope.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_, body, done) => {
