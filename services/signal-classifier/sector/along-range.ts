@@ -8,9 +8,8 @@ import { CONTRAST, SECTOR } from './priors.js';
 
 /**
  * Calm snow is as narrow as trees in a gale, and neither repeats from turn to turn. But weather fills a run of gates
- * and changes little along it. So a narrow echo is weather only amid scatterers that are about as bright, and that are
- * together too wide for the ground, or too smooth. Where no ground repeats,
- * much of it would be smooth by chance.
+ * and changes little along it. So a narrow echo is weather only amid scatterers that are about as bright, and that
+ * are together too wide for the ground, or too smooth. Where no ground repeats, much of it would be smooth by chance.
  */
 export function withoutRoughEchoes(
   { dwell }: DwellSpectra,

@@ -1,5 +1,9 @@
-import type { Dwell } from '../../pipeline/messages/messages.generated.js';
 import { radians } from './geometry.js';
+
+interface TurningBeam {
+  settings: { wavelengthM: number; elevationDeg: number; beamWidthDeg: number | null };
+  sector?: { rotationDps: number } | null;
+}
 
 /** Marine antennas' beams are 1 to 6 degrees wide. Where none is stated, these are the usual and the narrowest. */
 const UNSTATED_BEAM_DEG = { usual: 2, narrowest: 1 };
@@ -8,7 +12,7 @@ const UNSTATED_BEAM_DEG = { usual: 2, narrowest: 1 };
  * The width that a rotating antenna adds to every echo. A Gaussian beam's passage multiplies the correlation of
  * the field by exp(−2 ln 2 (rate × lag / beam width)²). `mostMps` is what it can be if the beam is not stated.
  */
-export function passageOf({ settings, sector }: Dwell): { widthMps: number; mostMps: number } {
+export function passageOf({ settings, sector }: TurningBeam): { widthMps: number; mostMps: number } {
   const { wavelengthM, elevationDeg, beamWidthDeg } = settings;
   const acrossDps = Math.abs((sector?.rotationDps ?? 0) * Math.cos(radians(elevationDeg)));
   const widthFor = (beamDeg: number): number =>
