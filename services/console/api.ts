@@ -17,12 +17,10 @@ import {
   spectrogramSchema,
 } from '../../shared/results/views/views.js';
 import { overviewSchema } from '../../shared/results/views/overview/part.js';
-import { scanSchema } from '../../shared/results/views/scan-view.js';
 import type { Database } from '../../shared/database/database.js';
 import { readOverview } from '../../shared/database/overviews/read.js';
 import { readAmounts, readTotal } from '../../shared/database/read-amounts.js';
 import { type DwellPage, readDwells, readProfile } from '../../shared/database/read-dwells.js';
-import { readScan } from '../../shared/database/read-scans.js';
 import { GorelikError } from '../../shared/system/errors.js';
 import { byGate } from '../../shared/pipeline/messages/columns.js';
 import { nameSchema } from '../../shared/pipeline/messages/settings.js';
@@ -47,7 +45,6 @@ const azimuth = z.coerce
   .describe("degrees; of a rotating antenna's scan, it picks the sector that holds it");
 const moment = { radar: nameSchema, time, azimuth };
 export const next = z.string().nullable().describe('give it as `after` for the next page; null on the last');
-const besideScan = z.string().nullable().describe('the time of that scan, if it is within a day');
 export const errors = { default: z.object({ code: z.string(), message: z.string() }) };
 
 export function during({ radar, from, to }: { radar: string; from: number; to: number }) {
@@ -172,33 +169,6 @@ export function addApi(root: FastifyInstance, database: Database): void {
       if (query.gate >= gateCount)
         throw new GorelikError('not_found', `that dwell has gates 0 to ${gateCount - 1}`);
       return gateViewOf(profile, query.gate);
-    },
-  );
-
-  server.get(
-    '/api/v1/scan',
-    {
-      schema: {
-        summary: "A rotating antenna's last scan to begin at or before a time, in at most 128 rings",
-        querystring: z.object({ radar: nameSchema, time }),
-        response: {
-          200: scanSchema.extend({ before: besideScan, after: besideScan }),
-          ...errors,
-        },
-      },
-      onSend: compress,
-    },
-    async ({ query: { radar, time: timeUs } }) => {
-      const scan = await readScan(database, {
-        radar,
-        sinceUs: Math.max(0, timeUs - PERIOD_US.hour) - 1,
-        timeUs,
-      });
-      if (scan) return scan;
-      throw new GorelikError(
-        'not_found',
-        'no scan is stored of the hour before that time; it may have expired',
-      );
     },
   );
 

@@ -121,6 +121,8 @@ test.each([
   ['rows', { ...PERIOD, radar: 'a\0' }, 400, 'radar'],
   ['gate', { radar: HOSTILE_NAME, time: PERIOD.from, gate: 4 }, 404, 'gates 0 to 3'],
   ['spectrogram', { radar: 'other', time: PERIOD.from }, 404, 'no spectra are stored'],
+  ['scan', { radar: HOSTILE_NAME, time: PERIOD.to }, 404, 'no scan is stored'],
+  ['rows', { ...PERIOD, azimuth: 360 }, 400, 'azimuth'],
   ['nothing', {}, 404, 'no such route'],
 ])('%s refuses a bad request with its cause: %#', async (route, query, status, message) => {
   expect(await ask(route, query)).toMatchObject({ status, message: expect.stringContaining(message) });
@@ -135,7 +137,6 @@ test('OpenAPI describes every route with its bounds', async () => {
     'rows',
     'spectrogram',
     'gate',
-    'scan',
     'alerts',
     'amounts',
     'total',

@@ -15,6 +15,7 @@ import { addDownload } from './download/route.js';
 import { addControlsApi } from './controls-api.js';
 import { addGaugeApi } from './gauge-api.js';
 import { renderPage } from './page.js';
+import { addScanApi } from './scan-api.js';
 import { addWindsApi } from './winds-api.js';
 
 export interface ConsoleOptions extends TlsFiles {
@@ -101,6 +102,7 @@ export async function startConsole(
   server.get('/api/v1/openapi.json', { schema: { hide: true } }, () => server.swagger());
   addDownload(server, database, logger);
   addApi(server, database);
+  addScanApi(server, database);
   addWindsApi(server, database);
   addGaugeApi(server, database);
   addObservationsApi(server, database);

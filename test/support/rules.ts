@@ -29,6 +29,8 @@ export function profileOf(
     signals: {
       ...none,
       scattererPower: [phase === 'none' ? 0 : 1, 1],
+      signal: ['mixed', 'single'],
+      noisePower: [1, 1],
       referencePower: [reference, 0],
       receiverMisfit: misfit,
     },

@@ -28,7 +28,7 @@ import { PointPanel } from './point/point-panel.js';
 import { useChosenScan } from './scan/chosen-scan.js';
 import { ScanMap } from './scan/scan-map.js';
 import { detailsOf, totalOf } from './totals.js';
-import { WindPlot } from './wind/wind-plot.js';
+import { WindPlot } from './winds/wind-plot.js';
 
 /** From the top. Each gives null where it has nothing to show. */
 const PANELS: ((props: PanelProps) => VNode | null)[] = [

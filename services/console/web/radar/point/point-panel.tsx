@@ -8,7 +8,7 @@ import { type Choice, choose, chooseAnywhere, witnessOf } from '../choice.js';
 import type { PanelProps } from '../panel.js';
 import { sectorAt } from '../scan/chosen-scan.js';
 import { SectorFacts } from '../scan/sector-facts.js';
-import { WindFacts } from '../wind/wind-facts.js';
+import { WindFacts } from '../winds/wind-facts.js';
 import { CellFacts } from './cell-facts.js';
 import { GateFacts } from './gate-facts.js';
 import { GatePlots } from './gate-plots.js';
