@@ -38,11 +38,7 @@ test('an edge that sends spectra sends the sectors that the server would make, a
   for (const block of [...blocks.map((each) => ({ ...each, last: false })), null])
     analyses.push(await analysing.take(block));
   const parcels = analyses.flatMap((analysis) => analysis.parcels);
-  const received = parcels.map(({ body }) => decodeDwell(body).unpack());
-  // Ingest adds the gauge's correction.
-  expect(
-    received.map(({ dwell, spectra }) => ({ dwell: { ...dwell, correctionDb: null }, spectra })),
-  ).toEqual(sectors);
+  expect(parcels.map(({ body }) => decodeDwell(body).unpack())).toEqual(sectors);
   expect(parcels.reduce((pulses, { count }) => pulses + count, 0)).toBe(SCAN_PULSES + 6000);
   expect(analyses.at(-2).openFrom.pulse).toBe(SCAN_PULSES);
 });

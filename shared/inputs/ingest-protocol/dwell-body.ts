@@ -53,7 +53,8 @@ export function decodeDwell(body: Buffer): PackedDwell {
       flags: flagsOfGates(flagNames, floats.subarray(MOMENTS.length * gateCount), gateCount),
     };
     checkGates({ dwell, spectra });
-    return { dwell, spectra };
+    // A gauge's correction is the server's to give.
+    return { dwell: { ...dwell, correctionDb: null }, spectra };
   };
   return { header, unpackedBytes, unpack };
 }
