@@ -6,6 +6,8 @@ rules:
   - { name: heavy-snow, when: snowfall_rate, above: 2.5 }
   - { name: wet-hour, when: amount, above: 15 }
   - { name: turbulence, when: turbulence, above: 0.1 }
+  - { name: gale, when: wind_speed, above: 17, top_m: 300 }
+  - { name: low-level-shear, when: wind_shear, above: 8, top_m: 500 }
   - { name: reference-lost, when: reference_lost }
   - { name: bad-quality, when: bad_quality, above: 0.5 }
   - { name: receiver-drift, when: receiver_drift }

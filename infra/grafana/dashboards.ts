@@ -11,6 +11,7 @@ import {
   timeHeight,
   type Variable,
 } from './panels.js';
+import { WIND } from './wind.js';
 
 const RADAR_VARIABLE: Variable = {
   name: 'radar',
@@ -138,6 +139,7 @@ export const DASHBOARDS = {
     ],
     [RADAR_VARIABLE],
   ),
+  wind: WIND,
   pipeline: dashboard('pipeline', 'Pipeline health', 'now-1h', [
     metricChart(
       'Age of the newest result',

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { WIND } from '../../infra/grafana/wind.js';
 import { markDeleted, purgeRadar } from '../../shared/database/delete-radar.js';
 import { exportStored } from '../../shared/database/export.js';
 import { openDatabase } from '../../shared/database/open.js';
@@ -9,6 +10,7 @@ import { WIND_COLUMNS, windRows } from '../../shared/results/winds/wind-rows.js'
 import { loadH5wasm } from '../../shared/system/h5wasm.js';
 import { formatTime } from '../../shared/system/time.js';
 import { recordingContext } from '../../test/support/context.js';
+import { withoutMacros } from '../../test/support/grafana.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { profilesOf, START_US } from '../../test/support/radar.js';
 import { HOSTILE_NAME, recordOf, turningToSnow } from '../../test/support/weather.js';
@@ -94,6 +96,17 @@ test('the view, the API, the download and the export all give the rows that were
   ]);
   expect(file.get('wind_speed_mps').value).toEqual(Float32Array.from(rows, (row) => row.wind_speed_mps));
   file.close();
+});
+
+test.each(WIND.panels)("Grafana's $title shows the strongest of an interval", async ({ title, targets }) => {
+  await store([LIGHT, STRONG].map((wind, cycle) => at('drawn', 4 * cycle, { ...wind, lengthS: 4 })));
+  const rows = await query(
+    withoutMacros(targets[0].rawSql, 'drawn', START_US / 1000, START_US / 1000 + 60_000),
+  );
+  const { speedMps, fromDeg } = STRONG.layers[0];
+  expect(rows.flatMap(Object.values)).toContainEqual(
+    expect.closeTo(title.includes('Direction') ? fromDeg : speedMps, 3),
+  );
 });
 
 test('a wind takes the place of those of its time, even if it is withheld, and leaves its neighbours', async () => {

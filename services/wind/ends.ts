@@ -10,6 +10,8 @@ import { facing, type Motion, speedOf, windApartMps } from './radials.js';
 /** One end is named only at these odds or better. */
 const LEAST_LOG_ODDS = Math.log(20);
 const USUAL_FASTEST_MPS = 6.5;
+/** The fall that is expected must be so many times the uncertainty that gusts leave. */
+const CLEAR_SDS = 2.2;
 /** A layer continues the one below it if its wind is so many times nearer to that one's than to the opposite. */
 const CONTINUES = { times: 3, withinM: 500 };
 /**
@@ -80,7 +82,7 @@ function logOddsOfFall(layer: UnsignedLayer, conditions: Conditions): number {
   const siteSdMps = fakedMps / Math.tan(elevation);
   const [kinds, sdMps] = [kindsAt(heightM, conditions), Math.hypot(fallSdMps, siteSdMps)];
   // A fall that would be lost in its uncertainty can only seem to show.
-  if (!(usualFallMps(kinds) > sdMps)) return 0;
+  if (!(usualFallMps(kinds) > Math.max(sdMps, CLEAR_SDS * fallSdMps))) return 0;
   const densityOf = (mps: number): number =>
     (1 - SITE.badShare) * densityOfFall(mps, sdMps, kinds) +
     SITE.badShare * normalDensity(mps, 0, Math.hypot(fallSdMps, SITE.badTimes * siteSdMps));

@@ -17,9 +17,10 @@ const FALLS = {
 };
 /** What may be falling: the share of snow and drizzle, and the rest. */
 const KINDS = {
-  unknown: { slowShare: 0.2, rest: FALLS.rain },
+  unknown: { slowShare: 0.5, rest: FALLS.rain },
+  mild: { slowShare: 0.2, rest: FALLS.rain },
   cold: { slowShare: 0.95, rest: FALLS.rain },
-  faint: { slowShare: 0.6, rest: FALLS.rain },
+  faint: { slowShare: 0.8, rest: FALLS.rain },
   strong: { slowShare: 0.01, rest: FALLS.strongRain },
 };
 type Kinds = typeof KINDS.unknown;
@@ -45,8 +46,9 @@ export interface Conditions {
 
 export function kindsAt(heightM: number, { wetBulbC, dbz }: Conditions): Kinds {
   if (wetBulbC - COLD.lapseCPerM * heightM < COLD.belowC) return KINDS.cold;
-  if (heightM > ECHO.belowM) return KINDS.unknown;
-  return dbz > ECHO.strongDbz ? KINDS.strong : dbz < ECHO.faintDbz ? KINDS.faint : KINDS.unknown;
+  if (heightM <= ECHO.belowM && dbz > ECHO.strongDbz) return KINDS.strong;
+  if (heightM <= ECHO.belowM && dbz < ECHO.faintDbz) return KINDS.faint;
+  return Number.isNaN(wetBulbC) ? KINDS.unknown : KINDS.mild;
 }
 
 export const usualFallMps = ({ slowShare, rest }: Kinds): number =>

@@ -98,6 +98,15 @@ test('each beam may be a recording of its own', () => {
   ]);
 });
 
+test('recordings of the same time each give all their cycles', () => {
+  const files = ['a', 'b'].flatMap((stream) => steps(times(2, SIX), { stream }));
+  expect(
+    windsOf(files)
+      .map(({ stream }) => stream)
+      .sort(),
+  ).toEqual(['a', 'a', 'b', 'b']);
+});
+
 test('beams from before an outage join no cycle after it', () => {
   const dwells = [...steps([...SIX, 10, 70]), ...steps([130, 190, 250, 310, 10, 70], { fromS: 1000 })];
   expect(summed(windsOf(dwells))).toEqual([

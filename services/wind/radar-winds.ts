@@ -7,16 +7,7 @@ import { type Beam, beamOf } from './beam.js';
 import { addDwell, giveIfWhole, headOf, isWhole } from './cycle.js';
 import { driftBetween, pictureOf, type Spoke, spokeOf } from './drift.js';
 import { isVertical } from './radials.js';
-import {
-  continuedBy,
-  isBefore,
-  isSentAgain,
-  movedTo,
-  newTrack,
-  repeatedBy,
-  type Track,
-  trackSchema,
-} from './tracks.js';
+import { isBefore, isSentAgain, movedTo, newTrack, placeAmong, type Track, trackSchema } from './tracks.js';
 import { windOfBeams, withheldFor } from './wind-of-beams.js';
 
 const MOST_TRACKS = 4;
@@ -74,12 +65,11 @@ export class RadarWinds {
   }
 
   private onTrack(dwell: Dwell, heardMs: number, take: (track: Track) => WindProfile[]): WindProfile[] {
-    const repeated = repeatedBy(this.tracks, dwell);
+    const { continued, repeated } = placeAmong(this.tracks, dwell);
     if (repeated && !isSentAgain(repeated, dwell)) return [];
-    const continued = repeated ? undefined : continuedBy(this.tracks, dwell);
     const track = continued ?? newTrack(dwell);
     const winds = take(track);
-    Object.assign(track, movedTo(dwell, heardMs));
+    Object.assign(track, movedTo(track.streams, dwell, heardMs));
     const others = this.tracks.filter((each) => each !== track);
     const left = continued ? [] : others.filter((each) => isBefore(each, dwell));
     const kept = others.filter((each) => each !== repeated).slice(1 - MOST_TRACKS);

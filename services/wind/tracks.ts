@@ -12,9 +12,12 @@ const PAUSE_US = 180e6;
 /** A dwell from further back is no repeat, but is being processed anew. */
 const REPEAT_WITHIN_US = 1800e6;
 
+/** Recordings may hold a beam each, so a track goes on through their streams. A repeat is of one of the last few. */
+const KNOWN_STREAMS = 12;
+
 export const trackSchema = z.object({
-  /** A live stream, or null for recordings, which may hold a beam each. */
-  stream: z.string().nullable(),
+  /** The newest last. */
+  streams: z.array(z.string()).min(1),
   /** Where its first and its last dwell stand: by pulse in a live stream, whose clock may be set, and else by time. */
   first: z.number(),
   last: z.number(),
@@ -28,49 +31,41 @@ export const trackSchema = z.object({
 });
 export type Track = z.infer<typeof trackSchema>;
 
-const streamOf = ({ stream }: Dwell): Track['stream'] => (isLive(stream) ? stream : null);
 const placeOf = (dwell: Dwell): number => (isLive(dwell.stream) ? dwell.firstPulse : dwell.timeUs);
 
-export const isBefore = (track: Track, dwell: Dwell): boolean =>
-  track.stream === streamOf(dwell) && track.last < placeOf(dwell);
-
-/** The track that this dwell continues. */
-export function continuedBy(tracks: Track[], dwell: Dwell): Track | undefined {
-  const isNear = ({ lastUs, lastLengthS }: Track): boolean =>
-    dwell.timeUs > lastUs && dwell.timeUs - lastUs <= 1e6 * lastLengthS + PAUSE_US;
-  return tracks
-    .filter((track) => isBefore(track, dwell) && isNear(track))
-    .sort((a, b) => b.last - a.last)
-    .at(0);
+export function isBefore({ streams, last }: Track, dwell: Dwell): boolean {
+  const isOfItsKind = isLive(dwell.stream) ? streams[0] === dwell.stream : !isLive(streams[0]);
+  return isOfItsKind && last < placeOf(dwell);
 }
 
-/** The track that has had this dwell already. */
-export function repeatedBy(tracks: Track[], dwell: Dwell): Track | undefined {
+/**
+ * Of the tracks, with the last heard last, the one that this dwell continues, and the one that has had it already.
+ * A dwell that does both belongs to the later heard, as when time that is processed anew runs into the old.
+ */
+export function placeAmong(tracks: Track[], dwell: Dwell): { continued?: Track; repeated?: Track } {
+  const { stream, timeUs } = dwell;
   const place = placeOf(dwell);
-  return tracks.find(
-    ({ stream, first, last, lastUs }) =>
-      stream === streamOf(dwell) &&
-      first <= place &&
-      place <= last &&
-      lastUs - dwell.timeUs <= REPEAT_WITHIN_US,
-  );
+  const isContinued = (track: Track): boolean =>
+    isBefore(track, dwell) &&
+    timeUs > track.lastUs &&
+    timeUs - track.lastUs <= 1e6 * track.lastLengthS + PAUSE_US;
+  const isRepeated = ({ streams, first, last, lastUs }: Track): boolean =>
+    streams.includes(stream) && first <= place && place <= last && lastUs - timeUs <= REPEAT_WITHIN_US;
+  const candidates = tracks.filter((track) => isContinued(track) || isRepeated(track));
+  const track = candidates.findLast(({ streams }) => streams.includes(stream)) ?? candidates.at(-1);
+  return !track ? {} : isRepeated(track) ? { repeated: track } : { continued: track };
 }
 
 /** A recording that comes again from its start may have other settings. If not, it gives the same winds again. */
 export const isSentAgain = (track: Track, dwell: Dwell): boolean =>
-  track.stream === null && track.first === placeOf(dwell);
+  !isLive(dwell.stream) && track.first === placeOf(dwell);
 
 export function newTrack(dwell: Dwell): Track {
-  return {
-    stream: streamOf(dwell),
-    first: placeOf(dwell),
-    ...movedTo(dwell, 0),
-    stepping: newStepping(),
-    picture: null,
-  };
+  return { first: placeOf(dwell), ...movedTo([], dwell, 0), stepping: newStepping(), picture: null };
 }
 
-export const movedTo = (dwell: Dwell, heardMs: number) => ({
+export const movedTo = (streams: string[], dwell: Dwell, heardMs: number) => ({
+  streams: [...streams.filter((stream) => stream !== dwell.stream), dwell.stream].slice(-KNOWN_STREAMS),
   last: placeOf(dwell),
   lastUs: dwell.timeUs,
   lastLengthS: lengthOfS(dwell),

@@ -58,6 +58,14 @@ describe.each(SIGNS)('stepped beams with %s', (_, settings) => {
     expect(atLeast.map(({ speedMps }) => speedMps)).toEqual(Array(8).fill(near(74 - 42, 0.2)));
   });
 
+  test('aloft, where many gales would fit too, a wind is given if it continues one below', () => {
+    const tall = { settings: { ...settings, gateCount: 12, gateSpacingM: 300 } };
+    const speedsOf = (options) =>
+      ofSteps(steady(9, 250), SIX, { ...tall, ...options }).layers.map(({ speedMps }) => speedMps);
+    expect(speedsOf({})).toEqual(Array(12).fill(near(9)));
+    expect(speedsOf({ powerAt: ([, , heightM]) => (heightM > 2500 ? 100 : 0) })).toEqual([]);
+  });
+
   test('a narrow fan gives no wind', () => {
     expect(ofSteps(steady(9, 250), [0, 10, 20, 30, 40, 50], { settings }).withheld).toBe('few_directions');
   });

@@ -100,13 +100,14 @@ describe.runIf(inject('monitoring') && inject('java') && inject('postgres'))(
       });
     });
 
-    test.each(QUERIES)('$name returns data', async ({ expr, rawSql, format }) => {
+    test.each(QUERIES)('$name returns data', async ({ name, expr, rawSql, format }) => {
+      const radar = name.startsWith(DASHBOARDS.wind.title) ? 'simulated-airfield' : 'simulated-valley';
       await eventually(async () => {
         const values = expr
           ? (await ask(expr.replaceAll('$__rate_interval', '1m'))).map(({ value }) => Number(value[1]))
           : (
               await database.query(
-                withoutMacros(rawSql, 'simulated-valley', Date.now() - 3_600_000, Date.now() + 3_600_000),
+                withoutMacros(rawSql, radar, Date.now() - 3_600_000, Date.now() + 3_600_000),
               )
             ).map((row) => (format === 'time_series' ? Number(Object.values(row).at(-1) ?? NaN) : 0));
         expect(values.filter(Number.isFinite)).not.toEqual([]);
