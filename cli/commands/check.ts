@@ -7,7 +7,12 @@ export function defineCheck(program: Command): void {
     .command('check')
     .description("show what a recording, a station's file or an edge's source looks like; sends nothing")
     .argument('<file>', "a recording, a weather station's file, or an edge's .yaml file")
-    .option('--seconds <number>', 'how long to listen to a source', numberFrom(0.1, 3600), 10)
+    .option(
+      '--seconds <number>',
+      'how long to listen to a source, or to look through a recording',
+      numberFrom(0.1, 3600),
+      10,
+    )
     .addHelpText(
       'after',
       example(
@@ -20,13 +25,14 @@ export function defineCheck(program: Command): void {
   const describe = addDescriptionFlags(command);
   const weather = addWeatherFlags(command);
 
-  command.action(async (file: string, { seconds }: { seconds: number }) => {
+  command.action(async (file: string, { seconds, receiver }: { seconds: number; receiver?: string }) => {
     const { check } = await import('../../library/check/index.js');
     const [description, { path, options }] = [await describe(), weather()];
     const { facts, problems } = await check(file, {
       description,
       weather: { ...options, path },
       seconds,
+      receiverFile: receiver,
       warn,
     });
     for (const [name, value] of facts) console.log(`${name.padEnd(12)}${value}`);

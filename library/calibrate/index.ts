@@ -15,6 +15,7 @@ import { LawCurve } from '../../shared/science/physics/law-curve.js';
 import { GorelikError, withCauses } from '../../shared/system/errors.js';
 import { formatTime } from '../../shared/system/time.js';
 import { checkedOptions, type RecordingOptions } from '../inputs.js';
+import { powersInWords, surveyPowers } from '../check/gain-report.js';
 import { measureSpectra } from '../pipeline.js';
 import { type Finding, findLaw } from './find-law.js';
 import { type GaugeFinding, matchGauge } from './gauge.js';
@@ -78,7 +79,10 @@ export async function calibrate(
     ...(!finding.keepsScale && settings.dbzAt1km !== null && { formerDbzAt1km: settings.dbzAt1km }),
     ...(typeof dbzAt1km === 'number' && { dbzAt1km }),
   };
-  const facts = factsOf(survey, finding, gauge);
+  const facts = {
+    ...factsOf(survey, finding, gauge),
+    ...(await powersFactOf(readFiles(files, { ...description, ...law }))),
+  };
   const fileText = formatReceiverFile(file, facts);
   return {
     calibration: calibrationOf(file),
@@ -103,6 +107,12 @@ async function calibrateGain(readings: Readings, gaugeMm: number | undefined): P
   };
   const calibration = { receiver: null, dbzAt1km: Number(gauge.dbzAt1km.toFixed(2)) };
   return { calibration, gauge, facts, fileText: formatReceiverFile(calibration, facts), pageHtml: null };
+}
+
+/** `check` holds later recordings against these. They are the first dwell's. */
+async function powersFactOf(readings: Readings): Promise<{ powers?: string }> {
+  const powers = powersInWords(await surveyPowers(readings, 0));
+  return powers === null ? {} : { powers };
 }
 
 async function* readFiles(

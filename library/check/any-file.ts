@@ -4,6 +4,7 @@ import { GorelikError } from '../../shared/system/errors.js';
 import { NotAStationFile } from '../../shared/inputs/stations/find-tables.js';
 import { stationFlagOf, stationKeyOf, type StationOptions } from '../../shared/inputs/stations/options.js';
 import type { RecordingOptions } from '../inputs.js';
+import { reportOnGain, surveyFile, surveyPowers } from './gain-report.js';
 import { type Report, reportOn } from './report.js';
 import { sampleFile, sampleSource } from './sample.js';
 import { reportOnStation } from './station-report.js';
@@ -12,15 +13,21 @@ interface Options extends Required<RecordingOptions> {
   stationPath: string | undefined;
   station: StationOptions;
   seconds: number;
+  receiverFile: string | undefined;
 }
 
 /** Reports on an edge's file, a recording or a station's file, whichever this is. */
 export async function reportOnFile(
   file: string,
-  { description, warn, stationPath, station, seconds }: Options,
+  { description, warn, stationPath, station, seconds, receiverFile }: Options,
 ): Promise<Report> {
   const hasStationFlags = Object.keys(station).length > 0;
   const ofStation = (path: string) => reportOnStation(path, { options: station, nameOf: stationFlagOf });
+  const ofRecording = async (tell: typeof warn): Promise<Report> =>
+    withMore(
+      await reportOn(await sampleFile(file, description, tell)),
+      surveyFile(file, description, seconds).then((dwells) => reportOnGain(dwells, receiverFile)),
+    );
   if (/\.ya?ml$/i.test(file)) {
     if (
       hasStationFlags ||
@@ -32,13 +39,12 @@ export async function reportOnFile(
       );
     return reportOnEdge(await readEdgeConfig(file, warn), seconds);
   }
-  if (stationPath !== undefined)
-    return withStation(await reportOn(await sampleFile(file, description, warn)), ofStation(stationPath));
+  if (stationPath !== undefined) return withMore(await ofRecording(warn), ofStation(stationPath));
   if (hasStationFlags) return ofStation(file);
 
   const warnings: string[] = [];
   try {
-    return await reportOn(await sampleFile(file, description, (message) => warnings.push(message)));
+    return await ofRecording((message) => warnings.push(message));
   } catch (error) {
     // No table is a recording without these.
     const isDescribed = (description.detector ?? description.prfHz ?? description.sampleFormat) !== undefined;
@@ -67,17 +73,22 @@ async function reportOnEdge(config: EdgeConfig, seconds: number): Promise<Report
     mqtt && import('./mqtt-report.js').then(({ reportOnMqtt }) => reportOnMqtt(mqtt, folder, seconds));
   // Its failure is told below, unless the source's comes first.
   sensors?.catch(() => undefined);
-  const ofSource = await reportOn(await sampleSource(config, seconds));
-  const report = sensors ? await withStation(ofSource, sensors) : ofSource;
+  const sample = await sampleSource(config, seconds);
+  const powers = sample.antenna?.settings.sectorDeg ? [] : await surveyPowers(sample.readings, seconds);
+  const ofSource = await withMore(
+    await reportOn(sample),
+    Promise.resolve(reportOnGain(powers, config.receiverFile)),
+  );
+  const report = sensors ? await withMore(ofSource, sensors) : ofSource;
   if (config.weather === undefined) return report;
   const context = { options: stationOptionsOf(config), nameOf: stationKeyOf };
-  return withStation(report, reportOnStation(resolve(config.folder, config.weather), context));
+  return withMore(report, reportOnStation(resolve(config.folder, config.weather), context));
 }
 
-/** A station's file that cannot be read is one more problem of its radar. */
-async function withStation({ facts, problems }: Report, station: Promise<Report>): Promise<Report> {
+/** A station's file, or the rest of a recording, that cannot be read is one more problem of its radar. */
+async function withMore({ facts, problems }: Report, further: Promise<Report>): Promise<Report> {
   try {
-    const more = await station;
+    const more = await further;
     return { facts: [...facts, ...more.facts], problems: [...problems, ...more.problems] };
   } catch (error) {
     if (!(error instanceof GorelikError)) throw error;

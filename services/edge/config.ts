@@ -119,6 +119,8 @@ export type EdgeConfig = z.infer<typeof edgeSchema> & {
   description: Description;
   /** The configuration's own folder, which its paths start from. */
   folder: string;
+  /** The path of the calibration, if `receiver` names one. */
+  receiverFile?: string;
 };
 
 export function keyOf(field: keyof Description): string {
@@ -164,6 +166,13 @@ export function readEdgeConfig(
       ),
       keyOf,
     );
-    return { ...config, description, folder: resolve(dirname(path)) };
+    const folder = resolve(dirname(path));
+    const { receiver } = stated;
+    return {
+      ...config,
+      description,
+      folder,
+      ...(typeof receiver === 'string' && { receiverFile: resolve(folder, receiver) }),
+    };
   });
 }

@@ -71,6 +71,10 @@ export function calibrationOf({
   };
 }
 
+export function notesOfReceiverFile(path: string): Partial<Record<string, unknown>> {
+  return Object(readReceiverFile(path).notes) as Record<string, unknown>;
+}
+
 function readReceiverFile(path: string): z.infer<typeof fileSchema> {
   if (typeof path !== 'string') throw new GorelikError('bad_argument', 'the path must be a string');
   try {
