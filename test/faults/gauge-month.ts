@@ -16,8 +16,9 @@ import { collect } from '../support/radar.js';
 // To save time the radar runs only from half an hour before each rain until an hour after it.
 
 const [MINUTE_US, DAY_US] = [60e6, 86_400e6];
-export const START_US = Date.UTC(2026, 9, 1) * 1000;
+const START_US = Date.UTC(2026, 9, 1) * 1000;
 const [DAYS, RAINS] = [30, 14];
+export const MONTH = { radar: 'site', fromUs: START_US, toUs: START_US + (DAYS + 1) * DAY_US };
 /** By their place in the month. The frozen bucket's ice melts into the next rain. */
 export const SPOILT = { blocked: [4, 5], frozen: [9] };
 const TIP_MM = 0.2;
@@ -120,6 +121,8 @@ function module() {
   };
 }
 
+export const totalOfMonthMm = async (database) => (await readTotal(database, MONTH)).total_mm;
+
 /** `setClock` is given each moment as it comes. `instrument` is `mrr` or `module`. */
 export async function runMonth(database, setClock, { seed, driftDb, instrument = 'mrr' }) {
   const rains = weatherOf(seededRandom(seed));
@@ -158,17 +161,12 @@ export async function runMonth(database, setClock, { seed, driftDb, instrument =
     if (!isFrozen) iceMm = 0;
   }
   await site.stop();
-  const { total_mm } = await readTotal(database, {
-    radar: 'site',
-    fromUs: START_US,
-    toUs: START_US + (DAYS + 1) * DAY_US,
-  });
   const [gauge] = await readGauges(database, { limit: 100 });
   const trueMm = sum(rains.flatMap(({ minutes }) => minutes.map(({ rateMmh }) => rateMmh / 60)));
   const lastUs = rains.at(-1).minutes.at(-1).timeUs;
   return {
     trueMm,
-    totalMm: total_mm,
+    totalMm: await totalOfMonthMm(database),
     uncorrectedMm,
     gaugeMm: caughtMm,
     gauge,

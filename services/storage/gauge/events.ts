@@ -1,6 +1,6 @@
 import type { GaugeSpan } from '../../../shared/inputs/stations/gauge-spans.js';
 import { type Match, USUAL_STEP_MM, withGain } from '../../../shared/results/gauge/match.js';
-import { quantile, sum } from '../../../shared/science/dsp/statistics.js';
+import { clamp, quantile, sum } from '../../../shared/science/dsp/statistics.js';
 import { type RadarSlot, type Slot, SLOT_US, slotsOf } from './slots.js';
 
 /** Both instruments over one spell of rain. Amounts are those of the time in which both measured. */
@@ -31,7 +31,9 @@ export const EVENT_US = { pause: 7200e6, longest: 86_400e6 };
 /** Less is a speck, or dew in the bucket. */
 const LEAST = { slotWetS: 60, eventWetS: 1800, eventMm: 0.5 };
 /** A gauge may catch this many times its usual share of what the radar saw about then. */
-const BURST = 3;
+const BURST = 2;
+/** A burst makes the shares of the other slots smaller. Of a short shower, too few are left to say by how much. */
+const LEAST_REST = 0.6;
 /** A gauge that is read this often shows what fell while the radar missed a slot, and that can be left out. */
 const FINE_SPAN_US = 2 * SLOT_US;
 /** What is then left unknown of such a slot, since the rain takes a while to fall and the bucket to fill. */
@@ -124,9 +126,10 @@ function timingOf(shares: { radar: number; gauge: number }[], slack: number, ste
     const caught = upTo('gauge', at);
     return Math.max(caught - upTo('radar', at + slack), upTo('radar', at - slack) - caught);
   });
-  const bursts = shares.map(({ gauge }, at) => {
+  const bursts = shares.map(({ gauge, radar }, at) => {
+    const rest = clamp((1 - gauge) / (1 - radar) || 1, LEAST_REST, 1);
     const near = shares.slice(Math.max(0, at - slack), at + slack + 1);
-    return gauge - BURST * Math.max(...near.map(({ radar }) => radar));
+    return gauge - BURST * rest * Math.max(...near.map((share) => share.radar));
   });
   return {
     lagShare: Math.max(0, Math.max(...lags) - stepShare),

@@ -27,7 +27,7 @@ type Measured = JudgedEvent & { own: Estimate };
 
 const DAY_US = 86_400e6;
 /** How far a stated calibration is usually off, and a figure for one that says nothing. */
-const FIRST_SD_DB = { stated: 3, unknown: 100 };
+const FIRST_SD_DB = { stated: 4, unknown: 100 };
 /** Five tips of a common bucket. */
 const LEAST_MM = 1;
 /** A gauge that has less than this share of at least this much has plainly failed. */
@@ -43,14 +43,17 @@ const OUTLIER_SDS = { gaugeLow: 2.5, gaugeHigh: 3 };
 const SAME_DB = 1.5;
 /** A gauge that has read low by the same factor for this long, in step with every rain, is believed. */
 const LOW_BELIEVED_US = 30 * DAY_US;
-/** A correction that has far to go is uncertain by this share of the way, since a rate's slope is. */
-const SLOPE_SD_SHARE = 0.1;
+/** A rate does not follow the gain exactly, so a correction that has far to go is uncertain by this share of the way. */
+const WAY_SD_SHARE = { own: 0.1, lasting: 0.2 };
+/** A rate that was only guessed from the power is off alike in every rain, by about this much. */
+const ROUGH_SD_DB = 2.5;
 
 const middleOf = ({ fromUs, toUs }: RainEvent): number => (fromUs + toUs) / 2;
-const estimateOf = ({ db, variance }: GainTrack): Estimate => ({
-  db,
-  sdDb: Math.sqrt(variance.db + LASTING_SD_DB ** 2),
-});
+
+function estimateOf({ db, variance }: GainTrack, last: RainEvent): Estimate {
+  const ofRateDb = last.publishedMm === null ? ROUGH_SD_DB : WAY_SD_SHARE.lasting * (db - last.atDb);
+  return { db, sdDb: Math.hypot(Math.sqrt(variance.db), LASTING_SD_DB, ofRateDb) };
+}
 
 /**
  * Follows the gain of one setup of a radar through its events, in order of time, and says which of them are the
@@ -59,7 +62,7 @@ const estimateOf = ({ db, variance }: GainTrack): Estimate => ({
 export class GaugeJudge {
   private track: GainTrack | null = null;
   private compared = 0;
-  private noiseDb: number | null = null;
+  private last: RainEvent | null = null;
   /** The latest events, if they disagree with the track and agree with each other. */
   private outliers: Measured[] = [];
   /** The track's uncertainty when the gauge began to read low. It would else grow until that passed. */
@@ -68,7 +71,7 @@ export class GaugeJudge {
 
   /** Null until an event has been compared. */
   neededAt(timeUs: number): Estimate | null {
-    return this.track && estimateOf(trackAt(this.track, timeUs));
+    return this.track && this.last && estimateOf(trackAt(this.track, timeUs), this.last);
   }
 
   /** A later event may still change what this gives, by bearing it out. */
@@ -78,7 +81,7 @@ export class GaugeJudge {
     const isKnown = event.isStated || this.track !== null;
     const expectedMm = isKnown ? withGain(radarMm, prior.db - atDb, event.dropsShare) : radarMm > 0 ? NaN : 0;
     const wayDb = lackingDb(event);
-    const sdDb = Math.hypot(sdOfMatchDb(event), event.publishedMm === null ? 0 : SLOPE_SD_SHARE * wayDb);
+    const sdDb = Math.hypot(sdOfMatchDb(event), event.publishedMm === null ? 0 : WAY_SD_SHARE.own * wayDb);
     const own = gaugeMm >= LEAST_MM && radarMm > 0 ? { db: atDb + wayDb, sdDb } : null;
     const verdict = this.objectionTo(event, expectedMm);
     if (verdict || !own) {
@@ -117,7 +120,9 @@ export class GaugeJudge {
       if (heldMm >= HELD.leastShare * gaugeMm) return isOver ? 'melting' : 'thaw';
     }
     if (gaugeMm < LEAST_MM) return isShort ? (heldMm > 0 ? 'frozen' : 'blocked') : 'too_little';
-    if (event.radarMm === 0 || event.burstShare > MOST.burstShare) return 'tipped';
+    // A wrong clock makes bursts too, but a far greater lag.
+    if (event.radarMm === 0 || event.burstShare > Math.max(MOST.burstShare, event.lagShare / 2))
+      return 'tipped';
     return event.lagShare > MOST.lagShare ? (isShort ? 'blocked' : 'out_of_step') : null;
   }
 
@@ -136,12 +141,13 @@ export class GaugeJudge {
       Math.abs(other.own.db - own.db) <= 2 * Math.hypot(other.own.sdDb, own.sdDb);
     const run = [...(this.outliers.slice(-1).every(agrees) ? this.outliers : []), judged];
     // More gain raises the noise by as much as it lowers the correction.
-    const noiseRiseDb = (event.noiseDb ?? NaN) - (this.noiseDb ?? NaN);
+    const noiseRiseDb = (event.noiseDb ?? NaN) - (this.last?.noiseDb ?? NaN);
     const isWitnessed =
       Math.abs(noiseRiseDb) > SAME_DB &&
       Math.abs(noiseRiseDb + surpriseDb) <= Math.max(SAME_DB, 2 * own.sdDb);
     const isLowBelieved =
-      run.length > this.compared ||
+      // One rain may itself have been the wrong one.
+      (this.compared <= 1 && run.length > this.compared + 1) ||
       (event.isStated && Math.abs(own.db) <= SAME_DB) ||
       event.toUs - run[0].event.fromUs >= LOW_BELIEVED_US;
     if (isWitnessed || (run.length > 1 && (!isGaugeLow || isLowBelieved))) {
@@ -158,8 +164,8 @@ export class GaugeJudge {
     for (const judged of run) {
       const { event, own } = judged;
       this.track = withMeasurement(this.track, middleOf(event), own.db, own.sdDb);
-      [judged.verdict, judged.needed] = ['compared', estimateOf(this.track)];
-      this.noiseDb = event.noiseDb;
+      [judged.verdict, judged.needed] = ['compared', estimateOf(this.track, event)];
+      this.last = event;
       this.compared++;
     }
     [this.outliers, this.sdWhenLowDb] = [[], Infinity];
