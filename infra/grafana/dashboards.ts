@@ -1,4 +1,5 @@
 import { FALLING_KINDS } from '../../shared/results/amounts/amounts.js';
+import { GAIN } from './gain.js';
 import { eventsTable, NETWORK } from './network.js';
 import {
   dashboard,
@@ -140,6 +141,7 @@ export const DASHBOARDS = {
     [RADAR_VARIABLE],
   ),
   wind: WIND,
+  gain: GAIN,
   pipeline: dashboard('pipeline', 'Pipeline health', 'now-1h', [
     metricChart(
       'Age of the newest result',

@@ -100,7 +100,9 @@ describe.runIf(inject('monitoring') && inject('java') && inject('postgres'))(
       });
     });
 
-    test.each(QUERIES)('$name returns data', async ({ name, expr, rawSql, format }) => {
+    // It has no rain gauge. The simulated month runs those queries.
+    const answered = QUERIES.filter(({ rawSql }) => !rawSql?.includes('gauge_events'));
+    test.each(answered)('$name returns data', async ({ name, expr, rawSql, format }) => {
       const radar = name.startsWith(DASHBOARDS.wind.title) ? 'simulated-airfield' : 'simulated-valley';
       await eventually(async () => {
         const values = expr

@@ -1,6 +1,8 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { GAIN } from '../../infra/grafana/gain.js';
 import { reprocessByGauge } from '../../library/reprocess/from-database.js';
 import { openDatabase } from '../../shared/database/open.js';
+import { withoutMacros } from '../support/grafana.js';
 import { scratchFolder } from '../support/processes.js';
 import { MONTH, runMonth, SPOILT, totalOfMonthMm } from './gauge-month.js';
 
@@ -24,6 +26,10 @@ test('a month with a drifting gain, and a gauge that is blocked and frozen, ends
     'melting',
   ]);
   expect(events.filter(({ verdict }) => verdict === 'compared').length).toBeGreaterThanOrEqual(9);
+  for (const { rawSql } of GAIN.panels.map(({ targets }) => targets[0]).filter((target) => target.rawSql)) {
+    const sql = withoutMacros(rawSql, 'site', MONTH.fromUs / 1000, MONTH.toUs / 1000);
+    expect((await database.transaction((session) => session.query(sql))).length).toBeGreaterThanOrEqual(9);
+  }
 
   expect(await reprocessByGauge(database, MONTH, expect.unreachable)).toBeGreaterThan(0);
   expect(errorOf(await totalOfMonthMm(database))).toBeLessThan(0.1);

@@ -75,8 +75,7 @@ export class Calibrations {
       const { newestUs, isStated, isRetired, lastFromUs, ...findings } = row;
       const { radar, setup } = row;
       let corrections = this.told.get(radar)?.calibration.corrections ?? [];
-      const changes = (corrections.at(-1)?.fromUs ?? null) !== lastFromUs;
-      if (changes) corrections = await this.read(radar);
+      if ((corrections.at(-1)?.fromUs ?? null) !== lastFromUs) corrections = await this.read(radar);
       if (await this.decide(row, corrections)) corrections = await this.read(radar);
       await this.tell({ ...findings, corrections });
       const correctionDb = correctionAt(corrections, setup ?? NaN, newestUs ?? 0);
@@ -98,26 +97,28 @@ export class Calibrations {
     { radar, setup, neededDb, newestUs, lastFromUs }: Row,
     corrections: GainCorrection[],
   ): Promise<boolean> {
-    const chosen = this.options.gaugeCorrection ?? [];
-    const isChosen = chosen.includes(radar) || isDeepStrictEqual(chosen, ['all']);
-    const inForceOf = (each: number): number | null => correctionAt(corrections, each, Infinity);
-    const wanted = isChosen
-      ? setup !== null &&
-        neededDb !== null &&
-        !(Math.abs(neededDb - (inForceOf(setup) ?? NaN)) < LEAST_CHANGE_DB)
-        ? [{ setup, correctionDb: neededDb }]
-        : []
-      : [...new Set(corrections.map((each) => each.setup))]
-          .filter((each) => inForceOf(each) !== null)
-          .map((each) => ({ setup: each, correctionDb: null }));
-    if (wanted.length === 0 || newestUs === null) return false;
+    if (newestUs === null) return false;
     // While recordings come, there is no telling how far ingest has got with them.
     const isPast = newestUs < 1000 * Date.now() - PAST_US;
     if (isPast && newestUs !== this.newestUs.get(radar)) return false;
     const fromUs = ceilTo((isPast ? newestUs : 1000 * Date.now()) + NOTICE_US, SLOT_US);
     // What has been told may have been applied already, so a correction is never changed, only followed.
     const nextUs = isPast ? Math.max(fromUs, (lastFromUs ?? 0) + 1) : fromUs;
-    if (nextUs === lastFromUs) return false;
+    if (corrections.some((each) => each.fromUs === nextUs)) return false;
+
+    const inForceOf = (each: number): number | null => correctionAt(corrections, each, nextUs);
+    const chosen = this.options.gaugeCorrection ?? [];
+    const wanted: Omit<GainCorrection, 'fromUs'>[] = [];
+    if (!chosen.includes(radar) && !isDeepStrictEqual(chosen, ['all'])) {
+      for (const each of new Set(corrections.map((correction) => correction.setup)))
+        if (inForceOf(each) !== null) wanted.push({ setup: each, correctionDb: null });
+    } else if (
+      setup !== null &&
+      neededDb !== null &&
+      Math.abs(neededDb - (inForceOf(setup) ?? Infinity)) >= LEAST_CHANGE_DB
+    )
+      wanted.push({ setup, correctionDb: neededDb });
+    if (wanted.length === 0) return false;
     await this.database.transaction(async (session) => {
       for (const each of wanted)
         await session.query(

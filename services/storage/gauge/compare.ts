@@ -121,7 +121,7 @@ async function findEvents(
   // The slots before the start are there for their noise.
   return rainEvents(
     slots.filter(({ timeUs, wetS }) => timeUs >= fromUs || wetS === 0),
-    spans,
+    spans.filter((span) => span.toUs > fromUs),
   ).filter((event) => event.toUs > fromUs);
 }
 

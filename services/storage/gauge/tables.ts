@@ -39,7 +39,10 @@ export async function markGaugeStale(session: Session, radar: string, timeUs: nu
   ]);
 }
 
-/** A reading replaces one of its moment, and the same again changes nothing. */
+/**
+ * A reading replaces one of its moment, and the same again changes nothing. One that is far from all of the radar's
+ * data asks for no comparison, or a logger with a dead clock would have the whole history worked out again and again.
+ */
 export async function storeGaugeReport(session: Session, { radar, readings }: GaugeReport): Promise<void> {
   const rows = [...new Map(readings.map((reading) => [reading.timeUs, reading])).values()].map(
     ({ timeUs, rainMm, isCounter, periodS }) => ({
@@ -59,7 +62,11 @@ export async function storeGaugeReport(session: Session, { radar, readings }: Ga
        WHERE old IS DISTINCT FROM excluded
        RETURNING time
      )
-     INSERT INTO gauges AS old (radar, stale_from) SELECT $1, min(time) FROM changed HAVING count(*) > 0
+     INSERT INTO gauges AS old (radar, stale_from)
+     SELECT $1, min(time) FILTER (WHERE EXISTS (
+       SELECT FROM summaries s
+       WHERE radar = $1 AND s.time BETWEEN changed.time - interval '26 hours' AND changed.time + interval '26 hours'
+     )) FROM changed HAVING count(*) > 0
      ON CONFLICT (radar) DO UPDATE SET stale_from = least(old.stale_from, excluded.stale_from)`,
     [radar, JSON.stringify(rows)],
   );

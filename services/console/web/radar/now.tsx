@@ -90,7 +90,8 @@ function Calibration({ isModule }: { isModule: boolean }): VNode {
         This {isModule ? 'module' : 'radar'} is not calibrated, so it names the weather and gives no
         millimetres. To get them, record an hour of rain beside a gauge, run{' '}
         <code>gorelik calibrate FILE --gauge-mm MM --output gain.json</code> with your usual settings, and
-        from then on give <code>--receiver gain.json</code>, or <code>receiver</code> at an edge.
+        from then on give <code>--receiver gain.json</code>, or <code>receiver</code> at an edge. Or send the
+        gauge's readings, and start the server with <code>--gauge-correction all</code>.
       </span>
     </p>
   );

@@ -55,10 +55,10 @@ export function Gauge({ radar: { radar }, source, zone }: PanelProps): VNode | n
               .map((event) => ({
                 key: event.time,
                 cells: {
-                  When: bothClocks(Object.values(spanOf(event)), zone),
-                  Radar: quantity(event.radar_mm, 1, 'mm'),
-                  Gauge: quantity(event.gauge_mm, 1, 'mm'),
-                  Verdict: VERDICT_WORDS[event.verdict],
+                  from: bothClocks([spanOf(event).fromMs], zone),
+                  'radar, mm': quantity(event.radar_mm, 1, ''),
+                  'gauge, mm': quantity(event.gauge_mm, 1, ''),
+                  verdict: VERDICT_WORDS[event.verdict],
                 },
               }))}
           />
