@@ -40,6 +40,9 @@ test.each(
     "the manual's": [tableOf('time,temperature_c,rain_mm', (r) => `${r.iso},9,${r.step.mm}`)],
     'a gauge alone': [tableOf('time,rain_counter_in', (r) => `${r.iso},${r.all.in}`)],
     'a counter that does not say so': [tableOf('time,temp,Rain (mm)', (r) => `${r.iso},9,${r.day.mm}`)],
+    'a counter with its thousands marked': [
+      tableOf('time;rain_counter_mm', (r) => `${r.iso};1.${r.all.mm.replace('.', ',')}`),
+    ],
     Campbell: [
       tableOf(
         '"TIMESTAMP","AirTC_Avg","Rain_Tot"\n"TS","Deg C","inch"',

@@ -28,6 +28,8 @@ export interface GaugeTable {
 const WEEWX_UNITS: Partial<Record<number, RainUnit>> = { 1: 'in', 16: 'cm', 17: 'mm' };
 /** In rain an amount is less than the one before in about one row of three. A total is only where it is set back. */
 const COUNTER = { leastSteps: 12, mostFalling: 0.15, leastRises: 3, leastTopMm: 1, neverAnAmountMm: 50 };
+/** A counter passes a thousand, which a spreadsheet may mark. */
+const THOUSANDS = /[,.'\s](?=\d{3}[,.]\d)|['\s](?=\d{3}$)/g;
 /** Markers of a missing value. */
 const MISSING = /^(9{3,}(\.9*0*)?|7999|6999|32767|65535)$/;
 
@@ -113,7 +115,8 @@ function readGauge(whole: Table, context: StationContext): GaugeTable | null {
 /** A trace, `T`, is less than a gauge can count. */
 function valueOf(cell = ''): number {
   if (MISSING.test(cell)) return NaN;
-  return /^t(race)?$/i.test(cell) ? 0 : numberOf(cell.replace(/\s?(mm|cm|in(ch(es)?)?|")$/i, ''));
+  const plain = cell.replace(/\s?(mm|cm|in(ch(es)?)?|")$/i, '').replace(THOUSANDS, '');
+  return /^t(race)?$/i.test(plain) ? 0 : numberOf(plain);
 }
 
 function chooseColumn(table: Table, context: StationContext): number | undefined {
