@@ -5,23 +5,15 @@ import {
   dashboard,
   metricChart,
   onRightAxis,
-  POSTGRES,
+  OF_RADAR,
+  radarVariable,
   type Property,
   sqlChart,
   STACKED_BARS,
   timeHeight,
-  type Variable,
 } from './panels.js';
 import { WIND } from './wind.js';
 
-const RADAR_VARIABLE: Variable = {
-  name: 'radar',
-  type: 'query',
-  datasource: POSTGRES,
-  refresh: 1,
-  query: 'SELECT radar FROM radars ORDER BY radar',
-};
-const OF_RADAR = 'radar = ${radar:sqlstring} AND $__timeFilter(time)';
 const TIME = '$__timeGroup(time, $__interval)';
 const GRID_TIME = '$__timeGroup(time, $__interval, NULL)';
 const COARSE_GRID_TIME = "$__timeGroup(time, '1h', NULL)";
@@ -138,7 +130,7 @@ export const DASHBOARDS = {
         timeFrom: '30d',
       },
     ],
-    [RADAR_VARIABLE],
+    [radarVariable()],
   ),
   wind: WIND,
   gain: GAIN,

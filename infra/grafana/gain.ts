@@ -1,13 +1,5 @@
-import { dashboard, metricChart, type Panel, POSTGRES, sqlChart, table, type Variable } from './panels.js';
+import { dashboard, metricChart, type Panel, OF_RADAR, radarVariable, sqlChart, table } from './panels.js';
 
-const RADAR_VARIABLE: Variable = {
-  name: 'radar',
-  type: 'query',
-  datasource: POSTGRES,
-  refresh: 1,
-  query: 'SELECT radar FROM radars ORDER BY radar',
-};
-const OF_RADAR = 'radar = ${radar:sqlstring} AND $__timeFilter(time)';
 const BY_HOUR = { interval: '1h' };
 
 /** Decibels of a receiver's own scale may be negative. */
@@ -45,5 +37,5 @@ export const GAIN = dashboard(
     powerChart('Noise of each radar', 'noise'),
     powerChart('References of each radar', 'reference'),
   ],
-  [RADAR_VARIABLE],
+  [radarVariable()],
 );

@@ -7,11 +7,13 @@ import type * as Timeline from '@grafana/schema/dist/esm/raw/composable/statetim
 /** One of Grafana's types as a file has it: an enum is its text, and what is left out takes its default. */
 type AsJson<Type> = Type extends string
   ? `${Type}`
-  : Type extends (infer Item)[]
-    ? AsJson<Item>[]
-    : Type extends object
-      ? { [Key in keyof Type]?: AsJson<Type[Key]> }
-      : Type;
+  : Type extends number
+    ? number
+    : Type extends (infer Item)[]
+      ? AsJson<Item>[]
+      : Type extends object
+        ? { [Key in keyof Type]?: AsJson<Type[Key]> }
+        : Type;
 
 type GraphStyle = AsJson<Grafana.GraphFieldConfig>;
 type Override = Grafana.FieldConfigSource['overrides'][number];
@@ -22,6 +24,12 @@ export type Property =
 export type Variable = AsJson<Grafana.VariableModel>;
 
 export const POSTGRES = { type: 'grafana-postgresql-datasource', uid: 'postgres' };
+
+export function radarVariable(query = 'SELECT radar FROM radars ORDER BY radar'): Variable {
+  return { name: 'radar', type: 'query', datasource: POSTGRES, refresh: 1, query };
+}
+export const OF_RADAR = 'radar = ${radar:sqlstring} AND $__timeFilter(time)';
+
 const PROMETHEUS = { type: 'prometheus', uid: 'prometheus' };
 
 export type Panel = AsJson<Grafana.Panel> & { title: string; type: string };

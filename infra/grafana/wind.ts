@@ -1,14 +1,5 @@
-import { dashboard, onRightAxis, POSTGRES, sqlChart, table, timeHeight, type Variable } from './panels.js';
+import { dashboard, onRightAxis, OF_RADAR, radarVariable, sqlChart, table, timeHeight } from './panels.js';
 
-const RADAR_VARIABLE: Variable = {
-  name: 'radar',
-  type: 'query',
-  datasource: POSTGRES,
-  refresh: 1,
-  query:
-    'SELECT radar FROM radars r WHERE EXISTS (SELECT FROM wind_profiles w WHERE w.radar = r.radar) ORDER BY radar',
-};
-const OF_RADAR = 'radar = ${radar:sqlstring} AND $__timeFilter(time)';
 const GRID_TIME = '$__timeGroup(time, $__interval, NULL)';
 
 /** Each interval shows its strongest profile, so a long period hides no gale, and no directions are averaged. */
@@ -62,5 +53,9 @@ export const WIND = dashboard(
        ORDER BY height_m DESC`,
     ),
   ],
-  [RADAR_VARIABLE],
+  [
+    radarVariable(
+      'SELECT radar FROM radars r WHERE EXISTS (SELECT FROM wind_profiles w WHERE w.radar = r.radar) ORDER BY radar',
+    ),
+  ],
 );

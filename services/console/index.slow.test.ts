@@ -9,6 +9,7 @@ import { edgeReportOf } from '../../test/support/edge-report.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { profilesOf, START_US } from '../../test/support/radar.js';
 import { every, HOSTILE_NAME, recordOf, turningToSnow } from '../../test/support/weather.js';
+import { SIX, steady, stepsIn, windsOf } from '../../test/support/winds.js';
 import { Store } from '../storage/store.js';
 import { summariseChanges } from '../storage/summaries.js';
 import { startConsole } from './index.js';
@@ -275,6 +276,7 @@ test('a deletion clears every table that has a radar, spares the others, and let
   for (const radar of ['doomed', 'spared']) {
     await store.profile(recordOf(profiles[0], radar, 86_400, 'rain', 1));
     await store.alert({ ...alert, radar });
+    await store.wind({ ...windsOf(stepsIn(steady(9, 250), SIX))[0], radar });
     await control('silence', { ...SILENCE, radar });
     await query("INSERT INTO outdated_days VALUES ('2026-01-15', $1)", radar);
     await query(

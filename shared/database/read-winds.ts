@@ -25,7 +25,7 @@ const parametersOf = ({ radar, fromUs, toUs }: RadarPeriod): string[] => [
 
 /** The winds that begin in a period, in order. */
 export async function* storedWinds(database: Database, period: RadarPeriod): AsyncGenerator<Winds, void> {
-  for (let { fromUs } = period; ; await yieldToOthers()) {
+  for (let { fromUs } = period; ;) {
     const parameters = parametersOf({ ...period, fromUs });
     const page = await database.transaction((session) =>
       readWinds(session, OF_PERIOD, parameters, PAGE_ROWS),
@@ -33,6 +33,7 @@ export async function* storedWinds(database: Database, period: RadarPeriod): Asy
     yield* page;
     if (page.length < PAGE_ROWS) return;
     fromUs = page[PAGE_ROWS - 1].timeUs + 1;
+    await yieldToOthers();
   }
 }
 

@@ -4,8 +4,10 @@ import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { loadStage } from '../../library/stage-code.js';
+import { StageRun } from '../../library/run-stage.js';
 import { Spool } from '../../services/edge/spool.js';
+import { observationsStage } from '../../services/observations/index.js';
+import { presentWeatherStage } from '../../services/present-weather/index.js';
 import { Store } from '../../services/storage/store.js';
 import { summariseChanges } from '../../services/storage/summaries.js';
 import { openDatabase } from '../../shared/database/open.js';
@@ -16,16 +18,16 @@ import { RegistryClient } from '../../shared/pipeline/kafka/registry-client.js';
 import { RegistryWriter } from '../../shared/pipeline/kafka/registry-writer.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { packagePath } from '../../shared/system/package-root.js';
-import { STAGES, stagesUpTo } from '../../shared/pipeline/stages.js';
+import { stagesUpTo } from '../../shared/pipeline/stages.js';
 import { createLogger } from '../../shared/system/logger.js';
-import { startStep } from '../../shared/pipeline/runtime/step.js';
 import { simulate } from '../../shared/science/simulation/simulate.js';
 import { edgeContext } from '../support/context.js';
 import { examplesIn, page } from '../support/docs.js';
 import { edgeReportOf } from '../support/edge-report.js';
 import { asJson } from '../support/as-json.js';
-import { profilesOf, rain, settingsOf, START_US } from '../support/radar.js';
+import { collect, profilesOf, rain, settingsOf, START_US } from '../support/radar.js';
 import { startMockRegistry } from '../support/registry.js';
+import { SIX, steady, stepsIn, windsOf } from '../support/winds.js';
 import { CONFIGURATIONS, meaningOf, wordsOf } from './configuration.js';
 import { freezeSite } from './site.js';
 
@@ -93,10 +95,12 @@ const messages = {
   },
 };
 // A profile holds the messages of all the stages that lead to it.
-for (const stage of STAGES)
-  messages[stage.writes] = stagesUpTo('profiles').includes(stage)
-    ? profile
-    : startStep((await loadStage(stage)).step, null).run(messages[stage.reads]);
+for (const stage of stagesUpTo('profiles')) messages[stage.writes] = profile;
+[messages.winds] = windsOf(stepsIn(steady(9, 250), SIX, { radar: 'frozen' }));
+for (const stage of [presentWeatherStage, observationsStage(0)]) {
+  const run = new StageRun(stage);
+  [messages[stage.output.name]] = [...(await run.take(profile)), ...(await collect(run.finish()))];
+}
 const registry = await startMockRegistry();
 const writer = new RegistryWriter(new RegistryClient(registry), 'gorelik', createLogger('silent'));
 const topics = {};
@@ -137,6 +141,7 @@ await summariseChanges(database);
 await database.transaction((session) =>
   session.query("INSERT INTO precipitation_counters VALUES ('frozen', 1, 1)"),
 );
+await new Store(database).wind(messages.winds);
 await silence(database, { radar: 'frozen', rule: 'r', duration_s: 60, reason: 'r' });
 await retire(database, { radar: 'frozen', reason: 'r' });
 await database.transaction((session) =>

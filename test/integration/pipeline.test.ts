@@ -164,7 +164,7 @@ describe.runIf(inject('kafka') && inject('postgres'))('seven processes on Kafka 
 
   test.runIf(inject('python'))("Apache's Avro decodes a message from each topic", async () => {
     const topics = Object.values(TOPICS).filter(
-      ({ name }) => !['stations', 'edges', 'controls'].includes(name),
+      ({ name }) => !['stations', 'edges', 'controls', 'gauges', 'calibrations', 'winds'].includes(name),
     );
     const decoded = parseLines(
       await runTool(

@@ -116,7 +116,10 @@ test('each subject has one id for each release that changed it', async () => {
 });
 
 test("Confluent's AvroDeserializer finds every value of every message of every topic", async () => {
-  const topics = Object.values(TOPICS);
+  // This radar stares, and has no rain gauge.
+  const topics = Object.values(TOPICS).filter(
+    ({ name }) => !['winds', 'gauges', 'calibrations'].includes(name),
+  );
   const theirs = asJson(JSON.parse(await confluent('read', ...topics.map(({ name }) => `gorelik.${name}`))));
   for (const [index, { name, schema }] of topics.entries()) {
     const records = await recordsIn(broker.address, 'gorelik', name);

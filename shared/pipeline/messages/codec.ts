@@ -45,7 +45,7 @@ export function createCodec<Name extends keyof Messages>(
       ...(fingerprint !== FINGERPRINTS[name] && { resolver: current.createResolver(typeOf(schema)) }),
     });
   }
-  const [first] = (current as avro.types.RecordType).fields;
+  const [first] = current instanceof avro.types.RecordType ? current.fields : [];
   let walkFirst: Walk | undefined;
   let expectedBytes = 1024;
   function write(message: Messages[Name]): Buffer {
