@@ -4,7 +4,7 @@ import type * as Timeline from '@grafana/schema/dist/esm/raw/composable/statetim
 
 // The few kinds of Grafana panel that the dashboards use. The compiler holds them to Grafana's own schema.
 
-/** One of Grafana's types as a file has it: an enum is its text, and what is left out takes its default. */
+/** One of Grafana's types as a file has it: an enum is its value, and what is left out takes its default. */
 type AsJson<Type> = Type extends string
   ? `${Type}`
   : Type extends number
@@ -19,7 +19,7 @@ type GraphStyle = AsJson<Grafana.GraphFieldConfig>;
 type Override = Grafana.FieldConfigSource['overrides'][number];
 /** The schema leaves an override's properties open, so those that are used are tied to their fields here. */
 export type Property =
-  | { [Key in keyof GraphStyle & string]: { id: `custom.${Key}`; value: GraphStyle[Key] } }[keyof GraphStyle]
+  | { [Key in keyof GraphStyle]-?: { id: `custom.${Key}`; value: GraphStyle[Key] } }[keyof GraphStyle]
   | { id: 'min' | 'max'; value: number };
 export type Variable = AsJson<Grafana.VariableModel>;
 
