@@ -25,7 +25,7 @@ import { edgeContext } from '../support/context.js';
 import { examplesIn, page } from '../support/docs.js';
 import { edgeReportOf } from '../support/edge-report.js';
 import { asJson } from '../support/as-json.js';
-import { collect, profilesOf, rain, settingsOf, START_US } from '../support/radar.js';
+import { profilesOf, rain, settingsOf, START_US } from '../support/radar.js';
 import { startMockRegistry } from '../support/registry.js';
 import { SIX, steady, stepsIn, windsOf } from '../support/winds.js';
 import { CONFIGURATIONS, meaningOf, wordsOf } from './configuration.js';
@@ -97,9 +97,11 @@ const messages = {
 // A profile holds the messages of all the stages that lead to it.
 for (const stage of stagesUpTo('profiles')) messages[stage.writes] = profile;
 [messages.winds] = windsOf(stepsIn(steady(9, 250), SIX, { radar: 'frozen' }));
+// It ends the first one's minute.
+const later = { ...profile, dwell: { ...profile.dwell, firstPulse: 122_880, timeUs: START_US + 61.44e6 } };
 for (const stage of [presentWeatherStage, observationsStage(0)]) {
   const run = new StageRun(stage);
-  [messages[stage.output.name]] = [...(await run.take(profile)), ...(await collect(run.finish()))];
+  [messages[stage.output.name]] = [...(await run.take(profile)), ...(await run.take(later))];
 }
 const registry = await startMockRegistry();
 const writer = new RegistryWriter(new RegistryClient(registry), 'gorelik', createLogger('silent'));
