@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { measureSpectra, retrieveProfiles } from '../pipeline.js';
-import { reprocessFromDatabase } from './from-database.js';
+import { reprocessByGauge, reprocessFromDatabase } from './from-database.js';
 import { deleteRadar } from '../../shared/database/controls.js';
 import { purgeRadar } from '../../shared/database/delete-radar.js';
 import { openDatabase } from '../../shared/database/open.js';
@@ -138,6 +138,21 @@ test('reprocess corrects the stored hour, twice alike, and says what has expired
   expect(warnings).toEqual([expect.stringContaining('the spectra of 10 dwells from 2024-05-01T00:00:00Z')]);
   await query('DELETE FROM dwell_messages');
   await expect(redo()).rejects.toThrow('30 dwells');
+});
+
+test('a radar with no calibration gets its millimetres from the gauge, in hindsight too', async () => {
+  const hour = { ...HOUR, radar: 'bare' };
+  for (const minute of [10, 20, 30]) await post({ radar: 'bare', time: at(minute), rain_mm: 1 });
+  const recordOf = (minute) =>
+    mrrRecord('bare', START_US + minute * 60e6, { rateMmh: 6, gainDb: 40 }, seededRandom(minute));
+  const settings = { ...MRR, dbzAt1km: null };
+  await site.send(Array.from({ length: 15 }, (_, index) => toParcel({ ...recordOf(2 * index), settings })));
+  expect((await readTotal(database, hour)).total_mm).toBeNull();
+  expect(await reprocessByGauge(database, hour, expect.unreachable)).toBe(15);
+  expect(Math.abs((await readTotal(database, hour)).total_mm / 3 - 1)).toBeLessThan(0.1);
+  expect(await reprocessByGauge(database, hour, expect.unreachable)).toBe(0);
+  await deleteRadar(database, { radar: 'bare', confirm: 'bare' });
+  await purgeRadar(database, 'bare');
 });
 
 test("a gauge's rows expire, and go with their radar, as does its correction", async () => {
