@@ -8,6 +8,8 @@ import { StageRun } from '../../library/run-stage.js';
 import { Spool } from '../../services/edge/spool.js';
 import { observationsStage } from '../../services/observations/index.js';
 import { presentWeatherStage } from '../../services/present-weather/index.js';
+import { isClockBelieved } from '../../services/storage/days.js';
+import { storeGaugeReport } from '../../services/storage/gauge/tables.js';
 import { Store } from '../../services/storage/store.js';
 import { summariseChanges } from '../../services/storage/summaries.js';
 import { openDatabase } from '../../shared/database/open.js';
@@ -144,6 +146,14 @@ await database.transaction((session) =>
   session.query("INSERT INTO precipitation_counters VALUES ('frozen', 1, 1)"),
 );
 await new Store(database).wind(messages.winds);
+await database.transaction(async (session) => {
+  await storeGaugeReport(session, messages.gauges);
+  await session.query("INSERT INTO gauge_corrections VALUES ('frozen', '2026-01-15', 1, 2)");
+  await session.query(
+    "INSERT INTO gauge_events (radar, time, ended_at, verdict, gauge_mm, facts) VALUES ('frozen', '2026-01-15', '2026-01-16', 'cold', 1, '{}')",
+  );
+});
+await isClockBelieved(database, 0);
 await silence(database, { radar: 'frozen', rule: 'r', duration_s: 60, reason: 'r' });
 await retire(database, { radar: 'frozen', reason: 'r' });
 await database.transaction((session) =>
