@@ -286,7 +286,7 @@ test('a deletion clears every table that has a radar, spares the others, and let
     );
     await query("INSERT INTO stale_overviews VALUES ($1, '2026-01-15')", radar);
     await query("INSERT INTO unobserved_hours VALUES ($1, '2026-01-15')", radar);
-    await query('INSERT INTO precipitation_counters VALUES ($1, 1, 1)', radar);
+    await query("INSERT INTO precipitation_counters VALUES ($1, '2026-01-15', '[]', 1, 1)", radar);
     await query("INSERT INTO gauge_readings VALUES ($1, '2026-01-15', 1, false)", radar);
     await query("INSERT INTO gauge_corrections VALUES ($1, '2026-01-15', 1, 2)", radar);
     await query('INSERT INTO gauges VALUES ($1)', radar);

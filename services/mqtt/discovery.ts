@@ -1,6 +1,6 @@
+import { PRESENT } from '../../shared/results/observations/present.js';
 import type { Retained } from './feed.js';
 import { type Names, statusTopicOf } from './names.js';
-import { PRESENT_S } from './present.js';
 
 /** One of a device's entities in Home Assistant. `settings` has the keys of its MQTT integration. */
 export interface Entity {
@@ -45,7 +45,7 @@ export function discoveryOf(entities: Entity[], { radar, base, deviceId, prefixe
       state_topic: topic,
       ...(reads === 'alerts' && { json_attributes_topic: topic }),
       // Alone it would not do, since a retained message starts its count again.
-      ...(ages && { expire_after: PRESENT_S }),
+      ...(ages && { expire_after: PRESENT.behindS }),
       availability: [own, ...(ages ? [topic] : [])].map((each) => ({ topic: statusTopicOf(each) })),
       availability_mode: 'all',
       device: { identifiers: [deviceId], name: radar, manufacturer: 'gorelik', model: 'Precipitation radar' },

@@ -3,15 +3,13 @@ import type { Observation } from '../../shared/pipeline/messages/messages.genera
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { FALLING_KINDS } from '../../shared/results/amounts/amounts.js';
 import type { Minute } from '../../shared/results/observations/minutes.js';
+import { totalSchema, withMinute } from '../../shared/results/observations/present.js';
 import { observationRow } from '../../shared/results/observations/rows.js';
 import { ALERT_ENTITY } from './alerts.js';
 import { discoveryOf, type Entity, measurement, sensor } from './discovery.js';
 import type { Feed } from './feed.js';
 import { statusTopicOf } from './names.js';
-import { isAhead, type Latest, latestSchema, rounded, showLatest, supersedes } from './present.js';
-
-/** A minute this far before the newest can still change the total. */
-const REVISABLE_US = 1800e6;
+import { type Latest, latestSchema, rounded, showLatest, supersedes } from './present.js';
 
 const of = sensor.bind(null, 'observation');
 const DIAGNOSTIC = { entity_category: 'diagnostic' };
@@ -45,11 +43,7 @@ const stateSchema = z.object({
   latest: latestSchema,
   /** The later entities that have had a value. */
   known: z.array(z.string()),
-  /** The newest minute that was counted, which after an outage is later than the latest. */
-  countedUs: z.number(),
-  /** What each revisable minute has added to the total. Dry ones are left out. */
-  added: z.array(z.tuple([z.number(), z.number()])),
-  totalMm: z.number(),
+  total: totalSchema,
 });
 type State = z.infer<typeof stateSchema>;
 
@@ -58,18 +52,17 @@ export const observationsFeed: Feed<Observation, State> = {
   stateSchema,
   next(state, observation, appendedMs) {
     const { timeUs } = observation;
-    if (isAhead(timeUs, appendedMs)) return state;
     const latest = supersedes(timeUs, state?.latest, appendedMs)
       ? { timeUs, json: jsonOf(observation) }
       : state?.latest;
-    if (!latest) return null;
-    const counted = count(state ?? { countedUs: timeUs, added: [], totalMm: 0 }, observation, appendedMs);
+    const total = withMinute(state?.total ?? null, observation, appendedMs);
+    if (!latest || !total) return null;
     const known = LATER_ENTITIES.map(({ key }) => key).filter(
       (key) => (latest.json[key] ?? null) !== null || state?.known.includes(key),
     );
-    return { latest, known, ...counted };
+    return { latest, known, total };
   },
-  show({ latest, known, totalMm }, names, _, nowMs) {
+  show({ latest, known, total: { totalMm } }, names, _, nowMs) {
     // An uncalibrated radar measures its dry minutes, and would claim a total of 0 through any storm.
     const json: Latest['json'] = {
       ...latest.json,
@@ -98,21 +91,4 @@ function jsonOf(observation: Observation): Latest['json'] {
     longitude_deg: observation.longitudeDeg,
     altitude_m: observation.altitudeM,
   });
-}
-
-type Total = Pick<State, 'countedUs' | 'added' | 'totalMm'>;
-
-/** The total never falls, which Home Assistant would take for a new meter. So a revision counts only what it adds. */
-function count(
-  { countedUs, added, totalMm }: Total,
-  { timeUs, amountMm }: Observation,
-  appendedMs: number,
-): Total {
-  const newestUs = isAhead(countedUs, appendedMs) ? timeUs : Math.max(countedUs, timeUs);
-  const isRevisable = (minuteUs: number): boolean =>
-    minuteUs > newestUs - REVISABLE_US && minuteUs <= newestUs;
-  const minutes = new Map(added.filter(([minuteUs]) => isRevisable(minuteUs)));
-  const moreMm = (amountMm ?? 0) - (minutes.get(timeUs) ?? 0);
-  if (!(moreMm > 0 && isRevisable(timeUs))) return { countedUs: newestUs, added: [...minutes], totalMm };
-  return { countedUs: newestUs, added: [...minutes.set(timeUs, amountMm ?? 0)], totalMm: totalMm + moreMm };
 }

@@ -1,15 +1,7 @@
 import { z } from 'zod';
+import { isAhead, isPresent } from '../../shared/results/observations/present.js';
 import type { Retained } from './feed.js';
 import { OFFLINE, ONLINE, statusTopicOf } from './names.js';
-
-/** A result stands for the present until it is this old. */
-export const PRESENT_S = 900;
-/** Further ahead than this, its clock is wrong. */
-const AHEAD_S = 60;
-
-export const isAhead = (timeUs: number, atMs: number): boolean => timeUs / 1e6 > atMs / 1000 + AHEAD_S;
-const isPresent = (timeUs: number, atMs: number): boolean =>
-  !isAhead(timeUs, atMs) && timeUs / 1e6 >= atMs / 1000 - PRESENT_S;
 
 /** The newest result that was of the present when it came. */
 export const latestSchema = z.object({ timeUs: z.number(), json: z.record(z.string(), z.unknown()) });

@@ -133,6 +133,7 @@ describe('observations', () => {
   test("the present returns after the server's own clock was ahead", async () => {
     const { give, json } = site(observationsFeed);
     await give(9001, rain(9000));
+    await give(1, rain(-500));
     await give(1, rain(0));
     expect(json('observation')).toMatchObject({ time: '2026-01-15T12:00:00Z', total_mm: 0.04 });
   });
@@ -146,6 +147,20 @@ describe('observations', () => {
     for (let count = 2; count < 100; count++) await give(100, rain(count, { amountMm: 1 }));
     await give(100, rain(0, { amountMm: 1.5 }));
     expect(json('observation')).toMatchObject({ time: '2026-01-15T13:39:00Z', total_mm: 100.5 });
+  });
+
+  test('what a revision takes away is made up from what falls next', async () => {
+    const { give, json } = site(observationsFeed);
+    for (const amountMm of [1, 0.4]) await give(1, rain(0, { amountMm }));
+    expect(json('observation').total_mm).toBe(1);
+    await give(2, rain(1, { amountMm: 1 }));
+    expect(json('observation').total_mm).toBe(1.4);
+  });
+
+  test('a radar whose clock is three minutes fast is shown', async () => {
+    const { give, json } = site(observationsFeed);
+    await give(1, rain(3));
+    expect(json('observation').total_mm).toBe(0.02);
   });
 
   test('what is not known is null, and never dry or 0', async () => {
@@ -196,7 +211,7 @@ describe('observations', () => {
     await give(1, rain(0), 5000);
     expect(saved()).toBeUndefined();
     await give(5000, rain(4999));
-    expect(JSON.parse(saved())[0][1].state.totalMm).toBe(0.04);
+    expect(JSON.parse(saved())[0][1].state.total.totalMm).toBe(0.04);
   });
 
   test('an outage queues nothing, and memory is bounded', async () => {

@@ -136,11 +136,30 @@ test('Prometheus is told the present weather, and each millimetre once', async (
   expect(text).toContain('gorelik_precipitation_mm_total{radar="ahead"} 0');
   expect(text).not.toMatch(/gorelik_weather_code{radar="(?!live)/);
 
-  const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now() + 600_000);
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now() + 900_000);
   expect(await metrics.render()).not.toContain('gorelik_weather_code{');
   clock.mockRestore();
   await retire(database, { radar: 'live', reason: 'sold' });
   expect(await scrape()).not.toContain('radar="live"');
+});
+
+test('the counter has all that an edge delivers after an outage, and nothing of a recording', async () => {
+  const nowS = thisMinuteS();
+  const deliver = async (fromS, toS) => {
+    await store(records('back', every(60, nowS + fromS, nowS + toS), 'rain', 6));
+    await summariseChanges(database);
+    return (await readWeatherNow(database)).find(({ radar }) => radar === 'back').counterMm;
+  };
+  expect(await deliver(-90_000, -89_400)).toBe(0);
+  // It was last heard two hours ago.
+  await query(
+    "INSERT INTO precipitation_counters VALUES ('back', $1, '[]', 3, 3)",
+    new Date(START_US / 1000 + 1000 * (nowS - 7260)).toISOString(),
+  );
+  expect(await deliver(-7200, -3600)).toBeCloseTo(9, 6);
+  expect(await deliver(-3600, 0)).toBeCloseTo(15, 6);
+  expect(await deliver(-80_000, -79_400)).toBeCloseTo(15, 6);
+  await query("DELETE FROM precipitation_counters WHERE radar = 'back'");
 });
 
 test("Grafana's queries run, and its heatmaps show a 60 s instrument whole and its outage empty", async () => {

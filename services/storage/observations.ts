@@ -6,16 +6,13 @@ import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import type { RadarWeather } from '../../shared/pipeline/runtime/weather-metrics.js';
 import { floorTo, PERIOD_US } from '../../shared/results/amounts/amounts.js';
 import { minutesOf } from '../../shared/results/observations/minutes.js';
+import { PRESENT, type RunningTotal, withMinute } from '../../shared/results/observations/present.js';
 import { OBSERVATION_COLUMNS, observationRow } from '../../shared/results/observations/rows.js';
 import type { Sighting } from '../../shared/results/observations/sightings.js';
 import { formatTime } from '../../shared/system/time.js';
 
-/** Older minutes are a backfill, and later ones come from a wrong clock. Neither is the weather now. */
-const PRESENT = { behindS: 600, aheadS: 300 };
 const isPresent = (time: string): string =>
   `${time} BETWEEN now() - interval '${PRESENT.behindS} seconds' AND now() + interval '${PRESENT.aheadS} seconds'`;
-
-const PRESENT_MM = `SELECT coalesce(sum(amount_mm), 0) AS mm FROM observations WHERE radar = $1 AND ${isPresent('time')}`;
 
 /** Most rows are as they were, and are then left alone. */
 const WRITE = `
@@ -28,12 +25,22 @@ const WRITE = `
   SET ${OBSERVATION_COLUMNS.slice(2)
     .map((column) => `${column} = excluded.${column}`)
     .join(', ')}
-  WHERE old IS DISTINCT FROM excluded`;
+  WHERE old IS DISTINCT FROM excluded
+  RETURNING ${microsecondsOf('time')} AS "timeUs", amount_mm AS "amountMm", ${microsecondsOf('now()')} / 1000 AS "atMs"`;
 
-/** A counter must not fall, so what a revision takes away is made up from what falls next. */
-const COUNT = `
-  INSERT INTO precipitation_counters AS old VALUES ($1, $2::float8, greatest($2::float8, 0)) ON CONFLICT (radar) DO UPDATE
-  SET sum_mm = old.sum_mm + $2::float8, counter_mm = greatest(old.counter_mm, old.sum_mm + $2::float8)`;
+const READ_TOTAL = `
+  SELECT ${microsecondsOf('newest_minute')} AS "newestUs", recent, sum_mm AS "sumMm", counter_mm AS "totalMm"
+  FROM precipitation_counters WHERE radar = $1`;
+
+const WRITE_TOTAL = `
+  INSERT INTO precipitation_counters VALUES ($1, $2, $3::text::jsonb, $4, $5) ON CONFLICT (radar) DO UPDATE
+  SET newest_minute = excluded.newest_minute, recent = excluded.recent, sum_mm = excluded.sum_mm, counter_mm = excluded.counter_mm`;
+
+interface Written {
+  timeUs: number;
+  amountMm: number | null;
+  atMs: number;
+}
 
 /** Two replicas may hold neighbouring periods. */
 export async function lockAmounts(session: Session, radar: string): Promise<void> {
@@ -50,13 +57,22 @@ export async function replaceObservations(
   const rows = minutesOf(sightings)
     .filter(({ timeUs }) => startsUs.includes(floorTo(timeUs, STORED_US)))
     .map((minute) => observationRow(radar, minute));
-  // now() stands still within a transaction, so both sums are of the same minutes.
-  const presentMm = async (): Promise<number> =>
-    (await session.query<{ mm: number }>(PRESENT_MM, [radar]))[0].mm;
-  const beforeMm = await presentMm();
-  await session.query(WRITE, [radar, startsUs.map(formatTime), JSON.stringify(rows)]);
-  const addedMm = (await presentMm()) - beforeMm;
-  if (addedMm !== 0) await session.query(COUNT, [radar, addedMm]);
+  const written = await session.query<Written>(WRITE, [
+    radar,
+    startsUs.map(formatTime),
+    JSON.stringify(rows),
+  ]);
+  if (written.length > 0) await count(session, radar, written);
+}
+
+async function count(session: Session, radar: string, written: Written[]): Promise<void> {
+  const before = (await session.query<RunningTotal>(READ_TOTAL, [radar])).at(0) ?? null;
+  const total = written
+    .toSorted((a, b) => a.timeUs - b.timeUs)
+    .reduce((sofar, minute) => withMinute(sofar, minute, minute.atMs), before);
+  if (!total || total === before) return;
+  const { newestUs, recent, sumMm, totalMm } = total;
+  await session.query(WRITE_TOTAL, [radar, formatTime(newestUs), JSON.stringify(recent), sumMm, totalMm]);
 }
 
 const TAKE_UNOBSERVED = `
@@ -94,10 +110,11 @@ async function observeOneHour(session: Session): Promise<boolean> {
 
 /** Of the radars in service, the last to be heard first. Every replica finds the same. */
 export function readWeatherNow(database: Database): Promise<RadarWeather[]> {
+  const isCalibrated = "settings->>'dbzAt1km' IS NOT NULL OR r.correction_db IS NOT NULL";
   const heard = 'least(o.time, r.written_at)';
   return database.transaction((session) =>
     session.query<RadarWeather>(
-      `SELECT radar, coalesce(counter_mm, CASE WHEN settings->>'dbzAt1km' IS NOT NULL THEN 0 END) AS "counterMm",
+      `SELECT radar, coalesce(nullif(counter_mm, 0), CASE WHEN ${isCalibrated} THEN 0 END) AS "counterMm",
          CASE WHEN ${isPresent('o.time')} THEN to_json(o) END AS observation,
          (${microsecondsOf(heard)} - ${microsecondsOf('now()')}) / 1000 + ${1000 * PRESENT.behindS} AS "standsMs"
        FROM radars r LEFT JOIN latest_observations o USING (radar) LEFT JOIN precipitation_counters USING (radar)

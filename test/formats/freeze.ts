@@ -143,7 +143,7 @@ await new Store(database).profile(profile);
 await new Store(database).alert(alert);
 await summariseChanges(database);
 await database.transaction((session) =>
-  session.query("INSERT INTO precipitation_counters VALUES ('frozen', 1, 1)"),
+  session.query("INSERT INTO precipitation_counters VALUES ('frozen', '2026-01-15', '[]', 1, 1)"),
 );
 await new Store(database).wind(messages.winds);
 await database.transaction(async (session) => {

@@ -81,7 +81,9 @@ WHERE first.weather_code > 0
 -- What Prometheus is told has fallen. It is kept here, so that no restart or second replica counts a minute twice.
 CREATE TABLE precipitation_counters (
   radar text PRIMARY KEY,
-  sum_mm double precision NOT NULL, -- of the minutes that were stored while they were recent; a revision can lower it
+  newest_minute timestamptz NOT NULL,
+  recent jsonb NOT NULL, -- what the minutes that can still be revised have added
+  sum_mm double precision NOT NULL, -- a revision can lower it
   counter_mm double precision NOT NULL -- the most that the sum has been
 );
 

@@ -60,7 +60,7 @@ export class WeatherMetrics {
     })),
     {
       name: 'gorelik_precipitation_mm_total',
-      help: 'Water that has fallen, in mm. What is sent over ten minutes late is left out.',
+      help: 'Water that has fallen, in mm. The rain of an outage counts when it is delivered.',
       labelNames: ['radar'],
       read: () => this.radars.flatMap(({ radar, counterMm }) => readingOf(radar, counterMm)),
     },
