@@ -169,6 +169,20 @@ services:
     depends_on:
       postgres: { condition: service_healthy }
 
+  # It runs with COMPOSE_PROFILES=mqtt. Its name leaves the host name `mqtt` to a broker.
+  mqtt-publisher:
+    <<: *service
+    profiles: [mqtt]
+    command: [service, mqtt]
+    environment:
+      <<: *environment
+      GORELIK_MQTT_URL: ${MQTT_URL:-}
+      GORELIK_MQTT_USER: ${MQTT_USER:-}
+      GORELIK_MQTT_PASSWORD: ${MQTT_PASSWORD:-}
+      GORELIK_MQTT_PREFIX: ${MQTT_PREFIX:-}
+      GORELIK_MQTT_CA: ${MQTT_CA:-}
+    volumes: ['./infra/compose:/config:ro']
+
   radar-pass:
     <<: *radar
     command: [edge, /config/pass.yaml]

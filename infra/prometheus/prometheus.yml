@@ -26,6 +26,8 @@ scrape_configs:
           - console
         type: A
         port: 9710
+      # It has no address unless its profile is on.
+      - { names: [mqtt-publisher], type: A, port: 9710 }
     relabel_configs: [{ source_labels: [__meta_dns_name], target_label: role }]
   - job_name: gorelik-edge
     dns_sd_configs: [{ names: [radars], type: A, port: 9710 }]

@@ -64,8 +64,8 @@ export async function startStack({ folder, databaseUrl, receiverUrl, onEnd }) {
     env: { ...process.env, ...environmentOf('tokens') },
   });
   const running = {};
-  for (const [name, { image, entrypoint, command }] of Object.entries(services)) {
-    if (!image.startsWith('gorelik:') || entrypoint) continue;
+  for (const [name, { image, entrypoint, command, profiles }] of Object.entries(services)) {
+    if (!image.startsWith('gorelik:') || entrypoint || profiles) continue;
     const password = new URL(databaseUrl).password && { GORELIK_DATABASE_PASSWORD: '' };
     running[name] = start(command.map(here), {
       ...environmentOf(name),
