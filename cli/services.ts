@@ -25,10 +25,9 @@ type Starter = (context: ServiceContext, database: DatabaseOpener) => Promise<Se
 
 /** What `serve` runs. Without Kafka, no outside program could read a stage's topic. */
 export function allServices({ brokers, mqttUrl }: ServeOptions): ServiceName[] {
+  const needed = [...TOPICS_IN_USE, ...(mqttUrl ? ['observations'] : [])].flatMap(stagesUpTo);
   return [...(mqttUrl ? ALL_SERVICES : SERVICES)]
-    .filter(
-      (service) => !!brokers || !('writes' in service) || TOPICS_IN_USE.flatMap(stagesUpTo).includes(service),
-    )
+    .filter((service) => !!brokers || !('writes' in service) || needed.includes(service))
     .map(({ name }) => name);
 }
 
@@ -72,7 +71,8 @@ function loadersFor(
     async mqtt() {
       const { accessOf, startMqtt } = await import('../services/mqtt/index.js');
       accessOf(options);
-      return (context) => startMqtt(context, options, isAlone);
+      return async (context) =>
+        startMqtt(context, options, isAlone, options.brokers ? undefined : await database(context));
     },
   };
 }

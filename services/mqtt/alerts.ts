@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import type { Database } from '../../shared/database/database.js';
+import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import { silenceOf } from '../../shared/pipeline/controls/controls.js';
 import { type Alert, SEVERITY_SYMBOLS } from '../../shared/pipeline/messages/messages.generated.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
@@ -42,3 +44,15 @@ export const alertsFeed: Feed<Alert, z.infer<typeof stateSchema>> = {
   },
   topicsOf: ({ base }) => [`${base}/alerts`],
 };
+
+/** The table does not keep when an alert fired, so that is given as its start. */
+export function readFiringAlerts(database: Database): Promise<Alert[]> {
+  const startedUs = microsecondsOf('started_at');
+  return database.transaction((session) =>
+    session.query<Alert>(
+      `SELECT radar, rule, 'firing' AS state, severity, ${startedUs} AS "startedUs", ${startedUs} AS "timeUs", summary,
+         bottom_m AS "bottomM", top_m AS "topM", details
+       FROM alerts WHERE resolved_at IS NULL ORDER BY started_at`,
+    ),
+  );
+}

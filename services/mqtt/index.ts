@@ -1,12 +1,13 @@
+import type { Database } from '../../shared/database/database.js';
 import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
-import { GorelikError } from '../../shared/system/errors.js';
+import { GorelikError, messageOf } from '../../shared/system/errors.js';
 import { clientOptionsOf, type MqttAccess } from '../../shared/system/mqtt.js';
 import { secretOf } from '../../shared/system/secrets.js';
-import { alertsFeed } from './alerts.js';
+import { alertsFeed, readFiringAlerts } from './alerts.js';
 import { Link } from './link.js';
 import { observationsFeed } from './observations.js';
-import { type Outlet, RetainingReader } from './reader.js';
+import { MAX_RADARS, type Outlet, RetainingReader } from './reader.js';
 import { windsFeed } from './winds.js';
 
 export interface MqttOptions {
@@ -39,12 +40,14 @@ export function accessOf(options: MqttOptions): MqttAccess {
 
 /**
  * Keeps each radar's weather, wind and alerts retained on an MQTT broker, with Home Assistant's discovery.
- * `isAlone` says that no other service shares the process, whose readiness a broker must not spoil.
+ * `isAlone` says that no other service shares the process, whose readiness a broker must not spoil. `database` is for
+ * a transport that keeps no log, where only that knows which alerts fired before the service first ran.
  */
 export async function startMqtt(
   context: ServiceContext,
   options: MqttOptions,
   isAlone: boolean,
+  database?: Database,
 ): Promise<Service> {
   const { transport, metrics } = context;
   const access = accessOf(options);
@@ -53,14 +56,28 @@ export async function startMqtt(
     own: options.mqttPrefix,
     discovery: options.mqttDiscovery === 'none' ? null : options.mqttDiscovery,
   };
+  const partitionOf = (await transport.partitionerOf?.(alertsFeed.topic.name)) ?? (() => 0);
+  const firing = await (database && readFiringAlerts(database))?.catch((error: unknown) => {
+    logger.warn({ cause: messageOf(error) }, 'cannot read which alerts were firing before this start');
+  });
   // First, so that nothing is shown against a control from before this start.
   const controls = new ControlsAndReports();
   const following = await controls.follow('mqtt', context);
   const link = new Link(access, prefixes, { metrics, logger });
   const outlet: Outlet = { link, prefixes, metrics, logger, controlOf: (radar) => controls.controlOf(radar) };
 
-  // Only without Kafka is a radar's lack of alerts known here: with it, they may be another replica's.
-  let sayNoAlerts: ((radar: string) => void) | undefined;
+  const shownMs = new Map<string, number>();
+  const onShown = (radar: string, nowMs: number): void => {
+    if (shownMs.size >= MAX_RADARS && !shownMs.has(radar)) shownMs.clear();
+    shownMs.set(radar, nowMs);
+  };
+  /** Only the reader of a radar's alerts can say that it has none. Its weather may be another replica's. */
+  const radarsOf = (partition: number): [string, number][] =>
+    [
+      ...shownMs,
+      ...[...controls.reports].map(([radar, { receivedUs }]): [string, number] => [radar, receivedUs / 1000]),
+    ].filter(([radar]) => partitionOf(radar) === partition);
+
   const subscription = await transport
     .subscribe({
       group: 'mqtt',
@@ -68,15 +85,13 @@ export async function startMqtt(
       isOutside: true,
       needsEveryRun: true,
       reportLag: (lag) => metrics.watchLag('mqtt', lag),
-      open(topic, _, committed) {
+      open(topic, partition, committed) {
         if (topic === windsFeed.topic.name) return new RetainingReader(windsFeed, committed, outlet);
         if (topic === observationsFeed.topic.name)
-          return new RetainingReader(observationsFeed, committed, outlet, (radar) => sayNoAlerts?.(radar));
-        const reader = new RetainingReader(alertsFeed, committed, outlet);
-        if (transport.isInProcess)
-          sayNoAlerts = (radar) => {
-            reader.introduce(radar, []);
-          };
+          return new RetainingReader(observationsFeed, committed, outlet, { onShown });
+        const unmentioned = { state: [], radars: () => radarsOf(partition) };
+        const reader = new RetainingReader(alertsFeed, committed, outlet, { unmentioned });
+        if (!committed) for (const alert of firing ?? []) reader.recall(alert);
         return reader;
       },
       crashed: (error) => {

@@ -13,7 +13,7 @@ const PREFIXES = { own: 'gorelik', discovery: 'homeassistant' };
 const minute = (count) => Date.UTC(2026, 0, 15, 12, count);
 
 /** A reader, and a broker that is a map. `give` reads a message at a minute, and `at` only lets the time pass. */
-function site(feed) {
+function site(feed, hooks) {
   const [retained, sent, control] = [new Map(), [], noControl('roof')];
   const link = {
     epoch: 1,
@@ -26,7 +26,7 @@ function site(feed) {
   const outlet = { ...recordingContext().context, link, prefixes: PREFIXES, controlOf: () => control };
   const clock = vi.spyOn(Date, 'now');
   onTestFinished(() => clock.mockRestore());
-  let reader = new RetainingReader(feed, null, outlet);
+  let reader = new RetainingReader(feed, null, outlet, hooks);
   const at = async (count) => reader.isDue(minute(count)) && reader.tick(minute(count));
   return {
     retained,
@@ -40,7 +40,7 @@ function site(feed) {
       await reader.read({ value, key: null, offset: 0, appendedMs: minute(count) });
       await at(count);
     },
-    restart: () => (reader = new RetainingReader(feed, reader.checkpoint(), outlet)),
+    restart: () => (reader = new RetainingReader(feed, reader.checkpoint(), outlet, hooks)),
     saved: () => reader.checkpoint()?.metadata,
     json: (name) => JSON.parse(retained.get(`gorelik/roof/${name}`)),
     entities: () =>
@@ -239,6 +239,19 @@ test('alerts show while they fire and are not silenced', async () => {
   expect(json('alerts')).toEqual({ radar: 'roof', rules: [], severity: null, alerts: [] });
   await at(11);
   expect(json('alerts').alerts).toMatchObject([{ rule: 'ice', summary: 'Freezing rain.' }]);
+});
+
+test('a radar that is heard of has no alerts until one comes, and no topic once it is deleted', async () => {
+  const unmentioned = { state: [], radars: () => [['roof', minute(0)]] };
+  const { give, at, json, control, retained } = site(alertsFeed, { unmentioned });
+  await at(0);
+  expect(json('alerts').rules).toEqual([]);
+  await give(1, alertOf('roof', minute(1)));
+  await at(2);
+  expect(json('alerts').rules).toEqual(['ice']);
+  control.deletedUs = 1000 * minute(3);
+  for (const count of [4, 5]) await at(count);
+  expect(retained.size).toBe(0);
 });
 
 test('the wind is that of the newest scan, and unknown where it was withheld', async () => {

@@ -9,7 +9,7 @@ import type { Link } from './link.js';
 import { namesOf, type Prefixes } from './names.js';
 
 /** A bound on memory, for senders that make up names. The least recently heard gives way. */
-const MAX_RADARS = 500;
+export const MAX_RADARS = 500;
 /** How soon a radar's age or the end of a silence shows. */
 const REVIEW_MS = 15_000;
 /** A first start on Kafka reads a month of messages, and would spend its time on commits. */
@@ -25,6 +25,13 @@ export interface Outlet extends Pick<ServiceContext, 'metrics' | 'logger'> {
 interface Entry<State> {
   state: State | null;
   sinceMs: number;
+}
+
+interface Hooks<State> {
+  /** Is told of each radar that has been shown. */
+  onShown?(radar: string, nowMs: number): void;
+  /** The radars to show as `state` before their first message, each with when it was last heard of. */
+  unmentioned?: { state: State; radars(): Iterable<[radar: string, heardMs: number]> };
 }
 
 /**
@@ -50,7 +57,7 @@ export class RetainingReader<
     private readonly feed: Feed<Message, State>,
     committed: Commit | null,
     private readonly outlet: Outlet,
-    private readonly onShown?: (radar: string) => void,
+    private readonly hooks: Hooks<State> = {},
   ) {
     this.offset = committed?.offset ?? 0;
     const entry = z.object({ state: feed.stateSchema.nullable(), sinceMs: z.number() });
@@ -81,9 +88,10 @@ export class RetainingReader<
     return Promise.resolve();
   }
 
-  /** Gives a radar its first state, if it has none. */
-  introduce(radar: string, first: State): void {
-    if (this.stateOf(radar) === null) this.update(radar, Date.now(), () => first);
+  /** Takes in a message from before the first that it reads. */
+  recall(message: Message): void {
+    const nowMs = Date.now();
+    this.update(message.radar, nowMs, (state) => this.feed.next(state, message, nowMs));
   }
 
   isDue(nowMs: number): boolean {
@@ -93,6 +101,7 @@ export class RetainingReader<
       this.epoch = link.epoch;
       this.told.clear();
     }
+    this.addUnmentioned();
     // The clock may have been set back.
     const isReview = Math.abs(nowMs - this.reviewAtMs) >= REVIEW_MS;
     if (isReview) this.reviewAtMs = nowMs;
@@ -111,7 +120,7 @@ export class RetainingReader<
       for (const [topic, payload] of news) this.outlet.link.retain(topic, payload);
       const retained = { ...this.told.get(radar)?.retained, ...Object.fromEntries(news) };
       this.told.set(radar, { retained, control: JSON.stringify(this.outlet.controlOf(radar)) });
-      if (this.stateOf(radar) !== null) this.onShown?.(radar);
+      if (this.stateOf(radar) !== null) this.hooks.onShown?.(radar, nowMs);
     }
     this.changed.clear();
     return Promise.resolve();
@@ -135,6 +144,16 @@ export class RetainingReader<
     if (this.radars.size <= MAX_RADARS) return;
     const [oldest] = this.radars.keys();
     for (const each of [this.radars, this.told, this.changed]) each.delete(oldest);
+  }
+
+  private addUnmentioned(): void {
+    const { unmentioned } = this.hooks;
+    if (!unmentioned) return;
+    for (const [radar, heardMs] of unmentioned.radars()) {
+      const hasRoom = this.radars.size < MAX_RADARS || this.radars.has(radar);
+      const isOfDeleted = 1000 * heardMs < (this.outlet.controlOf(radar).deletedUs ?? 0);
+      if (hasRoom && !isOfDeleted) this.update(radar, heardMs, (state) => state ?? unmentioned.state);
+    }
   }
 
   private stateOf(radar: string): State | null {

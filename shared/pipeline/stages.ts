@@ -24,7 +24,7 @@ export const SERVICES = [
   { name: 'console', metricsPort: 9718 },
 ] as const;
 
-/** With those that run only where they are configured, and so are in no deployment file. */
+/** With those that run only where they are configured. */
 export const ALL_SERVICES = [...SERVICES, { name: 'mqtt', metricsPort: 9723 }] as const;
 
 export type StageEntry = (typeof STAGES)[number];
@@ -33,8 +33,8 @@ export type ServiceName = (typeof ALL_SERVICES)[number]['name'];
 /** The services that handle messages. The console works on the database alone. */
 export const SERVICE_NAMES = SERVICES.map(({ name }) => name).filter((name) => name !== 'console');
 
-/** The topics that the other services read. Without Kafka, only the stages that lead to these are run. */
-export const TOPICS_IN_USE: StageEntry['writes'][] = ['profiles', 'winds', 'observations'];
+/** The topics that those services read which always run. Without Kafka, only the stages that lead to these are run. */
+export const TOPICS_IN_USE: StageEntry['writes'][] = ['profiles', 'winds'];
 
 /** The stages that lead to a topic, first to last. */
 export function stagesUpTo(topic: string): StageEntry[] {

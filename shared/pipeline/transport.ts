@@ -79,6 +79,8 @@ export interface Transport {
    */
   publish(records: OutgoingRecord[], options?: { isDerived?: boolean }): Promise<void>;
   subscribe(subscriber: Subscriber): Promise<Subscription>;
+  /** What tells the partition of a key in a topic. Without it, there is one partition. */
+  partitionerOf?(topic: string): Promise<(key: string) => number>;
   /** Says that all stages have subscribed. Resolves once what the last run left undone is done, or is stuck. */
   start?(): Promise<void>;
   /** Says that this process takes blocks from outside, until it is stopped. It is ready while they can be written. */

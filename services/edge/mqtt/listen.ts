@@ -7,6 +7,7 @@ import { hear, type Heard } from './payload.js';
 
 /** The return code of a subscription that the broker refuses. */
 const REFUSED = 128;
+const PASSWORD = 'GORELIK_MQTT_PASSWORD';
 
 export interface SensorListener {
   logger: Logger;
@@ -26,8 +27,11 @@ export function accessOf({ url, user, ...mqtt }: MqttConfig, folder: string): Mq
     ca,
     cert,
     key,
-    password: () => (passwordFile ? readSecret(passwordFile) : secretOf('GORELIK_MQTT_PASSWORD')),
-    nameOf: (setting) => `mqtt.${setting}${setting === 'url' || setting === 'user' ? '' : '_file'}`,
+    password: () => (passwordFile ? readSecret(passwordFile) : secretOf(PASSWORD)),
+    nameOf: (setting) =>
+      setting === 'password' && !passwordFile
+        ? PASSWORD
+        : `mqtt.${setting}${setting === 'url' || setting === 'user' ? '' : '_file'}`,
   };
   clientOptionsOf(access);
   return access;

@@ -134,6 +134,14 @@ export class KafkaTransport implements Transport {
     return subscription;
   }
 
+  async partitionerOf(topic: string): Promise<(key: string) => number> {
+    const [{ name, partitions }] = (await this.admin.fetchTopicMetadata({ topics: [this.fullName(topic)] }))
+      .topics;
+    const partitioner = createPartitioner();
+    return (key) =>
+      partitioner({ topic: name, partitionMetadata: partitions, message: { key, value: null } });
+  }
+
   visitHistory(topic: string, sinceMs: number, visit: Visitor): Promise<void> {
     const unframed: Visitor = async (record) => visit(await this.registryReader.unframe(topic, record));
     return visitHistory(this.kafka, this.admin, this.fullName(topic), Math.floor(sinceMs), unframed).catch(
