@@ -6,6 +6,10 @@ import { describe, expect, inject, test, vi } from 'vitest';
 import { freePorts } from '../../infra/free-ports.js';
 import { reportOnMqtt } from '../../library/check/mqtt-report.js';
 import { startMqtt } from '../../services/mqtt/index.js';
+import { Store } from '../../services/storage/store.js';
+import { backUp } from '../../shared/database/backup/backup.js';
+import { restore } from '../../shared/database/backup/restore.js';
+import { openDatabase } from '../../shared/database/open.js';
 import { noControl } from '../../shared/pipeline/controls/controls.js';
 import { MemoryTransport } from '../../shared/pipeline/embedded/transport.js';
 import { KafkaTransport } from '../../shared/pipeline/kafka/transport.js';
@@ -48,8 +52,8 @@ async function serviceIn(folder, options, onTestFinished) {
 }
 
 // They mostly wait, so the two groups run side by side.
-describe.runIf(inject('mosquitto')).concurrent('the service, with Mosquitto', () => {
-  // In turn, since the first sets a variable.
+describe.runIf(inject('mosquitto')).concurrent('within this process, with Mosquitto', () => {
+  // In turn, since the first sets a variable that every client in this process reads.
   test.sequential(
     'over TLS with a login, the state outlasts refusals, an outage and a restart',
     async ({ onTestFinished }) => {
@@ -152,10 +156,8 @@ describe.runIf(inject('mosquitto')).concurrent('the service, with Mosquitto', ()
       expect(subscriber.heard.filter(([topic]) => !topic.startsWith('gorelik/'))).toEqual([]);
     },
   );
-});
 
-describe.runIf(inject('mosquitto')).concurrent('the commands, with Mosquitto', () => {
-  test('check says what the sensors say, and what is wrong', async ({ onTestFinished }) => {
+  test.sequential('check says what the sensors say, and what is wrong', async ({ onTestFinished }) => {
     const broker = await mosquitto(onTestFinished);
     await (await broker.subscribe()).say('air', '{"t":41,"rh":90,"at":1768478400}', true);
     const sensors = {
@@ -176,7 +178,9 @@ describe.runIf(inject('mosquitto')).concurrent('the commands, with Mosquitto', (
     const { problems } = await reportOnMqtt({ url: broker.url, ...sensors }, '.', 0.1);
     expect(problems).toEqual([expect.stringContaining('cannot use the MQTT broker')]);
   });
+});
 
+describe.runIf(inject('mosquitto')).concurrent('the commands, with Mosquitto', () => {
   test.runIf(inject('kafka'))(
     "on Kafka, a replica takes over a killed one's radars and totals",
     async ({ onTestFinished }) => {
@@ -213,9 +217,16 @@ describe.runIf(inject('mosquitto')).concurrent('the commands, with Mosquitto', (
       await eventually(() =>
         expect(shares()).toEqual(Array(2).fill(expect.stringMatching(/observations":\[\d\]/))),
       );
+      await kafka.publish([recordOf(TOPICS.alerts, alertOf('a', firstMs))]);
       await rain(firstMs, 0.02);
       await replicas[0].stop('SIGKILL');
       await rain(firstMs + MINUTE_MS, 0.04);
+      await shows(
+        subscriber,
+        Object.fromEntries(
+          radars.map((radar) => [`gorelik/${radar}/alerts`, { rules: radar === 'a' ? ['ice'] : [] }]),
+        ),
+      );
       const statuses = subscriber.heard
         .filter(([topic]) => topic === 'gorelik/status')
         .map(([, text]) => text);
@@ -226,21 +237,16 @@ describe.runIf(inject('mosquitto')).concurrent('the commands, with Mosquitto', (
   );
 
   test.runIf(inject('monitoring'))(
-    "a module's rain reaches a subscriber and a Prometheus query",
+    "a module's rain reaches a subscriber and a Prometheus query, and is not counted again after a restore",
     async ({ onTestFinished }) => {
       const [broker, folder] = [await mosquitto(onTestFinished), scratchFolder(onTestFinished)];
       const { cert, key, passwordFile } = broker.files;
       const [sound, recordings] = [join(folder, 'rain.wav'), join(folder, 'recordings')];
       mkdirSync(recordings);
-      const server = launch(
-        'serve',
-        '--data-dir',
-        join(folder, 'data'),
-        '--mqtt-url',
-        broker.url,
-        '--silence-s',
-        '1',
-      );
+      const [data, restored, archive] = ['data', 'restored', 'backup'].map((name) => join(folder, name));
+      const serve = (dataDir) =>
+        launch('serve', '--data-dir', dataDir, '--mqtt-url', broker.url, '--silence-s', '1');
+      let server = serve(data);
       onTestFinished(() => server.stop('SIGKILL'));
       await gorelik(
         'simulate',
@@ -255,28 +261,6 @@ describe.runIf(inject('mosquitto')).concurrent('the commands, with Mosquitto', (
         sound,
       );
       await server.ready();
-
-      const [prometheus, scraping] = [`127.0.0.1:${(await freePorts(1))[0]}`, join(folder, 'prometheus.yml')];
-      const target = new URL((await server.logged('metrics and probes are listening')).url).host;
-      const job = { job_name: 'gorelik', scrape_interval: '1s', static_configs: [{ targets: [target] }] };
-      writeFileSync(scraping, JSON.stringify({ scrape_configs: [job] }));
-      const scraper = spawn(
-        'prometheus',
-        [
-          `--config.file=${scraping}`,
-          `--web.listen-address=${prometheus}`,
-          `--storage.tsdb.path=${join(folder, 'tsdb')}`,
-        ],
-        { stdio: 'ignore' },
-      );
-      const scraperEnded = once(scraper, 'exit');
-      onTestFinished(() => (scraper.kill('SIGKILL'), scraperEnded));
-      const ask = async (query) => {
-        const { data } = await (
-          await fetch(`http://${prometheus}/api/v1/query?${new URLSearchParams({ query })}`)
-        ).json();
-        return data.result.map(({ value }) => Number(value[1]));
-      };
 
       // The thermometer spoke as the sound began. The gauge's retained counter has no time, and must not count.
       const [subscriber, startMs] = [await broker.subscribe(), minutesAgo(2)];
@@ -340,6 +324,37 @@ describe.runIf(inject('mosquitto')).concurrent('the commands, with Mosquitto', (
       const { precipitation_rate_mmh: rateMmh, total_mm: totalMm } =
         subscriber.now['gorelik/garden/observation'];
       expect(totalMm).toBeGreaterThan(0.01);
+      await eventually(async () =>
+        expect(await server.metric('gorelik_messages_produced_total{service="ingest",topic="gauges"}')).toBe(
+          1,
+        ),
+      );
+      expect([await edge.stop(), await server.stop()]).toEqual([0, 0]);
+
+      // Storage sums up as it starts, and else only twice a minute.
+      server = serve(data);
+      const [prometheus, scraping] = [`127.0.0.1:${(await freePorts(1))[0]}`, join(folder, 'prometheus.yml')];
+      const target = new URL((await server.logged('metrics and probes are listening')).url).host;
+      const job = { job_name: 'gorelik', scrape_interval: '1s', static_configs: [{ targets: [target] }] };
+      writeFileSync(scraping, JSON.stringify({ scrape_configs: [job] }));
+      const scraper = spawn(
+        'prometheus',
+        [
+          `--config.file=${scraping}`,
+          `--web.listen-address=${prometheus}`,
+          `--storage.tsdb.path=${join(folder, 'tsdb')}`,
+        ],
+        { stdio: 'ignore' },
+      );
+      const scraperEnded = once(scraper, 'exit');
+      onTestFinished(() => (scraper.kill('SIGKILL'), scraperEnded));
+      const ask = async (query) => {
+        const { data } = await (
+          await fetch(`http://${prometheus}/api/v1/query?${new URLSearchParams({ query })}`)
+        ).json();
+        return data.result.map(({ value }) => Number(value[1]));
+      };
+
       await eventually(async () => {
         expect(await ask('gorelik_precipitation_kind{radar="garden",kind="rain"}')).toEqual([1]);
         expect(await ask('gorelik_precipitation_rate_mmh{radar="garden"}')).toEqual([
@@ -349,8 +364,24 @@ describe.runIf(inject('mosquitto')).concurrent('the commands, with Mosquitto', (
           expect.closeTo(totalMm, 3),
         ]);
       });
-      expect(await server.metric('gorelik_messages_produced_total{service="ingest",topic="gauges"}')).toBe(1);
-      expect([await edge.stop(), await server.stop()]).toEqual([0, 0]);
+      expect(await server.stop()).toBe(0);
+
+      // A restored backup starts its totals again, and takes what is firing from the database, as a first start does.
+      const database = await openDatabase({ folder: data });
+      await new Store(database).alert(alertOf('garden', startMs));
+      await new Store(database).alert(alertOf('garden', startMs, { rule: 'wet', state: 'resolved' }));
+      await database.close();
+      await backUp({ dataDir: data, output: archive });
+      await restore(archive, restored);
+      server = serve(restored);
+      await shows(subscriber, {
+        'gorelik/garden/alerts': { rules: ['ice'], alerts: [{ summary: 'Freezing rain.' }] },
+      });
+      await eventually(async () =>
+        expect(await (await server.probe('/metrics')).text()).toContain(
+          'gorelik_precipitation_mm_total{radar="garden"} 0\n',
+        ),
+      );
     },
   );
 });

@@ -3,8 +3,9 @@ import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { openEmbedded } from '../embedded.js';
 import { GorelikError, messageOf } from '../../system/errors.js';
+import { lastingOf, snapshotSchema, snapshotToText } from '../../pipeline/embedded/bookmark.js';
 import { JOURNAL_FOLDER } from '../../pipeline/embedded/journal.js';
-import { syncFolder } from '../../system/disk.js';
+import { replaceSynced, syncFolder } from '../../system/disk.js';
 import { LOCK_FILES, lockFolder } from '../../system/lock-folder.js';
 import {
   BACKUP_FORMAT,
@@ -17,6 +18,10 @@ import {
 
 /** Within the data folder, until the backup has been checked. */
 const STAGING_FOLDER = 'restoring';
+/** Prometheus and Home Assistant take a total that has fallen for a new one, and all of it for new rain. */
+const ZERO_COUNTERS = `DO $$BEGIN
+  IF to_regclass('precipitation_counters') IS NOT NULL THEN UPDATE precipitation_counters SET sum_mm = 0, counter_mm = 0; END IF;
+END$$`;
 
 /**
  * The work of `gorelik restore`. The database is not migrated, so the version that made it can still open it.
@@ -35,6 +40,7 @@ export async function restore(
       await unpack(archive, staging);
       const manifest = await manifestOf(archive, staging);
       const radars = await recover(archive, staging, manifest);
+      await forgetRetained(staging);
       return { time: manifest.time, radars, kept: await moveIn(staging, dataDir) };
     } finally {
       await rm(staging, { recursive: true, force: true, maxRetries: 5 });
@@ -74,12 +80,14 @@ async function recover(archive: string, staging: string, manifest: Manifest): Pr
   try {
     const database = await openEmbedded(staging);
     const [{ radars, isWhole }] = await database
-      .transaction((session) =>
-        session.query<{ radars: number; isWhole: boolean | null }>(
+      .transaction(async (session) => {
+        const rows = await session.query<{ radars: number; isWhole: boolean | null }>(
           'SELECT count(*)::integer AS radars, pg_current_wal_lsn() >= $1::pg_lsn AS "isWhole" FROM radars',
           [manifest.log_position],
-        ),
-      )
+        );
+        await session.script(ZERO_COUNTERS);
+        return rows;
+      })
       .finally(() => database.close());
     if (isWhole === false) throw new Error('its log ends early');
     return radars;
@@ -88,6 +96,16 @@ async function recover(archive: string, staging: string, manifest: Manifest): Pr
       cause,
     });
   }
+}
+
+/** MQTT's totals then start from nothing too. A damaged state is left for the server to report. */
+async function forgetRetained(staging: string): Promise<void> {
+  const path = join(staging, JOURNAL_FOLDER, 'state.json');
+  const snapshot = await readFile(path, 'utf8')
+    .then((text) => snapshotSchema.parse(JSON.parse(text)))
+    .catch(() => null);
+  if (!snapshot || Object.values(snapshot.bookmarks).every(({ needsEveryRun }) => !needsEveryRun)) return;
+  await replaceSynced(path, snapshotToText({ ...snapshot, bookmarks: lastingOf(snapshot) }));
 }
 
 /** The database comes last, so a folder that has it has everything. */

@@ -31,6 +31,11 @@ export const snapshotSchema = z.object({
 export type Bookmark = z.infer<typeof bookmarkSchema>;
 export type Snapshot = z.infer<typeof snapshotSchema>;
 
+/** The bookmarks that still hold after a gap. */
+export function lastingOf({ bookmarks }: Snapshot): Snapshot['bookmarks'] {
+  return Object.fromEntries(Object.entries(bookmarks).filter(([, { needsEveryRun }]) => !needsEveryRun));
+}
+
 /** Null before the first run, and for a damaged file. */
 export function readState<State>(path: string, schema: z.ZodType<State>, logger: Logger): State | null {
   try {

@@ -2,7 +2,14 @@ import { join } from 'node:path';
 import { explainFileError, messageOf } from '../../system/errors.js';
 import { replaceSynced, syncFolder } from '../../system/disk.js';
 import type { Logger } from '../../system/logger.js';
-import { bookmarkSchema, readState, type Snapshot, snapshotSchema, snapshotToText } from './bookmark.js';
+import {
+  bookmarkSchema,
+  lastingOf,
+  readState,
+  type Snapshot,
+  snapshotSchema,
+  snapshotToText,
+} from './bookmark.js';
 import { Changes } from './changes.js';
 import { ListeningTimes } from '../listening-times.js';
 import { bytesOf, type Entry, Journal, JOURNAL_FOLDER, recordsOf } from './journal.js';
@@ -254,8 +261,7 @@ export class MemoryTransport implements Transport {
     const isWhole = this.isAtRest() && !isReplaying && !this.isHalted;
     if (isWhole) this.snapshot.safeTo = this.fedTo;
     // Those that are in this run are put back below.
-    const lasting = Object.entries(this.snapshot.bookmarks).filter(([, { needsEveryRun }]) => !needsEveryRun);
-    this.snapshot.bookmarks = Object.fromEntries(lasting);
+    this.snapshot.bookmarks = lastingOf(this.snapshot);
     // A destination may be saved ahead of the stages, because it ignores an alert that comes again.
     for (const queue of this.queues.filter(({ subscriber }) => isWhole || subscriber.isOutside)) {
       const bookmark = queue.bookmark();
