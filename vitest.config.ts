@@ -1,30 +1,44 @@
 import { defineConfig } from 'vitest/config';
 
 const SOURCES = '{cli,library,services,shared,infra}';
-const THROUGH_SERVERS = 'test/integration/{pipeline,database}.test.ts';
+const WHOLE_COMMANDS = 'cli/**/*.slow.test.ts';
+const ONE_PASS = 'test/integration/{pipeline,database}.test.ts';
+const PACKAGE = 'test/deployment/package.test.ts';
 
 // The limits only end a test that hangs. Speed is not tested here.
 const common = { testTimeout: 180_000, hookTimeout: 180_000, setupFiles: 'test/support/seed.ts' };
-// Each of these files starts many processes.
-const withServers = { fileParallelism: false, globalSetup: 'test/support/servers.ts', ...common };
+// Each of these files starts many processes, and often waits for them.
+const withServers = (groupOrder: number) => ({
+  maxWorkers: 2,
+  sequence: { groupOrder },
+  globalSetup: 'test/support/servers.ts',
+});
+
+const quick = [
+  { name: 'unit', include: [`${SOURCES}/**/*.test.ts`], exclude: ['**/*.slow.test.ts'] },
+  {
+    name: 'slow',
+    include: [`${SOURCES}/**/*.slow.test.ts`, 'test/{docs,formats}/*.test.ts'],
+    exclude: [WHOLE_COMMANDS],
+  },
+  { name: 'pipeline', include: [ONE_PASS], ...withServers(1) },
+];
+
+const long = [
+  { name: 'long-alone', include: [WHOLE_COMMANDS, 'test/accuracy/*.test.ts'] },
+  {
+    name: 'long-servers',
+    include: ['test/{integration,faults,deployment,browser}/*.test.ts'],
+    exclude: [ONE_PASS, PACKAGE],
+    ...withServers(2),
+  },
+  // Last, because packing builds again what the others run.
+  { name: 'long-package', include: [PACKAGE], sequence: { groupOrder: 3 } },
+];
 
 export default defineConfig({
   test: {
     maxWorkers: '100%',
-    projects: [
-      // `npm test`
-      { name: 'unit', include: [`${SOURCES}/**/*.test.ts`], exclude: ['**/*.slow.test.ts'], ...common },
-      { name: 'slow', include: [`${SOURCES}/**/*.slow.test.ts`, 'test/{docs,formats}/*.test.ts'], ...common },
-      { name: 'pipeline', include: [THROUGH_SERVERS], sequence: { groupOrder: 1 }, ...withServers },
-      // `npm run test:long`
-      { name: 'accuracy', include: ['test/accuracy/*.test.ts'], ...common },
-      {
-        name: 'long',
-        include: ['test/{integration,faults,deployment,browser}/*.test.ts'],
-        exclude: [THROUGH_SERVERS],
-        sequence: { groupOrder: 2 },
-        ...withServers,
-      },
-    ].map((test) => ({ test })),
+    projects: [...quick, ...long].map((project) => ({ test: { ...common, ...project } })),
   },
 });

@@ -127,7 +127,10 @@ async function findForLongTests() {
 }
 
 export default async function setup(project) {
-  const servers = { ...(await findBasics()), ...(project.name === 'long' && (await findForLongTests())) };
+  const servers = {
+    ...(await findBasics()),
+    ...(project.name === 'long-servers' && (await findForLongTests())),
+  };
   const stop = () => Promise.all(Object.values(servers).map((server) => server.stop?.()));
   const absences = Object.values(servers).flatMap((server) => server.absence ?? []);
   if (process.env.CI && absences.length > 0) {
