@@ -4,8 +4,10 @@ import { published } from '../../shared/results/gates/gate-fields.js';
 import { scalarRow } from '../../shared/results/gates/gate-rows.js';
 import { roundWeather } from '../../shared/pipeline/messages/rounding.js';
 import { DIGITIZERS } from '../../shared/science/simulation/digitizer.js';
+import { seededRandom } from '../../shared/science/simulation/random.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { blockOf, fieldOf, profilesOf, rain, settingsOf, snow } from '../../test/support/radar.js';
+import { LARGEST_PACKED, packBits } from './bit-packing.js';
 import { compactArrays } from './compact-arrays.js';
 import { Store } from './store.js';
 
@@ -15,12 +17,6 @@ const FIELDS = [
   'reference_fraction',
   'rain_rate_mmh',
   'precipitation_rate_mmh',
-];
-const ADDED = [
-  'signal_probability_offsets',
-  'rain_snow_probability_offsets',
-  'reference_fraction_offsets',
-  'precipitation_rate_codes',
 ];
 const folder = scratchFolder(afterAll);
 let database;
@@ -53,11 +49,11 @@ async function storedRow(radar, changes) {
   return (await query('SELECT * FROM dwell_rows WHERE radar = $1', radar))[0];
 }
 
-test('a calibrated dwell is held in offsets and codes, without its rain rates', async () => {
+test('a calibrated dwell is packed, without its rain rates', async () => {
   const row = await storedRow('calibrated', {});
   expect(model.weather.rainRateMmh[0]).toBeGreaterThan(0);
-  expect(ADDED.filter((name) => row[name])).toEqual(ADDED);
-  expect(row.rain_rate_mmh).toBeNull();
+  expect(row.packed).not.toContain(null);
+  expect(FIELDS.flatMap((name) => row[name] ?? [])).toEqual([]);
 });
 
 test('rates beyond the codes are held as they are', async () => {
@@ -73,38 +69,74 @@ test("rain rates that are not the precipitation's are kept", async () => {
   expect(row.rain_rate_mmh).toEqual(Array(8).fill(2.5));
 });
 
-test('a dry dwell has empty arrays, and one without rates has no codes', async () => {
-  const none = new Float32Array(8).fill(NaN);
-  const phase = model.weather.phase.map(() => 'none');
-  expect(
-    await storedRow('dry', { phase, rainRateMmh: none, precipitationRateMmh: new Float32Array(8) }),
-  ).toMatchObject({ precipitation_rate_codes: [], precipitation_rate_mmh: [], rain_rate_mmh: null });
-  expect(await storedRow('uncalibrated', { rainRateMmh: none, precipitationRateMmh: none })).toMatchObject({
-    precipitation_rate_codes: null,
+test.each([
+  ['dry', 0],
+  ['uncalibrated', NaN],
+])('a dwell that is %s has no rates in its columns', async (radar, mmh) => {
+  const row = await storedRow(radar, {
+    phase: model.weather.phase.map(() => 'none'),
+    rainRateMmh: new Float32Array(8).fill(NaN),
+    precipitationRateMmh: new Float32Array(8).fill(mmh),
   });
+  expect(row).toMatchObject({ precipitation_rate_mmh: [], rain_rate_mmh: null });
 });
 
-test.each([
-  ['do not sum to 1', 'rainSnowProbability', 0.25, 'rain_snow_probability_offsets'],
-  ['lack that of rain and snow together', 'rainSnowProbability', NaN, 'rain_snow_probability_offsets'],
-  ['lack that of rain', 'rainProbability', NaN, 'rain_snow_probability_steps'],
-  ['are too large for steps', 'snowProbability', 40, 'rain_snow_probability_steps'],
-])('probabilities that %s come back', async (radar, name, value, column) => {
-  const row = await storedRow(radar, { [name]: model.weather[name].with(0, value) });
-  expect(row[column]).toBeInstanceOf(Array);
+test("both views read a row in the second release's steps, offsets and codes", async () => {
+  await storedRow('released', { phase: model.weather.phase.map(() => 'rain').with(1, 'snow') });
+  await query(`UPDATE dwell_rows SET packed = NULL, rain_rate_mmh = NULL,
+    signal_probability_offsets = '{NULL,-2500,-32768}',
+    rain_probability_steps = '{900,100,500}', snow_probability_steps = '{100,600,0}',
+    rain_snow_probability_offsets = '{NULL,-1,-32768}', reference_fraction_offsets = '{5000,NULL,-32768}',
+    precipitation_rate_codes = '{0,4096,-32768}', precipitation_rate_mmh = '{NULL,NULL,200}' WHERE radar = 'released'`);
+  const expected = {
+    signal_probability: [1, 0.75, null, 1, 1, 1, 1, 1],
+    rain_snow_probability: [0, 0.299, null, null, null, null, null, null],
+    reference_fraction: [0.5, 0, null, 0, 0, 0, 0, 0],
+    rain_rate_mmh: [0.5, null, 200, 0, 0, 0, 0, 0],
+    precipitation_rate_mmh: [0.5, 1, 200, 0, 0, 0, 0, 0],
+  };
+  const gathered = FIELDS.map((name) => `array_agg(${name} ORDER BY gate) AS ${name}`);
+  expect(await query(`SELECT ${FIELDS} FROM dwells WHERE radar = 'released'`)).toEqual([expected]);
+  expect(await query(`SELECT ${gathered} FROM gates WHERE radar = 'released'`)).toEqual([expected]);
+});
+
+test('the database unpacks any whole numbers, with any gaps and classes', async () => {
+  const random = seededRandom(7);
+  const below = (limit) => Math.floor(random.uniform() * limit);
+  const cases = [
+    { values: [-LARGEST_PACKED, null, LARGEST_PACKED], count: 1, byGate: [1, 1, 1] },
+    { values: [null, null], count: 2, byGate: [1, 2] },
+    { values: [0], count: 1, byGate: [1] },
+    ...Array.from({ length: 100 }, (_, trial) => {
+      const [count, gapShare, reach] = [1 + below(trial % 10 ? 8 : 400), below(3) / 2.2, 2 ** below(17)];
+      const byGate = Array.from({ length: 1 + below(300) }, () => 1 + below(count));
+      const values = byGate.map((own) => (random.uniform() < gapShare ? null : 100 * own - below(reach)));
+      return { values, count, byGate };
+    }),
+  ];
+  for (const { values, ...classes } of cases)
+    expect(
+      await query('SELECT from_bits($1, 1, $2) AS values', packBits(values, classes), classes.byGate),
+    ).toEqual([{ values }]);
+});
+
+test('a class whose gates agree takes no bits for them', () => {
+  const byGate = Array.from({ length: 1000 }, (_, gate) => 1 + (gate % 2));
+  const values = byGate.map((own) => (own === 1 ? 9999 : null));
+  expect(packBits(values, { count: 2, byGate })).toHaveLength(6);
 });
 
 test('every rate of 13 bits between 2⁻⁹ and 2⁷ mm/h has a code, which the database reads as published', async () => {
   const ratesMmh = Array.from({ length: 2 ** 16 }, (_, index) =>
     published((1 + (index % 4096) / 4096) * 2 ** ((index >> 12) - 9)),
   ).slice(1);
-  const codes = compactArrays(new Map([['precipitation_rate_mmh', ratesMmh]]), []).get(
-    'precipitation_rate_codes',
-  );
+  const classes = { count: 1, byGate: ratesMmh.map(() => 1) };
+  const [codes] = compactArrays(new Map([['precipitation_rate_mmh', ratesMmh]]), [], classes).packed;
   expect(
     await query(
-      'SELECT ARRAY(SELECT from_rate_code(code, NULL) FROM unnest($1::text::smallint[]) AS code) AS mmh',
-      `{${codes}}`,
+      'SELECT ARRAY(SELECT from_rate_code(code::smallint, NULL) FROM unnest(from_bits($1, 1, $2)) AS code) AS mmh',
+      codes,
+      classes.byGate,
     ),
   ).toEqual([{ mmh: ratesMmh }]);
 });

@@ -14,7 +14,8 @@ import { rememberedBytes } from '../../shared/pipeline/messages/encoded.js';
 import type { DwellProfile, RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
 import { pack } from '../../shared/pipeline/messages/packing/index.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
-import { type ByGate, compactArrays } from './compact-arrays.js';
+import type { ByGate, GateClasses } from './bit-packing.js';
+import { compactArrays } from './compact-arrays.js';
 import { gainColumnsOf } from './gauge/tables.js';
 
 // A profile as the rows of the tables. Arrays are written out here, several times quicker than by the driver.
@@ -65,6 +66,9 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
     wet_bulb_c,
     correction_db: profile.dwell.correctionDb ?? null,
   };
+  const classes = classesOf(profile);
+  const values = new Map(DWELL_FIELDS.map((field) => [field.name, valuesOf(profile, field)]));
+  const { packed, columns } = compactArrays(values, profile.weather.phase, classes);
   const dwell: Row = {
     ...name,
     ...newest,
@@ -84,10 +88,11 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
       sector_count: sector.count,
     }),
     ...gainColumnsOf(profile),
-    ...classesOf(profile),
+    classes: classes.texts,
+    classes_by_gate: arrayOf(classes.byGate),
+    packed: `{${packed.map((bytes) => (bytes ? `\\\\x${bytes.toString('hex')}` : 'NULL')).join()}}`,
   };
-  const values = new Map(DWELL_FIELDS.map((field) => [field.name, valuesOf(profile, field)]));
-  for (const [column, array] of compactArrays(values, profile.weather.phase)) dwell[column] = arrayOf(array);
+  for (const [column, array] of columns) dwell[column] = arrayOf(array);
   const message = pack(TOPICS.profiles.schema, rememberedBytes(profile) ?? TOPICS.profiles.encode(profile));
   return { dwell, message: { ...name, message }, newest };
 }
@@ -101,7 +106,7 @@ function arrayOf(values: ByGate): string {
 }
 
 /** The only texts are enum symbols, which need no escapes. */
-function classesOf(profile: DwellProfile): Row {
+function classesOf(profile: DwellProfile): GateClasses & { texts: string } {
   const numbers = new Map<string, number>();
   const numberOfGate = byGate(profile.dwell.settings, (gate) => {
     const signal = profile.signals.signal[gate];
@@ -111,5 +116,5 @@ function classesOf(profile: DwellProfile): Row {
     numbers.set(text, number);
     return number;
   });
-  return { classes: `{${[...numbers.keys()].join()}}`, classes_by_gate: arrayOf(numberOfGate) };
+  return { texts: `{${[...numbers.keys()].join()}}`, count: numbers.size, byGate: numberOfGate };
 }

@@ -44,7 +44,7 @@ test.each([
   ['every field in steps', 1.2345678, true, Object.keys(STEPS_PER_UNIT)],
   [
     'numbers too large for steps',
-    400.12345,
+    1400.12345,
     true,
     ['snr_db', 'reference_fraction', 'precipitation_rate_sd_mmh', 'shape_mu'],
   ],
@@ -75,9 +75,31 @@ test.each([
   const [row] = await query('SELECT * FROM dwell_rows WHERE radar = $1', radar);
   expect(
     Object.keys(STEPS_PER_UNIT)
-      .filter((name) => row[`${name}_steps`] ?? row[`${name}_offsets`])
+      .filter((name) => row[name] === null)
       .sort(),
   ).toEqual(inSteps.toSorted());
+});
+
+test('the views find each packed field in its own place', async () => {
+  const [model] = await profilesOf([blockOf(samples, settings, { radar: 'places' })]);
+  let value = 0;
+  const filled = (section) =>
+    Object.fromEntries(
+      Object.entries(section).map(([name, column]) => [
+        name,
+        column instanceof Float32Array && !/Share|Power/.test(name)
+          ? column.map(() => (value += 0.11))
+          : column,
+      ]),
+    );
+  const profile = { ...model, velocities: filled(model.velocities), weather: filled(model.weather) };
+  await store([profile]);
+  const names = Object.keys(STEPS_PER_UNIT);
+  const rows = [0, 1].map((gate) => scalarRow(profile, gate));
+  expect(rows).toMatchObject(await query(`SELECT ${names} FROM gates WHERE radar = 'places' ORDER BY gate`));
+  expect(await query(`SELECT ${names} FROM dwells WHERE radar = 'places'`)).toEqual([
+    Object.fromEntries(names.map((name) => [name, rows.map((row) => row[name])])),
+  ]);
 });
 
 test('new dwells written at one stroke leave the rows that they would one by one', async () => {

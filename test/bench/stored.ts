@@ -22,6 +22,8 @@ const DWELLS = { first: 4, plain: 48, calibrated: 48 };
 const KEPT_DAYS = { dwell_rows: 90 + 1, dwell_messages: 7 + 1, summaries: 3650 };
 /** Likewise for a topic's segment. */
 const SEGMENT_HOURS = 1;
+/** For a radar's name and a time, with the slack of the index's pages. */
+const INDEX_ENTRY_BYTES = 40;
 const LIMIT_GB = 40;
 
 function bytesIn(folder, isCounted) {
@@ -43,28 +45,10 @@ export async function benchStored({ dwell, folder, report }) {
         spectra,
       })),
     );
-    await summariseChanges(database);
-    const [{ bytes }] = await server.query(
-      'SELECT avg(pg_column_size(s.*))::float8 AS bytes FROM summaries s',
-    );
-    // Storage has yet to write the overview of dwells this young. Its hours and days add a fifth.
-    const [
-      {
-        dwell: { radar: name, timeUs },
-      },
-    ] = messages;
-    const { parts } = await readOverview(
-      database,
-      { radar: name, fromUs: timeUs, toUs: timeUs + 86_400e6 },
-      1,
-    );
-    const overviewBytes = 1.2 * deflateRawSync(JSON.stringify(parts.slice(-1))).length;
-    const radar = {
-      dwellsPerDay: 86_400 / secondsOf(dwell),
-      summariesGb: (144 * (bytes + overviewBytes) * KEPT_DAYS.summaries) / 1e9,
-    };
+    const ofPeriods = await gigabytesOfPeriods(server, database, messages.at(-DWELLS.calibrated).dwell);
+    const radar = { dwellsPerDay: 86_400 / secondsOf(dwell), summariesGb: sum(Object.values(ofPeriods)) };
 
-    report('GB of summaries', radar.summariesGb);
+    for (const [name, gb] of Object.entries(ofPeriods)) report(`GB of ${name}`, gb);
     for (const [kind, perDwell] of [
       ['', growthOf(first, plain, DWELLS.plain)],
       [', with a calibration', growthOf(plain, calibrated, DWELLS.calibrated)],
@@ -75,6 +59,33 @@ export async function benchStored({ dwell, folder, report }) {
         report(`GB of ${name}${kind}`, gb, { atMost: LIMIT_GB });
     }
   });
+}
+
+/** The tables that have rows for periods. They are too small here to grow by pages, so their rows are weighed. */
+async function gigabytesOfPeriods(server, database, { radar, timeUs }) {
+  await summariseChanges(database);
+  const bytesPerPeriod = async (table, indexes) => {
+    const [{ bytes }] = await server.query(
+      `SELECT sum(pg_column_size(t.*) + $1)::float8 / count(DISTINCT time) AS bytes FROM ${table} t`,
+      [indexes * INDEX_ENTRY_BYTES],
+    );
+    return bytes ?? NaN;
+  };
+  // Storage has yet to write the overviews of dwells this young.
+  const overview = async (count) => {
+    const { parts } = await readOverview(database, { radar, fromUs: timeUs, toUs: timeUs + 360e6 }, count);
+    return { bytes: deflateRawSync(JSON.stringify(parts)).length, parts: parts.length };
+  };
+  const [whole, minutes] = [await overview(1), await overview(6)];
+  const gigabytes = (bytes, periodS, days = KEPT_DAYS.summaries) => (bytes * (86_400 / periodS) * days) / 1e9;
+  return {
+    summaries: gigabytes(await bytesPerPeriod('summaries', 1), 600),
+    amounts: gigabytes(await bytesPerPeriod('amounts_by_kind', 2), 600),
+    observations: gigabytes(await bytesPerPeriod('observations', 2), 60),
+    // The hours and days add a fifth.
+    overviews: gigabytes((1.2 * whole.bytes) / whole.parts, 600),
+    "overviews' minutes": gigabytes(minutes.bytes / minutes.parts, 60, KEPT_DAYS.dwell_rows),
+  };
 }
 
 /** Runs `serve` on a broker and a PostgreSQL of its own. `sizesAfter` sends it dwells, and weighs its topics and tables. */

@@ -121,7 +121,8 @@ export function published(value: number | null | undefined): number | null {
 
 /**
  * A rounded profile gives these fields in steps far below their uncertainty, such as 0.001 m/s, so that the database
- * holds a value in two bytes. Its views state the same steps, so a change here needs a migration.
+ * holds a value in a few bits. Its views state the same steps and know the fields by their places here, so a new
+ * field goes last, and any change needs a migration.
  */
 export const STEPS_PER_UNIT = {
   signal_probability: 1e4,
