@@ -1,3 +1,4 @@
+import { checkDirectionsKept } from '../library/reprocess/directions.js';
 import { reprocessByGauge, reprocessFromDatabase } from '../library/reprocess/from-database.js';
 import { reachDatabase } from '../shared/database/open.js';
 import type { Description } from '../shared/inputs/radar/description.js';
@@ -20,6 +21,7 @@ export async function reprocess(flags: ReprocessFlags, description: Description)
   const kafka = flags.brokers && !flags.fromDatabase && !flags.byGauge ? kafkaOf(flags, 'reprocess') : null;
   const database = await reachDatabase(databaseOf(flags));
   try {
+    await checkDirectionsKept(database, period, corrections);
     if (flags.byGauge) return await reprocessByGauge(database, period, warn);
     if (!kafka) return await reprocessFromDatabase(database, period, { corrections, warn });
     const { reprocessFromKafka } = await import('../library/reprocess/from-kafka.js');
