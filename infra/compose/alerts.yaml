@@ -13,6 +13,7 @@ rules:
   - { name: receiver-drift, when: receiver_drift }
   - { name: backlog, when: edge_fault, causes: [backlog] }
   - { name: wrong-clock, when: edge_fault, causes: [clock] }
+  - { name: antenna, when: edge_fault, causes: [antenna] }
   - { name: silent, when: silent, severity: critical }
 
 receivers:

@@ -111,7 +111,7 @@ const RULES = [
   section({
     when: z.literal('edge_fault'),
     ...held(300),
-    causes: listOf(oneOf(REPORTED_CAUSES)).default(['losing', 'backlog', 'clock']),
+    causes: listOf(oneOf(REPORTED_CAUSES)).default(['losing', 'backlog', 'clock', 'antenna']),
   }),
   section({ when: z.literal('silent'), ...common, hold_s: numberIn(1, 604_800, 's').default(300) }),
 ] as const;
@@ -141,6 +141,7 @@ export const alertingSchema = section({
       { name: 'silent', when: 'silent' },
       { name: 'backlog', when: 'edge_fault', causes: ['backlog'] },
       { name: 'wrong_clock', when: 'edge_fault', causes: ['clock'] },
+      { name: 'antenna', when: 'edge_fault', causes: ['antenna'] },
       {
         name: 'freezing_rain',
         when: 'precipitation',

@@ -90,3 +90,21 @@ test('a source is idle only while it is asked and gives no data, and its last wo
     { sourceIdleS: 12, dataLagS: 20 },
   ]);
 });
+
+test.each([
+  ['has stopped', 12],
+  ['has no azimuth', NaN],
+])('an antenna that %s is reported after half a minute, until it turns again', async (_, azimuthDeg) => {
+  const status = statusOf();
+  const settings = settingsOf({ detector: 'square', gateCount: 1, prfHz: 100 });
+  const block = { ...blockOf(new Float32Array(1000), settings), sampleFormat: 'f32le' };
+  async function* blocks() {
+    status.sourceFault = 'no heading mark comes';
+    for (const rotationDps of [0, 0, 0, 0, 144])
+      yield { ...block, pointing: [{ pulse: 0, azimuthDeg: rotationDps ? 0 : azimuthDeg, rotationDps }] };
+  }
+  const faults = [];
+  for await (const _ of status.watch(blocks()))
+    faults.push(postedReportSchema.parse(status.report(false)).antennaFault);
+  expect(faults).toEqual([null, null, 'no heading mark comes', 'no heading mark comes', null]);
+});

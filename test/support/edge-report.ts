@@ -14,5 +14,6 @@ export const edgeReportOf = ({ receivedUs = Date.now() * 1000, ...changes } = {}
   backlogS: 0,
   sendFault: null,
   lossFault: null,
+  antennaFault: null,
   ...changes,
 });

@@ -15,6 +15,10 @@ export const FAULT_WORDS: Record<StatusView['faults'][number]['cause'], { name: 
     name: 'no data from source',
     next: 'Check the power and the cable of the digitizer or instrument, and that its program runs.',
   },
+  antenna: {
+    name: 'antenna not followed',
+    next: "See that the antenna moves. If it does, check the cable of its encoder or heading mark, and their keys in the edge's file.",
+  },
   losing: {
     name: 'losing data',
     next: "Read the edge's log for the reason. If its spool is full, free its disk or mend its link.",

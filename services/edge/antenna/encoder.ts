@@ -13,6 +13,8 @@ const MOST_ERROR_DEG = 0.2;
 /** This share of a slice's counts must lie on its line. */
 const AGREEING_SHARE = 0.9;
 const STILL_DPS = 1;
+/** A gust slows an antenna by less. A wrong number of counts would stretch the map, and spoil the wind. */
+const MOST_RATE_FACTOR = 1.3;
 
 /**
  * Follows a rotating antenna by an encoder's count. The count is exact only at the moment at which it changes, so
@@ -78,6 +80,12 @@ export class EncoderFollower extends Turning {
       warn(
         'the count runs against rotation_dps, so the azimuth is not known; check its sign, and frames.azimuth.reversed',
         {},
+      );
+      this.note(from, NaN, 0);
+    } else if (statedDps && Math.abs(Math.log(rotationDps / statedDps)) > Math.log(MOST_RATE_FACTOR)) {
+      warn(
+        'the count is far from rotation_dps, so the azimuth is not known; check that, and frames.azimuth.counts',
+        { rotationDps },
       );
       this.note(from, NaN, 0);
     } else {

@@ -104,6 +104,16 @@ const countOf = (degrees, counts = 4096) => Math.floor((onCircle(degrees) * coun
 describe('an encoder', () => {
   const random = seededRandom(3);
   const path = pathOf(3, { push: 0.03 });
+  test.each([2048, 8192])('that is said to have %i of its 4096 counts gives no azimuth', async (counts) => {
+    const { known, warnings } = await follow(
+      path,
+      { azimuth: { ...ENCODER, counts } },
+      (degrees) => ({ count: countOf(degrees) }),
+      { rotationDps: 144 },
+    );
+    expect([known.length, warnings]).toEqual([0, expect.stringContaining('frames.azimuth.counts')]);
+  });
+
   test.each([
     ['of 12 bits under flags', { bits: 12 }, (degrees) => ({ count: 0xf000 + countOf(degrees) }), 0.1],
     [

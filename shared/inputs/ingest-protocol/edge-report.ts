@@ -34,6 +34,7 @@ export const postedReportSchema = z.object({
   backlogS: numberIn(0, LONGEST_S, 's').default(0),
   sendFault: fault,
   lossFault: fault,
+  antennaFault: fault,
 });
 
 /** Any text, such as a program's last words, as a report may hold it. */

@@ -28,6 +28,7 @@ test.each([
     '2 h behind with sending, and its spool is 40% full (429)',
   ],
   ['backlog', { backlogS: 20, sendFault: '503' }, '20 s behind'],
+  ['antenna', { antennaFault: 'it has stopped' }, 'cannot follow the antenna (it has stopped)'],
   ['losing', { lossFault: 'the disk is full' }, 'losing data (the disk is full)'],
   ['clock', { clockUs: ago(3610) }, "clock is 60 min behind the server's"],
   ['clock', { clockUs: ago(-35) }, "clock is 45 s ahead of the server's"],

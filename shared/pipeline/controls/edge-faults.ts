@@ -45,6 +45,11 @@ export function reportedFaults(report: EdgeReport): EdgeFault[] {
       cause: 'source',
       text: `The edge runs, but its ${sourceType} source has given nothing for ${lengthOf(sourceIdleS)}${because(sourceFault)}.`,
     });
+  if (report.antennaFault)
+    faults.push({
+      cause: 'antenna',
+      text: `The edge reads pulses, but cannot follow the antenna${because(report.antennaFault)}.`,
+    });
   if (backlogS >= LIMITS_S.backlog[report.sendFault === null ? 'sending' : 'failing']) {
     const share =
       spoolLimitBytes > 0

@@ -610,6 +610,8 @@ export interface EdgeReport {
   sendFault: null | string;
   /** Why the spool has lost a block, if it has in the last minute. */
   lossFault: null | string;
+  /** Why the pulses that the source gives have no usable direction, if they have had none for a while. */
+  antennaFault?: null | string;
 }
 
 /** What its rain gauge says of a radar. It replaces the radar's earlier messages. */
@@ -812,7 +814,7 @@ export const FINGERPRINTS = {
   DwellSignals: '14bcb9c0bfe22300',
   DwellSpectra: '45353497b90fde41',
   DwellVelocities: '407113d0e3f61ab2',
-  EdgeReport: '641a710a596e2904',
+  EdgeReport: '0d0830f452200a80',
   GaugeCalibration: '2daf2d453a060fe8',
   GaugeReport: 'fd87598ef7a420b3',
   Observation: '0de2fb308c81412c',
