@@ -260,7 +260,7 @@ test('the wind is that of the newest scan, and unknown where it was withheld', a
     ...{ heightM, bottomM: heightM - 50, topM: heightM + 50, speedMps, speedSdMps: 0.3, beams: 50 },
     ...{ axisDeg: 70, axisSdDeg: 2, fromDeg: null, isUnfolded: false },
   });
-  const scan = (count, layers, withheld = null) => ({
+  const scan = (count, layers, withheld = null, atLeast = []) => ({
     ...{
       radar: 'roof',
       stream: 's',
@@ -269,6 +269,7 @@ test('the wind is that of the newest scan, and unknown where it was withheld', a
       lengthS: 60,
       layers,
       withheld,
+      atLeast,
     },
   });
   await give(1, scan(0, [layer(100, 8), layer(200, 11)]));
@@ -283,4 +284,9 @@ test('the wind is that of the newest scan, and unknown where it was withheld', a
   expect(Object.keys(json('wind'))).toEqual(expect.arrayContaining(Object.keys(entities())));
   await give(2, scan(1, [], 'no_echo'));
   expect(json('wind')).toMatchObject({ wind_speed_mps: null, withheld: 'no_echo', layers: [] });
+  await give(3, scan(2, [], 'ambiguous', [{ heightM: 100, bottomM: 50, topM: 150, speedMps: 24 }]));
+  expect(json('wind')).toMatchObject({
+    wind_speed_mps: null,
+    at_least: [{ height_m: 100, wind_speed_mps: 24 }],
+  });
 });

@@ -25,7 +25,7 @@ const ENTITIES = [
 export const windsFeed: Feed<WindProfile, z.infer<typeof latestSchema>> = {
   topic: TOPICS.winds,
   stateSchema: latestSchema,
-  next(state, { radar, timeUs, lengthS, withheld, layers: measured }, appendedMs) {
+  next(state, { radar, timeUs, lengthS, withheld, layers: measured, atLeast }, appendedMs) {
     // A cycle of stepped beams may be long, and ages from its end.
     const endUs = timeUs + Math.round(1e6 * lengthS);
     if (!supersedes(endUs, state ?? undefined, appendedMs)) return state;
@@ -33,9 +33,20 @@ export const windsFeed: Feed<WindProfile, z.infer<typeof latestSchema>> = {
       rounded(Object.fromEntries(Object.entries(WIND_FIELDS).map(([name, field]) => [name, layer[field]]))),
     );
     const lowest = Object.fromEntries(ENTITIES.map(({ key }) => [key, layers.at(0)?.[key] ?? null]));
+    const leastWinds = atLeast.map(({ heightM, speedMps }) =>
+      rounded({ height_m: heightM, wind_speed_mps: speedMps }),
+    );
     return {
       timeUs: endUs,
-      json: { radar, time: formatTime(timeUs), length_s: lengthS, withheld, ...lowest, layers },
+      json: {
+        radar,
+        time: formatTime(timeUs),
+        length_s: lengthS,
+        withheld,
+        ...lowest,
+        layers,
+        at_least: leastWinds,
+      },
     };
   },
   show: (latest, names, _, nowMs) => ({

@@ -9,7 +9,7 @@ import { chosenWindOf, profilesOf } from './wind-profiles.js';
 /** The chosen wind, and the other heights of its scan or cycle. */
 export function WindFacts({ place, winds, zone, isLoading }: PanelProps & { isLoading: boolean }): VNode {
   const chosen = chosenWindOf(place, profilesOf(winds.winds));
-  if (!chosen) return <h2>{isLoading ? 'Loading…' : 'No wind was measured at this time'}</h2>;
+  if (!chosen) return <h2>{isLoading ? 'Loading…' : 'The wind at this time is not known'}</h2>;
   const { profile, layer } = chosen;
   return (
     <div class="cell">

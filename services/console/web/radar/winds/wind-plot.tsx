@@ -49,7 +49,7 @@ export function WindPlot(panel: PanelProps): VNode | null {
             <span>— blows along it, either way</span>
           )}
           {has((row) => row.wind_axis_deg === null) && <span>○ direction unknown</span>}
-          <Swatch colour={ink().unmeasured}>not measured</Swatch>
+          <Swatch colour={ink().unmeasured}>unknown, not calm</Swatch>
         </>
       }
       yAxis={{
