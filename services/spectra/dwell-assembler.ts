@@ -200,7 +200,7 @@ export class DwellAssembler {
     for (const old of [...this.closedTo.keys()].slice(0, -REMEMBERED_STREAMS))
       if (!this.open.has(old)) this.closedTo.delete(old);
     this.tally('used', pulsesReceived);
-    this.tally('lost', pulseSpan - pulsesReceived);
+    this.tally('lost', Math.max(0, Math.round(pulseSpan * (scan?.sentShare() ?? 1)) - pulsesReceived));
     const station = readingAt(timedBy.stationReadings ?? [], timeUs);
     const { correctionDb = null } = timedBy;
     const dwell = {

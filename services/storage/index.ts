@@ -1,4 +1,6 @@
 import { concatMap, ignoreElements, pipe } from 'rxjs';
+import type { RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
+import { scanLengthS } from '../../shared/results/scans/scans.js';
 import { answers, type Database } from '../../shared/database/database.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import { GorelikError, messageOf } from '../../shared/system/errors.js';
@@ -117,13 +119,14 @@ export async function startStorage(
 /** A radar that was silent before storage started must still look stale to Prometheus. */
 async function recallRadars(database: Database, metrics: Metrics): Promise<void> {
   const radars = await database.transaction((session) =>
-    session.query<{ radar: string; us: number; is_retired: boolean }>(
-      `SELECT radar, ${microsecondsOf('least(time, written_at)')} AS us, retired_at IS NOT NULL AS is_retired
+    session.query<{ radar: string; us: number; settings: RadarSettings; is_retired: boolean }>(
+      `SELECT radar, ${microsecondsOf('least(time, written_at)')} AS us, settings, retired_at IS NOT NULL AS is_retired
        FROM radars LEFT JOIN radar_lifecycle USING (radar) ORDER BY time DESC`,
     ),
   );
   const inService = radars.filter((row) => !row.is_retired);
-  for (const { radar, us } of inService) metrics.recallDwell(radar, us);
+  for (const { radar, us, settings } of inService)
+    metrics.recallDwell(radar, us + 1e6 * scanLengthS(settings));
   metrics.radars.set({ state: 'in_service' }, inService.length);
   metrics.radars.set({ state: 'retired' }, radars.length - inService.length);
 }

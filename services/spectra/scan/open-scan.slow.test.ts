@@ -154,3 +154,21 @@ test.each([100, 256, 1000])('a stepped beam closes its dwell of %i pulses at eac
     expect(firstPulse + pulseSpan).toBeLessThanOrEqual(steps[beam.azimuthDeg / 90 + 1]);
   }
 });
+
+test('the pulses of a blanked sector are not lost, and those of a gap are', () => {
+  const lostWithout = (gapOfTurn) => {
+    let lost = 0;
+    const scan = recording();
+    const blocks = Array.from({ length: 8 }, (_, turn) => {
+      const [from, to] = gapOfTurn(turn).map((pulse) => turn * TURN_PULSES + pulse);
+      return [partOfBlock(scan, turn * TURN_PULSES, from), partOfBlock(scan, to, (turn + 1) * TURN_PULSES)];
+    });
+    sectorsOf(
+      blocks.flat(),
+      new DwellAssembler(null, (outcome, pulses) => (lost += outcome === 'lost' ? pulses : 0)),
+    );
+    return lost;
+  };
+  expect(lostWithout(() => [350, 650])).toBe(0);
+  expect(lostWithout((turn) => [350, turn === 3 ? 650 : 350])).toBe(300);
+});

@@ -52,6 +52,14 @@ export class OpenScan {
       this.follow(early.splice(0, 1)[0]);
   }
 
+  /** The least share of the circle in which the radar sends: all but a blanked arc, and the sectors that it may cut. */
+  sentShare(): number {
+    const count = Math.round(360 / this.sectorDeg);
+    const isReached = (sector: number): boolean => !!this.turns.sectors[(sector + count) % count];
+    const whole = Array.from({ length: count }, (_, at) => [at - 1, at, at + 1].every(isReached));
+    return whole.filter(Boolean).length / count;
+  }
+
   /** One message for each sector that a pulse reached. `scan` describes them all together. */
   close(scan: Dwell): DwellSpectra[] {
     for (const block of this.early.splice(0)) this.follow(block);

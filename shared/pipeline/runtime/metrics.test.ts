@@ -6,7 +6,7 @@ test('ever new radar ids do not make ever more series', async () => {
   const seriesAfter = async (from, to) => {
     for (let index = from; index < to; index++)
       metrics.countDwell({
-        dwell: { radar: `r${index}`, timeUs: 0 },
+        dwell: { radar: `r${index}`, timeUs: 0, settings: {} },
         signals: { signal: ['noise'] },
         weather: { phase: ['none'] },
       });
@@ -21,9 +21,16 @@ test('neither an old recording nor a dwell from the future moves the newest time
   const metrics = createMetrics();
   const startS = Math.floor(Date.now() / 1000);
   for (const offsetS of [0, -1e7, 1e7]) {
-    const dwell = { radar: 'a', timeUs: 1e6 * (startS + offsetS) };
+    const dwell = { radar: 'a', timeUs: 1e6 * (startS + offsetS), settings: {} };
     metrics.countDwell({ dwell, signals: { signal: [] }, weather: { phase: [] } });
     const newestS = Number(/^gorelik_newest_dwell\S* (.*)$/m.exec(await metrics.render())[1]);
     expect([newestS >= startS, newestS <= Date.now() / 1000]).toEqual([true, true]);
   }
+});
+
+test('a scan grows stale from its end', async () => {
+  const metrics = createMetrics();
+  const dwell = { radar: 'a', timeUs: 1e9, settings: { sectorDeg: 6, dwellPulses: 960_000, prfHz: 2000 } };
+  metrics.countDwell({ dwell, signals: { signal: [] }, weather: { phase: [] } });
+  expect(await metrics.render()).toContain('gorelik_newest_dwell_timestamp_seconds{radar="a"} 1480');
 });

@@ -1,4 +1,5 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { scanLengthS } from '../../results/scans/scans.js';
 import { type DwellProfile, PHASE_SYMBOLS, SIGNAL_CLASS_SYMBOLS } from '../messages/messages.generated.js';
 import { type Collected, WeatherMetrics } from './weather-metrics.js';
 import { WindMetrics } from './wind-metrics.js';
@@ -104,7 +105,7 @@ function radarMetrics(registry: Registry) {
   const phases = counter('gorelik_phase_gates_total', 'Gates stored, by phase.', 'radar', 'phase');
   const newest = gauge(
     'gorelik_newest_dwell_timestamp_seconds',
-    "The data time of a radar's newest stored dwell, or when it was stored if that is earlier.",
+    "The data time of a radar's newest stored dwell or of its scan's end, or when it was stored if that is earlier.",
     'radar',
   );
   const misfit = gauge(
@@ -151,11 +152,11 @@ function radarMetrics(registry: Registry) {
       if (!radars.has(radar) && radars.size < MAX_RADAR_LABELS) noteNewest(radar, timeUs);
     },
     countDwell({
-      dwell: { radar, timeUs },
+      dwell: { radar, timeUs, settings },
       signals: { signal: classes, receiverMisfit },
       weather: { phase: phasesByGate },
     }: DwellProfile): void {
-      noteNewest(radar, timeUs);
+      noteNewest(radar, timeUs + 1e6 * scanLengthS(settings));
       if (typeof receiverMisfit === 'number') misfit.set({ radar }, receiverMisfit);
       for (const signal of SIGNAL_CLASS_SYMBOLS)
         signals.inc({ radar, signal }, classes.filter((each) => each === signal).length);

@@ -88,6 +88,9 @@ function scanOf<Item>({ firstPulse, pulseSpan, timeUs, items }: Open, ofStream: 
   };
 }
 
+/** 0 for a radar that does not rotate. */
+export const scanLengthS = ({ sectorDeg, dwellPulses, prfHz }: Dwell['settings']): number =>
+  sectorDeg ? dwellPulses / prfHz : 0;
+
 /** The age that a scan has for its length alone: that length when it comes, and twice as much before the next. */
-export const scanDelayS = ({ sectorDeg, dwellPulses, prfHz }: Dwell['settings']): number =>
-  sectorDeg ? (2 * dwellPulses) / prfHz : 0;
+export const scanDelayS = (settings: Dwell['settings']): number => 2 * scanLengthS(settings);
