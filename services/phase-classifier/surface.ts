@@ -96,15 +96,22 @@ function lowestTrustedGates(message: DwellVelocities): number[] {
   return gates;
 }
 
-/** Ground can hide rain, so a gate of clutter speaks only where there is no other. */
+/**
+ * Ground can hide rain, so a gate of clutter speaks only where there is no other. Calm snow makes the ground seem
+ * to sway and leaves open gates undetermined, so it must be steady too, and outnumber those.
+ */
 function nearestTrustedGates(message: DwellVelocities): number[] {
+  const { signal, flags } = message.signals;
   const rangeM = (gate: number): number => rangeOfGateM(message.dwell.settings, gate);
-  const trusted = [...message.signals.signal.keys()].filter(
-    (gate) => rangeM(gate) <= NEAREST.startM + NEAREST.depthM && isTrusted(message, gate),
-  );
-  const open = trusted.filter((gate) => message.signals.signal[gate] !== 'clutter');
+  const near = [...signal.keys()].filter((gate) => rangeM(gate) <= NEAREST.startM + NEAREST.depthM);
+  const trusted = near.filter((gate) => isTrusted(message, gate));
+  const open = trusted.filter((gate) => signal[gate] !== 'clutter');
+  const steady = trusted.filter((gate) => !flags[gate].includes('reference_sways'));
+  const doubted = near.filter((gate) => signal[gate] === 'undetermined' && flags[gate].length > 0);
   const chosen =
-    [open, trusted].find((gates) => gates.length > 0 && rangeM(gates[0]) <= NEAREST.startM) ?? [];
+    [open, steady.length > doubted.length ? steady : []].find(
+      (gates) => gates.length > 0 && rangeM(gates[0]) <= NEAREST.startM,
+    ) ?? [];
   return chosen.filter(
     (gate, at) => at < NEAREST.gates || rangeM(gate) - rangeM(chosen[0]) <= NEAREST.depthM,
   );

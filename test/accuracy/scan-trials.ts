@@ -1,4 +1,4 @@
-import { partOfBlock } from '../../shared/inputs/radar/pointing.js';
+import { azimuthOfPulse, degreesBetween, partOfBlock } from '../../shared/inputs/radar/pointing.js';
 import { pulseCountOf } from '../../shared/inputs/radar/samples.js';
 import { mean, modulo, quantile } from '../../shared/science/dsp/statistics.js';
 import { seededRandom } from '../../shared/science/simulation/random.js';
@@ -29,7 +29,44 @@ const inDecibels = (ofPulse) =>
     return { samples: Buffer.from(counts.buffer) };
   });
 
+/** Adds echoes to a log receiver's. `ofPulse` gives the gate, the amplitude and the phase of each. */
+const withEchoes = (ofPulse) => (blocks, random) =>
+  blocks.flatMap((block) =>
+    inDecibels((pulse) => {
+      const echoes = ofPulse(pulse, block, random);
+      return (decibels, gate) => {
+        const echo = echoes.find(([at]) => at === gate);
+        if (!echo) return decibels;
+        const [own, [, amplitude, phase]] = [10 ** (decibels / 20), echo];
+        return 20 * Math.log10(Math.hypot(own + amplitude * Math.cos(phase), amplitude * Math.sin(phase)));
+      };
+    })([block], random),
+  );
+
+const fleet = seededRandom(5);
+const SHIPS = Array.from({ length: 14 }, () => ({
+  startM: [fleet.between(-1200, 1200), fleet.between(-1200, 1200)],
+  mps: [fleet.between(-8, 8), fleet.between(-8, 8)],
+  amplitude: 10 ** fleet.between(1, 2),
+}));
+
 export const SPOILERS = {
+  ships: withEchoes((pulse, block) => {
+    const { prfHz, firstGateM, gateSpacingM, beamWidthDeg, wavelengthM } = block.settings;
+    const azimuthDeg = azimuthOfPulse(block, pulse);
+    return SHIPS.flatMap(({ startM, mps, amplitude }) => {
+      const [eastM, northM] = startM.map((metres, axis) => metres + (mps[axis] * pulse) / prfHz);
+      const beams = degreesBetween(azimuthDeg, (Math.atan2(eastM, northM) * 180) / Math.PI) / beamWidthDeg;
+      if (Math.abs(beams) > 2) return [];
+      const rangeM = Math.hypot(eastM, northM);
+      const gate = Math.round((rangeM - firstGateM) / gateSpacingM);
+      return [[gate, amplitude * 16 ** -(beams ** 2), (4 * Math.PI * rangeM) / wavelengthM]];
+    });
+  }),
+  /** Its PRF is nearly the same, so its pulse creeps through the gates, and stays in each for five. */
+  likeRadar: withEchoes((pulse, _, random) => [
+    [Math.floor(pulse / 5) % 950, 30, random.between(0, 2 * Math.PI)],
+  ]),
   jitteringMark: eachBlock(({ pointing }) => ({
     pointing: pointing.map((entry) => ({
       ...entry,
@@ -60,6 +97,10 @@ export const SPOILERS = {
     pointing: null,
     settings: { ...settings, rotationDps: 144, azimuthDeg: 0 },
   })),
+  turnsForDegrees: eachBlock(({ settings }) => ({
+    pointing: null,
+    settings: { ...settings, rotationDps: 24, azimuthDeg: 0 },
+  })),
   wrongSlope: (blocks) => restated({ dbPerCount: 0.7 * blocks[0].settings.dbPerCount })(blocks),
 };
 
@@ -79,6 +120,8 @@ export const SCAN_TRIALS = {
     spoil: [SPOILERS.unsteadyTransmitter],
   },
   'interference in 2% of pulses, and 5% lost': { spoil: [SPOILERS.interference, SPOILERS.lostPulses] },
+  '14 ships at up to 11 m/s': { spoil: [SPOILERS.ships] },
+  'a radar of nearly the same PRF': { spoil: [SPOILERS.likeRadar] },
   'trees that sway at 0.3 m/s, with half of the echo': { treeShare: 0.5 },
   'a rate that is only stated': { antenna: { wobble: 0.001 }, spoil: [SPOILERS.statedRate] },
 };
@@ -100,12 +143,21 @@ function withTrees(scene, treeShare) {
 }
 
 /** Each sector's gates, with their truth. */
-export async function scanOf({ settings = {}, antenna, spoil = [], treeShare = 0, ...weather }, seed = 1) {
+export async function scanOf(
+  { settings = {}, antenna, spoil = [], treeShare = 0, change = (volume) => volume, ...weather },
+  seed = 1,
+) {
   const usual = rotatingScene({
     windAt: () => ({ speedMps: 6 + (seed % 3) * 3, fromDeg: 110 * seed }),
     ...weather,
   });
-  const scene = { ...usual, settings: { ...usual.settings, ...settings }, antenna: antenna ?? usual.antenna };
+  const volumeAt = (place) => change(usual.volumeAt(place));
+  const scene = {
+    ...usual,
+    volumeAt,
+    settings: { ...usual.settings, ...settings },
+    antenna: antenna ?? usual.antenna,
+  };
   const pulses = settings.dwellPulses ?? 126_000;
   const random = seededRandom(seed);
   const made = [...simulate({ ...scene, volumeAt: withTrees(scene, treeShare) }, { pulses, seed })];

@@ -47,11 +47,32 @@ test.each([
   ],
   ['swaying trees', { treeShare: 0.7 }],
   ['a rate that is only stated', { spoil: [SPOILERS.statedRate] }],
+  ['turns a minute stated for degrees a second', { spoil: [SPOILERS.turnsForDegrees] }],
   ['a narrow beam that is not stated', SCAN_TRIALS['a beam of 1.2° that is not stated']],
 ])('dry ground is not rain, with %s', async (_, trial) => {
   const { gates, wet } = scoreDry(await small({ ...trial, wetShare: 0, groundShare: 0.7 }));
   expect(gates).toBeGreaterThan(300);
   expect(wet).toBe(0);
+});
+
+test.each(['ships', 'likeRadar'])('a dry scan has next to no rain from %s', async (name) => {
+  const rows = await small({ wetShare: 0, spoil: [SPOILERS[name]] });
+  expect(rows.filter(({ flags }) => flags.includes('not_weather')).length).toBeGreaterThan(5);
+  expect(rows.filter((row) => row.reflectivity_dbz !== null).length).toBeLessThan(0.01 * rows.length);
+});
+
+test('calm snow, which looks like trees, is not called dry weather', async () => {
+  const rows = await small({
+    wetShare: 1,
+    windAt: () => ({ speedMps: 1.5, fromDeg: 250 }),
+    change: (volume) => ({
+      ...volume,
+      turbulenceMps: 0.15,
+      precipitation: volume.precipitation.map((each) => ({ ...each, melted: 0 })),
+    }),
+  });
+  const codes = rows.filter(({ gate }) => gate === 0).map((row) => row.weather_code);
+  expect(codes.filter((code) => code === 0).length).toBeLessThan(codes.filter((code) => code > 0).length);
 });
 
 test('a slope that is stated too low leaves open rain without reflectivity', async () => {

@@ -6,6 +6,43 @@ import type { Cell } from './cell.js';
 import { widestStillOf } from './ground.js';
 import { CONTRAST, SECTOR } from './priors.js';
 
+const levelsDbOf = ({ settings }: DwellSpectra['dwell'], gates: GateSignal[]): number[] =>
+  gates.map(
+    ({ scattererPower }, gate) => 10 * Math.log10(scattererPower * rangeOfGateM(settings, gate) ** 2),
+  );
+
+const gatesAround = (gate: number): number[] =>
+  Array.from({ length: 2 * SECTOR.run.reach + 1 }, (_, at) => gate - SECTOR.run.reach + at);
+
+/**
+ * A ship, a vehicle and another radar move or flicker as scatterers do. But they are gone after a few turns, or
+ * leave lines in a few gates, where weather leaves a hump in many.
+ */
+export function withoutIntruders({ dwell, spectra }: DwellSpectra, gates: GateSignal[]): GateSignal[] {
+  const { speckDb, lineMps, body, widestAmidInterferenceMps } = SECTOR;
+  const passing = spectra.flags.map((flags) => flags.includes('not_weather'));
+  const levelsDb = levelsDbOf(dwell, gates).map((levelDb, gate) => (passing[gate] ? NaN : levelDb));
+  const hasInterference = spectra.flags.some((flags) => flags.includes('interference'));
+  return gates.map((result, gate) => {
+    if (!(result.scattererPower > 0)) return result;
+    if (passing[gate]) return UNDETERMINED;
+    const [{ widthMps }] = result.components;
+    const countWithin = (db: number): number =>
+      gatesAround(gate).filter((other) => levelsDb[other] > levelsDb[gate] - db).length;
+    // Windows overlap by half, and those with the most echo outweigh the others.
+    const filledShare = (spectra.averages[gate] * dwell.settings.windowPulses) / 2 / spectra.pulsesUsed[gate];
+    const isLikeBody =
+      countWithin(body.withinDb) < Math.min(body.leastGates, gates.length) ||
+      filledShare < body.leastShare ||
+      result.flags.includes('poor_fit');
+    const isIntruder =
+      countWithin(speckDb) < Math.min(2, gates.length) ||
+      widthMps < (isLikeBody ? body.widthMps : lineMps) ||
+      (hasInterference && widthMps > widestAmidInterferenceMps);
+    return isIntruder ? { ...UNDETERMINED, flags: ['signal_ambiguous'] } : result;
+  });
+}
+
 /**
  * Calm snow is as narrow as trees in a gale, and neither repeats from turn to turn. But weather fills a run of gates
  * and changes little along it. So a narrow echo is weather only amid scatterers that are about as bright, and that
@@ -16,14 +53,12 @@ export function withoutRoughEchoes(
   cells: (Cell | null)[],
   gates: GateSignal[],
 ): GateSignal[] {
-  const { reach, leastGates, withinDb, bendDb, leastWidthMps, marginAtNoise } = SECTOR.run;
-  const levelsDb = gates.map(
-    ({ scattererPower }, gate) => 10 * Math.log10(scattererPower * rangeOfGateM(dwell.settings, gate) ** 2),
-  );
+  const { leastGates, withinDb, bendDb, leastWidthMps, marginAtNoise } = SECTOR.run;
+  const levelsDb = levelsDbOf(dwell, gates);
   return gates.map((result, gate) => {
     const cell = cells[gate];
     if (!cell || result.signal !== 'single' || !result.flags.includes('reference_sways')) return result;
-    const around = Array.from({ length: 2 * reach + 1 }, (_, at) => gate - reach + at);
+    const around = gatesAround(gate);
     const near = around.filter((other) => Number.isFinite(levelsDb[other]));
     const medianOf = (valueOf: (other: number) => number): number => quantile(near.map(valueOf), 0.5);
     const isInRun =

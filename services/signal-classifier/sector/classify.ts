@@ -7,7 +7,7 @@ import { ECHO, GATE, ODDS } from '../priors.js';
 import { lowNoise } from '../quiet-noise.js';
 import { type Cell, cellOf } from './cell.js';
 import { beyondGround, groundWeightOf, natsOfHump, showsGround, widestStillOf } from './ground.js';
-import { withLawChecked, withoutRoughEchoes } from './along-range.js';
+import { withLawChecked, withoutIntruders, withoutRoughEchoes } from './along-range.js';
 import { RESIDUE, SECTOR } from './priors.js';
 import { mayBeStill, searchCell } from './search.js';
 
@@ -18,7 +18,7 @@ import { mayBeStill, searchCell } from './search.js';
  *  2. A hump that dry ground could have left (ground.ts) is clutter too.
  *  3. Any other is fitted as a single and as a mixed signal (model.ts, search.ts), which gives the powers and
  *     the scatterers' own width. A few hundred independent samples bear one Gaussian, and no more.
- *  4. The gates then check the receiver's law, and a narrow echo in which nothing repeats (along-range.ts).
+ *  4. The gates then check each other for trees, ships and other radars, and the receiver's law (along-range.ts).
  */
 export function classifySector(
   message: DwellSpectra,
@@ -44,7 +44,7 @@ export function classifySector(
       scattererPower: shares.scattererPower * meanPower,
     };
   });
-  return withLawChecked(message, cells, withoutRoughEchoes(message, cells, alone));
+  return withLawChecked(message, cells, withoutIntruders(message, withoutRoughEchoes(message, cells, alone)));
 }
 
 /** Its powers are shares of the gate's mean. */

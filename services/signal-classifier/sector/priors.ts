@@ -66,6 +66,13 @@ export const SECTOR = {
   movingNats: 5,
   /** Such an echo is judged by the gates within `reach`. They are smooth if their levels bend by less than this. [simulation] */
   run: { reach: 3, leastGates: 4, withinDb: 3, bendDb: 0.9, leastWidthMps: 0.2, marginAtNoise: 0.4 },
+  /** An echo is a speck if no gate near it comes within this of its level, and a line if it is narrower than this. [judgement] */
+  speckDb: 12,
+  lineMps: 0.2,
+  /** A narrower one than this may be a body's. It must stand amid like ones, fit well, and fill this share of the pulses. [simulation] */
+  body: { widthMps: 0.55, leastGates: 3, withinDb: 8, leastShare: 0.13 },
+  /** Amid interference, a wider echo than this is what the mending of pulses has left. [simulation] */
+  widestAmidInterferenceMps: 2.8,
   /** Where gates with no ground have under or over these shares of a variance of Ī², the law is wrong. [simulation] */
   law: { low: 0.75, high: 1.5, witnesses: 4 },
 };

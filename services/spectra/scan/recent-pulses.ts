@@ -5,8 +5,13 @@
 const SPIKE = { overBeside: 3, overAround: 22, reach: 6 };
 /** Amid pulses that are all within `factor` of each other, as the ground's are, `over` times the strongest is enough. */
 const STEADY = { factor: 6, over: 3 };
+/**
+ * A radar of nearly the same PRF stays in a gate for several pulses, which cannot be mended. They begin with a step
+ * of this many times the pulses before, which is far steeper than a beam's flank or the end of a fade.
+ */
+const BURST_STEP = 30;
 
-export type Flaw = 'interference' | 'invalid';
+export type Flaw = 'interference' | 'invalid' | 'burst';
 
 /**
  * The latest pulses of an unbroken run, in a ring, with single bad samples mended from their neighbours.
@@ -70,12 +75,26 @@ export class RecentPulses {
       const power = powers[slot * gates + gate];
       // The next pulse may be a spike too.
       const later = Math.min(powers[after * gates + gate], powers[beyond * gates + gate]);
-      if (power <= SPIKE.overBeside * (powers[before * gates + gate] + later)) continue;
+      const earlier = powers[before * gates + gate];
+      if (power <= SPIKE.overBeside * (earlier + later)) {
+        if (power > BURST_STEP * earlier && this.isStep(pulse, gate, power)) this.onFlaw(slot, gate, 'burst');
+        continue;
+      }
       const limit = this.limitAround(pulse, gate);
       if (!Number.isNaN(power) && !(power > limit)) continue;
       this.onFlaw(slot, gate, Number.isNaN(power) ? 'invalid' : 'interference');
       this.interpolate(gate, slot, before, powers[after * gates + gate] > limit ? before : after);
     }
+  }
+
+  private isStep(pulse: number, gate: number, power: number): boolean {
+    for (let near = pulse - SPIKE.reach; near < pulse; near++)
+      if (
+        near < this.start ||
+        !(power > BURST_STEP * Math.abs(this.powers[this.slotOf(near) * this.gates + gate]))
+      )
+        return false;
+    return true;
   }
 
   /** The power above which a sample is a spike. The strongest neighbour is left out, since it may be one too. */

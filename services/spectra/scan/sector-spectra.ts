@@ -15,6 +15,11 @@ const LEAST_SPIKES = 4;
 const LEAST_CLIPPED = 12;
 /** I and Q clip at -32768 and at 32767. */
 const AT_LIMIT = 0.99;
+/**
+ * Even the edge of a shower stays for several turns. A bird or a burst of another radar's pulses is there for one,
+ * and counts for a little more, since it spoils the map of those after it.
+ */
+const PASSING_TURNS = 1.5;
 
 /** The passes in each of a sector's maps; where they differ, their harmonic mean. */
 export const turnsOf = ({ windows, mapNoise }: SectorSums): number =>
@@ -31,7 +36,10 @@ export function spectraOfSector(sums: SectorSums, dwell: Dwell, limit: number): 
   const binCount = isIq ? size : size / 2 + 1;
   const looks = settings.receiver?.samplesAveraged ?? 1;
   const { windows, flaws } = sums;
-  const hasTurns = turnsOf(sums) >= MIN_TURNS;
+  const turns = turnsOf(sums);
+  const hasTurns = turns >= MIN_TURNS;
+  const isPassing = (gate: number): boolean =>
+    ((turns - 1) * sums.evenSquared[gate]) / sums.varianceSquared[gate] < PASSING_TURNS;
   const power = new Float32Array(settings.gateCount * binCount).fill(NaN);
 
   const measure = (gate: number): typeof NOT_MEASURED | null => {
@@ -74,6 +82,7 @@ export function spectraOfSector(sums: SectorSums, dwell: Dwell, limit: number): 
       invalid_samples: flaws.invalid[gate] > 0,
       interference: flaws.interference[gate] >= LEAST_SPIKES,
       clipping: clippedShare > 0,
+      not_weather: !!measured && (isPassing(gate) || flaws.burst[gate] > 0),
       beyond_calibration: !!measured && isBeyondLaw(settings, measured),
     });
     return { clippedShare, flags };

@@ -3,7 +3,7 @@ import type { RadarSettings } from '../../../shared/pipeline/messages/messages.g
 import { fft } from '../../../shared/science/dsp/fft.js';
 import { hannWindow } from '../../../shared/science/dsp/welch.js';
 import type { Aligner } from './alignment.js';
-import type { RecentPulses } from './recent-pulses.js';
+import type { Flaw, RecentPulses } from './recent-pulses.js';
 
 /** At a rate that differs by more than this share, the ground passes too differently for the same map to serve. */
 const SAME_RATE = 0.12;
@@ -12,6 +12,8 @@ const SAME_RATE = 0.12;
 export interface Site {
   /** Channel after channel, the mean of its windows so far: the ground's echo, over the level of all else. */
   map: Float32Array | null;
+  /** By gate, the variances of its windows, summed. */
+  variance: Float64Array | null;
   passes: number;
   rotationDps: number;
   lastPulse: number;
@@ -38,11 +40,13 @@ export class SectorSums {
   readonly varianceSquared: Float64Array;
   readonly level: Float64Array;
   readonly levelSquared: Float64Array;
+  /** By gate: what `varianceSquared` would be if each site had the same variance at every turn. */
+  readonly evenSquared: Float64Array;
   /** By channel: the largest magnitude, and the samples that have it. */
   readonly peak: Float32Array;
   readonly atPeak: Uint32Array;
-  /** By gate: the samples that were mended. */
-  readonly flaws: Record<'interference' | 'invalid', Uint32Array>;
+  /** By gate: the samples that were mended, and the bursts that could not be. */
+  readonly flaws: Record<Flaw, Uint32Array>;
   private readonly size: number;
   private readonly isIq: boolean;
 
@@ -60,9 +64,14 @@ export class SectorSums {
     this.varianceSquared = new Float64Array(gates);
     this.level = new Float64Array(gates);
     this.levelSquared = new Float64Array(gates);
+    this.evenSquared = new Float64Array(gates);
     this.peak = new Float32Array(channelCount(settings));
     this.atPeak = new Uint32Array(channelCount(settings));
-    this.flaws = { interference: new Uint32Array(gateCount), invalid: new Uint32Array(gateCount) };
+    this.flaws = {
+      interference: new Uint32Array(gateCount),
+      invalid: new Uint32Array(gateCount),
+      burst: new Uint32Array(gateCount),
+    };
   }
 
   /** Adds the window that begins at pulse `first`, or as near to it as meets the map. */
@@ -72,6 +81,7 @@ export class SectorSums {
     const { channels, values } = recent;
     const start = site.map ? first + aligner.shiftOnto(site.map, first) : first;
     const map = (site.map ??= new Float32Array(channels * size));
+    const ofSite = (site.variance ??= new Float64Array(this.variance.length));
     const passes = ++site.passes;
     site.rotationDps += (rotationDps - site.rotationDps) / passes;
     const rows = Int32Array.from({ length: size }, (_, at) => recent.slotOf(start + at) * channels);
@@ -81,8 +91,8 @@ export class SectorSums {
       this.takeOffMap(values, rows, channel, map, 1 / passes, taper, input);
       if (passes === 1 || (channel % 2 === 0 && channel + 1 < channels)) continue;
       fft(input, output);
-      if (this.isIq) this.addField(output, channel >> 1);
-      else this.addPair(output, channel & ~1);
+      if (this.isIq) this.addField(output, channel >> 1, ofSite);
+      else this.addPair(output, channel & ~1, ofSite);
     }
     this.samples += size;
     if (passes === 1) return;
@@ -92,9 +102,10 @@ export class SectorSums {
 
   /** Adds a site's map to the sums, and lets it begin anew. */
   retire(site: Site): void {
-    const { map, passes } = site;
-    Object.assign(site, { map: null, passes: 0 });
-    if (!map) return;
+    const { map, variance, passes } = site;
+    Object.assign(site, { map: null, variance: null, passes: 0 });
+    if (!map || passes === 1) return;
+    variance?.forEach((total, gate) => (this.evenSquared[gate] += (total * total) / (passes - 1)));
     const { size, level, levelSquared } = this;
     const weights = hannWindow(size).weights.map((weight) => (passes - 1) * size * weight * weight);
     for (let channel = 0; channel < map.length / size; channel++) {
@@ -133,7 +144,7 @@ export class SectorSums {
     this.peak[channel] = peak;
   }
 
-  private addField(transform: Float64Array, gate: number): void {
+  private addField(transform: Float64Array, gate: number, ofSite: Float64Array): void {
     const { size, power } = this;
     let total = 0;
     for (let bin = 0; bin < size; bin++) {
@@ -141,11 +152,11 @@ export class SectorSums {
       power[gate * size + bin] += value;
       total += value;
     }
-    this.addVariance(gate, total);
+    this.addVariance(gate, total, ofSite);
   }
 
   /** Two real series are the even and the odd part of one transform. */
-  private addPair(transform: Float64Array, gate: number): void {
+  private addPair(transform: Float64Array, gate: number, ofSite: Float64Array): void {
     const { size, power } = this;
     const bins = size / 2 + 1;
     let firstTotal = 0;
@@ -164,11 +175,12 @@ export class SectorSums {
       firstTotal += sides * first;
       secondTotal += sides * second;
     }
-    this.addVariance(gate, firstTotal);
-    this.addVariance(gate + 1, secondTotal);
+    this.addVariance(gate, firstTotal, ofSite);
+    this.addVariance(gate + 1, secondTotal, ofSite);
   }
 
-  private addVariance(gate: number, variance: number): void {
+  private addVariance(gate: number, variance: number, ofSite: Float64Array): void {
+    ofSite[gate] += variance;
     this.variance[gate] += variance;
     this.varianceSquared[gate] += variance * variance;
   }

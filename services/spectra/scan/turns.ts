@@ -98,7 +98,7 @@ export class Turns {
         ((sectorDeg / 360) * LIMITS.scanSamples) / (channelCount(this.settings) * windowPulses);
       const wanted = Math.ceil(sectorDeg / Math.abs(stepDeg) / (windowPulses / 2) - 0.1);
       for (let count = clamp(Math.floor(affordable), 1, Math.max(1, wanted)); count > 0; count--)
-        sites.push({ map: null, passes: 0, rotationDps, lastPulse: -Infinity });
+        sites.push({ map: null, variance: null, passes: 0, rotationDps, lastPulse: -Infinity });
     }
     const place = (azimuthDeg / sectorDeg - sector) * sites.length;
     const index = clamp(Math.floor(place), 0, sites.length - 1);
