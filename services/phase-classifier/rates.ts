@@ -40,7 +40,7 @@ const BRIDGED_M = 1000;
 /** Steady ground hides rain of this share of its echo. It is dry only if that is under about 0.5 mm/h. */
 const HIDDEN = { groundShare: 0.01, mostDbz: 20 };
 /** Across the wind it hides far more. So it is not dry if rain of under this share of it falls within so many gates. */
-const BESIDE = { groundShare: 0.1, gates: 2 };
+const BESIDE = { groundShare: 0.1, gates: 2, leastDbz: 10 };
 /** The air in rain is said to move where it does so by this much, and by this many standard deviations. */
 const MOVING_AIR = { leastMps: 0.5, sds: 2 };
 
@@ -120,11 +120,16 @@ const NO_RATE: Rate = { rateMmh: NaN, logRateSd: NaN };
 function mayHideRain({ dwell, signals }: DwellVelocities, gate: number): boolean {
   if (!dwell.sector || signals.signal[gate] !== 'clutter') return false;
   const share = signals.flags[gate].includes('reference_sways') ? 1 : HIDDEN.groundShare;
+  const dbzOf = (power: number): number =>
+    rangeCorrectedDb(dwell.settings, gate, power) + (dbzAt1kmOf(dwell) ?? NaN);
+  const ground = signals.referencePower[gate];
   const beside = signals.scattererPower.slice(Math.max(0, gate - BESIDE.gates), gate + BESIDE.gates + 1);
-  const mostPower = Math.max(share, BESIDE.groundShare) * signals.referencePower[gate];
-  if (beside.some((power) => power > 0 && power < mostPower)) return true;
-  const hiddenDb = rangeCorrectedDb(dwell.settings, gate, share * signals.referencePower[gate]);
-  return hiddenDb + (dbzAt1kmOf(dwell) ?? NaN) > HIDDEN.mostDbz;
+  return (
+    dbzOf(share * ground) > HIDDEN.mostDbz ||
+    beside.some(
+      (power) => power < Math.max(share, BESIDE.groundShare) * ground && dbzOf(power) > BESIDE.leastDbz,
+    )
+  );
 }
 
 /** One way, in dB/km, where the drops are not known. */

@@ -61,6 +61,13 @@ test.each(['ships', 'likeRadar'])('a dry scan has next to no rain from %s', asyn
   expect(rows.filter((row) => row.reflectivity_dbz !== null).length).toBeLessThan(0.01 * rows.length);
 });
 
+test('rain that the ground hides in a light wind is seldom given a rate of 0', async () => {
+  const rows = await small({ groundShare: 0.7, windAt: () => ({ speedMps: 1.5, fromDeg: 250 }) });
+  const hidden = rows.filter(({ signal, truth }) => signal === 'clutter' && truth.dbz > 15);
+  expect(hidden.length).toBeGreaterThan(20);
+  expect(hidden.filter((row) => row.precipitation_rate_mmh === 0).length).toBeLessThan(0.15 * hidden.length);
+});
+
 test('calm snow, which looks like trees, is not called dry weather', async () => {
   const rows = await small({
     wetShare: 1,
