@@ -104,7 +104,7 @@ test.each([
       yield { ...block, pointing: [{ pulse: 0, azimuthDeg: rotationDps ? 0 : azimuthDeg, rotationDps }] };
   }
   const faults = [];
-  for await (const _ of status.watch(blocks()))
+  for (const watched = status.watch(blocks()); !(await watched.next()).done;)
     faults.push(postedReportSchema.parse(status.report(false)).antennaFault);
   expect(faults).toEqual([null, null, 'no heading mark comes', 'no heading mark comes', null]);
 });
