@@ -150,6 +150,7 @@ services:
     command: [service, storage]
     environment:
       <<: *environment
+      GORELIK_GAUGE_CORRECTION: ${GAUGE_CORRECTION:-}
       GORELIK_DATABASE_URL: postgres://gorelik@postgres:5432/gorelik
       GORELIK_DATABASE_PASSWORD: ${POSTGRES_PASSWORD:-gorelik}
     depends_on:

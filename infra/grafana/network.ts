@@ -1,3 +1,4 @@
+import { PRESENT } from '../../shared/results/observations/present.js';
 import type { PrecipitationKind } from '../../shared/pipeline/messages/messages.generated.js';
 import { dangerOfKind } from '../../shared/results/views/overview/measures.js';
 import { dashboard, metricChart, type Panel, sqlChart, table, timeline } from './panels.js';
@@ -47,7 +48,7 @@ export const NETWORK = dashboard('network', 'Radar network', 'now-6h', [
        round(extract(epoch FROM now() - least(r.time, r.written_at))) AS "age, s",
        (SELECT count(*) FROM alerts a WHERE a.radar = r.radar AND resolved_at IS NULL) AS "open alerts"
      FROM radars r LEFT JOIN latest_observations o
-       ON o.radar = r.radar AND least(r.time, r.written_at) > now() - interval '10 minutes'
+       ON o.radar = r.radar AND least(r.time, r.written_at) > now() - interval '${PRESENT.behindS} seconds'
      WHERE r.${IN_SERVICE} ORDER BY ${DANGER} DESC NULLS LAST, precipitation_rate_mmh DESC NULLS LAST, r.radar`,
   ),
   timeline('The most dangerous weather', STATES, ofMinutes(`max(${DANGER})`)),
