@@ -180,7 +180,7 @@ services:
       GORELIK_MQTT_URL: ${MQTT_URL:-}
       GORELIK_MQTT_USER: ${MQTT_USER:-}
       GORELIK_MQTT_PASSWORD: ${MQTT_PASSWORD:-}
-      GORELIK_MQTT_PREFIX: ${MQTT_PREFIX:-}
+      GORELIK_MQTT_PREFIX: ${MQTT_PREFIX:-gorelik}
       GORELIK_MQTT_CA: ${MQTT_CA:-}
     volumes: ['./infra/compose:/config:ro']
 

@@ -6,7 +6,7 @@ import { packagePath } from '../../shared/system/package-root.js';
 import { SERVICES } from '../../shared/pipeline/stages.js';
 import { createDatabase } from '../support/database.js';
 import { withoutMacros } from '../support/grafana.js';
-import { eventually, scratchFolder } from '../support/processes.js';
+import { eventually, scratchFolder, start } from '../support/processes.js';
 import { startReceiver } from '../support/receiver.js';
 import { readCompose, startStack } from './stack.js';
 
@@ -33,6 +33,13 @@ describe.runIf(inject('monitoring'))('the deployment files', () => {
     const cwd = packagePath('infra', 'prometheus');
     expect(await runTool('promtool', ['check', 'config', 'prometheus.yml'], { cwd })).toContain('SUCCESS');
     expect(await runTool('promtool', ['test', 'rules', 'rules.test.yml'], { cwd })).toContain('SUCCESS');
+  });
+
+  test("MQTT's profile needs no setting but the broker", async () => {
+    const { command, environment } = (await readCompose()).services['mqtt-publisher'];
+    // This checks the settings as a start does, and connects to nothing.
+    const check = start(['systemd', ...command], { ...environment, GORELIK_MQTT_URL: 'mqtt://127.0.0.1' });
+    expect(await check.exited, check.log.join()).toBe(0);
   });
 
   test('every image is pinned, every port is on loopback, and all that lasts has a health check', async () => {
