@@ -29,7 +29,7 @@ export function accessOf({ url, user, ...mqtt }: MqttConfig, folder: string): Mq
     key,
     password: () => (passwordFile ? readSecret(passwordFile) : secretOf(PASSWORD)),
     nameOf: (setting) =>
-      setting === 'password' && !passwordFile
+      setting === 'password' && !passwordFile && secretOf(PASSWORD)
         ? PASSWORD
         : `mqtt.${setting}${setting === 'url' || setting === 'user' ? '' : '_file'}`,
   };

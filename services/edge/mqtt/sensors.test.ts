@@ -1,4 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { parse } from 'yaml';
 import { gaugeSpans } from '../../../shared/inputs/stations/gauge-spans.js';
 import { page } from '../../../test/support/docs.js';
@@ -149,4 +149,10 @@ test.each([
   const config = { ...RADAR, source: { type: 'stdin' }, mqtt: { url: 'mqtt://broker', ...mqtt } };
   const reading = readEdgeConfig(writeConfig(scratchFolder(onTestFinished), config));
   await expect(reading.then(({ mqtt, folder }) => accessOf(mqtt, folder))).rejects.toThrow(message);
+});
+
+test('a password with no user is blamed on the variable that holds it', () => {
+  vi.stubEnv('GORELIK_MQTT_PASSWORD', 'secret');
+  onTestFinished(() => vi.unstubAllEnvs());
+  expect(() => accessOf({ url: 'mqtt://broker' }, '.')).toThrow('GORELIK_MQTT_PASSWORD needs mqtt.user');
 });
