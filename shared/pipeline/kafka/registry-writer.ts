@@ -10,6 +10,7 @@ import type { OutgoingRecord } from '../transport.js';
 
 /** Ids are asked for again, because a registry that has lost its data gives out others. */
 const PAUSES_MS = { whileWaiting: 2000, whileWriting: 60_000 };
+const MOST_BACK_OFF = 16;
 
 const ALL_TOPICS: Topic<unknown>[] = Object.values(TOPICS);
 
@@ -54,7 +55,7 @@ export class RegistryWriter {
 
   private async keepRegistered(): Promise<void> {
     const { signal } = this.stopping;
-    for (let logged: string | undefined; !signal.aborted;) {
+    for (let logged: string | undefined, failures = 0; !signal.aborted;) {
       const cause = this.lastFailure?.message;
       if (cause !== logged) {
         if (!cause) this.logger.info('the schemas are registered');
@@ -62,7 +63,10 @@ export class RegistryWriter {
         else this.logger.warn({ cause }, 'cannot use the schema registry; writing with the ids that it gave');
       }
       logged = cause;
-      const pauseMs = cause ? this.pausesMs.whileWaiting : this.pausesMs.whileWriting;
+      failures = cause ? failures + 1 : 0;
+      // Services that all try again at one pace can keep a registry's locks jammed for good.
+      const backOff = Math.min(2 ** failures, MOST_BACK_OFF) * Math.random();
+      const pauseMs = cause ? backOff * this.pausesMs.whileWaiting : this.pausesMs.whileWriting;
       if (await sleep(pauseMs, true, { signal }).catch(() => false)) await this.registerAll();
     }
   }
