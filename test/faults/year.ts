@@ -158,8 +158,8 @@ async function unreadable({ live, records }, site) {
   ];
   for (const { name } of Object.values(TOPICS))
     for (const message of poison) await produce(site.brokers, `${site.prefix}.${name}`, message);
-  // Besides the stages, alerting reads the profiles, and storage reads them and the alerts.
-  const letters = poison.length * (STAGES.length + 3);
+  // Besides the stages, alerting reads profiles and winds, and storage those, alerts and gauges.
+  const letters = poison.length * (STAGES.length + 6);
   await eventually(async () => assert.equal(await site.server.metric('gorelik_dead_letters_total'), letters));
   await site.kill();
   await send([...after.slice(1), ...late], site.ingestUrl);
