@@ -11,6 +11,8 @@ import { toParcel } from '../../shared/inputs/ingest-protocol/body.js';
 import { postToIngest } from '../../shared/inputs/ingest-protocol/client.js';
 import { FINGERPRINTS } from '../../shared/pipeline/messages/messages.generated.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { SCENES } from '../../shared/science/simulation/scenes.js';
+import { simulate } from '../../shared/science/simulation/simulate.js';
 import { packagePath } from '../../shared/system/package-root.js';
 import { startServices } from '../faults/cluster.js';
 import { createDatabase } from '../support/database.js';
@@ -18,6 +20,7 @@ import { examplesIn, page } from '../support/docs.js';
 import { edgeReportOf } from '../support/edge-report.js';
 import { asJson } from '../support/as-json.js';
 import { eventually, gorelik, parseLines, scratchFolder } from '../support/processes.js';
+import { START_US } from '../support/radar.js';
 import { findPostgres } from '../support/servers.js';
 import { produce, recordsIn } from '../support/topics.js';
 import { HOSTILE_NAME, turningToSnow } from '../support/weather.js';
@@ -80,7 +83,7 @@ beforeAll(async () => {
     };
     expect((await fetch(ingest + path, request)).status).toBe(200);
   };
-  await post('/v1/weather', { radar: 'other', time: '2026-01-15T12:00:00Z', temperature_c: 4 });
+  await post('/v1/weather', { radar: 'other', time: '2026-01-15T12:00:00Z', temperature_c: 4, rain_mm: 0.2 });
   await post('/v1/status', edgeReportOf({ radar: HOSTILE_NAME }));
   for (const block of turningToSnow(DWELLS)) await postToIngest(ingest, toParcel(block));
   await eventually(async () => expect(await speedsOf(HOSTILE_NAME)).toHaveLength(4 * DWELLS));
@@ -115,11 +118,7 @@ test('each subject has one id for each release that changed it', async () => {
   }
 });
 
-test("Confluent's AvroDeserializer finds every value of every message of every topic", async () => {
-  // This radar stares, and has no rain gauge.
-  const topics = Object.values(TOPICS).filter(
-    ({ name }) => !['winds', 'gauges', 'calibrations'].includes(name),
-  );
+async function expectSameValues(topics) {
   const theirs = asJson(JSON.parse(await confluent('read', ...topics.map(({ name }) => `gorelik.${name}`))));
   for (const [index, { name, schema }] of topics.entries()) {
     const records = await recordsIn(broker.address, 'gorelik', name);
@@ -127,7 +126,13 @@ test("Confluent's AvroDeserializer finds every value of every message of every t
     const ours = records.map(({ value, headers }) => asJson(decodeMessage(schema, value, { headers })));
     expect(theirs[index], name).toEqual(ours);
   }
-});
+}
+
+test("Confluent's AvroDeserializer finds every value of every message of every topic", () =>
+  // This radar stares for under a minute, and no gauge has had rain to compare.
+  expectSameValues(
+    Object.values(TOPICS).filter(({ name }) => !['winds', 'observations', 'calibrations'].includes(name)),
+  ));
 
 test("the services page's reader prints what falls at the radar", async () => {
   const script = examplesIn(page('services'), 'python').find((text) => text.includes('AvroDeserializer'));
@@ -165,6 +170,23 @@ test('an id that the registry does not know makes a dead letter', async () => {
       { code: 'unknown_schema', reason: expect.stringContaining('9999') },
     ]),
   );
+});
+
+test('it finds those of winds and observations too', async () => {
+  // A cycle of beams for the wind, across the turn of a minute for an observation.
+  const { settings, ...stepped } = SCENES['stepped-beams'];
+  const beams = {
+    pulses: 7 * settings.dwellPulses,
+    method: 'spectral',
+    radar: 'beams',
+    startUs: START_US + 55e6,
+  };
+  for (const block of simulate({ ...stepped, settings: { ...settings, gateCount: 2 } }, beams))
+    await postToIngest(await services.ingestUrl(), toParcel(block));
+  for (const topic of ['winds', 'observations'])
+    await eventually(async () => expect(await recordsIn(broker.address, 'gorelik', topic)).not.toEqual([]));
+  await services.idle();
+  await expectSameValues([TOPICS.winds, TOPICS.observations]);
 });
 
 test('a subject with an incompatible schema, and a URL without its path, stop a service with the cause', async () => {
