@@ -1,4 +1,4 @@
-// `npm run soak [-- MINUTES]`: four simulated radars through Kafka and seven processes. Fails if memory or lag grows.
+// `npm run soak [-- MINUTES]`: four simulated radars through Kafka and every service. Fails if memory or lag grows.
 import { spawn } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';

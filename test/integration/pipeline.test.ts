@@ -36,7 +36,7 @@ function pulsesOf(radar, detector, precipitationAt, dwells = DWELLS) {
   return [...simulate(scene, { pulses: dwells * DWELL_PULSES, method: 'spectral', radar })];
 }
 
-describe.runIf(inject('kafka') && inject('postgres'))('seven processes on Kafka and PostgreSQL', () => {
+describe.runIf(inject('kafka') && inject('postgres'))('the services on Kafka and PostgreSQL', () => {
   const folder = scratchFolder(afterAll);
   const prefix = uniqueName();
   const brokers = inject('kafka');
