@@ -1,4 +1,4 @@
-// Other projects' programs and gorelik's earlier releases, fetched once into the cache.
+// Other projects' programs, fetched once into the cache.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
@@ -6,7 +6,6 @@ import { join } from 'node:path';
 import { DEPENDENCY_PLUGIN } from '../../infra/broker/jars.js';
 import { CACHE, cachedFolder } from '../../infra/cache.js';
 import { runTool } from '../../infra/run-tool.js';
-import { packagePath } from '../../shared/system/package-root.js';
 import { eventually } from '../support/processes.js';
 
 const APICURIO_VERSION = '2.3.1.Final';
@@ -55,16 +54,4 @@ export async function startApicurio(port) {
     throw error;
   });
   return { url, stop };
-}
-
-/** The command of an earlier release, built from the git history with the packages of its own lock file. */
-export async function releasedCommand(commit) {
-  const folder = await cachedFolder(`release-${commit}`, async (cwd) => {
-    const archive = join(cwd, 'source.tar');
-    await runTool('git', ['archive', '--output', archive, commit], { cwd: packagePath() });
-    await runTool('tar', ['-xf', archive], { cwd });
-    await runTool('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit'], { cwd });
-    await runTool('npm', ['run', 'build'], { cwd });
-  });
-  return join(folder, 'bin', 'gorelik.js');
 }

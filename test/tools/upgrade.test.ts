@@ -8,12 +8,11 @@ import { createDatabase } from '../support/database.js';
 import { page } from '../support/docs.js';
 import { eventually, gorelik, parseLines } from '../support/processes.js';
 import { rowsOf } from '../support/radar.js';
+import { releasedCommand, RELEASES } from '../support/releases.js';
 import { findPostgres } from '../support/servers.js';
 import { produce, withAdmin } from '../support/topics.js';
-import { releasedCommand } from './programs.js';
 import { createSite, DWELL_PULSES, RADAR } from './upgrade-site.js';
 
-const RELEASE = 'ea10377';
 /** The release's services that read a topic. */
 const INPUTS = {
   spectra: 'pulses',
@@ -27,7 +26,7 @@ const TIMEOUT_MS = 900_000;
 
 let release;
 beforeAll(async () => {
-  release = await releasedCommand(RELEASE);
+  release = await releasedCommand(RELEASES[1]);
 });
 
 async function fromConsole(server, path) {
