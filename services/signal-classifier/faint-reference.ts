@@ -5,7 +5,7 @@ import { HIDDEN_REFERENCE } from './priors.js';
  * The odds that a gate which fits a single signal hides a reference of 2 to 25%, where such references are as
  * common as none. Rain's beats with one stand clear of its self term, and only noise hides them. Snow's lie on
  * its self term, and pass for a shoulder or a further population. The odds were counted on simulated gates,
- * whose snow has no skew. docs/reference.md shows how true the resulting probabilities are.
+ * whose snow has no skew. docs/siting-a-target.md shows how true the resulting probabilities are.
  */
 export function oddsOfHiddenReference(
   components: Gaussian[],

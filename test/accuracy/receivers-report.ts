@@ -1,4 +1,4 @@
-// Prints the simulated figures of docs/reference.md and docs/receivers.md: `npx tsx test/accuracy/receivers-report.ts`.
+// Prints the simulated figures of docs/siting-a-target.md and docs/receivers.md: `npx tsx test/accuracy/receivers-report.ts`.
 import { quantile } from '../../shared/science/dsp/statistics.js';
 import { calmSeaErrors } from './calm-sea.js';
 import { FAINT_REFERENCE, reliability, runTrial, score } from './trial.js';
