@@ -5,7 +5,7 @@ import { JOURNAL_FOLDER } from '../shared/pipeline/embedded/journal.js';
 import type { Commit } from '../shared/pipeline/transport.js';
 import { packProgress } from '../shared/pipeline/runtime/progress.js';
 
-// Without Kafka, version 0.1.0 stored each open dwell as it stopped, and kept no note of where it had cut.
+// Without Kafka, early 0.1.0 stored each open dwell as it stopped, and kept no note of where it had cut.
 // Unless `spectra` is told, it takes the rest for the whole dwell, and storage keeps only one of the two.
 
 const CUTS = `
@@ -13,7 +13,7 @@ const CUTS = `
   FROM radars JOIN dwell_rows AS newest USING (radar, time)
   WHERE (first_pulse + pulse_span) % (newest.settings->>'dwellPulses')::integer <> 0`;
 
-/** Whether version 0.1.0 was the last to save its state in this folder. */
+/** Whether early 0.1.0 was the last to save its state in this folder. */
 export function wasLeftByFirstRelease(dataDir: string): boolean {
   return (
     existsSync(join(dataDir, 'alerting.json')) && !existsSync(join(dataDir, JOURNAL_FOLDER, 'state.json'))

@@ -39,7 +39,7 @@ export interface PartitionReader {
 export interface Subscriber {
   group: string;
   topics: string[];
-  /** Version 0.1.0 kept its state without Kafka, in a file that is still read. */
+  /** Early 0.1.0 kept its state without Kafka, in a file that is still read. */
   isResumable?: boolean;
   /** It feeds something outside, which must hold up neither the others nor a stop. */
   isOutside?: boolean;

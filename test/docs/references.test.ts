@@ -66,8 +66,8 @@ test("each service's port, and its turn in an upgrade", () => {
   expect(sorted(found(ports, /`[a-z-]+` \d+/g)), '--metrics-port in docs/configuration.md').toEqual(
     sorted(ALL_SERVICES.map(({ name, metricsPort }) => `\`${name}\` ${metricsPort}`)),
   );
-  const [order] = found(page('operations'), /^1\. .*one at a time.*$/gm);
-  expect(sorted(quoted(order)), 'the order of an upgrade in docs/operations.md').toEqual(
+  const [order] = found(page('upgrade'), /^1\. .*one at a time.*$/gm);
+  expect(sorted(quoted(order)), 'the order of an upgrade in docs/upgrade.md').toEqual(
     sorted(SERVICES.map(({ name }) => name)),
   );
 });

@@ -9,7 +9,7 @@ import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { recordingContext } from '../support/context.js';
 import { eventually, uniqueName } from '../support/processes.js';
 
-/** By version 0.1.0: one message read, and the radar `old` with the state { count: 41 }. */
+/** By early 0.1.0: one message read, and the radar `old` with the state { count: 41 }. */
 const RELEASED_METADATA = 'izbUMdSJjlbKz0lR0skrzcmBENVKyfmleSVKViaGtbGxsQA=';
 
 describe.runIf(inject('kafka'))('the Kafka transport', () => {
@@ -90,7 +90,7 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
     ]);
   });
 
-  test('a commit of version 0.1.0 is read', async () => {
+  test('a commit of early 0.1.0 is read', async () => {
     await publish('velocities', ['old']);
     const commit = { offset: 1, metadata: RELEASED_METADATA };
     const read = vi.fn(async () => undefined);

@@ -73,7 +73,7 @@ describe.runIf(inject('postgres'))('copying the embedded database', () => {
   });
   afterAll(() => source?.close());
 
-  test('a database of 0.1.0 arrives whole although the first run is killed, and stays one of 0.1.0', async () => {
+  test('a database of early 0.1.0 arrives whole although the first run is killed, and is not migrated', async () => {
     const target = await newTarget();
     const command = ['copy-database', '--data-dir', folder, '--database-url', target.url];
     await onEachMessage(target, 'IF NEW.first_pulse = 300 THEN PERFORM pg_advisory_xact_lock(7); END IF');

@@ -50,7 +50,7 @@ const errorsOf = (...processes) =>
 test(
   'services on Kafka and PostgreSQL are replaced one by one',
   async () => {
-    const order = /^1\. .*one at a time.*$/m.exec(page('operations'))[0].match(/(?<=`)[a-z-]+(?=`)/g);
+    const order = /^1\. .*one at a time.*$/m.exec(page('upgrade'))[0].match(/(?<=`)[a-z-]+(?=`)/g);
     expect(order.toSorted()).toEqual(SERVICES.map(({ name }) => name).toSorted());
 
     const [broker, postgres] = await Promise.all([startLocalBroker(), findPostgres()]);

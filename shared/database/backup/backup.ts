@@ -134,7 +134,7 @@ async function* runningFolder(
   return { format: BACKUP_FORMAT, time: new Date(cut.timeMs).toISOString(), log_position: cut.logPosition };
 }
 
-/** Version 0.1.0 kept its state in JSON files at the top of the folder, and users keep their settings there. */
+/** Early 0.1.0 kept its state in JSON files at the top of the folder, and users keep their settings there. */
 async function settingsOf({ dataDir, include = [] }: BackupOptions): Promise<Member[]> {
   const members: Member[] = [];
   for (const name of await readdir(dataDir))

@@ -12,7 +12,7 @@ export const recordsSchema = z.array(
   z.object({ offset: z.number(), appendedMs: z.number(), key: bytes.nullable(), value: bytes }),
 );
 
-/** One subscriber's place in one topic. Version 0.1.0 kept each as GROUP.json. */
+/** One subscriber's place in one topic. Early 0.1.0 kept each as GROUP.json. */
 export const bookmarkSchema = z.object({
   commit: z.object({ offset: z.number(), metadata: z.string() }),
   nextOffset: z.number(),

@@ -188,7 +188,7 @@ test("the stations' readings of the last day outlast restarts, whether they were
   expect(heard).toEqual(['one', 'one,two', 'one,two,three', 'two,three,four']);
 });
 
-test('a bookmark of version 0.1.0 is read, once', async () => {
+test('a bookmark of early 0.1.0 is read, once', async () => {
   const folder = scratchFolder(onTestFinished);
   const commit = { offset: 3, metadata: 'sent' };
   const unfinished = [{ offset: 3, appendedMs: 1, key: null, value: btoa('owed') }];

@@ -88,7 +88,7 @@ export function watchIntake(
     const [beats, blocks] = await Promise.all([HEARTBEATS_TOPIC, TOPICS.pulses.name].map(endOf)).catch(() => [
       NaN,
     ]);
-    // Other producers may write the blocks, and the ingest of version 0.1.0 has no heartbeat.
+    // Other producers may write the blocks, and the ingest of early 0.1.0 has no heartbeat.
     const isOpen = beats === 0 || beats + blocks > last.written;
     // A period is noted one look late: only a heartbeat after its end shows that ingest lived through it.
     listening.note(isOpen && last.isOpen, last.atMs);
