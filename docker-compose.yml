@@ -1,6 +1,6 @@
 # The whole system on one computer, with three simulated radars. Every published port is on loopback.
 x-gorelik: &gorelik
-  image: gorelik:0.1.0
+  image: gorelik:0.3.0
   pull_policy: never
   init: true
   restart: unless-stopped

@@ -1,7 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { explainFileError, GorelikError } from '../shared/system/errors.js';
-import { packagePath } from '../shared/system/package-root.js';
+import { DESCRIPTION, VERSION } from '../shared/system/version.js';
 import { example } from './options.js';
 
 type Definition = (program: Command) => void;
@@ -11,11 +10,7 @@ const LINGER_MS = 10_000;
 
 /** A command loads its work only when it runs, so that none pays for another's broker or database. */
 export function createProgram(commands: Definition[]): Command {
-  const { version, description } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as Record<
-    string,
-    string
-  >;
-  const program = new Command('gorelik').description(description).version(version).exitOverride();
+  const program = new Command('gorelik').description(DESCRIPTION).version(VERSION).exitOverride();
   program.addHelpText(
     'after',
     example('gorelik demo', 'gorelik process storm.sigmf-meta', 'gorelik process --help'),

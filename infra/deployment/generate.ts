@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { packagePath } from '../../shared/system/package-root.js';
 import { SERVICE_NAMES, SERVICES, STAGES } from '../../shared/pipeline/stages.js';
+import { VERSION } from '../../shared/system/version.js';
 
 const READERS = SERVICE_NAMES.filter((name) => name !== 'ingest');
 
-/** In each file, the text that names the services, and what it should be. The rest is written by hand. */
+/** In each file, the text that names the services or the version, and what it should be. The rest is written by hand. */
 const PARTS: [path: string, part: RegExp, text: string][] = [
+  ['docker-compose.yml', /(?<=^ {2}image: gorelik:).*/m, VERSION],
   [
     'docker-compose.yml',
     /(?<=^ {2}# The stages, .*\n)[^]*?(?=^ {2}alerting:)/m,
@@ -30,13 +32,16 @@ const PARTS: [path: string, part: RegExp, text: string][] = [
   ],
 ];
 
-/** The files of Compose and Prometheus as they follow from shared/pipeline/stages.ts, by path in the package. */
+/** The files of Compose and Prometheus as they follow from stages.ts and package.json, by path in the package. */
 export function deploymentFiles(): Map<string, string> {
-  return new Map(
-    PARTS.map(([path, part, text]) => {
-      const before = readFileSync(packagePath(path), 'utf8');
-      if (!part.test(before)) throw new Error(`${path} no longer has its list of services: ${part.source}`);
-      return [path, before.replace(part, () => text)];
-    }),
-  );
+  const files = new Map<string, string>();
+  for (const [path, part, text] of PARTS) {
+    const before = files.get(path) ?? readFileSync(packagePath(path), 'utf8');
+    if (!part.test(before)) throw new Error(`${path} no longer has its generated part: ${part.source}`);
+    files.set(
+      path,
+      before.replace(part, () => text),
+    );
+  }
+  return files;
 }

@@ -12,6 +12,7 @@ import { every, HOSTILE_NAME, recordOf, turningToSnow } from '../../test/support
 import { SIX, steady, stepsIn, windsOf } from '../../test/support/winds.js';
 import { Store } from '../storage/store.js';
 import { summariseChanges } from '../storage/summaries.js';
+import { VERSION } from '../../shared/system/version.js';
 import { startConsole } from './index.js';
 import { listRecent } from './queries.js';
 
@@ -130,7 +131,8 @@ test.each([
 });
 
 test('OpenAPI describes every route with its bounds', async () => {
-  const { paths } = await ask('openapi.json');
+  const { paths, info } = await ask('openapi.json');
+  expect(info.version).toBe(VERSION);
   expect(Object.keys(paths).map((path) => path.slice('/api/v1/'.length))).toEqual([
     'download',
     'radars',

@@ -8,6 +8,7 @@ import { type ErrorCode, GorelikError } from '../../shared/system/errors.js';
 import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/system/listen.js';
 import { guardSecretOf } from '../../shared/system/secrets.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
+import { VERSION } from '../../shared/system/version.js';
 import { addApi } from './api.js';
 import { addObservationsApi } from './observations-api.js';
 import { guardChange } from './change-guard.js';
@@ -92,7 +93,7 @@ export async function startConsole(
   });
 
   await server.register(swagger, {
-    openapi: { openapi: '3.1.0', info: { title: 'gorelik', version: '1' } },
+    openapi: { openapi: '3.1.0', info: { title: 'gorelik', version: VERSION } },
     transform: jsonSchemaTransform,
   });
   const page = renderPage();

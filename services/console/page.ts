@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import type { ReportRadar } from '../../shared/results/views/views.js';
 import { packagePath } from '../../shared/system/package-root.js';
+import { GENERATOR } from '../../shared/system/version.js';
 
 /** The console as one HTML page. With `report` it holds its own data, and asks no server. */
 export function renderPage(report?: ReportRadar[]): string {
@@ -24,6 +25,7 @@ export function renderPage(report?: ReportRadar[]): string {
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${policy}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="generator" content="${GENERATOR}">
 <link rel="icon" href="data:,">
 <title>gorelik</title>
 <style>${style}</style>

@@ -12,6 +12,7 @@ import { retry } from '../../shared/system/retry.js';
 import { readSecret, secretOf } from '../../shared/system/secrets.js';
 import { withStation } from '../../shared/inputs/stations/stamp.js';
 import { FollowedStationFile } from '../../shared/inputs/stations/station-file.js';
+import { VERSION } from '../../shared/system/version.js';
 import type { Analyser } from './analyser.js';
 import { type EdgeConfig, stationOptionsOf } from './config.js';
 import { DwellFeed } from './dwell-feed.js';
@@ -58,7 +59,13 @@ export async function runEdge(
       'metrics and probes are listening',
     );
     logger.info(
-      { radar: config.radar, source: config.source.type, send: config.send, waitingBlocks: spool.length },
+      {
+        version: VERSION,
+        radar: config.radar,
+        source: config.source.type,
+        send: config.send,
+        waitingBlocks: spool.length,
+      },
       'running',
     );
     const status = new EdgeStatus(config, spool);

@@ -1,4 +1,5 @@
 import { PRESENT } from '../../shared/results/observations/present.js';
+import { VERSION } from '../../shared/system/version.js';
 import type { Retained } from './feed.js';
 import { type Names, statusTopicOf } from './names.js';
 
@@ -49,7 +50,7 @@ export function discoveryOf(entities: Entity[], { radar, base, deviceId, prefixe
       availability: [own, ...(ages ? [topic] : [])].map((each) => ({ topic: statusTopicOf(each) })),
       availability_mode: 'all',
       device: { identifiers: [deviceId], name: radar, manufacturer: 'gorelik', model: 'Precipitation radar' },
-      origin: { name: 'gorelik' },
+      origin: { name: 'gorelik', sw_version: VERSION },
     };
     return [`${discovery}/${platform}/${deviceId}/${key}/config`, JSON.stringify(config)];
   });

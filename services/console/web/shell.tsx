@@ -12,6 +12,7 @@ import type { Source } from './state/source.js';
 import { useLoaded } from './state/use-loaded.js';
 
 const NAMED_DANGERS = 4;
+const GENERATOR = document.querySelector<HTMLMetaElement>('meta[name=generator]')?.content;
 
 /** The whole page, as it follows from the address and from what the source says. */
 export function Shell({ source }: { source: Source }): VNode {
@@ -48,6 +49,7 @@ export function Shell({ source }: { source: Source }): VNode {
           {network ? <Page place={place} network={network} source={source} /> : <p class="note">Loading…</p>}
         </Controls>
       </main>
+      <footer>{GENERATOR}</footer>
     </>
   );
 }

@@ -8,6 +8,7 @@ import { z } from 'zod';
 import { explainFileError, GorelikError, messageOf } from '../../system/errors.js';
 import { JOURNAL_FOLDER } from '../../pipeline/embedded/journal.js';
 import { syncFolder } from '../../system/disk.js';
+import { GENERATOR } from '../../system/version.js';
 
 // A backup is a data folder as .tar.gz, with a manifest as its last file. gzip's checksum covers all of it.
 
@@ -85,7 +86,7 @@ async function fill(chunk: Buffer, file: FileHandle, position: number): Promise<
 }
 
 export function packManifest(manifest: Manifest): Buffer[] {
-  const text = Buffer.from(`${JSON.stringify(manifest)}\n`);
+  const text = Buffer.from(`${JSON.stringify({ ...manifest, made_by: GENERATOR })}\n`);
   return [...headerOf(MANIFEST, text.length), text, paddingOf(text.length)];
 }
 

@@ -7,6 +7,7 @@ import { paceGarbageCollection } from '../../system/garbage.js';
 import { listen } from '../../system/listen.js';
 import { lockFolder } from '../../system/lock-folder.js';
 import type { Logger } from '../../system/logger.js';
+import { VERSION } from '../../system/version.js';
 import { createMetrics } from './metrics.js';
 import { createProbes } from './probes.js';
 import type { Service, ServiceContext } from './service.js';
@@ -89,7 +90,7 @@ export async function hostServices(starters: ServiceStarter[], options: HostOpti
     }
     void transport.start?.();
     life.phase = 'running';
-    logger.info({ services: services.map(({ name }) => name) }, 'running');
+    logger.info({ version: VERSION, services: services.map(({ name }) => name) }, 'running');
     await ended;
   } finally {
     life.phase = 'draining';

@@ -1,6 +1,7 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { scanLengthS } from '../../results/scans/scans.js';
 import { type DwellProfile, PHASE_SYMBOLS, SIGNAL_CLASS_SYMBOLS } from '../messages/messages.generated.js';
+import { VERSION } from '../../system/version.js';
 import { type Collected, WeatherMetrics } from './weather-metrics.js';
 import { WindMetrics } from './wind-metrics.js';
 import { gainMetrics } from './gain-metrics.js';
@@ -27,6 +28,14 @@ function addCollected(registry: Registry, { read, ...metric }: Collected): void 
   });
 }
 
+function createRegistry(): Registry {
+  const registry = new Registry();
+  makersOn(registry)
+    .gauge('gorelik_build_info', 'Always 1. Its label names the release.', 'version')
+    .set({ version: VERSION }, 1);
+  return registry;
+}
+
 const exposed = (registry: Registry) => ({
   contentType: registry.contentType,
   render: () => registry.metrics(),
@@ -37,7 +46,7 @@ const exposed = (registry: Registry) => ({
 
 /** Every metric of the services, on a registry of its own. */
 export function createMetrics() {
-  const registry = new Registry();
+  const registry = createRegistry();
   const { counter, gauge } = makersOn(registry);
   const lags = new Map<string, () => { topic: string; messages: number }[]>();
   new Gauge({
@@ -170,7 +179,7 @@ export type Metrics = ReturnType<typeof createMetrics>;
 
 /** The edge's own metrics. An instrument's record counts as one pulse. */
 export function createEdgeMetrics() {
-  const registry = new Registry();
+  const registry = createRegistry();
   const { counter, gauge } = makersOn(registry);
   return {
     spooled: counter('gorelik_edge_spooled_pulses_total', 'Pulses written to the spool.'),

@@ -1,5 +1,6 @@
 import { GorelikError } from '../../../system/errors.js';
 import { PRECIPITATION_KIND_SYMBOLS } from '../../../pipeline/messages/messages.generated.js';
+import { GENERATOR } from '../../../system/version.js';
 import { addSite, addTimes, describe, explained, type Values, withNetcdf } from './file.js';
 
 export type Place = Parameters<typeof addSite>[1];
@@ -61,7 +62,7 @@ export function writeSeriesNetcdf<Row extends { radar: string }>(
         describe(dataset, { ...variable.attributes, ...located });
         dataset.attach_scale(0, '/time');
       }
-      describe(file, { Conventions: 'CF-1.10', source: 'gorelik', radar, ...attributes });
+      describe(file, { Conventions: 'CF-1.10', source: GENERATOR, radar, ...attributes });
     });
   });
 }

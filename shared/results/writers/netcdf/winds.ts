@@ -2,6 +2,7 @@ import type { File } from 'h5wasm/node';
 import type { RadarSettings } from '../../../pipeline/messages/messages.generated.js';
 import { GorelikError } from '../../../system/errors.js';
 import { WIND_FIELDS, type WindFieldName, type Winds } from '../../winds/wind-rows.js';
+import { GENERATOR } from '../../../system/version.js';
 import { addSite, addTimes, describe, explained, withNetcdf } from './file.js';
 
 /** The file is made in memory, so it holds no more times by heights than this. */
@@ -120,7 +121,7 @@ function fill(file: File, winds: Winds[], heightsM: Float64Array, site?: RadarSe
   describe(file, {
     Conventions: 'CF-1.10',
     title: 'Wind by height',
-    source: 'gorelik',
+    source: GENERATOR,
     radar: winds[0].radar,
   });
 }

@@ -6,6 +6,7 @@ import { rangeOfGateM } from '../../../science/physics/geometry.js';
 import { DESCRIPTION_KEYS } from '../../../inputs/radar/description.js';
 import { RECORDS_STREAM } from '../../../inputs/radar/reading.js';
 import { formatTime } from '../../../system/time.js';
+import { GENERATOR } from '../../../system/version.js';
 import { addSite, BARE_DIMENSION, describe, type Values } from './file.js';
 import type { Ray } from './sweeps.js';
 import { type Variable, VARIABLES } from './variables.js';
@@ -147,7 +148,7 @@ export class NetcdfWriter {
         rays: this.rays,
       }),
       title: 'Velocity distributions and precipitation phase',
-      source: 'gorelik',
+      source: GENERATOR,
       radar: this.first.radar,
       ...Object.fromEntries(
         stated.map(([name, value]) => [name, typeof value === 'number' ? value : String(value)]),
