@@ -3,7 +3,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
 import { packagePath } from '../../shared/system/package-root.js';
 import { SERVICES } from '../../shared/pipeline/stages.js';
-import { condaForge } from './programs.js';
+import { condaForge } from '../support/conda-forge.js';
 
 // `npm run test:long` has only Debian's Compose 1. These commands need no Docker engine.
 let compose;

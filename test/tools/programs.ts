@@ -1,27 +1,14 @@
 // Other projects' programs, fetched once into the cache.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { DEPENDENCY_PLUGIN } from '../../infra/broker/jars.js';
-import { CACHE, cachedFolder } from '../../infra/cache.js';
+import { cachedFolder } from '../../infra/cache.js';
 import { runTool } from '../../infra/run-tool.js';
 import { eventually } from '../support/processes.js';
 
 const APICURIO_VERSION = '2.3.1.Final';
-
-/** The `bin` folder of an environment with these packages of conda-forge. */
-export async function condaForge(name, ...packages) {
-  const folder = join(CACHE, name);
-  // An environment cannot be moved, so a mark tells a whole one from an interrupted one.
-  const mark = join(folder, `has ${packages.join(' ')}`);
-  if (!existsSync(mark)) {
-    rmSync(folder, { recursive: true, force: true });
-    await runTool('micromamba', ['create', '-yq', '-p', folder, '-c', 'conda-forge', ...packages]);
-    writeFileSync(mark, '');
-  }
-  return join(folder, 'bin');
-}
 
 export const apicurioFolder = () =>
   cachedFolder(`apicurio-${APICURIO_VERSION}`, (folder) =>

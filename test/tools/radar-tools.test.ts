@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
 import { packagePath } from '../../shared/system/package-root.js';
 import { gorelik, parseLines, scratchFolder } from '../support/processes.js';
-import { condaForge } from './programs.js';
+import { condaForge } from '../support/conda-forge.js';
 
 const FIELDS = { DBZ: 'reflectivity_dbz', VEL: 'velocity_mps', WIDTH: 'width_mps', SNR: 'snr_db' };
 const folder = scratchFolder(afterAll);

@@ -24,7 +24,8 @@ import { START_US } from '../support/radar.js';
 import { findPostgres } from '../support/servers.js';
 import { produce, recordsIn } from '../support/topics.js';
 import { HOSTILE_NAME, turningToSnow } from '../support/weather.js';
-import { condaForge, startApicurio } from './programs.js';
+import { condaForge } from '../support/conda-forge.js';
+import { startApicurio } from './programs.js';
 
 const DWELLS = 12;
 const TOPICS_OF_RELEASE = ['pulses', 'spectra', 'signals', 'velocities', 'profiles', 'alerts', 'deadLetters'];
