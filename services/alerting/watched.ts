@@ -1,5 +1,5 @@
 import type { Dwell, DwellProfile, WindProfile } from '../../shared/pipeline/messages/messages.generated.js';
-import { type Topic, TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { lazily, type Topic, TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { beamKeyOf } from '../../shared/results/scans/cycles.js';
 import type { ScanGatherer } from '../../shared/results/scans/scans.js';
 import { examine, type Finding } from './conditions.js';
@@ -11,7 +11,7 @@ import { examineWind, isWindRule } from './wind-findings.js';
 // Each rule watches one topic. A radar has a watch for each, with its own sequences and state.
 
 export type Watched = DwellProfile | WindProfile;
-export const WATCHED_TOPICS = [TOPICS.profiles, TOPICS.winds] as Topic<Watched>[];
+export const WATCHED_TOPICS = [lazily(TOPICS.profiles), TOPICS.winds] as Topic<Watched>[];
 
 /** What places a result among the others of its radar. */
 export type Stamp = Pick<Dwell, 'stream' | 'firstPulse' | 'timeUs'>;

@@ -1,6 +1,6 @@
 import { mergeMap } from 'rxjs';
 import type { DwellProfile, Observation } from '../../shared/pipeline/messages/messages.generated.js';
-import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { lazily, TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import type { Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
@@ -17,7 +17,7 @@ export function start(context: ServiceContext): Promise<Service> {
 export function observationsStage(silenceMs: number): Stage<DwellProfile, Observation> {
   return {
     name: 'observations',
-    inputs: [TOPICS.profiles],
+    inputs: [lazily(TOPICS.profiles)],
     output: TOPICS.observations,
     forRadar(saved, radar) {
       const observer = new Observer(radar, silenceMs, saved);

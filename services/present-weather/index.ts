@@ -8,7 +8,7 @@ import type {
   PresentWeather,
   SurfaceWeather,
 } from '../../shared/pipeline/messages/messages.generated.js';
-import { TOPICS } from '../../shared/pipeline/messages/topics.js';
+import { lazily, TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import type { Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
@@ -19,7 +19,7 @@ export const start = (context: ServiceContext): Promise<Service> => startStage(p
 /** The weather at the radar as one flat record for each dwell or scan, for programs that want nothing else. */
 export const presentWeatherStage: Stage<DwellProfile, PresentWeather> = {
   name: 'present-weather',
-  inputs: [TOPICS.profiles],
+  inputs: [lazily(TOPICS.profiles)],
   output: TOPICS.weather,
   forRadar(saved) {
     const scans = new ScanGatherer<ReturnType<typeof recordOf>>(saved);

@@ -10,7 +10,7 @@ import {
 import { scalarRow } from '../../shared/results/gates/gate-rows.js';
 import { sightingOf } from '../../shared/results/observations/sightings.js';
 import { byGate } from '../../shared/pipeline/messages/columns.js';
-import { rememberedBytes } from '../../shared/pipeline/messages/encoded.js';
+import { bytesOf } from '../../shared/pipeline/messages/encoded.js';
 import type { DwellProfile, RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
 import { pack } from '../../shared/pipeline/messages/packing/index.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
@@ -93,7 +93,7 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
     packed: `{${packed.map((bytes) => (bytes ? `\\\\x${bytes.toString('hex')}` : 'NULL')).join()}}`,
   };
   for (const [column, array] of columns) dwell[column] = arrayOf(array);
-  const message = pack(TOPICS.profiles.schema, rememberedBytes(profile) ?? TOPICS.profiles.encode(profile));
+  const message = pack(TOPICS.profiles.schema, bytesOf(TOPICS.profiles, profile));
   return { dwell, message: { ...name, message }, newest };
 }
 

@@ -5,7 +5,13 @@ import { answers, type Database } from '../../shared/database/database.js';
 import { microsecondsOf } from '../../shared/database/read-dwells.js';
 import { GorelikError, messageOf } from '../../shared/system/errors.js';
 import type { DwellProfile } from '../../shared/pipeline/messages/messages.generated.js';
-import { type RadarMessage, radarOf, type Topic, TOPICS } from '../../shared/pipeline/messages/topics.js';
+import {
+  lazily,
+  type RadarMessage,
+  radarOf,
+  type Topic,
+  TOPICS,
+} from '../../shared/pipeline/messages/topics.js';
 import type { Metrics } from '../../shared/pipeline/runtime/metrics.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import type { Stage } from '../../shared/pipeline/runtime/stage.js';
@@ -62,7 +68,7 @@ export async function startStorage(
     }
   };
   const sinks = [
-    sink(TOPICS.profiles, async (profile) => {
+    sink(lazily(TOPICS.profiles), async (profile) => {
       if (!writtenAhead.has(profile) && !(await store.profile(profile))) relay.noteUnstored(profile.dwell);
       else if (!relay.isRetired(profile.dwell.radar)) {
         context.metrics.countDwell(profile);

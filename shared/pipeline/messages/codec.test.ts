@@ -28,6 +28,7 @@ test('a profile comes back exactly, behind the single-object header', () => {
   const bytes = TOPICS.profiles.encode(profile);
   expect(bytes.toString('hex', 0, 10)).toBe(`c301${FINGERPRINTS.DwellProfile}`);
   expect(TOPICS.profiles.decode(bytes)).toEqual(profile);
+  expect(TOPICS.profiles.skim(bytes)).toEqual(profile);
 });
 
 test("another writer's schema is found by its fingerprint and resolved", () => {
@@ -58,27 +59,47 @@ test("another writer's schema is found by its fingerprint and resolved", () => {
   expect(createCodec('DeadLetter', folder).decode(bytes)).toEqual(letter);
 });
 
-test('a column of the wrong length is refused', () => {
+test.each(['decode', 'skim'])('%s refuses a column of the wrong length', (read) => {
   const short = { ...profile, signals: { ...profile.signals, floor: new Float32Array(1) } };
-  expect(() => TOPICS.profiles.decode(TOPICS.profiles.encode(short))).toThrow(
+  expect(() => TOPICS.profiles[read](TOPICS.profiles.encode(short))).toThrow(
     'signals.floor has 1 values, not 2',
   );
 });
 
-test('damaged bytes give a message or a typed error', () => {
+test('a section that was read is passed on as its bytes, and only where that is asked for', () => {
+  const { dwell, spectra, signals } = profile;
+  const sections = new WeakMap();
+  const read = TOPICS.spectra.decode(TOPICS.spectra.encode({ dwell, spectra }), sections);
+  const expected = TOPICS.signals.encode({ dwell, spectra, signals });
+  read.spectra.binMps *= 2;
+  expect(TOPICS.signals.encode({ ...read, signals }, sections)).toEqual(expected);
+  expect(TOPICS.signals.encode({ ...read, signals })).not.toEqual(expected);
+  // A new codec has to find out how much room it needs.
+  expect(createCodec('DwellSignals').encode({ ...read, signals }, sections)).toEqual(expected);
+});
+
+test('damaged bytes give a message or a typed error, and the same when they are skimmed', () => {
+  const outcomeOf = (read) => {
+    try {
+      return read();
+    } catch (error) {
+      expect(error).toBeInstanceOf(GorelikError);
+      return error.code;
+    }
+  };
   const whole = TOPICS.profiles.encode(profile);
   const damage = fc.array(fc.tuple(fc.nat(whole.length - 1), fc.nat(255)), { minLength: 1, maxLength: 4 });
   fc.assert(
     fc.property(damage, fc.option(fc.nat(whole.length)), (changes, length) => {
       const bytes = Buffer.from(whole);
       for (const [at, value] of changes) bytes[at] = value;
-      let outcome;
-      try {
-        outcome = TOPICS.profiles.decode(bytes.subarray(0, length ?? undefined));
-      } catch (error) {
-        outcome = error;
-      }
-      expect(outcome instanceof GorelikError || 'dwell' in outcome).toBe(true);
+      const cut = bytes.subarray(0, length ?? undefined);
+      // Encoding reads every column, and is far quicker to compare.
+      const [skimmed, decoded] = ['skim', 'decode'].map((read) => {
+        const outcome = outcomeOf(() => TOPICS.profiles[read](cut));
+        return typeof outcome === 'string' ? outcome : TOPICS.profiles.encode(outcome).toString('hex');
+      });
+      expect(skimmed).toBe(decoded);
     }),
     { seed: 1961, numRuns: 1500 },
   );

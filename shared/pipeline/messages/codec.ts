@@ -4,22 +4,31 @@ import { shortFloats } from '../../science/dsp/floats.js';
 import { GorelikError, messageOf } from '../../system/errors.js';
 import { packagePath } from '../../system/package-root.js';
 import { singleObjectStart, splitConfluent, splitSingleObject } from './framing.js';
+import { lazyRecord } from './lazy-sections.js';
 import { FINGERPRINTS, type Messages } from './messages.generated.js';
-import { Skipper } from './packing/streams.js';
-import { type Schema, type Walk, walkOf } from './packing/walk.js';
+import type { Schema } from './packing/walk.js';
+import { type Place, surveyorOf } from './survey.js';
+
+/**
+ * The Avro bytes of the records that are a message's own fields, such as its `spectra`. A codec that is given this
+ * notes them there, and copies those that it finds, so none of them may be changed afterwards.
+ */
+export type SectionBytes = WeakMap<object, Buffer>;
 
 /** Avro single-object encoding: C3 01, the fingerprint of the writer's schema, then the body. */
 export interface Codec<Message> {
-  encode(message: Message): Buffer;
-  decode(bytes: Buffer): Message;
-  /** The first field alone, which is far cheaper. Undefined if that takes reading the whole. */
-  peek?(bytes: Buffer): unknown;
+  encode(message: Message, sections?: SectionBytes): Buffer;
+  decode(bytes: Buffer, sections?: SectionBytes): Message;
+  /** Refuses all that `decode` does, but leaves each array in the bytes until it is read. */
+  skim(bytes: Buffer, sections?: SectionBytes): Message;
 }
 
 interface Writer {
-  walk: Walk;
+  survey: (body: Buffer) => Place[];
   resolver?: avro.Resolver;
 }
+
+type Fields = Record<string, unknown>;
 
 /** `folder` holds every schema that may have written a message, as NAME.FINGERPRINT.avsc. */
 export function createCodec<Name extends keyof Messages>(
@@ -33,7 +42,7 @@ export function createCodec<Name extends keyof Messages>(
       logicalTypes: { float32le: PackedFloats },
       omitRecordMethods: true,
     });
-  const current = typeOf(schemaOf(FINGERPRINTS[name]));
+  const current = typeOf(schemaOf(FINGERPRINTS[name])) as avro.types.RecordType;
   const header = singleObjectStart(FINGERPRINTS[name]);
   const writers = new Map<string, Writer>();
   for (const file of readdirSync(folder)) {
@@ -41,21 +50,64 @@ export function createCodec<Name extends keyof Messages>(
     if (owner !== name) continue;
     const schema = schemaOf(fingerprint);
     writers.set(fingerprint, {
-      walk: walkOf(schema),
+      survey: surveyorOf(schema),
       ...(fingerprint !== FINGERPRINTS[name] && { resolver: current.createResolver(typeOf(schema)) }),
     });
   }
-  const [first] = current instanceof avro.types.RecordType ? current.fields : [];
-  let walkFirst: Walk | undefined;
+  const isSection = current.fields.map(({ type }) => type instanceof avro.types.RecordType);
+
+  function noteSections(message: Fields, bytes: Buffer, starts: number[], sections: SectionBytes): void {
+    current.fields.forEach((field, index) => {
+      if (isSection[index])
+        sections.set(message[field.name] as object, bytes.subarray(starts[index], starts[index + 1]));
+    });
+  }
+
+  /** Where each field starts, and then where the last ends, which may be past the end of `bytes`. */
+  function writeFields(message: Fields, bytes: Buffer, sections?: SectionBytes): number[] {
+    const starts = [header.copy(bytes)];
+    current.fields.forEach((field, index) => {
+      const { [field.name]: value = field.defaultValue() as unknown } = message;
+      const known = isSection[index] ? sections?.get(value as object) : undefined;
+      const start = starts[index];
+      known?.copy(bytes, start);
+      const end = known ? start + known.length : field.type.encode(value, bytes, start);
+      starts.push(end < 0 ? bytes.length - end : end);
+    });
+    return starts;
+  }
+
   let expectedBytes = 1024;
-  function write(message: Messages[Name]): Buffer {
+  function write(message: Fields, sections?: SectionBytes): Buffer {
     // A message is about as long as the one before. `toBuffer` would encode each twice, and copy it once more.
     for (;;) {
-      const bytes = Buffer.allocUnsafe(expectedBytes);
-      const end = current.encode(message, bytes, header.copy(bytes));
-      expectedBytes = Math.ceil(1.05 * (end < 0 ? bytes.length - end : end));
-      if (end >= 0)
-        return 2 * end < bytes.length ? Buffer.from(bytes.subarray(0, end)) : bytes.subarray(0, end);
+      const room = Buffer.allocUnsafe(expectedBytes);
+      const starts = writeFields(message, room, sections);
+      const end = starts[starts.length - 1];
+      expectedBytes = Math.ceil(1.05 * end);
+      if (end > room.length) continue;
+      const bytes = 2 * end < room.length ? Buffer.from(room.subarray(0, end)) : room.subarray(0, end);
+      if (sections) noteSections(message, bytes, starts, sections);
+      return bytes;
+    }
+  }
+
+  function read(bytes: Buffer, isLazy: boolean, sections?: SectionBytes): Messages[Name] {
+    const parts = splitSingleObject(bytes);
+    if (!parts) throw framingError(bytes);
+    const { fingerprint, body } = parts;
+    const writer = writers.get(fingerprint);
+    if (!writer)
+      throw new GorelikError('unknown_schema', `no ${name} schema has the fingerprint ${fingerprint}`);
+    try {
+      const places = writer.survey(body);
+      if (writer.resolver) return current.fromBuffer(body, writer.resolver) as Messages[Name];
+      const message: unknown = isLazy ? lazyRecord(current, body, places) : current.fromBuffer(body);
+      const starts = places.map(({ start }) => start);
+      if (sections) noteSections(message as Fields, body, starts, sections);
+      return message as Messages[Name];
+    } catch (cause) {
+      throw new GorelikError('bad_message', `not a valid ${name}: ${messageOf(cause)}`, { cause });
     }
   }
 
@@ -74,9 +126,9 @@ export function createCodec<Name extends keyof Messages>(
     );
   }
 
-  function fits({ walk, resolver }: Writer, body: Buffer): boolean {
+  function fits({ survey, resolver }: Writer, body: Buffer): boolean {
     try {
-      walk.run(new Skipper(body));
+      survey(body);
       current.fromBuffer(body, resolver);
       return true;
     } catch {
@@ -85,9 +137,9 @@ export function createCodec<Name extends keyof Messages>(
   }
 
   return {
-    encode(message) {
+    encode(message, sections) {
       try {
-        return write(message);
+        return write(message as unknown as Fields, sections);
       } catch (cause) {
         // avsc names the field only when asked apart.
         let field: string | undefined;
@@ -96,39 +148,16 @@ export function createCodec<Name extends keyof Messages>(
         throw new GorelikError('bad_message', `not a valid ${name}: ${reason}`, { cause });
       }
     },
-    peek(bytes) {
-      if (!header.equals(bytes.subarray(0, header.length))) return undefined;
-      const body = bytes.subarray(header.length);
-      try {
-        (walkFirst ??= walkOf(firstOf(schemaOf(FINGERPRINTS[name])))).run(new Skipper(body));
-        return first.type.fromBuffer(body, undefined, true) as unknown;
-      } catch {
-        return undefined;
-      }
-    },
-    decode(bytes) {
-      const parts = splitSingleObject(bytes);
-      if (!parts) throw framingError(bytes);
-      const { fingerprint, body } = parts;
-      const writer = writers.get(fingerprint);
-      if (!writer)
-        throw new GorelikError('unknown_schema', `no ${name} schema has the fingerprint ${fingerprint}`);
-      try {
-        // avsc trusts lengths and counts, so one that is damaged would have it loop until memory runs out.
-        writer.walk.run(new Skipper(body));
-        return current.fromBuffer(body, writer.resolver) as Messages[Name];
-      } catch (cause) {
-        throw new GorelikError('bad_message', `not a valid ${name}: ${messageOf(cause)}`, { cause });
-      }
-    },
+    decode: (bytes, sections) => read(bytes, false, sections),
+    skim: (bytes, sections) => read(bytes, true, sections),
   };
 }
-
-const firstOf = (record: Schema): Schema => (record as { fields: { type: Schema }[] }).fields[0].type;
 
 /** Bytes as a Float32Array. Assumes a little-endian host, as all of Node's common platforms are. */
 class PackedFloats extends avro.types.LogicalType {
   protected override _fromValue(bytes: Buffer): Float32Array {
+    // avsc has made them a copy already.
+    if (bytes.byteOffset % 4 === 0) return new Float32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
     const values = shortFloats(bytes.length / 4);
     new Uint8Array(values.buffer, values.byteOffset, bytes.length).set(bytes);
     return values;

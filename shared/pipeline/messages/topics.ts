@@ -3,7 +3,7 @@ import { GorelikError } from '../../system/errors.js';
 import { LIMITS } from '../../system/limits.js';
 import { type StageEntry, STAGES } from '../stages.js';
 import { type Codec, createCodec } from './codec.js';
-import type { Dwell, DwellProfile, Messages } from './messages.generated.js';
+import type { Messages } from './messages.generated.js';
 import {
   alertSchema,
   checkDwell,
@@ -32,12 +32,16 @@ function topic<Name extends keyof Messages>(
 ): Topic<Messages[Name]> {
   // Building a codec takes milliseconds, which a command without a broker should not pay.
   let codec: Codec<Messages[Name]> | undefined;
+  const checked = (message: Messages[Name]): Messages[Name] => {
+    check?.(message);
+    return message;
+  };
   return {
     name,
     schema,
     retentionMs: retentionHours * HOUR_MS,
-    encode(message) {
-      const bytes = (codec ??= createCodec(schema)).encode(message);
+    encode(message, sections) {
+      const bytes = (codec ??= createCodec(schema)).encode(message, sections);
       if (bytes.length > LIMITS.messageBytes) {
         throw new GorelikError(
           'too_large',
@@ -46,12 +50,8 @@ function topic<Name extends keyof Messages>(
       }
       return bytes;
     },
-    peek: (bytes) => (codec ??= createCodec(schema)).peek?.(bytes),
-    decode(bytes) {
-      const message = (codec ??= createCodec(schema)).decode(bytes);
-      check?.(message);
-      return message;
-    },
+    decode: (bytes, sections) => checked((codec ??= createCodec(schema)).decode(bytes, sections)),
+    skim: (bytes, sections) => checked((codec ??= createCodec(schema)).skim(bytes, sections)),
   };
 }
 
@@ -78,20 +78,9 @@ export const TOPICS = {
   calibrations: topic('calibrations', 'GaugeCalibration', 720),
 };
 
-/** For a stage that needs only the `dwell` of most profiles. The rest is decoded and checked once it is asked for. */
-export function lazily(profiles: Topic<DwellProfile>): Topic<DwellProfile> {
-  return {
-    ...profiles,
-    decode(bytes) {
-      const dwell = profiles.peek?.(bytes) as Dwell | undefined;
-      if (!dwell) return profiles.decode(bytes);
-      let whole: DwellProfile | undefined;
-      const later = (['spectra', 'signals', 'velocities', 'weather'] as const).map(
-        (key) => [key, { get: () => (whole ??= profiles.decode(bytes))[key] }] as const,
-      );
-      return Object.defineProperties({ dwell } as DwellProfile, Object.fromEntries(later));
-    },
-  };
+/** For a stage that reads few of a message's columns. Each is decoded once it is asked for. */
+export function lazily<Message>(whole: Topic<Message>): Topic<Message> {
+  return { ...whole, decode: (bytes, sections) => whole.skim(bytes, sections) };
 }
 
 export type RadarMessage = { radar: string } | { dwell: { radar: string } };

@@ -7,6 +7,7 @@ import { LIMITS } from '../../system/limits.js';
 import { bytesPerPulse } from '../../inputs/radar/samples.js';
 import { MAX_BLOCK_READINGS, stationReadingSchema } from '../../inputs/stations/readings.js';
 import { LATEST_US } from '../../system/time.js';
+import { columnLengthsOf } from './lazy-sections.js';
 import {
   type DwellProfile,
   type DwellSpectra,
@@ -143,14 +144,10 @@ export function checkDwell({ dwell, ...sections }: DwellSpectra & Partial<DwellP
     throw new GorelikError('bad_message', `spectra must have ${expectedBins} bins with a positive spacing`);
   }
   for (const [sectionName, section] of Object.entries(sections)) {
-    for (const [name, column] of Object.entries(section) as [string, unknown][]) {
-      if (!(column instanceof Float32Array || Array.isArray(column))) continue;
+    for (const [name, length] of columnLengthsOf(section)) {
       const expected = name === 'power' ? gateCount * binCount : gateCount;
-      if (column.length !== expected) {
-        throw new GorelikError(
-          'bad_message',
-          `${sectionName}.${name} has ${column.length} values, not ${expected}`,
-        );
+      if (length !== expected) {
+        throw new GorelikError('bad_message', `${sectionName}.${name} has ${length} values, not ${expected}`);
       }
     }
   }

@@ -1,4 +1,4 @@
-import { rememberedMessage, remembering } from '../messages/encoded.js';
+import { passingOn, rememberedMessage, remembering } from '../messages/encoded.js';
 import type { RadarMessage } from '../messages/topics.js';
 import type { Service, ServiceContext } from './service.js';
 import type { Stage } from './stage.js';
@@ -18,8 +18,8 @@ export async function startStage<In extends RadarMessage, Out extends RadarMessa
   // Prometheus shows no increase for the event that creates a counter, so each starts at 0.
   for (const code of ['bad_message', 'bad_block', 'unknown_schema', 'too_large', 'internal'])
     context.metrics.deadLetters.inc({ service: stage.name, code }, 0);
-  const own =
-    context.transport.isInProcess && stage.output ? { ...stage, output: remembering(stage.output) } : stage;
+  const encoding = context.transport.isInProcess ? remembering : passingOn;
+  const own = stage.output ? { ...stage, output: encoding(stage.output) } : stage;
   const subscription = await context.transport.subscribe({
     group: stage.name,
     topics,

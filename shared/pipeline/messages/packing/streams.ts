@@ -1,5 +1,3 @@
-import type { Mover } from './walk.js';
-
 export class ByteWriter {
   bytes = Buffer.allocUnsafeSlow(256);
   length = 0;
@@ -49,37 +47,12 @@ export class ByteReader {
   }
 }
 
-/** Passes over an Avro body, and throws where a length or a count reaches past its end. */
-export class Skipper implements Mover {
-  private readonly reader: ByteReader;
-
-  constructor(body: Buffer) {
-    this.reader = new ByteReader(body);
-  }
-
-  long(): number {
-    return copyLong(this.reader, null);
-  }
-
-  bytes(_: number, count: number): void {
-    this.reader.skip(count);
-  }
-
-  double(): void {
-    this.reader.skip(8);
-  }
-
-  floats(_: number, count: number): void {
-    this.reader.skip(4 * count);
-  }
-}
-
 /** Copies one of Avro's whole numbers, and gives its value. */
-export function copyLong(from: ByteReader, to: ByteWriter | null): number {
+export function copyLong(from: ByteReader, to: ByteWriter): number {
   let value = 0;
   for (let scale = 1; scale < 2 ** 70; scale *= 128) {
     const byte = from.get();
-    to?.put(byte);
+    to.put(byte);
     value += (byte & 127) * scale;
     if (byte < 128) return value % 2 ? -(value + 1) / 2 : value / 2;
   }

@@ -15,6 +15,7 @@ export type Schema =
       logicalType?: string;
       size?: number;
       fields?: { type: Schema }[];
+      symbols?: string[];
       items?: Schema;
       values?: Schema;
     };
@@ -53,7 +54,7 @@ export function walkOf(root: Schema): Walk {
   return { fieldCount, run };
 }
 
-const unqualified = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
+export const unqualified = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
 
 function floatsOf(lengthField: number, field: number): Step {
   return (mover) => {
