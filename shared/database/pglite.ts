@@ -3,6 +3,7 @@ import { open, readdir, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { type Extension, PGlite, types } from '@electric-sql/pglite';
 import { createSynced, syncFolder } from '../system/disk.js';
+import { unpackEmptyDatabase } from './empty-database.js';
 
 // This reaches into PGlite's insides, which is why its version is pinned.
 
@@ -13,10 +14,19 @@ const LAST_WORDS = /^(?:\S+ \S+ \S+ \[\d+\] (?:FATAL|PANIC)|postgres): +(.*)/;
 const serializers = { [types.BYTEA]: (bytes: Uint8Array) => `\\x${Buffer.from(bytes).toString('hex')}` };
 const parsers = { [types.BYTEA]: (text: string) => Buffer.from(text.slice(2), 'hex') };
 
-// -F turns syncing off, and of the ways to sync the log only fsync reaches the file system.
+const SETTINGS = {
+  fsync: 'on',
+  // Of the ways to sync the log, only this reaches the file system.
+  wal_sync_method: 'fsync',
+  // WebAssembly never gives memory back, and the system's cache holds the same pages.
+  shared_buffers: '8MB',
+  wal_buffers: '1MB',
+  maintenance_work_mem: '8MB',
+};
 const startParams = [
+  // -F turns syncing off.
   ...PGlite.defaultStartParams.filter((parameter) => parameter !== '-F'),
-  ...['-c', 'fsync=on', '-c', 'wal_sync_method=fsync'],
+  ...Object.entries(SETTINGS).flatMap(([name, value]) => ['-c', `${name}=${value}`]),
 ];
 
 interface Stream {
@@ -48,6 +58,7 @@ export async function startPglite(folder: string): Promise<Postgres> {
   if (isNew) {
     await createSynced(marker, '');
     await rm(dataDir, { recursive: true, force: true });
+    await unpackEmptyDatabase(dataDir);
   }
   const postgres = await boot(dataDir);
   if (isNew) {
