@@ -14,6 +14,7 @@ const START_TIMEOUT_MS = 120_000;
 export interface LocalBroker {
   /** host:port */
   address: string;
+  pid(): number | undefined;
   /** Starts another broker in this one's cluster. */
   join(nodeId: number): Promise<LocalBroker>;
   /** Resolves if the broker ends, with the last of its log. */
@@ -73,6 +74,7 @@ export async function startLocalBroker(
     await start();
     return {
       address,
+      pid: () => broker?.pid,
       async join(nodeId) {
         const [port] = await freePorts(1);
         const asMember = {

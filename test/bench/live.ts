@@ -1,82 +1,83 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { maximum, mean, quantile, sum } from '../../shared/science/dsp/statistics.js';
-import { dwellSender, flood, radarNames, untilStored, withNetwork } from './network.js';
+import { mkdirSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { bodiesOf, dwellSender, flood, startNetwork } from './network.js';
+import { BACKING_OFF, holdLive, reportCpu, reportHeld, runLive, totalCpuMs, tryLive } from './real-time.js';
 import { secondsOf } from './scene.js';
-import { cpuSecondsOf, memoryMbOf } from './usage.js';
+import { lastRelease, TODAY } from './versions.js';
 
-const DWELLS = 9;
-/** Each try that fails is followed by one with this share of its radars. */
-const BACKING_OFF = 0.8;
-/** Lag is growing if the last third of the dwells wait this much longer than the first third. */
-const GROWTH_S = 1;
-const MEMORY_MB = { base: 300, radar: 20 };
+/** Against the last release. */
+const LIMITS = { cpu: 0.7, radars: 1.4 };
+/** Each version has these radars, or half of what the release holds alone if that is fewer. */
+const SIDE_BY_SIDE = { radars: 30, dwells: 6 };
+const FLOOD = { radars: 24, dwells: 3 };
 
 /** Standard radars whose edges send spectra. */
-export function benchLive({ dwell, report }) {
-  return withNetwork(async (network) => {
-    const sender = await dwellSender(network.url, dwell);
+export async function benchLive({ dwell, report }) {
+  const networks = [];
+  async function startSite(version, variables) {
+    const bodies = await bodiesOf(version, dwell);
+    const network = await startNetwork(version, variables);
+    networks.push(network);
+    const sender = dwellSender(network.url, dwell, bodies);
     await flood(network, sender, 'warm-', 12, 4);
-    const floodS = await flood(network, sender, 'flood-', 24, 2);
-    report("radars' worth of dwells in a flood", (48 * secondsOf(dwell)) / floodS);
-    await holdLive(network, sender, { dwell, goal: 30, report });
-  });
+    return { network, sender, dwell };
+  }
+  try {
+    const radars = Number(process.env.BENCH_RADARS);
+    await (radars ? runAlone(startSite, radars, report) : compareWithRelease(startSite, report));
+  } finally {
+    for (const network of networks) await network.stop();
+  }
 }
 
-/** Tries the goal in real time, or BENCH_RADARS radars, and fewer until they are held. */
-export async function holdLive(network, sender, { dwell, goal, report }) {
-  let radars = Number(process.env.BENCH_RADARS ?? goal);
-  let run;
-  while ((run = await runLive(network, sender, radars, dwell)).growthS > GROWTH_S) {
-    report(`seconds by which the wait grew with ${radars} radars`, run.growthS);
-    radars = Math.floor(BACKING_OFF * radars);
-    if (radars < 1) throw new Error('not even one radar is held');
-  }
-  report('standard radars held in real time', radars, { atLeast: goal });
-  report('seconds from the last message to the stored row, median', quantile(run.waitsS, 0.5));
-  report('the same, 99th percentile', quantile(run.waitsS, 0.99), { atMost: 2 });
-  for (const [name, ms] of Object.entries(run.cpuMs)) report(`ms of CPU for a dwell: ${name}`, ms);
-  const budgetMs = Math.round((2 * 1000 * secondsOf(dwell)) / goal);
-  report('ms of CPU for a dwell: all of them', sum(Object.values(run.cpuMs)), { atMost: budgetMs });
-  let growth = 0;
-  for (const [name, samples] of Object.entries(run.memoryMb)) {
-    const quarter = Math.floor(samples.length / 4);
-    report(`MB at most: ${name}`, maximum(samples), { atMost: MEMORY_MB.base + MEMORY_MB.radar * radars });
-    growth = Math.max(growth, mean(samples.slice(-quarter)) / mean(samples.slice(quarter, 2 * quarter)));
-  }
-  report('times as much memory in the last quarter as in the second, at worst', growth, { atMost: 1.15 });
+/** Each holds its radars with the cores to itself. For the CPU they run at once, so that a busy host slows both alike. */
+async function compareWithRelease(startSite, report) {
+  const release = await lastRelease();
+  const reportOld = (measure, value) => report(`${release.name}: ${measure}`, value);
+  const old = await startSite(release);
+  const oldRadars = await mostHeld(old, Math.round(await paceOfFlood(old, reportOld)));
+  reportOld('standard radars held in real time', oldRadars);
+
+  const today = await startSite(TODAY);
+  const radars = Math.min(SIDE_BY_SIDE.radars, Math.ceil(oldRadars / 2));
+  const [oldRun, run] = await Promise.all([old, today].map((site) => runLive(site, radars, SIDE_BY_SIDE)));
+  await old.network.stop();
+  report('radars of each, side by side', radars);
+  reportCpu(oldRun, reportOld);
+  reportCpu(run, report);
+  report(`of the CPU of ${release.name}`, totalCpuMs(run) / totalCpuMs(oldRun), { atMost: LIMITS.cpu });
+
+  await paceOfFlood(today, report);
+  const held = await holdLive(today, Math.ceil(LIMITS.radars * oldRadars));
+  report('standard radars held in real time', held.radars);
+  report(`times the radars of ${release.name}`, held.radars / oldRadars, { atLeast: LIMITS.radars });
+  reportHeld(held, report);
 }
 
-/** The radars' dwells end at evenly spread moments. A message is sent as its last pulse comes. */
-async function runLive({ database, services, pids }, { messagesPerDwell, send }, radars, dwell) {
-  const prefix = `live${radars}-`;
-  const names = radarNames(prefix, radars);
-  const startedMs = Date.now();
-  const cpuBeforeS = cpuSecondsOf(pids);
-  const dueMs = (radar, message) =>
-    startedMs + 1000 * secondsOf(dwell) * (names.indexOf(radar) / radars + message / messagesPerDwell);
-  const memoryMb = Object.fromEntries(Object.keys(services).map((name) => [name, []]));
-  const watching = setInterval(() => {
-    for (const [name, samples] of Object.entries(memoryMb)) samples.push(memoryMbOf(pids[name], 'VmRSS'));
-  }, 1000);
-  const sending = names.map(async (radar) => {
-    for (let message = 0; message < DWELLS * messagesPerDwell; message++) {
-      await sleep(Math.max(0, dueMs(radar, message) - Date.now()));
-      await send(radar, message);
-    }
-  });
-  await Promise.all(sending).finally(() => clearInterval(watching));
+async function paceOfFlood({ network, sender, dwell }, report) {
+  const seconds = await flood(network, sender, 'flood-', FLOOD.radars, FLOOD.dwells);
+  const radars = (FLOOD.radars * FLOOD.dwells * secondsOf(dwell)) / seconds;
+  report("radars' worth of dwells in a flood", radars);
+  return radars;
+}
 
-  const rows = await untilStored(database, prefix, radars * DWELLS);
-  const cpuMs = Object.fromEntries(
-    Object.entries(cpuSecondsOf(pids)).map(([name, s]) => [
-      name,
-      (1000 * (s - cpuBeforeS[name])) / rows.length,
-    ]),
+/** A number of radars that is held, where the next step up is not. */
+async function mostHeld(site, guess) {
+  let { radars } = await holdLive(site, guess);
+  if (radars < guess) return radars;
+  for (let more; await tryLive(site, (more = Math.ceil(radars / BACKING_OFF)));) radars = more;
+  return radars;
+}
+
+/** For tuning: only this version. With BENCH_PROFILES, each service leaves a CPU profile of the run in that folder. */
+async function runAlone(startSite, radars, report) {
+  const folder = process.env.BENCH_PROFILES && resolve(process.env.BENCH_PROFILES);
+  if (folder) mkdirSync(folder, { recursive: true });
+  const profiler = new URL('profiler.js', import.meta.url).href;
+  const site = await startSite(
+    TODAY,
+    folder && { NODE_OPTIONS: `--import=${profiler}`, BENCH_PROFILES: folder },
   );
-  const lastMessageOf = (row) => (row.first_pulse / dwell.settings.dwellPulses + 1) * messagesPerDwell - 1;
-  const waitsS = rows
-    .toSorted((a, b) => a.first_pulse - b.first_pulse)
-    .map((row) => (row.at_ms - dueMs(row.radar, lastMessageOf(row))) / 1000);
-  const third = waitsS.length / 3;
-  return { waitsS, cpuMs, memoryMb, growthS: mean(waitsS.slice(-third)) - mean(waitsS.slice(0, third)) };
+  if (folder) for (const { child } of Object.values(site.network.services)) child.kill('SIGUSR2');
+  reportCpu(await runLive(site, radars, SIDE_BY_SIDE), report);
 }

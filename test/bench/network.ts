@@ -4,14 +4,12 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { INGEST_CONTENT_TYPE, INGEST_PATHS } from '../../shared/inputs/ingest-protocol/body.js';
-import { parcelOfDwell } from '../../shared/inputs/ingest-protocol/dwell-body.js';
-import { SERVICE_NAMES } from '../../shared/pipeline/stages.js';
 import { createDatabase } from '../support/database.js';
 import { startLocalPostgres } from '../support/local-postgres.js';
-import { launch, uniqueName } from '../support/processes.js';
-import { cut } from '../support/radar.js';
-import { secondsOf, spectraOf } from './scene.js';
-import { childNamed } from './usage.js';
+import { FREE_PORTS, start, uniqueName } from '../support/processes.js';
+import { collect, cut } from '../support/radar.js';
+import { rolled, secondsOf } from './scene.js';
+import { TODAY } from './versions.js';
 
 /** About a megabyte, as an edge sends. */
 const BLOCK_PULSES = 512;
@@ -28,9 +26,12 @@ const STOPWATCH = `
   CREATE CONSTRAINT TRIGGER note AFTER INSERT ON dwell_messages
     INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION note()`;
 
-/** Runs `work` beside each service, a broker and a database. All are started here, so that their CPU can be counted. */
-export async function withNetwork(work) {
+/** Each service of a version, a broker and a database. All are started here, so that their CPU can be counted. */
+export async function startNetwork({ bin, serviceNames } = TODAY, variables = {}) {
   const undo = [];
+  async function stop() {
+    while (undo.length > 0) await undo.pop()();
+  }
   try {
     const kafka = await startLocalBroker();
     undo.push(kafka.stop);
@@ -38,7 +39,7 @@ export async function withNetwork(work) {
     undo.push(postgres.stop);
     const database = await createDatabase(postgres.address);
     const [{ file }] = await database.query(`SELECT pg_read_file('postmaster.pid') AS file`);
-    const pids = { Kafka: childNamed('java'), PostgreSQL: parseInt(file) };
+    const pids = { Kafka: kafka.pid(), PostgreSQL: parseInt(file) };
     // It has left the terminal, so Ctrl-C does not reach it.
     const quit = () => process.kill(pids.PostgreSQL, 'SIGQUIT');
     process.on('exit', quit);
@@ -46,9 +47,13 @@ export async function withNetwork(work) {
 
     const prefix = uniqueName();
     const flags = ['--brokers', kafka.address, '--topic-prefix', prefix, '--database-url', database.url];
+    flags.push('--max-radar-mbps', '10000', '--max-radars', '10000', ...FREE_PORTS);
     const services = Object.fromEntries(
-      SERVICE_NAMES.map((name) => [name, launch('service', name, ...flags, '--max-radar-mbps', '10000')]),
+      serviceNames.map((name) => [name, start(['service', name, ...flags], variables, bin)]),
     );
+    const kill = () => Object.values(services).forEach(({ child }) => child.kill('SIGKILL'));
+    process.on('exit', kill);
+    undo.push(() => process.off('exit', kill));
     undo.push(() => Promise.all(Object.values(services).map((service) => service.stop())));
     for (const [name, service] of Object.entries(services)) {
       await service.ready();
@@ -56,9 +61,10 @@ export async function withNetwork(work) {
     }
     await database.query(STOPWATCH);
     const url = await services.ingest.ingestUrl();
-    return await work({ brokers: kafka.address, prefix, database, services, pids, url });
-  } finally {
-    for (const step of undo.toReversed()) await step();
+    return { brokers: kafka.address, prefix, database, services, pids, url, stop };
+  } catch (error) {
+    await stop();
+    throw error;
   }
 }
 
@@ -77,9 +83,16 @@ export function pulseSender(url, dwell) {
   return { messagesPerDwell, send };
 }
 
+/** What a version's own edge makes of the radar's first dwells. */
+export async function bodiesOf({ measureSpectra, parcelOfDwell }, dwell) {
+  function* dwells() {
+    for (let index = 0; index < DIFFERENT_DWELLS; index++) yield rolled(dwell, index);
+  }
+  return (await collect(measureSpectra(dwells()))).map((message) => parcelOfDwell(message).body);
+}
+
 /** Each radar goes through the different dwells from a start of its own. */
-export async function dwellSender(url, dwell) {
-  const bodies = (await spectraOf(dwell, DIFFERENT_DWELLS)).map((message) => parcelOfDwell(message).body);
+export function dwellSender(url, dwell, bodies) {
   const startUs = Date.now() * 1000;
   function send(radar, index) {
     const body = bodies[(Number(/\d+$/.exec(radar)) + index) % bodies.length];
@@ -120,12 +133,12 @@ export async function flood({ database }, { messagesPerDwell, send }, prefix, ra
   return (Math.max(...rows.map((row) => row.at_ms)) - startedMs) / 1000;
 }
 
+export const storedRows = (database, prefix) =>
+  database.query('SELECT radar, first_pulse::int, at_ms FROM stored WHERE starts_with(radar, $1)', [prefix]);
+
 export async function untilStored(database, prefix, count) {
   for (const deadlineMs = Date.now() + 300_000; Date.now() < deadlineMs; await sleep(1000)) {
-    const rows = await database.query(
-      'SELECT radar, first_pulse::int, at_ms FROM stored WHERE starts_with(radar, $1)',
-      [prefix],
-    );
+    const rows = await storedRows(database, prefix);
     if (rows.length >= count) return rows;
   }
   throw new Error(`fewer than ${count} dwells were stored`);

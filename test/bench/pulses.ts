@@ -5,23 +5,32 @@ import { createInterface } from 'node:readline';
 import { sum } from '../../shared/science/dsp/statistics.js';
 import { packagePath } from '../../shared/system/package-root.js';
 import { uniqueName } from '../support/processes.js';
-import { holdLive } from './live.js';
-import { flood, pulseSender, withNetwork } from './network.js';
+import { flood, pulseSender, startNetwork } from './network.js';
+import { holdLive, reportCpu, reportHeld } from './real-time.js';
+import { secondsOf } from './scene.js';
 
+const GOAL_RADARS = 10;
+/** Of a flood. */
 const RADARS = 8;
 const DWELLS = 3;
 /** After one that warms both sides up. */
 const ROUNDS = 2;
 
 /** Standard radars whose edges send pulses: in real time, and then in a flood. */
-export function benchPulses({ dwell, folder, report }) {
-  return withNetwork(async (network) => {
+export async function benchPulses({ dwell, folder, report }) {
+  const network = await startNetwork();
+  try {
     const sender = pulseSender(network.url, dwell);
     await flood(network, sender, 'warm-', 2, 6);
-    await holdLive(network, sender, { dwell, goal: 10, report });
+    const run = await holdLive({ network, sender, dwell }, Number(process.env.BENCH_RADARS ?? GOAL_RADARS));
+    report('standard radars held in real time', run.radars, { atLeast: GOAL_RADARS });
+    reportHeld(run, report);
+    reportCpu(run, report, { atMost: Math.round((2 * 1000 * secondsOf(dwell)) / GOAL_RADARS) });
     // Last, because a flood's backlog would count as the memory of the run in real time.
     await compareFloods(network, sender, { dwell, folder, report });
-  });
+  } finally {
+    await network.stop();
+  }
 }
 
 /** HTTP ingest to PostgreSQL, beside the same bytes merely produced and consumed. The two take turns. */

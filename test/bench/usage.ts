@@ -8,19 +8,16 @@ function processes() {
     .filter((name) => /^\d+$/.test(name))
     .flatMap((pid) => {
       try {
-        const [, name, rest] = /\((.*)\) (.*)/s.exec(readFileSync(`/proc/${pid}/stat`, 'latin1'));
+        const [, rest] = /\(.*\) (.*)/s.exec(readFileSync(`/proc/${pid}/stat`, 'latin1'));
         const fields = rest.split(' ').map(Number);
         // Its own time and that of its children that have ended, in user and in kernel mode.
         const ticks = fields[11] + fields[12] + fields[13] + fields[14];
-        return { pid: Number(pid), name, parent: fields[1], cpuS: ticks / TICKS_PER_S };
+        return { pid: Number(pid), parent: fields[1], cpuS: ticks / TICKS_PER_S };
       } catch {
         return [];
       }
     });
 }
-
-export const childNamed = (wanted) =>
-  processes().find(({ name, parent }) => name === wanted && parent === process.pid).pid;
 
 /** By name, each process's seconds of CPU so far, with those of its children. */
 export function cpuSecondsOf(pids) {
