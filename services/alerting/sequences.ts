@@ -77,11 +77,13 @@ export class Sequences {
   /** Whether the radar is live, and this is a recording or a misdated record among its dwells. */
   isAside(dwell: Stamp, heardMs: number): boolean {
     const { stream, timeUs } = dwell;
-    const live = this.all.find(
+    const present = this.all.filter(
       (each) =>
         Math.abs(heardMs - each.heardMs) <= LIVE_MS &&
         (isLive(each.stream) || isOfPresent(each.lastUs, each.heardMs)),
     );
+    // One record alone may be misdated to the present, amid a backlog that must still raise its alerts.
+    const live = present.find((each) => present.length > 1 || !isLone(each) || isLive(each.stream));
     if (!live || isLive(stream) || (stream !== RECORDS_STREAM && follows(live, dwell))) return false;
     return timeUs <= live.lastUs || timeUs > Math.max(1000 * heardMs, live.lastUs) + 1e6 * MAX_GAP_S;
   }

@@ -118,6 +118,20 @@ test.each([HOUR_S / 2, -HOUR_S, YEAR_S])(
   },
 );
 
+test.each(['records', 'recording'])(
+  'one result of the stream %s that is dated to the present does not make a backlog pass for an old recording',
+  (stream) => {
+    const storm = stormOf({ stream });
+    // The whole backlog comes at one moment.
+    const rushed = (results) => watching(YEAR_S).see(results.map((result) => ({ ...result, atS: 0 })));
+    expect(statesOf(rushed(storm))).toEqual(STORM);
+    for (const at of [0, 1, 2, 9, 46]) {
+      const misdated = resultOf(30 * at - 15, DRY, { byS: YEAR_S - 30 * at, stream });
+      expect(rushed(storm.toSpliced(at, 0, misdated)), `at ${at}`).toEqual(rushed(storm));
+    }
+  },
+);
+
 test.each(['records', 'live-1'])('a recording that fills a gap leaves the alerts of %s alone', (stream) => {
   const storm = stormOf({ stream });
   const old = (atS) =>
