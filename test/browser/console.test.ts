@@ -20,7 +20,20 @@ const SUMMARY = '<b onmouseover="alert(1)">snow</b> & "ice"';
 describe.runIf(inject('chromium'))('the console in Chromium', () => {
   const folder = scratchFolder(afterAll);
   const blocks = turningToSnow(12, Date.now() * 1000 - 50e6);
-  let browser, page, errors, see, plot, press, point, clickPlot, coloursAcross, server, port, hook;
+  let browser,
+    page,
+    errors,
+    see,
+    plot,
+    press,
+    place,
+    loaded,
+    point,
+    clickPlot,
+    coloursAcross,
+    server,
+    port,
+    hook;
 
   const serve = () =>
     (server = launch(
@@ -37,6 +50,14 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
       ({ firstPulse }) => firstPulse >= 8192 * fromDwell && firstPulse < 8192 * toDwell,
     ))
       await postToIngest(await server.ingestUrl(), toParcel(block));
+  };
+  /** The button goes by what the page has heard of, which may not yet be all that was sent. */
+  const showWhole = async (dwells) => {
+    await eventually(async () => {
+      await press('Whole recording');
+      expect(Number(place().span)).toBeCloseTo(4.096 * dwells);
+    });
+    await loaded();
   };
   /** At shares of the canvas, from its top left. */
   const colourAt = (title, across, down) =>
@@ -59,7 +80,8 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
       }),
     );
     [browser] = await Promise.all([chromium.launch({ executablePath: inject('chromium') }), serve()]);
-    ({ page, errors, see, plot, press, point, clickPlot, coloursAcross } = await openPage(browser));
+    ({ page, errors, see, plot, press, place, loaded, point, clickPlot, coloursAcross } =
+      await openPage(browser));
   });
   afterEach(() => expect(errors.splice(0)).toEqual([]));
   afterAll(() => Promise.all([browser?.close(), server?.stop(), hook?.close()]));
@@ -75,7 +97,7 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
       await plot(title).waitFor();
     for (const text of ['beat term', 'fall speed', 'water content', 'speeds alias above'])
       await see(text, point);
-    await press('Whole recording');
+    await showWhole(4);
     await eventually(async () =>
       expect([await colourAt('Phase', 0.3, 0.6), await colourAt('Phase', 0.3, 0.1)]).toEqual([
         '0,114,178',
@@ -106,9 +128,10 @@ describe.runIf(inject('chromium'))('the console in Chromium', () => {
     await page.goto(
       `http://127.0.0.1:${port}/#${new URLSearchParams({ view: 'radar', radar: HOSTILE_NAME })}`,
     );
-    await press('Whole recording');
-    await eventually(async () => expect(await colourAt('Phase', 0.15, 0.6)).toBe('0,114,178'));
-    await plot('Phase').click({ position: { x: 120, y: 95 } });
+    await showWhole(12);
+    expect(await colourAt('Phase', 0.15, 0.6)).toBe('0,114,178');
+    // Amid the second dwell, which the drag keeps on view.
+    await plot('Phase').click({ position: { x: 150, y: 95 } });
     await see('Gate 1 at 200 m');
     await page.keyboard.press('ArrowUp');
     await see('Gate 2 at 300 m');
