@@ -4,6 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
+import { expect } from 'vitest';
 import { freePorts } from '../../infra/free-ports.js';
 import { runTool } from '../../infra/run-tool.js';
 import { makeCertificate } from './certificate.js';
@@ -103,3 +104,15 @@ export const alertOf = (radar, timeMs, changes = {}) => ({
   details: {},
   ...changes,
 });
+
+export const MINUTE_MS = 60_000;
+export const minutesAgo = (count) => Math.floor(Date.now() / MINUTE_MS - count) * MINUTE_MS;
+
+export const recordOf = (topic, message) => ({
+  topic: topic.name,
+  key: message.radar,
+  value: topic.encode(message),
+});
+
+/** Until a subscriber has these values on these topics. */
+export const shows = ({ now }, topics) => eventually(() => expect(now).toMatchObject(topics));
