@@ -1,4 +1,4 @@
-import { deflateSync, inflateSync } from 'node:zlib';
+import { constants, deflateSync, inflateSync } from 'node:zlib';
 import { GorelikError, messageOf } from '../../system/errors.js';
 import { byGate } from '../../pipeline/messages/columns.js';
 import { type DwellSpectra, QUALITY_FLAG_SYMBOLS } from '../../pipeline/messages/messages.generated.js';
@@ -21,7 +21,7 @@ export function parcelOfDwell({ dwell, spectra }: DwellSpectra): Parcel {
     columns.map(({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength)),
   );
   const header = { ...dwell, kind: spectra.kind, pulseJitter: spectra.pulseJitter, flags };
-  const packed = deflateSync(transposed(floats, FLOAT_BYTES));
+  const packed = deflateSync(planesOf(floats));
   return { kind: 'dwells', count: dwell.pulsesReceived, body: joinBody(header, packed) };
 }
 
@@ -42,7 +42,7 @@ export function decodeDwell(body: Buffer): PackedDwell {
   const unpackedBytes = FLOAT_BYTES * gateCount * (columnCount + form.binCount);
   const unpack = (): DwellSpectra => {
     const planes = inflateExactly(packed, unpackedBytes);
-    const floats = new Float32Array(transposed(planes, unpackedBytes / FLOAT_BYTES).buffer);
+    const floats = new Float32Array(wordsOf(planes).buffer);
     const column = (index: number) => floats.subarray(index * gateCount, (index + 1) * gateCount);
     const moments = Object.fromEntries(MOMENTS.map((name, index) => [name, column(index)]));
     const spectra = {
@@ -83,7 +83,11 @@ function inflateExactly(packed: Buffer, bytes: number): Buffer {
     );
   let planes: Buffer;
   try {
-    planes = inflateSync(packed, { maxOutputLength: bytes });
+    // In one piece, with room to see that it has ended.
+    planes = inflateSync(packed, {
+      maxOutputLength: bytes,
+      chunkSize: Math.max(bytes + 1, constants.Z_MIN_CHUNK),
+    });
   } catch (error) {
     const isTooLong = (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
     throw refuse(isTooLong ? 'it holds more' : messageOf(error));
@@ -93,11 +97,24 @@ function inflateExactly(packed: Buffer, bytes: number): Buffer {
 }
 
 /** Bytes of the same place in their floats are much alike, and compress far better side by side. */
-function transposed(rows: Uint8Array, width: number): Uint8Array<ArrayBuffer> {
-  const height = rows.length / width;
-  const columns = new Uint8Array(rows.length);
-  for (let row = 0; row < height; row++)
-    for (let column = 0; column < width; column++)
-      columns[column * height + row] = rows[row * width + column];
-  return columns;
+function planesOf(floats: Uint8Array): Uint8Array {
+  const count = floats.length / FLOAT_BYTES;
+  const planes = new Uint8Array(floats.length);
+  for (let at = 0; at < count; at++)
+    for (let place = 0; place < FLOAT_BYTES; place++)
+      planes[place * count + at] = floats[at * FLOAT_BYTES + place];
+  return planes;
+}
+
+/** The bits of the floats again. */
+function wordsOf(planes: Uint8Array): Int32Array<ArrayBuffer> {
+  const count = planes.length / FLOAT_BYTES;
+  const words = new Int32Array(count);
+  for (let at = 0; at < count; at++)
+    words[at] =
+      planes[at] |
+      (planes[count + at] << 8) |
+      (planes[2 * count + at] << 16) |
+      (planes[3 * count + at] << 24);
+  return words;
 }

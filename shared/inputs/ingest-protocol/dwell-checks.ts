@@ -129,19 +129,32 @@ export function checkGates({ dwell, spectra }: DwellSpectra): void {
     clippedShare: [0, 1],
     power: null,
   };
-  spectra.flags.forEach((flags, gate) => {
-    const ranges = flags.includes('no_data') ? empty : measured;
-    const check = (name: keyof Ranges, count: number): void => {
-      const range = ranges[name];
-      const values = spectra[name];
-      for (let at = gate * count; at < (gate + 1) * count; at++) {
-        if (range ? values[at] >= range[0] && values[at] <= range[1] : Number.isNaN(values[at])) continue;
-        const wanted =
-          (range ? `from ${range.join(' to ')}` : 'NaN') + (ranges === empty ? ' with no_data' : '');
-        throw new GorelikError('bad_block', `gate ${gate}: ${name} must be ${wanted}, not ${values[at]}`);
-      }
-    };
-    for (const name of MOMENTS) check(name, 1);
-    check('power', spectra.binCount);
+  const areEmpty = spectra.flags.map((flags) => flags.includes('no_data'));
+  const faults = [...MOMENTS, 'power' as const].flatMap((name) => {
+    const values = spectra[name];
+    const count = name === 'power' ? spectra.binCount : 1;
+    const [ofEmpty, ofMeasured] = [empty[name], measured[name]];
+    for (let gate = 0; gate < areEmpty.length; gate++) {
+      const isEmpty = areEmpty[gate];
+      const range = isEmpty ? ofEmpty : ofMeasured;
+      const at = firstOutside(range, values, gate * count, (gate + 1) * count);
+      if (at < 0) continue;
+      const wanted = (range ? `from ${range.join(' to ')}` : 'NaN') + (isEmpty ? ' with no_data' : '');
+      return { gate, text: `${name} must be ${wanted}, not ${values[at]}` };
+    }
+    return [];
   });
+  const first = faults.sort((a, b) => a.gate - b.gate).at(0);
+  if (first) throw new GorelikError('bad_block', `gate ${first.gate}: ${first.text}`);
+}
+
+/** An index, or -1. */
+function firstOutside(range: Range, values: Float32Array, start: number, end: number): number {
+  if (!range) {
+    for (let at = start; at < end; at++) if (!Number.isNaN(values[at])) return at;
+    return -1;
+  }
+  const [lowest, highest] = range;
+  for (let at = start; at < end; at++) if (!(values[at] >= lowest && values[at] <= highest)) return at;
+  return -1;
 }

@@ -4,7 +4,7 @@ import { shortFloats } from '../../science/dsp/floats.js';
 import { GorelikError, messageOf } from '../../system/errors.js';
 import { packagePath } from '../../system/package-root.js';
 import { singleObjectStart, splitConfluent, splitSingleObject } from './framing.js';
-import { lazyRecord } from './lazy-sections.js';
+import { fieldsOf, lazyRecord } from './lazy-sections.js';
 import { FINGERPRINTS, type Messages } from './messages.generated.js';
 import type { Schema } from './packing/walk.js';
 import { type Place, surveyorOf } from './survey.js';
@@ -42,7 +42,8 @@ export function createCodec<Name extends keyof Messages>(
       logicalTypes: { float32le: PackedFloats },
       omitRecordMethods: true,
     });
-  const current = typeOf(schemaOf(FINGERPRINTS[name])) as avro.types.RecordType;
+  const current = typeOf(schemaOf(FINGERPRINTS[name]));
+  const fields = fieldsOf(current);
   const header = singleObjectStart(FINGERPRINTS[name]);
   const writers = new Map<string, Writer>();
   for (const file of readdirSync(folder)) {
@@ -54,10 +55,10 @@ export function createCodec<Name extends keyof Messages>(
       ...(fingerprint !== FINGERPRINTS[name] && { resolver: current.createResolver(typeOf(schema)) }),
     });
   }
-  const isSection = current.fields.map(({ type }) => type instanceof avro.types.RecordType);
+  const isSection = fields.map(({ type }) => fieldsOf(type).length > 0);
 
   function noteSections(message: Fields, bytes: Buffer, starts: number[], sections: SectionBytes): void {
-    current.fields.forEach((field, index) => {
+    fields.forEach((field, index) => {
       if (isSection[index])
         sections.set(message[field.name] as object, bytes.subarray(starts[index], starts[index + 1]));
     });
@@ -66,7 +67,7 @@ export function createCodec<Name extends keyof Messages>(
   /** Where each field starts, and then where the last ends, which may be past the end of `bytes`. */
   function writeFields(message: Fields, bytes: Buffer, sections?: SectionBytes): number[] {
     const starts = [header.copy(bytes)];
-    current.fields.forEach((field, index) => {
+    fields.forEach((field, index) => {
       const { [field.name]: value = field.defaultValue() as unknown } = message;
       const known = isSection[index] ? sections?.get(value as object) : undefined;
       const start = starts[index];

@@ -1,19 +1,23 @@
-import type avro from 'avsc';
+import avro from 'avsc';
 import type { Place } from './survey.js';
 
 type Fields = Record<string, unknown>;
 
 const lengths = new WeakMap<object, [name: string, length: number][]>();
 
+/** None but for a record. */
+export const fieldsOf = (type: avro.Type): avro.types.Field[] =>
+  type instanceof avro.types.RecordType ? type.fields : [];
+
 /** A record whose arrays are decoded when they are first read. The survey that found `places` has proved them. */
-export function lazyRecord({ fields }: avro.types.RecordType, bytes: Buffer, places: Place[]): Fields {
+export function lazyRecord(recordType: avro.Type, bytes: Buffer, places: Place[]): Fields {
   const record: Fields = {};
   const own: [string, number][] = [];
-  fields.forEach(({ name, type }, index) => {
+  fieldsOf(recordType).forEach(({ name, type }, index) => {
     const { start, length, fields: inner } = places[index];
     const decode = (): unknown => type.decode(bytes, start).value;
     if (length === null) {
-      record[name] = inner ? lazyRecord(type as avro.types.RecordType, bytes, inner) : decode();
+      record[name] = inner ? lazyRecord(type, bytes, inner) : decode();
       return;
     }
     own.push([name, length]);

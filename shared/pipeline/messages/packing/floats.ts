@@ -28,12 +28,26 @@ export function packFloats(
   tokens: ByteWriter,
   rest: BitWriter,
 ): void {
-  const cleared = clearedOf(floats, start, end);
+  const shared = sharedBitsOf(floats, start, end);
+  // The low bits, of which none is set in two values.
+  const cleared = 31 - Math.clz32(shared & -shared);
   tokens.put(cleared);
   // No two unrounded values share a low bit, so there are no more of them than such bits.
   tokens.reserve((end - start) / 4 + cleared);
-  const { bytes } = tokens;
-  let { length } = tokens;
+  tokens.length = putTokens(floats, start, end, cleared, tokens, rest);
+}
+
+// The two long loops end their functions. What followed would first run after they were compiled, and undo that.
+
+/** Gives the new length of the tokens. */
+function putTokens(
+  floats: DataView,
+  start: number,
+  end: number,
+  cleared: number,
+  { bytes, length }: ByteWriter,
+  rest: BitWriter,
+): number {
   const trend = new Trend();
   for (let at = start; at < end; at += 4) {
     const bits = floats.getInt32(at, true);
@@ -49,7 +63,20 @@ export function packFloats(
       trend.follow(bits);
     }
   }
-  tokens.length = length;
+  return length;
+}
+
+/** The bits that are set in two values or more, and the lowest of the exponent. */
+function sharedBitsOf(floats: DataView, start: number, end: number): number {
+  let setOnce = 0;
+  let setTwice = 1 << MANTISSA_BITS;
+  for (let at = start; at < end; at += 4) {
+    const bits = floats.getInt32(at, true);
+    if ((bits & UNSIGNED) > INFINITY_BITS) continue;
+    setTwice |= setOnce & bits;
+    setOnce |= bits;
+  }
+  return setTwice;
 }
 
 export function unpackFloats(count: number, tokens: ByteReader, rest: BitReader, out: ByteWriter): void {
@@ -98,19 +125,6 @@ export function unpackFloatsOfVersion1(
     }
     out.length = out.bytes.writeInt32LE(bits, out.length);
   }
-}
-
-/** The low bits, of which none is set in two values. */
-function clearedOf(floats: DataView, start: number, end: number): number {
-  let setOnce = 0;
-  let setTwice = 1 << MANTISSA_BITS;
-  for (let at = start; at < end; at += 4) {
-    const bits = floats.getInt32(at, true);
-    if ((bits & UNSIGNED) > INFINITY_BITS) continue;
-    setTwice |= setOnce & bits;
-    setOnce |= bits;
-  }
-  return 31 - Math.clz32(setTwice & -setTwice);
 }
 
 const nearestLevel = (bits: number, cleared: number): number => (bits + ((1 << cleared) >> 1)) >> cleared;

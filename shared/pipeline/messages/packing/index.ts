@@ -24,7 +24,7 @@ const UNPACKERS = new Map([
 ]);
 const AT = { version: 3, checksum: 4, fingerprint: 8, length: 16, tokens: 20 };
 /** Tokens hardly repeat but in runs, and short blocks let each field have a code of its own. */
-const DEFLATE = { strategy: constants.Z_RLE, memLevel: 5, windowBits: 9 };
+const DEFLATE = { strategy: constants.Z_RLE, memLevel: 5 };
 
 export function isPacked(bytes: Buffer): boolean {
   return MARKER.equals(bytes.subarray(0, MARKER.length));
@@ -55,7 +55,9 @@ export function pack(name: string, singleObject: Buffer): Buffer {
 
   const lengths = Buffer.allocUnsafe(4 * writers.length);
   writers.forEach(({ length }, field) => lengths.writeUInt32LE(length, 4 * field));
-  const tokens = deflateRawSync(Buffer.concat([lengths, ...writers.map(({ written }) => written)]), DEFLATE);
+  const gathered = Buffer.concat([lengths, ...writers.map(({ written }) => written)]);
+  // In one piece.
+  const tokens = deflateRawSync(gathered, { ...DEFLATE, chunkSize: gathered.length + constants.Z_MIN_CHUNK });
   const packed = Buffer.concat([MARKER, Buffer.alloc(AT.tokens - MARKER.length), tokens, rest.finish()]);
   packed[AT.version] = VERSION;
   packed.write(parts.fingerprint, AT.fingerprint, 'hex');

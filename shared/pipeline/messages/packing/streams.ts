@@ -49,8 +49,12 @@ export class ByteReader {
 
 /** Copies one of Avro's whole numbers, and gives its value. */
 export function copyLong(from: ByteReader, to: ByteWriter): number {
-  let value = 0;
-  for (let scale = 1; scale < 2 ** 70; scale *= 128) {
+  const first = from.get();
+  to.put(first);
+  // Most are counts, branches and symbols, of one byte.
+  if (first < 128) return (first >> 1) ^ -(first & 1);
+  let value = first & 127;
+  for (let scale = 128; scale < 2 ** 70; scale *= 128) {
     const byte = from.get();
     to.put(byte);
     value += (byte & 127) * scale;
