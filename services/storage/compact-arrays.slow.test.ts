@@ -1,5 +1,9 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { LARGEST_PACKED, packBits, unpackBits } from '../../shared/database/gates/bit-packing.js';
+import { codeOfRate } from '../../shared/database/gates/rate-codes.js';
+import { readWithGates } from '../../shared/database/gates/read.js';
 import { openDatabase } from '../../shared/database/open.js';
+import { PLOTTED_GATES } from '../../shared/database/read-scans.js';
 import { published } from '../../shared/results/gates/gate-fields.js';
 import { scalarRow } from '../../shared/results/gates/gate-rows.js';
 import { roundWeather } from '../../shared/pipeline/messages/rounding.js';
@@ -7,8 +11,6 @@ import { DIGITIZERS } from '../../shared/science/simulation/digitizer.js';
 import { seededRandom } from '../../shared/science/simulation/random.js';
 import { scratchFolder } from '../../test/support/processes.js';
 import { blockOf, fieldOf, profilesOf, rain, settingsOf, snow } from '../../test/support/radar.js';
-import { LARGEST_PACKED, packBits } from './bit-packing.js';
-import { compactArrays } from './compact-arrays.js';
 import { Store } from './store.js';
 
 const FIELDS = [
@@ -22,6 +24,19 @@ const folder = scratchFolder(afterAll);
 let database;
 let model;
 const query = (sql, ...parameters) => database.transaction((session) => session.query(sql, parameters));
+
+const floatsOf = (values) => Float64Array.from(values, (value) => value ?? NaN);
+
+/** Unpacking outside the database gives what its view does. */
+async function expectReadAsInView(radar) {
+  const names = [...PLOTTED_GATES, 'height_m', 'signal_probability'];
+  const asked = { select: 'stream', where: 'true', orderBy: 'time', parameters: [radar] };
+  const rows = await database.transaction((session) => readWithGates(session, asked, names));
+  const listOf = (column) => column && Array.from(column, (value) => (Number.isNaN(value) ? null : value));
+  expect(
+    rows.map(({ gates }) => Object.fromEntries(names.map((name) => [name, listOf(gates()[name])]))),
+  ).toEqual(await query(`SELECT ${names} FROM dwells WHERE radar = $1`, radar));
+}
 
 beforeAll(async () => {
   database = await openDatabase({ folder });
@@ -46,6 +61,7 @@ async function storedRow(radar, changes) {
   expect(await query(`SELECT ${FIELDS} FROM dwells WHERE radar = $1`, radar)).toEqual([
     byField((name) => rows.map((row) => row[name])),
   ]);
+  await expectReadAsInView(radar);
   return (await query('SELECT * FROM dwell_rows WHERE radar = $1', radar))[0];
 }
 
@@ -67,6 +83,16 @@ test('rates beyond the codes are held as they are', async () => {
 test("rain rates that are not the precipitation's are kept", async () => {
   const row = await storedRow('apart', { rainRateMmh: new Float32Array(8).fill(2.5) });
   expect(row.rain_rate_mmh).toEqual(Array(8).fill(2.5));
+});
+
+test('a speed beyond the packed steps stays in its column', async () => {
+  const speedMps = model.velocities.speedMps.with(0, 200);
+  const dwell = { ...model.dwell, radar: 'fast' };
+  await new Store(database).profile({ ...model, dwell, velocities: { ...model.velocities, speedMps } });
+  expect(await query("SELECT speed_mps[1] AS mps FROM dwell_rows WHERE radar = 'fast'")).toEqual([
+    { mps: 200 },
+  ]);
+  await expectReadAsInView('fast');
 });
 
 test.each([
@@ -98,6 +124,7 @@ test("both views read a row in the second release's steps, offsets and codes", a
   const gathered = FIELDS.map((name) => `array_agg(${name} ORDER BY gate) AS ${name}`);
   expect(await query(`SELECT ${FIELDS} FROM dwells WHERE radar = 'released'`)).toEqual([expected]);
   expect(await query(`SELECT ${gathered} FROM gates WHERE radar = 'released'`)).toEqual([expected]);
+  await expectReadAsInView('released');
 });
 
 test('the database unpacks any whole numbers, with any gaps and classes', async () => {
@@ -114,16 +141,19 @@ test('the database unpacks any whole numbers, with any gaps and classes', async 
       return { values, count, byGate };
     }),
   ];
-  for (const { values, ...classes } of cases)
-    expect(
-      await query('SELECT from_bits($1, 1, $2) AS values', packBits(values, classes), classes.byGate),
-    ).toEqual([{ values }]);
+  for (const { values, ...classes } of cases) {
+    const packed = packBits(floatsOf(values), classes);
+    expect(await query('SELECT from_bits($1, 1, $2) AS values', packed, classes.byGate)).toEqual([
+      { values },
+    ]);
+    expect(unpackBits(packed, classes.byGate)).toEqual(floatsOf(values));
+  }
 });
 
 test('a class whose gates agree takes no bits for them', () => {
   const byGate = Array.from({ length: 1000 }, (_, gate) => 1 + (gate % 2));
   const values = byGate.map((own) => (own === 1 ? 9999 : null));
-  expect(packBits(values, { count: 2, byGate })).toHaveLength(6);
+  expect(packBits(floatsOf(values), { count: 2, byGate })).toHaveLength(6);
 });
 
 test('every rate of 13 bits between 2⁻⁹ and 2⁷ mm/h has a code, which the database reads as published', async () => {
@@ -131,7 +161,7 @@ test('every rate of 13 bits between 2⁻⁹ and 2⁷ mm/h has a code, which the 
     published((1 + (index % 4096) / 4096) * 2 ** ((index >> 12) - 9)),
   ).slice(1);
   const classes = { count: 1, byGate: ratesMmh.map(() => 1) };
-  const [codes] = compactArrays(new Map([['precipitation_rate_mmh', ratesMmh]]), [], classes).packed;
+  const codes = packBits(Float64Array.from(ratesMmh, codeOfRate), classes);
   expect(
     await query(
       'SELECT ARRAY(SELECT from_rate_code(code::smallint, NULL) FROM unnest(from_bits($1, 1, $2)) AS code) AS mmh',

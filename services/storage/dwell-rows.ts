@@ -1,12 +1,6 @@
 import { createHash } from 'node:crypto';
 import { GROUND_BAND, kindOfGate, phaseInBand, rainRateInBand } from '../../shared/results/gates/band.js';
-import {
-  flagsOfGate,
-  IMPLIED_FIELDS,
-  published,
-  PUBLISHED_FIELDS,
-  type PublishedField,
-} from '../../shared/results/gates/gate-fields.js';
+import { flagsOfGate, published } from '../../shared/results/gates/gate-fields.js';
 import { scalarRow } from '../../shared/results/gates/gate-rows.js';
 import { sightingOf } from '../../shared/results/observations/sightings.js';
 import { byGate } from '../../shared/pipeline/messages/columns.js';
@@ -14,8 +8,8 @@ import { bytesOf } from '../../shared/pipeline/messages/encoded.js';
 import type { DwellProfile, RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
 import { pack } from '../../shared/pipeline/messages/packing/index.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
-import type { ByGate, GateClasses } from './bit-packing.js';
-import { compactArrays } from './compact-arrays.js';
+import type { GateClasses } from '../../shared/database/gates/bit-packing.js';
+import { type ByGate, compactArrays, LAYOUT_FIELDS, valuesOf } from './compact-arrays.js';
 import { gainColumnsOf } from './gauge/tables.js';
 
 // A profile as the rows of the tables. Arrays are written out here, several times quicker than by the driver.
@@ -28,11 +22,6 @@ export interface Rows {
   /** For `radars`, if this is the newest dwell. */
   newest: Row;
 }
-
-const LAYOUT_FIELDS = PUBLISHED_FIELDS.filter(({ name }) => name === 'range_m' || name === 'height_m');
-const DWELL_FIELDS = PUBLISHED_FIELDS.filter(
-  (field) => !LAYOUT_FIELDS.includes(field) && !IMPLIED_FIELDS.includes(field.name),
-);
 
 /** Dwells with the same key have the same layout. */
 export function layoutKeyOf(day: string, settings: RadarSettings): string {
@@ -67,8 +56,7 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
     correction_db: profile.dwell.correctionDb ?? null,
   };
   const classes = classesOf(profile);
-  const values = new Map(DWELL_FIELDS.map((field) => [field.name, valuesOf(profile, field)]));
-  const { packed, columns } = compactArrays(values, profile.weather.phase, classes);
+  const { packed, columns } = compactArrays(profile, classes);
   const dwell: Row = {
     ...name,
     ...newest,
@@ -97,24 +85,41 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
   return { dwell, message: { ...name, message }, newest };
 }
 
-function valuesOf(profile: DwellProfile, { valueAt }: PublishedField): ByGate {
-  return byGate(profile.dwell.settings, (gate) => valueAt(profile, gate));
-}
-
-function arrayOf(values: ByGate): string {
+/** NaN becomes NULL too. */
+export function arrayOf(values: ByGate): string {
   return JSON.stringify(values).replace('[', '{').replace(']', '}');
 }
 
-/** The only texts are enum symbols, which need no escapes. */
+/** Gates are of one class if they agree in their signal, phase, kind and flags. */
 function classesOf(profile: DwellProfile): GateClasses & { texts: string } {
+  const { spectra, signals, velocities, weather } = profile;
+  const { signal } = signals;
+  const { phase } = weather;
+  const flagsByStage = [spectra.flags, signals.flags, velocities.flags, weather.flags];
   const numbers = new Map<string, number>();
+  // Finding a gate's words in a tree is far quicker than joining them.
+  const root: Branch = {};
   const numberOfGate = byGate(profile.dwell.settings, (gate) => {
-    const signal = profile.signals.signal[gate];
-    const flags = flagsOfGate(profile, gate).join(' ');
-    const text = `{${signal === 'undetermined' ? 'NULL' : signal},${profile.weather.phase[gate]},${kindOfGate(profile, gate)},"${flags}"}`;
-    const number = numbers.get(text) ?? numbers.size + 1;
-    numbers.set(text, number);
-    return number;
+    const kind = kindOfGate(profile, gate);
+    let branch = follow(follow(follow(root, signal[gate]), phase[gate]), kind);
+    for (const flags of flagsByStage) for (const flag of flags[gate]) branch = follow(branch, flag);
+    if (branch.number) return branch.number;
+    // The only texts are enum symbols, which need no escapes.
+    const text = `{${signal[gate] === 'undetermined' ? 'NULL' : signal[gate]},${phase[gate]},${kind},"${flagsOfGate(profile, gate).join(' ')}"}`;
+    branch.number = numbers.get(text) ?? numbers.size + 1;
+    numbers.set(text, branch.number);
+    return branch.number;
   });
   return { texts: `{${[...numbers.keys()].join()}}`, count: numbers.size, byGate: numberOfGate };
+}
+
+interface Branch {
+  number?: number;
+  next?: Map<string, Branch>;
+}
+
+function follow(branch: Branch, word: string): Branch {
+  let next = (branch.next ??= new Map<string, Branch>()).get(word);
+  if (!next) branch.next.set(word, (next = {}));
+  return next;
 }

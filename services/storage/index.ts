@@ -18,6 +18,7 @@ import type { Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { Chores } from './chores.js';
 import { dropExpired, isClockBelieved, type Retention } from './days.js';
+import { LevelSums } from './levels.js';
 import { readWeatherNow } from './observations.js';
 import { Calibrations, type GaugeOptions } from './gauge/calibrations.js';
 import { compareWithGauges } from './gauge/compare.js';
@@ -105,9 +106,10 @@ export async function startStorage(
     if (isBelieved) await dropExpired(database, options);
   };
   const calibrations = new Calibrations(context, database, relay.latest.calibrations, options);
+  const sums = new LevelSums();
   chores.repeat(UPKEEP_MS, 'cannot summarise or expire', async (signal) => {
     await recallRadars(database, context.metrics);
-    await summariseChanges(database, signal, UPKEEP_MS);
+    await summariseChanges(database, signal, UPKEEP_MS, sums);
     context.metrics.weather.set(await readWeatherNow(database));
     await expire();
     await compareWithGauges(database, signal);

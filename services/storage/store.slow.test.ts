@@ -11,6 +11,7 @@ import { blockOf, cut, fieldOf, profilesOf, rain, settingsOf, START_US } from '.
 import { every, recordOf } from '../../test/support/weather.js';
 import { dropExpired } from './days.js';
 import { startStorage } from './index.js';
+import { LevelSums } from './levels.js';
 import { Store } from './store.js';
 import { summariseChanges } from './summaries.js';
 
@@ -246,6 +247,26 @@ test('a summary averages power, counts a repeated dwell once, and follows a repl
   expect(await query(`SELECT time, ground_phase FROM radars WHERE radar = 'summed'`)).toEqual([
     { time: new Date(later.dwell.timeUs / 1000), ground_phase: 'rain' },
   ]);
+});
+
+test('sums that are kept give the means of a fresh start, as dwells come late, in order or again', async () => {
+  const sums = new LevelSums();
+  const meansBy = (own) =>
+    database.transaction((session) => own.meansOf(session, 'kept', START_US, START_US + 600e6));
+  const seen = new Set();
+  for (const [minute, dbzAt1km] of [
+    [2, 0],
+    [3, 10],
+    [1, 5],
+    [4, 3],
+    [3, 20],
+  ]) {
+    await store([await dwellAt('kept', minute, dbzAt1km)]);
+    const means = await meansBy(sums);
+    expect(means).toEqual(await meansBy(new LevelSums()));
+    seen.add(means[1][0]);
+  }
+  expect(seen.size).toBe(5);
 });
 
 test('spectra, products and summaries expire in turn, counted from when an old day was written', async () => {

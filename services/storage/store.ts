@@ -11,6 +11,7 @@ import type {
 import { formatTime } from '../../shared/system/time.js';
 import { DAY_TABLES, dayOf, openDay } from './days.js';
 import { layoutKeyOf, layoutOf, type Row, type Rows, rowsOf } from './dwell-rows.js';
+import { insert } from './insert.js';
 import { areAllNew, findOverlapped, isFuller } from './overlaps.js';
 import { settleScan } from './scans.js';
 import { SUMMARY_US } from './summaries.js';
@@ -73,7 +74,7 @@ export class Store {
       'ON CONFLICT (radar, rule, started_at) DO UPDATE SET resolved_at = coalesce(alerts.resolved_at, excluded.resolved_at)';
     await this.database.transaction(async (session) => {
       if (await mayStore(session, alert.radar, alert.startedUs))
-        await insert(session, 'alerts', [row], onRepeat);
+        await insert(session, { table: 'alerts', rows: [row], suffix: onRepeat });
     });
   }
 
@@ -103,7 +104,7 @@ export class Store {
       const layout = layoutOf(day, profile);
       await openDay(this.database, timeUs);
       await this.database.transaction((session) =>
-        insert(session, 'gate_layouts', [layout], 'ON CONFLICT DO NOTHING'),
+        insert(session, { table: 'gate_layouts', rows: [layout], suffix: 'ON CONFLICT DO NOTHING' }),
       );
       this.open.layouts.set(key, (id = layout.id));
     }
@@ -156,21 +157,22 @@ async function insertDwells(
   replacedUs: number[],
 ): Promise<void> {
   const changedUs = [...dwells.map(({ timeUs }) => timeUs), ...replacedUs];
-  await insert(
-    session,
-    'dwell_rows',
-    all.map(({ dwell }) => dwell),
-  );
-  await insert(
-    session,
-    'dwell_messages',
-    all.map(({ message }) => message),
-  );
   const isAhead = changedUs.some((us) => us > 1000 * Date.now());
   const newest: Row = { ...all[all.length - 1].newest, written_at: isAhead ? 'now' : null };
   const updates = Object.keys(newest).map((column) => `${column} = excluded.${column}`);
   const ifNewest = `ON CONFLICT (radar) DO UPDATE SET ${updates.join(', ')} WHERE ${IS_NEWEST}`;
-  if (!dwells[0].sector) await insert(session, 'radars', [newest], ifNewest);
+  const periods = new Set(changedUs.map((us) => Math.floor(us / SUMMARY_US)));
+  await insert(
+    session,
+    { table: 'dwell_rows', rows: all.map(({ dwell }) => dwell) },
+    { table: 'dwell_messages', rows: all.map(({ message }) => message) },
+    ...(dwells[0].sector ? [] : [{ table: 'radars', rows: [newest], suffix: ifNewest }]),
+    {
+      table: 'stale_summaries',
+      rows: [...periods].map((period) => ({ radar: newest.radar, time: formatTime(period * SUMMARY_US) })),
+      suffix: 'ON CONFLICT (radar, time) DO UPDATE SET radar = excluded.radar',
+    },
+  );
   const columns = Object.keys(all[0].newest).join(', ');
   for (const last of new Map(dwells.map((dwell) => [dwell.timeUs, dwell])).values()) {
     if (!last.sector || !(await settleScan(session, last, last.sector.index === last.sector.count - 1)))
@@ -181,30 +183,4 @@ async function insertDwells(
       [...keyOfScan(last), newest.written_at],
     );
   }
-  const periods = new Set(changedUs.map((us) => Math.floor(us / SUMMARY_US)));
-  await insert(
-    session,
-    'stale_summaries',
-    [...periods].map((period) => ({ radar: newest.radar, time: formatTime(period * SUMMARY_US) })),
-    'ON CONFLICT (radar, time) DO UPDATE SET radar = excluded.radar',
-  );
-}
-
-/** Names come from this service alone; every value travels as a parameter, once however many rows have it. */
-async function insert(session: Session, table: string, rows: Row[], suffix = ''): Promise<void> {
-  const columns = [...new Set(rows.flatMap((row) => Object.keys(row)))];
-  const parameters: unknown[] = [];
-  const places = columns.map(() => new Map<unknown, string>());
-  const tuples = rows.map((row) =>
-    columns.map((column, index) => {
-      const value = row[column] ?? null;
-      const place = places[index].get(value) ?? `$${parameters.push(value)}`;
-      places[index].set(value, place);
-      return place;
-    }),
-  );
-  await session.query(
-    `INSERT INTO ${table} (${columns.join(', ')}) VALUES (${tuples.join('), (')}) ${suffix}`,
-    parameters,
-  );
 }

@@ -11,7 +11,8 @@ import { unpackEmptyDatabase } from './empty-database.js';
 const LAST_WORDS = /^(?:\S+ \S+ \S+ \[\d+\] (?:FATAL|PANIC)|postgres): +(.*)/;
 
 // PGlite's own conversions go a byte at a time, and hold up the process ten times as long.
-const serializers = { [types.BYTEA]: (bytes: Uint8Array) => `\\x${Buffer.from(bytes).toString('hex')}` };
+// Its types ask for text, but what is left as bytes is sent as bytes.
+const serializers = { [types.BYTEA]: (bytes: Uint8Array) => bytes as unknown as string };
 const parsers = { [types.BYTEA]: (text: string) => Buffer.from(text.slice(2), 'hex') };
 
 const SETTINGS = {

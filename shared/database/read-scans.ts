@@ -1,23 +1,17 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { GATE_QUANTITIES } from '../results/views/overview/measures.js';
-import { cellsOf, type DwellColumns } from '../results/views/overview/of-dwells.js';
+import { cellsOf } from '../results/views/overview/of-dwells.js';
 import type { Cells } from '../results/views/overview/part.js';
 import { cellsOfScan, type ScanView, scanViewOf, type SectorCells } from '../results/views/scan-view.js';
 import type { RadarSettings } from '../pipeline/messages/messages.generated.js';
 import { formatTime } from '../system/time.js';
 import type { Database, Session } from './database.js';
+import { readWithGates } from './gates/read.js';
 import { microsecondsOf } from './read-dwells.js';
 
-/** What the plots need of a row of `dwells`, as JSON, which the drivers read many times faster than arrays. */
-export const PLOTTED_COLUMNS = `json_build_object(${[
-  ...['signal', 'phase', 'precipitation', 'melting_layer_m', 'temperature_c', 'wet_bulb_c'],
-  ...GATE_QUANTITIES,
-]
-  // The first release stored only a rain rate.
-  .map(
-    (name) => `'${name}', ${name === 'precipitation_rate_mmh' ? `coalesce(${name}, rain_rate_mmh)` : name}`,
-  )
-  .join(', ')})`;
+/** What the plots need of a dwell's gates. */
+export const PLOTTED_GATES = ['signal', 'phase', 'precipitation', ...GATE_QUANTITIES] as const;
+export type PlottedGate = (typeof PLOTTED_GATES)[number];
 
 export interface ScanName {
   radar: string;
@@ -34,12 +28,17 @@ export const keyOfScan = ({ radar, stream, timeUs }: ScanName): string[] => [
 ];
 
 async function readSectors(session: Session, scan: ScanName): Promise<SectorCells[]> {
-  const rows = await session.query<{ azimuthDeg: number; settings: RadarSettings; columns: DwellColumns }>(
-    `SELECT azimuth_deg AS "azimuthDeg", settings, ${PLOTTED_COLUMNS} AS columns FROM dwells
-     WHERE ${OF_SCAN} ORDER BY sector_index`,
-    keyOfScan(scan),
+  const rows = await readWithGates<{ azimuthDeg: number; settings: RadarSettings }, PlottedGate>(
+    session,
+    {
+      select: `angle_deg(settings, 'azimuthDeg') AS "azimuthDeg", settings`,
+      where: OF_SCAN,
+      orderBy: 'sector_index',
+      parameters: keyOfScan(scan),
+    },
+    PLOTTED_GATES,
   );
-  return rows.map(({ azimuthDeg, settings, columns }) => ({ azimuthDeg, cells: cellsOf(settings, columns) }));
+  return rows.map(({ azimuthDeg, settings, gates }) => ({ azimuthDeg, cells: cellsOf(settings, gates()) }));
 }
 
 /** What `dwell_rows.scan_cells` holds. */

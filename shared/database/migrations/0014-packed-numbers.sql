@@ -1,7 +1,7 @@
 -- A dwell's numbers by gate take half the bytes, and the views gain the columns of drops and of sectors.
 -- No row is rewritten: a field is in its first column, or else packed, or else in one of the earlier compact forms.
 
--- The rates' codes, and then each field in whole steps. services/storage/bit-packing.ts describes the bits.
+-- The rates' codes, and then each field in whole steps. shared/database/gates/bit-packing.ts has the bits.
 ALTER TABLE dwell_rows ADD packed bytea[];
 -- They would not compress.
 ALTER TABLE dwell_rows ALTER packed SET STORAGE EXTERNAL;

@@ -5,9 +5,10 @@ import { coversOf, type DwellColumns, partOfDwell } from '../../results/views/ov
 import type { Part } from '../../results/views/overview/part.js';
 import { formatTime } from '../../system/time.js';
 import type { Session } from '../database.js';
+import { readWithGates } from '../gates/read.js';
 import { type RadarPeriod, readSamples } from '../read-amounts.js';
 import { decodeStoredProfile, type DwellRow, microsecondsOf } from '../read-dwells.js';
-import { PLOTTED_COLUMNS, readCellsOfScan } from '../read-scans.js';
+import { PLOTTED_GATES, type PlottedGate, readCellsOfScan } from '../read-scans.js';
 import { MINUTE_US, PERIOD_US, readRows } from './table.js';
 
 /** A radar with one gate is plotted by its spectra. */
@@ -43,17 +44,21 @@ export async function workOutPeriod(
 
 /** A part for each dwell, scan or cycle of beams, so that no plot has stripes from looking one way and then another. */
 async function partsOfDwells(session: Session, period: RadarPeriod): Promise<Part[]> {
-  const rows = await session.query<
+  const rows = await readWithGates<
     Pick<DwellRow, 'time_us' | 'stream' | 'settings' | 'message' | 'sector_index'> & {
-      columns: DwellColumns;
       scan_cells: Uint8Array | null;
-    }
+    },
+    PlottedGate
   >(
-    `SELECT ${microsecondsOf('time')} AS time_us, stream, settings, sector_index, ${PLOTTED_COLUMNS} AS columns,
-       ${ONE_GATE_MESSAGE} AS message, CASE WHEN sector_index IS NOT NULL THEN (SELECT scan_cells FROM dwell_rows r
-         WHERE (r.radar, r.stream, r.first_pulse, r.time) = (d.radar, d.stream, d.first_pulse, d.time)) END AS scan_cells
-     FROM dwells d WHERE radar = $1 AND time >= $2 AND time < $3 AND speaks_for_site ORDER BY time, stream`,
-    [period.radar, formatTime(period.fromUs), formatTime(period.toUs)],
+    session,
+    {
+      select: `${microsecondsOf('time')} AS time_us, stream, settings, sector_index, scan_cells, melting_layer_m,
+        temperature_c, wet_bulb_c, ${ONE_GATE_MESSAGE} AS message`,
+      where: 'time >= $2 AND time < $3 AND (sector_index IS NULL OR is_typical_sector)',
+      orderBy: 'time, stream',
+      parameters: [period.radar, formatTime(period.fromUs), formatTime(period.toUs)],
+    },
+    PLOTTED_GATES,
   );
   if (rows.length === 0) return [];
   const covers = coversOf(await readSamples(session, period));
@@ -66,7 +71,7 @@ async function partsOfDwells(session: Session, period: RadarPeriod): Promise<Par
     const part = partOfDwell(
       cover,
       row.settings,
-      row.columns,
+      { ...row, ...row.gates() },
       row.message ? decodeStoredProfile(row.message) : null,
     );
     const scan = { radar: period.radar, stream: row.stream, timeUs };
