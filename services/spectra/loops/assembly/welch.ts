@@ -22,11 +22,17 @@ const WORK = memory.data(i32(POINT_BYTES * MAX_POINTS), 64);
 const UNORDERED = memory.data(i32(16 * MAX_POINTS), 64);
 /** Laid out in the same way: where each bin lies among the results. */
 const PLACES = memory.data(i32(8 * MAX_POINTS), 16);
+/** And the weights again, with the four of each butterfly together. */
+const WEIGHTS = memory.data(i32(8 * MAX_POINTS), 16);
 
 export function prepareWelch(size: usize): void {
   prepareTwiddles(size);
   for (let bin: usize = 0; bin < size; bin++)
     store<u32>(PLACES + 4 * (size + bin), u32(16 * placeOf(bin, size)));
+  for (let index: usize = 0; index < size; index++) {
+    const pulse = index / 4 + (index % 4) * (size / 4);
+    store<f32>(WEIGHTS + 4 * (size + index), load<f32>(WINDOWS + 4 * (size + pulse)));
+  }
 }
 
 /** `pairs` holds two addresses for each of `count` windows: of its real parts and of its imaginary ones. */
@@ -44,24 +50,29 @@ export function sumPeriodograms(pairs: usize, count: usize, size: usize): void {
 function weighAndSplit(re: usize, im: usize, size: usize): void {
   const quarter: usize = 4 * size;
   let twiddles = twiddlesOf(size);
-  for (let at: usize = 0; at < quarter; at += 16) {
-    const weight = WINDOWS + quarter + at / 4;
-    const aWeight = v128.load32_splat(weight);
-    const cWeight = v128.load32_splat(weight + 2 * size);
-    const aRe = mul(v128.load(re + at), aWeight);
-    const aIm = mul(v128.load(im + at), aWeight);
-    const cRe = mul(v128.load(re + at + 2 * quarter), cWeight);
-    const cIm = mul(v128.load(im + at + 2 * quarter), cWeight);
-    const bWeight = v128.load32_splat(weight + size);
-    const dWeight = v128.load32_splat(weight + 3 * size);
-    const bRe = mul(v128.load(re + at + quarter), bWeight);
-    const bIm = mul(v128.load(im + at + quarter), bWeight);
-    const dRe = mul(v128.load(re + at + 3 * quarter), dWeight);
-    const dIm = mul(v128.load(im + at + 3 * quarter), dWeight);
+  let weights = WEIGHTS + 4 * size;
+  let point = WORK;
+  do {
+    const aWeight = v128.load32_splat(weights);
+    const cWeight = v128.load32_splat(weights, 8);
+    const aRe = mul(v128.load(re), aWeight);
+    const aIm = mul(v128.load(im), aWeight);
+    const cRe = mul(v128.load(re + 2 * quarter), cWeight);
+    const cIm = mul(v128.load(im + 2 * quarter), cWeight);
+    const bWeight = v128.load32_splat(weights, 4);
+    const dWeight = v128.load32_splat(weights, 12);
+    const bRe = mul(v128.load(re + quarter), bWeight);
+    const bIm = mul(v128.load(im + quarter), bWeight);
+    const dRe = mul(v128.load(re + 3 * quarter), dWeight);
+    const dIm = mul(v128.load(im + 3 * quarter), dWeight);
     // prettier-ignore
-    inline.always(storeButterfly(WORK + 2 * at, 2 * quarter, twiddles,
+    inline.always(storeButterfly(point, 2 * quarter, twiddles,
       add(aRe, cRe), add(aIm, cIm), sub(aRe, cRe), sub(aIm, cIm),
       add(bRe, dRe), add(bIm, dIm), sub(bRe, dRe), sub(bIm, dIm)));
     twiddles += TWIDDLE_BYTES;
-  }
+    weights += 16;
+    re += 16;
+    im += 16;
+    point += POINT_BYTES;
+  } while (point < WORK + 2 * quarter);
 }
