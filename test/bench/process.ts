@@ -5,11 +5,16 @@ import { writeSigmf } from '../../shared/results/writers/sigmf.js';
 import { packagePath } from '../../shared/system/package-root.js';
 import { formatTime } from '../../shared/system/time.js';
 import { mrr2Record } from '../support/mrr.js';
+import { releasedCommand, RELEASES } from '../support/releases.js';
 import { findPython } from '../support/servers.js';
 import { rolled, withGates } from './scene.js';
 
-/** How many times as fast as scipy, by the dwells of the recording. */
-const GOALS = { 24: 2, 200: 3 };
+/** How many times as fast as scipy `process` should be, and what share of the last release's CPU it may take. */
+const JOBS = [
+  { dwells: 24, againstScipy: { atLeast: 2 } },
+  { dwells: 200, againstScipy: { atLeast: 3 }, againstRelease: { atMost: 1 } },
+];
+const OWN_COMMAND = packagePath('bin', 'gorelik.js');
 const PRINT_USAGE = `data:text/javascript,import { isMainThread } from 'node:worker_threads';
   if (isMainThread) process.on('exit', () => console.log(JSON.stringify(process.resourceUsage())));`;
 
@@ -33,22 +38,34 @@ async function withRecordings(folder, dwell, { dwells, radars }, work) {
 }
 
 /** The whole command, with its start-up and all its threads. */
-async function timeProcess(folder, { files, rows }, ...flags) {
-  const output = join(folder, 'results.csv');
-  const command = [packagePath('bin', 'gorelik.js'), 'process', ...files, '--output', output, ...flags];
+async function timeProcess(folder, { files, rows }, { command = OWN_COMMAND, core, flags = [] } = {}) {
+  const own = mkdtempSync(join(folder, 'results-'));
+  const output = join(own, 'results.csv');
+  const node = [process.execPath, '--import', PRINT_USAGE, command, 'process', ...files, '--output', output];
+  const [program, ...rest] = [...(core ? ['taskset', '--cpu-list', core] : []), ...node, ...flags];
   const startedMs = performance.now();
-  const usage = JSON.parse(await runTool(process.execPath, ['--import', PRINT_USAGE, ...command]));
+  const usage = JSON.parse(await runTool(program, rest));
   const wallS = (performance.now() - startedMs) / 1000;
   const written = readFileSync(output, 'latin1').split('\n').length - 2;
+  rmSync(own, { recursive: true });
   if (rows ? written !== rows : written < 1) throw new Error(`process gave ${written} rows`);
   return { wallS, cpuS: (usage.userCPUTime + usage.systemCPUTime) / 1e6 };
 }
 
-/** `process` from log detector to phase, beside scipy's spectra alone. */
+/** The seconds of CPU of each command. They run at once on one core, so that whatever slows one slows the other. */
+async function timeSideBySide(folder, job, commands) {
+  const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'latin1'));
+  const runs = await Promise.all(commands.map((command) => timeProcess(folder, job, { command, core })));
+  return runs.map(({ cpuS }) => cpuS);
+}
+
+/** `process` from log detector to phase, beside scipy's spectra alone and beside the last release. */
 export async function benchProcess({ dwell, folder, report }) {
   const { gateCount, dwellPulses } = dwell.settings;
   const python = await findPython('scipy');
-  for (const [dwells, goal] of Object.entries(GOALS)) {
+  const release = RELEASES[2];
+  const commands = [OWN_COMMAND, await releasedCommand(release)];
+  for (const { dwells, againstScipy, againstRelease } of JOBS) {
     await withRecordings(folder, dwell, { dwells, radars: ['bench'] }, async (job) => {
       const peer = [packagePath('test', 'bench', 'welch.py'), job.samples, `${gateCount}`, `${dwellPulses}`];
       const scipyS = Number(await runTool(python, peer));
@@ -56,7 +73,13 @@ export async function benchProcess({ dwell, folder, report }) {
       report(`${dwells} dwells: ms of scipy's CPU for a dwell`, 1000 * scipyS);
       report(`${dwells} dwells: ms of the CPU of process for a dwell`, (1000 * cpuS) / dwells);
       report(`${dwells} dwells: seconds by the clock`, wallS);
-      report(`${dwells} dwells: times as fast as scipy`, (scipyS * dwells) / cpuS, { atLeast: goal });
+      report(`${dwells} dwells: times as fast as scipy`, (scipyS * dwells) / cpuS, againstScipy);
+      const [ownS, releasedS] = await timeSideBySide(folder, job, commands);
+      report(
+        `${dwells} dwells: the same for release ${release}, side by side`,
+        (scipyS * dwells) / releasedS,
+      );
+      report(`${dwells} dwells: CPU against that release's`, ownS / releasedS, againstRelease);
     });
   }
 }
@@ -79,7 +102,7 @@ export async function benchScaling({ dwell, folder, report }) {
   const narrow = withGates(dwell, dwell.settings.gateCount / 10);
   const cpuOf = (samples, files, radarCount = 1) => {
     const radars = Array.from({ length: files }, (_, file) => `radar${file % radarCount}`);
-    const time = async (job) => (await timeProcess(folder, job, '--threads', '1')).cpuS;
+    const time = async (job) => (await timeProcess(folder, job, { flags: ['--threads', '1'] })).cpuS;
     return withRecordings(folder, samples, { dwells: 20, radars }, time);
   };
   // Long enough that the start-up does not hide what grows.
