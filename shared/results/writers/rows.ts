@@ -1,11 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
-import {
-  type DwellTable,
-  flagsOfRow,
-  fullRow,
-  SCALAR_COLUMNS,
-  type TableColumn,
-} from '../gates/gate-rows.js';
+import { type Cell, type DwellTable, flagsOfRow, fullRow, SCALAR_COLUMNS } from '../gates/gate-rows.js';
 import { byGate } from '../../pipeline/messages/columns.js';
 
 /** The formats with a line for each gate, in which one dwell's text depends on no other's. */
@@ -43,8 +37,14 @@ const RADAR_COLUMN = SCALAR_COLUMNS.indexOf('radar');
 function csvLines(table: DwellTable): string {
   // No other cell can hold anything that needs quotes.
   const columns = table.columns().with(RADAR_COLUMN, csvCellOf(table.radar));
-  const cellOf = (column: TableColumn, gate: number) => (Array.isArray(column) ? column[gate] : column);
-  return byGate(table.settings, (gate) => `${columns.map((column) => cellOf(column, gate)).join()}\n`).join(
-    '',
-  );
+  const cells = columns.map((column): Cell => (Array.isArray(column) ? null : String(column ?? '')));
+  let text = '';
+  for (let gate = 0; gate < table.settings.gateCount; gate++) {
+    for (let index = 0; index < columns.length; index++) {
+      const column = columns[index];
+      if (Array.isArray(column)) cells[index] = column[gate];
+    }
+    text += `${cells.join()}\n`;
+  }
+  return text;
 }
