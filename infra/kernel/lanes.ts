@@ -78,6 +78,8 @@ function laneOf(vector: Wat[], lane: number): Wat {
       if (LANES.some((byte) => Number(numbers[4 * lane + byte]) !== 4 * Math.floor(from) + byte)) break;
       return laneOf(from < 4 ? first : second, from % 4);
     }
+    case 'i32x4.max_s':
+      return ['select', own(first), own(second), ['i32.gt_s', own(first), own(second)]];
     case 'i16x8.splat':
       return ofWords(first, first);
     case 'i16x8.min_s':

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Readings } from '../../shared/inputs/radar/reading.js';
-import { batchesOf } from './batches.js';
+import { batchesOf, isInKernel } from './batches.js';
 import { judgeOfLength } from './job-length.js';
 import { ownLane, ThreadLane } from './lanes.js';
 import { loadSteps, type Product, type Result } from './steps.js';
@@ -23,14 +23,16 @@ export async function* processInThreads<Wanted extends Product>(
   const own = ownLane(await loadSteps(), product);
   const lanes: ThreadLane[] = [];
   const running: Promise<Result<Product>[]>[] = [];
-  const batches = batchesOf(readings);
+  let isShared = count > 1 && threads !== undefined;
+  const batches = batchesOf(readings, () => !isShared);
   let failure: { error: unknown } | undefined;
   try {
     for (let turn = 0; ; turn++) {
       const next = await batches.next().catch((error: unknown) => void (failure = { error }));
       if (!next || next.done) break;
-      const isShared = count > 1 && (threads !== undefined || lanes.length > 0 || isLong());
-      const lane = isShared ? (lanes[turn % count] ??= new ThreadLane(product)) : own;
+      isShared ||= count > 1 && isLong();
+      const staysHere = !isShared || next.value.dwells.some(isInKernel);
+      const lane = staysHere ? own : (lanes[turn % count] ??= new ThreadLane(product));
       // A lane is free once the oldest batch is done, and gets its next before those results are written.
       const done = running.length >= (isShared ? count : 1) ? await running.shift() : [];
       const { radar } = next.value;

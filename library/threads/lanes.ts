@@ -2,7 +2,7 @@ import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { givePagesBack } from '../../services/spectra/pages.js';
 import { packagePath } from '../../shared/system/package-root.js';
-import { type Batch, pagesOf } from './batches.js';
+import { type Batch, giveMemoryBack, pagesOf } from './batches.js';
 import { type Product, render, type Result, type Steps } from './steps.js';
 
 /** Where batches are worked on, one at a time. */
@@ -15,7 +15,7 @@ export function ownLane({ retrieve, judge }: Steps, product: Product): Lane {
   return {
     async run(batch, before, save) {
       const dwells = retrieve(batch);
-      givePagesBack(pagesOf(batch));
+      giveMemoryBack(batch);
       const { profiles, saved } = judge(dwells, await before);
       save(saved);
       return render(profiles, product);

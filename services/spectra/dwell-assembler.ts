@@ -7,8 +7,10 @@ import { partOfBlock } from '../../shared/inputs/radar/pointing.js';
 import { pulseCountOf } from '../../shared/inputs/radar/samples.js';
 import type { Held } from '../../shared/pipeline/runtime/stage.js';
 import { readingAt } from '../../shared/inputs/stations/readings.js';
+import type { Columns } from './loops/columns.js';
 import { type DwellPulses, storePulses } from './pages.js';
 import { OpenScan } from './scan/open-scan.js';
+import { dealPulses } from './straight-to-kernel.js';
 
 const REMEMBERED_STREAMS = 3;
 /** A bound on memory. A live radar and the recordings that fill its gaps need two or three. */
@@ -41,6 +43,7 @@ interface OpenDwell extends Held<PulseBlock> {
   /** The block with the earliest pulse so far, whose clock times the dwell. */
   timedBy: PulseBlock;
   pages: DwellPulses['pages'];
+  columns: Columns | null;
   /** Takes the place of the pages where the antenna rotates. */
   scan: OpenScan | null;
   received: Uint8Array;
@@ -64,6 +67,7 @@ export class DwellAssembler {
   constructor(
     saved: unknown = null,
     private readonly tally: PulseTally = () => undefined,
+    private readonly columnsFor: (block: PulseBlock, pulses: number) => Columns | null = () => null,
   ) {
     const { closedTo, openFrom } = savedSchema.parse(saved);
     this.closedTo = new Map(closedTo);
@@ -93,7 +97,7 @@ export class DwellAssembler {
     const endPulse = nextBoundary(openFrom, settings.dwellPulses);
     const to = Math.min(endPulse, firstPulse + pulseCountOf(block));
     for (let pulse = Math.max(openFrom, firstPulse); pulse < to;) {
-      const open = this.open.get(stream) ?? openDwell(block, openFrom, endPulse);
+      const open = this.open.get(stream) ?? this.openDwell(block, openFrom, endPulse);
       if (!hasSameSettings(open.openedBy, block)) break;
       this.open.set(stream, open);
       pulse = this.fill(open, block, pulse, to);
@@ -136,13 +140,31 @@ export class DwellAssembler {
         if (!open) {
           const firstPulse = this.firstOpenPulseOf(block, pulse);
           if (this.closedTo.has(stream)) this.tally('lost', firstPulse - closedTo);
-          open = openDwell(block, firstPulse, nextBoundary(pulse, settings.dwellPulses));
+          open = this.openDwell(block, firstPulse, nextBoundary(pulse, settings.dwellPulses));
           this.open.set(stream, open);
         }
         pulse = this.fill(open, block, pulse, Math.min(endPulse, open.endPulse));
         if (open.pulsesReceived === open.received.length) yield* this.close(open, open.endPulse);
       }
     }
+  }
+
+  private openDwell(block: PulseBlock, firstPulse: number, endPulse: number): OpenDwell {
+    const pulses = endPulse - firstPulse;
+    const { sectorDeg } = block.settings;
+    return {
+      firstPulse,
+      endPulse,
+      openedBy: block,
+      timedBy: block,
+      filledBy: block,
+      heardBy: block,
+      pages: [],
+      columns: sectorDeg ? null : this.columnsFor(block, pulses),
+      scan: sectorDeg ? new OpenScan(block, sectorDeg, firstPulse) : null,
+      received: new Uint8Array(pulses),
+      pulsesReceived: 0,
+    };
   }
 
   private firstOpenPulseOf({ stream, settings, firstPulse }: PulseBlock, pulse = firstPulse): number {
@@ -176,9 +198,10 @@ export class DwellAssembler {
     if (isRepeat) {
       this.tally('repeated', count);
     } else {
+      const move = { from: from - block.firstPulse, to: from - open.firstPulse, count };
       if (open.scan) open.scan.add(partOfBlock(block, from, from + count));
-      else
-        storePulses(open.pages, block, { from: from - block.firstPulse, to: from - open.firstPulse, count });
+      else if (open.columns) dealPulses(open.columns, block, move);
+      else storePulses(open.pages, block, move);
       slots.fill(1, 0, count);
       open.pulsesReceived += count;
       open.filledBy = block;
@@ -188,7 +211,7 @@ export class DwellAssembler {
   }
 
   private close(
-    { firstPulse, openedBy, timedBy, pages, scan, received, pulsesReceived }: OpenDwell,
+    { firstPulse, openedBy, timedBy, pages, columns, scan, received, pulsesReceived }: OpenDwell,
     endPulse: number,
   ): ClosedDwell[] {
     const { radar, stream, settings, sampleFormat } = openedBy;
@@ -215,25 +238,12 @@ export class DwellAssembler {
       sector: null,
       correctionDb,
     };
-    return scan?.close(dwell) ?? [{ dwell, sampleFormat, pages, received: received.subarray(0, pulseSpan) }];
+    return (
+      scan?.close(dwell) ?? [
+        { dwell, sampleFormat, pages, columns, received: received.subarray(0, pulseSpan) },
+      ]
+    );
   }
-}
-
-function openDwell(block: PulseBlock, firstPulse: number, endPulse: number): OpenDwell {
-  const pulses = endPulse - firstPulse;
-  const { sectorDeg } = block.settings;
-  return {
-    firstPulse,
-    endPulse,
-    openedBy: block,
-    timedBy: block,
-    filledBy: block,
-    heardBy: block,
-    pages: [],
-    scan: sectorDeg ? new OpenScan(block, sectorDeg, firstPulse) : null,
-    received: new Uint8Array(pulses),
-    pulsesReceived: 0,
-  };
 }
 
 const nextBoundary = (pulse: number, dwellPulses: number): number =>

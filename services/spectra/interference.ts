@@ -28,34 +28,39 @@ export interface Jumps {
 export function measureJumps(loops: Loops): Jumps {
   // Odd, so that it keeps in step with no pattern of two or four pulses.
   const strideFor = (samples: number): number => Math.floor(loops.pulseSpan / samples) | 1;
-  const meanAmplitudes = loops.meanMagnitudes(loops.jumps, NO_LIMITS, strideFor(SAMPLES.forMean));
-  loops.toJumps(loops.jumps);
-  let deviations = NO_LIMITS;
+  const meanAmplitudes = loops.meanMagnitudes(loops.amplitudes, NO_LIMITS, strideFor(SAMPLES.forMean));
+  loops.toJumps();
+  const deviations = byLane(() => Infinity);
   // Each lane settles by itself, so that none depends on the others, of which some may hold no gate.
   const isSettled = byLane(() => false);
   for (let pass = 0; pass < 3 && isSettled.includes(false); pass++) {
-    const limits = deviations.map((deviation) => 6 * deviation);
-    const found = loops.meanMagnitudes(loops.jumps, limits, strideFor(SAMPLES.forSd));
-    deviations = deviations.map((before, lane) => {
-      if (isSettled[lane]) return before;
-      isSettled[lane] = found[lane] > SETTLED_SHARE * before;
-      return found[lane];
-    });
+    const found = loops.meanMagnitudes(loops.jumps, scaled(deviations, 6), strideFor(SAMPLES.forSd));
+    for (let lane = 0; lane < LANES; lane++) {
+      if (isSettled[lane]) continue;
+      isSettled[lane] = found[lane] > SETTLED_SHARE * deviations[lane];
+      deviations[lane] = found[lane];
+    }
   }
-  return { meanAmplitudes, sds: deviations.map((deviation) => SD_PER_MEAN_DEVIATION * deviation) };
+  return { meanAmplitudes, sds: scaled(deviations, SD_PER_MEAN_DEVIATION) };
+}
+
+function scaled(values: ByLane, factor: number): ByLane {
+  return byLane((lane) => factor * values[lane]);
 }
 
 /** For each lane, the pulses that another radar has certainly hit. */
 export function findSpikes(loops: Loops, { sds }: Jumps): number[][] {
   const spikes = byLane((): number[] => []);
-  const limits = sds.map((sd) => (sd > 0 ? CERTAIN_SD * sd : Infinity));
-  for (const at of loops.outliers(loops.jumps, limits))
-    if (isSpike(loops, at)) spikes[at % LANES].push(Math.floor(at / LANES));
-  return spikes.map((pulses, lane) => {
-    const isSlight = (pulse: number): boolean =>
-      Math.abs(loops.jumps[LANES * pulse + lane]) < LONE.sd * sds[lane];
-    return pulses.length <= LONE.spikes && pulses.every(isSlight) ? [] : pulses;
-  });
+  const isStrong = byLane(() => false);
+  const outliers = loops.outlyingJumps(byLane((lane) => (sds[lane] > 0 ? CERTAIN_SD * sds[lane] : Infinity)));
+  for (let index = 0; index < outliers.length; index++) {
+    const at = outliers[index];
+    if (!isSpike(loops, at)) continue;
+    const lane = at % LANES;
+    spikes[lane].push((at - lane) / LANES);
+    if (!(Math.abs(loops.jumps[at]) < LONE.sd * sds[lane])) isStrong[lane] = true;
+  }
+  return byLane((lane) => (isStrong[lane] || spikes[lane].length > LONE.spikes ? spikes[lane] : []));
 }
 
 function isSpike({ jumps, intensity }: Loops, at: number): boolean {

@@ -65,10 +65,11 @@ export class Intruders {
     const size = settings.windowPulses;
     if (!isDoppler && !detectsPower(settings.detector)) return;
     let fine: Series | undefined;
-    measured.forEach((moments, lane) => {
+    for (let lane = 0; lane < measured.length; lane++) {
+      const moments = measured[lane];
       const gate = firstGate + lane;
       this.sightings.delete(gate);
-      if (!moments) return;
+      if (!moments) continue;
       const power = this.meter.powerOf(gate);
       const looks = settings.receiver?.samplesAveraged ?? 1;
       const isPassing = showsPassingBody(parts, lane, looks, correlatedPulsesOf(power, !isDoppler));
@@ -81,7 +82,7 @@ export class Intruders {
       if (!isDoppler && lines.length > 0)
         moments.relativeVariance = Math.max(0, moments.relativeVariance - powerOf(lines));
       if (isPassing || lines.length > 0) this.sightings.set(gate, { isPassing, lines });
-    });
+    }
   }
 
   /**

@@ -38,14 +38,16 @@ export class MainsHum {
     const { loops } = this;
     const { gateCount } = this.settings;
     if ((firstGate / LANES) % Math.ceil(gateCount / ENOUGH_GATES) !== 0) return;
-    loops.channels.forEach((series, channel) => {
-      const sds = moments[channel].map(({ variance }, lane) =>
-        firstGate + lane < gateCount && variance < Infinity ? Math.sqrt(variance) : 0,
+    for (let channel = 0; channel < moments.length; channel++) {
+      const lanes = moments[channel];
+      const sds = byLane((lane) =>
+        firstGate + lane < gateCount && lanes[lane].variance < Infinity ? Math.sqrt(lanes[lane].variance) : 0,
       );
-      const centres = moments[channel].map(({ mean }) => mean);
-      const given = { centres, weights: sds.map((sd) => 1 / sd), limits: sds.map((sd) => OUTLIER_SD * sd) };
-      loops.gather(series, given, loops.totals.common);
-    });
+      const centres = byLane((lane) => lanes[lane].mean);
+      const weights = byLane((lane) => 1 / sds[lane]);
+      const limits = byLane((lane) => OUTLIER_SD * sds[lane]);
+      loops.gather(loops.channels[channel], { centres, weights, limits }, loops.totals.common);
+    }
   }
 
   /** Call once, after every gate has been added. Says whether there is hum. */

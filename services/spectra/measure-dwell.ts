@@ -34,7 +34,7 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
   // Too few pulses give no result, and must not cost a whole dwell's work.
   const isHopeless = dwell.pulsesReceived < settings.windowPulses;
   const pulses = isHopeless
-    ? { ...whole, dwell: { ...dwell, pulseSpan: 1 }, received: new Uint8Array(1) }
+    ? { ...whole, dwell: { ...dwell, pulseSpan: 1 }, columns: null, received: new Uint8Array(1) }
     : whole;
   const loops = loopsOver(pulses);
   const receiver = new Receiver(loops, dwell);
@@ -55,18 +55,15 @@ export function measureDwell(whole: DwellPulses, loopsOver = fastestLoops): Dwel
     const scales = loops.read(first, receiver.zeroCounts);
     const jumps = measureJumps(loops);
     jitter.add(first, jumps);
-    spikes.push(...findSpikes(loops, jumps).slice(0, lanes));
+    const own = findSpikes(loops, jumps).slice(0, lanes);
     const survey = meter.survey();
     hum.add(first, survey.channels);
-    const measured = spikes.slice(first).some(isAny) ? [] : measure(first, scales, survey);
-    survey.intensity.slice(0, lanes).forEach(({ count }, lane) => {
-      findings.push({
-        moments: measured[lane] ?? null,
-        validPulses: count,
-        isBlanked: false,
-        isHummed: false,
-      });
-    });
+    const measured = own.some(isAny) ? null : measure(first, scales, survey);
+    for (let lane = 0; lane < lanes; lane++) {
+      spikes.push(own[lane]);
+      const validPulses = survey.intensity[lane].count;
+      findings.push({ moments: measured && measured[lane], validPulses, isBlanked: false, isHummed: false });
+    }
   }
 
   const hasHum = hum.search();

@@ -7,11 +7,11 @@ import {
   LANES,
   type Loops,
   momentsOfLanes,
-  NO_LIMITS,
   pairsOf,
   type PartMoments,
   pooled,
   type SampleMoments,
+  type Series,
 } from './loops/loops.js';
 import type { DwellPulses } from './pages.js';
 import { momentsOfParts, removeTrend } from './trend.js';
@@ -51,12 +51,22 @@ interface Windows {
   spanned: number;
 }
 
+/** A slow change that was taken out of a gate's intensity. */
+interface Trend {
+  /** How many were fitted. */
+  values: number;
+  steadyVariance: number;
+}
+
 /** Takes the Welch spectra and the moments of whichever four gates the loops hold. */
 export class GateMeter {
   readonly binCount: number;
   /** Gate after gate. */
   readonly power: Float32Array;
   private readonly size: number;
+  private readonly isDoppler: boolean;
+  /** Averaging independent powers divides the whole fluctuation spectrum, and keeps its shape. */
+  private readonly looks: number;
   private readonly windowsByRuns = new Map<string, Windows>();
   /** For a gate that has every pulse that arrived. */
   private readonly usualWindows: Windows;
@@ -65,9 +75,11 @@ export class GateMeter {
     private readonly loops: Loops,
     private readonly pulses: DwellPulses,
   ) {
-    const { windowPulses, gateCount } = pulses.dwell.settings;
+    const { windowPulses, gateCount, receiver } = pulses.dwell.settings;
     this.size = windowPulses;
-    this.binCount = loops.channels.length > 1 ? windowPulses : windowPulses / 2 + 1;
+    this.isDoppler = loops.channels.length > 1;
+    this.looks = receiver?.samplesAveraged ?? 1;
+    this.binCount = this.isDoppler ? windowPulses : windowPulses / 2 + 1;
     this.power = new Float32Array(gateCount * this.binCount);
     const lost = [];
     for (let pulse = -1; (pulse = pulses.received.indexOf(0, pulse + 1)) >= 0;) lost.push(pulse);
@@ -82,72 +94,100 @@ export class GateMeter {
     const { loops } = this;
     const parts = momentsOfParts(loops, this.size);
     const intensity = byLane((lane) => pooled(parts, lane));
-    const channels = loops.channels.map((series) =>
-      series === loops.intensity ? intensity : momentsOfLanes(loops, series),
-    );
+    const [first, second] = loops.channels;
+    const channels = this.isDoppler
+      ? [momentsOfLanes(loops, first), momentsOfLanes(loops, second)]
+      : [intensity];
     return { parts, intensity, channels };
   }
 
   /** Fills in `power`, and spoils the series. Null stands for a gate that cannot be measured. */
   measure(firstGate: number, scales: ByLane, survey: Survey): (GateMoments | null)[] {
-    const { loops, size } = this;
-    const { parts, intensity, channels } = survey;
-    const isDoppler = channels.length > 1;
-    // Averaging independent powers divides the whole fluctuation spectrum, and keeps its shape.
-    const looks = this.pulses.dwell.settings.receiver?.samplesAveraged ?? 1;
-    const windows = this.windowsOfLanes(firstGate, intensity);
-    const trendValues = windows.map((_, lane) => removeTrend(loops.intensity, parts, lane));
-    const steady = trendValues.some(Boolean) ? momentsOfLanes(loops, loops.intensity) : intensity;
-    const centres = isDoppler ? channels : [byLane((lane) => (trendValues[lane] ? steady : intensity)[lane])];
-    centres.forEach((moments, index) => {
-      loops.centre(
-        loops.channels[index],
-        moments.map(({ mean }) => mean),
-      );
-    });
-
-    let summed: { windows: Windows; power: ArrayLike<number> } | undefined;
-    return windows.map((laid, lane) => {
-      const { count, mean, variance } = intensity[lane];
+    const windows = this.windowsOfLanes(firstGate, survey.intensity);
+    const trends = this.centre(windows.length, survey);
+    const { channels } = this.loops;
+    const measured = [];
+    let summed: { windows: Windows; power: Series } | undefined;
+    for (let lane = 0; lane < windows.length; lane++) {
+      const laid = windows[lane];
+      const moments = this.momentsOf(lane, scales[lane], laid, survey, trends[lane]);
+      measured.push(moments);
       const power = this.powerOf(firstGate + lane);
-      const meanPower = mean * scales[lane];
-      const blankedShare = 1 - count / laid.spanned;
-      // A stuck digitizer gives no variance; the limits on power are those of a 32-bit float.
-      const isAlive =
-        variance > 1e-20 * mean ** 2 && variance < Infinity && meanPower > 1e-35 && meanPower < 1e35;
-      if (!(laid.averages >= MIN_AVERAGES && blankedShare <= MAX_BLANKED_SHARE && isAlive)) {
+      if (!moments) {
         power.fill(NaN);
-        return null;
+        continue;
       }
       if (summed?.windows !== laid) {
-        const [real, imaginary = real] = loops.channels;
-        summed = { windows: laid, power: loops.sumPeriodograms(real, imaginary, laid.starts, size) };
+        const imaginary = channels[channels.length - 1];
+        summed = {
+          windows: laid,
+          power: this.loops.sumPeriodograms(channels[0], imaginary, laid.starts, this.size),
+        };
       }
-      const scale = looks / (laid.count * (1 - blankedShare) ** 2 * (isDoppler ? mean : mean ** 2));
-      if (isDoppler) toDoppler(summed.power, lane, scale, size / count, power);
-      else toFluctuations(summed.power, lane, scale, (Math.max(1, trendValues[lane]) * size) / count, power);
-      const steadyVariance = trendValues[lane] ? steady[lane].variance : variance;
-      return {
-        averages: laid.averages,
-        pulsesUsed: count,
-        meanPower,
-        relativeVariance: isDoppler ? NaN : (looks * steadyVariance) / mean ** 2,
-        trendVariance: Math.max(0, variance - steadyVariance) / mean ** 2,
-        steadyPower: isDoppler ? (channels[0][lane].mean ** 2 + channels[1][lane].mean ** 2) / mean : NaN,
-        blankedShare,
-      };
-    });
+      const { count, mean } = survey.intensity[lane];
+      const scale =
+        this.looks / (laid.count * (1 - moments.blankedShare) ** 2 * (this.isDoppler ? mean : mean ** 2));
+      if (this.isDoppler) toDoppler(summed.power, lane, scale, this.size / count, power);
+      else
+        toFluctuations(summed.power, lane, scale, ((trends[lane]?.values ?? 1) * this.size) / count, power);
+    }
+    return measured;
+  }
+
+  /** Takes any trend and then the mean out of the series. */
+  private centre(lanes: number, { parts, intensity, channels }: Survey): (Trend | null)[] {
+    const { loops } = this;
+    const values = byLane((lane) => (lane < lanes ? removeTrend(loops.intensity, parts, lane) : 0));
+    const steady = values.some(Boolean) ? momentsOfLanes(loops, loops.intensity) : intensity;
+    if (this.isDoppler) for (const index of [0, 1]) loops.centre(loops.channels[index], channels[index]);
+    else
+      loops.centre(
+        loops.intensity,
+        byLane((lane) => (values[lane] ? steady : intensity)[lane]),
+      );
+    return byLane((lane) =>
+      values[lane] ? { values: values[lane], steadyVariance: steady[lane].variance } : null,
+    );
+  }
+
+  private momentsOf(
+    lane: number,
+    scale: number,
+    { averages, spanned }: Windows,
+    { intensity, channels }: Survey,
+    trend: Trend | null,
+  ): GateMoments | null {
+    const { count, mean, variance } = intensity[lane];
+    const meanPower = mean * scale;
+    const blankedShare = 1 - count / spanned;
+    // A stuck digitizer gives no variance; the limits on power are those of a 32-bit float.
+    const isAlive =
+      variance > 1e-20 * mean ** 2 && variance < Infinity && meanPower > 1e-35 && meanPower < 1e35;
+    if (!(averages >= MIN_AVERAGES && blankedShare <= MAX_BLANKED_SHARE && isAlive)) return null;
+    const steadyVariance = trend?.steadyVariance ?? variance;
+    return {
+      averages,
+      pulsesUsed: count,
+      meanPower,
+      relativeVariance: this.isDoppler ? NaN : (this.looks * steadyVariance) / mean ** 2,
+      trendVariance: Math.max(0, variance - steadyVariance) / mean ** 2,
+      steadyPower: this.isDoppler ? (channels[0][lane].mean ** 2 + channels[1][lane].mean ** 2) / mean : NaN,
+      blankedShare,
+    };
   }
 
   /** For each lane that holds a gate. */
   private windowsOfLanes(firstGate: number, intensity: SampleMoments[]): Windows[] {
     const { pulsesReceived, settings } = this.pulses.dwell;
-    const gates = intensity.slice(0, settings.gateCount - firstGate);
-    if (gates.every(({ count }) => count === pulsesReceived)) return gates.map(() => this.usualWindows);
+    const lanes = Math.min(LANES, settings.gateCount - firstGate);
+    const windows = [];
+    for (let lane = 0; lane < lanes && intensity[lane].count === pulsesReceived; lane++)
+      windows.push(this.usualWindows);
+    if (windows.length === lanes) return windows;
     const missing = byLane((): number[] => []);
-    for (const at of this.loops.outliers(this.loops.intensity, NO_LIMITS))
-      missing[at % LANES].push(Math.floor(at / LANES));
-    return gates.map((_, lane) => this.windowsAround(missing[lane]));
+    for (const at of this.loops.missingSamples()) missing[at % LANES].push(Math.floor(at / LANES));
+    for (let lane = 0; lane < lanes; lane++) windows[lane] = this.windowsAround(missing[lane]);
+    return windows;
   }
 
   /** Gates whose long gaps are the same get the same object, and so share their transforms. */
@@ -158,7 +198,7 @@ export class GateMeter {
     if (!windows) {
       const starts = layWindows(runs, this.size);
       windows = {
-        starts: pairsOf(starts, this.loops.channels.length > 1),
+        starts: pairsOf(starts, this.isDoppler),
         count: starts.length,
         averages: independentAverages(starts, this.size),
         spanned: runs.reduce((total, [start, end]) => total + end - start, 0),

@@ -5,6 +5,7 @@ import {
   swapToHost,
   viewAsSamples,
 } from '../../shared/inputs/radar/samples.js';
+import type { Columns } from './loops/columns.js';
 
 // An open dwell's samples lie in pages, which are taken as pulses arrive and used again afterwards. So a
 // radar costs only the pulses that it has waiting, and no dwell waits for the garbage collector.
@@ -15,21 +16,29 @@ const MAX_SPARE_PAGES = 128;
 
 const sparePages: ArrayBuffer[] = [];
 
-/** A closed dwell. It is plain data, so that it can be handed to another thread. */
+/** A closed dwell. Without `columns` it is plain data, so that it can be handed to another thread. */
 export interface DwellPulses {
   dwell: Dwell;
   sampleFormat: SampleFormat;
   /** Each holds as many whole pulses as fit. What has not arrived is stale, or has no page. */
   pages: (ArrayBuffer | undefined)[];
+  /** Takes the place of the pages, where the assembler was told to use the kernel. */
+  columns?: Columns | null;
   /** 1 for each pulse of the span that arrived. */
   received: Uint8Array;
 }
 
-/** Copies a block's pulses, from its own pulse `from` on, to the dwell's pulse `to` on. */
+/** A block's pulses, from its own pulse `from` on, go to the dwell's pulse `to` on. */
+export interface PulseMove {
+  from: number;
+  to: number;
+  count: number;
+}
+
 export function storePulses(
   pages: DwellPulses['pages'],
   { samples, settings, sampleFormat }: PulseBlock,
-  { from, to, count }: { from: number; to: number; count: number },
+  { from, to, count }: PulseMove,
 ): void {
   const pulseBytes = bytesPerPulse(settings, sampleFormat);
   const pagePulses = Math.floor(PAGE_BYTES / pulseBytes);

@@ -69,7 +69,7 @@ function withKernel(pulses, starts) {
   const shown = [];
   for (let first = 0; first < pulses.dwell.settings.gateCount; first += LANES) {
     const scales = loops.read(first, 0);
-    const power = loops.sumPeriodograms(loops.jumps, loops.jumps, starts, SIZE);
+    const power = loops.sumPeriodograms(loops.amplitudes, loops.amplitudes, starts, SIZE);
     scales.forEach((scale, lane) =>
       shown.push(scale * (power[LANES * SHOWN_BIN + lane] + power[LANES * (SIZE - SHOWN_BIN) + lane])),
     );

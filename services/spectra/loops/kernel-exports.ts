@@ -4,7 +4,10 @@ import type { Kernel, Place } from '../../../shared/science/kernel/load.js';
 export interface SpectraKernel
   extends
     Kernel,
-    Record<'FREE' | 'GIVEN' | 'SUMS' | 'LAW' | 'LAW_TABLE' | 'WINDOWS' | 'POWER' | 'SILENCE', Place> {
+    Record<
+      'FREE' | 'GIVEN' | 'SUMS' | 'LAW' | 'LAW_TABLE' | 'WINDOWS' | 'POWER' | 'SILENCE' | 'JUMPS_LEAD_BYTES',
+      Place
+    > {
   dealCounts(
     source: number,
     pulseBytes: number,
@@ -22,7 +25,6 @@ export interface SpectraKernel
     columnBytes: number,
     extremes: number,
   ): void;
-  preload(column: number, bytes: number): number;
   undoDetector(
     column: number,
     bytes: number,
@@ -44,12 +46,12 @@ export interface SpectraKernel
   ): void;
   sumDeviations(start: number, end: number): void;
   sumMagnitudes(start: number, end: number, stride: number): void;
-  toJumps(start: number, end: number): void;
-  listOutliers(start: number, end: number, found: number): number;
+  toJumps(amplitudes: number, bytes: number, jumps: number, peaks: number): void;
+  listOutliers(start: number, end: number, peaks: number, found: number): number;
   gather(start: number, end: number, totals: number): void;
   project(start: number, end: number, wave: number): void;
   subtract(start: number, end: number, wave: number): void;
-  centre(start: number, end: number): void;
+  centre(start: number, end: number, isWhole: boolean): void;
   transformPhases(series: number, pulses: number, size: number, phases: number): void;
   powerOfBin(bin: number, size: number, phases: number): number;
   prepareWelch(size: number): void;

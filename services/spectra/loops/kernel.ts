@@ -3,18 +3,26 @@ import { clamp } from '../../../shared/science/dsp/statistics.js';
 import { hannWindow } from '../../../shared/science/dsp/welch.js';
 import { MAX_WINDOW_PULSES } from '../../../shared/pipeline/messages/settings.js';
 import { LawCurve } from '../../../shared/science/physics/law-curve.js';
-import type { DwellPulses } from '../pages.js';
-import { Columns } from './columns.js';
+import { type DwellPulses, receivedRuns } from '../pages.js';
+import { Columns, makeRoom, wholeLines } from './columns.js';
 import type { SpectraKernel } from './kernel-exports.js';
 import { lawTableOf } from './law-table.js';
-import { type ByLane, byLane, LANES, type Loops, type PartMoments, type Series } from './loops.js';
+import {
+  type ByLane,
+  byLane,
+  LANES,
+  type Loops,
+  NO_LIMITS,
+  type PartMoments,
+  type SampleMoments,
+  type Series,
+} from './loops.js';
 
 const PULSE_BYTES = 4 * LANES;
-const WASM_PAGE_BYTES = 65_536;
-/** After each array: room for the last vectors, and an offset that keeps arrays off each other's cache sets. */
-const GAP_BYTES = 704;
+/** After each array: room for the last vectors and the jumps' lead. It also keeps arrays off each other's cache sets. */
+const GAP_BYTES = 1728;
 /** Each has room for one series. `transform` needs the last four. */
-const SLOTS = 13;
+const SLOTS = 14;
 const DETECTOR_CODES = { square: 0, linear: 1, log: 2 };
 /** Where in the dwell a gate's usual level is looked for. */
 const PROBES = [0.17, 0.5, 0.83];
@@ -25,6 +33,7 @@ export class KernelLoops implements Loops {
   readonly lowest: Float64Array;
   readonly highest: Float64Array;
   readonly intensity: Series;
+  readonly amplitudes: Series;
   readonly jumps: Series;
   readonly channels: Series[];
   readonly totals: Loops['totals'];
@@ -33,6 +42,7 @@ export class KernelLoops implements Loops {
   private readonly probes: number[];
   private readonly wave: Float32Array;
   private readonly indices: Int32Array;
+  private readonly peaks: number;
   private readonly phases: number;
   private readonly given: Float32Array;
   private readonly law: Float32Array;
@@ -49,21 +59,23 @@ export class KernelLoops implements Loops {
     const { dwell, received } = pulses;
     const { pulseSpan, settings } = dwell;
     const { memory } = kernel;
-    const slotBytes = 64 * Math.ceil((PULSE_BYTES * pulseSpan + GAP_BYTES) / 64);
-    let address = 64 * Math.ceil(kernel.FREE.value / 64);
-    this.columns = new Columns(pulses, address + SLOTS * slotBytes);
-    const missingBytes = address + SLOTS * slotBytes + this.columns.bytes - memory.buffer.byteLength;
-    if (missingBytes > 0) memory.grow(Math.ceil(missingBytes / WASM_PAGE_BYTES));
+    this.columns = pulses.columns ?? columnsOfPages(kernel, pulses);
+    const slotBytes = wholeLines(PULSE_BYTES * pulseSpan + GAP_BYTES);
+    let address = this.columns.end;
+    makeRoom(kernel, address + SLOTS * slotBytes);
     const take = (lanes: number) =>
       new Float32Array(memory.buffer, (address += slotBytes) - slotBytes, lanes * pulseSpan);
 
     this.pulseSpan = pulseSpan;
     this.intensity = take(LANES);
     this.jumps = take(LANES);
+    const amplitudesAt = this.jumps.byteOffset + kernel.JUMPS_LEAD_BYTES.value;
+    this.amplitudes = new Float32Array(memory.buffer, amplitudesAt, LANES * pulseSpan);
     this.channels = settings.detector === 'iq' ? [take(LANES), take(LANES)] : [this.intensity];
     this.totals = { near: take(1).fill(0), far: take(1).fill(0), common: take(1).fill(0) };
     this.silence = kernel.SILENCE.value;
     this.wave = take(1);
+    this.peaks = take(1).byteOffset;
     this.indices = new Int32Array(memory.buffer, address, LANES * pulseSpan);
     this.phases = address + slotBytes;
     this.given = new Float32Array(memory.buffer, kernel.GIVEN.value, 3 * LANES);
@@ -74,7 +86,7 @@ export class KernelLoops implements Loops {
       this.curve = new LawCurve(settings.receiver);
       new Float32Array(memory.buffer, kernel.LAW_TABLE.value).set(lawTableOf(this.curve, this.columns));
     }
-    ({ lowest: this.lowest, highest: this.highest } = this.columns.fill(kernel));
+    ({ lowest: this.lowest, highest: this.highest } = this.columns.extremes());
 
     for (let from = received.indexOf(0), to; from >= 0; from = received.indexOf(0, to)) {
       to = received.includes(1, from) ? received.indexOf(1, from) : pulseSpan;
@@ -84,40 +96,19 @@ export class KernelLoops implements Loops {
   }
 
   counts(channel: number): Float64Array {
-    const counts = new Float64Array(this.pulseSpan);
-    for (let pulse = 0; pulse < counts.length; pulse++) counts[pulse] = this.columns.countsAt(channel, pulse);
+    const counts = this.columns.countsOf(channel, this.pulseSpan);
     for (const [from, to] of this.lost) counts.fill(NaN, from, to);
     return counts;
   }
 
   /** Each gate is scaled to a usual level of about 1, which leaves a float room for the square of an outlier. */
   read(firstGate: number, zeroCounts: number): ByLane {
-    const { kernel, columns, law, curve, intensity, jumps, channels } = this;
-    const { detector, dbPerCount, iqReversed, gateCount } = this.pulses.dwell.settings;
+    const { kernel, columns, law, curve, intensity, amplitudes, channels } = this;
+    const { detector } = this.pulses.dwell.settings;
     law.fill(0);
-    const scales = byLane((lane) => {
-      const channel = channels.length * (firstGate + lane);
-      if (firstGate + lane >= gateCount) return NaN;
-      const usual = this.usualCounts(channel);
-      if (curve) {
-        law[lane] = curve.law.counts[0] - columns.bias;
-        law[LANES + lane] = 10 ** (-curve.decibelsAt(usual) / 20);
-        return 1 / law[LANES + lane] ** 2;
-      }
-      if (detector === 'log') {
-        law[lane] = usual - columns.bias;
-        law[LANES + lane] = ((dbPerCount ?? 0) * Math.LN10) / 20 / Math.LN2;
-        return 10 ** (((law[lane] + columns.bias - zeroCounts) * (dbPerCount ?? 0)) / 10);
-      }
-      const level = Math.abs(usual - zeroCounts) || this.highest[channel] - this.lowest[channel] || 1;
-      const gain = 2 ** clamp(-Math.round(Math.log2(level)), -120, 120);
-      law[lane] = zeroCounts - columns.bias;
-      law[LANES + lane] = gain;
-      law[2 * LANES + lane] = iqReversed ? -gain : gain;
-      return detector === 'square' ? 1 / gain : 1 / gain ** 2;
-    });
-    columns.preload(kernel, channels.length * firstGate, channels.length * LANES);
-    const outputs = [intensity.byteOffset, jumps.byteOffset] as const;
+    const scales = [];
+    for (let lane = 0; lane < LANES; lane++) scales.push(this.setLaw(lane, firstGate + lane, zeroCounts));
+    const outputs = [intensity.byteOffset, amplitudes.byteOffset] as const;
     if (curve) {
       kernel.undoLaw(columns.addressOf(firstGate), intensity.byteLength, columns.isFloat, ...outputs);
     } else if (detector === 'iq') {
@@ -135,7 +126,7 @@ export class KernelLoops implements Loops {
       );
     }
     for (const [from, to] of this.lost)
-      for (const series of [intensity, jumps, ...channels]) series.fill(NaN, LANES * from, LANES * to);
+      for (const series of [intensity, amplitudes, ...channels]) series.fill(NaN, LANES * from, LANES * to);
     return scales;
   }
 
@@ -163,14 +154,17 @@ export class KernelLoops implements Loops {
     return byLane((lane) => this.sums[LANES + lane] / this.sums[lane]);
   }
 
-  toJumps(series: Series): void {
-    this.kernel.toJumps(series.byteOffset, endOf(series));
+  toJumps(): void {
+    const { amplitudes, jumps } = this;
+    this.kernel.toJumps(amplitudes.byteOffset, amplitudes.byteLength, jumps.byteOffset, this.peaks);
   }
 
-  outliers(series: Series, limits: ByLane): Int32Array {
-    this.give(0, limits);
-    const count = this.kernel.listOutliers(series.byteOffset, endOf(series), this.indices.byteOffset);
-    return this.indices.subarray(0, count);
+  outlyingJumps(limits: ByLane): Int32Array {
+    return this.outliers(this.jumps, limits, this.peaks);
+  }
+
+  missingSamples(): Int32Array {
+    return this.outliers(this.intensity, NO_LIMITS, 0);
   }
 
   gather(series: Series, { centres, weights, limits }: Parameters<Loops['gather']>[1], totals: Series): void {
@@ -193,9 +187,13 @@ export class KernelLoops implements Loops {
     this.kernel.subtract(series.byteOffset, endOf(series), this.wave.byteOffset);
   }
 
-  centre(series: Series, centres: ByLane): void {
-    this.give(0, centres);
-    this.kernel.centre(series.byteOffset, endOf(series));
+  centre(series: Series, moments: SampleMoments[]): void {
+    let isWhole = true;
+    for (let lane = 0; lane < LANES; lane++) {
+      this.given[lane] = moments[lane].mean;
+      if (moments[lane].count < this.pulseSpan) isWhole = false;
+    }
+    this.kernel.centre(series.byteOffset, endOf(series), isWhole);
   }
 
   sumPeriodograms(real: Series, imaginary: Series, starts: number[], size: number): Series {
@@ -222,6 +220,37 @@ export class KernelLoops implements Loops {
     return (bin) => kernel.powerOfBin(bin & (size - 1), size, phases);
   }
 
+  /** Tells the kernel a lane's zero and gain, and returns the power of an intensity of 1. */
+  private setLaw(lane: number, gate: number, zeroCounts: number): number {
+    const { columns, law, curve } = this;
+    const { detector, dbPerCount, iqReversed, gateCount } = this.pulses.dwell.settings;
+    if (gate >= gateCount) return NaN;
+    const channel = this.channels.length * gate;
+    const usual = this.usualCounts(channel);
+    if (curve) {
+      law[lane] = curve.law.counts[0] - columns.bias;
+      law[LANES + lane] = 10 ** (-curve.decibelsAt(usual) / 20);
+      return 1 / law[LANES + lane] ** 2;
+    }
+    if (detector === 'log') {
+      law[lane] = usual - columns.bias;
+      law[LANES + lane] = ((dbPerCount ?? 0) * Math.LN10) / 20 / Math.LN2;
+      return 10 ** (((law[lane] + columns.bias - zeroCounts) * (dbPerCount ?? 0)) / 10);
+    }
+    const level = Math.abs(usual - zeroCounts) || this.highest[channel] - this.lowest[channel] || 1;
+    const gain = 2 ** clamp(-Math.round(Math.log2(level)), -120, 120);
+    law[lane] = zeroCounts - columns.bias;
+    law[LANES + lane] = gain;
+    law[2 * LANES + lane] = iqReversed ? -gain : gain;
+    return detector === 'square' ? 1 / gain : 1 / gain ** 2;
+  }
+
+  private outliers(series: Series, limits: ByLane, peaks: number): Int32Array {
+    this.give(0, limits);
+    const count = this.kernel.listOutliers(series.byteOffset, endOf(series), peaks, this.indices.byteOffset);
+    return this.indices.subarray(0, count);
+  }
+
   private give(index: number, values: ByLane): void {
     for (let lane = 0; lane < LANES; lane++) this.given[LANES * index + lane] = values[lane];
   }
@@ -236,6 +265,13 @@ export class KernelLoops implements Loops {
     const median = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
     return Number.isNaN(median) ? this.highest[channel] : median;
   }
+}
+
+function columnsOfPages(kernel: SpectraKernel, pulses: DwellPulses): Columns {
+  const { dwell, sampleFormat } = pulses;
+  const columns = new Columns(kernel, { settings: dwell.settings, sampleFormat, pulses: dwell.pulseSpan });
+  for (const { firstPulse, samples } of receivedRuns(pulses)) columns.deal(firstPulse, samples);
+  return columns;
 }
 
 function endOf({ byteOffset, byteLength }: Series): number {

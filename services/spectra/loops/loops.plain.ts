@@ -5,7 +5,15 @@ import type { RadarSettings } from '../../../shared/pipeline/messages/messages.g
 import { LawCurve } from '../../../shared/science/physics/law-curve.js';
 import { channelCount } from '../../../shared/inputs/radar/samples.js';
 import { type DwellPulses, receivedRuns } from '../pages.js';
-import { type ByLane, byLane, LANES, type Loops, type PartMoments, type Series } from './loops.js';
+import {
+  type ByLane,
+  byLane,
+  LANES,
+  type Loops,
+  type PartMoments,
+  type SampleMoments,
+  type Series,
+} from './loops.js';
 
 /** The reference for the kernel's loops: written plainly, in doubles, on fft.js. */
 export class PlainLoops implements Loops {
@@ -13,6 +21,7 @@ export class PlainLoops implements Loops {
   readonly lowest: Float64Array;
   readonly highest: Float64Array;
   readonly intensity: Series;
+  readonly amplitudes: Series;
   readonly jumps: Series;
   readonly channels: Series[];
   readonly totals: Loops['totals'];
@@ -34,7 +43,7 @@ export class PlainLoops implements Loops {
     }
     const zeros = (lanes: number) => new Float64Array(lanes * pulseSpan);
     this.intensity = zeros(LANES);
-    this.jumps = zeros(LANES);
+    this.amplitudes = this.jumps = zeros(LANES);
     this.channels = settings.detector === 'iq' ? [zeros(LANES), zeros(LANES)] : [this.intensity];
     this.totals = { near: zeros(1), far: zeros(1), common: zeros(1) };
   }
@@ -54,7 +63,7 @@ export class PlainLoops implements Loops {
   read(firstGate: number, zeroCounts: number): ByLane {
     const { detector, dbPerCount, iqReversed, gateCount, receiver } = this.settings;
     const curve = receiver ? new LawCurve(receiver) : null;
-    const { intensity, jumps, channels } = this;
+    const { intensity, amplitudes, channels } = this;
     const nepersPerCount = ((dbPerCount ?? 0) * Math.LN10) / 10;
     for (let lane = 0; lane < Math.min(LANES, gateCount - firstGate); lane++) {
       const [first, second] = channels.map((_, part) =>
@@ -68,7 +77,7 @@ export class PlainLoops implements Loops {
         else if (detector === 'log') power = Math.exp(counts * nepersPerCount);
         else if (detector === 'iq') power = counts * counts + (second[pulse] - zeroCounts) ** 2;
         intensity[at] = power === Infinity ? NaN : power;
-        jumps[at] = Math.sqrt(Math.max(intensity[at], 0));
+        amplitudes[at] = Math.sqrt(Math.max(intensity[at], 0));
         if (detector !== 'iq') continue;
         channels[0][at] = power < Infinity ? counts : NaN;
         channels[1][at] = power < Infinity ? (second[pulse] - zeroCounts) * (iqReversed ? -1 : 1) : NaN;
@@ -107,7 +116,8 @@ export class PlainLoops implements Loops {
     });
   }
 
-  toJumps(series: Series): void {
+  toJumps(): void {
+    const series = this.jumps;
     for (let lane = 0; lane < LANES; lane++) {
       for (let at = lane, before = NaN; at < series.length; at += LANES) {
         const after = at + LANES < series.length ? series[at + LANES] : NaN;
@@ -118,11 +128,14 @@ export class PlainLoops implements Loops {
     }
   }
 
-  outliers(series: Series, limits: ByLane): Int32Array {
-    const found = [];
-    for (let at = 0; at < series.length; at++)
-      if (!(Math.abs(series[at]) <= limits[at % LANES])) found.push(at);
-    return Int32Array.from(found);
+  outlyingJumps(limits: ByLane): Int32Array {
+    return Int32Array.from(this.jumps.keys()).filter(
+      (at) => !(Math.abs(this.jumps[at]) <= limits[at % LANES]),
+    );
+  }
+
+  missingSamples(): Int32Array {
+    return Int32Array.from(this.intensity.keys()).filter((at) => Number.isNaN(this.intensity[at]));
   }
 
   gather(series: Series, { centres, weights, limits }: Parameters<Loops['gather']>[1], totals: Series): void {
@@ -148,8 +161,8 @@ export class PlainLoops implements Loops {
       series[at] -= amplitudes[at % LANES] * wave[Math.floor(at / LANES)];
   }
 
-  centre(series: Series, centres: ByLane): void {
-    for (let at = 0; at < series.length; at++) series[at] = series[at] - centres[at % LANES] || 0;
+  centre(series: Series, moments: SampleMoments[]): void {
+    for (let at = 0; at < series.length; at++) series[at] = series[at] - moments[at % LANES].mean || 0;
   }
 
   sumPeriodograms(real: Series, imaginary: Series, starts: number[], size: number): Series {

@@ -27,7 +27,7 @@ export interface Loops {
   readonly lowest: Float64Array;
   readonly highest: Float64Array;
   readonly intensity: Series;
-  /** `read` leaves the amplitude here. */
+  readonly amplitudes: Series;
   readonly jumps: Series;
   /** What the spectrum is taken of: the intensity itself, or I and Q. */
   readonly channels: Series[];
@@ -42,17 +42,19 @@ export interface Loops {
   moments(series: Series, parts: number): PartMoments;
   /** Of every `stride`th sample, if it is no larger than the limit. */
   meanMagnitudes(series: Series, limits: ByLane, stride: number): ByLane;
-  /** Replaces each sample by its distance from the mean of the neighbours that it has. */
-  toJumps(series: Series): void;
-  /** The indices of the samples that are NaN or beyond the limit. The next call overwrites them. */
-  outliers(series: Series, limits: ByLane): Int32Array;
+  /** Finds each amplitude's distance from the mean of the neighbours that it has, and spoils the amplitudes. */
+  toJumps(): void;
+  /** The indices of the jumps that are NaN or beyond the limit. The next call overwrites them. */
+  outlyingJumps(limits: ByLane): Int32Array;
+  /** The same of the intensities that are NaN. */
+  missingSamples(): Int32Array;
   /** Adds to each pulse's total its lanes' weighted deviations, of those that are within the limit. */
   gather(series: Series, given: { centres: ByLane; weights: ByLane; limits: ByLane }, totals: Series): void;
   /** The sum of the deviations times the wave, which has one value for each pulse. */
   project(series: Series, centres: ByLane, wave: Float32Array): ByLane;
   subtract(series: Series, amplitudes: ByLane, wave: Float32Array): void;
-  /** Subtracts the centres, and leaves 0 where a sample is missing. */
-  centre(series: Series, centres: ByLane): void;
+  /** Subtracts each lane's mean, and leaves 0 where a sample is missing. */
+  centre(series: Series, moments: SampleMoments[]): void;
   /**
    * The sum of the periodograms of complex Hann windows, at LANES × bin + lane. `starts` gives for each the
    * first pulse of its real part and then of its imaginary one, which is -1 if there is none.

@@ -8,6 +8,7 @@ import {
   sub,
   wholeOf,
 } from '../../../../shared/science/kernel/assembly/simd';
+import { UNSIGNED } from './series';
 
 // A dwell is kept in columns: 16 bytes of each pulse, which are eight 16-bit counts or four floats,
 // pulse after pulse. One gate's samples are then close together, with their neighbours in the other lanes.
@@ -68,13 +69,6 @@ export function dealFloats(
   }
 }
 
-/** Draws a column into the cache, which this loop does sooner than one with work in it. The result means nothing. */
-export function preload(column: usize, bytes: usize): i32 {
-  let total = 0;
-  for (let at = column; at < column + bytes; at += 64) total += load<i32>(at);
-  return total;
-}
-
 /** Four zeros, four gains, and for I/Q four gains of Q. A sample is (counts - zero) · gain. */
 export const LAW = memory.data(48, 16);
 
@@ -108,11 +102,8 @@ export function undoDetector(
       v128.store(amplitude + at, f32x4.sqrt(f32x4.pmax(power, all(0))));
     }
   } else if (detector == LINEAR) {
-    for (let at: usize = 0; at < bytes; at += 16) {
-      const field = mul(sub(countsAt(column + at, isFloat), zero), gain);
-      v128.store(intensity + at, mul(field, field));
-      v128.store(amplitude + at, f32x4.abs(field));
-    }
+    if (isFloat) inline.always(undoLinear(column, bytes, true, intensity, amplitude));
+    else inline.always(undoLinear(column, bytes, false, intensity, amplitude));
   } else if (isFloat) {
     for (let at: usize = 0; at < bytes; at += 16) {
       const field = inline.always(amplitudeOfLog(mul(sub(v128.load(column + at), zero), gain)));
@@ -121,6 +112,19 @@ export function undoDetector(
     }
   } else {
     lookUpLogs(column, bytes, intensity, amplitude);
+  }
+}
+
+function undoLinear(column: usize, bytes: usize, isFloat: bool, intensity: usize, amplitude: usize): void {
+  const zero = v128.load(LAW);
+  const gain = v128.load(LAW, 16);
+  const unsigned = entry(UNSIGNED, 0);
+  for (let at: usize = 0; at < bytes; at += 64) {
+    const a = v128.and(mul(sub(countsAt(column + at, isFloat), zero), gain), unsigned);
+    const b = v128.and(mul(sub(countsAt(column + at + 16, isFloat), zero), gain), unsigned);
+    const c = v128.and(mul(sub(countsAt(column + at + 32, isFloat), zero), gain), unsigned);
+    const d = v128.and(mul(sub(countsAt(column + at + 48, isFloat), zero), gain), unsigned);
+    inline.always(storeFields(intensity + at, amplitude + at, a, b, c, d));
   }
 }
 
@@ -144,13 +148,15 @@ function lookUpLogs(column: usize, bytes: usize, intensity: usize, amplitude: us
   const b = LOG_TABLE + 4 * (65536 - wholeOf(load<f32>(LAW, 4)));
   const c = LOG_TABLE + 4 * (65536 - wholeOf(load<f32>(LAW, 8)));
   const d = LOG_TABLE + 4 * (65536 - wholeOf(load<f32>(LAW, 12)));
-  for (let at: usize = 0; at < bytes; at += 64) {
+  let at: usize = 0;
+  do {
     const first = inline.always(lookUpWords(column + at, a, b, c, d));
     const second = inline.always(lookUpWords(column + at + 16, a, b, c, d));
     const third = inline.always(lookUpWords(column + at + 32, a, b, c, d));
     const fourth = inline.always(lookUpWords(column + at + 48, a, b, c, d));
     inline.always(storeFields(intensity + at, amplitude + at, first, second, third, fourth));
-  }
+    at += 64;
+  } while (at < bytes);
 }
 
 /** Four words' entries, each in a table of its own. Blending whole vectors is quicker than loading lanes. */

@@ -24,7 +24,7 @@ const BLOCK_BYTES: usize = 16 * 256;
 const BLOCK_PULSES = memory.data<i32>([256]);
 
 /** All bits but the sign. `abs` would build this mask anew each time. */
-const UNSIGNED = memory.data<u32>([0x7fffffff]);
+export const UNSIGNED = memory.data<u32>([0x7fffffff]);
 
 function addToSums(index: usize, sums: v128): void {
   const address = SUMS + 32 * index;
@@ -108,65 +108,83 @@ export function sumMagnitudes(start: usize, end: usize, stride: usize): void {
 
 const HALF = memory.data<f32>([0.5]);
 
-/** Falls back on the one neighbour that is there. */
-function mended(jump: v128, before: v128, here: v128, after: v128): v128 {
-  return v128.bitselect(jump, sub(here, v128.bitselect(before, after, present(before))), present(jump));
-}
+/** `toJumps` notes the largest jumps in each stretch of this length, so that few need be looked at again. */
+const STRETCH_BYTES: usize = 16 * 64;
+/** The jumps may lie this far before the amplitudes, and overwrite those that are done with. */
+export const JUMPS_LEAD_BYTES: usize = STRETCH_BYTES + 64;
 
-export function toJumps(start: usize, end: usize): void {
-  const half = entry(HALF, 0);
-  v128.store(end, all(NaN));
-  let before = all(NaN);
-  for (let at = start; at < end; at += 64) {
-    const a = v128.load(at);
-    const b = v128.load(at, 16);
-    const c = v128.load(at, 32);
-    const d = v128.load(at, 48);
-    const after = v128.load(at, 64);
-    const aJump = sub(a, mul(add(before, b), half));
-    const bJump = sub(b, mul(add(a, c), half));
-    const cJump = sub(c, mul(add(b, d), half));
-    const dJump = sub(d, mul(add(c, after), half));
-    // These two have seen all six samples.
-    const both = add(aJump, dJump);
-    if (v128.any_true(f32x4.ne(both, both))) {
-      v128.store(at, inline.always(mended(aJump, before, a, b)));
-      v128.store(at, inline.always(mended(bJump, a, b, c)), 16);
-      v128.store(at, inline.always(mended(cJump, b, c, d)), 32);
-      v128.store(at, inline.always(mended(dJump, c, d, after)), 48);
-    } else {
-      v128.store(at, aJump);
-      v128.store(at, bJump, 16);
-      v128.store(at, cJump, 32);
-      v128.store(at, dJump, 48);
-    }
-    before = d;
+/** A stretch with a missing sample has a peak of NaN. */
+export function toJumps(amplitudes: usize, bytes: usize, jumps: usize, peaks: usize): void {
+  v128.store(amplitudes - 16, all(NaN));
+  v128.store(amplitudes + bytes, all(NaN));
+  for (let at: usize = 0; at < bytes; at += STRETCH_BYTES, peaks += 16) {
+    const before = amplitudes + at - 16;
+    const end = jumps + min(bytes, at + STRETCH_BYTES);
+    const peak = storeJumps(before, jumps + at, end);
+    v128.store(peaks, peak);
+    if (!i32x4.all_true(present(peak))) mendJumps(before, jumps + at, end);
   }
 }
 
-function isWithin(at: usize, limits: v128): v128 {
-  return f32x4.le(v128.and(v128.load(at), entry(UNSIGNED, 0)), limits);
+/** Returns their largest magnitudes. As integers, those keep their order, and NaN is the largest of all. */
+function storeJumps(from: usize, to: usize, end: usize): v128 {
+  const half = entry(HALF, 0);
+  const unsigned = entry(UNSIGNED, 0);
+  let peak = all(0);
+  let before = v128.load(from);
+  let a = v128.load(from, 16);
+  do {
+    const b = v128.load(from, 32);
+    const aJump = sub(a, mul(add(before, b), half));
+    v128.store(to, aJump);
+    const c = v128.load(from, 48);
+    const bJump = sub(b, mul(add(a, c), half));
+    v128.store(to, bJump, 16);
+    before = v128.load(from, 64);
+    const cJump = sub(c, mul(add(b, before), half));
+    v128.store(to, cJump, 32);
+    a = v128.load(from, 80);
+    const dJump = sub(before, mul(add(c, a), half));
+    v128.store(to, dJump, 48);
+    peak = i32x4.max_s(peak, i32x4.max_s(v128.and(aJump, unsigned), v128.and(bJump, unsigned)));
+    peak = i32x4.max_s(peak, i32x4.max_s(v128.and(cJump, unsigned), v128.and(dJump, unsigned)));
+    from += 64;
+    to += 64;
+  } while (to < end);
+  return peak;
 }
 
-/** Given: limits. Lists the outliers' indices at `found`, and returns how many there are. */
-export function listOutliers(start: usize, end: usize, found: usize): usize {
+/** Falls back on the one neighbour that is there. */
+function mendJumps(from: usize, to: usize, end: usize): void {
+  for (; to < end; from += 16, to += 16) {
+    const before = v128.load(from);
+    const neighbour = v128.bitselect(before, v128.load(from, 32), present(before));
+    const jump = v128.load(to);
+    v128.store(to, v128.bitselect(jump, sub(v128.load(from, 16), neighbour), present(jump)));
+  }
+}
+
+/**
+ * Given: limits. Lists the outliers' indices at `found`, and returns how many there are. `peaks` are those
+ * of `toJumps`, or 0 for a series that has none.
+ */
+export function listOutliers(start: usize, end: usize, peaks: usize, found: usize): usize {
   const limits = v128.load(GIVEN);
+  const unsigned = entry(UNSIGNED, 0);
   let count: usize = 0;
-  for (let four = start; four < end; four += 64) {
-    const first = v128.and(isWithin(four, limits), isWithin(four + 16, limits));
-    const second = v128.and(isWithin(four + 32, limits), isWithin(four + 48, limits));
-    if (i32x4.bitmask(v128.and(first, second)) == 15) continue;
-    for (let at = four; at < min(end, four + 64); at += 16) {
-      let lanes = i32x4.bitmask(isWithin(at, limits)) ^ 15;
+  for (let from = start, peak = peaks; from < end; from += STRETCH_BYTES, peak += 16) {
+    if (peaks && i32x4.all_true(f32x4.le(v128.load(peak), limits))) continue;
+    for (let at = from; at < min(end, from + STRETCH_BYTES); at += 16) {
+      let lanes = i32x4.bitmask(f32x4.le(v128.and(v128.load(at), unsigned), limits)) ^ 15;
       for (; lanes; lanes &= lanes - 1) store<i32>(found + 4 * count++, i32(at - start) / 4 + ctz(lanes));
     }
   }
   return count;
 }
 
-function share(value: v128, centres: v128, weights: v128, limits: v128): v128 {
+function share(value: v128, centres: v128, weights: v128, limits: v128, unsigned: v128): v128 {
   const deviation = sub(value, centres);
-  return v128.and(mul(deviation, weights), f32x4.lt(v128.and(deviation, entry(UNSIGNED, 0)), limits));
+  return v128.and(mul(deviation, weights), f32x4.lt(v128.and(deviation, unsigned), limits));
 }
 
 /** Given: centres, weights and limits. */
@@ -174,11 +192,12 @@ export function gather(start: usize, end: usize, totals: usize): void {
   const centres = v128.load(GIVEN);
   const weights = v128.load(GIVEN, 16);
   const limits = v128.load(GIVEN, 32);
+  const unsigned = entry(UNSIGNED, 0);
   for (let at = start; at < end; at += 64, totals += 16) {
-    const a = share(v128.load(at), centres, weights, limits);
-    const b = share(v128.load(at, 16), centres, weights, limits);
-    const c = share(v128.load(at, 32), centres, weights, limits);
-    const d = share(v128.load(at, 48), centres, weights, limits);
+    const a = share(v128.load(at), centres, weights, limits, unsigned);
+    const b = share(v128.load(at, 16), centres, weights, limits, unsigned);
+    const c = share(v128.load(at, 32), centres, weights, limits, unsigned);
+    const d = share(v128.load(at, 48), centres, weights, limits, unsigned);
     addTo(totals, inline.always(sumsOf(a, b, c, d)));
   }
 }
@@ -205,17 +224,19 @@ export function subtract(start: usize, end: usize, wave: usize): void {
 }
 
 /** Given: centres. */
-export function centre(start: usize, end: usize): void {
+export function centre(start: usize, end: usize, isWhole: bool): void {
   const centres = v128.load(GIVEN);
-  for (let at = start; at < end; at += 64) {
-    centreAt(at, centres);
-    centreAt(at + 16, centres);
-    centreAt(at + 32, centres);
-    centreAt(at + 48, centres);
+  if (isWhole) {
+    for (let at = start; at < end; at += 64) {
+      v128.store(at, sub(v128.load(at), centres));
+      v128.store(at, sub(v128.load(at, 16), centres), 16);
+      v128.store(at, sub(v128.load(at, 32), centres), 32);
+      v128.store(at, sub(v128.load(at, 48), centres), 48);
+    }
+  } else {
+    for (let at = start; at < end; at += 16) {
+      const deviation = sub(v128.load(at), centres);
+      v128.store(at, v128.and(deviation, present(deviation)));
+    }
   }
-}
-
-function centreAt(at: usize, centres: v128): void {
-  const deviation = sub(v128.load(at), centres);
-  v128.store(at, v128.and(deviation, present(deviation)));
 }
