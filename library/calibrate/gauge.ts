@@ -78,7 +78,8 @@ export async function matchGauge(
     const radarMm = (hoursOf(({ rateMmh }) => rateMmh ?? 0) * spanHours) / knownHours;
     if (knownHours < (1 - MOST_SHARE.unknown) * spanHours || !(radarMm > 0))
       refuse(
-        'the lowest gates give no rain rate for much of the time. Record rain with the beam pointing up.',
+        'the lowest gates give no rain rate for much of the time. Record rain with the beam pointing up, ' +
+          `and check the total: ${gaugeMm} mm in this recording is ${(gaugeMm / spanHours).toFixed(1)} mm/h.`,
       );
     const excessDb = 10 * Math.log10(radarMm / gaugeMm);
     const fromDrops =
