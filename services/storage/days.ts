@@ -50,16 +50,21 @@ export async function openDay(database: Database, timeUs: number): Promise<void>
  */
 export async function isClockBelieved(database: Database, runS: number): Promise<boolean> {
   const isBelieved = `(now() < old.written_at + interval '1 day' OR old.doubted_s + $1 >= 86400)`;
-  const [{ is_believed }] = await database.transaction((session) =>
-    session.query<{ is_believed: boolean }>(
+  return database.transaction(async (session) => {
+    // So that a station at rest seldom writes to its card.
+    const fresh = await session.query(
+      `SELECT FROM retention_clock WHERE doubted_s = 0 AND written_at BETWEEN now() - interval '10 minutes' AND now()`,
+    );
+    if (fresh.length > 0) return true;
+    const [{ is_believed }] = await session.query<{ is_believed: boolean }>(
       `INSERT INTO retention_clock AS old VALUES (true, now(), 0) ON CONFLICT (is_only_row) DO UPDATE
        SET written_at = CASE WHEN ${isBelieved} THEN now() ELSE old.written_at END,
          doubted_s = CASE WHEN ${isBelieved} THEN 0 ELSE old.doubted_s + $1 END
        RETURNING written_at = now() AS is_believed`,
       [runS],
-    ),
-  );
-  return is_believed;
+    );
+    return is_believed;
+  });
 }
 
 /**

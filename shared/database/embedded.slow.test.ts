@@ -28,7 +28,7 @@ test('bytes are stored as they are, even from a part of a buffer', async () => {
   ).toEqual([{ bytes, hex: '005cff' }]);
 });
 
-test('the log is checkpointed and dead rows are cleared while the database is open', async () => {
+test('the log is checkpointed and dead rows are cleared while the database is open, unless it is at rest', async () => {
   vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
   onTestFinished(() => vi.useRealTimers());
   const database = await openDatabase({ folder });
@@ -45,6 +45,11 @@ test('the log is checkpointed and dead rows are cleared while the database is op
       written,
     ),
   ).toEqual([{ is_checkpointed: true, bytes: 0 }]);
+
+  const checkpoint = () => query('SELECT checkpoint_lsn::text FROM pg_control_checkpoint()');
+  const atRest = await checkpoint();
+  await vi.advanceTimersByTimeAsync(300_000);
+  expect(await checkpoint()).toEqual(atRest);
 });
 
 test('a command uses the database that a server holds, and cannot hold the server up', async () => {

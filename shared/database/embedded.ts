@@ -6,6 +6,9 @@ import type { Database } from './database.js';
 import { type Postgres, startPglite } from './pglite.js';
 
 const UPKEEP_MS = 300_000;
+/** Less of the log than this since the last checkpoint is not worth an upkeep, which writes too. */
+const LEAST_LOG_BYTES = 128 * 1024;
+const HAS_WORK = `SELECT FROM pg_control_checkpoint() WHERE pg_current_wal_insert_lsn() - redo_lsn >= ${LEAST_LOG_BYTES}`;
 /** A new file of the log, and a little for the tables. */
 const RECOVERY_BYTES = 20 * 1024 * 1024;
 
@@ -32,9 +35,10 @@ export async function openEmbedded(folder: string, mayCheckpoint = (): boolean =
     return postgres.pglite;
   };
   // PGlite has no autovacuum and no checkpointer, so dead rows and the log would grow until the disk is full.
-  const tidy = async (): Promise<unknown> => {
+  const tidy = async (): Promise<void> => {
+    if ((await postgres.pglite.query(HAS_WORK)).rows.length === 0) return;
     const statements = mayCheckpoint() ? ['VACUUM', 'CHECKPOINT'] : ['VACUUM'];
-    return Promise.allSettled(statements.map((sql) => postgres.pglite.exec(sql)));
+    await Promise.allSettled(statements.map((sql) => postgres.pglite.exec(sql)));
   };
   let tidying: Promise<unknown> | undefined;
   const upkeep = setInterval(() => {
