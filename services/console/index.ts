@@ -1,10 +1,11 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import swagger from '@fastify/swagger';
-import { fastify, type FastifyError, type FastifyInstance } from 'fastify';
+import type { FastifyError } from 'fastify';
 import { jsonSchemaTransform, serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod';
 import { answers, type Database } from '../../shared/database/database.js';
 import { DatabaseFailure, namingFailures } from '../../shared/database/failures.js';
 import { type ErrorCode, GorelikError } from '../../shared/system/errors.js';
+import { createHttpServer } from '../../shared/system/http-server.js';
 import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/system/listen.js';
 import { guardSecretOf } from '../../shared/system/secrets.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
@@ -41,10 +42,10 @@ export async function startConsole(
   const database = namingFailures(plainDatabase);
   const password = consolePassword(options);
   const access = { hasPassword: password !== undefined, isReadOnly: !!options.consoleReadOnly };
-  const server = fastify({
+  const server = createHttpServer({
     https: tlsOf(options),
     forceCloseConnections: true,
-  }) as unknown as FastifyInstance;
+  });
   server.setValidatorCompiler(validatorCompiler).setSerializerCompiler(serializerCompiler);
   server.addHook('onRequest', async (request, reply) => {
     void reply.headers({

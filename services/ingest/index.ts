@@ -1,10 +1,11 @@
-import { fastify, type FastifyError, type FastifyInstance } from 'fastify';
+import type { FastifyError, FastifyInstance } from 'fastify';
 import { INGEST_CONTENT_TYPE, MAX_HEADER_BYTES } from '../../shared/inputs/ingest-protocol/body.js';
 import { MAX_GAUGE_BYTES } from '../../shared/inputs/ingest-protocol/gauge-body.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import { followTopics } from '../../shared/pipeline/runtime/follow.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import { type ErrorCode, GorelikError } from '../../shared/system/errors.js';
+import { createHttpServer } from '../../shared/system/http-server.js';
 import { LIMITS } from '../../shared/system/limits.js';
 import { isLoopback, listen, type TlsFiles, tlsOf } from '../../shared/system/listen.js';
 import { Admission, type AdmissionOptions, BODY_BYTES } from './admission.js';
@@ -80,11 +81,11 @@ function createServer(
 ): FastifyInstance {
   const { metrics, logger } = context;
   const admission = new Admission(context, options);
-  const server = fastify({
+  const server = createHttpServer({
     bodyLimit: BODY_BYTES,
     requestTimeout: 120_000,
     https: tlsOf(options),
-  }) as unknown as FastifyInstance;
+  });
   server.removeAllContentTypeParsers();
   server.addContentTypeParser(INGEST_CONTENT_TYPE, { parseAs: 'buffer' }, (_, body, done) => {
     done(null, body);
