@@ -14,3 +14,6 @@ export interface ServeOptions
   silenceS: number;
   logLevel: string;
 }
+
+/** With neither a broker nor a database server, the computer may well have little memory. */
+export const isSmall = ({ brokers, databaseUrl }: ServeOptions): boolean => !brokers && !databaseUrl;

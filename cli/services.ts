@@ -10,6 +10,7 @@ import {
   TOPICS_IN_USE,
 } from '../shared/pipeline/stages.js';
 import { hostServices, type ServiceStarter } from '../shared/pipeline/runtime/host.js';
+import { collectGarbageEarly } from '../shared/system/garbage.js';
 import { tlsOf } from '../shared/system/listen.js';
 import { createLogger } from '../shared/system/logger.js';
 import type { Service, ServiceContext } from '../shared/pipeline/runtime/service.js';
@@ -17,7 +18,7 @@ import { stageOfStep } from '../shared/pipeline/runtime/stage-of-step.js';
 import { startStage } from '../shared/pipeline/runtime/start-stage.js';
 import { databaseOf, kafkaOf } from './connections.js';
 import { commitAfterCutDwells, wasLeftByFirstRelease } from '../library/cut-dwells.js';
-import type { ServeOptions } from './serve-options.js';
+import { isSmall, type ServeOptions } from './serve-options.js';
 
 export type RunOptions = ServeOptions & { metricsPort: number };
 export type DatabaseOpener = (context: ServiceContext) => Promise<Database>;
@@ -121,6 +122,7 @@ export async function runServices(
   const hasMessages = services.some((service) => service !== 'console');
   if (hasMessages && options.schemaRegistry && !options.brokers)
     throw new GorelikError('bad_argument', '--schema-registry needs --brokers');
+  if (isSmall(options)) collectGarbageEarly();
   await hostServices(starters, {
     kafka: options.brokers && hasMessages ? kafkaOf(options, 'a service') : null,
     dataDir: services.length > 1 ? options.dataDir : null,

@@ -2,10 +2,11 @@ import { Argument, type Command, Option } from 'commander';
 import { GorelikError } from '../../shared/system/errors.js';
 import { ALL_SERVICES, type ServiceName } from '../../shared/pipeline/stages.js';
 import { LOOPBACK } from '../../shared/system/listen.js';
+import { restartSmall } from '../../shared/system/small-node.js';
 import { addDatabaseFlags, addFlags, addKafkaFlags } from '../connections.js';
 import { addMqttFlags } from '../mqtt-flags.js';
 import { example, integerFrom, logLevelOption, numberFrom } from '../options.js';
-import type { ServeOptions } from '../serve-options.js';
+import { isSmall, type ServeOptions } from '../serve-options.js';
 
 /** That of a process which runs all the services. */
 const METRICS_PORT = 9710;
@@ -21,6 +22,7 @@ export function defineServe(program: Command): void {
       ),
     )
     .action(async (options: ServeOptions) => {
+      if (isSmall(options)) restartSmall();
       const { allServices, runServices } = await import('../services.js');
       await runServices(allServices(options), { metricsPort: METRICS_PORT, ...options });
     });
@@ -31,6 +33,7 @@ export function defineDemo(program: Command): void {
     .description('serve, fed by three simulated radars')
     .addHelpText('after', example('gorelik demo'))
     .action(async (options: ServeOptions) => {
+      if (isSmall(options)) restartSmall();
       const { runDemo } = await import('../demo.js');
       await runDemo({ metricsPort: METRICS_PORT, ...options });
     });

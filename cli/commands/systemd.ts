@@ -4,8 +4,9 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { GivenFlag } from '../../library/systemd/programs.js';
 import type { Unit } from '../../library/systemd/unit.js';
 import type { ServiceName } from '../../shared/pipeline/stages.js';
+import { SMALL_NODE_OPTIONS } from '../../shared/system/small-node.js';
 import { example, logLevelOption, warn } from '../options.js';
-import type { ServeOptions } from '../serve-options.js';
+import { isSmall, type ServeOptions } from '../serve-options.js';
 import { checkServiceFlags, serviceArgument, withServeOptions } from './serve.js';
 
 interface UnitFlags {
@@ -33,7 +34,8 @@ export function defineSystemd(program: Command): void {
     const { allServices, checkServices } = await import('../services.js');
     const { serverUnit } = await import('../../library/systemd/programs.js');
     await checkServices(allServices(options), options);
-    await printOrInstall(serverUnit(null, flagsOfServe(), options.dataDir), options);
+    const nodeOptions = isSmall(options) ? SMALL_NODE_OPTIONS : [];
+    await printOrInstall({ ...serverUnit(null, flagsOfServe(), options.dataDir), nodeOptions }, options);
   });
 
   const service = withServeOptions(systemd.command('service'))

@@ -6,6 +6,7 @@ export interface Unit {
   /** Without `.service`. */
   name: string;
   description: string;
+  nodeOptions?: string[];
   /** What follows `gorelik`. */
   words: string[];
   environment: Record<string, string>;
@@ -73,8 +74,9 @@ const list = (key: string, values: string[]): string[] =>
 /** `secretsPath` is where the unit's secrets are to be, if it has any. */
 export function unitText(unit: Unit, user: string, secretsPath: string, node = process.execPath): string {
   const { environment, writes, devices } = unit;
-  const program = [node, packagePath('bin', 'gorelik.js')];
-  const used = [...program, ...unit.reads, ...writes];
+  const script = packagePath('bin', 'gorelik.js');
+  const program = [node, ...(unit.nodeOptions ?? []), script];
+  const used = [node, script, ...unit.reads, ...writes];
   const isInTemporary = used.some((path) => TEMPORARY.some((folder) => `${path}/`.startsWith(`${folder}/`)));
   const capability = unit.hasLowPort ? 'CAP_NET_BIND_SERVICE' : '';
   // systemd takes no program with these in its path.

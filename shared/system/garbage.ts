@@ -1,7 +1,15 @@
-import { setFlagsFromString } from 'node:v8';
+import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
 const FULL_COLLECTION_MS = 60_000;
+/** `coreShare` is the most that these collections may cost, however fast the garbage comes. */
+const EARLY = { lookMs: 2000, growthBytes: 12e6, coreShare: 0.01 };
+
+let gc: (() => void) | undefined;
+
+function collect(): void {
+  (gc ??= runInNewContext('gc') as () => void)();
+}
 
 /**
  * V8 counts passing buffers against a small heap's limit, and would collect all of the heap every few
@@ -11,8 +19,30 @@ const FULL_COLLECTION_MS = 60_000;
 export function paceGarbageCollection(): void {
   setFlagsFromString('--heap-growing-percent=400');
   setFlagsFromString('--expose-gc');
-  let collect: (() => void) | undefined;
+  setInterval(collect, FULL_COLLECTION_MS).unref();
+}
+
+/**
+ * For a paced process on a small computer. A minute of even small radars leaves 50 MB of spent buffers, and
+ * the allocator keeps the most that it ever held.
+ */
+export function collectGarbageEarly(): void {
+  let [leastBytes, restMs] = [Infinity, 0];
   setInterval(() => {
-    (collect ??= runInNewContext('gc') as () => void)();
-  }, FULL_COLLECTION_MS).unref();
+    const bytes = heldBytes();
+    leastBytes = Math.min(leastBytes, bytes);
+    restMs -= EARLY.lookMs;
+    if (restMs > 0 || bytes - leastBytes < EARLY.growthBytes) return;
+    const before = process.cpuUsage();
+    collect();
+    const { user, system } = process.cpuUsage(before);
+    [leastBytes, restMs] = [heldBytes(), (user + system) / 1000 / EARLY.coreShare];
+  }, EARLY.lookMs).unref();
+}
+
+/** Without the young objects, which V8 soon clears by itself. */
+function heldBytes(): number {
+  return getHeapSpaceStatistics()
+    .filter(({ space_name }) => space_name !== 'new_space')
+    .reduce((total, { space_used_size }) => total + space_used_size, getHeapStatistics().external_memory);
 }
