@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { createMetrics } from './metrics.js';
 
@@ -33,4 +34,23 @@ test('a scan grows stale from its end', async () => {
   const dwell = { radar: 'a', timeUs: 1e9, settings: { sectorDeg: 6, dwellPulses: 960_000, prfHz: 2000 } };
   metrics.countDwell({ dwell, signals: { signal: [] }, weather: { phase: [] } });
   expect(await metrics.render()).toContain('gorelik_newest_dwell_timestamp_seconds{radar="a"} 1480');
+});
+
+test("the process's metrics show a stall of the event loop, under prom-client's names", async () => {
+  const metrics = createMetrics();
+  metrics.includeProcessMetrics();
+  const scrape = async () =>
+    Object.fromEntries(
+      [...(await metrics.render()).matchAll(/^nodejs_eventloop_lag_(\w+)_seconds (.*)$/gm)].map(
+        ([, name, seconds]) => [name, Number(seconds)],
+      ),
+    );
+  expect(await scrape()).toEqual({ min: 0, max: 0, mean: 0, stddev: 0, p50: 0, p90: 0, p99: 0 });
+  // The first look only starts the count, so the loop has to turn before the stall and after it.
+  await sleep(250);
+  await sleep(1);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 500);
+  await sleep(1);
+  await sleep(1);
+  expect((await scrape()).max).toBeGreaterThan(0.39);
 });

@@ -5,6 +5,7 @@ import { VERSION } from '../../system/version.js';
 import { type Collected, WeatherMetrics } from './weather-metrics.js';
 import { WindMetrics } from './wind-metrics.js';
 import { gainMetrics } from './gain-metrics.js';
+import { loopDelayMetrics } from './loop-delay.js';
 
 function makersOn(registry: Registry) {
   const registers = [registry];
@@ -40,7 +41,12 @@ const exposed = (registry: Registry) => ({
   contentType: registry.contentType,
   render: () => registry.metrics(),
   includeProcessMetrics: () => {
-    collectDefaultMetrics({ register: registry });
+    // Its own watch on the event loop cannot be switched off, only made rare.
+    collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 3_600_000 });
+    for (const metric of loopDelayMetrics()) {
+      registry.removeSingleMetric(metric.name);
+      addCollected(registry, metric);
+    }
   },
 });
 
