@@ -7,19 +7,22 @@ import { lastRelease, TODAY } from './versions.js';
 
 /** Against the last release. */
 const LIMITS = { cpu: 0.7, radars: 1.4 };
-/** Each version has these radars, or half of what the release holds alone if that is fewer. */
-const SIDE_BY_SIDE = { radars: 30, dwells: 6 };
+/** Each version has these radars, or fewer where both together would nearly fill the cores. */
+const SIDE_BY_SIDE = { radars: 30, dwells: 6, mostOfPace: 0.45 };
+/** Both the JVM and V8 compile for a while. */
+const WARMING = { radars: 12, dwells: 12 };
 const FLOOD = { radars: 24, dwells: 3 };
 
 /** Standard radars whose edges send spectra. */
 export async function benchLive({ dwell, report }) {
   const networks = [];
+  const bodies = new Map();
   async function startSite(version, variables) {
-    const bodies = await bodiesOf(version, dwell);
+    if (!bodies.has(version)) bodies.set(version, await bodiesOf(version, dwell));
     const network = await startNetwork(version, variables);
     networks.push(network);
-    const sender = dwellSender(network.url, dwell, bodies);
-    await flood(network, sender, 'warm-', 12, 4);
+    const sender = dwellSender(network.url, dwell, bodies.get(version));
+    await flood(network, sender, 'warm-', WARMING.radars, WARMING.dwells);
     return { network, sender, dwell };
   }
   try {
@@ -30,23 +33,29 @@ export async function benchLive({ dwell, report }) {
   }
 }
 
-/** Each holds its radars with the cores to itself. For the CPU they run at once, so that a busy host slows both alike. */
+/**
+ * For the CPU both run at once and are equally warm, so that a busy host slows them alike. Each then holds its radars
+ * with the cores to itself.
+ */
 async function compareWithRelease(startSite, report) {
   const release = await lastRelease();
   const reportOld = (measure, value) => report(`${release.name}: ${measure}`, value);
   const old = await startSite(release);
-  const oldRadars = await mostHeld(old, Math.round(await paceOfFlood(old, reportOld)));
-  reportOld('standard radars held in real time', oldRadars);
-
-  const today = await startSite(TODAY);
-  const radars = Math.min(SIDE_BY_SIDE.radars, Math.ceil(oldRadars / 2));
-  const [oldRun, run] = await Promise.all([old, today].map((site) => runLive(site, radars, SIDE_BY_SIDE)));
-  await old.network.stop();
+  const oldPace = await paceOfFlood(old, reportOld);
+  const beside = await startSite(TODAY);
+  await paceOfFlood(beside, () => undefined);
+  const radars = Math.min(SIDE_BY_SIDE.radars, Math.ceil(SIDE_BY_SIDE.mostOfPace * oldPace));
+  const [oldRun, run] = await Promise.all([old, beside].map((site) => runLive(site, radars, SIDE_BY_SIDE)));
+  await beside.network.stop();
   report('radars of each, side by side', radars);
   reportCpu(oldRun, reportOld);
   reportCpu(run, report);
   report(`of the CPU of ${release.name}`, totalCpuMs(run) / totalCpuMs(oldRun), { atMost: LIMITS.cpu });
 
+  const oldRadars = await mostHeld(old, Math.round(oldPace));
+  await old.network.stop();
+  reportOld('standard radars held in real time', oldRadars);
+  const today = await startSite(TODAY);
   await paceOfFlood(today, report);
   const held = await holdLive(today, Math.ceil(LIMITS.radars * oldRadars));
   report('standard radars held in real time', held.radars);

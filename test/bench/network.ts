@@ -4,9 +4,10 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { INGEST_CONTENT_TYPE, INGEST_PATHS } from '../../shared/inputs/ingest-protocol/body.js';
+import { createKafka } from '../../shared/pipeline/kafka/client.js';
 import { createDatabase } from '../support/database.js';
 import { startLocalPostgres } from '../support/local-postgres.js';
-import { FREE_PORTS, start, uniqueName } from '../support/processes.js';
+import { eventually, FREE_PORTS, start, uniqueName } from '../support/processes.js';
 import { collect, cut } from '../support/radar.js';
 import { rolled, secondsOf } from './scene.js';
 import { TODAY } from './versions.js';
@@ -35,6 +36,7 @@ export async function startNetwork({ bin, serviceNames } = TODAY, variables = {}
   try {
     const kafka = await startLocalBroker();
     undo.push(kafka.stop);
+    await untilGroupsWork(kafka.address);
     const postgres = await startLocalPostgres();
     undo.push(postgres.stop);
     const database = await createDatabase(postgres.address);
@@ -66,6 +68,16 @@ export async function startNetwork({ bin, serviceNames } = TODAY, variables = {}
     await stop();
     throw error;
   }
+}
+
+/** A new broker makes its topic of commits at the first need. On a busy host the last release gives up before that. */
+async function untilGroupsWork(address) {
+  const admin = createKafka(
+    { brokers: [address], ssl: false, sasl: null },
+    { debug: () => undefined },
+  ).admin();
+  await admin.connect();
+  await eventually(() => admin.describeGroups(['bench'])).finally(() => admin.disconnect());
 }
 
 // A sender stands for the edges, which have computers of their own, so it only puts a first line before numbers
