@@ -3,7 +3,7 @@ CREATE TABLE overviews (
   radar text NOT NULL,
   time timestamptz NOT NULL,
   step_s integer NOT NULL, -- 600, 3600, 21600 or 86400; or 60 for the minutes of the ten from `time`
-  parts bytea NOT NULL, -- a deflated JSON list of the parts that the API's overview gives
+  parts bytea NOT NULL, -- those that the API's overview gives, as shared/database/overviews/packed-parts.ts packs them
   PRIMARY KEY (radar, step_s, time)
 );
 

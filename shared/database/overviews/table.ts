@@ -1,9 +1,9 @@
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Part } from '../../results/views/overview/part.js';
 import { formatTime } from '../../system/time.js';
 import type { Session } from '../database.js';
 import type { RadarPeriod } from '../read-amounts.js';
 import { microsecondsOf } from '../read-dwells.js';
+import { packParts, unpackParts } from './packed-parts.js';
 
 // The table `overviews`. A row holds the part of one step, or for the minutes, all those of ten minutes.
 
@@ -24,7 +24,7 @@ export async function readRows(
      WHERE radar = $1 AND step_s = $2 AND time >= $3 AND time < $4`,
     [radar, stepUs / 1e6, formatTime(fromUs), formatTime(toUs)],
   );
-  return new Map(rows.map(({ us, parts }) => [us, JSON.parse(inflateRawSync(parts).toString()) as Part[]]));
+  return new Map(rows.map(({ us, parts }) => [us, unpackParts(parts)]));
 }
 
 /** With no parts there is no row. */
@@ -42,6 +42,6 @@ export async function writeRow(
     await session.query(
       `INSERT INTO overviews (radar, step_s, time, parts) VALUES ($1, $2, $3, $4)
        ON CONFLICT (radar, step_s, time) DO UPDATE SET parts = excluded.parts`,
-      [...key, deflateRawSync(JSON.stringify(parts))],
+      [...key, packParts(parts)],
     );
 }
