@@ -4,13 +4,14 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { benchEdge } from './edge.js';
+import { benchEmbedded } from './embedded.js';
 import { benchKernel } from './kernel.js';
 import { benchLive } from './live.js';
 import { benchMrr, benchProcess, benchScaling } from './process.js';
 import { benchPulses } from './pulses.js';
 import { benchScan } from './scan.js';
 import { standardDwell } from './scene.js';
-import { benchEmbedded, benchStored } from './stored.js';
+import { benchStored } from './stored.js';
 
 const PARTS = {
   kernel: benchKernel,

@@ -1,10 +1,10 @@
 import { mkdtempSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { deflateRawSync } from 'node:zlib';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
+import { storeGaugeReport } from '../../services/storage/gauge/tables.js';
 import { summariseChanges } from '../../services/storage/summaries.js';
 import { openDatabase } from '../../shared/database/open.js';
+import { packParts } from '../../shared/database/overviews/packed-parts.js';
 import { readOverview } from '../../shared/database/overviews/read.js';
 import { sum } from '../../shared/science/dsp/statistics.js';
 import { postToIngest } from '../../shared/inputs/ingest-protocol/client.js';
@@ -12,9 +12,8 @@ import { parcelOfDwell } from '../../shared/inputs/ingest-protocol/dwell-body.js
 import { STAGES } from '../../shared/pipeline/stages.js';
 import { createDatabase } from '../support/database.js';
 import { startLocalPostgres } from '../support/local-postgres.js';
-import { eventually, gorelik, launch } from '../support/processes.js';
+import { eventually, launch } from '../support/processes.js';
 import { secondsOf, spectraOf } from './scene.js';
-import { cpuSecondsOf } from './usage.js';
 
 /** The first few make the partitions and indexes, and only the growth after them counts. */
 const DWELLS = { first: 4, plain: 48, calibrated: 48 };
@@ -26,7 +25,7 @@ const SEGMENT_HOURS = 1;
 const INDEX_ENTRY_BYTES = 40;
 const LIMIT_GB = 40;
 
-function bytesIn(folder, isCounted) {
+export function bytesIn(folder, isCounted) {
   const files = readdirSync(folder, { recursive: true }).filter(isCounted);
   // A running server renames files of its own.
   const found = files.map((name) => statSync(join(folder, name), { throwIfNoEntry: false }));
@@ -62,8 +61,17 @@ export async function benchStored({ dwell, folder, report }) {
 }
 
 /** The tables that have rows for periods. They are too small here to grow by pages, so their rows are weighed. */
-async function gigabytesOfPeriods(server, database, { radar, timeUs }) {
+async function gigabytesOfPeriods(server, database, { radar, timeUs, settings }) {
   await summariseChanges(database);
+  // A radar that is calibrated may well have a gauge, whose logger writes each minute.
+  const readings = [{ timeUs, rainMm: 0.2, isCounter: false, periodS: 60 }];
+  await database.transaction((session) => storeGaugeReport(session, { radar, readings }));
+  // A beam that stands still should give none.
+  const [{ windBytes }] = await server.query(
+    `SELECT coalesce(sum(pg_column_size(w.*) + $1), 0)::float8 / (SELECT count(*) FROM dwell_rows) AS "windBytes"
+     FROM wind_profiles w`,
+    [INDEX_ENTRY_BYTES],
+  );
   const bytesPerPeriod = async (table, indexes) => {
     const [{ bytes }] = await server.query(
       `SELECT sum(pg_column_size(t.*) + $1)::float8 / count(DISTINCT time) AS bytes FROM ${table} t`,
@@ -74,7 +82,7 @@ async function gigabytesOfPeriods(server, database, { radar, timeUs }) {
   // Storage has yet to write the overviews of dwells this young.
   const overview = async (count) => {
     const { parts } = await readOverview(database, { radar, fromUs: timeUs, toUs: timeUs + 360e6 }, count);
-    return { bytes: deflateRawSync(JSON.stringify(parts)).length, parts: parts.length };
+    return { bytes: packParts(parts).length, parts: parts.length };
   };
   const [whole, minutes] = [await overview(1), await overview(6)];
   const gigabytes = (bytes, periodS, days = KEPT_DAYS.summaries) => (bytes * (86_400 / periodS) * days) / 1e9;
@@ -82,6 +90,8 @@ async function gigabytesOfPeriods(server, database, { radar, timeUs }) {
     summaries: gigabytes(await bytesPerPeriod('summaries', 1), 600),
     amounts: gigabytes(await bytesPerPeriod('amounts_by_kind', 2), 600),
     observations: gigabytes(await bytesPerPeriod('observations', 2), 60),
+    "a gauge's readings": gigabytes(await bytesPerPeriod('gauge_readings', 1), 60),
+    winds: gigabytes(windBytes, secondsOf({ settings })),
     // The hours and days add a fifth.
     overviews: gigabytes((1.2 * whole.bytes) / whole.parts, 600),
     "overviews' minutes": gigabytes(minutes.bytes / minutes.parts, 60, KEPT_DAYS.dwell_rows),
@@ -161,45 +171,4 @@ function gigabytesOf(perDwell, { dwellsPerDay, summariesGb }) {
     PostgreSQL:
       summariesGb + sum(['dwell_rows', 'dwell_messages'].map((table) => over(table, KEPT_DAYS[table]))),
   };
-}
-
-/** What `serve` adds to `process`, without Kafka. MRRPRO_FOLDER names a folder of an MRR-PRO's files. */
-export async function benchEmbedded({ folder, report }) {
-  const recordings = process.env.MRRPRO_FOLDER;
-  if (!recordings) return console.log("  left out: set MRRPRO_FOLDER to a folder of an MRR-PRO's files");
-  const files = readdirSync(recordings)
-    .filter((name) => name.endsWith('.nc'))
-    .sort()
-    .map((name) => join(recordings, name));
-  const run = async (...args) => {
-    const { code, stderr } = await gorelik(...args);
-    if (code !== 0) throw new Error(stderr);
-  };
-  const cpuOf = (pid) => cpuSecondsOf({ pid }).pid;
-  const beforeS = cpuOf(process.pid);
-  await run('process', ...files, '--threads', '1', '--output', join(folder, 'results.csv'));
-  const processS = cpuOf(process.pid) - beforeS;
-
-  const dataDir = join(folder, 'embedded');
-  // The database's log is used again and again.
-  const storedBytes = () => bytesIn(dataDir, (name) => !name.includes('pg_wal'));
-  const serve = launch('serve', '--data-dir', dataDir);
-  let emptyBytes;
-  let serveS = 0;
-  try {
-    await serve.ready();
-    emptyBytes = storedBytes();
-    const startS = cpuOf(serve.child.pid);
-    await run('send', ...files, '--to', await serve.ingestUrl());
-    for (let lastS = -1; serveS - lastS > 0.2; serveS = cpuOf(serve.child.pid) - startS) {
-      lastS = serveS;
-      await sleep(2000);
-    }
-  } finally {
-    await serve.stop();
-  }
-  report('seconds of CPU: process', processS);
-  report('times as much: serve, after its start', serveS / processS, { atMost: 1.5 });
-  const fileBytes = sum(files.map((file) => statSync(file).size));
-  report("times the files' bytes are stored", (storedBytes() - emptyBytes) / fileBytes, { atMost: 1 });
 }
