@@ -1,15 +1,14 @@
 import { createHash } from 'node:crypto';
-import { GROUND_BAND, kindOfGate, phaseInBand, rainRateInBand } from '../../shared/results/gates/band.js';
-import { flagsOfGate, published } from '../../shared/results/gates/gate-fields.js';
+import { GROUND_BAND, phaseInBand, rainRateInBand } from '../../shared/results/gates/band.js';
+import { published } from '../../shared/results/gates/gate-fields.js';
 import { scalarRow } from '../../shared/results/gates/gate-rows.js';
 import { sightingOf } from '../../shared/results/observations/sightings.js';
-import { byGate } from '../../shared/pipeline/messages/columns.js';
 import { bytesOf } from '../../shared/pipeline/messages/encoded.js';
 import type { DwellProfile, RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
 import { pack } from '../../shared/pipeline/messages/packing/index.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
-import type { GateClasses } from '../../shared/database/gates/bit-packing.js';
 import { type ByGate, compactArrays, LAYOUT_FIELDS, valuesOf } from './compact-arrays.js';
+import { classesOf } from './gate-classes.js';
 import { gainColumnsOf } from './gauge/tables.js';
 
 // A profile as the rows of the tables. Arrays are written out here, several times quicker than by the driver.
@@ -88,38 +87,4 @@ export function rowsOf(profile: DwellProfile, layout: string): Rows {
 /** NaN becomes NULL too. */
 export function arrayOf(values: ByGate): string {
   return JSON.stringify(values).replace('[', '{').replace(']', '}');
-}
-
-/** Gates are of one class if they agree in their signal, phase, kind and flags. */
-function classesOf(profile: DwellProfile): GateClasses & { texts: string } {
-  const { spectra, signals, velocities, weather } = profile;
-  const { signal } = signals;
-  const { phase } = weather;
-  const flagsByStage = [spectra.flags, signals.flags, velocities.flags, weather.flags];
-  const numbers = new Map<string, number>();
-  // Finding a gate's words in a tree is far quicker than joining them.
-  const root: Branch = {};
-  const numberOfGate = byGate(profile.dwell.settings, (gate) => {
-    const kind = kindOfGate(profile, gate);
-    let branch = follow(follow(follow(root, signal[gate]), phase[gate]), kind);
-    for (const flags of flagsByStage) for (const flag of flags[gate]) branch = follow(branch, flag);
-    if (branch.number) return branch.number;
-    // The only texts are enum symbols, which need no escapes.
-    const text = `{${signal[gate] === 'undetermined' ? 'NULL' : signal[gate]},${phase[gate]},${kind},"${flagsOfGate(profile, gate).join(' ')}"}`;
-    branch.number = numbers.get(text) ?? numbers.size + 1;
-    numbers.set(text, branch.number);
-    return branch.number;
-  });
-  return { texts: `{${[...numbers.keys()].join()}}`, count: numbers.size, byGate: numberOfGate };
-}
-
-interface Branch {
-  number?: number;
-  next?: Map<string, Branch>;
-}
-
-function follow(branch: Branch, word: string): Branch {
-  let next = (branch.next ??= new Map<string, Branch>()).get(word);
-  if (!next) branch.next.set(word, (next = {}));
-  return next;
 }

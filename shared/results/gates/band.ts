@@ -4,7 +4,7 @@ import type {
   PrecipitationKind,
   SurfaceWeather,
 } from '../../pipeline/messages/messages.generated.js';
-import { heightOfGateM } from '../../science/physics/geometry.js';
+import { type BeamGeometry, heightOfGateM } from '../../science/physics/geometry.js';
 
 // What a dwell shows between two heights.
 
@@ -22,12 +22,23 @@ export const GROUND_BAND = { bottomM: null, topM: 500 } satisfies Band;
 /** A low beam stays in a band for tens of kilometres, and what lies that far off is not the site's weather. */
 const SECTOR_REACH_M = 2000;
 
+/** Each dwell is asked about several bands, and the next is mostly of the same beam. */
+let lastBeam = { key: '', heightsM: new Float64Array(0) };
+
+function heightsOfGatesM(beam: BeamGeometry, count: number): Float64Array {
+  const key = `${count} ${beam.firstGateM} ${beam.gateSpacingM} ${beam.elevationDeg}`;
+  if (key !== lastBeam.key)
+    lastBeam = { key, heightsM: new Float64Array(count).map((_, gate) => heightOfGateM(beam, gate)) };
+  return lastBeam.heightsM;
+}
+
 /** Of a rotating antenna's sector, only the nearest. */
 export function gatesInBand({ dwell, weather }: DwellProfile, { bottomM, topM }: Band): number[] {
-  const gates = [...weather.phase.keys()].filter((gate) => {
-    const heightM = heightOfGateM(dwell.settings, gate);
-    return heightM >= (bottomM ?? -Infinity) && heightM <= (topM ?? Infinity);
-  });
+  const heightsM = heightsOfGatesM(dwell.settings, weather.phase.length);
+  const [lowestM, highestM] = [bottomM ?? -Infinity, topM ?? Infinity];
+  const gates = [];
+  for (let gate = 0; gate < heightsM.length; gate++)
+    if (heightsM[gate] >= lowestM && heightsM[gate] <= highestM) gates.push(gate);
   return dwell.sector ? gates.slice(0, Math.ceil(SECTOR_REACH_M / dwell.settings.gateSpacingM)) : gates;
 }
 

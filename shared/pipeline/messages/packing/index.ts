@@ -7,7 +7,7 @@ import { singleObjectStart, splitSingleObject } from '../framing.js';
 import { packDouble, unpackDouble, unpackDoubleOfVersion1 } from './doubles.js';
 import { packFloats, unpackFloats, unpackFloatsOfVersion1 } from './floats.js';
 import { BitReader, BitWriter, ByteReader, ByteWriter, copyLong } from './streams.js';
-import { type Schema, type Walk, walkOf } from './walk.js';
+import { type Mover, type Schema, type Walk, walkOf } from './walk.js';
 
 // A packed message is an Avro single object with the values of each field gathered, where they compress far better.
 //   MARKER, the version, a CRC-32 of all that follows, the schema's fingerprint, and the length of the next part
@@ -35,35 +35,74 @@ export function pack(name: string, singleObject: Buffer): Buffer {
   const parts = splitSingleObject(singleObject);
   if (!parts) throw new Error('only an Avro single object can be packed');
   const { run, writers } = layoutOf(name, parts.fingerprint);
-  const body = new ByteReader(parts.body);
-  const view = new DataView(parts.body.buffer, parts.body.byteOffset, parts.body.length);
-  const rest = new BitWriter();
-  const known: number[][] = [];
-  for (const writer of writers) writer.length = 0;
-  run({
-    long: (field) => copyLong(body, writers[field]),
-    bytes(field, count) {
-      writers[field].putAll(body.getAll(count));
-    },
-    double(field) {
-      packDouble(view, body.skip(8), (known[field] ??= []), writers[field], rest);
-    },
-    floats(field, count) {
-      packFloats(view, body.skip(4 * count), body.position, writers[field], rest);
-    },
-  });
+  const packer = new Packer(parts.body, writers);
+  run(packer);
 
-  const lengths = Buffer.allocUnsafe(4 * writers.length);
-  writers.forEach(({ length }, field) => lengths.writeUInt32LE(length, 4 * field));
-  const gathered = Buffer.concat([lengths, ...writers.map(({ written }) => written)]);
-  // In one piece.
-  const tokens = deflateRawSync(gathered, { ...DEFLATE, chunkSize: gathered.length + constants.Z_MIN_CHUNK });
-  const packed = Buffer.concat([MARKER, Buffer.alloc(AT.tokens - MARKER.length), tokens, rest.finish()]);
+  const gathered = gather(writers);
+  // Mostly in one piece.
+  const tokens = deflateRawSync(gathered, {
+    ...DEFLATE,
+    chunkSize: (gathered.length >> 1) + constants.Z_DEFAULT_CHUNK,
+  });
+  const packed = Buffer.concat([
+    MARKER,
+    Buffer.alloc(AT.tokens - MARKER.length),
+    tokens,
+    packer.rest.finish(),
+  ]);
   packed[AT.version] = VERSION;
   packed.write(parts.fingerprint, AT.fingerprint, 'hex');
   packed.writeUInt32LE(tokens.length, AT.length);
   packed.writeUInt32LE(crc32(packed.subarray(AT.fingerprint)), AT.checksum);
   return packed;
+}
+
+class Packer implements Mover {
+  readonly rest = new BitWriter();
+  private readonly body: ByteReader;
+  private readonly view: DataView;
+  private readonly known: number[][] = [];
+
+  constructor(
+    body: Buffer,
+    private readonly writers: ByteWriter[],
+  ) {
+    this.body = new ByteReader(body);
+    this.view = new DataView(body.buffer, body.byteOffset, body.length);
+    for (const writer of writers) {
+      writer.length = 0;
+      this.known.push([]);
+    }
+  }
+
+  long(field: number): number {
+    return copyLong(this.body, this.writers[field]);
+  }
+
+  bytes(field: number, count: number): void {
+    this.writers[field].putAll(this.body.getAll(count));
+  }
+
+  double(field: number): void {
+    packDouble(this.view, this.body.skip(8), this.known[field], this.writers[field], this.rest);
+  }
+
+  floats(field: number, count: number): void {
+    packFloats(this.view, this.body.skip(4 * count), this.body.position, this.writers[field], this.rest);
+  }
+}
+
+/** Kept from one message to the next. */
+const gathering = new ByteWriter();
+
+/** Good until the next call. */
+function gather(writers: ByteWriter[]): Buffer {
+  gathering.length = 0;
+  gathering.reserve(4 * writers.length);
+  for (const { length } of writers)
+    gathering.length = gathering.bytes.writeUInt32LE(length, gathering.length);
+  for (const writer of writers) if (writer.length > 0) gathering.putAll(writer.written);
+  return gathering.written;
 }
 
 /** The single object that was packed. */

@@ -52,16 +52,15 @@ export function mergeCells(parts: Pick<Part, 'from_ms' | 'cells'>[]): Cells {
     values: {},
     ...(parts.some(({ cells }) => cells.witness_azimuth_deg) && { witness_azimuth_deg: filled(null) }),
   };
-  const rowsOf = rowMapper(beam);
-  for (const { from_ms, cells } of parts)
-    addKinds(sum, cells, rowsOf(cells.beam), from_ms - parts[0].from_ms);
+  const placed = parts.map(({ from_ms, cells }) => ({ from_ms, cells, rows: rowsOf(cells.beam, beam) }));
+  for (const { from_ms, cells, rows } of placed) addKinds(sum, cells, rows, from_ms - parts[0].from_ms);
   for (const name of GATE_QUANTITIES) {
     const isPower = POWERS.includes(name);
     const [count, total, peak] = [filled(0), filled(0), filled(-Infinity)];
-    for (const { cells } of parts) {
+    for (const { cells, rows } of placed) {
       const own = cells.values[name];
       if (!own) continue;
-      rowsOf(cells.beam).forEach((row, from) => {
+      rows.forEach((row, from) => {
         const mean = own.mean[from];
         if (mean === null) return;
         count[row] += own.count[from];
@@ -87,19 +86,21 @@ export function rounded(name: GateQuantity, value: number): number {
   return Math.round(steps * value) / steps + 0;
 }
 
-/** For each row of another beam, the row of `target` that takes it. */
-function rowMapper(target: Beam): (beam: Beam) => number[] {
-  const known = new Map<string, number[]>();
-  return (beam) => {
-    const key = Object.values(beam).join();
-    const rows =
-      known.get(key) ??
-      Array.from({ length: rowCountOf(beam) }, (_, row) =>
-        rowAtLevel(target, levelOfRowM(beam, row, isSteep(target))),
-      );
-    known.set(key, rows);
-    return rows;
-  };
+/** Every dwell asks for the same few, and each takes a search for every gate. */
+const knownRows = new Map<string, number[]>();
+const MOST_KNOWN = 64;
+
+/** For each row of `beam`, the row of `target` that takes it. */
+function rowsOf(beam: Beam, target: Beam): number[] {
+  const key = JSON.stringify([beam, target]);
+  const rows =
+    knownRows.get(key) ??
+    Array.from({ length: rowCountOf(beam) }, (_, row) =>
+      rowAtLevel(target, levelOfRowM(beam, row, isSteep(target))),
+    );
+  if (knownRows.size >= MOST_KNOWN) knownRows.clear();
+  knownRows.set(key, rows);
+  return rows;
 }
 
 function addKinds(sum: Cells, cells: Cells, rows: number[], laterMs: number): void {
