@@ -164,5 +164,8 @@ function decibelsAt(spectra: ByTime, index: number, noiseRemoved: boolean): Floa
     noiseRemoved &&
     isPacked(spectra.variable) &&
     stored.filter((value) => value === 0).length > CAST_INFINITY_SHARE * stored.length;
-  return stored.map((value) => (isZeroEmpty && value === 0 ? -Infinity : spectra.decode(value)));
+  const decibels = new Float64Array(stored.length);
+  for (let at = 0; at < stored.length; at++)
+    decibels[at] = isZeroEmpty && stored[at] === 0 ? -Infinity : spectra.decode(stored[at]);
+  return decibels;
 }
