@@ -1,11 +1,12 @@
-FROM node:24.16.0-bookworm-slim AS build
+# Not Node 24, whose compiler takes 600 MB for a moment at each start of the embedded database.
+FROM node:26.10.0-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json .npmrc ./
 RUN npm ci --ignore-scripts
 COPY . .
 RUN npm run build && npm prune --omit=dev --ignore-scripts
 
-FROM node:24.16.0-bookworm-slim
+FROM node:26.10.0-bookworm-slim
 WORKDIR /app
 COPY --from=build /app/package.json package.json
 COPY --from=build /app/node_modules node_modules
