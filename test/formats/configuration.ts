@@ -1,11 +1,13 @@
 import { z } from 'zod';
 import { alertingSchema, readAlertingConfig } from '../../services/alerting/config.js';
 import { edgeSchema, readEdgeConfig } from '../../services/edge/config.js';
+import { mqttSchema } from '../../services/edge/mqtt/config.js';
 
-/** The kinds of file that users write, by the page that has their examples. */
+/** The kinds of file that users write, and the pages that have their examples. */
 export const CONFIGURATIONS = {
-  edge: { schema: edgeSchema, read: readEdgeConfig },
-  alerts: { schema: alertingSchema, read: readAlertingConfig },
+  edge: { schema: edgeSchema, read: readEdgeConfig, pages: ['edge', 'guide-marine'] },
+  mqtt: { schema: mqttSchema, read: readEdgeConfig, pages: ['mqtt'] },
+  alerts: { schema: alertingSchema, read: readAlertingConfig, pages: ['alerts'] },
 };
 
 /** Every key that a kind of file takes, and every choice of value, each with the keys above it. */

@@ -17,6 +17,7 @@ import { scratchFolder } from '../support/processes.js';
 import { START_US } from '../support/radar.js';
 import { CONFIGURATIONS, meaningOf, wordsOf } from './configuration.js';
 import { resumeSite } from './resume-site.js';
+import { resumeState } from './states.js';
 
 const MIGRATIONS = packagePath('shared', 'database', 'migrations');
 
@@ -82,14 +83,14 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
         expect(
           (await query(`SELECT to_json(t) AS row FROM ${table} t`)).map((found) => found.row),
         ).toMatchObject(values);
-      expect(await query('SELECT phase, speed_mps FROM gates')).toEqual([
+      expect(await query("SELECT phase, speed_mps FROM gates WHERE radar = 'frozen'")).toEqual([
         { phase: row.phase, speed_mps: row.speed_mps },
       ]);
       const stored = await readProfile(database, 'frozen', START_US, 1e6);
       expect(fullRow(stored, 0)).toMatchObject(row);
       await summariseChanges(database);
-      expect(await query('SELECT radar, precipitation FROM observations')).toEqual(
-        await query('SELECT radar, precipitation FROM present_weather'),
+      expect(await query('SELECT radar, precipitation FROM observations ORDER BY radar')).toEqual(
+        await query('SELECT radar, precipitation FROM present_weather ORDER BY radar'),
       );
       await database.close();
     });
@@ -114,6 +115,15 @@ describe.each(readdirSync(packagePath('test', 'formats')).filter((name) => /^\d+
     });
 
     test('a site that was stopped amid its work carries on', () =>
-      resumeSite(packagePath('test', 'formats', version, 'site')));
+      resumeSite(packagePath('test', 'formats', version, 'site'), Number(version)));
+
+    if (version === '2') return;
+
+    test.each(Object.entries(JSON.parse(read('states.json'))))(
+      'a stage carries on with %s',
+      async (name, state) => {
+        expect(await resumeState(name, state)).toEqual(state.gives);
+      },
+    );
   },
 );

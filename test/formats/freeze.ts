@@ -29,9 +29,11 @@ import { edgeReportOf } from '../support/edge-report.js';
 import { asJson } from '../support/as-json.js';
 import { profilesOf, rain, settingsOf, START_US } from '../support/radar.js';
 import { startMockRegistry } from '../support/registry.js';
+import { scanOf } from '../support/scans.js';
 import { SIX, steady, stepsIn, windsOf } from '../support/winds.js';
 import { CONFIGURATIONS, meaningOf, wordsOf } from './configuration.js';
 import { freezeSite } from './site.js';
+import { freezeStates } from './states.js';
 
 assert(/^\d+$/.test(process.argv[2]), 'give the number of the format version');
 const folder = packagePath('test', 'formats', process.argv[2]);
@@ -122,13 +124,14 @@ await new Spool(join(folder, 'spool'), { maxBytes: 1e6 }, edgeContext()).add(
   toParcel(block),
   AbortSignal.abort(),
 );
+writeFileSync(join(folder, 'states.json'), JSON.stringify(await freezeStates(profile)));
 
 const examples = join(folder, 'configuration');
 mkdirSync(examples);
 const configurations = {};
-for (const [kind, { schema }] of Object.entries(CONFIGURATIONS)) {
+for (const [kind, { schema, pages }] of Object.entries(CONFIGURATIONS)) {
   configurations[kind] = { words: wordsOf(schema), files: {} };
-  for (const [index, example] of examplesIn(page(kind), 'yaml').entries()) {
+  for (const [index, example] of pages.flatMap((name) => examplesIn(page(name), 'yaml')).entries()) {
     const name = `${kind}-${index + 1}.yaml`;
     writeFileSync(join(examples, name), example);
     configurations[kind].files[name] = await meaningOf(kind, examples, name);
@@ -140,6 +143,8 @@ await freezeSite(join(folder, 'site'));
 const scratch = mkdtempSync(join(tmpdir(), 'gorelik-freeze-'));
 const database = await openDatabase({ folder: scratch });
 await new Store(database).profile(profile);
+for (const sector of scanOf(profile, 1, [0, 1, 2, 3], { radar: 'turning' }))
+  await new Store(database).profile(sector);
 await new Store(database).alert(alert);
 await summariseChanges(database);
 await database.transaction((session) =>

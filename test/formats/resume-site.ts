@@ -4,10 +4,10 @@ import { expect, onTestFinished } from 'vitest';
 import { openDatabase } from '../../shared/database/open.js';
 import { eventually, scratchFolder } from '../support/processes.js';
 import { startReceiver } from '../support/receiver.js';
-import { DWELL_PULSES, DWELLS, EDGES, serveSite, startEdge, STATION_C, STORED_DWELLS } from './site.js';
+import { DWELL_PULSES, DWELLS, SCAN, serveSite, startEdge, STATION_C, STORED_DWELLS } from './site.js';
 
 /** Starts today's commands on a copy of a frozen site, and expects them to finish its work. */
-export async function resumeSite(frozen) {
+export async function resumeSite(frozen, version) {
   const site = scratchFolder(onTestFinished);
   cpSync(frozen, site, { recursive: true });
   const receiver = await startReceiver();
@@ -16,14 +16,19 @@ export async function resumeSite(frozen) {
   onTestFinished(() => (receiver.close(), Promise.all(running.map((each) => each.stop('SIGKILL')))));
   await server.ready();
   const ingestUrl = await server.ingestUrl();
-  const edges = EDGES.map((radar) => startEdge(site, radar, ingestUrl));
-  running.push(...edges);
-
   const expected = [
     { radar: 'dwells', dwells: DWELLS, pulses: DWELLS * DWELL_PULSES },
     { radar: 'pulses', dwells: DWELLS - STORED_DWELLS, pulses: (DWELLS - STORED_DWELLS) * DWELL_PULSES },
     { radar: 'records', dwells: 2 },
+    ...(version > 2 ? ['scans', 'sectors'] : []).map((radar) => ({
+      radar,
+      dwells: SCAN.count * SCAN.sectors,
+      pulses: SCAN.count * SCAN.pulses,
+    })),
   ];
+  const edges = expected.map(({ radar }) => startEdge(site, radar, ingestUrl));
+  running.push(...edges);
+
   await eventually(async () =>
     expect(await server.metric('gorelik_messages_consumed_total{service="storage",topic="profiles"}')).toBe(
       expected.reduce((total, { dwells }) => total + dwells, 0),

@@ -7,11 +7,13 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  statSync,
   truncateSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
+import { freePorts } from '../../infra/free-ports.js';
 import { formatTokens } from '../../services/ingest/tokens.js';
 import { openDatabase } from '../../shared/database/open.js';
 import { silence } from '../../shared/database/controls.js';
@@ -28,14 +30,22 @@ export const DWELLS = 6;
 /** Of the radar `pulses`, whose next dwell is half in the journal and half in the spool. */
 export const STORED_DWELLS = 3;
 export const STATION_C = 7;
-/** Each has a spool of another kind. */
-export const EDGES = ['pulses', 'dwells', 'records'];
+/** Of the radar `scans`, whose last is half in the journal and half in the spool. The others wait for storage. */
+export const SCAN = { count: 4, pulses: 4000, sectors: 4 };
+/** Each has a spool of another kind. Two that send spectra read the recording of one that sends pulses. */
+const EDGES = {
+  pulses: { recording: 'pulses', receiver: 'receiver.json', weather: 'station.csv', report_s: 2 },
+  dwells: { recording: 'pulses', send: 'spectra', weather: 'station.csv' },
+  records: { recording: 'records' },
+  scans: { recording: 'scans', weather: 'station.csv' },
+  sectors: { recording: 'scans', send: 'spectra', weather: 'station.csv' },
+};
 
 /** Runs the site's `serve`, with its alerts going to `receiverUrl`. */
-export function serveSite(site, receiverUrl) {
+export function serveSite(site, receiverUrl, ...flags) {
   writeFileSync(join(site, 'hook.url'), receiverUrl);
   const [data, tokens, alerts] = ['data', 'tokens.json', 'alerts.yaml'].map((name) => join(site, name));
-  return launch('serve', '--data-dir', data, '--tokens', tokens, '--alerts', alerts);
+  return launch('serve', '--data-dir', data, '--tokens', tokens, '--alerts', alerts, ...flags);
 }
 
 export function startEdge(site, radar, ingestUrl) {
@@ -45,45 +55,69 @@ export function startEdge(site, radar, ingestUrl) {
 }
 
 export async function freezeSite(site) {
-  const { dataFile, samples, settings } = await writeRecordings(site);
-  writeSettings(site, settings);
+  const pulses = await writeRecording(site, 'pulses', DWELLS * DWELL_PULSES, { dwellPulses: DWELL_PULSES });
+  const scans = await writeRecording(site, 'scans', SCAN.count * SCAN.pulses, {
+    dwellPulses: SCAN.pulses,
+    sectorDeg: 360 / SCAN.sectors,
+    rotationDps: 360,
+    elevationDeg: 4,
+  });
+  writeSettings(site, pulses.settings);
   const receiver = Object.assign(await startReceiver(), { status: 503 });
-  const running = [serveSite(site, receiver.url)];
-  const [server] = running;
+  const running = [];
+  const run = (process) => (running.push(process), process);
   const reaches = (process, metric, least) =>
-    eventually(async () => assert((await process.metric(metric)) >= least, process.log.join('\n')));
+    eventually(async () =>
+      assert((await process.metric(metric)) >= least, `${metric}\n${process.log.join('\n')}`),
+    );
+  const hasWritten = (server, service, topic, least = 1) =>
+    reaches(server, `gorelik_messages_produced_total{service="${service}",topic="${topic}"}`, least);
+  const sendPart = async (radar, recording, count, ingestUrl) => {
+    recording.growTo(count);
+    const edge = run(startEdge(site, radar, ingestUrl));
+    await reaches(edge, 'gorelik_edge_sent_pulses_total', count);
+    return edge;
+  };
   try {
-    await server.ready();
-    const ingestUrl = await server.ingestUrl();
+    const first = run(serveSite(site, receiver.url));
+    await first.ready();
+    const ingestUrl = await first.ingestUrl();
     const reading = { radar: 'records', time: '2026-01-15T12:00:00Z', temperature_c: STATION_C };
     const headers = { 'content-type': 'application/json', authorization: `Bearer ${tokenOf('records')}` };
     assert(
       (await fetch(`${ingestUrl}/v1/weather`, { method: 'POST', headers, body: JSON.stringify(reading) })).ok,
     );
-
-    const sentPulses = (STORED_DWELLS + 0.5) * DWELL_PULSES;
-    // An edge holds back the last pulse of a growing file, so the file is always one ahead.
-    const pulseBytes = samples.length / (DWELLS * DWELL_PULSES);
-    const sentBytes = (sentPulses + 1) * pulseBytes;
-    truncateSync(dataFile, sentBytes);
-    running.push(startEdge(site, 'pulses', ingestUrl));
-    await reaches(running[1], 'gorelik_edge_sent_pulses_total', sentPulses);
-    await reaches(server, 'gorelik_alert_deliveries_total{receiver="hook",outcome="failed"}', 1);
-    await reaches(server, 'gorelik_messages_produced_total{service="ingest",topic="edges"}', 1);
-    assert.equal(await server.stop(), 0);
+    const staring = await sendPart('pulses', pulses, (STORED_DWELLS + 0.5) * DWELL_PULSES, ingestUrl);
+    await reaches(first, 'gorelik_alert_deliveries_total{receiver="hook",outcome="failed"}', 1);
+    await hasWritten(first, 'ingest', 'edges');
+    await hasWritten(first, 'storage', 'calibrations');
+    assert.equal(await first.stop(), 0);
 
     const database = await openDatabase({ folder: join(site, 'data') });
     await silence(database, { radar: 'pulses', rule: 'other', duration_s: 3600, reason: 'frozen' });
     await database.close();
-    running.push(serveSite(site, receiver.url));
-    await reaches(running[2], 'gorelik_messages_produced_total{service="storage",topic="controls"}', 1);
-    assert.equal(await running[2].stop(), 0);
+    const second = run(serveSite(site, receiver.url));
+    await hasWritten(second, 'storage', 'controls');
+    assert.equal(await second.stop(), 0);
 
-    appendFileSync(dataFile, Buffer.concat([samples.subarray(sentBytes), Buffer.alloc(pulseBytes)]));
-    running.push(startEdge(site, 'dwells', ingestUrl), startEdge(site, 'records', ingestUrl));
-    await reaches(running[1], 'gorelik_edge_spooled_pulses_total', DWELLS * DWELL_PULSES);
-    await reaches(running[3], 'gorelik_edge_spooled_pulses_total', (DWELLS - 1) * DWELL_PULSES);
-    await reaches(running[4], 'gorelik_edge_spooled_pulses_total', 2);
+    // With its database down, it keeps the results in a backlog.
+    const [closedPort] = await freePorts(1);
+    const third = run(
+      serveSite(site, receiver.url, '--database-url', `postgres://127.0.0.1:${closedPort}/down`),
+    );
+    const turning = await sendPart('scans', scans, (SCAN.count - 0.5) * SCAN.pulses, await third.ingestUrl());
+    await hasWritten(third, 'wind', 'winds', SCAN.count - 1);
+    assert.equal(await third.stop(), 0);
+
+    for (const [recording, edge, spectraRadar] of [
+      [pulses, staring, 'dwells'],
+      [scans, turning, 'sectors'],
+    ]) {
+      recording.growTo(recording.count);
+      for (const each of [edge, run(startEdge(site, spectraRadar, ingestUrl))])
+        await reaches(each, 'gorelik_edge_spooled_pulses_total', recording.count);
+    }
+    await reaches(run(startEdge(site, 'records', ingestUrl)), 'gorelik_edge_spooled_pulses_total', 2);
   } finally {
     await Promise.all(running.map((each) => each.stop()));
     receiver.close();
@@ -93,34 +127,39 @@ export async function freezeSite(site) {
     rmSync(join(site, 'data', name), { recursive: true });
 }
 
-const tokenOf = (radar) => `gorelik_0000000${EDGES.indexOf(radar)}_${'0'.repeat(64)}`;
+const tokenOf = (radar) => `gorelik_0000000${Object.keys(EDGES).indexOf(radar)}_${'0'.repeat(64)}`;
 
-async function writeRecordings(site) {
-  for (const radar of EDGES) mkdirSync(join(site, 'recordings', radar), { recursive: true });
-  const stemOf = (radar) => join(site, 'recordings', radar, 'rain');
-  const settings = settingsOf({
-    detector: 'log',
-    // An edge begins a growing file only at 64 KiB.
-    gateCount: 3,
-    dwellPulses: DWELL_PULSES,
-    windowPulses: 128,
-    dbzAt1km: 30,
-  });
-  const scene = { settings, volumeAt: () => ({ precipitation: [rain()], referencePower: 400 }) };
-  const blocks = [
-    ...simulate(scene, { pulses: DWELLS * DWELL_PULSES, method: 'spectral', startUs: START_US }),
-  ];
-  for (const radar of ['pulses', 'dwells']) await writeSigmf(stemOf(radar), blocks, 'simulated rain');
-  writeFileSync(
-    `${stemOf('records')}.raw`,
-    [0, 10].map((second) => `${mrr2Record(second).join('\n')}\n`).join(''),
-  );
-  const samples = Buffer.concat(blocks.map((block) => block.samples));
-  return { dataFile: `${stemOf('pulses')}.sigmf-data`, samples, settings };
+/** It begins empty. */
+async function writeRecording(site, name, count, stated) {
+  mkdirSync(join(site, 'recordings', name), { recursive: true });
+  const stem = join(site, 'recordings', name, 'rain');
+  // An edge begins a growing file only at 64 KiB.
+  const settings = settingsOf({ detector: 'log', gateCount: 3, windowPulses: 128, dbzAt1km: 30 });
+  const scene = {
+    settings: { ...settings, ...stated },
+    volumeAt: () => ({ precipitation: [rain()], referencePower: 400 }),
+  };
+  const blocks = [...simulate(scene, { pulses: count + 1, method: 'spectral', startUs: START_US })];
+  await writeSigmf(stem, blocks, 'simulated rain');
+  const file = `${stem}.sigmf-data`;
+  const samples = readFileSync(file);
+  truncateSync(file);
+  // An edge holds back the last pulse of a growing file, so the file is always one ahead.
+  const growTo = (pulses) =>
+    appendFileSync(
+      file,
+      samples.subarray(statSync(file).size, ((pulses + 1) * samples.length) / (count + 1)),
+    );
+  return { settings, count, growTo };
 }
 
 function writeSettings(site, { zeroCounts, dbPerCount }) {
   const write = (name, text) => writeFileSync(join(site, name), text);
+  mkdirSync(join(site, 'recordings', 'records'));
+  write(
+    'recordings/records/rain.raw',
+    [0, 10].map((second) => `${mrr2Record(second).join('\n')}\n`).join(''),
+  );
   const counts = [0, 2048, 4095];
   const law = {
     counts,
@@ -128,24 +167,21 @@ function writeSettings(site, { zeroCounts, dbPerCount }) {
     samplesAveraged: 1,
   };
   write('receiver.json', formatReceiverFile({ receiver: law, dbzAt1km: 30 }, { source: 'simulated' }));
-  write('station.csv', `time,temperature_c,relative_humidity_pct\n2026-01-15T12:00:00Z,${STATION_C},90\n`);
-  const own = {
-    pulses: { receiver: 'receiver.json', weather: 'station.csv', report_s: 2 },
-    dwells: { send: 'spectra', weather: 'station.csv' },
-  };
-  for (const radar of EDGES) {
+  const rows = ['11:50', '12:00'].map((time) => `2026-01-15T${time}:00Z,${STATION_C},90,0.2\n`);
+  write('station.csv', `time,temperature_c,relative_humidity_pct,rain_mm\n${rows.join('')}`);
+  for (const [radar, { recording, ...own }] of Object.entries(EDGES)) {
     write(`${radar}.token`, tokenOf(radar));
     const edge = {
       radar,
       ingest: 'http://127.0.0.1:8710',
-      source: { type: 'folder', path: `recordings/${radar}`, settle_s: radar === 'pulses' ? 3600 : 0.1 },
+      source: { type: 'folder', path: `recordings/${recording}`, settle_s: radar === 'records' ? 0.1 : 3600 },
       spool: { folder: `spools/${radar}` },
       token_file: `${radar}.token`,
       metrics_port: 0,
     };
-    write(`${radar}.yaml`, stringify({ ...edge, ...own[radar] }));
+    write(`${radar}.yaml`, stringify({ ...edge, ...own }));
   }
-  const tokens = EDGES.map((radar) => ({
+  const tokens = Object.keys(EDGES).map((radar) => ({
     radar,
     id: tokenOf(radar).split('_')[1],
     sha256: createHash('sha256').update(tokenOf(radar)).digest('hex'),
