@@ -3,6 +3,7 @@ import { seededRandom } from '../../shared/science/simulation/random.js';
 import { sightOfGate } from '../../shared/science/simulation/scene.js';
 import { scatterersOf } from '../../shared/science/simulation/volume.js';
 import { observe, settingsOf } from '../support/radar.js';
+import { shareOf } from './figures.js';
 
 /** Rain, snow or both, with a reference in half of the gates. Every gate is drawn on its own. */
 export function randomVolume(
@@ -41,7 +42,7 @@ export function truthOf(volume, settings, gate) {
 }
 
 /** As above any real cloud. They show the receiver's noise. */
-const EMPTY_GATES = Array(20).fill({ precipitation: [] });
+export const EMPTY_GATES = Array(20).fill({ precipitation: [] });
 
 /** Observes random gates under one condition, and pairs each row with its truth. */
 export async function runTrial({ settings: overrides = {}, weather = {} }, gates, seed, faults = {}) {
@@ -52,7 +53,13 @@ export async function runTrial({ settings: overrides = {}, weather = {} }, gates
   return volumes.map((volume, gate) => ({ row: rows[gate], truth: truthOf(volume, settings, gate) }));
 }
 
-const share = (items, holds) => items.filter(holds).length / items.length;
+/** The pairs of several dwells, of 300 gates each. */
+export async function runTrials(condition, dwells, firstSeed) {
+  const pairs = [];
+  for (let dwell = 0; dwell < dwells; dwell++)
+    pairs.push(...(await runTrial(condition, 300, firstSeed + dwell)));
+  return pairs;
+}
 
 /** A wrong answer is confident where it is far outside its own interval, and large. */
 export function score(pairs) {
@@ -72,17 +79,17 @@ export function score(pairs) {
       errors.map(({ sd }) => sd),
       0.5,
     ),
-    coverage: share(errors, ({ error, sd }) => error <= sd),
+    coverage: shareOf(errors, ({ error, sd }) => error <= sd),
     confidentlyWrong: errors.filter(({ error, sd }) => error > Math.max(4 * sd, 0.3)).length / pairs.length,
   });
   const speeds = errorsOf('speed', 'speedMps');
   return {
-    signalWrong: share(
+    signalWrong: shareOf(
       pairs,
       ({ row, truth }) => row.signal !== truth.signal && row.signal_probability >= 0.9,
     ),
-    phaseRight: share(pairs, ({ row, truth }) => row.phase === truth.phase),
-    phaseWrong: share(pairs, ({ row, truth }) => row.phase !== truth.phase && row.phase !== 'undetermined'),
+    phaseRight: shareOf(pairs, ({ row, truth }) => row.phase === truth.phase),
+    phaseWrong: shareOf(pairs, ({ row, truth }) => row.phase !== truth.phase && row.phase !== 'undetermined'),
     withSpeed: speeds.length / pairs.length,
     speed: summarise(speeds),
     width: summarise(errorsOf('width', 'widthMps')),
@@ -99,7 +106,7 @@ export function reliability(pairs, edges = [0, 0.6, 0.8, 0.9, 0.97, 1]) {
       to,
       gates: inBand.length,
       stated: sum(inBand.map(({ row }) => row.signal_probability)) / inBand.length,
-      right: share(inBand, ({ row, truth }) => row.signal === truth.signal),
+      right: shareOf(inBand, ({ row, truth }) => row.signal === truth.signal),
     };
   });
 }
