@@ -32,6 +32,10 @@ export function Now({ site, radar, zone, nowMs, source }: Props): VNode {
   const isPast = source.isLive && !site.isCurrent;
   const code = codeOf(radar.weather_code);
   const when = bothClocks([Date.parse(radar.time)], zone);
+  // An observation is of a whole minute, which its last dwell need not share.
+  const whenLast = radar.observation
+    ? `in the minute from ${bothClocks([Date.parse(radar.observation.time)], zone)}`
+    : `at ${when}`;
   const lack = site.state === 'silent' ? `No data for ${lengthOf(radar.age_s)}` : 'No data';
   return (
     <>
@@ -41,7 +45,7 @@ export function Now({ site, radar, zone, nowMs, source }: Props): VNode {
           value={isPast ? lack : capitalised(weatherOf(radar))}
           level={isPast ? 'past' : levelOfWeather(radar)}
         >
-          {isPast ? `Last result: ${weatherOf(radar)}, at ${when}` : when}
+          {isPast ? `Last result: ${weatherOf(radar)}, ${whenLast}` : when}
           {nowMs !== null && site.isCurrent && `, ${ageOf(radar, nowMs)}`}
           {!isPast && code !== null && `. WMO code ${code}`}
           {!isPast && radar.observation?.metar && `, METAR ${radar.observation.metar}`}.
