@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
-import { promisify } from 'node:util';
-import { constants, gunzip, gzip } from 'node:zlib';
+import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import { decompress as unzstd } from 'fzstd';
 import type * as KafkaJs from 'kafkajs';
+import { LIMITS } from '../../system/limits.js';
 import type { Logger } from '../../system/logger.js';
 import type { IncomingRecord } from '../transport.js';
 import { patchKafkajs } from './patches.js';
@@ -73,11 +73,16 @@ const decoder = (decompress: (bytes: Buffer) => Uint8Array) => () => ({
   decompress: (bytes: Buffer) => Promise.resolve(Buffer.from(decompress(bytes))),
 });
 // Its own gzip takes several times the CPU for a tenth fewer bytes, and goes to a thread for every 16 kB.
-const CHUNK_BYTES = 256 * 1024;
+// Here the result fills one chunk, so that it need not be copied together.
+const chunkOf = (bytes: number) => ({
+  chunkSize: constants.Z_MIN_CHUNK + Math.min(bytes, LIMITS.messageBytes),
+});
 CompressionCodecs[GZIP] = () => ({
   compress: ({ buffer }: { buffer: Buffer }) =>
-    promisify(gzip)(buffer, { level: constants.Z_BEST_SPEED, chunkSize: CHUNK_BYTES }),
-  decompress: (bytes: Buffer) => promisify(gunzip)(bytes, { chunkSize: CHUNK_BYTES }),
+    Promise.resolve(gzipSync(buffer, { level: constants.Z_BEST_SPEED, ...chunkOf(buffer.length) })),
+  // A gzip stream ends with the length of its content.
+  decompress: (bytes: Buffer) =>
+    Promise.resolve(gunzipSync(bytes, chunkOf(bytes.readUInt32LE(bytes.length - 4)))),
 });
 CompressionCodecs[CompressionTypes.Snappy] = require('kafkajs-snappy') as () => unknown;
 CompressionCodecs[CompressionTypes.LZ4] = decoder(
