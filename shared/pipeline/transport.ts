@@ -32,6 +32,8 @@ export interface PartitionReader {
   held?(): IncomingRecord[];
   /** Or names it, where that is in the journal. */
   heldOffsets?(): number[];
+  /** Whether it has raised something since its last checkpoint that a person would not want to see twice. */
+  hasRaised?(): boolean;
   /** What is safe to commit now, if anything is. */
   checkpoint(): Commit | null;
 }
@@ -47,6 +49,8 @@ export interface Subscriber {
   needsEveryRun?: boolean;
   /** It keeps no state and may be down for long, which must hold up no other. A repeat does it no harm. */
   mayLag?: boolean;
+  /** For how long its records may wait at a broker, so that several are fetched at once. */
+  gatherMs?: number;
   /**
    * This replica reads every partition from the oldest record kept, perhaps more than once, and commits
    * nothing. `subscribe` resolves once it has caught up.

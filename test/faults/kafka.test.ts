@@ -119,6 +119,68 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
     expect(seen).toEqual(['slow', 'next']);
   });
 
+  /** A reader of a topic of six partitions, which commits all that it has read. */
+  async function startReading({ read = async () => undefined, hasRaised = () => false, ...subscriber }) {
+    const options = optionsOf({ topicPrefix: uniqueName(), partitions: 6 });
+    const own = await KafkaTransport.connect(options, context.logger);
+    const subscription = await own.subscribe({
+      ...subscriber,
+      group: 'reader',
+      topics: ['weather'],
+      open() {
+        let offset = 0;
+        return {
+          read: (record) => read(record).then(() => (offset = record.offset + 1)),
+          hasRaised,
+          isDue: () => false,
+          checkpoint: () => ({ offset, metadata: '' }),
+        };
+      },
+    });
+    onTestFinished(() => subscription.stop().then(() => own.close()));
+    const [groupId, topic] = ['reader', 'weather'].map((name) => `${options.topicPrefix}.${name}`);
+    return {
+      send: (keys) => own.publish(keys.map((key) => ({ topic: 'weather', key, value: Buffer.from(key) }))),
+      async committed() {
+        const [{ partitions }] = await admin.fetchOffsets({ groupId, topics: [topic] });
+        return partitions.reduce((total, { offset }) => total + Math.max(0, Number(offset)), 0);
+      },
+    };
+  }
+
+  test('a reader that gathers gets a few small records, and commits them though no more come', async () => {
+    const { send, committed } = await startReading({ gatherMs: 2000 });
+    await send([...'abcdefgh']);
+    await eventually(async () => expect(await committed()).toBe(8));
+  });
+
+  test('what has raised something is committed before more is fetched', async () => {
+    const before = [];
+    const { send, committed } = await startReading({
+      read: async () => before.push(await committed()),
+      hasRaised: () => true,
+    });
+    for (const count of [1, 2, 3]) {
+      await send(['a']);
+      await eventually(() => expect(before).toHaveLength(count));
+    }
+    expect(before).toEqual([0, 1, 2]);
+  });
+
+  test('the lag grows while a reader is stuck, and is gone once it has caught up', async () => {
+    let lag, goOn;
+    const stuck = new Promise((resolve) => (goOn = resolve));
+    const read = vi.fn(() => stuck);
+    const { send } = await startReading({ read, reportLag: (given) => (lag = given) });
+    onTestFinished(() => goOn());
+    await send(['a']);
+    await eventually(() => expect(read).toHaveBeenCalled());
+    await send(['a', 'a']);
+    await eventually(() => expect(lag()).toEqual([{ topic: 'weather', messages: 3 }]));
+    goOn();
+    await eventually(() => expect(lag()).toEqual([{ topic: 'weather', messages: 0 }]));
+  });
+
   test('a broadcast gives each replica all that was published, before it started too', async () => {
     await publish(TOPICS.stations.name, ['early']);
     const heard = [[], []];

@@ -1,18 +1,28 @@
 import { randomUUID } from 'node:crypto';
 import { GorelikError, messageOf } from '../../system/errors.js';
-import { type Admin, type Kafka, recordOf } from './client.js';
+import { type Admin, type Consumer, type Kafka, recordOf } from './client.js';
+import { LONGEST_FETCH_MS } from './pace.js';
 import type { RegistryReader } from './registry-reader.js';
 import { watermarksOf } from './watermarks.js';
 import type { PartitionReader, Subscriber, Subscription } from '../transport.js';
 
 const EXPIRY_WATCH_MS = 5000;
+/** A third of kafkajs's session. */
+const HEARTBEAT_MS = 10_000;
+
+interface Clients {
+  kafka: Kafka;
+  admin: Admin;
+  registryReader: RegistryReader;
+  leave: (consumer: Consumer) => void;
+}
 
 /**
  * Gives this replica every partition from its oldest record, through a group of its own that never commits.
  * Resolves once it has read all that was there at the start.
  */
 export async function followBroadcast(
-  { kafka, admin, registryReader }: { kafka: Kafka; admin: Admin; registryReader: RegistryReader },
+  { kafka, admin, registryReader, leave }: Clients,
   subscriber: Subscriber,
   topicPrefix: string,
 ): Promise<Subscription> {
@@ -27,7 +37,8 @@ export async function followBroadcast(
   const consumer = kafka.consumer({
     groupId: `${topicPrefix}.${subscriber.group}.${randomUUID()}`,
     allowAutoTopicCreation: false,
-    maxWaitTimeInMs: 500,
+    maxWaitTimeInMs: LONGEST_FETCH_MS,
+    heartbeatInterval: HEARTBEAT_MS,
   });
   let isJoined = false;
   let expiryWatch: NodeJS.Timeout | undefined;
@@ -67,7 +78,7 @@ export async function followBroadcast(
         readers.set(`${topic}/${partition}`, reader);
         // Nothing is committed, so a stop may leave the record.
         const record = await registryReader.unframeInTheEnd(name, recordOf(message), stopping.signal);
-        if (record) await reader.read(record);
+        if (record && !stopping.signal.aborted) await reader.read(record);
       },
     });
   };
@@ -83,7 +94,8 @@ export async function followBroadcast(
     isReady: () => isJoined,
     stop() {
       stopping.abort();
-      return consumer.disconnect();
+      leave(consumer);
+      return Promise.resolve();
     },
   };
 }

@@ -16,7 +16,7 @@ const BEAT_MS = 1000;
 const LOOK_MS = 2000;
 /** Without a heartbeat written for this long, ingest is not ready, even if the attempt has not yet failed. */
 const STALE_MS = 8000;
-const SETTINGS_LAST_MS = 5000;
+const SETTINGS_LAST_MS = 30_000;
 
 /** Resolves after the first attempt. `recentRefusal` gives why a block has just been refused, if one has. */
 export async function beatWhileWritable(
@@ -27,6 +27,7 @@ export async function beatWhileWritable(
   logger: Logger,
 ): Promise<Subscription> {
   const topics = [TOPICS.pulses, TOPICS.spectra].map(({ name }) => `${topicPrefix}.${name}`);
+  const heartbeats = `${topicPrefix}.${HEARTBEATS_TOPIC}`;
   const producer = kafka.producer({
     createPartitioner,
     allowAutoTopicCreation: false,
@@ -39,7 +40,8 @@ export async function beatWhileWritable(
     if (refusal) throw refusal;
     if (performance.now() - settingsReadMs > SETTINGS_LAST_MS)
       [settings, settingsReadMs] = [await settingsOf(admin, topics), performance.now()];
-    for (const { name, partitions } of (await admin.fetchTopicMetadata({ topics })).topics) {
+    const metadata = (await admin.fetchTopicMetadata({ topics: [...topics, heartbeats] })).topics;
+    for (const { name, partitions } of metadata) {
       const needed = Number(settings.get(name)?.['min.insync.replicas'] ?? 1);
       // Kafka 4 asks for no more replicas than there are.
       const short = partitions.find(
@@ -47,11 +49,12 @@ export async function beatWhileWritable(
       );
       if (short) throw new Error(`partition ${short.partitionId} of ${name} has too few replicas in sync`);
     }
-    // A dead leader stays in the metadata for some seconds.
-    await watermarksOf(admin, topics[0]);
+    // A dead leader stays in the metadata for some seconds. The heartbeat itself tries only one.
+    const leaders = new Set(metadata.flatMap(({ partitions }) => partitions.map(({ leader }) => leader)));
+    if (leaders.size > 1) await watermarksOf(admin, topics[0]);
     await producer.connect();
     const messages = [{ partition: 0, value: '' }];
-    await producer.send({ topic: `${topicPrefix}.${HEARTBEATS_TOPIC}`, acks: -1, messages });
+    await producer.send({ topic: heartbeats, acks: -1, messages });
   };
   let beatenMs = performance.now();
   let isFailing = false;

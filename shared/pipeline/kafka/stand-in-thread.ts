@@ -2,19 +2,21 @@ import { parentPort, workerData } from 'node:worker_threads';
 import type { Cluster, KafkaAccess } from './client.js';
 import type { Membership, StandInNote } from './stand-in.js';
 
+const { paceMs, ...access } = workerData as KafkaAccess & { paceMs: number };
 const BEAT_MS = 1000;
-/** A consumer's own heartbeats come more often than this. */
-const BUSY_AFTER_MS = 2000;
+/** A consumer's own heartbeats come more often than this, even if one falls due as a fetch begins. */
+const BUSY_AFTER_MS = 2.2 * paceMs;
 /** A replica that is busy with one message for longer has hung, and must lose its partitions. */
 const HUNG_AFTER_MS = 300_000;
 
-const members = new Map<number, { membership: Membership; heardMs: number; isBeating?: boolean }>();
+/** By consumer, what ends the standing in for it. */
+const reliefs = new Map<number, () => void>();
 let opening: Promise<Cluster> | undefined;
 
 /** Loaded at the first need, which most replicas never have. */
 async function openCluster(): Promise<Cluster> {
   const { createCluster, createKafka } = await import('./client.js');
-  return createCluster(createKafka(workerData as KafkaAccess, { debug: () => undefined }));
+  return createCluster(createKafka(access, { debug: () => undefined }));
 }
 
 async function beat(membership: Membership): Promise<void> {
@@ -26,19 +28,26 @@ async function beat(membership: Membership): Promise<void> {
   await (coordinator as unknown as { heartbeat(of: Membership): Promise<void> }).heartbeat(membership);
 }
 
-parentPort?.on('message', ({ consumer, membership }: StandInNote) => {
-  if (membership) members.set(consumer, { membership, heardMs: performance.now() });
-  else members.delete(consumer);
-});
-
-setInterval(() => {
-  for (const member of members.values()) {
-    const quietMs = performance.now() - member.heardMs;
-    if (member.isBeating || quietMs < BUSY_AFTER_MS || quietMs > HUNG_AFTER_MS) continue;
-    member.isBeating = true;
+/** Beats from when the consumer's next heartbeat is overdue. Returns what ends that. */
+function standBy(membership: Membership): () => void {
+  const heardMs = performance.now();
+  let isRelieved = false;
+  let timer = setTimeout(standIn, BUSY_AFTER_MS);
+  function standIn(): void {
     // The consumer learns of a rebalance by itself, and a heartbeat that is answered so still counts.
-    void beat(member.membership)
+    void beat(membership)
       .catch(() => undefined)
-      .finally(() => (member.isBeating = false));
+      .then(() => {
+        if (!isRelieved && performance.now() - heardMs < HUNG_AFTER_MS) timer = setTimeout(standIn, BEAT_MS);
+      });
   }
-}, BEAT_MS);
+  return () => {
+    isRelieved = true;
+    clearTimeout(timer);
+  };
+}
+
+parentPort?.on('message', ({ consumer, membership }: StandInNote) => {
+  reliefs.get(consumer)?.();
+  if (membership) reliefs.set(consumer, standBy(membership));
+});

@@ -3,6 +3,7 @@ import { messageOf } from '../../system/errors.js';
 import { packagePath } from '../../system/package-root.js';
 import type { Logger } from '../../system/logger.js';
 import type { Consumer, KafkaAccess } from './client.js';
+import { paceMsOf } from './pace.js';
 
 export interface Membership {
   groupId: string;
@@ -24,9 +25,12 @@ export class HeartbeatStandIn {
   private readonly worker: Worker;
   private consumers = 0;
 
-  constructor({ brokers, ssl, sasl }: KafkaAccess, logger: Logger) {
+  constructor(
+    { brokers, ssl, sasl, sessionTimeoutMs }: KafkaAccess & { sessionTimeoutMs: number },
+    logger: Logger,
+  ) {
     this.worker = new Worker(packagePath('dist', 'shared', 'pipeline', 'kafka', 'stand-in-thread.js'), {
-      workerData: { brokers, ssl, sasl },
+      workerData: { brokers, ssl, sasl, paceMs: paceMsOf(sessionTimeoutMs) },
       resourceLimits: { maxYoungGenerationSizeMb: 2 },
     }).on('error', (error) => {
       logger.error({ cause: messageOf(error) }, 'a busy replica can no longer keep its partitions');

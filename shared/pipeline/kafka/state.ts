@@ -21,6 +21,12 @@ export interface StoredCommit extends Commit {
   pointer?: string;
 }
 
+interface Change {
+  place: Place;
+  next: Commit;
+  last: StoredCommit | null;
+}
+
 /**
  * Commits with metadata of any size. What does not fit goes into a compacted topic first, and the commit points
  * to it. So the commit alone decides which state goes with which offset, and Kafka refuses it to a replica
@@ -43,28 +49,30 @@ export class KafkaCommits {
     return { offset: commit.offset, metadata: metadata ?? '', pointer: pointer[0] };
   }
 
-  async write(
-    consumer: Consumer,
-    place: Place,
-    next: Commit,
-    last: StoredCommit | null,
-  ): Promise<StoredCommit> {
-    const { topic, partition } = place;
-    let pointer = next.metadata === last?.metadata ? last.pointer : undefined;
-    if (next.metadata.length > METADATA_BYTES && !pointer) {
-      const key = `${place.groupId}/${topic}/${partition}/${randomUUID()}`;
-      pointer = `@${await this.append(key, next.metadata).catch(this.asPassing)} ${key}`;
-    }
-    await consumer
-      .commitOffsets([{ topic, partition, offset: String(next.offset), metadata: pointer ?? next.metadata }])
-      .catch((error: unknown) => {
-        // kafkajs wraps a rebalance here, and would then take its own wrapper for a fatal error.
-        throw (error as Error).cause ?? error;
-      });
+  /** Gives what is now stored for each change, or nothing if the partitions have meanwhile gone to others. */
+  async write(consumer: Consumer, changes: Change[], isStillOwner: () => boolean): Promise<StoredCommit[]> {
+    const stored = await Promise.all(changes.map((change) => this.setAside(change)));
+    if (changes.length === 0 || !isStillOwner()) return [];
+    const offsets = stored.map(({ offset, metadata, pointer }, index) => {
+      const { topic, partition } = changes[index].place;
+      return { topic, partition, offset: String(offset), metadata: pointer ?? metadata };
+    });
+    await consumer.commitOffsets(offsets).catch((error: unknown) => {
+      // kafkajs wraps a rebalance here, and would then take its own wrapper for a fatal error.
+      throw (error as Error).cause ?? error;
+    });
     // If this fails, the old state stays in the topic unused, which harms nothing.
-    if (last?.pointer && last.pointer !== pointer)
-      await this.discard(place, last.pointer).catch(() => undefined);
-    return { ...next, ...(pointer && { pointer }) };
+    for (const [index, { place, last }] of changes.entries())
+      if (last?.pointer && last.pointer !== stored[index].pointer)
+        await this.discard(place, last.pointer).catch(() => undefined);
+    return stored;
+  }
+
+  private async setAside({ place, next, last }: Change): Promise<StoredCommit> {
+    if (next.metadata.length <= METADATA_BYTES) return next;
+    if (last?.pointer && next.metadata === last.metadata) return { ...next, pointer: last.pointer };
+    const key = `${place.groupId}/${place.topic}/${place.partition}/${randomUUID()}`;
+    return { ...next, pointer: `@${await this.append(key, next.metadata).catch(this.asPassing)} ${key}` };
   }
 
   private async fetchCommit({ groupId, topic, partition }: Place): Promise<Commit | null> {

@@ -1,30 +1,25 @@
-import { sum } from '../../science/dsp/statistics.js';
 import { messageOf } from '../../system/errors.js';
 import type { Logger } from '../../system/logger.js';
 import { retry } from '../../system/retry.js';
 import { type Admin, type Consumer, type EachBatchPayload, type Kafka, recordOf } from './client.js';
+import { type Backlog, Lag } from './lag.js';
+import { consumerPaceOf } from './pace.js';
 import type { RegistryReader } from './registry-reader.js';
 import type { HeartbeatStandIn } from './stand-in.js';
 import type { KafkaCommits, StoredCommit } from './state.js';
 import { watermarksOf } from './watermarks.js';
 import type { Commit, PartitionReader, Subscriber, Subscription } from '../transport.js';
 
-const COMMIT_INTERVAL_MS = 1000;
-/** For a state that is too large for Kafka's commit, and so costs a record in a topic each time. */
-const LARGE_COMMIT_INTERVAL_MS = 3000;
+const COMMIT_INTERVAL_MS = 4000;
+/** For a reader whose repeats would be seen outside. */
+const OUTSIDE_COMMIT_INTERVAL_MS = 1000;
 /** A kill repeats at most this many records. A repeat from further back would look like a clock that was set back. */
 const COMMIT_RECORDS = 16;
 const TICK_MS = 2000;
-const FETCH_BYTES = 8 * 1024 * 1024;
 
-interface Partition {
-  topic: string;
-  partition: number;
+interface Partition extends Backlog {
   reader: PartitionReader;
-  /** The next offset that the reader needs. */
-  position: number;
   committed: StoredCommit | null;
-  committedAtMs: number;
   /** The records and ticks that the reader has had since. */
   steps: number;
 }
@@ -35,6 +30,8 @@ interface Clients {
   commits: KafkaCommits;
   standIn: HeartbeatStandIn;
   registryReader: RegistryReader;
+  leave: (consumer: Consumer) => void;
+  beforeBatch: (topic: string) => void;
 }
 
 /** One member of a consumer group. What it knows of a partition lasts until the next rebalance. */
@@ -45,7 +42,8 @@ export class KafkaSubscription implements Subscription {
   private assignment: Partial<Record<string, number[]>> | null = null;
   /** Batches and ticks take turns. */
   private turn: Promise<unknown> = Promise.resolve();
-  private lag: { topic: string; messages: number }[] = [];
+  private readonly lag: Lag;
+  private committedAtMs = performance.now();
   private ticking: Promise<void> | undefined;
   private timer: NodeJS.Timeout | undefined;
   private failing = false;
@@ -59,14 +57,11 @@ export class KafkaSubscription implements Subscription {
   ) {
     this.groupId = this.fullName(subscriber.group);
     this.logger = logger.child({ service: subscriber.group });
+    this.lag = new Lag(clients.admin, () => [...this.partitions.values()]);
     this.consumer = clients.kafka.consumer({
       groupId: this.groupId,
       allowAutoTopicCreation: false,
-      heartbeatInterval: 1000,
-      sessionTimeout: options.sessionTimeoutMs,
-      maxWaitTimeInMs: 500,
-      maxBytesPerPartition: FETCH_BYTES,
-      maxBytes: FETCH_BYTES,
+      ...consumerPaceOf(options.sessionTimeoutMs, subscriber.gatherMs),
     });
     clients.standIn.standInFor(this.consumer);
   }
@@ -96,7 +91,9 @@ export class KafkaSubscription implements Subscription {
       eachBatchAutoResolve: false,
       eachBatch: (payload) => this.inTurn(() => this.readBatch(payload)),
     });
-    this.subscriber.reportLag?.(() => this.lag);
+    this.subscriber.reportLag?.(() =>
+      this.subscriber.topics.map((topic) => ({ topic, messages: this.lag.of(this.fullName(topic)) })),
+    );
     this.scheduleTick();
   }
 
@@ -107,15 +104,13 @@ export class KafkaSubscription implements Subscription {
   async stop(): Promise<void> {
     this.stopping = true;
     clearTimeout(this.timer);
-    await this.inTurn(async () => {
-      for (const state of this.partitions.values()) await this.commit(state);
-    }).catch((error: unknown) => {
+    await this.inTurn(() => this.commit([...this.partitions.values()])).catch((error: unknown) => {
       this.logger.warn(
         { cause: messageOf(error) },
         'the last commit failed; its messages will be read again',
       );
     });
-    await this.consumer.disconnect();
+    this.clients.leave(this.consumer);
   }
 
   private fullName(name: string): string {
@@ -145,7 +140,9 @@ export class KafkaSubscription implements Subscription {
     const isCurrent = (): boolean => !this.stopping && partitions === this.partitions && !payload.isStale();
     if (!isCurrent() || !this.assignment?.[topic]?.includes(partition)) return;
 
+    this.clients.beforeBatch(topic);
     const state = await this.open(topic, partition);
+    state.high = Number(payload.batch.highWatermark);
     await this.forgetIfCutBack(payload, state);
     if (await this.rewindIfAhead(payload, state)) return;
 
@@ -174,10 +171,12 @@ export class KafkaSubscription implements Subscription {
         if (!isCurrent()) return;
       }
       payload.resolveOffset(offset);
-      await this.commitAfter(COMMIT_INTERVAL_MS, state);
+      if (state.steps >= COMMIT_RECORDS || this.isCommitDue()) await this.commit();
       await payload.heartbeat();
     }
-    await this.commitAfter(0, state);
+    // A state that is too large for Kafka's commit costs a record in a topic each time.
+    const isPrompt = this.subscriber.isOutside ? !state.committed?.pointer : state.reader.hasRaised?.();
+    if (isPrompt && isCurrent()) await this.commit();
   }
 
   private async open(topic: string, partition: number): Promise<Partition> {
@@ -191,7 +190,8 @@ export class KafkaSubscription implements Subscription {
       reader: this.readerOf(topic, partition, committed),
       position: committed?.offset ?? 0,
       committed,
-      committedAtMs: Date.now(),
+      low: 0,
+      high: 0,
       steps: 0,
     };
     opened.set(`${topic}/${partition}`, state);
@@ -236,27 +236,37 @@ export class KafkaSubscription implements Subscription {
     return found ?? { low: NaN, high: NaN };
   }
 
-  private async commitAfter(intervalMs: number, state: Partition): Promise<void> {
-    const waitMs = state.committed?.pointer ? LARGE_COMMIT_INTERVAL_MS : intervalMs;
-    const isTime = state.steps > 0 && Math.abs(Date.now() - state.committedAtMs) >= waitMs;
-    if (isTime || state.steps >= COMMIT_RECORDS) await this.commit(state);
+  private isCommitDue(): boolean {
+    const intervalMs = this.subscriber.isOutside ? OUTSIDE_COMMIT_INTERVAL_MS : COMMIT_INTERVAL_MS;
+    return performance.now() - this.committedAtMs >= intervalMs;
   }
 
-  private async commit(state: Partition): Promise<void> {
-    const { topic, partition, committed, reader } = state;
-    const next = reader.checkpoint();
-    if (next && (next.offset !== committed?.offset || next.metadata !== committed.metadata)) {
-      const place = { groupId: this.groupId, topic, partition };
-      state.committed = await this.clients.commits.write(this.consumer, place, next, committed);
-      state.committedAtMs = Date.now();
-    }
-    state.steps = 0;
+  /** One request, for all the partitions that have moved on. */
+  private async commit(
+    moved = [...this.partitions.values()].filter(({ steps }) => steps > 0),
+  ): Promise<void> {
+    const { partitions, groupId } = this;
+    const changes = moved.flatMap((state) => {
+      const { topic, partition, committed: last } = state;
+      const next = state.reader.checkpoint();
+      const isNew = next && (next.offset !== last?.offset || next.metadata !== last.metadata);
+      return isNew ? { state, place: { groupId, topic, partition }, next, last } : [];
+    });
+    const stored = await this.clients.commits.write(
+      this.consumer,
+      changes,
+      () => partitions === this.partitions,
+    );
+    stored.forEach((commit, index) => (changes[index].state.committed = commit));
+    for (const state of moved) state.steps = 0;
+    this.committedAtMs = performance.now();
   }
 
   private scheduleTick(): void {
     if (this.stopping) return;
     this.timer = setTimeout(() => {
-      void this.measureLag()
+      void this.lag
+        .refresh(this.subscriber.topics.map((name) => this.fullName(name)))
         .then(() => {
           // Not awaited, or the lag would stand still while a batch is stuck.
           this.ticking ??= this.inTurn(() => this.tick())
@@ -274,19 +284,6 @@ export class KafkaSubscription implements Subscription {
     if (!this.stopping) this.logger.warn({ cause: messageOf(error) }, 'cannot look at the partitions');
   };
 
-  private async measureLag(): Promise<void> {
-    const lag = [];
-    for (const name of this.subscriber.topics) {
-      const topic = this.fullName(name);
-      const waiting = (await watermarksOf(this.clients.admin, topic)).map(({ partition, low, high }) => {
-        const state = this.partitions.get(`${topic}/${partition}`);
-        return state ? Math.max(0, high - Math.max(state.position, low)) : 0;
-      });
-      lag.push({ topic: name, messages: sum(waiting) });
-    }
-    this.lag = lag;
-  }
-
   /** Opens every assigned partition, since a silent radar sends no batch that would. */
   private async tick(): Promise<void> {
     const partitions = this.partitions;
@@ -295,7 +292,6 @@ export class KafkaSubscription implements Subscription {
       for (const partition of numbers) {
         if (!isCurrent()) return;
         const state = await this.open(topic, partition);
-        if (isCurrent()) await this.commitAfter(0, state);
         const nowMs = Date.now();
         if (!state.reader.isDue(nowMs)) continue;
         // A radar is not silent while its next message may be waiting in the log.
@@ -303,8 +299,9 @@ export class KafkaSubscription implements Subscription {
         if (high > Math.max(state.position, low) || !isCurrent()) continue;
         await state.reader.tick(nowMs);
         state.steps++;
-        if (isCurrent()) await this.commit(state);
+        if (isCurrent()) await this.commit();
       }
     }
+    if (isCurrent() && this.isCommitDue()) await this.commit();
   }
 }

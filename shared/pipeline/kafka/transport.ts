@@ -6,6 +6,7 @@ import { followBroadcast } from './broadcast.js';
 import {
   type Admin,
   type Cluster,
+  type Consumer,
   createCluster,
   createKafka,
   createPartitioner,
@@ -47,6 +48,7 @@ export class KafkaTransport implements Transport {
   private readonly registry: RegistryClient | null;
   private readonly registryReader: RegistryReader;
   private readonly registryWriter: RegistryWriter | null;
+  private readonly leaving: Promise<void>[] = [];
   private refusal: { error: Error; atMs: number } | undefined;
   private standIn: HeartbeatStandIn | undefined;
   private stopWatching: (() => Promise<void>) | undefined;
@@ -118,14 +120,21 @@ export class KafkaTransport implements Transport {
 
   private async consume(subscriber: Subscriber): Promise<Subscription> {
     const { kafka, admin, producer, cluster, registryReader, options, logger } = this;
+    // Leaving waits for a fetch to end. All consumers do that at once, and only `close` waits for them.
+    const leave = (consumer: Consumer): void => {
+      this.leaving.push(consumer.disconnect().catch(() => undefined));
+    };
     if (subscriber.isBroadcast)
-      return followBroadcast({ kafka, admin, registryReader }, subscriber, options.topicPrefix);
-    if (subscriber.topics.includes(TOPICS.pulses.name))
-      this.stopWatching ??= watchIntake(admin, options.topicPrefix, this.listening);
+      return followBroadcast({ kafka, admin, registryReader, leave }, subscriber, options.topicPrefix);
+    // No dwell can be open before the first pulses, which never come where the edges send spectra.
+    const beforeBatch = (topic: string): void => {
+      if (topic === this.fullName(TOPICS.pulses.name))
+        this.stopWatching ??= watchIntake(admin, options.topicPrefix, this.listening);
+    };
     const standIn = (this.standIn ??= new HeartbeatStandIn(options, logger));
     const commits = new KafkaCommits({ admin, producer, cluster }, this.fullName(STATE_TOPIC), logger);
     const subscription = new KafkaSubscription(
-      { kafka, admin, commits, standIn, registryReader },
+      { kafka, admin, commits, standIn, registryReader, leave, beforeBatch },
       subscriber,
       options,
       logger,
@@ -169,7 +178,7 @@ export class KafkaTransport implements Transport {
   async close(): Promise<void> {
     this.registryWriter?.stop();
     this.registry?.close();
-    await Promise.all([this.stopWatching?.(), this.standIn?.close()]);
+    await Promise.all([this.stopWatching?.(), this.standIn?.close(), ...this.leaving]);
     await Promise.all([this.producer, this.admin, this.cluster].map((client) => client.disconnect()));
   }
 

@@ -19,6 +19,7 @@ import {
 const MAX_IDLE_RADARS = 10_000;
 const DEAD_LETTER_BYTES = LIMITS.messageBytes / 2;
 const DEAD_LETTER_KEY_BYTES = 1024;
+const READ_BY_PEOPLE = [TOPICS.alerts.name, TOPICS.deadLetters.name];
 
 interface Radar<In, Out> {
   worker: RadarWorker<In, Out>;
@@ -47,6 +48,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
   /** Since when this reader has been watching, by the clock as it is now set. */
   private openedMs = Date.now();
   private readTo: number;
+  private isRaised = false;
 
   constructor(
     private readonly stage: Stage<In, Out>,
@@ -93,6 +95,10 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     return this.release(nowMs);
   }
 
+  hasRaised(): boolean {
+    return this.isRaised;
+  }
+
   heldOffsets(): number[] {
     return [...this.radars.values()].flatMap(({ worker }) =>
       this.holdingsOf(worker).flatMap(({ offsets }) => offsets),
@@ -114,11 +120,13 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     for (; this.outbox.length > 0; this.outbox.shift()) {
       await this.context.transport.publish([this.outbox[0]], { isDerived: true });
       this.context.metrics.produced.inc({ service: this.stage.name, topic: this.outbox[0].topic });
+      this.isRaised ||= READ_BY_PEOPLE.includes(this.outbox[0].topic);
     }
   }
 
   checkpoint(): Commit | null {
     if (this.outbox.length > 0 || this.readTo < this.replayTo) return null;
+    this.isRaised = false;
     const radars = [...this.radars]
       .filter(([, { worker }]) => worker.save)
       .map(([radar, { worker, heardMs }]) => ({
