@@ -2,45 +2,18 @@ import { parseAlertingConfig } from '../services/alerting/config.js';
 import { startAlerting } from '../services/alerting/index.js';
 import { startIngest } from '../services/ingest/index.js';
 import type { Database } from '../shared/database/database.js';
-import { modulo } from '../shared/science/dsp/statistics.js';
 import { GorelikError } from '../shared/system/errors.js';
 import type { PulseBlock } from '../shared/pipeline/messages/messages.generated.js';
 import { timeOfPulse } from '../shared/pipeline/messages/validate.js';
 import type { Service, ServiceContext } from '../shared/pipeline/runtime/service.js';
 import { startStage } from '../shared/pipeline/runtime/start-stage.js';
-import { SCENES } from '../shared/science/simulation/scenes.js';
-import { type Scene, simulate } from '../shared/science/simulation/simulate.js';
+import { simulate } from '../shared/science/simulation/simulate.js';
 import { withStation } from '../shared/inputs/stations/stamp.js';
 import { replay } from '../shared/inputs/ingest-protocol/replay.js';
 import { reportStage } from './demo-lines.js';
+import { DWELL_PULSES, RADARS } from './demo-radars.js';
 import { allServices, type RunOptions, runServices } from './services.js';
 
-const RADARS: {
-  radar: string;
-  scene: Scene;
-  settings: Partial<Scene['settings']>;
-  temperatureC?: (sceneS: number) => number;
-}[] = [
-  {
-    radar: 'simulated-pass',
-    scene: SCENES['rain-to-snow'],
-    settings: { detector: 'log', latitudeDeg: 46.57, longitudeDeg: 8.42 },
-  },
-  {
-    radar: 'simulated-valley',
-    scene: SCENES['rain-and-drizzle'],
-    // Cold air pools in the valley as the rain thins out.
-    temperatureC: (sceneS) => (modulo(sceneS - 48, 100) < 40 ? -1.5 : 2.5),
-    settings: { detector: 'iq', latitudeDeg: 46.32, longitudeDeg: 7.99 },
-  },
-  {
-    radar: 'simulated-airfield',
-    scene: SCENES.rotating,
-    // Scans of half a minute.
-    settings: { detector: 'linear', dwellPulses: 63_000, latitudeDeg: 46.74, longitudeDeg: 8.11 },
-  },
-];
-const DWELL_PULSES = 8192;
 const HISTORY_S = 90;
 /** Where the scenes stand as the demo starts: the snow is still to come. */
 const SCENE_NOW_S = 35;

@@ -12,5 +12,5 @@ export function createHttpServer(options: Partial<FastifyHttpsOptions<Server>> =
     https: null,
     ...options,
     schemaController: { compilersFactory },
-  }) as unknown as FastifyInstance;
+  });
 }

@@ -5,12 +5,15 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { benchEdge } from './edge.js';
 import { benchEmbedded } from './embedded.js';
+import { benchIdle } from './idle.js';
 import { benchKernel } from './kernel.js';
 import { benchLive } from './live.js';
+import { benchMemory } from './memory.js';
 import { benchMrr, benchProcess, benchScaling } from './process.js';
 import { benchPulses } from './pulses.js';
 import { benchScan } from './scan.js';
 import { standardDwell } from './scene.js';
+import { benchStation } from './station.js';
 import { benchStored } from './stored.js';
 
 const PARTS = {
@@ -24,6 +27,9 @@ const PARTS = {
   stored: benchStored,
   embedded: benchEmbedded,
   scan: benchScan,
+  memory: benchMemory,
+  idle: benchIdle,
+  station: benchStation,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
