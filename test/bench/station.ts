@@ -1,6 +1,6 @@
 // A hobbyist's edge and server live through a week of one module. Its sound would take an hour of CPU, so the
-// edge hears a minute in every six hours. The other dwells are posted as the spectra of the same sound, and
-// pass through every later stage into the database.
+// edge hears a minute in every six hours. For a part of each hour, dwells are also posted as the spectra of the
+// same sound, and pass through every later stage into the database.
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import { pulsesOf } from '../../library/inputs.js';
@@ -70,14 +70,6 @@ export async function benchStation({ folder, report }) {
       }
       await week.download(day % 2 ? 'netcdf' : 'csv', day === 1 ? DAY_MS : 3 * HOUR_MS);
       days.push(watching());
-      console.log(
-        day,
-        quantile(days.at(-1), 0.5),
-        Math.max(...days.at(-1)),
-        pids.map((pid) => familyMbOf([pid])),
-        await serve.metric('process_cpu_seconds_total'),
-        await serve.metric(STORED),
-      );
     }
     await eventually(async () => {
       if ((await serve.metric(STORED)) < week.dwells) throw new Error('not all dwells were stored');
