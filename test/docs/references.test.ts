@@ -15,6 +15,7 @@ import { packagePath } from '../../shared/system/package-root.js';
 import { ALL_SERVICES, SERVICES } from '../../shared/pipeline/stages.js';
 import { DESCRIPTION_KEYS, FILE_FIELDS } from '../../shared/inputs/radar/description.js';
 import { createEdgeMetrics, createMetrics } from '../../shared/pipeline/runtime/metrics.js';
+import { RECORDED, SIMULATED } from '../accuracy/parts.js';
 import { examplesIn, page } from '../support/docs.js';
 import { scratchFolder } from '../support/processes.js';
 
@@ -94,6 +95,12 @@ test('the fields and the quality flags', () => {
     sorted([...SCALAR_COLUMNS, 'relative', 'absolute', 'populations', 'drop_sizes']),
   );
   expect(namesIn('flags', 'flag')).toEqual(sorted(QUALITY_FLAG_SYMBOLS));
+});
+
+test('the parts of the command that measures accuracy', () => {
+  const parts = sorted(Object.keys({ ...SIMULATED, ...RECORDED }));
+  expect(namesIn('accuracy', 'parts')).toEqual(parts);
+  expect(parts).toEqual(expect.arrayContaining(found(MANUAL, /npm run accuracy -- ([a-z][\w-]*)/g)));
 });
 
 describe.each([
