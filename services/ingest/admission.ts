@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { MAX_HEADER_BYTES } from '../../shared/inputs/ingest-protocol/body.js';
-import { type RadarMessage, radarOf, type Topic } from '../../shared/pipeline/messages/topics.js';
+import { remembering } from '../../shared/pipeline/messages/encoded.js';
+import { type RadarMessage, radarOf, type Topic, TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import { GorelikError, messageOf } from '../../shared/system/errors.js';
 import { LIMITS } from '../../shared/system/limits.js';
@@ -75,6 +76,8 @@ export class Admission {
     heldBytes: number,
   ): Promise<void> {
     const { transport, metrics } = this.context;
+    const isHandedOver = transport.isInProcess && topic.name === TOPICS.spectra.name;
+    const codec = isHandedOver ? remembering(topic) : topic;
     const copy = { owner: this.owners.get(request) ?? null, bytes: heldBytes };
     this.held.add(copy);
     try {
@@ -82,7 +85,7 @@ export class Admission {
         messages.map((message) => ({
           topic: topic.name,
           key: radarOf(message),
-          value: topic.encode(message),
+          value: codec.encode(message),
         })),
       );
     } catch (cause) {

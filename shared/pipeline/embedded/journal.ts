@@ -25,12 +25,17 @@ const RESERVE_BYTES = 32 * MEBIBYTE;
 /** What a small record counts as, for the work and the file that it costs. */
 const LEAST_BYTES = 16_384;
 
+/** Records stay in memory while less than this is unread. */
+const IN_MEMORY_BYTES = 8 * MEBIBYTE;
+
 export interface Entry {
   number: number;
   topic: string;
   bytes: number;
   /** Not known for a file of an earlier run. */
   records?: number;
+  /** Until they are taken, if few wait. It spares reading the file, and decoding what ingest has just encoded. */
+  inMemory?: IncomingRecord[];
 }
 
 export const recordsOf = (entries: Entry[]): number =>
@@ -87,7 +92,8 @@ export class Journal {
       value,
     }));
     const bytes = records.reduce((total, { value }) => total + Math.max(LEAST_BYTES, value.length), 0);
-    const entry = { number, topic: outgoing[0].topic, bytes, records: records.length };
+    const entry: Entry = { number, topic: outgoing[0].topic, bytes, records: records.length };
+    if (bytesOf(this.unread) + bytes < IN_MEMORY_BYTES) entry.inMemory = records;
     const written = createSynced(
       this.pathOf(entry),
       records.length > 1 ? packSeveral(records) : packRecord(records[0]),
@@ -108,6 +114,7 @@ export class Journal {
 
   /** Their offset is the file's number. None if it is not whole, as the last ones may be after a crash. */
   read(entry: Entry): IncomingRecord[] {
+    if (entry.inMemory) return entry.inMemory;
     const records = unpackRecords(readFileSync(this.pathOf(entry)), entry.number);
     if (records.length === 0)
       this.logger.warn(
@@ -119,7 +126,10 @@ export class Journal {
 
   /** Marks the oldest unread record as read. */
   take(): void {
-    this.taken.push(...this.unread.splice(0, 1));
+    const entry = this.unread.shift();
+    if (!entry) return;
+    delete entry.inMemory;
+    this.taken.push(entry);
   }
 
   /** Deletes the records below `safeTo` that are not `held`. One that stays is deleted after the next start. */
