@@ -5,7 +5,7 @@ import type { Subscription } from '../../shared/pipeline/transport.js';
 import { isDeleted, silenceOf } from '../../shared/pipeline/controls/controls.js';
 import { ControlsAndReports } from '../../shared/pipeline/controls/controls-and-reports.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
-import { GATHER_MS, type Quiet, type Stage } from '../../shared/pipeline/runtime/stage.js';
+import type { Quiet, Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { formatTime } from '../../shared/system/time.js';
 import { AlertmanagerReader } from './alertmanager.js';
@@ -22,7 +22,6 @@ export function alertingStage(rules: Rule[], latest: ControlsAndReports): Stage<
     inputs: WATCHED_TOPICS,
     output: TOPICS.alerts,
     isResumable: true,
-    gatherMs: GATHER_MS.awaited,
     forRadar(saved, radar, topic) {
       const own = rules.filter((rule) => topicOf(rule).name === topic);
       const watch = new RadarWatch(radar, own, saved, latest);

@@ -2,7 +2,7 @@ import { mergeMap } from 'rxjs';
 import type { DwellProfile, Observation } from '../../shared/pipeline/messages/messages.generated.js';
 import { lazily, TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
-import { GATHER_MS, type Stage } from '../../shared/pipeline/runtime/stage.js';
+import type { Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { Observer } from './observer.js';
 
@@ -19,7 +19,7 @@ export function observationsStage(silenceMs: number): Stage<DwellProfile, Observ
     name: 'observations',
     inputs: [lazily(TOPICS.profiles)],
     output: TOPICS.observations,
-    gatherMs: GATHER_MS.unhurried,
+    isUnhurried: true,
     forRadar(saved, radar) {
       const observer = new Observer(radar, silenceMs, saved);
       let heardMs = 0;

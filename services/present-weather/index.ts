@@ -10,7 +10,7 @@ import type {
 } from '../../shared/pipeline/messages/messages.generated.js';
 import { lazily, TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
-import { GATHER_MS, type Stage } from '../../shared/pipeline/runtime/stage.js';
+import type { Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { stationOf } from '../../shared/inputs/stations/readings.js';
 
@@ -21,7 +21,7 @@ export const presentWeatherStage: Stage<DwellProfile, PresentWeather> = {
   name: 'present-weather',
   inputs: [lazily(TOPICS.profiles)],
   output: TOPICS.weather,
-  gatherMs: GATHER_MS.unhurried,
+  isUnhurried: true,
   forRadar(saved) {
     const scans = new ScanGatherer<ReturnType<typeof recordOf>>(saved);
     return {

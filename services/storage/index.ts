@@ -14,7 +14,7 @@ import {
 } from '../../shared/pipeline/messages/topics.js';
 import type { Metrics } from '../../shared/pipeline/runtime/metrics.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
-import { GATHER_MS, type Stage } from '../../shared/pipeline/runtime/stage.js';
+import type { Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { Chores } from './chores.js';
 import { dropExpired, isClockBelieved, type Retention } from './days.js';
@@ -87,7 +87,6 @@ export async function startStorage(
     inputs: sinks.map(({ topic }) => topic),
     output: null,
     mayLag: true,
-    gatherMs: GATHER_MS.awaited,
     forRadar: (_, __, name) => sinks.filter(({ topic }) => topic.name === name)[0],
   };
   const chores = new Chores(context.logger);

@@ -2,7 +2,7 @@ import { from, mergeMap } from 'rxjs';
 import type { DwellProfile, WindProfile } from '../../shared/pipeline/messages/messages.generated.js';
 import { lazily, TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Service, ServiceContext } from '../../shared/pipeline/runtime/service.js';
-import { GATHER_MS, type Quiet, type Stage } from '../../shared/pipeline/runtime/stage.js';
+import type { Quiet, Stage } from '../../shared/pipeline/runtime/stage.js';
 import { startStage } from '../../shared/pipeline/runtime/start-stage.js';
 import { RadarWinds } from './radar-winds.js';
 
@@ -19,7 +19,7 @@ export function windStage(silenceMs = Infinity): Stage<DwellProfile, WindProfile
     name: 'wind',
     inputs: [lazily(TOPICS.profiles)],
     output: TOPICS.winds,
-    gatherMs: GATHER_MS.unhurried,
+    isUnhurried: true,
     forRadar(saved) {
       const winds = new RadarWinds(saved);
       let heardMs = 0;

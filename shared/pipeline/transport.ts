@@ -49,8 +49,8 @@ export interface Subscriber {
   needsEveryRun?: boolean;
   /** It keeps no state and may be down for long, which must hold up no other. A repeat does it no harm. */
   mayLag?: boolean;
-  /** For how long its records may wait at a broker, so that several are fetched at once. */
-  gatherMs?: number;
+  /** Its records may wait at a broker for two seconds, so that several are fetched at once. */
+  isUnhurried?: boolean;
   /**
    * This replica reads every partition from the oldest record kept, perhaps more than once, and commits
    * nothing. `subscribe` resolves once it has caught up.

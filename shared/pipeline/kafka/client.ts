@@ -75,7 +75,7 @@ const decoder = (decompress: (bytes: Buffer) => Uint8Array) => () => ({
 // Its own gzip takes several times the CPU for a tenth fewer bytes, and goes to a thread for every 16 kB.
 // Here the result fills one chunk, so that it need not be copied together.
 const chunkOf = (bytes: number) => ({
-  chunkSize: constants.Z_MIN_CHUNK + Math.min(bytes, LIMITS.messageBytes),
+  chunkSize: constants.Z_DEFAULT_CHUNK + Math.min(bytes, LIMITS.messageBytes),
 });
 CompressionCodecs[GZIP] = () => ({
   compress: ({ buffer }: { buffer: Buffer }) =>

@@ -61,7 +61,7 @@ export class KafkaSubscription implements Subscription {
     this.consumer = clients.kafka.consumer({
       groupId: this.groupId,
       allowAutoTopicCreation: false,
-      ...consumerPaceOf(options.sessionTimeoutMs, subscriber.gatherMs),
+      ...consumerPaceOf(options.sessionTimeoutMs, subscriber.isUnhurried),
     });
     clients.standIn.standInFor(this.consumer);
   }

@@ -1,9 +1,6 @@
 import { EMPTY, type Observable, of, type OperatorFunction } from 'rxjs';
 import type { RadarMessage, Topic } from '../messages/topics.js';
 
-/** For `gatherMs`: of a stage whose results someone may be waiting for, and of one that sums up. */
-export const GATHER_MS = { awaited: 500, unhurried: 2000 };
-
 /** A step of the pipeline, as the runner sees it. */
 export interface Stage<In extends RadarMessage, Out extends RadarMessage> {
   name: string;
@@ -12,7 +9,7 @@ export interface Stage<In extends RadarMessage, Out extends RadarMessage> {
   /** As in `Subscriber`. */
   isResumable?: boolean;
   mayLag?: boolean;
-  gatherMs?: number;
+  isUnhurried?: boolean;
   /** Starts work on one radar, from what its last worker saved, if one did. Each input has its own workers. */
   forRadar(saved: unknown, radar: string, topic?: string): RadarWorker<In, Out>;
 }

@@ -25,7 +25,7 @@ export async function startStage<In extends RadarMessage, Out extends RadarMessa
     topics,
     isResumable: stage.isResumable ?? false,
     mayLag: stage.mayLag ?? false,
-    gatherMs: stage.gatherMs ?? 0,
+    isUnhurried: stage.isUnhurried ?? false,
     ...(readAhead && {
       readAhead: (_, records) =>
         readAhead(records.flatMap(({ value }) => (rememberedMessage(value) as In | undefined) ?? [])),
