@@ -33,8 +33,53 @@ type Result =
   | 'seenDepthM'
   | 'seenVarianceM2';
 
+/** What assembly/rains.ts and assembly/weigh-rains.ts export. */
+export interface RainExports extends Kernel, Record<'MIXED_SHARES' | 'SPREADS' | 'AIR_FOUND', Place> {
+  setRain(
+    index: number,
+    prior: number,
+    meanMps: number,
+    variance: number,
+    thirdCumulant: number,
+    fourthCumulant: number,
+    usualDbz: number,
+    dbzSd: number,
+    logDiameter: number,
+    logRate: number,
+    sizeCount: number,
+  ): number;
+  setAir(
+    index: number,
+    prior: number,
+    motionVariance: number,
+    turbulenceVariance: number,
+    sdShare: number,
+  ): void;
+  setShapeRules(
+    kurtosisSd: number,
+    kurtosisSdShare: number,
+    skewnessOfAir: number,
+    kurtosisOfAir: number,
+    anyShape: number,
+    negligible: number,
+  ): void;
+  setMotion(alongBeam: number, widthMps: number, ofWidth: number, meanMps: number, ofMean: number): void;
+  weighReflectivity(dbz: number, sdDb: number, farOffHeight: number, farOffSdDb: number): void;
+  weighShape(
+    skewness: number,
+    ofSkewness: number,
+    kurtosis: number,
+    ofKurtosis: number,
+    tooWideVariance: number,
+    anyMotionVariance: number,
+  ): number;
+  weighAirs(widthShare: number, mostMisfit: number): number;
+  mixRains(least: number): void;
+  findSpreads(): void;
+}
+
 /** What assembly/weather.ts exports for the work on a column. A list is passed as its address. */
-export interface WeatherKernel extends Kernel, Record<Result, Place> {
+export interface WeatherKernel extends RainExports, Record<Result, Place> {
   startColumn(): void;
   doubles(length: number): number;
   weighWidth(logWidth: number, variance: number, alongBeam: number): void;

@@ -1,7 +1,17 @@
 // A case is one kind of precipitation in one state of the air. These are the likelihoods of a gate's width and
 // speed under each, four cases at a time.
 import { tolerantDensities } from './densities';
-import { add, all, div, entry, log, mul, mulAdd, sub } from '../../../shared/science/kernel/assembly/simd';
+import {
+  add,
+  all,
+  div,
+  entry,
+  log,
+  mul,
+  mulAdd,
+  squared,
+  sub,
+} from '../../../shared/science/kernel/assembly/simd';
 
 const MAX_CASES = 128;
 /** The turbulence is integrated over the whole numbers from -2 to 2 of a standard normal distribution. */
@@ -106,8 +116,4 @@ function four(values: StaticArray<f32>, first: i32): v128 {
 
 function setFour(values: StaticArray<f32>, first: i32, lanes: v128): void {
   v128.store(changetype<usize>(values) + 4 * first, lanes);
-}
-
-function squared(a: v128): v128 {
-  return mul(a, a);
 }

@@ -1,4 +1,4 @@
-import { all, div, entry, exp2Fine, mul, mulAdd } from '../../../shared/science/kernel/assembly/simd';
+import { all, div, entry, exp2, mul, mulAdd } from '../../../shared/science/kernel/assembly/simd';
 
 /** Real weather strays from the tables this often, and then by this many times their spread. */
 const STRAY_SHARE: f32 = 0.03;
@@ -24,5 +24,5 @@ export function tolerantDensities(offsets: v128, variances: v128): v128 {
 }
 
 function decayed(nepers: v128, limit: v128): v128 {
-  return v128.and(inline.always(exp2Fine(mul(nepers, all(-Mathf.LOG2E)))), f32x4.lt(nepers, limit));
+  return v128.and(inline.always(exp2(mul(nepers, all(-Mathf.LOG2E)))), f32x4.lt(nepers, limit));
 }

@@ -65,3 +65,15 @@ export const MISFIT = {
   logRate: 0.08,
   logDiameter: 0.04,
 };
+
+/** A sample's skewness and kurtosis are uncertain by these multiples of the share by which its width is. */
+export const SD_PER_WIDTH_SHARE = { skewness: Math.sqrt(12), kurtosis: Math.sqrt(48) };
+/** Any further doubt in a width is of the signal's class, which changes the shape far less than scatter would. */
+export const MOST_SCATTER_SHARE = 0.07;
+/** A rain that is this much less likely than the best, in any air, is not tried in each. */
+export const NEGLIGIBLE = 2e-3;
+export const ANY_MOTION_VARIANCE = 1.5;
+/** Nor is an air weighed in which it misses by six standard deviations. */
+export const MOST_MISFIT = 36;
+/** A rain that is less probable than this is left out of the sizes. */
+export const LEAST_MIXED = 0.004;

@@ -3,26 +3,7 @@ import { clamp, maximum, sum } from '../../../shared/science/dsp/statistics.js';
 import type { Distribution, DropSizes } from '../../../shared/pipeline/messages/messages.generated.js';
 import { dropSpeedMps } from '../../../shared/science/physics/fall-speeds.js';
 import { DIAMETERS_MM, type PerEcho, SIZES, SPEEDS_MPS } from './rains.js';
-import type { Candidate, Weighing } from './weigh.js';
-
-/** A rain that is less probable than this is left out of the sizes. */
-const LEAST_MIXED = 0.004;
-
-/**
- * Each size's share of the echo, over the rains that may be falling. A rain counts the less, the more water it
- * needs for the echo, by the root. That makes the mixture's rate the geometric mean of theirs.
- */
-export function mixRains(candidates: Candidate[]): Float64Array {
-  const shares = floats(SIZES.count);
-  const least = Math.min(LEAST_MIXED, 0.5 / candidates.length);
-  for (const { rain, probability } of candidates) {
-    if (probability < least) continue;
-    const { echoShares, logRate } = rain;
-    const weight = probability * Math.exp(-0.5 * logRate);
-    for (let size = 0; size < echoShares.length; size++) shares[size] += weight * echoShares[size];
-  }
-  return normalised(shares);
-}
+import type { Weighing } from './weigh.js';
 
 /** The fall speeds at sea level on which a spectrum and the sizes are compared. */
 const GRID = { startMps: -1.5, stepMps: 0.15, count: 84 };
@@ -121,7 +102,7 @@ function blurred(values: Float64Array, kernel: Float64Array): Float64Array {
   return result;
 }
 
-function normalised(weights: Float64Array): Float64Array {
+export function normalised(weights: Float64Array): Float64Array {
   const scale = 1 / sum(weights);
   for (let index = 0; index < weights.length; index++) weights[index] *= scale;
   return weights;

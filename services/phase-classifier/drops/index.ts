@@ -7,9 +7,9 @@ import type { AirState } from '../air-states.js';
 import type { EchoMoments } from '../echo-moments.js';
 import type { Fall } from '../fall.js';
 import { MISFIT } from './beliefs.js';
-import { addDetail, dropSizesOf, mixRains, sharesInStillAir } from './counts.js';
+import { addDetail, dropSizesOf, sharesInStillAir } from './counts.js';
 import { massMomentsOf, rainsAt } from './rains.js';
-import { type Candidate, type Reflectivity, weighRains } from './weigh.js';
+import { rainWeigher, type Reflectivity } from './weigh.js';
 
 /** A gate's rain. What rests on the number of its drops is NaN without a calibration. */
 export interface Drops extends Fall {
@@ -47,51 +47,32 @@ export function dropsOfGate(
   if (!(echo.widthMps > 0) || (!hasMean && Number.isNaN(reflectivity.dbz))) return null;
   const { rains, perEcho } = rainsAt(dwell.settings.wavelengthM);
   return withScratch(() => {
-    const weighing = weighRains(rains, airs, echo, reflectivity);
+    const weighing = rainWeigher().weigh(rains, airs, echo, reflectivity);
     if (!weighing) return null;
-    const { candidates } = weighing;
-    const mixed = mixRains(candidates);
     const measured =
       Number.isNaN(echo.skewness) || isSlant(dwell.settings) ? null : velocities.absolute[gate];
     const toAxis = Number.isNaN(velocities.velocityMps[gate]) ? echo.alongBeam : -echo.alongBeam;
-    const shares = measured ? addDetail(mixed, measured, toAxis, weighing) : mixed;
+    const shares = measured ? addDetail(weighing.shares, measured, toAxis, weighing) : weighing.shares;
     const ownLoss = dot(shares, perEcho.lossDbPerKm);
     const linear = 10 ** (reflectivity.dbz / 10);
     const stillAirLoss =
       measured && linear > 0 ? dot(sharesInStillAir(measured, toAxis), perEcho.lossDbPerKm) : ownLoss;
     const { waterGm3, meanMm, sdMm } = massMomentsOf(shares, perEcho);
-    const fall = spreadOf(candidates, 'meanMps');
     return {
-      fallSpeedMps: echo.thinAir * fall.mean,
-      fallSpeedSdMps: echo.thinAir * Math.hypot(fall.sd, MISFIT.meanMps),
+      fallSpeedMps: echo.thinAir * weighing.fallMps,
+      fallSpeedSdMps: echo.thinAir * Math.hypot(weighing.fallSdMps, MISFIT.meanMps),
       airVelocityMps: hasMean ? weighing.airMps : NaN,
       airVelocitySdMps: hasMean ? weighing.airSdMps : NaN,
       meanDiameterMm: meanMm,
-      meanDiameterSdMm: meanMm * Math.hypot(spreadOf(candidates, 'logDiameter').sd, MISFIT.logDiameter),
+      meanDiameterSdMm: meanMm * Math.hypot(weighing.logDiameterSd, MISFIT.logDiameter),
       shapeMu: gammaShape(meanMm, sdMm),
       waterContentGm3: linear * waterGm3,
       rateMmh: linear * echo.thinAir * dot(shares, perEcho.rateMmh),
-      logRateSd: Math.hypot(
-        spreadOf(candidates, 'logRate').sd,
-        MISFIT.logRate,
-        LOG_PER_DB * reflectivity.sdDb,
-      ),
+      logRateSd: Math.hypot(weighing.logRateSd, MISFIT.logRate, LOG_PER_DB * reflectivity.sdDb),
       lossDbPerKm: linear * ownLoss,
       stillAirLossDbPerKm:
         linear * clamp(stillAirLoss, ownLoss / MOST_LOSS_FACTOR, ownLoss * MOST_LOSS_FACTOR),
       dropSizes: linear > 0 ? dropSizesOf(shares, perEcho, linear) : null,
     };
   });
-}
-
-/** The mean and the standard deviation of some property, over the rains that may be falling. */
-function spreadOf(candidates: Candidate[], name: 'meanMps' | 'logDiameter' | 'logRate') {
-  let first = 0;
-  let second = 0;
-  for (const { rain, probability } of candidates) {
-    const value = rain[name];
-    first += probability * value;
-    second += probability * value * value;
-  }
-  return { mean: first, sd: Math.sqrt(Math.max(0, second - first * first)) };
 }

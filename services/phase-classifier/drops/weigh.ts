@@ -1,8 +1,18 @@
 import { floats } from '../../../shared/science/dsp/floats.js';
 import { type AirState, TURBULENCE_SD_SHARE } from '../air-states.js';
 import type { EchoMoments } from '../echo-moments.js';
-import { INTERCEPT, MISFIT } from './beliefs.js';
-import type { Rain } from './rains.js';
+import { type RainExports, weatherKernel } from '../kernel.js';
+import {
+  ANY_MOTION_VARIANCE,
+  INTERCEPT,
+  LEAST_MIXED,
+  MISFIT,
+  MOST_MISFIT,
+  MOST_SCATTER_SHARE,
+  NEGLIGIBLE,
+  SD_PER_WIDTH_SHARE,
+} from './beliefs.js';
+import { type Rain, SIZES } from './rains.js';
 
 /** A reflectivity that is corrected for attenuation. NaN without a calibration. */
 export interface Reflectivity {
@@ -10,137 +20,119 @@ export interface Reflectivity {
   sdDb: number;
 }
 
-export interface Candidate {
-  rain: Rain;
-  probability: number;
-}
-
+/** Means and standard deviations over the rains that may be falling, and the airs that they may fall in. */
 export interface Weighing {
-  /** The rains that may be falling. */
-  candidates: Candidate[];
+  /**
+   * Each size's share of the echo. A rain counts the less, the more water it needs for the echo, by the root. That
+   * makes the mixture's rate the geometric mean of theirs.
+   */
+  shares: Float64Array;
+  /** In still air at sea level. */
+  fallMps: number;
+  fallSdMps: number;
+  logDiameterSd: number;
+  logRateSd: number;
   /** Along the beam, away from the radar. Without a mean speed it is 0, and as uncertain as any air's. */
   airMps: number;
   airSdMps: number;
   turbulenceMps: number;
 }
 
-/** A sample's skewness and kurtosis are uncertain by these multiples of the share by which its width is. */
-const SD_PER_WIDTH_SHARE = { skewness: Math.sqrt(12), kurtosis: Math.sqrt(48) };
-/** Any further doubt in a width is of the signal's class, which changes the shape far less than scatter would. */
-const MOST_SCATTER_SHARE = 0.07;
-/** A rain that is this much less likely than the best, in any air, is not tried in each. */
-const NEGLIGIBLE = 2e-3;
-const ANY_MOTION_VARIANCE = 1.5;
-/** Nor is an air weighed in which it misses by six standard deviations. */
-const MOST_MISFIT = 36;
+let loaded: RainWeigher | undefined;
 
-/**
- * Bayes's rule over every rain in every state of the air, with whatever the echo has of reflectivity, mean, width,
- * skewness and kurtosis. The air's motion shifts a spectrum and leaves its shape, so it is what remains of the
- * mean. Null if nothing fits.
- */
-export function weighRains(
-  rains: Rain[],
-  airs: AirState[],
-  echo: EchoMoments,
-  reflectivity: Reflectivity,
-): Weighing | null {
-  const { meanMps, widthMps, alongBeam } = echo;
-  const candidates = candidatesOf(rains, echo, reflectivity, airs[0].motionVariance + ANY_MOTION_VARIANCE);
-  const hasMean = !Number.isNaN(meanMps);
-  const ofMean = hasMean ? echo.meanSdMps ** 2 + MISFIT.meanMps ** 2 : Infinity;
-  const ofWidth = echo.widthSdMps ** 2;
-  const sums = { total: 0, motion: 0, squaredMotion: 0, turbulence: 0 };
-  for (const candidate of candidates) {
-    const { rain, probability: ofShape } = candidate;
-    const ofFall = alongBeam * alongBeam * rain.variance;
-    const leftMps = hasMean ? alongBeam * rain.meanMps - meanMps : 0;
-    candidate.probability = 0;
-    for (const { prior, motionVariance, turbulenceVariance } of airs) {
-      const expected = ofFall + turbulenceVariance;
-      const widthVariance =
-        ((MISFIT.widthShare * ofFall) ** 2 + (TURBULENCE_SD_SHARE * turbulenceVariance) ** 2) / expected +
-        ofWidth;
-      const meanVariance = motionVariance + ofMean;
-      const misfit = (widthMps - Math.sqrt(expected)) ** 2 / widthVariance + leftMps ** 2 / meanVariance;
-      if (misfit > MOST_MISFIT) continue;
-      const scale = Math.sqrt(widthVariance * (hasMean ? meanVariance : 1));
-      const weight = (ofShape * prior * Math.exp(-0.5 * misfit)) / scale;
-      const airShare = motionVariance / meanVariance;
-      candidate.probability += weight;
-      sums.motion += weight * airShare * leftMps;
-      sums.squaredMotion += weight * ((airShare * leftMps) ** 2 + (1 - airShare) * motionVariance);
-      sums.turbulence += weight * turbulenceVariance;
-    }
-    sums.total += candidate.probability;
-  }
-  if (!(sums.total > 0)) return null;
-  for (const candidate of candidates) candidate.probability /= sums.total;
-  const airMps = sums.motion / sums.total;
-  return {
-    candidates,
-    airMps,
-    airSdMps: Math.sqrt(sums.squaredMotion / sums.total - airMps ** 2),
-    turbulenceMps: Math.sqrt(sums.turbulence / sums.total),
-  };
+export function rainWeigher(): RainWeigher {
+  return (loaded ??= new RainWeigher(weatherKernel()));
 }
 
-/** The rains that are worth trying, each with its prior times the likelihood of what the air does not change. */
-function candidatesOf(
-  rains: Rain[],
-  echo: EchoMoments,
-  { dbz, sdDb }: Reflectivity,
-  anyMotionVariance: number,
-): Candidate[] {
-  const { meanMps, skewness, kurtosis, alongBeam } = echo;
-  const [hasDbz, hasMean, hasSkewness, hasKurtosis] = [dbz, meanMps, skewness, kurtosis].map(Number.isFinite);
-  const scale = alongBeam / echo.widthMps;
-  const [squared, cubed, fourth] = [scale ** 2, scale ** 3, scale ** 4];
-  const widthShare = echo.widthSdMps / echo.widthMps;
-  const scatterShare = Math.min(MOST_SCATTER_SHARE, widthShare);
-  const ofSkewness = MISFIT.skewness ** 2 + (SD_PER_WIDTH_SHARE.skewness * scatterShare) ** 2;
-  const ofKurtosis = (SD_PER_WIDTH_SHARE.kurtosis * scatterShare) ** 2;
-  const tooWideVariance = 4 * (MISFIT.widthShare ** 2 + widthShare ** 2);
-  const farOff = INTERCEPT.miscalibrated;
-  const [weights, inAnyAir] = [floats(rains.length), floats(rains.length)];
-  let most = 0;
-  for (let index = 0; index < rains.length; index++) {
-    const rain = rains[index];
-    let weight = rain.prior;
-    if (hasDbz) {
-      const squaredDb = (dbz - rain.usualDbz) ** 2;
-      const ifFarOff = farOff.height * tolerant(squaredDb / (2 * farOff.sdDb ** 2)) ** 2;
-      weight *= (tolerant(squaredDb / (rain.dbzSd ** 2 + sdDb ** 2)) + ifFarOff) / rain.dbzSd;
-    }
-    // No air narrows a spectrum, and little moves it far.
-    const ofAir = tolerant(
-      Math.max(0, squared * rain.variance - 1) ** 2 / tooWideVariance +
-        (hasMean ? (alongBeam * rain.meanMps - meanMps) ** 2 / anyMotionVariance : 0),
+export class RainWeigher {
+  /** The tables that the kernel holds. */
+  private rains: Rain[] | null = null;
+  private airs: AirState[] | null = null;
+  private readonly mixed: Float32Array;
+  private readonly spreads: Float32Array;
+  private readonly air: Float32Array;
+
+  constructor(private readonly kernel: RainExports) {
+    const { buffer } = kernel.memory;
+    this.mixed = new Float32Array(buffer, kernel.MIXED_SHARES.value, SIZES.count);
+    this.spreads = new Float32Array(buffer, kernel.SPREADS.value, 4);
+    this.air = new Float32Array(buffer, kernel.AIR_FOUND.value, 3);
+    const { kurtosis, kurtosisShare, ofAir, anyShape } = MISFIT;
+    kernel.setShapeRules(kurtosis, kurtosisShare, ofAir.skewness, ofAir.kurtosis, anyShape, NEGLIGIBLE);
+  }
+
+  /**
+   * Bayes's rule over every rain in every state of the air, with whatever the echo has of reflectivity, mean, width,
+   * skewness and kurtosis. The air's motion shifts a spectrum and leaves its shape, so it is what remains of the
+   * mean. Null if nothing fits.
+   */
+  weigh(rains: Rain[], airs: AirState[], echo: EchoMoments, { dbz, sdDb }: Reflectivity): Weighing | null {
+    const { kernel, spreads, air } = this;
+    if (rains !== this.rains) this.handInRains(rains);
+    if (airs !== this.airs) this.handInAirs(airs);
+    const hasMean = !Number.isNaN(echo.meanMps);
+    const ofMean = hasMean ? echo.meanSdMps ** 2 + MISFIT.meanMps ** 2 : Infinity;
+    kernel.setMotion(echo.alongBeam, echo.widthMps, echo.widthSdMps ** 2, hasMean ? echo.meanMps : 0, ofMean);
+    kernel.weighReflectivity(dbz, sdDb, INTERCEPT.miscalibrated.height, INTERCEPT.miscalibrated.sdDb);
+    const widthShare = echo.widthSdMps / echo.widthMps;
+    const scatterShare = Math.min(MOST_SCATTER_SHARE, widthShare);
+    const candidates = kernel.weighShape(
+      echo.skewness - MISFIT.skewnessBias,
+      MISFIT.skewness ** 2 + (SD_PER_WIDTH_SHARE.skewness * scatterShare) ** 2,
+      echo.kurtosis,
+      (SD_PER_WIDTH_SHARE.kurtosis * scatterShare) ** 2,
+      4 * (MISFIT.widthShare ** 2 + widthShare ** 2),
+      hasMean ? airs[0].motionVariance + ANY_MOTION_VARIANCE : Infinity,
     );
-    if (weight * ofAir < NEGLIGIBLE * most) continue;
-    const expectedKurtosis = fourth * rain.fourthCumulant;
-    const kurtosisSd = MISFIT.kurtosis + MISFIT.kurtosisShare * Math.abs(expectedKurtosis);
-    const airShare = Math.max(0, 1 - squared * rain.variance);
-    const skewnessVariance = ofSkewness + MISFIT.ofAir.skewness ** 2 * airShare * airShare * airShare;
-    const skewnessLeft = skewness - MISFIT.skewnessBias - cubed * rain.thirdCumulant;
-    const kurtosisVariance = kurtosisSd ** 2 + ofKurtosis + (MISFIT.ofAir.kurtosis * airShare ** 2) ** 2;
-    const misfit =
-      (hasSkewness ? skewnessLeft ** 2 / skewnessVariance : 0) +
-      (hasKurtosis ? (kurtosis - expectedKurtosis) ** 2 / kurtosisVariance : 0);
-    const height = hasSkewness ? Math.sqrt(ofSkewness / skewnessVariance) : 1;
-    weights[index] = weight * (height * tolerant(misfit) + MISFIT.anyShape);
-    inAnyAir[index] = weights[index] * ofAir;
-    if (inAnyAir[index] > most) most = inAnyAir[index];
+    if (!kernel.weighAirs(MISFIT.widthShare, MOST_MISFIT)) return null;
+    kernel.mixRains(Math.min(LEAST_MIXED, 0.5 / candidates));
+    kernel.findSpreads();
+    return {
+      shares: this.mixedShares(),
+      fallMps: spreads[0],
+      fallSdMps: spreads[1],
+      logDiameterSd: spreads[2],
+      logRateSd: spreads[3],
+      airMps: air[0],
+      airSdMps: air[1],
+      turbulenceMps: air[2],
+    };
   }
-  const candidates = [];
-  for (let index = 0; index < rains.length; index++)
-    if (inAnyAir[index] > NEGLIGIBLE * most)
-      candidates.push({ rain: rains[index], probability: weights[index] });
-  return candidates;
-}
 
-/** Student's t of seven degrees of freedom, of a squared misfit. Real rain strays further than a normal law allows. */
-function tolerant(misfit: number): number {
-  const root = 7 / (7 + misfit);
-  return root * root * (root * root);
+  private mixedShares(): Float64Array {
+    const { mixed } = this;
+    let total = 0;
+    for (let size = 0; size < SIZES.count; size++) total += mixed[size];
+    const shares = floats(SIZES.count);
+    for (let size = 0, scale = 1 / total; size < SIZES.count; size++) shares[size] = scale * mixed[size];
+    return shares;
+  }
+
+  private handInRains(rains: Rain[]): void {
+    const memory = new Float32Array(this.kernel.memory.buffer);
+    rains.forEach((rain, index) => {
+      const address = this.kernel.setRain(
+        index,
+        rain.prior,
+        rain.meanMps,
+        rain.variance,
+        rain.thirdCumulant,
+        rain.fourthCumulant,
+        rain.usualDbz,
+        rain.dbzSd,
+        rain.logDiameter,
+        rain.logRate,
+        rain.echoShares.length,
+      );
+      memory.set(rain.echoShares, address / 4);
+    });
+    this.rains = rains;
+  }
+
+  private handInAirs(airs: AirState[]): void {
+    airs.forEach(({ prior, motionVariance, turbulenceVariance }, index) => {
+      this.kernel.setAir(index, prior, motionVariance, turbulenceVariance, TURBULENCE_SD_SHARE);
+    });
+    this.airs = airs;
+  }
 }

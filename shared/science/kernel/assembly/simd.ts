@@ -21,6 +21,10 @@ export function all(value: f32): v128 {
   return f32x4.splat(value);
 }
 
+export function squared(a: v128): v128 {
+  return mul(a, a);
+}
+
 /** a·b + c */
 export function mulAdd(a: v128, b: v128, c: v128): v128 {
   return add(mul(a, b), c);
@@ -86,10 +90,10 @@ const EXP2_SERIES = memory.data<f32>([1, 0.69314718, 0.24022651, 0.05550411, 0.0
 export function exp2(x: v128): v128 {
   const rounded = add(x, entry(ROUNDER, 0));
   const rest = sub(x, sub(rounded, entry(ROUNDER, 0)));
-  const squared = mul(rest, rest);
-  const high = mulAdd(squared, entry(EXP2_FIT, 4), mulAdd(rest, entry(EXP2_FIT, 3), entry(EXP2_FIT, 2)));
+  const square = mul(rest, rest);
+  const high = mulAdd(square, entry(EXP2_FIT, 4), mulAdd(rest, entry(EXP2_FIT, 3), entry(EXP2_FIT, 2)));
   const low = mulAdd(rest, entry(EXP2_FIT, 1), entry(EXP2_FIT, 0));
-  return mul(mulAdd(squared, high, low), i32x4.shl(rounded, 23));
+  return mul(mulAdd(square, high, low), i32x4.shl(rounded, 23));
 }
 
 /** 2^x for any x, as near as a normal float comes, and to the last bits where x is small. */
@@ -97,10 +101,10 @@ export function exp2Fine(x: v128): v128 {
   const bounded = f32x4.pmin(f32x4.pmax(x, entry(EXP2_BOUNDS, 0)), entry(EXP2_BOUNDS, 1));
   const rounded = add(bounded, entry(ROUNDER, 0));
   const rest = sub(bounded, sub(rounded, entry(ROUNDER, 0)));
-  const squared = mul(rest, rest);
+  const square = mul(rest, rest);
   const high = mulAdd(rest, entry(EXP2_SERIES, 5), entry(EXP2_SERIES, 4));
-  const middle = mulAdd(squared, high, mulAdd(rest, entry(EXP2_SERIES, 3), entry(EXP2_SERIES, 2)));
-  const low = mulAdd(squared, middle, mul(rest, entry(EXP2_SERIES, 1)));
+  const middle = mulAdd(square, high, mulAdd(rest, entry(EXP2_SERIES, 3), entry(EXP2_SERIES, 2)));
+  const low = mulAdd(square, middle, mul(rest, entry(EXP2_SERIES, 1)));
   return mul(add(low, entry(EXP2_SERIES, 0)), i32x4.shl(rounded, 23));
 }
 
@@ -113,9 +117,9 @@ export function log(x: v128): v128 {
   const exponent = i32x4.shr_s(i32x4.sub(x, entry(LOG_CONSTANTS, 0)), 23);
   const mantissa = i32x4.sub(x, i32x4.shl(exponent, 23));
   const s = div(sub(mantissa, entry(LOG_CONSTANTS, 1)), add(mantissa, entry(LOG_CONSTANTS, 1)));
-  const squared = mul(s, s);
-  const high = mulAdd(squared, entry(ARTANH_SERIES, 3), entry(ARTANH_SERIES, 2));
-  const series = mulAdd(squared, mulAdd(squared, high, entry(ARTANH_SERIES, 1)), entry(ARTANH_SERIES, 0));
+  const square = mul(s, s);
+  const high = mulAdd(square, entry(ARTANH_SERIES, 3), entry(ARTANH_SERIES, 2));
+  const series = mulAdd(square, mulAdd(square, high, entry(ARTANH_SERIES, 1)), entry(ARTANH_SERIES, 0));
   return mulAdd(f32x4.convert_i32x4_s(exponent), entry(LOG_CONSTANTS, 2), mul(s, series));
 }
 
@@ -126,11 +130,11 @@ const QUARTER = memory.data<f32>([0.25]);
 /** cos(2π·turns), to 5 parts in a million. */
 export function cosTurns(turns: v128): v128 {
   const x = sub(entry(QUARTER, 0), f32x4.abs(sub(turns, f32x4.nearest(turns))));
-  const squared = mul(x, x);
+  const square = mul(x, x);
   const high = mulAdd(
-    squared,
-    mulAdd(squared, entry(SINE_SERIES, 4), entry(SINE_SERIES, 3)),
+    square,
+    mulAdd(square, entry(SINE_SERIES, 4), entry(SINE_SERIES, 3)),
     entry(SINE_SERIES, 2),
   );
-  return mul(x, mulAdd(squared, mulAdd(squared, high, entry(SINE_SERIES, 1)), entry(SINE_SERIES, 0)));
+  return mul(x, mulAdd(square, mulAdd(square, high, entry(SINE_SERIES, 1)), entry(SINE_SERIES, 0)));
 }
