@@ -46,19 +46,26 @@ export function echoMotionOf(message: DwellVelocities, gate: number): EchoMotion
 
 export function echoMomentsOf(message: DwellVelocities, gate: number): EchoMoments {
   const { velocityMps, skewness, relative, flags } = message.velocities;
-  const motion = echoMotionOf(message, gate);
+  const { meanMps, meanSdMps, widthMps, widthSdMps, thinAir, alongBeam } = echoMotionOf(message, gate);
   const isSigned = !Number.isNaN(velocityMps[gate]);
   const hasSkewness =
     (isSigned || !isSlant(message.dwell.settings)) && !flags[gate].includes('straddles_zero');
-  return Object.assign(motion, {
+  return {
+    meanMps,
+    meanSdMps,
+    widthMps,
+    widthSdMps,
+    thinAir,
+    alongBeam,
     skewness: hasSkewness ? (isSigned ? -1 : 1) * skewness[gate] : NaN,
-    kurtosis: relative[gate] && motion.widthMps > 0 ? kurtosisOf(relative[gate]) : NaN,
-  });
+    kurtosis: relative[gate] && widthMps > 0 ? kurtosisOf(relative[gate]) : NaN,
+  };
 }
 
 /** W has twice the variance and twice the fourth cumulant of w, so half its kurtosis. */
 function kurtosisOf({ startMps, stepMps, p }: Distribution): number {
-  let [second, fourth] = [0, 0];
+  let second = 0;
+  let fourth = 0;
   for (let bin = 0; bin < p.length; bin++) {
     const squared = (startMps + bin * stepMps) ** 2;
     second += p[bin] * squared;

@@ -38,32 +38,40 @@ export function fallOfKind(
 ): Fall {
   const known = kind === 'graupel' || kind === 'hail' ? KINDS[kind].speed : null;
   const usual = kind === 'snow' ? { mean: usualSnowMps(dbz), sd: SNOW_SD_MPS } : known;
-  const fall = partedFall(echoMotionOf(message, gate), usual ?? ANY_FALL_MPS, airs);
+  const echo = echoMotionOf(message, gate);
+  if (Number.isNaN(echo.meanMps)) return NO_FALL;
+  const fall = partedFall(echo, usual ?? ANY_FALL_MPS, airs);
   // The wind on a slant beam leaves nothing of the fall to be seen, and slow snow with no sign may be rising.
-  if (isSlant(message.dwell.settings)) fall.fallSpeedMps = fall.fallSpeedSdMps = NaN;
-  if (!usual || Number.isNaN(message.velocities.velocityMps[gate]))
-    fall.airVelocityMps = fall.airVelocitySdMps = NaN;
-  return fall;
+  const hasFall = !isSlant(message.dwell.settings);
+  const hasAir = usual !== null && !Number.isNaN(message.velocities.velocityMps[gate]);
+  return {
+    fallSpeedMps: hasFall ? fall.fallSpeedMps : NaN,
+    fallSpeedSdMps: hasFall ? fall.fallSpeedSdMps : NaN,
+    airVelocityMps: hasAir ? fall.airVelocityMps : NaN,
+    airVelocitySdMps: hasAir ? fall.airVelocitySdMps : NaN,
+  };
 }
 
 /** Parts the echo's mean between particles that usually fall like this and air in these states. All NaN without a mean. */
 export function partedFall(echo: EchoMotion, { mean, sd }: Normal, airs: AirState[]): Fall {
   const { meanMps, meanSdMps, thinAir, alongBeam } = echo;
-  if (Number.isNaN(meanMps)) return { ...NO_FALL };
+  if (Number.isNaN(meanMps)) return NO_FALL;
   const ofFall = (alongBeam * sd) ** 2;
   const leftMps = alongBeam * mean - meanMps;
   const sums = { total: 0, air: 0, airSquared: 0, fall: 0, fallSquared: 0 };
   for (const { prior, motionVariance } of airs) {
     const variance = ofFall + motionVariance + meanSdMps ** 2;
     const weight = prior * normalDensity(leftMps, 0, Math.sqrt(variance));
-    const [airShare, fallShare] = [motionVariance / variance, ofFall / variance];
+    const airShare = motionVariance / variance;
+    const fallShare = ofFall / variance;
     sums.total += weight;
     sums.air += weight * airShare * leftMps;
     sums.airSquared += weight * ((airShare * leftMps) ** 2 + (1 - airShare) * motionVariance);
     sums.fall += weight * fallShare * leftMps;
     sums.fallSquared += weight * ((fallShare * leftMps) ** 2 + (1 - fallShare) * ofFall);
   }
-  const [airMps, slowerMps] = [sums.air / sums.total, sums.fall / sums.total];
+  const airMps = sums.air / sums.total;
+  const slowerMps = sums.fall / sums.total;
   const toFall = thinAir / alongBeam;
   return {
     fallSpeedMps: thinAir * mean - toFall * slowerMps,

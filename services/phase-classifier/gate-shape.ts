@@ -17,26 +17,29 @@ export function hasSnowApart({ dwell, velocities }: DwellVelocities, gate: numbe
 
 /** The gate's width, or where a minor part has put that in doubt, the width of the rest. */
 export function shapeOf(message: DwellVelocities, gate: number) {
-  const { signals, velocities } = message;
-  const populations = velocities.populations[gate];
   const { widthMps, widthSdMps } = verticalMotionOf(message, gate);
-  const whole = { widthMps, widthSdMps, hasTwo: populations.length === 2 };
+  const whole = { widthMps, widthSdMps, hasTwo: message.velocities.populations[gate].length === 2 };
+  return widthMps >= 0 ? whole : (shapeOfMajorPart(message, gate) ?? whole);
+}
+
+function shapeOfMajorPart({ signals, velocities }: DwellVelocities, gate: number) {
   if (
-    widthMps >= 0 ||
     velocities.flags[gate].some((flag) => flag === 'aliasing' || flag === 'reference_sways') ||
     !signals.flags[gate].includes('signal_ambiguous')
   )
-    return whole;
+    return null;
+  const populations = velocities.populations[gate];
   const scatterers = signals.scattererPower[gate];
   const parts = signals.components[gate].map((part) => ({
     power: part.share,
     centre: part.centreMps,
     width: part.widthMps,
   }));
-  const rest = whole.hasTwo
-    ? populations.reduce((most, next) => (next.share > most.share ? next : most))
-    : { share: 1, widthMps: parts.length > 0 ? asOne(parts).width : NaN };
+  const rest =
+    populations.length === 2
+      ? populations.reduce((most, next) => (next.share > most.share ? next : most))
+      : { share: 1, widthMps: parts.length > 0 ? asOne(parts).width : NaN };
   if (!((rest.share * scatterers) / (scatterers + signals.referencePower[gate]) > 1 - MINOR.share))
-    return whole;
+    return null;
   return { widthMps: rest.widthMps, widthSdMps: MINOR.widthSdShare * rest.widthMps, hasTwo: false };
 }

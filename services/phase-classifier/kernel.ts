@@ -147,13 +147,14 @@ export function withClimatology(exports: WeatherExports): WeatherKernel {
   });
   exports.setRegimeRules(REGIME_DEPTH_M, ALOFT.fromM, ALOFT.stirredSnowFactor, ALOFT.stirredRainLasts);
   exports.setEvidenceRules(NAMES_AT + NAMES.length, ODD_GATE_SHARE);
-  for (const name of Object.keys(KINDS) as KindName[]) handInKind(exports, name);
+  const cases = new Map<string, number>();
+  for (const name of Object.keys(KINDS) as KindName[]) handInKind(exports, name, cases);
   handInLayers(exports);
   return exports;
 }
 
 /** The kind in each air that some regime has it in, and what share that case has of which places in the evidence. */
-function handInKind(exports: WeatherExports, kindName: KindName): void {
+function handInKind(exports: WeatherExports, kindName: KindName, cases: Map<string, number>): void {
   const { name, speed, spread, dbz, twoPopulations } = KINDS[kindName];
   const apartShare = SNOW_APART.share[kindName === 'rainWithSnow' ? 'ofRainWithSnow' : 'ofOthers'];
   exports.addKind(dbz.mean, dbz.sd, twoPopulations, apartShare);
@@ -166,15 +167,20 @@ function handInKind(exports: WeatherExports, kindName: KindName): void {
     const uses = places.filter(([{ airs }]) => airs[airName]);
     if (uses.length === 0) continue;
     const { verticalSd, turbulence } = AIRS[airName];
-    const ofCase = exports.addCase(
-      speed.mean,
-      speed.sd,
-      spread.median,
-      spread.factor,
-      verticalSd,
-      turbulence.median,
-      turbulence.factor,
-    );
+    // Kinds that move alike share their cases.
+    const key = JSON.stringify([speed, spread, airName]);
+    const ofCase =
+      cases.get(key) ??
+      exports.addCase(
+        speed.mean,
+        speed.sd,
+        spread.median,
+        spread.factor,
+        verticalSd,
+        turbulence.median,
+        turbulence.factor,
+      );
+    cases.set(key, ofCase);
     for (const [{ airs, kinds }, place] of uses)
       exports.addUse(ofCase, place, (airs[airName] ?? 0) * (kinds[kindName] ?? 0));
   }

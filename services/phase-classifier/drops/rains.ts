@@ -76,7 +76,9 @@ export const rainsAt = byWavelength((wavelengthM) => {
 
 /** The mean diameter weighted by mass, and the standard deviation about it. */
 export function massMomentsOf(echoShares: Float64Array, { waterGm3 }: PerEcho) {
-  let [water, first, second] = [0, 0, 0];
+  let water = 0;
+  let first = 0;
+  let second = 0;
   for (let size = 0; size < SIZES.count; size++) {
     const mass = echoShares[size] * waterGm3[size];
     water += mass;
@@ -105,24 +107,27 @@ function echoSharesOf(peakMm: number, spread: number, cut: number, { waterGm3 }:
 
 function rainOf(echoShares: Float64Array, shapePrior: number, cut: number, perEcho: PerEcho): Rain {
   const meanMps = dot(echoShares, SPEEDS_MPS);
-  let [variance, third, fourth] = [0, 0, 0];
+  let variance = 0;
+  let third = 0;
+  let fourth = 0;
+  let usedSizes = 0;
   for (let size = 0; size < SIZES.count; size++) {
     const offset = SPEEDS_MPS[size] - meanMps;
     const squared = echoShares[size] * offset * offset;
     variance += squared;
     third += squared * offset;
     fourth += squared * offset * offset;
+    if (echoShares[size] > NO_SHARE) usedSizes = size + 1;
   }
   const { waterGm3, meanMm } = massMomentsOf(echoShares, perEcho);
   const { drizzle, large } = INTERCEPT;
-  const [below, above] = [drizzle.belowMm / meanMm, meanMm / large.aboveMm].map((ratio) =>
-    Math.max(0, Math.log(ratio)),
-  );
+  const below = Math.max(0, Math.log(drizzle.belowMm / meanMm));
+  const above = Math.max(0, Math.log(meanMm / large.aboveMm));
   const usualLog =
     INTERCEPT.mean + INTERCEPT.perLogCut * Math.log(cut) + drizzle.mean * below + large.mean * above;
   return {
     prior: shapePrior * priorOfDiameter(meanMm),
-    echoShares: echoShares.subarray(0, echoShares.findLastIndex((share) => share > NO_SHARE) + 1),
+    echoShares: echoShares.subarray(0, usedSizes),
     meanMps,
     variance,
     thirdCumulant: third,
