@@ -102,7 +102,7 @@ function classifyEcho(
     components,
     flags: raised({
       signal_ambiguous: probability < GATE.sureProbability,
-      power_mismatch: mismatch > MISFIT.momentSd * fitter.momentSd(model),
+      power_mismatch: mismatch > MISFIT.momentSd * best.momentSd,
       poor_fit: isPoorFit(fitter, best),
       aliasing: fillsBand,
     }),

@@ -16,18 +16,12 @@ export function settledByNeighbours(
 ): GateSignal[] {
   if (spectra.kind === 'doppler' || checked.some(({ flags }) => flags.includes('receiver_doubt')))
     return checked;
-  const isSure = ({ flags }: GateSignal): boolean => !flags.includes('signal_ambiguous');
   return checked.map((result, gate) => {
     const isSettled = result.signal === 'mixed' && isSure(result);
     if (isSettled || !(result.scattererPower > 0) || result !== alone[gate]) return result;
     // A body or spikes leave a doubt that no neighbour can lift.
     if (result.components.length === 0 || spectra.flags[gate].includes('not_weather')) return result;
-    const near = checked
-      .slice(Math.max(0, gate - NEIGHBOURS.reach), gate + NEIGHBOURS.reach + 1)
-      .filter((each) => each !== result && isSure(each));
-    const count = (signal: GateSignal['signal']): number =>
-      near.filter((each) => each.signal === signal).length;
-    const odds = (count('mixed') + 1) / (count('single') + 1);
+    const odds = oddsAround(checked, gate);
     if (odds < NEIGHBOURS.minOdds) return result;
 
     const against = (1 / result.probability - 1) * (result.signal === 'mixed' ? 1 / odds : odds);
@@ -36,4 +30,21 @@ export function settledByNeighbours(
       ? { ...result, probability, flags: result.flags.filter((flag) => flag !== 'signal_ambiguous') }
       : { ...result, probability };
   });
+}
+
+function isSure({ flags }: GateSignal): boolean {
+  return !flags.includes('signal_ambiguous');
+}
+
+/** Of a reference, by the other gates within reach whose class is sure. */
+function oddsAround(gates: GateSignal[], gate: number): number {
+  let mixed = 0;
+  let single = 0;
+  const last = Math.min(gates.length - 1, gate + NEIGHBOURS.reach);
+  for (let other = Math.max(0, gate - NEIGHBOURS.reach); other <= last; other++) {
+    if (other === gate || !isSure(gates[other])) continue;
+    if (gates[other].signal === 'mixed') mixed++;
+    if (gates[other].signal === 'single') single++;
+  }
+  return (mixed + 1) / (single + 1);
 }

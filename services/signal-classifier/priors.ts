@@ -106,12 +106,16 @@ export const EFFORT = {
 export const FIT = {
   /** The most steps. [judgement] */
   maxIterations: 30,
-  /** After a gain above this, the moment's standard deviation is worked out again. [judgement] */
-  unsettledNats: 100,
+  /** A step that gains `share` of its promise leaves little, so it ends the fit at `factor` times the gain. [simulation] */
+  settled: { factor: 4, share: 0.8 },
   /** A fit is given up once this many times the gain that it promises would not beat its rival. [judgement] */
   promiseMargin: 3,
-  /** From `first`, multiplied after each step. More saves steps, but more single signals pass for mixed. [simulation] */
-  damping: { first: 1, afterGain: 0.25, afterLoss: 8, least: 0.25, most: 1e4 },
+  /**
+   * From `first`, multiplied after each step. More saves steps, but more single signals pass for mixed. A smooth echo's
+   * Gaussians overlap, and a long step spoils a strong one most. So in merged bins each has `byStrength` times the root
+   * of its information more. In others that would leave more classes in doubt. [simulation]
+   */
+  damping: { first: 1, afterGain: 0.25, afterLoss: 8, least: 0.25, most: 1e4, byStrength: 0.5 },
   /** No Gaussian gets narrower. [judgement] */
   minWidthBins: 0.15,
 };

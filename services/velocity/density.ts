@@ -8,6 +8,8 @@ export type Density = VelocityGrid;
 
 /** The share of each tail that is left out of a published distribution. */
 const TAIL_SHARE = 2e-5;
+/** Half-bin cells are published for distributions narrower than this many bins. */
+export const FINE_WIDTH_BINS = 4;
 
 export function momentsOfDensity(density: Density): Moments {
   return cellsOf(density).moments();

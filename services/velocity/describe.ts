@@ -4,7 +4,7 @@ import { type GateOf, raised } from '../../shared/pipeline/messages/columns.js';
 import type { DwellSignals, Velocities } from '../../shared/pipeline/messages/messages.generated.js';
 import { isSlant } from '../../shared/science/physics/geometry.js';
 import { type Alias, isUnfolded, mayBeFolded, STEEP_DEG, unfold } from './aliases.js';
-import { momentsOfDensity, toDistribution } from './density.js';
+import { FINE_WIDTH_BINS, momentsOfDensity, toDistribution } from './density.js';
 import { findPopulations, withoutSway } from './populations.js';
 import type { Retrieval } from './retrieval.js';
 
@@ -29,8 +29,6 @@ export const NO_VELOCITIES: GateVelocities = {
 const LOW_SNR = 2;
 const MINOR_SWAY_SHARE = 0.1;
 const STRADDLING_SHARE = 0.05;
-/** Half-bin cells are published for distributions narrower than this many bins. */
-const FINE_WIDTH_BINS = 4;
 /** A single and a mixed signal with the same spectrum differ in width by about this share. */
 const AMBIGUOUS_WIDTH_SHARE = 0.3;
 /** A hump this far from zero is no mere shoulder of skewed rain. */
@@ -64,8 +62,7 @@ export function describeGate(
 
   const moments = density === sway.density ? measured : momentsOfDensity(density);
   const ofMagnitudes = hasSpeed && density.firstBin < 0 ? cellsOf(density).fold().moments() : moments;
-  const deblurred = (sdMps: number): number => Math.sqrt(Math.max(sdMps ** 2 - blurMps2, 0));
-  const widthMps = deblurred(moments.sd);
+  const widthMps = deblurred(moments.sd, blurMps2);
   const isCoarse = density.stepMps < spectra.binMps && widthMps > FINE_WIDTH_BINS * spectra.binMps;
   const humps = findPopulations(density, retrieval);
   if (
@@ -87,6 +84,13 @@ export function describeGate(
   const ambiguityMps = isOriginInDoubt ? AMBIGUOUS_WIDTH_SHARE * widthMps : 0;
   const isBothWays = axis === 'magnitude' && density.firstBin < 0;
   const backward = isBothWays ? sum(density.weights.subarray(0, -density.firstBin)) / moments.total : 0;
+  const populations = [];
+  for (const { total, mean, sd } of humps)
+    populations.push({
+      share: total / (humps[0].total + humps[1].total),
+      speedMps: hasSpeed ? Math.abs(mean) : null,
+      widthMps: deblurred(sd, blurMps2),
+    });
 
   return {
     speedMps: hasSpeed ? ofMagnitudes.mean : NaN,
@@ -98,11 +102,7 @@ export function describeGate(
     separationMps,
     swayingShare: sway.share,
     leakedShare: 0,
-    populations: humps.map(({ total, mean, sd }) => ({
-      share: total / (humps[0].total + humps[1].total),
-      speedMps: hasSpeed ? Math.abs(mean) : null,
-      widthMps: deblurred(sd),
-    })),
+    populations,
     relative: toDistribution(cellsOf(density).toDifferences(), isCoarse),
     absolute: hasSpeed
       ? toDistribution(isSigned ? cellsOf(density) : cellsOf(density).fold(), isCoarse)
@@ -116,4 +116,8 @@ export function describeGate(
       straddles_zero: backward > STRADDLING_SHARE,
     }),
   };
+}
+
+function deblurred(sdMps: number, blurMps2: number): number {
+  return Math.sqrt(Math.max(sdMps ** 2 - blurMps2, 0));
 }

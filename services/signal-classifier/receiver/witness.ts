@@ -57,8 +57,8 @@ function spreadWithoutHump(power: Float32Array, floor: number, averages: number)
   let first = total / 4;
   let second = 0;
   for (let bin = 1, lowest = power[1], isOver = false; bin < power.length; bin++) {
-    if (power[bin] > rise * Math.max(lowest, skirt)) return null;
-    lowest = Math.min(lowest, power[bin]);
+    if (power[bin] > rise * lowest && power[bin] > rise * skirt) return null;
+    if (power[bin] < lowest) lowest = power[bin];
     const echo = power[bin] - floor;
     isOver ||= echo < skirt;
     if (isOver) continue;

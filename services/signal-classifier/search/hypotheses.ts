@@ -53,10 +53,16 @@ export function compareHypotheses(fitter: Fitter, beam: Beam): Comparison {
   const mayBePlain =
     momentSds < PLAIN.singleMomentSd && data.averages >= PLAIN.minAverages && hasPlainShape(single.model);
   const safeScore = single.score + PLAIN.singleNats;
-  const starts = mayBePlain ? nearestMixed(single.model, start.components.length > 1, beam) : [];
-  const rivals = starts.map((model) => search.fit(model, safeScore));
-  if (mayBePlain && rivals.every((rival) => scoreAsRival(rival) > safeScore))
-    return { best: single, mixedLogOdds: -PLAIN.singleNats };
+  const rivals = [];
+  let isPlain = mayBePlain;
+  if (mayBePlain) {
+    for (const model of nearestMixed(single.model, start.components.length > 1, beam)) {
+      const rival = search.fit(model, safeScore);
+      rivals.push(rival);
+      isPlain &&= scoreAsRival(rival) > safeScore;
+    }
+  }
+  if (isPlain) return { best: single, mixedLogOdds: -PLAIN.singleNats };
 
   return contest(new Search(fitter, EFFORT.contest), single, rivals, reference, beam);
 }

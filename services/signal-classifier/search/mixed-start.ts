@@ -1,4 +1,3 @@
-import { sum } from '../../../shared/science/dsp/statistics.js';
 import type { EchoModel } from '../../../shared/science/physics/echo-model.js';
 import type { Fitter, Outline } from '../../../shared/science/kernel/echo/fit.js';
 import { OUTLINE } from '../priors.js';
@@ -17,12 +16,16 @@ export function outlineOfBeats(fitter: Fitter): Outline {
  * weak reference the rest of it passes for slow scatterers. mixed.ts deals with that.
  */
 export function mixedStart({ humps, floor, area }: Outline, reference: number): EchoModel {
-  const beats = sum(humps.map(({ total }) => total));
+  let beats = 0;
+  for (const { total } of humps) beats += total;
   const scale = (Math.sqrt(area + reference ** 2) - reference) / beats;
-  const components = humps.flatMap(({ total, mean, sd }, index) => {
-    if (!(total > 0)) return [];
+  const components = [];
+  for (let at = 0; at < humps.length; at++) {
+    const { total, mean, sd } = humps[at];
+    if (!(total > 0)) continue;
     const part = { power: scale * total, centre: mean, width: Math.max(sd, 0.4) };
-    return index === humps.length - 1 && sd > OUTLINE.rainWidthBins ? skewed(part) : part;
-  });
+    if (at === humps.length - 1 && sd > OUTLINE.rainWidthBins) components.push(...skewed(part));
+    else components.push(part);
+  }
   return { reference, floor, components };
 }

@@ -29,7 +29,7 @@ export function fitMixed(search: Search, first: Candidate, outline: Outline, bea
 
   const { referenceSquared } = search.fitter.data;
   const misfit = Math.abs(referenceSquared - best.model.reference ** 2);
-  if (referenceSquared > 0 && misfit > TRAPS.doubtfulMomentSd * search.fitter.momentSd(best.model)) {
+  if (referenceSquared > 0 && misfit > TRAPS.doubtfulMomentSd * best.momentSd) {
     const start = withSlowScatterers(best.model, outline, Math.sqrt(Math.min(1, referenceSquared)));
     best = cheaper(best, search.grow(search.fit(start)));
   }
@@ -48,11 +48,15 @@ export function fitMixed(search: Search, first: Candidate, outline: Outline, bea
 
 /** The best of several searches' results. Slow scatterers that may be the self term pay their price here too. */
 export function likeliestMixed(candidates: Candidate[]): Candidate {
-  const ranked = candidates.map((candidate) => ({
-    ...candidate,
-    score: candidate.score + (withFastestOnly(candidate.model) ? PRICE.slowTwinNats : 0),
-  }));
-  return candidates[ranked.indexOf(ranked.reduce(cheaper))];
+  let best = candidates[0];
+  let least = NaN;
+  for (const candidate of candidates) {
+    const score = candidate.score + (withFastestOnly(candidate.model) ? PRICE.slowTwinNats : 0);
+    if (score >= least || Number.isNaN(score)) continue;
+    best = candidate;
+    least = score;
+  }
+  return best;
 }
 
 function unlessFarWorse(preferred: Candidate, other: Candidate, marginNats: number): Candidate {
@@ -110,7 +114,8 @@ function movesBothWays({ components }: EchoModel): boolean {
 }
 
 function withLikeSigns({ reference, floor, components }: EchoModel): EchoModel {
-  const folded = components.map(({ power, centre, width }) => ({ power, centre: Math.abs(centre), width }));
+  const folded = [];
+  for (const { power, centre, width } of components) folded.push({ power, centre: Math.abs(centre), width });
   return { reference, floor, components: folded };
 }
 
@@ -128,5 +133,7 @@ function withOppositeSigns({ reference, floor, components }: EchoModel): EchoMod
 }
 
 function scaled(components: Gaussian[], factor: number): Gaussian[] {
-  return components.map(({ power, centre, width }) => ({ power: factor * power, centre, width }));
+  const parts = [];
+  for (const { power, centre, width } of components) parts.push({ power: factor * power, centre, width });
+  return parts;
 }

@@ -6,11 +6,14 @@ import { PRICE } from '../priors.js';
 
 /** A Gaussian has three parameters. A mixed signal adds A0, and a single one has no origin for its velocities. */
 export function priceOfParameters({ reference, components }: EchoModel): number {
-  return PRICE.parameterNats * (3 * components.length + (reference > 0 ? 1 : -1));
+  const { parameterNats, referenceNats } = PRICE;
+  return (
+    parameterNats * 3 * components.length + (reference > 0 ? parameterNats + referenceNats : -parameterNats)
+  );
 }
 
 export function priceOfShape(model: EchoModel): number {
-  return (model.reference > 0 ? PRICE.referenceNats + priceOfFaintness(model) : 0) + priceOfStrayHump(model);
+  return (model.reference > 0 ? priceOfFaintness(model) : 0) + priceOfStrayHump(model);
 }
 
 /**
@@ -34,11 +37,13 @@ function priceOfStrayHump({ components }: EchoModel): number {
   const whole = asOne(components);
   const variance = whole.width ** 2;
   let leastVariance = variance;
-  for (const { power, centre, width } of components) {
+  for (let at = 0; at < components.length; at++) {
+    const { power, centre, width } = components[at];
     const share = power / whole.power;
     if (share >= maxShare) continue;
     const own = share * (width ** 2 + (centre - whole.centre) ** 2 / (1 - share));
     leastVariance = Math.min(leastVariance, Math.max(0, variance - own) / (1 - share));
   }
+  if (leastVariance === variance) return 0;
   return nats * Math.min(1, Math.log(variance / leastVariance) / (2 * Math.log(widening)));
 }

@@ -6,23 +6,22 @@ import { SEARCH } from '../priors.js';
 
 /** Single signals in which a narrow population stands where the reference did. */
 export function referenceAsScatterers({ reference, floor, components }: EchoModel): EchoModel[] {
-  return SEARCH.standInWidthsBins.map((width) => ({
-    reference: 0,
-    floor,
-    components: [{ power: reference, centre: 0, width }, ...components],
-  }));
+  const starts = [];
+  for (const width of SEARCH.standInWidthsBins)
+    starts.push({ reference: 0, floor, components: [{ power: reference, centre: 0, width }, ...components] });
+  return starts;
 }
 
 /** The mixed signal in which the narrowest population is the reference. */
 export function narrowestAsReference(model: EchoModel): EchoModel {
   const narrowest = narrowestOf(model);
   const side = Math.sign(asOne(model.components).centre - narrowest.centre) || 1;
-  const others = model.components.filter((part) => part !== narrowest);
-  const components = others.map(({ power, centre, width }) => ({
-    power,
-    centre: side * (centre - narrowest.centre),
-    width: Math.hypot(width, narrowest.width),
-  }));
+  const components = [];
+  for (const part of model.components) {
+    if (part === narrowest) continue;
+    const centre = side * (part.centre - narrowest.centre);
+    components.push({ power: part.power, centre, width: Math.hypot(part.width, narrowest.width) });
+  }
   return { reference: narrowest.power, floor: model.floor, components };
 }
 
@@ -32,16 +31,20 @@ export function narrowestAsReferenceAndSnow(model: EchoModel): EchoModel {
   const { width } = narrowestOf(model);
   const snowShare = 0.55;
   const snow = { power: snowShare * reference, centre: 1.87 * width, width: 0.5 * width };
-  for (const part of components) part.centre += snowShare * snow.centre;
-  return { reference: reference - snow.power, floor, components: [snow, ...components] };
+  const all = [snow];
+  for (const part of components)
+    all.push({ power: part.power, centre: part.centre + snowShare * snow.centre, width: part.width });
+  return { reference: reference - snow.power, floor, components: all };
 }
 
 /** The mixed signals in which a small group that stands apart, at either end, is the reference. */
 export function endGroupAsReference({ floor, components }: EchoModel): EchoModel[] {
   const starts = [];
-  for (const { centre: cut } of components) {
-    const below = components.filter(({ centre }) => centre < cut);
-    const above = components.filter((part) => !below.includes(part));
+  for (let cut = 0; cut < components.length; cut++) {
+    const below: Gaussian[] = [];
+    const above: Gaussian[] = [];
+    for (let at = 0; at < components.length; at++)
+      (components[at].centre < components[cut].centre ? below : above).push(components[at]);
     if (below.length === 0) continue;
     const low = asOne(below);
     const high = asOne(above);
@@ -60,5 +63,8 @@ export function endGroupAsReference({ floor, components }: EchoModel): EchoModel
 }
 
 export function narrowestOf({ components }: EchoModel): Gaussian {
-  return components.reduce((narrowest, part) => (part.width < narrowest.width ? part : narrowest));
+  let narrowest = components[0];
+  for (let at = 1; at < components.length; at++)
+    if (components[at].width < narrowest.width) narrowest = components[at];
+  return narrowest;
 }

@@ -30,14 +30,15 @@ export class Search {
     private readonly effort: Effort,
   ) {}
 
-  /** A fit that cannot beat `scoreToBeat` is given up early. */
-  fit(start: EchoModel, scoreToBeat = Infinity): Candidate {
+  /** A fit that cannot beat `scoreToBeat` is given up early. A start that is close to a fitted model takes its `momentSd`. */
+  fit(start: EchoModel, scoreToBeat = Infinity, momentSd?: number): Candidate {
     // Turning a reference into scatterers adds a Gaussian, so a start may hold one more than a grown model.
-    if (start.components.length > SEARCH.maxComponents + 1) return this.fit(merged(start), scoreToBeat);
+    if (start.components.length > SEARCH.maxComponents + 1)
+      return this.fit(merged(start), scoreToBeat, momentSd);
     const price = priceOfParameters(start);
-    const { convergedNats } = this.effort;
-    const { model, cost } = this.fitter.fit(start, FIT, scoreToBeat - price, convergedNats);
-    return { model, cost, score: cost + price + priceOfShape(model), residual: null };
+    const fit = this.fitter.fit(start, FIT, scoreToBeat - price, this.effort.convergedNats, momentSd);
+    const { model, cost } = fit;
+    return { model, cost, momentSd: fit.momentSd, score: cost + price + priceOfShape(model), residual: null };
   }
 
   fitBest(starts: EchoModel[]): Candidate {
@@ -57,7 +58,7 @@ export class Search {
 
   prune(from: Candidate): Candidate {
     if (from.model.components.length < 2) return from;
-    const smaller = this.fit(merged(from.model), from.score);
+    const smaller = this.fit(merged(from.model), from.score, from.momentSd);
     return smaller.score < from.score ? this.prune(smaller) : from;
   }
 
@@ -70,9 +71,9 @@ export class Search {
     for (const known of this.enlarged) if (areAlike(known.from, from)) return cheaper(from, known.to);
     let best = from;
     for (let rank = 0; rank < splits && rank < model.components.length; rank++)
-      best = cheaper(best, this.fit(withSplit(model, rank), best.score));
+      best = cheaper(best, this.fit(withSplit(model, rank), best.score, from.momentSd));
     if (excess && (best === from || !takesFirstGain))
-      best = cheaper(best, this.fit(withHumpAt(model, excess), best.score));
+      best = cheaper(best, this.fit(withHumpAt(model, excess), best.score, from.momentSd));
     const to = best === from ? from : this.enlarge(best);
     this.enlarged.push({ from, to });
     return to;

@@ -47,13 +47,14 @@ export function fluctuationsOfGate(spectra: Spectra, gate: number): Fluctuations
   if (data.referenceSquared >= 0) return data;
   const { variance, sd } = swellOf(data);
   if (!(variance > LIKELIHOOD.swellSd * sd)) return data;
-  const power = (data.power = data.power.slice());
+  const power = data.power.slice();
   power[1] = clamp(power[2], power[1] - variance / 6, power[1]);
   power[0] = clamp(power[1], power[0] - (2 * variance) / 3, power[0]);
-  return data;
+  return asMeasured(spectra, gate, power);
 }
 
-function asMeasured(spectra: Spectra, gate: number): Fluctuations {
+/** `fitted` takes the place of the measured bins in a fit, and in nothing else. */
+function asMeasured(spectra: Spectra, gate: number, fitted?: Float32Array): Fluctuations {
   const power = spectra.power.subarray(gate * spectra.binCount, (gate + 1) * spectra.binCount);
   let peak = 0;
   for (let bin = 0; bin < power.length; bin++) if (power[bin] > peak) peak = power[bin];
@@ -70,7 +71,7 @@ function asMeasured(spectra: Spectra, gate: number): Fluctuations {
   // Clipping takes variance away, which passes for a reference.
   const clippingDoubt = 2 * Math.sqrt(spectra.clippedShare[gate]);
   return {
-    power,
+    power: fitted ?? power,
     skirt: LIKELIHOOD.skirtShare * peak,
     size,
     averages: spectra.averages[gate],
@@ -100,7 +101,7 @@ export function modelOfGate(
   const model = { reference, floor: signals.floor[gate], components };
   if (dwell.sector && reference > 0) return model;
   const scale = Math.sqrt(Math.max(fitter.gainOfEcho(model), 0.25));
-  model.reference *= scale;
-  for (const component of components) component.power *= scale;
-  return model;
+  const scaled = [];
+  for (const { power, centre, width } of components) scaled.push({ power: power * scale, centre, width });
+  return { reference: reference * scale, floor: model.floor, components: scaled };
 }

@@ -20,21 +20,25 @@ export interface EchoModel {
 }
 
 export function scattererPower({ components }: EchoModel): number {
-  return components.reduce((total, { power }) => total + power, 0);
+  let total = 0;
+  for (let at = 0; at < components.length; at++) total += components[at].power;
+  return total;
 }
 
 /** The Gaussian with the power, mean and variance of these together. */
 export function asOne(components: Gaussian[]): Gaussian {
   let power = 0;
   let moment = 0;
-  for (const part of components) {
-    power += part.power;
-    moment += part.power * part.centre;
+  for (let at = 0; at < components.length; at++) {
+    power += components[at].power;
+    moment += components[at].power * components[at].centre;
   }
   const centre = moment / power;
   let variance = 0;
-  for (const part of components)
+  for (let at = 0; at < components.length; at++) {
+    const part = components[at];
     variance += part.power * (part.width * part.width + (part.centre - centre) * (part.centre - centre));
+  }
   return { power, centre, width: Math.sqrt(variance / power) };
 }
 

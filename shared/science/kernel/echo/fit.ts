@@ -8,14 +8,16 @@ export interface Fit {
   model: EchoModel;
   /** Minus the log likelihood, nats. */
   cost: number;
+  /** The standard deviation of Ī² − var I under the model. */
+  momentSd: number;
 }
 
 /** How a fit steps. The signal classifier alone fits, and its priors.ts says what each means. */
 export interface FitRules {
   maxIterations: number;
-  unsettledNats: number;
+  settled: { factor: number; share: number };
   promiseMargin: number;
-  damping: Record<'first' | 'afterGain' | 'afterLoss' | 'least' | 'most', number>;
+  damping: Record<'first' | 'afterGain' | 'afterLoss' | 'least' | 'most' | 'byStrength', number>;
   minWidthBins: number;
 }
 
@@ -86,6 +88,6 @@ export interface Fitter {
   gainOfEcho(model: EchoModel): number;
   /** Of the scatterers' mean and width, in bins, by Fisher's information. */
   uncertainties(model: EchoModel): { meanSd: number; widthSd: number };
-  /** It ends once a step gains, or promises, less than `convergedNats`. */
-  fit(start: EchoModel, rules: FitRules, costToBeat: number, convergedNats: number): Fit;
+  /** It ends once a step gains, or promises, less than `convergedNats`. `momentSd` is about that of the start. */
+  fit(start: EchoModel, rules: FitRules, costToBeat: number, convergedNats: number, momentSd?: number): Fit;
 }

@@ -13,6 +13,7 @@ import {
 import { type Fit, type FitRules, type Fitter } from './fit.js';
 import { type Fluctuations, LIKELIHOOD } from './whittle.js';
 import { residualOf } from './noise.plain.js';
+import { halved, mergingsOf } from './bins.plain.js';
 import { freeBinsOf, gainOfEcho, outlineOf } from './outline.plain.js';
 
 /** The reference for the kernel's fitter: written plainly, in doubles, on fft.js. */
@@ -28,8 +29,8 @@ export function plainFitter(data: Fluctuations): Fitter {
     freeBins: (model, share) => freeBinsOf(data, expectedSpectrum(model, data.size), model.floor, share),
     gainOfEcho: (model) => gainOfEcho(data, expectedSpectrum(model, data.size), model.floor),
     uncertainties: (model) => uncertaintiesOf(model, likelihood),
-    fit: (start, rules, costToBeat, convergedNats) =>
-      fitModel(start, likelihood, rules, costToBeat, convergedNats),
+    fit: (start, rules, costToBeat, convergedNats, momentSd = likelihood.momentSd(start)) =>
+      fitModel(start, new Likelihood(data, mergingsOf(data)), rules, costToBeat, convergedNats, momentSd),
   };
 }
 
@@ -39,15 +40,28 @@ export function plainFitter(data: Fluctuations): Fitter {
  * ln width of each component.
  */
 class Likelihood {
+  readonly power: Float64Array;
   /** Independent values in each bin. */
   readonly weights: Float64Array;
 
-  constructor(readonly data: Fluctuations) {
-    const isEnd = (bin: number): boolean => bin === 0 || bin === data.size / 2;
-    this.weights = Float64Array.from(
-      data.power,
-      (_, bin) => data.averages / HANN_BINS_PER_VALUE / (isEnd(bin) ? 2 : 1),
-    );
+  constructor(
+    readonly data: Fluctuations,
+    readonly mergings = 0,
+  ) {
+    this.power = this.merged(Float64Array.from(data.power));
+    const isEnd = (bin: number): boolean => bin === 0 || bin === this.power.length - 1;
+    const values = (2 ** mergings * data.averages) / HANN_BINS_PER_VALUE;
+    this.weights = this.power.map((_, bin) => values / (isEnd(bin) ? 2 : 1));
+  }
+
+  spectrum(model: EchoModel): Float64Array {
+    return this.merged(expectedSpectrum(model, this.data.size));
+  }
+
+  private merged(spectrum: Float64Array): Float64Array {
+    let merged = spectrum;
+    for (let done = 0; done < this.mergings; done++) merged = halved(merged);
+    return merged;
   }
 
   momentSd(model: EchoModel): number {
@@ -57,7 +71,8 @@ class Likelihood {
 
   /** Minus the log likelihood, in nats, up to a constant. `spectrum` is the model's. */
   cost(model: EchoModel, spectrum: Float64Array, momentSd: number): number {
-    const { power, skirt, referenceSquared } = this.data;
+    const { power } = this;
+    const { skirt, referenceSquared } = this.data;
     let cost = 0;
     for (let bin = 0; bin < power.length; bin++) {
       const ratio = (power[bin] + skirt) / (spectrum[bin] + skirt);
@@ -72,11 +87,12 @@ class Likelihood {
   }
 
   /** The gradient of the log likelihood and Fisher's information (its lower triangle). */
-  slope(model: EchoModel, momentSd: number, spectrum = expectedSpectrum(model, this.data.size)) {
-    const { power, skirt, size, referenceSquared } = this.data;
+  slope(model: EchoModel, momentSd: number, spectrum = this.spectrum(model)) {
+    const { power } = this;
+    const { skirt, size, referenceSquared } = this.data;
     const rows = [
       power.map(() => model.floor),
-      ...covarianceDerivatives(model, size).map((each) => windowedSpectrum(each, size)),
+      ...covarianceDerivatives(model, size).map((each) => this.merged(windowedSpectrum(each, size))),
     ];
     const count = rows.length;
     const gradient = new Float64Array(count);
@@ -162,38 +178,44 @@ function fitModel(
   rules: FitRules,
   costToBeat: number,
   convergedNats: number,
+  momentSd: number,
 ): Fit {
-  const { maxIterations, unsettledNats, promiseMargin } = rules;
-  const { first, afterGain, afterLoss, least, most } = rules.damping;
+  const { maxIterations, settled, promiseMargin } = rules;
+  const { first, afterGain, afterLoss, least, most, byStrength } = rules.damping;
   const { size } = likelihood.data;
   let model = start;
-  let spectrum = expectedSpectrum(model, size);
-  let momentSd = likelihood.momentSd(model);
+  let spectrum = likelihood.spectrum(model);
   let damping = first;
-  for (let iteration = 0, gain = Infinity; iteration < maxIterations && gain > convergedNats; iteration++) {
+  for (let iteration = 0, isSettled = false; iteration < maxIterations && !isSettled; iteration++) {
     const cost = likelihood.cost(model, spectrum, momentSd);
     const { gradient, information } = likelihood.slope(model, momentSd, spectrum);
     const limits = naturalSteps(model);
-    for (gain = 0; gain === 0 && damping < most;) {
+    const diagonal = (index: number): number => index * (limits.length + 1);
+    const strengths = limits.map((_, index) =>
+      index < 2 || likelihood.mergings === 0
+        ? 0
+        : Math.sqrt(information[diagonal(index - ((index - 2) % 3))]),
+    );
+    for (isSettled = true; damping < most; damping *= afterLoss) {
       const damped = information.slice();
-      limits.forEach((limit, index) => (damped[index * (limits.length + 1)] += damping / limit ** 2));
+      for (const [index, limit] of limits.entries())
+        damped[diagonal(index)] += (damping * (1 + byStrength * strengths[index])) / limit ** 2;
       const step = solveSymmetric(damped, gradient);
       const promise = dot(step, gradient) / 2;
       if (promise < convergedNats || (iteration > 0 && cost - promiseMargin * promise > costToBeat)) break;
       const bounded = step.map((change, index) => clamp(change, -limits[index], limits[index]));
       const trial = step.every(Number.isFinite) ? shifted(model, bounded, size, rules.minWidthBins) : model;
-      const trialSpectrum = expectedSpectrum(trial, size);
-      const trialCost = likelihood.cost(trial, trialSpectrum, momentSd);
-      if (trialCost < cost) {
-        [model, spectrum, gain] = [trial, trialSpectrum, cost - trialCost];
-        damping = Math.max(damping * afterGain, least);
-        if (gain >= unsettledNats) momentSd = likelihood.momentSd(model);
-      } else {
-        damping *= afterLoss;
-      }
+      const trialSpectrum = likelihood.spectrum(trial);
+      const gain = cost - likelihood.cost(trial, trialSpectrum, momentSd);
+      if (!(gain > 0)) continue;
+      [model, spectrum] = [trial, trialSpectrum];
+      isSettled = gain <= (gain > settled.share * promise ? settled.factor : 1) * convergedNats;
+      damping = Math.max(damping * afterGain, least);
+      break;
     }
   }
-  return { model, cost: likelihood.cost(model, spectrum, likelihood.momentSd(model)) };
+  const ownSd = likelihood.momentSd(model);
+  return { model, cost: likelihood.cost(model, spectrum, ownSd), momentSd: ownSd };
 }
 
 /** The model after a change of its parameters. A component as wide as half the band is already white. */
@@ -204,7 +226,7 @@ function shifted(model: EchoModel, step: Float64Array, size: number, minWidthBin
     components: model.components.map(({ power, centre, width }, index) => ({
       power: power * Math.exp(step[2 + 3 * index]),
       centre: centre + step[3 + 3 * index],
-      width: clamp(width * Math.exp(step[4 + 3 * index]), minWidthBins, size / 2),
+      width: clamp(width * Math.sqrt(Math.max(0.2, 1 + 2 * step[4 + 3 * index])), minWidthBins, size / 2),
     })),
   };
 }

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { mergingsOf } from './bins.plain.js';
 import { plainFitter } from './fitter.plain.js';
 import { gaussiansOnGrid, refineFreeForm } from './free-form.plain.js';
 import { residualOf } from './noise.plain.js';
@@ -121,6 +122,29 @@ test('from a start that is off, both fits reach the same cost, and agree on the 
   });
 });
 
+test('smooth spectra are fitted in fewer bins, and those with a line or little echo are not', () => {
+  const counts = new Set();
+  forAll(gates, (given) => {
+    const { model, data, fast } = gateOf(given, given.seed % 2 ? 0.15 : 4);
+    const { mostSharpness, leastEchoBins, mostTimes } = LIKELIHOOD.merging;
+    fast.spectrum(model);
+    const scale = echoKernel().exports.mergeBins(data.skirt, mostSharpness, leastEchoBins, mostTimes);
+    expect(scale).toBe(2 ** -mergingsOf(data));
+    counts.add(mergingsOf(data));
+  });
+  expect([...counts].sort()).toEqual([0, 1, 2, 3]);
+});
+
+test('in merged bins too, a line costs what the plain code says, wherever it lies', () => {
+  const { model, data, fast, plain } = gateOf({ seed: 3, size: 256, count: 1, isMixed: true }, 12);
+  expect(mergingsOf(data)).toBeGreaterThan(0);
+  for (let centre = 0; centre < 128; centre += 0.7) {
+    const lined = { ...model, components: [...model.components, { power: 0.05, centre, width: 0.15 }] };
+    const [actual, expected] = [fast, plain].map((fitter) => fit(fitter, lined, 0, Infinity).cost);
+    expect(Math.abs(actual / expected - 1)).toBeLessThan(0.1);
+  }
+});
+
 test('a fit that cannot beat its rival is given up, and one that can is not', () => {
   const { model, fast, plain } = gateOf({ seed: 3, size: 256, count: 1, isMixed: true }, 4);
   const [{ power, centre, width }] = model.components;
@@ -166,6 +190,24 @@ test('the free form takes the same steps', () => {
   });
 });
 
+test('in cells twice as wide, the free form of a smooth spectrum finds the same mean and width', () => {
+  const components = [
+    { power: 0.3, centre: 50, width: 6 },
+    { power: 0.2, centre: 40, width: 9 },
+  ];
+  const truth = { reference: 0.5, floor: 1e-5, components };
+  const power = expectedSpectrum(truth, 256);
+  const data = { ...gateOf({ seed: 1, size: 256, count: 1 }).data, power, skirt: 1e-3 * maximum(power) };
+  const start = { ...truth, components: [{ power: 0.5, centre: 44, width: 10 }] };
+  const [fine, coarse] = [false, true].map((mayBeCoarse) => {
+    const cells = new KernelFitter(echoKernel(), data).freeForm(start, [1.5, 1.5, 1], 1, mayBeCoarse);
+    return { ...cells.moments(), step: cells.toGrid(0).stepMps };
+  });
+  expect([fine.step, coarse.step]).toEqual([0.5, 1]);
+  expect(Math.abs(fine.mean - 46)).toBeLessThan(0.5);
+  for (const name of ['total', 'mean', 'sd']) expect(coarse[name] / fine[name]).toBeCloseTo(1, 2);
+});
+
 test('a model that is not made of numbers fits nothing, and breaks nothing', () => {
   const { model, fast } = gateOf({ seed: 1, size: 256, count: 2, isMixed: true });
   const before = fit(fast, model, 30, Infinity);
@@ -194,7 +236,7 @@ test('without SIMD the kernel gives the same bits', () => {
         fitter.freeBins(model, 0.05),
         fitter.gainOfEcho(model),
         fitter.residual(model),
-        fitter.freeForm(model, [1.5, 1], 1).toGrid(0),
+        fitter.freeForm(model, [1.5, 1], 1, given.isMixed).toGrid(0),
       ];
     });
     expect(actual).toEqual(expected);

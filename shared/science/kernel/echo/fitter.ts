@@ -29,7 +29,7 @@ export class KernelFitter implements Fitter {
   }
 
   spectrum(model: EchoModel): Float32Array {
-    this.kernel.exports.spectralCost(this.kernel.modelAddress, this.write(model));
+    this.kernel.exports.spectrumOf(this.kernel.modelAddress, this.write(model));
     return this.views.spectrum;
   }
 
@@ -90,33 +90,35 @@ export class KernelFitter implements Fitter {
     return { meanSd: found[0], widthSd: found[1] };
   }
 
-  fit(start: EchoModel, rules: FitRules, costToBeat: number, convergedNats: number): Fit {
-    const { exports, model } = this.kernel;
+  fit(start: EchoModel, rules: FitRules, costToBeat: number, convergedNats: number, momentSd?: number): Fit {
+    const { exports, model, modelAddress, found } = this.kernel;
     const parts = this.write(start);
-    const { damping } = rules;
-    exports.setFitRules(rules.unsettledNats, rules.promiseMargin, rules.minWidthBins);
-    exports.setDamping(damping.first, damping.afterGain, damping.afterLoss, damping.least, damping.most);
-    const cost = exports.fit(parts, rules.maxIterations, costToBeat, convergedNats);
+    if (rules !== this.kernel.rules) this.takeRules(rules);
+    const startSd = momentSd ?? exports.momentSdOf(modelAddress, parts);
+    const cost = exports.fit(parts, rules.maxIterations, costToBeat, convergedNats, startSd);
     const components = [];
     for (let at = 4; at < 4 * parts; at += 4)
       components.push({ power: model[at], centre: model[at + 1], width: model[at + 2] });
-    return { model: { reference: model[0], floor: model[3], components }, cost };
+    return { model: { reference: model[0], floor: model[3], components }, cost, momentSd: found[0] };
   }
 
   /**
    * The model's Gaussians after these steps of Richardson and Lucy, where a length of 1 is theirs. The circle of
-   * cells is cut opposite their mean. `binMps` is the velocity of one of the spectrum's bins.
+   * cells is cut opposite their mean. `binMps` is the velocity of one of the spectrum's bins. Cells are half a bin
+   * wide, or a whole one if they `mayBeCoarse` and the spectrum is smooth.
    */
-  freeForm(model: EchoModel, steps: number[], binMps: number): KernelCells {
+  freeForm(fitted: EchoModel, steps: number[], binMps: number, mayBeCoarse = false): KernelCells {
     const { kernel } = this;
-    const size = bandOfEcho(model, this.data.size);
+    const scale = this.merge(mayBeCoarse ? 1 : 0);
+    const model = scale === 1 ? fitted : inBinsOf(fitted, scale);
+    const size = bandOfEcho(model, scale * this.data.size);
     kernel.viewsOf(size);
     kernel.exports.layGaussians(kernel.modelAddress, this.write(model), size, REACH_SDS);
     for (const length of steps) kernel.exports.refineFreeForm(size, model.reference, model.floor, length);
     const count = CELLS_PER_BIN * size;
     const firstBin = Math.round(CELLS_PER_BIN * asOne(model.components).centre) - count / 2;
     kernel.exports.unrollCells(size, firstBin);
-    return new KernelCells(kernel, count, firstBin, binMps / CELLS_PER_BIN);
+    return new KernelCells(kernel, count, firstBin, binMps / scale / CELLS_PER_BIN);
   }
 
   /** Returns the number of parts. */
@@ -135,10 +137,41 @@ export class KernelFitter implements Fitter {
     return components.length + 1;
   }
 
+  private takeRules(rules: FitRules): void {
+    const { exports } = this.kernel;
+    const { damping, settled } = rules;
+    exports.setFitRules(settled.factor, settled.share, rules.promiseMargin, rules.minWidthBins);
+    exports.setDamping(
+      damping.first,
+      damping.afterGain,
+      damping.afterLoss,
+      damping.least,
+      damping.most,
+      damping.byStrength,
+    );
+    this.merge(LIKELIHOOD.merging.mostTimes);
+    this.kernel.rules = rules;
+  }
+
+  /** Returns the scale of the bins that the kernel then works on. */
+  private merge(mostTimes: number): number {
+    const { mostSharpness, leastEchoBins, leastAverages } = LIKELIHOOD.merging;
+    const { skirt, averages } = this.data;
+    this.takeKernel();
+    this.kernel.rules = null;
+    return this.kernel.exports.mergeBins(
+      skirt,
+      mostSharpness,
+      leastEchoBins,
+      averages < leastAverages ? 0 : mostTimes,
+    );
+  }
+
   private takeKernel(): void {
     const { kernel, data } = this;
     if (kernel.data === data) return;
     kernel.data = data;
+    kernel.rules = null;
     this.views.measured.set(data.power);
     const { size, skirt, averages, pulses, referenceSquared, referenceSquaredDoubt } = data;
     const weight = averages / HANN_BINS_PER_VALUE;
@@ -152,4 +185,11 @@ export class KernelFitter implements Fitter {
       LIKELIHOOD.momentDegrees,
     );
   }
+}
+
+function inBinsOf({ reference, floor, components }: EchoModel, scale: number): EchoModel {
+  const scaled = [];
+  for (const { power, centre, width } of components)
+    scaled.push({ power, centre: scale * centre, width: scale * width });
+  return { reference, floor, components: scaled };
 }

@@ -1,4 +1,5 @@
 import { hannWindow } from '../../dsp/welch.js';
+import type { FitRules } from './fit.js';
 import type { Fluctuations } from './whittle.js';
 import { type Kernel, type Place, portableKernel, simdKernel } from '../load.js';
 
@@ -7,8 +8,15 @@ export interface EchoExports
   extends
     Kernel,
     Record<'MEASURED' | 'SPECTRUM' | 'MODEL' | 'OVERLAPS' | 'VALUES' | 'EXCESS' | 'FOUND', Place> {
-  setFitRules(unsettledNats: number, promiseMargin: number, minWidthBins: number): void;
-  setDamping(first: number, afterGain: number, afterLoss: number, least: number, most: number): void;
+  setFitRules(settledFactor: number, settledShare: number, promiseMargin: number, minWidthBins: number): void;
+  setDamping(
+    first: number,
+    afterGain: number,
+    afterLoss: number,
+    least: number,
+    most: number,
+    byStrength: number,
+  ): void;
   setGate(
     size: number,
     skirt: number,
@@ -18,9 +26,16 @@ export interface EchoExports
     doubt: number,
     degrees: number,
   ): void;
-  spectralCost(model: number, parts: number): number;
+  mergeBins(skirt: number, mostSharpness: number, leastEchoBins: number, mostMergings: number): number;
+  spectrumOf(model: number, parts: number): void;
   momentSdOf(model: number, parts: number): number;
-  fit(parts: number, maxIterations: number, costToBeat: number, convergedNats: number): number;
+  fit(
+    parts: number,
+    maxIterations: number,
+    costToBeat: number,
+    convergedNats: number,
+    momentSd: number,
+  ): number;
   findFreeBins(model: number, parts: number, freeShare: number): void;
   gainOfEcho(model: number, parts: number): number;
   findUncertainties(
@@ -82,6 +97,8 @@ export function prepareEcho(exports: EchoExports) {
     found: view(exports.FOUND, MAX_FOUND),
     /** The gate that the kernel holds. */
     data: null as Fluctuations | null,
+    /** Those that it has readied that gate's fits for. */
+    rules: null as FitRules | null,
     /** It also readies the kernel for windows of this size. */
     viewsOf(size: number) {
       let views = viewsBySize.get(size);

@@ -5,6 +5,12 @@
 export const LIKELIHOOD = {
   /** The skirt, as a share of the peak. */
   skirtShare: 1e-3,
+  /**
+   * Neighbouring bins share much of their noise, so a smooth spectrum says as much in half as many. They are halved
+   * while no peak's variance, in bins, falls below 1 / `mostSharpness`, and the echo still fills `leastEchoBins`.
+   * Under `leastAverages` periodograms, a spectrum is too rough to tell.
+   */
+  merging: { mostSharpness: 1.25, leastEchoBins: 20, leastAverages: 25, mostTimes: 3 },
   /** The moment enters with Student's t of these degrees, so that a clear shape can overrule a faulty detector. */
   momentDegrees: 30,
   /** Of a broad prior, for a change of 1 in a logarithm or of a Gaussian's width in its centre. */

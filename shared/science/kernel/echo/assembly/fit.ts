@@ -1,6 +1,8 @@
+import { mergedBins } from './bins';
 import { GRAM, GRAM_BYTES, momentCost, momentSdOf, size, slope, spectralCost } from './likelihood';
 import { MAX_PARTS, PART_BYTES, partOf } from './model';
 import { add, all, exp2Fine, mul, mulAdd, sub, sumOf } from '../../assembly/simd';
+import { FOUND } from './values';
 
 // Climbs the likelihood by Fisher scoring with Levenberg-Marquardt damping. ../fit.ts has the rules.
 
@@ -13,8 +15,11 @@ const SYSTEM = memory.data(i32(4 * MAX_PARTS * GRAM_BYTES), 64);
 const STEP = memory.data(i32(GRAM_BYTES), 16);
 const INVERSE_PIVOTS = memory.data(i32(GRAM_BYTES), 16);
 export const GRADIENT = GRAM + 2 * GRAM_BYTES;
+/** One step leaves a component at least this much of its variance. */
+const LEAST_VARIANCE_SHARE: f32 = 0.2;
 
-let unsettledNats: f32 = 0;
+let settledFactor: f32 = 0;
+let settledShare: f32 = 0;
 let promiseMargin: f32 = 0;
 let minWidthBins: f32 = 0;
 let firstDamping: f32 = 0;
@@ -22,51 +27,69 @@ let dampingAfterGain: f32 = 0;
 let dampingAfterLoss: f32 = 0;
 let minDamping: f32 = 0;
 let maxDamping: f32 = 0;
+let dampingByStrength: f32 = 0;
 
-export function setFitRules(unsettled: f32, margin: f32, narrowest: f32): void {
-  unsettledNats = unsettled;
+export function setFitRules(factor: f32, share: f32, margin: f32, narrowest: f32): void {
+  settledFactor = factor;
+  settledShare = share;
   promiseMargin = margin;
   minWidthBins = narrowest;
 }
 
-export function setDamping(first: f32, afterGain: f32, afterLoss: f32, least: f32, most: f32): void {
+export function setDamping(
+  first: f32,
+  afterGain: f32,
+  afterLoss: f32,
+  least: f32,
+  most: f32,
+  byStrength: f32,
+): void {
   firstDamping = first;
   dampingAfterGain = afterGain;
   dampingAfterLoss = afterLoss;
   minDamping = least;
   maxDamping = most;
+  dampingByStrength = byStrength;
 }
 
-/** Returns the cost. */
-export function fit(parts: usize, maxIterations: i32, costToBeat: f32, convergedNats: f32): f32 {
-  let spectral = spectralCost(MODEL, parts);
-  let momentSd = momentSdOf(MODEL, parts);
+/**
+ * Fits the bins that `mergeBins` left, and returns the cost. The steps weigh the moment by `momentSd`, and the cost by
+ * the result's own, which FOUND gets.
+ */
+export function fit(
+  parts: usize,
+  maxIterations: i32,
+  costToBeat: f32,
+  convergedNats: f32,
+  momentSd: f32,
+): f32 {
+  const bins = mergedBins();
+  let spectral = spectralCost(MODEL, parts, bins);
+  let cost = spectral + momentCost(MODEL, momentSd);
   let damping = firstDamping;
-  let gain: f32 = Infinity;
-  let isMoved = false;
-  for (let iteration = 0; iteration < maxIterations && gain > convergedNats; iteration++) {
-    const cost = spectral + momentCost(MODEL, momentSd);
-    slope(MODEL, parts, momentSd);
-    for (gain = 0; gain == 0 && damping < maxDamping;) {
-      const promise = solve(parts, damping);
+  let isSettled = false;
+  for (let iteration = 0; iteration < maxIterations && !isSettled; iteration++) {
+    slope(MODEL, parts, bins, momentSd);
+    for (isSettled = true; damping < maxDamping; damping *= dampingAfterLoss) {
+      const promise = solve(parts, damping, bins.scale < 1 ? dampingByStrength : 0);
       if (promise < convergedNats || (iteration > 0 && cost - promiseMargin * promise > costToBeat)) break;
       takeStep(parts);
-      const trialSpectral = spectralCost(TRIAL, parts);
+      const trialSpectral = spectralCost(TRIAL, parts, bins);
       const trialCost = trialSpectral + momentCost(TRIAL, momentSd);
-      if (trialCost < cost) {
-        for (let at: usize = 0; at < PART_BYTES * parts; at += PART_BYTES)
-          v128.store(MODEL + at, v128.load(TRIAL + at));
-        spectral = trialSpectral;
-        gain = cost - trialCost;
-        damping = max(damping * dampingAfterGain, minDamping);
-        isMoved = gain < unsettledNats;
-        if (!isMoved) momentSd = momentSdOf(MODEL, parts);
-      } else {
-        damping *= dampingAfterLoss;
-      }
+      if (!(trialCost < cost)) continue;
+      for (let at: usize = 0; at < PART_BYTES * parts; at += PART_BYTES)
+        v128.store(MODEL + at, v128.load(TRIAL + at));
+      const gain = cost - trialCost;
+      isSettled = gain <= (gain > settledShare * promise ? settledFactor : 1) * convergedNats;
+      spectral = trialSpectral;
+      cost = trialCost;
+      damping = max(damping * dampingAfterGain, minDamping);
+      break;
     }
   }
-  return spectral + momentCost(MODEL, isMoved ? momentSdOf(MODEL, parts) : momentSd);
+  const ownSd = momentSdOf(MODEL, parts);
+  store<f32>(FOUND, ownSd);
+  return spectral + momentCost(MODEL, ownSd);
 }
 
 function limitsOf(part: usize): v128 {
@@ -75,9 +98,10 @@ function limitsOf(part: usize): v128 {
 
 /**
  * Fills STEP by Gaussian elimination, a part's three rows at a time, and returns the gain that the step promises.
- * The reference's third row is the gradient, which an inverse pivot of 0 leaves out.
+ * The reference's third row is the gradient, which an inverse pivot of 0 leaves out. A component's damping grows with
+ * the root of the information on its power.
  */
-export function solve(parts: usize, damping: f32): f32 {
+export function solve(parts: usize, leastDamping: f32, byStrength: f32): f32 {
   const rowEnd: usize = 16 * parts;
   for (let at: usize = 0; at < rowEnd; at += 16) v128.store(at, v128.load(at, GRADIENT), STEP);
   let promise: f32 = 0;
@@ -86,6 +110,7 @@ export function solve(parts: usize, damping: f32): f32 {
     const rows: usize = (own / 4) * GRAM_BYTES;
     const block = source + rows + own;
     const width = max<f32>(1, partOf(MODEL, own / PART_BYTES).width);
+    const damping = leastDamping * (own ? 1 + byStrength * sqrt<f32>(load<f32>(GRAM + rows + own)) : 1);
     const a01 = load<f32>(block, 4);
     const a02 = load<f32>(block, 8);
     const inverse0: f32 = 1 / (load<f32>(block) + damping);
@@ -178,7 +203,10 @@ function takeStep(parts: usize): void {
     if (part == 0) {
       v128.store(TRIAL, mul(from, v128.shuffle<f32>(factors, factors, 0, 2, 2, 1)));
     } else {
-      const moved = v128.shuffle<f32>(mul(from, factors), add(from, step), 0, 5, 2, 3);
+      // Variances add in a beat, so a straight step in them holds further than one in the width's logarithm.
+      const widening = f32x4.sqrt(f32x4.pmax(all(LEAST_VARIANCE_SHARE), mulAdd(step, all(2), all(1))));
+      const scaled = mul(from, v128.shuffle<f32>(factors, widening, 0, 1, 6, 3));
+      const moved = v128.shuffle<f32>(scaled, add(from, step), 0, 5, 2, 3);
       const widened = f32x4.pmax(moved, f32x4(0, -Infinity, minWidthBins, 0));
       v128.store(at, f32x4.pmin(widened, f32x4(Infinity, Infinity, f32(size / 2), 0)), TRIAL);
     }

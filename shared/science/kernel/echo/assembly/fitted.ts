@@ -1,6 +1,7 @@
+import { MEASURED, wholeBins } from './bins';
 import { SPECTRUM } from './echo-spectrum';
 import { GRADIENT, solve } from './fit';
-import { MEASURED, momentSdOf, size, skirt, slope, spectralCost } from './likelihood';
+import { momentSdOf, size, skirt, slope, spectrumOf } from './likelihood';
 import { PART_BYTES, partOf } from './model';
 import { add, all, div, highestOf, mul, mulAdd, sub, sumOf } from '../../assembly/simd';
 import { FOUND, lanesBefore } from './values';
@@ -12,7 +13,7 @@ import { FOUND, lanesBefore } from './values';
  * mean, and the lowest and the mean of the model's echo.
  */
 export function findFreeBins(model: usize, parts: usize, freeShare: f32): void {
-  spectralCost(model, parts);
+  spectrumOf(model, parts);
   const end = usize(2 * size + 4);
   const floor = all(partOf(model, 0).floor);
   let counts = all(0);
@@ -37,7 +38,7 @@ export function findFreeBins(model: usize, parts: usize, freeShare: f32): void {
 
 /** The factor on the model's echo that fits the gate best, with each bin weighed by its scatter. */
 export function gainOfEcho(model: usize, parts: usize): f32 {
-  spectralCost(model, parts);
+  spectrumOf(model, parts);
   const end = usize(2 * size + 4);
   const floor = all(partOf(model, 0).floor);
   let measured = all(0);
@@ -65,8 +66,8 @@ export function findUncertainties(
   width: f32,
   prior: f32,
 ): void {
-  spectralCost(model, parts);
-  slope(model, parts, momentSdOf(model, parts));
+  spectrumOf(model, parts);
+  slope(model, parts, wholeBins(), momentSdOf(model, parts));
   v128.store(GRADIENT, all(0));
   for (let ofWidth = 0; ofWidth < 2; ofWidth++) {
     for (let index: usize = 1; index < parts; index++) {
@@ -77,6 +78,6 @@ export function findUncertainties(
       const gradient = ofWidth ? div(f32x4(byPower, offset, own, 0), all(width)) : f32x4(offset, 1, 0, 0);
       v128.store(GRADIENT + PART_BYTES * index, mul(gradient, all(part.power / power)));
     }
-    store<f32>(FOUND + 4 * ofWidth, sqrt<f32>(2 * solve(parts, prior)));
+    store<f32>(FOUND + 4 * ofWidth, sqrt<f32>(2 * solve(parts, prior, 0)));
   }
 }

@@ -1,5 +1,6 @@
+import { mergedBins } from './bins';
 import { fft, MAX_VALUES, prepareFft } from './fft';
-import { MEASURED, skirt } from './likelihood';
+import { skirt } from './likelihood';
 import { partOf } from './model';
 import { add, addTo, all, div, exp2Fine, log, mul, mulAdd, reversed, sub, sumOf } from '../../assembly/simd';
 import { clear, VALUES } from './values';
@@ -54,13 +55,14 @@ export function unrollCells(size: i32, first: i32): void {
   for (let at: usize = 0; at < cut; at += 16) v128.store(at + bytes - cut, v128.load(at, CELLS), VALUES);
 }
 
-/** One step, on the bins that windows of `size` pulses would have. */
+/** One step, on as many of the merged bins as windows of `size` pulses would have. */
 export function refineFreeForm(size: i32, reference: f32, floor: f32, stepLength: f32): void {
   const bytes = usize(4 * size);
+  const power = mergedBins().power;
   prepareFft(2 * size);
   for (let at: usize = 0; at < bytes / 2; at += 16) {
-    v128.store(at, add(v128.load(at, MEASURED), all(skirt)), TWO_SIDED);
-    v128.store(bytes - 16 - at, add(reversed(v128.load(at, MEASURED + 4)), all(skirt)), TWO_SIDED);
+    v128.store(at, add(v128.load(power + at), all(skirt)), TWO_SIDED);
+    v128.store(bytes - 16 - at, add(reversed(v128.load(power + at, 4)), all(skirt)), TWO_SIDED);
   }
   for (let at: usize = 0; at < 2 * bytes; at += 16) storePoint(2 * at, v128.load(at, CELLS), all(0));
   fft(INPUT, FIELD, 2 * size);
@@ -94,8 +96,9 @@ function weighResiduals(size: i32, reference: f32, floor: f32): void {
   // Twice the real part counts the negative lags, and lag 0 is there only once.
   store<f32>(INPUT, 0.5 * load<f32>(INPUT));
   fft(INPUT, OUTPUT, size);
+  const perBin = all((2 * mergedBins().scale) / f32(size));
   for (let at: usize = 0; at < bytes; at += 16) {
-    const inverse = div(all(1), mulAdd(v128.load(2 * at, OUTPUT), all(2 / f32(size)), all(floor + skirt)));
+    const inverse = div(all(1), mulAdd(v128.load(2 * at, OUTPUT), perBin, all(floor + skirt)));
     storePoint(2 * at, mul(mul(v128.load(at, TWO_SIDED), inverse), inverse), inverse);
   }
   fft(INPUT, OUTPUT, size);

@@ -1,12 +1,5 @@
-import {
-  differentiate,
-  expectSpectrum,
-  MAX_BINS,
-  reachedBytes,
-  ROW_BYTES,
-  ROWS,
-  SPECTRUM,
-} from './echo-spectrum';
+import { Bins, MAX_BINS, setBins, wholeBins } from './bins';
+import { differentiate, expectSpectrum, reachedBytes, ROWS, SPECTRUM } from './echo-spectrum';
 import { MAX_PARTS, partOf } from './model';
 import {
   add,
@@ -18,6 +11,7 @@ import {
   log,
   mul,
   mulAdd,
+  squared,
   sub,
   sumOf,
   sumsOf,
@@ -27,12 +21,11 @@ import {
 // Whittle's likelihood of a model for one gate's fluctuation spectrum, with the moment estimate of A0² as one
 // more datum. A cost is minus its logarithm, in nats, up to a constant.
 
-/** The measured spectrum, bins 0 to size / 2. The caller fills it in, and then calls `setGate`. */
-export const MEASURED = memory.data(i32(4 * MAX_BINS), 64);
 /** Four numbers for each part, each way: gradient and information lie side by side. See `slope`. */
 export const GRAM_BYTES: usize = 16 * MAX_PARTS;
 export const GRAM = memory.data(i32(4 * MAX_PARTS * GRAM_BYTES), 64);
 
+const SCALES = memory.data(i32(4 * MAX_BINS), 64);
 const CORRELATION = memory.data(i32(16 * MAX_BINS), 64);
 /** A beat is left out below this share of the floor's statistical error, and below this share of the floor. */
 const NEGLIGIBLE_SD: f32 = 0.2;
@@ -41,7 +34,6 @@ const NEGLIGIBLE_NEPERS: f32 = 7;
 
 export let size: i32 = 0;
 export let skirt: f32 = 0;
-let weight: f32 = 0;
 let negligibleShare: f32 = 0;
 let pulses: f32 = 0;
 let referenceSquared: f32 = 0;
@@ -59,7 +51,7 @@ export function setGate(
 ): void {
   size = windowSize;
   skirt = skirtLevel;
-  weight = valuesInBin;
+  setBins(windowSize, valuesInBin);
   negligibleShare = min(NEGLIGIBLE_SHARE, NEGLIGIBLE_SD / sqrt(valuesInBin * f32(windowSize / 2)));
   pulses = pulsesUsed;
   referenceSquared = momentEstimate;
@@ -67,28 +59,38 @@ export function setGate(
   degrees = momentDegrees;
 }
 
+/** Fills SPECTRUM, in the measured bins. */
+export function spectrumOf(model: usize, parts: usize): void {
+  expectSpectrum(model, parts, wholeBins(), negligibleOf(model));
+}
+
+function negligibleOf(model: usize): f32 {
+  return negligibleShare * (skirt + partOf(model, 0).floor);
+}
+
 /** Fills SPECTRUM, and returns its cost. */
-export function spectralCost(model: usize, parts: usize): f32 {
-  expectSpectrum(model, parts, size, negligibleShare * (skirt + partOf(model, 0).floor));
-  const end = usize(2 * size);
+export function spectralCost(model: usize, parts: usize, bins: Bins): f32 {
+  expectSpectrum(model, parts, bins, negligibleOf(model));
+  const end = usize(2 * bins.size);
+  const power = bins.power;
   let total = all(0);
   // One logarithm serves four ratios.
   for (let at: usize = 0; at < end; at += 64) {
-    const a = ratiosAt(at);
-    const b = ratiosAt(at + 16);
-    const c = ratiosAt(at + 32);
-    const d = ratiosAt(at + 48);
+    const a = ratiosAt(power, at);
+    const b = ratiosAt(power, at + 16);
+    const c = ratiosAt(power, at + 32);
+    const d = ratiosAt(power, at + 48);
     const excess = sub(add(add(a, b), add(c, d)), all(4));
     total = add(total, sub(excess, inline.always(log(mul(mul(a, b), mul(c, d))))));
   }
   // The two end bins are real, and count by half.
-  const ends = v128.shuffle<f32>(ratiosAt(0), ratiosAt(end), 0, 4, 0, 4);
+  const ends = v128.shuffle<f32>(ratiosAt(power, 0), ratiosAt(power, end), 0, 4, 0, 4);
   const endCosts = sub(sub(ends, all(1)), inline.always(log(ends)));
-  return weight * sumOf(mulAdd(endCosts, f32x4(-0.5, 0.5, 0, 0), total));
+  return bins.weight * sumOf(mulAdd(endCosts, f32x4(-0.5, 0.5, 0, 0), total));
 }
 
-function ratiosAt(at: usize): v128 {
-  return div(add(v128.load(at, MEASURED), all(skirt)), add(v128.load(at, SPECTRUM), all(skirt)));
+function ratiosAt(power: usize, at: usize): v128 {
+  return div(add(v128.load(power + at), all(skirt)), add(v128.load(at, SPECTRUM), all(skirt)));
 }
 
 function misfitOf(model: usize, momentSd: f32): f32 {
@@ -115,9 +117,9 @@ export function momentSdOf(model: usize, parts: usize): f32 {
   for (let at = CORRELATION; at < end; at += 32) {
     const re = mulAdd(v128.load(at), all(scale), mul(atLagZero, all(noise)));
     const im = mul(v128.load(at, 16), all(scale));
-    const squared = mulAdd(re, re, mul(im, im));
+    const power = mulAdd(re, re, mul(im, im));
     const withReference = mulAdd(mul(a0, all(2)), re, sub(mul(re, re), mul(im, im)));
-    const term = mulAdd(mul(a0, a0), withReference, mul(squared, mulAdd(mul(a0, all(4)), re, squared)));
+    const term = mulAdd(mul(a0, a0), withReference, mul(power, mulAdd(mul(a0, all(4)), re, power)));
     totals = mulAdd(term, sub(all(2), atLagZero), totals);
     atLagZero = all(0);
   }
@@ -162,18 +164,19 @@ function correlate(model: usize, parts: usize): usize {
 }
 
 /**
- * Fills GRAM for the model of the last cost. Row and column 4p + k belong to parameter k of part p. For the
+ * Fills GRAM for the model and the bins of the last spectrum. Row and column 4p + k belong to parameter k of part p. For the
  * reference these are ln A0, ln floor and the residual, whose row is thus the gradient. Of the
  * information, the blocks on and above the diagonal are filled.
  */
-export function slope(model: usize, parts: usize, momentSd: f32): void {
+export function slope(model: usize, parts: usize, bins: Bins, momentSd: f32): void {
   differentiate(parts);
-  weighRows(model, parts);
-  const end = ROWS + (reachedBytes / 16) * ROW_BYTES;
-  squareRows(0, ROWS + usize(size / 8 + 1) * ROW_BYTES);
+  weighRows(model, parts, bins);
+  const rowBytes: usize = 48 * parts;
+  const end = ROWS + (reachedBytes / 16) * rowBytes;
+  squareRows(0, rowBytes, ROWS + usize(bins.size / 8 + 1) * rowBytes);
   for (let second: usize = 1; second < parts; second++) {
-    for (let first: usize = 0; first < second; first++) multiplyRows(first, second, end);
-    squareRows(second, end);
+    for (let first: usize = 0; first < second; first++) multiplyRows(first, second, rowBytes, end);
+    squareRows(second, rowBytes, end);
   }
 
   const misfit = misfitOf(model, momentSd);
@@ -184,34 +187,40 @@ export function slope(model: usize, parts: usize, momentSd: f32): void {
 }
 
 /** Divides each row by the scatter of its bin, so that their plain products are the information. */
-function weighRows(model: usize, parts: usize): void {
-  const root = all(sqrt(weight));
+function weighRows(model: usize, parts: usize, bins: Bins): void {
+  const root = all(sqrt(bins.weight));
   const floor = all(partOf(model, 0).floor);
-  const end = usize(2 * size);
-  for (let at: usize = 0, row = ROWS; at <= end; at += 16, row += ROW_BYTES) {
+  const end = usize(2 * bins.size);
+  const power = bins.power;
+  const rowBytes: usize = 48 * parts;
+  for (let at: usize = 0, row = ROWS; at <= end; at += 16, row += rowBytes) {
     const expected = v128.load(at, SPECTRUM);
     let scale = div(root, add(expected, all(skirt)));
     if (at == 0) scale = mul(scale, f32x4(Mathf.SQRT1_2, 1, 1, 1));
     if (at == end) scale = mul(scale, f32x4(Mathf.SQRT1_2, 0, 0, 0));
+    v128.store(at, scale, SCALES);
     v128.store(row, at < reachedBytes ? mul(v128.load(row), scale) : all(0));
     v128.store(row, mul(floor, scale), 16);
-    v128.store(row, mul(sub(v128.load(at, MEASURED), expected), scale), 32);
-    if (at >= reachedBytes) continue;
-    for (let part: usize = 1, cell = row + 48; part < parts; part++, cell += 48) {
-      const width = all(partOf(model, part).width);
+    v128.store(row, mul(sub(v128.load(power + at), expected), scale), 32);
+  }
+  const byCentre = all(bins.scale);
+  for (let part: usize = 1, reached = reachedBytes; part < parts; part++) {
+    const byWidth = squared(mul(all(partOf(model, part).width), byCentre));
+    for (let at: usize = 0, cell = ROWS + 48 * part; at < reached; at += 16, cell += rowBytes) {
+      const scale = v128.load(at, SCALES);
       v128.store(cell, mul(v128.load(cell), scale));
-      v128.store(cell, mul(v128.load(cell, 16), scale), 16);
-      v128.store(cell, mul(v128.load(cell, 32), mul(scale, mul(width, width))), 32);
+      v128.store(cell, mul(v128.load(cell, 16), mul(scale, byCentre)), 16);
+      v128.store(cell, mul(v128.load(cell, 32), mul(scale, byWidth)), 32);
     }
   }
 }
 
 /** The six products of one part's rows. */
-function squareRows(part: usize, end: usize): void {
+function squareRows(part: usize, rowBytes: usize, end: usize): void {
   const zero = all(0);
   // prettier-ignore
   let s00 = zero, s01 = zero, s02 = zero, s11 = zero, s12 = zero, s22 = zero;
-  for (let a = ROWS + 48 * part; a < end; a += ROW_BYTES) {
+  for (let a = ROWS + 48 * part; a < end; a += rowBytes) {
     const a0 = v128.load(a);
     const a1 = v128.load(a, 16);
     const a2 = v128.load(a, 32);
@@ -229,12 +238,12 @@ function squareRows(part: usize, end: usize): void {
 }
 
 /** The nine products of two parts' rows, in two loops, because nine sums do not fit the registers. */
-function multiplyRows(first: usize, second: usize, end: usize): void {
+function multiplyRows(first: usize, second: usize, rowBytes: usize, end: usize): void {
   const zero = all(0);
   const block = GRAM + 4 * first * GRAM_BYTES + 16 * second;
   // prettier-ignore
   let s00 = zero, s01 = zero, s02 = zero, s10 = zero, s11 = zero, s12 = zero, s20 = zero, s21 = zero, s22 = zero;
-  for (let a = ROWS + 48 * first, b = ROWS + 48 * second; a < end; a += ROW_BYTES, b += ROW_BYTES) {
+  for (let a = ROWS + 48 * first, b = ROWS + 48 * second; a < end; a += rowBytes, b += rowBytes) {
     const b0 = v128.load(b);
     const b1 = v128.load(b, 16);
     const b2 = v128.load(b, 32);
@@ -249,7 +258,7 @@ function multiplyRows(first: usize, second: usize, end: usize): void {
   }
   v128.store(block, inline.always(sumsOf(s00, s01, s02, zero)));
   v128.store(block, inline.always(sumsOf(s10, s11, s12, zero)), GRAM_BYTES);
-  for (let a = ROWS + 48 * first, b = ROWS + 48 * second; a < end; a += ROW_BYTES, b += ROW_BYTES) {
+  for (let a = ROWS + 48 * first, b = ROWS + 48 * second; a < end; a += rowBytes, b += rowBytes) {
     const a2 = v128.load(a, 32);
     s20 = mulAdd(a2, v128.load(b), s20);
     s21 = mulAdd(a2, v128.load(b, 16), s21);

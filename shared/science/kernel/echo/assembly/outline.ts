@@ -1,5 +1,6 @@
+import { MEASURED } from './bins';
 import { SHAPE, sumNeighbours } from './humps';
-import { MEASURED, size } from './likelihood';
+import { size } from './likelihood';
 import { add, all, exp2Fine, highestOf, mul, mulAdd, sub, sumOf } from '../../assembly/simd';
 import { FOUND, lanesBefore, MARGIN_BYTES, sumBetween, VALUES } from './values';
 

@@ -1,6 +1,7 @@
+import { MEASURED } from './bins';
 import { SPECTRUM } from './echo-spectrum';
 import { MAX_VALUES } from './fft';
-import { MEASURED, size } from './likelihood';
+import { size } from './likelihood';
 import { add, all, div, everyOther, exp2Fine, log, mul, sub } from '../../assembly/simd';
 import { sumBetween, VALUES } from './values';
 
