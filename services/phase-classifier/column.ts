@@ -1,3 +1,4 @@
+import { shapeKeeper } from '../../shared/science/dsp/keep-shape.js';
 import { clamp, sum } from '../../shared/science/dsp/statistics.js';
 import type { DwellVelocities, MeltingLayer } from '../../shared/pipeline/messages/messages.generated.js';
 import { heightOfGateM, isSlant } from '../../shared/science/physics/geometry.js';
@@ -12,6 +13,8 @@ import { NAMES_AT, PHASE_COUNT, type WeatherKernel } from './kernel.js';
 import { CENTRES_M } from './layer-prior.js';
 import type { Extent } from './layer-track.js';
 import type { Brightness } from './reflectivity.js';
+
+const keepShape = shapeKeeper();
 
 export interface ColumnGate {
   gate: number;
@@ -49,6 +52,7 @@ export class Column {
     private readonly message: DwellVelocities,
   ) {
     kernel.startColumn();
+    keepShape(this);
   }
 
   /** In rising order. A gate whose echo cannot be weighed is left out. */

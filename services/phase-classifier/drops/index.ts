@@ -42,37 +42,42 @@ export function dropsOfGate(
   airs: AirState[],
   reflectivity: Reflectivity,
 ): Drops | null {
-  const { dwell, velocities } = message;
+  if (!(echo.widthMps > 0) || (Number.isNaN(echo.meanMps) && Number.isNaN(reflectivity.dbz))) return null;
+  return withScratch(() => findDrops(message, gate, echo, airs, reflectivity));
+}
+
+function findDrops(
+  { dwell, velocities }: DwellVelocities,
+  gate: number,
+  echo: EchoMoments,
+  airs: AirState[],
+  reflectivity: Reflectivity,
+): Drops | null {
   const hasMean = !Number.isNaN(echo.meanMps);
-  if (!(echo.widthMps > 0) || (!hasMean && Number.isNaN(reflectivity.dbz))) return null;
   const { rains, perEcho } = rainsAt(dwell.settings.wavelengthM);
-  return withScratch(() => {
-    const weighing = rainWeigher().weigh(rains, airs, echo, reflectivity);
-    if (!weighing) return null;
-    const measured =
-      Number.isNaN(echo.skewness) || isSlant(dwell.settings) ? null : velocities.absolute[gate];
-    const toAxis = Number.isNaN(velocities.velocityMps[gate]) ? echo.alongBeam : -echo.alongBeam;
-    const shares = measured ? addDetail(weighing.shares, measured, toAxis, weighing) : weighing.shares;
-    const ownLoss = dot(shares, perEcho.lossDbPerKm);
-    const linear = 10 ** (reflectivity.dbz / 10);
-    const stillAirLoss =
-      measured && linear > 0 ? dot(sharesInStillAir(measured, toAxis), perEcho.lossDbPerKm) : ownLoss;
-    const { waterGm3, meanMm, sdMm } = massMomentsOf(shares, perEcho);
-    return {
-      fallSpeedMps: echo.thinAir * weighing.fallMps,
-      fallSpeedSdMps: echo.thinAir * Math.hypot(weighing.fallSdMps, MISFIT.meanMps),
-      airVelocityMps: hasMean ? weighing.airMps : NaN,
-      airVelocitySdMps: hasMean ? weighing.airSdMps : NaN,
-      meanDiameterMm: meanMm,
-      meanDiameterSdMm: meanMm * Math.hypot(weighing.logDiameterSd, MISFIT.logDiameter),
-      shapeMu: gammaShape(meanMm, sdMm),
-      waterContentGm3: linear * waterGm3,
-      rateMmh: linear * echo.thinAir * dot(shares, perEcho.rateMmh),
-      logRateSd: Math.hypot(weighing.logRateSd, MISFIT.logRate, LOG_PER_DB * reflectivity.sdDb),
-      lossDbPerKm: linear * ownLoss,
-      stillAirLossDbPerKm:
-        linear * clamp(stillAirLoss, ownLoss / MOST_LOSS_FACTOR, ownLoss * MOST_LOSS_FACTOR),
-      dropSizes: linear > 0 ? dropSizesOf(shares, perEcho, linear) : null,
-    };
-  });
+  const weighing = rainWeigher().weigh(rains, airs, echo, reflectivity);
+  if (!weighing) return null;
+  const measured = Number.isNaN(echo.skewness) || isSlant(dwell.settings) ? null : velocities.absolute[gate];
+  const toAxis = Number.isNaN(velocities.velocityMps[gate]) ? echo.alongBeam : -echo.alongBeam;
+  const shares = measured ? addDetail(weighing.shares, measured, toAxis, weighing) : weighing.shares;
+  const ownLoss = dot(shares, perEcho.lossDbPerKm);
+  const linear = 10 ** (reflectivity.dbz / 10);
+  const stillAirLoss =
+    measured && linear > 0 ? dot(sharesInStillAir(measured, toAxis), perEcho.lossDbPerKm) : ownLoss;
+  const { waterGm3, meanMm, sdMm } = massMomentsOf(shares, perEcho);
+  return {
+    fallSpeedMps: echo.thinAir * weighing.fallMps,
+    fallSpeedSdMps: echo.thinAir * Math.hypot(weighing.fallSdMps, MISFIT.meanMps),
+    airVelocityMps: hasMean ? weighing.airMps : NaN,
+    airVelocitySdMps: hasMean ? weighing.airSdMps : NaN,
+    meanDiameterMm: meanMm,
+    meanDiameterSdMm: meanMm * Math.hypot(weighing.logDiameterSd, MISFIT.logDiameter),
+    shapeMu: gammaShape(meanMm, sdMm),
+    waterContentGm3: linear * waterGm3,
+    rateMmh: linear * echo.thinAir * dot(shares, perEcho.rateMmh),
+    logRateSd: Math.hypot(weighing.logRateSd, MISFIT.logRate, LOG_PER_DB * reflectivity.sdDb),
+    lossDbPerKm: linear * ownLoss,
+    stillAirLossDbPerKm: linear * clamp(stillAirLoss, ownLoss / MOST_LOSS_FACTOR, ownLoss * MOST_LOSS_FACTOR),
+    dropSizes: linear > 0 ? dropSizesOf(shares, perEcho, linear) : null,
+  };
 }

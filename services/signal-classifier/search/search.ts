@@ -1,3 +1,4 @@
+import { shapeKeeper } from '../../../shared/science/dsp/keep-shape.js';
 import {
   asOne,
   type EchoModel,
@@ -8,6 +9,8 @@ import type { Fit, Fitter, Residual } from '../../../shared/science/kernel/echo/
 import { type Effort, FIT, SEARCH } from '../priors.js';
 import { priceOfParameters, priceOfShape } from './price.js';
 import { skewed } from './skewed.js';
+
+const keepShape = shapeKeeper();
 
 export interface Candidate extends Fit {
   /** The cost plus the price of what the model claims: the lower, the more probable. */
@@ -28,7 +31,9 @@ export class Search {
   constructor(
     readonly fitter: Fitter,
     private readonly effort: Effort,
-  ) {}
+  ) {
+    keepShape(this);
+  }
 
   /** A fit that cannot beat `scoreToBeat` is given up early. A start that is close to a fitted model takes its `momentSd`. */
   fit(start: EchoModel, scoreToBeat = Infinity, momentSd?: number): Candidate {

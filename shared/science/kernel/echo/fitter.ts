@@ -1,3 +1,4 @@
+import { shapeKeeper } from '../../dsp/keep-shape.js';
 import { HANN_BINS_PER_VALUE } from '../../dsp/welch.js';
 import { asOne, type EchoModel } from '../../physics/echo-model.js';
 import {
@@ -14,6 +15,8 @@ import { type Fluctuations, LIKELIHOOD } from './whittle.js';
 import { foundHumps, KernelCells } from './cells.js';
 import { type EchoKernel, echoKernel, MAX_PARTS } from './kernel.js';
 
+const keepShape = shapeKeeper();
+
 export function fitterOf(data: Fluctuations): KernelFitter {
   return new KernelFitter(echoKernel(), data);
 }
@@ -26,6 +29,7 @@ export class KernelFitter implements Fitter {
     readonly data: Fluctuations,
   ) {
     this.views = kernel.viewsOf(data.size);
+    keepShape(this);
   }
 
   spectrum(model: EchoModel): Float32Array {
