@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, writeFileS
 import { join } from 'node:path';
 import { memoryMbOf } from './usage.js';
 
-export const SAMPLES_PER_S = 4;
+const SAMPLES_PER_S = 4;
 
 const threadsOf = (pid) => readdirSync(`/proc/${pid}/task`).map((thread) => `/proc/${pid}/task/${thread}`);
 
