@@ -1,18 +1,21 @@
 import { cpSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join, matchesGlob, relative } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { runTool } from '../../infra/run-tool.js';
 import { packagePath } from '../../shared/system/package-root.js';
 import { IMAGE_NODE_VERSION, imageNodeEnvironment } from '../support/conda-forge.js';
 import { scratchFolder } from '../support/processes.js';
 
-test("the Dockerfile's steps, in clean folders, give a gorelik that works without its development tools", async ({
-  annotate,
-}) => {
-  const env = await imageNodeEnvironment().catch(async ({ message }) => {
-    await annotate(`Node ${process.versions.node} stands in for the image's, since ${message}`, 'warning');
-    return process.env;
-  });
+let env = process.env;
+beforeAll(async () => {
+  try {
+    env = await imageNodeEnvironment();
+  } catch ({ message }) {
+    console.warn(`Node ${process.versions.node} stands in for the image's, since ${message}`);
+  }
+});
+
+test("the Dockerfile's steps, in clean folders, give a gorelik that works without its development tools", async () => {
   const root = scratchFolder(onTestFinished);
   const ignored = readFileSync(packagePath('.dockerignore'), 'utf8').trim().split('\n');
   const filter = (path) => !ignored.some((pattern) => matchesGlob(relative(packagePath(), path), pattern));
