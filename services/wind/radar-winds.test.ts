@@ -206,13 +206,12 @@ test('a silence gives a whole cycle once, across a restart, and never a part of 
   expect(service.starts()).toEqual([0, 7]);
 });
 
-test('of a radar that stares, it holds no offset, saves little, and decodes the dwell alone', async () => {
+test('of a radar that stares, it holds no offset, saves little, and still refuses a damaged profile', async () => {
   const service = await served();
-  await service.send(times(50, [10]));
-  await service.send([10], (bytes) => bytes.subarray(0, -100));
+  await service.send(times(51, [10]));
   expect(service.published).toEqual([]);
   const { offset, metadata } = service.checkpoint();
   expect([offset, metadata.length < 500]).toEqual([51, true]);
-  await service.send([70], (bytes) => bytes.subarray(0, -100));
-  expect(service.published.map(({ topic }) => topic)).toEqual(['dead-letters']);
+  await service.send([10, 70], (bytes) => bytes.subarray(0, -100));
+  expect(service.published.map(({ topic }) => topic)).toEqual(['dead-letters', 'dead-letters']);
 });
