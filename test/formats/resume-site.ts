@@ -11,7 +11,8 @@ export async function resumeSite(frozen, version) {
   const site = scratchFolder(onTestFinished);
   cpSync(frozen, site, { recursive: true });
   const receiver = await startReceiver();
-  const server = serveSite(site, receiver.url);
+  // However long the edges take to start, the dwells that are open in the journal must wait for them.
+  const server = serveSite(site, receiver.url, '--silence-s', '900');
   const running = [server];
   onTestFinished(() => (receiver.close(), Promise.all(running.map((each) => each.stop('SIGKILL')))));
   await server.ready();
