@@ -1,4 +1,3 @@
-import { shapeKeeper } from '../../shared/science/dsp/keep-shape.js';
 import { clamp } from '../../shared/science/dsp/statistics.js';
 import type { RadarSettings } from '../../shared/pipeline/messages/messages.generated.js';
 import { rangeOfGateM } from '../../shared/science/physics/geometry.js';
@@ -6,8 +5,6 @@ import type { Drops } from './drops/index.js';
 import type { Reflectivity } from './drops/weigh.js';
 import type { GatePhase } from './phases.js';
 import { usualLossDbPerKm } from './rate-laws.js';
-
-const keepShape = shapeKeeper();
 
 /** Each gate's correction feeds the next one's, so an error in calibration grows. Beyond this it would run away. */
 const MAX_ATTENUATION_DB = 10;
@@ -40,7 +37,6 @@ export class Attenuation {
     private readonly phases: GatePhase[],
   ) {
     this.bridgedM = phases.some(({ rainProbability }) => rainProbability >= 0) ? BRIDGED_M : 0;
-    keepShape(this);
   }
 
   /** A gate's reflectivity, as far as it can be corrected before its own loss is known. */

@@ -1,4 +1,3 @@
-import { shapeKeeper } from '../../shared/science/dsp/keep-shape.js';
 import { clamp, sum } from '../../shared/science/dsp/statistics.js';
 import type { DwellVelocities, MeltingLayer } from '../../shared/pipeline/messages/messages.generated.js';
 import { heightOfGateM, isSlant } from '../../shared/science/physics/geometry.js';
@@ -13,8 +12,6 @@ import { NAMES_AT, PHASE_COUNT, type WeatherKernel } from './kernel.js';
 import { CENTRES_M } from './layer-prior.js';
 import type { Extent } from './layer-track.js';
 import type { Brightness } from './reflectivity.js';
-
-const keepShape = shapeKeeper();
 
 export interface ColumnGate {
   gate: number;
@@ -52,7 +49,6 @@ export class Column {
     private readonly message: DwellVelocities,
   ) {
     kernel.startColumn();
-    keepShape(this);
   }
 
   /** In rising order. A gate whose echo cannot be weighed is left out. */

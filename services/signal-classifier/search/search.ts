@@ -1,4 +1,3 @@
-import { shapeKeeper } from '../../../shared/science/dsp/keep-shape.js';
 import {
   asOne,
   type EchoModel,
@@ -9,8 +8,6 @@ import type { Fit, Fitter, Residual } from '../../../shared/science/kernel/echo/
 import { type Effort, FIT, SEARCH } from '../priors.js';
 import { priceOfParameters, priceOfShape } from './price.js';
 import { skewed } from './skewed.js';
-
-const keepShape = shapeKeeper();
 
 export interface Candidate extends Fit {
   /** The cost plus the price of what the model claims: the lower, the more probable. */
@@ -31,9 +28,7 @@ export class Search {
   constructor(
     readonly fitter: Fitter,
     private readonly effort: Effort,
-  ) {
-    keepShape(this);
-  }
+  ) {}
 
   /** A fit that cannot beat `scoreToBeat` is given up early. A start that is close to a fitted model takes its `momentSd`. */
   fit(start: EchoModel, scoreToBeat = Infinity, momentSd?: number): Candidate {

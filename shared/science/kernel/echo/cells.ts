@@ -1,12 +1,9 @@
-import { shapeKeeper } from '../../dsp/keep-shape.js';
 import { floats, shortFloats } from '../../dsp/floats.js';
 import type { Moments } from '../../dsp/statistics.js';
 import type { Distribution } from '../../../pipeline/messages/messages.generated.js';
 import type { VelocityGrid } from '../../physics/forward-model.js';
 import type { Hump, HumpRules } from './fit.js';
 import { type EchoKernel, echoKernel } from './kernel.js';
-
-const keepShape = shapeKeeper();
 
 /** Copies up to 8,192 weights into the kernel. */
 export function cellsOf({ weights, firstBin, stepMps }: VelocityGrid, kernel = echoKernel()): KernelCells {
@@ -21,9 +18,7 @@ export class KernelCells {
     private count: number,
     private firstBin: number,
     private stepMps: number,
-  ) {
-    keepShape(this);
-  }
+  ) {}
 
   moments(): Moments {
     const { kernel, firstBin, stepMps } = this;

@@ -1,4 +1,3 @@
-import { shapeKeeper } from '../../dsp/keep-shape.js';
 import { HANN_BINS_PER_VALUE } from '../../dsp/welch.js';
 import { asOne, type EchoModel } from '../../physics/echo-model.js';
 import {
@@ -15,8 +14,6 @@ import { type Fluctuations, LIKELIHOOD } from './whittle.js';
 import { foundHumps, KernelCells } from './cells.js';
 import { type EchoKernel, echoKernel, MAX_PARTS } from './kernel.js';
 
-const keepShape = shapeKeeper();
-
 export function fitterOf(data: Fluctuations): KernelFitter {
   return new KernelFitter(echoKernel(), data);
 }
@@ -29,7 +26,6 @@ export class KernelFitter implements Fitter {
     readonly data: Fluctuations,
   ) {
     this.views = kernel.viewsOf(data.size);
-    keepShape(this);
   }
 
   spectrum(model: EchoModel): Float32Array {
