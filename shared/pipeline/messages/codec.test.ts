@@ -8,6 +8,7 @@ import { GorelikError } from '../../system/errors.js';
 import { packagePath } from '../../system/package-root.js';
 import { SCENES } from '../../science/simulation/scenes.js';
 import { simulate } from '../../science/simulation/simulate.js';
+import { Notes } from './notes.js';
 import { createCodec } from './codec.js';
 import { fingerprintOf } from './fingerprint.js';
 import { FINGERPRINTS } from './messages.generated.js';
@@ -68,7 +69,7 @@ test.each(['decode', 'skim'])('%s refuses a column of the wrong length', (read) 
 
 test('a section that was read is passed on as its bytes, and only where that is asked for', () => {
   const { dwell, spectra, signals } = profile;
-  const sections = new WeakMap();
+  const sections = new Notes();
   const read = TOPICS.spectra.decode(TOPICS.spectra.encode({ dwell, spectra }), sections);
   const expected = TOPICS.signals.encode({ dwell, spectra, signals });
   read.spectra.binMps *= 2;

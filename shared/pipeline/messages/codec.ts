@@ -6,6 +6,7 @@ import { packagePath } from '../../system/package-root.js';
 import { singleObjectStart, splitConfluent, splitSingleObject } from './framing.js';
 import { fieldsOf, lazyRecord } from './lazy-sections.js';
 import { FINGERPRINTS, type Messages } from './messages.generated.js';
+import type { Notes } from './notes.js';
 import type { Schema } from './packing/walk.js';
 import { type Place, surveyorOf } from './survey.js';
 
@@ -13,7 +14,7 @@ import { type Place, surveyorOf } from './survey.js';
  * The Avro bytes of the records that are a message's own fields, such as its `spectra`. A codec that is given this
  * notes them there, and copies those that it finds, so none of them may be changed afterwards.
  */
-export type SectionBytes = WeakMap<object, Buffer>;
+export type SectionBytes = Notes<object, Buffer>;
 
 /** Avro single-object encoding: C3 01, the fingerprint of the writer's schema, then the body. */
 export interface Codec<Message> {
@@ -69,7 +70,7 @@ export function createCodec<Name extends keyof Messages>(
     const starts = [header.copy(bytes)];
     fields.forEach((field, index) => {
       const { [field.name]: value = field.defaultValue() as unknown } = message;
-      const known = isSection[index] ? sections?.get(value as object) : undefined;
+      const known = isSection[index] && value ? sections?.get(value) : undefined;
       const start = starts[index];
       known?.copy(bytes, start);
       const end = known ? start + known.length : field.type.encode(value, bytes, start);

@@ -1,12 +1,13 @@
 import type { SectionBytes } from './codec.js';
+import { Notes } from './notes.js';
 import type { Topic } from './topics.js';
 
 // What the stages of this process have read and encoded, so that the next need not decode it, and none encodes
 // again what it only passes on. This rests on no stage changing its input.
 
-const messages = new WeakMap<Buffer, unknown>();
-const encodings = new WeakMap<object, Buffer>();
-const sections: SectionBytes = new WeakMap();
+const messages = new Notes<Buffer, unknown>();
+const encodings = new Notes<object, Buffer>();
+const sections: SectionBytes = new Notes();
 
 /** The sections that this process has read or encoded before are copied. */
 export function passingOn<Message>(topic: Topic<Message>): Topic<Message> {

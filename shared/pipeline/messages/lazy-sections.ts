@@ -3,7 +3,29 @@ import type { Place } from './survey.js';
 
 type Fields = Record<string, unknown>;
 
-const lengths = new WeakMap<object, [name: string, length: number][]>();
+/** Where a lazy record's arrays are, and those that have been read. */
+interface Source {
+  bytes: Buffer;
+  fields: avro.types.Field[];
+  places: Place[];
+  columns: unknown[];
+}
+
+const SOURCE = Symbol('source');
+type Lazy = Fields & { [SOURCE]: Source };
+
+// All records share these, by the field's index. A getter made for one record would outlive it, and keep its megabyte.
+const columnGetters: PropertyDescriptor[] = [];
+
+function getterOf(index: number): PropertyDescriptor {
+  return (columnGetters[index] ??= {
+    enumerable: true,
+    get(this: Lazy): unknown {
+      const { bytes, fields, places, columns } = this[SOURCE];
+      return (columns[index] ??= fields[index].type.decode(bytes, places[index].start).value);
+    },
+  });
+}
 
 /** None but for a record. */
 export const fieldsOf = (type: avro.Type): avro.types.Field[] =>
@@ -11,32 +33,25 @@ export const fieldsOf = (type: avro.Type): avro.types.Field[] =>
 
 /** A record whose arrays are decoded when they are first read. The survey that found `places` has proved them. */
 export function lazyRecord(recordType: avro.Type, bytes: Buffer, places: Place[]): Fields {
-  const record: Fields = {};
-  const own: [string, number][] = [];
-  fieldsOf(recordType).forEach(({ name, type }, index) => {
+  const fields = fieldsOf(recordType);
+  const source: Source = { bytes, fields, places, columns: new Array<unknown>(fields.length) };
+  const record: Fields = Object.defineProperty({}, SOURCE, { value: source });
+  fields.forEach(({ name, type }, index) => {
     const { start, length, fields: inner } = places[index];
-    const decode = (): unknown => type.decode(bytes, start).value;
-    if (length === null) {
-      record[name] = inner ? lazyRecord(type, bytes, inner) : decode();
-      return;
-    }
-    own.push([name, length]);
-    Object.defineProperty(record, name, {
-      enumerable: true,
-      configurable: true,
-      get: () => Object.defineProperty(record, name, { value: decode() })[name],
-    });
+    if (length !== null) Object.defineProperty(record, name, getterOf(index));
+    else record[name] = inner ? lazyRecord(type, bytes, inner) : type.decode(bytes, start).value;
   });
-  lengths.set(record, own);
   return record;
 }
 
 /** The length of each array in a section of a message, found without decoding any. */
 export function columnLengthsOf(section: object): [name: string, length: number][] {
-  return (
-    lengths.get(section) ??
-    Object.entries(section).flatMap(([name, column]: [string, unknown]) =>
-      column instanceof Float32Array || Array.isArray(column) ? [[name, column.length]] : [],
-    )
+  const source = (section as Partial<Lazy>)[SOURCE];
+  if (source)
+    return source.places.flatMap(({ length }, index) =>
+      length === null ? [] : [[source.fields[index].name, length]],
+    );
+  return Object.entries(section).flatMap(([name, column]: [string, unknown]) =>
+    column instanceof Float32Array || Array.isArray(column) ? [[name, column.length]] : [],
   );
 }
