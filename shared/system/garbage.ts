@@ -1,7 +1,8 @@
 import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-const FULL_COLLECTION_MS = 60_000;
+/** After a full collection much is compiled again, which for a service on Kafka costs as much as several dwells. */
+export const FULL_COLLECTION_MS = { usual: 60_000, onKafka: 300_000 };
 /** `coreShare` is the most that these collections may cost, however fast the garbage comes. */
 const EARLY = { lookMs: 2000, growthBytes: 12e6, coreShare: 0.01 };
 
@@ -16,10 +17,10 @@ function collect(): void {
  * megabytes. This raises the limit. A quiet service would then gather garbage for hours, which looks like a
  * leak, so the clock collects it instead. It acts on the whole process, so only commands may call it.
  */
-export function paceGarbageCollection(): void {
+export function paceGarbageCollection(everyMs = FULL_COLLECTION_MS.usual): void {
   setFlagsFromString('--heap-growing-percent=400');
   setFlagsFromString('--expose-gc');
-  setInterval(collect, FULL_COLLECTION_MS).unref();
+  setInterval(collect, everyMs).unref();
 }
 
 /**
