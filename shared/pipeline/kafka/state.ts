@@ -6,6 +6,8 @@ import type { Commit } from '../transport.js';
 
 /** Kafka's default `offset.metadata.max.bytes`. */
 const METADATA_BYTES = 4096;
+/** States are written together up to this size, which is half of what Kafka allows a batch by default. */
+const BATCH_BYTES = 512 * 1024;
 /** The offset and key of a record in the state topic. No reader's own metadata looks like it. */
 const POINTER = /^@(\d+) (.+)$/;
 
@@ -40,7 +42,7 @@ export class KafkaCommits {
   ) {}
 
   async read(place: Place): Promise<StoredCommit | null> {
-    const commit = await this.fetchCommit(place);
+    const [commit] = await this.fetchCommits([place]);
     const pointer = POINTER.exec(commit?.metadata ?? '');
     if (!commit || !pointer) return commit;
     const metadata = await this.load(pointer[1], pointer[2]).catch(this.asPassing);
@@ -51,7 +53,7 @@ export class KafkaCommits {
 
   /** Gives what is now stored for each change, or nothing if the partitions have meanwhile gone to others. */
   async write(consumer: Consumer, changes: Change[], isStillOwner: () => boolean): Promise<StoredCommit[]> {
-    const stored = await Promise.all(changes.map((change) => this.setAside(change)));
+    const stored = await this.setAside(changes);
     if (changes.length === 0 || !isStillOwner()) return [];
     const offsets = stored.map(({ offset, metadata, pointer }, index) => {
       const { topic, partition } = changes[index].place;
@@ -61,43 +63,64 @@ export class KafkaCommits {
       // kafkajs wraps a rebalance here, and would then take its own wrapper for a fatal error.
       throw (error as Error).cause ?? error;
     });
-    // If this fails, the old state stays in the topic unused, which harms nothing.
-    for (const [index, { place, last }] of changes.entries())
-      if (last?.pointer && last.pointer !== stored[index].pointer)
-        await this.discard(place, last.pointer).catch(() => undefined);
+    const replaced = changes.filter(
+      ({ last }, index) => last?.pointer && last.pointer !== stored[index].pointer,
+    );
+    // If this fails, the old states stay in the topic unused, which harms nothing.
+    if (replaced.length > 0) await this.discard(replaced).catch(() => undefined);
     return stored;
   }
 
-  private async setAside({ place, next, last }: Change): Promise<StoredCommit> {
-    if (next.metadata.length <= METADATA_BYTES) return next;
-    if (last?.pointer && next.metadata === last.metadata) return { ...next, pointer: last.pointer };
-    const key = `${place.groupId}/${place.topic}/${place.partition}/${randomUUID()}`;
-    return { ...next, pointer: `@${await this.append(key, next.metadata).catch(this.asPassing)} ${key}` };
+  private async setAside(changes: Change[]): Promise<StoredCommit[]> {
+    const stored: StoredCommit[] = changes.map(({ next, last }) =>
+      last?.pointer && next.metadata === last.metadata ? { ...next, pointer: last.pointer } : { ...next },
+    );
+    const large = changes.flatMap(({ place: { groupId, topic, partition } }, index) => {
+      const { metadata: value, pointer } = stored[index];
+      if (pointer || value.length <= METADATA_BYTES) return [];
+      return { index, key: `${groupId}/${topic}/${partition}/${randomUUID()}`, value };
+    });
+    for (const batch of inBatches(large)) {
+      const first = await this.append(batch).catch(this.asPassing);
+      batch.forEach(({ index, key }, at) => (stored[index].pointer = `@${first + at} ${key}`));
+    }
+    return stored;
   }
 
-  private async fetchCommit({ groupId, topic, partition }: Place): Promise<Commit | null> {
-    const [{ partitions }] = await this.clients.admin.fetchOffsets({ groupId, topics: [topic] });
-    const found = partitions.find((entry) => entry.partition === partition && Number(entry.offset) >= 0);
-    return found ? { offset: Number(found.offset), metadata: found.metadata ?? '' } : null;
+  /** `places` are of one group. */
+  private async fetchCommits(places: Place[]): Promise<(Commit | null)[]> {
+    const topics = [...new Set(places.map(({ topic }) => topic))];
+    const all = await this.clients.admin.fetchOffsets({ groupId: places[0].groupId, topics });
+    return places.map(({ topic, partition }) => {
+      const found = all
+        .find((each) => each.topic === topic)
+        ?.partitions.find((entry) => entry.partition === partition && Number(entry.offset) >= 0);
+      return found ? { offset: Number(found.offset), metadata: found.metadata ?? '' } : null;
+    });
   }
 
-  private async discard(place: Place, pointer: string): Promise<void> {
+  private async discard(replaced: Change[]): Promise<void> {
     // A consumer that is stopping reports success for a commit that it never sent.
-    if ((await this.fetchCommit(place))?.metadata !== pointer)
-      await this.append(pointer.replace(POINTER, '$2'), null);
+    const commits = await this.fetchCommits(replaced.map(({ place }) => place));
+    const unused = replaced.flatMap(({ last }, index) =>
+      last?.pointer && commits[index]?.metadata !== last.pointer ? last.pointer : [],
+    );
+    if (unused.length > 0)
+      await this.append(unused.map((pointer) => ({ key: pointer.replace(POINTER, '$2'), value: null })));
   }
 
-  private async append(key: string, value: string | null): Promise<string> {
-    const messages = [{ partition: 0, key, value }];
+  /** Gives the offset of the first. */
+  private async append(records: { key: string; value: string | null }[]): Promise<number> {
+    const messages = records.map(({ key, value }) => ({ partition: 0, key, value }));
     const [{ baseOffset }] = await this.clients.producer.send({ topic: this.stateTopic, acks: -1, messages });
-    return String(baseOffset);
+    return Number(baseOffset);
   }
 
   private async load(offset: string, key: string): Promise<string | null> {
     let records = await this.fetchFrom(offset);
     if (records?.length === 0) {
       // A new leader may not show its last records yet. Once it has acknowledged another, it shows them all.
-      await this.append(`probe/${randomUUID()}`, null);
+      await this.append([{ key: `probe/${randomUUID()}`, value: null }]);
       records = await this.fetchFrom(offset);
     }
     return records?.find((record) => record.key?.toString() === key)?.value?.toString() ?? null;
@@ -131,4 +154,18 @@ export class KafkaCommits {
   private readonly asPassing = (cause: unknown): never => {
     throw new GorelikError('unavailable', `cannot use ${this.stateTopic}: ${messageOf(cause)}`);
   };
+}
+
+function inBatches<Item extends { value: string }>(items: Item[]): Item[][] {
+  const batches: Item[][] = [];
+  let bytes = Infinity;
+  for (const item of items) {
+    bytes += item.value.length;
+    if (bytes > BATCH_BYTES) {
+      batches.push([]);
+      bytes = item.value.length;
+    }
+    batches[batches.length - 1].push(item);
+  }
+  return batches;
 }
