@@ -18,6 +18,7 @@ const KERNELS = [
   { name: 'spectra', folder: 'services/spectra/loops/assembly', initialPages: 1152 },
   { name: 'echo', folder: 'shared/science/kernel/echo/assembly', initialPages: 0 },
   { name: 'weather', folder: 'services/phase-classifier/assembly', initialPages: 176 },
+  { name: 'deflate', folder: 'shared/pipeline/kafka/assembly', initialPages: 0 },
 ];
 /** What they all use, and the compiler's settings. */
 const COMMON = 'shared/science/kernel/assembly';

@@ -1,10 +1,9 @@
 import { createRequire } from 'node:module';
-import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import { decompress as unzstd } from 'fzstd';
 import type * as KafkaJs from 'kafkajs';
-import { LIMITS } from '../../system/limits.js';
 import type { Logger } from '../../system/logger.js';
 import type { IncomingRecord } from '../transport.js';
+import { gunzip, gzip } from './gzip.js';
 import { patchKafkajs } from './patches.js';
 
 export type { Admin, Cluster, Consumer, EachBatchPayload, Kafka, Producer } from 'kafkajs';
@@ -72,17 +71,9 @@ const { CompressionCodecs, CompressionTypes } = kafkajs;
 const decoder = (decompress: (bytes: Buffer) => Uint8Array) => () => ({
   decompress: (bytes: Buffer) => Promise.resolve(Buffer.from(decompress(bytes))),
 });
-// Its own gzip takes several times the CPU for a tenth fewer bytes, and goes to a thread for every 16 kB.
-// Here the result fills one chunk, so that it need not be copied together.
-const chunkOf = (bytes: number) => ({
-  chunkSize: constants.Z_DEFAULT_CHUNK + Math.min(bytes, LIMITS.messageBytes),
-});
 CompressionCodecs[GZIP] = () => ({
-  compress: ({ buffer }: { buffer: Buffer }) =>
-    Promise.resolve(gzipSync(buffer, { level: constants.Z_BEST_SPEED, ...chunkOf(buffer.length) })),
-  // A gzip stream ends with the length of its content.
-  decompress: (bytes: Buffer) =>
-    Promise.resolve(gunzipSync(bytes, chunkOf(bytes.readUInt32LE(bytes.length - 4)))),
+  compress: ({ buffer }: { buffer: Buffer }) => Promise.resolve(gzip(buffer)),
+  decompress: (bytes: Buffer) => Promise.resolve(gunzip(bytes)),
 });
 CompressionCodecs[CompressionTypes.Snappy] = require('kafkajs-snappy') as () => unknown;
 CompressionCodecs[CompressionTypes.LZ4] = decoder(

@@ -11,7 +11,7 @@ declare const WebAssembly:
       Instance: new (module: object) => { exports: object };
     };
 
-export type KernelName = 'spectra' | 'echo' | 'weather';
+export type KernelName = 'spectra' | 'echo' | 'weather' | 'deflate';
 
 export interface Kernel {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
