@@ -19,7 +19,7 @@ export function observationsStage(silenceMs: number): Stage<DwellProfile, Observ
     name: 'observations',
     inputs: [lazily(TOPICS.profiles)],
     output: TOPICS.observations,
-    isUnhurried: true,
+    patience: 'long',
     forRadar(saved, radar) {
       const observer = new Observer(radar, silenceMs, saved);
       let heardMs = 0;

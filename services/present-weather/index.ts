@@ -21,7 +21,7 @@ export const presentWeatherStage: Stage<DwellProfile, PresentWeather> = {
   name: 'present-weather',
   inputs: [lazily(TOPICS.profiles)],
   output: TOPICS.weather,
-  isUnhurried: true,
+  patience: 'long',
   forRadar(saved) {
     const scans = new ScanGatherer<ReturnType<typeof recordOf>>(saved);
     return {

@@ -19,7 +19,7 @@ export function windStage(silenceMs = Infinity): Stage<DwellProfile, WindProfile
     name: 'wind',
     inputs: [lazily(TOPICS.profiles)],
     output: TOPICS.winds,
-    isUnhurried: true,
+    patience: 'long',
     forRadar(saved) {
       const winds = new RadarWinds(saved);
       let heardMs = 0;

@@ -38,6 +38,18 @@ export interface PartitionReader {
   checkpoint(): Commit | null;
 }
 
+/** Takes a reader's results without waiting for each. The transport commits nothing while one is unacknowledged. */
+export interface Outlet {
+  /** Waits while too much is unsent. If it fails, the record was not taken. */
+  put(record: OutgoingRecord, onSent: () => void): Promise<void>;
+}
+
+/**
+ * How long records may wait at a broker, so that several are fetched at once: a second on the way to alerts and
+ * storage, and two for those that nothing waits for.
+ */
+export type Patience = 'brief' | 'long';
+
 export interface Subscriber {
   group: string;
   topics: string[];
@@ -49,8 +61,8 @@ export interface Subscriber {
   needsEveryRun?: boolean;
   /** It keeps no state and may be down for long, which must hold up no other. A repeat does it no harm. */
   mayLag?: boolean;
-  /** Its records may wait at a broker for two seconds, so that several are fetched at once. */
-  isUnhurried?: boolean;
+  /** Without it, each record is fetched as it comes. */
+  patience?: Patience | undefined;
   /**
    * This replica reads every partition from the oldest record kept, perhaps more than once, and commits
    * nothing. `subscribe` resolves once it has caught up.
@@ -63,7 +75,7 @@ export interface Subscriber {
   readAhead?(topic: string, records: IncomingRecord[]): Promise<void>;
   /** Is given what tells how many messages are waiting for this replica. */
   reportLag?(lag: () => { topic: string; messages: number }[]): void;
-  open(topic: string, partition: number, committed: Commit | null): PartitionReader;
+  open(topic: string, partition: number, committed: Commit | null, outlet?: Outlet): PartitionReader;
   /** Consuming has stopped for good. */
   crashed(error: unknown): void;
 }

@@ -149,7 +149,7 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
   }
 
   test('a reader that gathers gets a few small records, and commits them though no more come', async () => {
-    const { send, committed } = await startReading({ isUnhurried: true });
+    const { send, committed } = await startReading({ patience: 'long' });
     await send([...'abcdefgh']);
     await eventually(async () => expect(await committed()).toBe(8));
   });

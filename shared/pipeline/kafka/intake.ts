@@ -16,6 +16,8 @@ const BEAT_MS = 1000;
 const LOOK_MS = 2000;
 /** Without a heartbeat written for this long, ingest is not ready, even if the attempt has not yet failed. */
 const STALE_MS = 8000;
+/** A look at all partitions costs more than the heartbeat, so after a good one the next can wait. */
+const REPLICAS_LAST_MS = 2500;
 const SETTINGS_LAST_MS = 30_000;
 
 /** Resolves after the first attempt. `recentRefusal` gives why a block has just been refused, if one has. */
@@ -35,9 +37,8 @@ export async function beatWhileWritable(
   });
   let settings = new Map<string, Settings>();
   let settingsReadMs = -Infinity;
-  const beat = async (): Promise<void> => {
-    const refusal = recentRefusal();
-    if (refusal) throw refusal;
+  let checkedMs = -Infinity;
+  const checkReplicas = async (): Promise<void> => {
     if (performance.now() - settingsReadMs > SETTINGS_LAST_MS)
       [settings, settingsReadMs] = [await settingsOf(admin, topics), performance.now()];
     const metadata = (await admin.fetchTopicMetadata({ topics: [...topics, heartbeats] })).topics;
@@ -52,6 +53,12 @@ export async function beatWhileWritable(
     // A dead leader stays in the metadata for some seconds. The heartbeat itself tries only one.
     const leaders = new Set(metadata.flatMap(({ partitions }) => partitions.map(({ leader }) => leader)));
     if (leaders.size > 1) await watermarksOf(admin, topics[0]);
+    checkedMs = performance.now();
+  };
+  const beat = async (): Promise<void> => {
+    const refusal = recentRefusal();
+    if (refusal) throw refusal;
+    if (performance.now() - checkedMs > REPLICAS_LAST_MS) await checkReplicas();
     await producer.connect();
     const messages = [{ partition: 0, value: '' }];
     await producer.send({ topic: heartbeats, acks: -1, messages });

@@ -3,7 +3,7 @@ import type { Admin } from './client.js';
 import { watermarksOf } from './watermarks.js';
 
 /** Shows a consumer whose fetches bring nothing, although records wait. */
-const ASK_AT_LEAST_MS = 15_000;
+const ASK_AT_LEAST_MS = 30_000;
 
 /** A partition as its consumer knows it. It holds the offsets from `low` to just below `high`. */
 export interface Backlog {

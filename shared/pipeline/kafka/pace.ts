@@ -1,21 +1,33 @@
-// Each request costs both the service and the broker CPU, so an idle consumer makes as few as its session allows.
+import type { Patience } from '../transport.js';
+
+// Each request costs both the service and the broker CPU, so a consumer makes as few as its session allows.
 
 /** A stop and a rebalance wait for the fetch that is under way. */
 export const LONGEST_FETCH_MS = 2000;
-const BEATS_IN_SESSION = 6;
-const FETCH_BYTES = 8 * 1024 * 1024;
+const FETCHES_IN_SESSION = 6;
+/** A heartbeat goes between two fetches, once the time of so many idle ones has passed since the last. */
+export const FETCHES_IN_BEAT = 1.5;
+const MEBIBYTE = 1024 * 1024;
+const FETCH_BYTES = 8 * MEBIBYTE;
+/** A fetch ends after this time, or with this much. */
+const GATHERING = {
+  none: { ms: LONGEST_FETCH_MS, bytes: 1 },
+  brief: { ms: 1000, bytes: MEBIBYTE },
+  long: { ms: LONGEST_FETCH_MS, bytes: FETCH_BYTES / 2 },
+};
 
-/** How long a fetch waits for records, and a heartbeat for the next. */
+/** The longest that a fetch waits for records. */
 export const paceMsOf = (sessionTimeoutMs: number): number =>
-  Math.min(LONGEST_FETCH_MS, Math.floor(sessionTimeoutMs / BEATS_IN_SESSION));
+  Math.min(LONGEST_FETCH_MS, Math.floor(sessionTimeoutMs / FETCHES_IN_SESSION));
 
-export function consumerPaceOf(sessionTimeoutMs: number, isUnhurried = false) {
+export function consumerPaceOf(sessionTimeoutMs: number, patience?: Patience) {
   const paceMs = paceMsOf(sessionTimeoutMs);
+  const { ms, bytes } = GATHERING[patience ?? 'none'];
   return {
     sessionTimeout: sessionTimeoutMs,
-    heartbeatInterval: paceMs,
-    maxWaitTimeInMs: paceMs,
-    minBytes: isUnhurried ? FETCH_BYTES / 2 : 1,
+    heartbeatInterval: FETCHES_IN_BEAT * paceMs,
+    maxWaitTimeInMs: Math.min(ms, paceMs),
+    minBytes: bytes,
     maxBytes: FETCH_BYTES,
     maxBytesPerPartition: FETCH_BYTES,
   };

@@ -1,11 +1,12 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Cluster, KafkaAccess } from './client.js';
+import { FETCHES_IN_BEAT } from './pace.js';
 import type { Membership, StandInNote } from './stand-in.js';
 
 const { paceMs, ...access } = workerData as KafkaAccess & { paceMs: number };
 const BEAT_MS = 1000;
 /** A consumer's own heartbeats come more often than this, even if one falls due as a fetch begins. */
-const BUSY_AFTER_MS = 2.2 * paceMs;
+const BUSY_AFTER_MS = (FETCHES_IN_BEAT + 1.2) * paceMs;
 /** A replica that is busy with one message for longer has hung, and must lose its partitions. */
 const HUNG_AFTER_MS = 300_000;
 

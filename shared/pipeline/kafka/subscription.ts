@@ -2,27 +2,17 @@ import { messageOf } from '../../system/errors.js';
 import type { Logger } from '../../system/logger.js';
 import { retry } from '../../system/retry.js';
 import { type Admin, type Consumer, type EachBatchPayload, type Kafka, recordOf } from './client.js';
-import { type Backlog, Lag } from './lag.js';
+import { Lag } from './lag.js';
+import type { Send } from './outlet.js';
 import { consumerPaceOf } from './pace.js';
 import type { RegistryReader } from './registry-reader.js';
 import type { HeartbeatStandIn } from './stand-in.js';
-import type { KafkaCommits, StoredCommit } from './state.js';
+import type { KafkaCommits } from './state.js';
+import { type Member, type Partition, Tenure } from './tenure.js';
 import { watermarksOf } from './watermarks.js';
-import type { Commit, PartitionReader, Subscriber, Subscription } from '../transport.js';
+import type { Subscriber, Subscription } from '../transport.js';
 
-const COMMIT_INTERVAL_MS = 4000;
-/** For a reader whose repeats would be seen outside. */
-const OUTSIDE_COMMIT_INTERVAL_MS = 1000;
-/** A kill repeats at most this many records. A repeat from further back would look like a clock that was set back. */
-const COMMIT_RECORDS = 16;
 const TICK_MS = 2000;
-
-interface Partition extends Backlog {
-  reader: PartitionReader;
-  committed: StoredCommit | null;
-  /** The records and ticks that the reader has had since. */
-  steps: number;
-}
 
 interface Clients {
   kafka: Kafka;
@@ -30,20 +20,19 @@ interface Clients {
   commits: KafkaCommits;
   standIn: HeartbeatStandIn;
   registryReader: RegistryReader;
+  send: Send;
   leave: (consumer: Consumer) => void;
   beforeBatch: (topic: string) => void;
 }
 
-/** One member of a consumer group. What it knows of a partition lasts until the next rebalance. */
+/** One member of a consumer group, which hands its partitions' records and the passing of time to their readers. */
 export class KafkaSubscription implements Subscription {
   private readonly consumer: Consumer;
-  private readonly groupId: string;
-  private partitions = new Map<string, Partition>();
-  private assignment: Partial<Record<string, number[]>> | null = null;
+  private readonly member: Member;
+  private tenure: Tenure;
   /** Batches and ticks take turns. */
   private turn: Promise<unknown> = Promise.resolve();
   private readonly lag: Lag;
-  private committedAtMs = performance.now();
   private ticking: Promise<void> | undefined;
   private timer: NodeJS.Timeout | undefined;
   private failing = false;
@@ -55,15 +44,19 @@ export class KafkaSubscription implements Subscription {
     private readonly options: { topicPrefix: string; sessionTimeoutMs: number },
     private readonly logger: Logger,
   ) {
-    this.groupId = this.fullName(subscriber.group);
+    const groupId = this.fullName(subscriber.group);
     this.logger = logger.child({ service: subscriber.group });
-    this.lag = new Lag(clients.admin, () => [...this.partitions.values()]);
+    this.lag = new Lag(clients.admin, () => this.tenure.partitions);
     this.consumer = clients.kafka.consumer({
-      groupId: this.groupId,
+      groupId,
       allowAutoTopicCreation: false,
-      ...consumerPaceOf(options.sessionTimeoutMs, subscriber.isUnhurried),
+      ...consumerPaceOf(options.sessionTimeoutMs, subscriber.patience),
     });
     clients.standIn.standInFor(this.consumer);
+    const { commits, send } = clients;
+    const { consumer, shortName } = this;
+    this.member = { subscriber, groupId, consumer, commits, send, shortName, logger: this.logger };
+    this.tenure = new Tenure(this.member, null);
   }
 
   async start(): Promise<void> {
@@ -98,18 +91,20 @@ export class KafkaSubscription implements Subscription {
   }
 
   isReady(): boolean {
-    return this.assignment !== null && !this.failing && !this.stopping;
+    const { assignment, outlet } = this.tenure;
+    return assignment !== null && !this.failing && !outlet.isFailing && !this.stopping;
   }
 
   async stop(): Promise<void> {
     this.stopping = true;
     clearTimeout(this.timer);
-    await this.inTurn(() => this.commit([...this.partitions.values()])).catch((error: unknown) => {
+    await this.inTurn(() => this.tenure.commit(this.tenure.partitions)).catch((error: unknown) => {
       this.logger.warn(
         { cause: messageOf(error) },
         'the last commit failed; its messages will be read again',
       );
     });
+    this.tenure.end();
     this.clients.leave(this.consumer);
   }
 
@@ -117,13 +112,11 @@ export class KafkaSubscription implements Subscription {
     return `${this.options.topicPrefix}.${name}`;
   }
 
-  private shortName(topic: string): string {
-    return topic.slice(this.fullName('').length);
-  }
+  private readonly shortName = (topic: string): string => topic.slice(this.fullName('').length);
 
-  private assign(assignment: typeof this.assignment): void {
-    this.assignment = assignment;
-    this.partitions = new Map();
+  private assign(assignment: Tenure['assignment']): void {
+    this.tenure.end();
+    this.tenure = new Tenure(this.member, assignment);
   }
 
   private inTurn(task: () => Promise<void>): Promise<void> {
@@ -136,79 +129,64 @@ export class KafkaSubscription implements Subscription {
     // So that the stand-in knows this generation of the group before any long work.
     await payload.heartbeat();
     const { topic, partition, messages } = payload.batch;
-    const partitions = this.partitions;
-    const isCurrent = (): boolean => !this.stopping && partitions === this.partitions && !payload.isStale();
-    if (!isCurrent() || !this.assignment?.[topic]?.includes(partition)) return;
+    const { tenure } = this;
+    const isCurrent = (): boolean => !this.stopping && !tenure.isOver && !payload.isStale();
+    if (!isCurrent() || !tenure.assignment?.[topic]?.includes(partition)) return;
 
     this.clients.beforeBatch(topic);
-    const state = await this.open(topic, partition);
+    const state = await tenure.open(topic, partition);
     state.high = Number(payload.batch.highWatermark);
-    await this.forgetIfCutBack(payload, state);
+    await this.forgetIfCutBack(payload, tenure, state);
     if (await this.rewindIfAhead(payload, state)) return;
 
+    const insist = async (offset: string, attempt: () => Promise<void>): Promise<void> => {
+      await retry(
+        async () => {
+          if (isCurrent()) await attempt();
+        },
+        async (error) => {
+          this.failing = true;
+          const cause = messageOf(error);
+          this.logger.warn({ topic, partition, offset, cause }, 'cannot deliver; trying again');
+          await payload.heartbeat();
+        },
+      );
+      this.failing = false;
+    };
+    const commitAfter = async (offset: string): Promise<void> => {
+      await insist(offset, () => tenure.outlet.flush());
+      if (isCurrent()) await tenure.commit();
+    };
     for (const message of messages) {
-      if (!isCurrent()) return;
       const { offset } = message;
       const record = recordOf(message);
-      if (record.offset >= state.position) {
-        await retry(
-          async () => {
-            if (!isCurrent()) return;
-            await state.reader.read(await this.clients.registryReader.unframe(this.shortName(topic), record));
-            state.position = record.offset + 1;
-            state.steps++;
-          },
-          async (error) => {
-            this.failing = true;
-            this.logger.warn(
-              { topic, partition, offset, cause: messageOf(error) },
-              'cannot deliver; trying again',
-            );
-            await payload.heartbeat();
-          },
-        );
-        this.failing = false;
-        if (!isCurrent()) return;
-      }
+      if (record.offset >= state.position)
+        await insist(offset, async () => {
+          await state.reader.read(await this.clients.registryReader.unframe(this.shortName(topic), record));
+          state.position = record.offset + 1;
+          state.steps++;
+        });
+      if (!isCurrent()) return;
       payload.resolveOffset(offset);
-      if (state.steps >= COMMIT_RECORDS || this.isCommitDue()) await this.commit();
+      if (tenure.isCommitDue(state)) await commitAfter(offset);
       await payload.heartbeat();
     }
     // A state that is too large for Kafka's commit costs a record in a topic each time.
     const isPrompt = this.subscriber.isOutside ? !state.committed?.pointer : state.reader.hasRaised?.();
-    if (isPrompt && isCurrent()) await this.commit();
-  }
-
-  private async open(topic: string, partition: number): Promise<Partition> {
-    const opened = this.partitions;
-    const known = opened.get(`${topic}/${partition}`);
-    if (known) return known;
-    const committed = await this.clients.commits.read({ groupId: this.groupId, topic, partition });
-    const state = {
-      topic,
-      partition,
-      reader: this.readerOf(topic, partition, committed),
-      position: committed?.offset ?? 0,
-      committed,
-      low: 0,
-      high: 0,
-      steps: 0,
-    };
-    opened.set(`${topic}/${partition}`, state);
-    return state;
-  }
-
-  private readerOf(topic: string, partition: number, committed: Commit | null): PartitionReader {
-    return this.subscriber.open(this.shortName(topic), partition, committed);
+    if (isPrompt) await commitAfter(payload.batch.lastOffset());
   }
 
   /** After a broker has lost records, kafkajs starts the log again, and new records take offsets already seen. */
-  private async forgetIfCutBack({ batch }: EachBatchPayload, state: Partition): Promise<void> {
+  private async forgetIfCutBack(
+    { batch }: EachBatchPayload,
+    tenure: Tenure,
+    state: Partition,
+  ): Promise<void> {
     if (Number(batch.highWatermark) >= state.position) return;
     if (!((await this.watermarks(state)).high < state.position)) return;
     const { topic, partition } = state;
     this.logger.error({ topic, partition }, 'the broker has lost messages; reading what is left again');
-    Object.assign(state, { reader: this.readerOf(topic, partition, null), position: 0, committed: null });
+    tenure.startAfresh(state);
   }
 
   /** kafkajs can hand over a batch that it fetched before a rebalance, from beyond the committed offset. */
@@ -236,32 +214,6 @@ export class KafkaSubscription implements Subscription {
     return found ?? { low: NaN, high: NaN };
   }
 
-  private isCommitDue(): boolean {
-    const intervalMs = this.subscriber.isOutside ? OUTSIDE_COMMIT_INTERVAL_MS : COMMIT_INTERVAL_MS;
-    return performance.now() - this.committedAtMs >= intervalMs;
-  }
-
-  /** One request, for all the partitions that have moved on. */
-  private async commit(
-    moved = [...this.partitions.values()].filter(({ steps }) => steps > 0),
-  ): Promise<void> {
-    const { partitions, groupId } = this;
-    const changes = moved.flatMap((state) => {
-      const { topic, partition, committed: last } = state;
-      const next = state.reader.checkpoint();
-      const isNew = next && (next.offset !== last?.offset || next.metadata !== last.metadata);
-      return isNew ? { state, place: { groupId, topic, partition }, next, last } : [];
-    });
-    const stored = await this.clients.commits.write(
-      this.consumer,
-      changes,
-      () => partitions === this.partitions,
-    );
-    stored.forEach((commit, index) => (changes[index].state.committed = commit));
-    for (const state of moved) state.steps = 0;
-    this.committedAtMs = performance.now();
-  }
-
   private scheduleTick(): void {
     if (this.stopping) return;
     this.timer = setTimeout(() => {
@@ -286,12 +238,12 @@ export class KafkaSubscription implements Subscription {
 
   /** Opens every assigned partition, since a silent radar sends no batch that would. */
   private async tick(): Promise<void> {
-    const partitions = this.partitions;
-    const isCurrent = (): boolean => !this.stopping && partitions === this.partitions;
-    for (const [topic, numbers = []] of Object.entries(this.assignment ?? {})) {
+    const { tenure } = this;
+    const isCurrent = (): boolean => !this.stopping && !tenure.isOver;
+    for (const [topic, numbers = []] of Object.entries(tenure.assignment ?? {})) {
       for (const partition of numbers) {
         if (!isCurrent()) return;
-        const state = await this.open(topic, partition);
+        const state = await tenure.open(topic, partition);
         const nowMs = Date.now();
         if (!state.reader.isDue(nowMs)) continue;
         // A radar is not silent while its next message may be waiting in the log.
@@ -299,9 +251,9 @@ export class KafkaSubscription implements Subscription {
         if (high > Math.max(state.position, low) || !isCurrent()) continue;
         await state.reader.tick(nowMs);
         state.steps++;
-        if (isCurrent()) await this.commit();
+        if (isCurrent()) await tenure.commit();
       }
     }
-    if (isCurrent() && this.isCommitDue()) await this.commit();
+    if (isCurrent() && tenure.isCommitDue()) await tenure.commit();
   }
 }

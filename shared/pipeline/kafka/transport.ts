@@ -17,6 +17,7 @@ import {
 } from './client.js';
 import { visitHistory, type Visitor } from './history.js';
 import { beatWhileWritable, watchIntake } from './intake.js';
+import type { Send } from './outlet.js';
 import { HeartbeatStandIn } from './stand-in.js';
 import { KafkaCommits } from './state.js';
 import { KafkaSubscription } from './subscription.js';
@@ -92,23 +93,27 @@ export class KafkaTransport implements Transport {
 
   async publish(records: OutgoingRecord[]): Promise<void> {
     // One request each: the broker's size limit is on a whole batch.
-    for (const record of records) {
-      const { topic, ...message } = (await this.registryWriter?.frame(record)) ?? record;
-      try {
-        await this.producer.send({
-          topic: this.fullName(topic),
-          acks: -1,
-          messages: [message],
-          ...(COMPRESSED_TOPICS.includes(topic) && { compression: GZIP }),
-        });
-      } catch (error) {
-        // A message that is too large says nothing about the next one.
-        if (error instanceof Error && (error as { type?: string }).type !== 'MESSAGE_TOO_LARGE')
-          this.refusal = { error, atMs: performance.now() };
-        throw error;
-      }
-    }
+    for (const record of records) await this.send([record]);
   }
+
+  private readonly send: Send = async (records) => {
+    const { topic } = records[0];
+    const messages = [];
+    for (const record of records) messages.push((await this.registryWriter?.frame(record)) ?? record);
+    try {
+      await this.producer.send({
+        topic: this.fullName(topic),
+        acks: -1,
+        messages,
+        ...(COMPRESSED_TOPICS.includes(topic) && { compression: GZIP }),
+      });
+    } catch (error) {
+      // A message that is too large says nothing about the next one.
+      if (error instanceof Error && (error as { type?: string }).type !== 'MESSAGE_TOO_LARGE')
+        this.refusal = { error, atMs: performance.now() };
+      throw error;
+    }
+  };
 
   async subscribe(subscriber: Subscriber): Promise<Subscription> {
     const subscription = await this.consume(subscriber);
@@ -119,7 +124,7 @@ export class KafkaTransport implements Transport {
   }
 
   private async consume(subscriber: Subscriber): Promise<Subscription> {
-    const { kafka, admin, producer, cluster, registryReader, options, logger } = this;
+    const { kafka, admin, producer, cluster, registryReader, send, options, logger } = this;
     // Leaving waits for a fetch to end. All consumers do that at once, and only `close` waits for them.
     const leave = (consumer: Consumer): void => {
       this.leaving.push(consumer.disconnect().catch(() => undefined));
@@ -134,7 +139,7 @@ export class KafkaTransport implements Transport {
     const standIn = (this.standIn ??= new HeartbeatStandIn(options, logger));
     const commits = new KafkaCommits({ admin, producer, cluster }, this.fullName(STATE_TOPIC), logger);
     const subscription = new KafkaSubscription(
-      { kafka, admin, commits, standIn, registryReader, leave, beforeBatch },
+      { kafka, admin, commits, standIn, registryReader, send, leave, beforeBatch },
       subscriber,
       options,
       logger,

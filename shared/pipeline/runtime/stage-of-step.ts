@@ -13,6 +13,8 @@ export function stageOfStep(
     name,
     inputs: [TOPICS[reads]],
     output: TOPICS[writes],
+    // Every dwell passes this topic. What is fetched from it together stays together in all later stages.
+    patience: reads === 'spectra' ? 'brief' : undefined,
     forRadar(saved) {
       const { run, ...memory } = startStep(step, saved);
       return { operator: map((message) => run(message)), ...memory };

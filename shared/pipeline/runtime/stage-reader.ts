@@ -1,7 +1,7 @@
 import { GorelikError, messageOf } from '../../system/errors.js';
 import { LIMITS } from '../../system/limits.js';
 import { type RadarMessage, radarOf, type Topic, TOPICS } from '../messages/topics.js';
-import type { Commit, IncomingRecord, OutgoingRecord, PartitionReader } from '../transport.js';
+import type { Commit, IncomingRecord, OutgoingRecord, Outlet, PartitionReader } from '../transport.js';
 import { ClockSteps } from '../../system/clock-steps.js';
 import { packProgress, unpackProgress } from './progress.js';
 import type { ServiceContext } from './service.js';
@@ -34,8 +34,12 @@ interface Holding {
   heardMs: number;
 }
 
+const directOutletOf = ({ transport }: ServiceContext): Outlet => ({
+  put: (record, onSent) => transport.publish([record], { isDerived: true }).then(onSent),
+});
+
 /**
- * Runs a stage over one partition, at least once. Output waits in an outbox until it is acknowledged,
+ * Runs a stage over one partition, at least once. Output waits in an outbox until the outlet takes it,
  * and a checkpoint never passes a message whose output is in the outbox or still held by a worker.
  */
 export class StageReader<In extends RadarMessage, Out extends RadarMessage> implements PartitionReader {
@@ -55,6 +59,7 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     private readonly source: { topic: Topic<In>; partition: number },
     committed: Commit | null,
     private readonly context: ServiceContext,
+    private readonly outlet = directOutletOf(context),
   ) {
     const progress = committed && unpackProgress(committed.metadata);
     this.readTo = committed?.offset ?? 0;
@@ -118,9 +123,11 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
       }
     }
     for (; this.outbox.length > 0; this.outbox.shift()) {
-      await this.context.transport.publish([this.outbox[0]], { isDerived: true });
-      this.context.metrics.produced.inc({ service: this.stage.name, topic: this.outbox[0].topic });
-      this.isRaised ||= READ_BY_PEOPLE.includes(this.outbox[0].topic);
+      const { topic } = this.outbox[0];
+      await this.outlet.put(this.outbox[0], () => {
+        this.context.metrics.produced.inc({ service: this.stage.name, topic });
+      });
+      this.isRaised ||= READ_BY_PEOPLE.includes(topic);
     }
   }
 

@@ -1,5 +1,6 @@
 import { EMPTY, type Observable, of, type OperatorFunction } from 'rxjs';
 import type { RadarMessage, Topic } from '../messages/topics.js';
+import type { Patience } from '../transport.js';
 
 /** A step of the pipeline, as the runner sees it. */
 export interface Stage<In extends RadarMessage, Out extends RadarMessage> {
@@ -9,7 +10,7 @@ export interface Stage<In extends RadarMessage, Out extends RadarMessage> {
   /** As in `Subscriber`. */
   isResumable?: boolean;
   mayLag?: boolean;
-  isUnhurried?: boolean;
+  patience?: Patience | undefined;
   /** Starts work on one radar, from what its last worker saved, if one did. Each input has its own workers. */
   forRadar(saved: unknown, radar: string, topic?: string): RadarWorker<In, Out>;
 }

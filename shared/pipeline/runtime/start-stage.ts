@@ -25,7 +25,7 @@ export async function startStage<In extends RadarMessage, Out extends RadarMessa
     topics,
     isResumable: stage.isResumable ?? false,
     mayLag: stage.mayLag ?? false,
-    isUnhurried: stage.isUnhurried ?? false,
+    patience: stage.patience,
     ...(readAhead && {
       readAhead: (_, records) =>
         readAhead(records.flatMap(({ value }) => (rememberedMessage(value) as In | undefined) ?? [])),
@@ -33,12 +33,13 @@ export async function startStage<In extends RadarMessage, Out extends RadarMessa
     reportLag: (lag) => {
       context.metrics.watchLag(stage.name, lag);
     },
-    open: (topic, partition, committed) =>
+    open: (topic, partition, committed, outlet) =>
       new StageReader(
         own,
         { topic: remembering(stage.inputs[topics.indexOf(topic)]), partition },
         committed ?? context.firstCommit ?? null,
         context,
+        outlet,
       ),
     crashed: (error) => {
       context.crashed(stage.name, error);
