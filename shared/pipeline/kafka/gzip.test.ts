@@ -47,6 +47,19 @@ test('bytes so unlike in frequency that their codes would pass 15 bits come back
   expect(isUndoneByZlib(plain)).toBe(true);
 });
 
+test("zlib's streams are read, and several in a row, and damage is refused", () => {
+  const [first, second] = [noise(1000), noise(50_000, 'second')];
+  expect(gunzip(gzipSync(first)).equals(first)).toBe(true);
+  expect(gunzip(Buffer.concat([gzip(first), gzip(second)])).equals(Buffer.concat([first, second]))).toBe(
+    true,
+  );
+  for (const at of [200, 900, -7, -3]) {
+    const damaged = gzip(first);
+    damaged.subarray(at)[0] ^= 4;
+    expect(() => gunzip(damaged), `byte ${at}`).toThrow();
+  }
+});
+
 test('noise grows by less than a hundredth', () => {
   expect(gzip(noise(2 ** 20)).length).toBeLessThan(1.01 * 2 ** 20);
 });

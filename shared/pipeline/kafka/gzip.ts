@@ -1,9 +1,10 @@
-import { constants, crc32, gunzipSync } from 'node:zlib';
+import { constants, crc32, gunzipSync, inflateRawSync } from 'node:zlib';
 import { type Kernel, type Place, portableKernel, simdKernel } from '../../science/kernel/load.js';
 import { LIMITS } from '../../system/limits.js';
+import { nativeChecksums } from './checksums.js';
 
-// Compressing with zlib, even at its quickest, was the largest single cost of a dwell. assembly/deflate.ts takes a
-// third of the time, for a tenth more bytes. What it writes is plain gzip (RFC 1952).
+// Compressing with zlib, even at its quickest, was the largest single cost of a dwell. assembly/deflate.ts takes
+// under half the time, for about 4% more bytes. What it writes is plain gzip (RFC 1952).
 
 interface DeflateKernel extends Kernel, Record<'INPUT' | 'OUTPUT' | 'CHUNK_BYTES', Place> {
   deflateChunk(length: number, isLast: boolean): number;
@@ -11,6 +12,7 @@ interface DeflateKernel extends Kernel, Record<'INPUT' | 'OUTPUT' | 'CHUNK_BYTES
 
 /** Deflate, with no name and no time, from an unknown system. */
 const HEADER = Buffer.from('1f8b08000000000000ff', 'hex');
+const TRAILER_BYTES = 8;
 
 let loaded: DeflateKernel | undefined;
 
@@ -25,14 +27,24 @@ export function gzip(plain: Buffer): Buffer {
     const packed = memory.subarray(output, output + bytes);
     parts.push(isLast ? packed : Buffer.from(packed));
   }
-  const trailer = Buffer.alloc(8);
-  trailer.writeUInt32LE(crc32(plain));
-  trailer.writeUInt32LE(plain.length, 4);
-  return Buffer.concat([...parts, trailer]);
+  return Buffer.concat([...parts, trailerOf(plain)]);
 }
 
 /** kafkajs's own goes to a thread for every 16 kB. Here the result fills one chunk, whose length the stream ends with. */
 export function gunzip(packed: Buffer): Buffer {
   const bytes = Math.min(packed.readUInt32LE(packed.length - 4), LIMITS.messageBytes);
-  return gunzipSync(packed, { chunkSize: constants.Z_DEFAULT_CHUNK + bytes });
+  const options = { chunkSize: constants.Z_DEFAULT_CHUNK + bytes };
+  // zlib's checksum is a sixth of its work, so that is left for other forms of stream, and for damaged ones.
+  if (HEADER.equals(packed.subarray(0, HEADER.length))) {
+    const plain = inflateRawSync(packed.subarray(HEADER.length), options);
+    if (trailerOf(plain).equals(packed.subarray(-TRAILER_BYTES))) return plain;
+  }
+  return gunzipSync(packed, options);
+}
+
+function trailerOf(plain: Buffer): Buffer {
+  const trailer = Buffer.alloc(TRAILER_BYTES);
+  trailer.writeUInt32LE((nativeChecksums?.crc32 ?? crc32)(plain));
+  trailer.writeUInt32LE(plain.length, 4);
+  return trailer;
 }

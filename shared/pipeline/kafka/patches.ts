@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { nativeChecksums } from './checksums.js';
 
 // Mends of kafkajs's own insides, which is why its version is pinned. They must come before it is loaded.
 
@@ -16,12 +17,7 @@ export function patchKafkajs(): void {
 function useNativeChecksum(): void {
   const path = require.resolve('kafkajs/src/protocol/recordBatch/crc32C');
   require(path);
-  try {
-    const { crc32c } = require('@node-rs/crc32') as { crc32c: (bytes: Buffer) => number };
-    Object.assign(require.cache[path] ?? {}, { exports: crc32c });
-  } catch {
-    return;
-  }
+  if (nativeChecksums) Object.assign(require.cache[path] ?? {}, { exports: nativeChecksums.crc32c });
 }
 
 interface RequestQueue {
