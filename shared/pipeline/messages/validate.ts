@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { MODULE_DWELL } from '../../science/cw/settings.js';
 import { hasQuadrature } from '../../science/detectors.js';
@@ -9,9 +10,11 @@ import { MAX_BLOCK_READINGS, stationReadingSchema } from '../../inputs/stations/
 import { LATEST_US } from '../../system/time.js';
 import { columnLengthsOf } from './lazy-sections.js';
 import {
+  type Dwell,
   type DwellProfile,
   type DwellSpectra,
   type PulseBlock,
+  type RadarSettings,
   SAMPLE_FORMAT_SYMBOLS,
 } from './messages.generated.js';
 import {
@@ -136,8 +139,22 @@ const dwellSchema = z.object({
   sector: sectorSchema.nullish(),
 });
 
+const besideSettingsSchema = dwellSchema.omit({ settings: true });
+/** By radar. Its settings seldom change, and are most of the work. */
+const lastGoodSettings = new Map<string, RadarSettings>();
+const MOST_REMEMBERED_RADARS = 1000;
+
+function checkHead(dwell: Dwell): void {
+  const isKnown = isDeepStrictEqual(lastGoodSettings.get(dwell.radar), { ...dwell.settings });
+  parseOrExplain(isKnown ? besideSettingsSchema : dwellSchema, dwell, 'bad_message');
+  if (isKnown) return;
+  if (lastGoodSettings.size >= MOST_REMEMBERED_RADARS) lastGoodSettings.clear();
+  lastGoodSettings.set(dwell.radar, structuredClone(dwell.settings));
+}
+
 export function checkDwell({ dwell, ...sections }: DwellSpectra & Partial<DwellProfile>): void {
-  const { gateCount, windowPulses } = parseOrExplain(dwellSchema, dwell, 'bad_message').settings;
+  checkHead(dwell);
+  const { gateCount, windowPulses } = dwell.settings;
   const { kind, binCount, binMps } = sections.spectra;
   const expectedBins = kind === 'doppler' ? windowPulses : windowPulses / 2 + 1;
   if (binCount !== expectedBins || !(binMps > 0 && binMps < Infinity)) {
