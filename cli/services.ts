@@ -10,7 +10,7 @@ import {
   TOPICS_IN_USE,
 } from '../shared/pipeline/stages.js';
 import { hostServices, type ServiceStarter } from '../shared/pipeline/runtime/host.js';
-import { collectGarbageEarly } from '../shared/system/garbage.js';
+import { paceGarbageCollection } from '../shared/system/garbage.js';
 import { tlsOf } from '../shared/system/listen.js';
 import { createLogger } from '../shared/system/logger.js';
 import type { Service, ServiceContext } from '../shared/pipeline/runtime/service.js';
@@ -122,7 +122,7 @@ export async function runServices(
   const hasMessages = services.some((service) => service !== 'console');
   if (hasMessages && options.schemaRegistry && !options.brokers)
     throw new GorelikError('bad_argument', '--schema-registry needs --brokers');
-  if (isSmall(options)) collectGarbageEarly();
+  paceGarbageCollection(isSmall(options) ? 'small' : options.brokers ? 'onKafka' : 'usual');
   await hostServices(starters, {
     kafka: options.brokers && hasMessages ? kafkaOf(options, 'a service') : null,
     dataDir: services.length > 1 ? options.dataDir : null,

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { collectGarbageEarly, paceGarbageCollection } from './garbage.js';
+import { paceGarbageCollection } from './garbage.js';
 
 test('garbage is collected within a minute, however quiet the process', async () => {
   vi.useFakeTimers({ toFake: ['setInterval'] });
@@ -16,8 +16,7 @@ test('garbage is collected within a minute, however quiet the process', async ()
 test('on a small computer, buffers are collected soon after they have piled up', async () => {
   vi.useFakeTimers({ toFake: ['setInterval'] });
   onTestFinished(() => vi.useRealTimers());
-  paceGarbageCollection();
-  collectGarbageEarly();
+  paceGarbageCollection('small');
   vi.advanceTimersByTime(2000);
   const garbage = new WeakRef(Buffer.alloc(30e6));
   await setImmediate();

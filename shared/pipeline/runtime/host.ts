@@ -3,7 +3,6 @@ import { handOverJournal } from '../embedded/hand-over.js';
 import type { KafkaOptions } from '../kafka/transport.js';
 import { MemoryTransport } from '../embedded/transport.js';
 import type { Transport } from '../transport.js';
-import { FULL_COLLECTION_MS, paceGarbageCollection } from '../../system/garbage.js';
 import { listen } from '../../system/listen.js';
 import { lockFolder } from '../../system/lock-folder.js';
 import type { Logger } from '../../system/logger.js';
@@ -41,7 +40,6 @@ export interface HostOptions {
  */
 export async function hostServices(starters: ServiceStarter[], options: HostOptions): Promise<void> {
   const { logger, silenceMs } = options;
-  paceGarbageCollection(FULL_COLLECTION_MS[options.kafka ? 'onKafka' : 'usual']);
   const metrics = createMetrics();
   metrics.includeProcessMetrics();
   const services: Service[] = [];
