@@ -1,13 +1,8 @@
 import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-/** How far the heap may grow beyond what is alive, and how often all of it is collected in any case. */
-const PACES = {
-  usual: { growthPercent: 400, everyMs: 60_000 },
-  small: { growthPercent: 100, everyMs: 60_000 },
-  // Each collection costs such a service as much as several dwells, since much is compiled again after it.
-  onKafka: { growthPercent: 400, everyMs: 300_000 },
-};
+/** For a service on Kafka each costs as much as several dwells, since much is compiled again after it. */
+const FULL_COLLECTION_MS = { usual: 60_000, small: 60_000, onKafka: 300_000 };
 /** `coreShare` is the most that these collections may cost, however fast the garbage comes. */
 const EARLY = { lookMs: 2000, growthBytes: 12e6, coreShare: 0.01 };
 
@@ -22,11 +17,10 @@ function collect(): void {
  * megabytes. This raises the limit. A quiet service would then gather garbage for hours, which looks like a
  * leak, so the clock collects it instead. It acts on the whole process, so only commands may call it.
  */
-export function paceGarbageCollection(pace: keyof typeof PACES = 'usual'): void {
-  const { growthPercent, everyMs } = PACES[pace];
-  setFlagsFromString(`--heap-growing-percent=${growthPercent}`);
+export function paceGarbageCollection(pace: keyof typeof FULL_COLLECTION_MS = 'usual'): void {
+  setFlagsFromString('--heap-growing-percent=400');
   setFlagsFromString('--expose-gc');
-  setInterval(collect, everyMs).unref();
+  setInterval(collect, FULL_COLLECTION_MS[pace]).unref();
   if (pace === 'small') collectEarly();
 }
 
