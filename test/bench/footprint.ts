@@ -1,6 +1,7 @@
 // What a small computer has little of: memory, and writes that its card will bear. From Linux's /proc and /sys.
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { sum } from '../../shared/science/dsp/statistics.js';
 import { memoryMbOf } from './usage.js';
 
 const SAMPLES_PER_S = 4;
@@ -27,10 +28,16 @@ function unlessEnded(read) {
 export const familyMbOf = (pids, key = 'VmRSS') =>
   pids.flatMap(familyOf).reduce((total, pid) => total + (unlessEnded(() => memoryMbOf(pid, key)) ?? 0), 0);
 
+/** What they need together. The pages of files are nearly all Node's own, of which the system holds one copy. */
+function jointMbOf(pids) {
+  const filesMb = pids.map((pid) => familyMbOf([pid], 'RssFile'));
+  return familyMbOf(pids) - sum(filesMb) + Math.max(...filesMb);
+}
+
 /** Samples the resident memory of these processes together, until the result is called for the samples. */
 export function watchMemory(pids) {
-  const samples = [familyMbOf(pids)];
-  const timer = setInterval(() => samples.push(familyMbOf(pids)), 1000 / SAMPLES_PER_S).unref();
+  const samples = [jointMbOf(pids)];
+  const timer = setInterval(() => samples.push(jointMbOf(pids)), 1000 / SAMPLES_PER_S).unref();
   return () => {
     clearInterval(timer);
     return samples;

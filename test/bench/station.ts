@@ -79,7 +79,9 @@ export async function benchStation({ folder, report }) {
     report('days with precipitation in the summaries', await week.wetDays(), { atLeast: DAYS });
     report("MB of serve's resident memory at most", familyMbOf([serve.child.pid], 'VmHWM'));
     report("MB of the edge's", familyMbOf([edge.child.pid], 'VmHWM'));
-    report('MB of both together', Math.max(...days.flat()), { atMost: CAP_MB });
+    report("MB of both together, with Node's own pages counted once", Math.max(...days.flat()), {
+      atMost: CAP_MB,
+    });
     // By the third day everything has been done once.
     report('times as much on the last day as on the third', quantile(days[6], 0.5) / quantile(days[2], 0.5), {
       atMost: 1.1,
