@@ -30,13 +30,13 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
   });
   afterAll(() => Promise.all([transport?.close(), admin?.disconnect()]));
 
-  function publish(topic, radars) {
+  function publish(topic, radars, through = transport) {
     const value = (radar) => Buffer.from(radar);
-    return transport.publish(radars.map((radar) => ({ topic, key: radar, value: value(radar) })));
+    return through.publish(radars.map((radar) => ({ topic, key: radar, value: value(radar) })));
   }
 
   /** A stage that counts each radar's messages, in a state of 600 bytes that do not compress. */
-  async function startCounting(topic, see) {
+  async function startCounting(topic, see, through = transport) {
     const ballastOf = (radar) => createHash('shake256', { outputLength: 450 }).update(radar).digest('base64');
     const stage = {
       name: `counting-${topic}`,
@@ -50,30 +50,37 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
         };
       },
     };
-    const service = await startStage(stage, { ...context, transport, crashed: () => undefined });
+    const service = await startStage(stage, { ...context, transport: through, crashed: () => undefined });
     onTestFinished(() => service.stop());
     return service;
   }
 
-  test('200 radars on one partition keep their state across restarts, also while they are idle', async () => {
-    const radars = Array.from({ length: 200 }, (_, index) => `radar-${index}`);
-    for (const [sending, expected] of [
-      [radars, radars.map(() => 1)],
-      [radars.slice(0, 1), [2]],
-      [radars, radars.map((_, index) => (index === 0 ? 3 : 2))],
-    ]) {
-      const counts = [];
-      await publish('signals', sending);
-      const service = await startCounting('signals', (_, count) => counts.push(count));
-      await eventually(() => expect(counts).toEqual(expected));
-      await service.stop();
-    }
-    const kept = new Set();
-    await transport.visitHistory('state', 0, ({ key, value }) =>
-      kept[value.length ? 'add' : 'delete'](`${key}`),
-    );
-    expect(kept.size).toBe(1);
-  });
+  test.each([1, 6])(
+    '200 radars on %i partitions keep their state across restarts, also while they are idle',
+    async (partitions) => {
+      const own = await KafkaTransport.connect(
+        optionsOf({ topicPrefix: uniqueName(), partitions }),
+        context.logger,
+      );
+      onTestFinished(() => own.close());
+      const radars = Array.from({ length: 200 }, (_, index) => `radar-${index}`);
+      for (const [sending, expected] of [
+        [radars, radars.map(() => 1)],
+        [radars.slice(0, 1), [2]],
+        [radars, radars.map((_, index) => (index === 0 ? 3 : 2))],
+      ]) {
+        const counts = [];
+        await publish('signals', sending, own);
+        const see = (radar, count) => (counts[radars.indexOf(radar)] = count);
+        const service = await startCounting('signals', see, own);
+        await eventually(() => expect(counts).toEqual(expected));
+        await service.stop();
+      }
+      const kept = new Set();
+      await own.visitHistory('state', 0, ({ key, value }) => kept[value.length ? 'add' : 'delete'](`${key}`));
+      expect(kept.size).toBe(partitions);
+    },
+  );
 
   test("an admin client's look at some topics spoils no request for another", async () => {
     const [pulses, spectra, alerts] = ['pulses', 'spectra', 'alerts'].map((name) => `${topicPrefix}.${name}`);
@@ -127,10 +134,10 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
       ...subscriber,
       group: 'reader',
       topics: ['weather'],
-      open() {
+      open(_, __, ___, outlet) {
         let offset = 0;
         return {
-          read: (record) => read(record).then(() => (offset = record.offset + 1)),
+          read: (record) => read(record, outlet).then(() => (offset = record.offset + 1)),
           hasRaised,
           isDue: () => false,
           checkpoint: () => ({ offset, metadata: '' }),
@@ -141,6 +148,8 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
     const [groupId, topic] = ['reader', 'weather'].map((name) => `${options.topicPrefix}.${name}`);
     return {
       send: (keys) => own.publish(keys.map((key) => ({ topic: 'weather', key, value: Buffer.from(key) }))),
+      subscription,
+      prefix: options.topicPrefix,
       async committed() {
         const [{ partitions }] = await admin.fetchOffsets({ groupId, topics: [topic] });
         return partitions.reduce((total, { offset }) => total + Math.max(0, Number(offset)), 0);
@@ -152,6 +161,22 @@ describe.runIf(inject('kafka'))('the Kafka transport', () => {
     const { send, committed } = await startReading({ patience: 'long' });
     await send([...'abcdefgh']);
     await eventually(async () => expect(await committed()).toBe(8));
+  });
+
+  test('nothing is committed while a result cannot be written, and nothing is lost', async () => {
+    const sent = [];
+    const { send, committed, subscription, prefix } = await startReading({
+      read: ({ key, value }, outlet) => outlet.put({ topic: 'later', key, value }, () => sent.push(`${key}`)),
+      hasRaised: () => true,
+    });
+    await eventually(() => expect(subscription.isReady()).toBe(true));
+    await send([...'abcdefgh']);
+    await eventually(() => expect(subscription.isReady()).toBe(false));
+    expect([await committed(), sent]).toEqual([0, []]);
+    await admin.createTopics({ topics: [{ topic: `${prefix}.later` }], waitForLeaders: false });
+    await eventually(async () => expect(await committed()).toBe(8));
+    expect(sent.toSorted()).toEqual([...'abcdefgh']);
+    expect(subscription.isReady()).toBe(true);
   });
 
   test('what has raised something is committed before more is fetched', async () => {

@@ -67,6 +67,15 @@ test.each(['decode', 'skim'])('%s refuses a column of the wrong length', (read) 
   );
 });
 
+test("a radar's settings are checked again when they change, and bad ones are refused every time", () => {
+  const good = TOPICS.profiles.decode(TOPICS.profiles.encode(profile));
+  const withDwell = (change) => TOPICS.profiles.encode({ ...good, dwell: { ...good.dwell, ...change } });
+  expect(() => TOPICS.profiles.decode(withDwell({ pulseSpan: 0 }))).toThrow(/pulseSpan/);
+  good.dwell.settings.prfHz = -1;
+  for (const read of ['decode', 'skim'])
+    expect(() => TOPICS.profiles[read](withDwell({}))).toThrow(/settings.prfHz/);
+});
+
 test('a section that was read is passed on as its bytes, and only where that is asked for', () => {
   const { dwell, spectra, signals } = profile;
   const sections = new Notes();

@@ -141,20 +141,21 @@ const dwellSchema = z.object({
 
 const besideSettingsSchema = dwellSchema.omit({ settings: true });
 /** By radar. Its settings seldom change, and are most of the work. */
-const lastGoodSettings = new Map<string, RadarSettings>();
+const lastGoodSettings = new Map<string, { given: RadarSettings; parsed: RadarSettings }>();
 const MOST_REMEMBERED_RADARS = 1000;
 
-function checkHead(dwell: Dwell): void {
-  const isKnown = isDeepStrictEqual(lastGoodSettings.get(dwell.radar), { ...dwell.settings });
-  parseOrExplain(isKnown ? besideSettingsSchema : dwellSchema, dwell, 'bad_message');
-  if (isKnown) return;
+function checkedSettingsOf(dwell: Dwell): RadarSettings {
+  const { radar } = parseOrExplain(besideSettingsSchema, dwell, 'bad_message');
+  const last = lastGoodSettings.get(radar);
+  if (last && isDeepStrictEqual(last.given, { ...dwell.settings })) return last.parsed;
+  const parsed = parseOrExplain(dwellSchema, dwell, 'bad_message').settings;
   if (lastGoodSettings.size >= MOST_REMEMBERED_RADARS) lastGoodSettings.clear();
-  lastGoodSettings.set(dwell.radar, structuredClone(dwell.settings));
+  lastGoodSettings.set(radar, { given: structuredClone(dwell.settings), parsed });
+  return parsed;
 }
 
 export function checkDwell({ dwell, ...sections }: DwellSpectra & Partial<DwellProfile>): void {
-  checkHead(dwell);
-  const { gateCount, windowPulses } = dwell.settings;
+  const { gateCount, windowPulses } = checkedSettingsOf(dwell);
   const { kind, binCount, binMps } = sections.spectra;
   const expectedBins = kind === 'doppler' ? windowPulses : windowPulses / 2 + 1;
   if (binCount !== expectedBins || !(binMps > 0 && binMps < Infinity)) {
