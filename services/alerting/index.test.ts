@@ -121,6 +121,21 @@ test('a webhook gives up on an old alert, and never names its URL', async () => 
   expect([hook.attempts, reader.checkpoint().offset, logged.mock.calls.length]).toEqual([1, 1, 1]);
 });
 
+test('a clock that is set ahead makes no alert too old, even for a partition that is opened after that', async () => {
+  const hook = await receiver();
+  const { context } = recordingContext();
+  const subscribing = vi.spyOn(context.transport, 'subscribe');
+  const receivers = [{ name: 'hook', type: 'webhook', url: hook.url }];
+  await startAlerting(context, parseAlertingConfig({ receivers }, '.'));
+  const record = recordOf(FIRING);
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => vi.useRealTimers());
+  vi.setSystemTime(Date.now() + 86_400_000);
+  const [{ open }] = subscribing.mock.calls.find(([{ group }]) => group === 'receiver-hook');
+  await open('alerts', 0, null).read(record);
+  expect(statesOf(hook)).toEqual(['firing']);
+});
+
 test("a resolution is sent once more, in case it was still ahead of Alertmanager's clock", async () => {
   const manager = await receiver();
   const reader = new AlertmanagerReader({ name: 'm', url: manager.url }, null, recordingContext().context);

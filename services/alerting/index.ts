@@ -11,6 +11,7 @@ import { formatTime } from '../../shared/system/time.js';
 import { AlertmanagerReader } from './alertmanager.js';
 import type { AlertingConfig, Rule } from './config.js';
 import { addressOf, type WhyMuted } from './deliver.js';
+import { Pace } from './pace.js';
 import { RadarWatch } from './radar-watch.js';
 import { stampOf, topicOf, type Watched, WATCHED_TOPICS } from './watched.js';
 import { WebhookReader } from './webhook.js';
@@ -71,6 +72,8 @@ export async function startAlerting(
   const subscriptions: Subscription[] = [await latest.follow('alerting', context)];
   for (const destination of receivers) {
     const Reader = destination.type === 'alertmanager' ? AlertmanagerReader : WebhookReader;
+    // It must watch the clock from now on, and a partition's reader may be made much later.
+    Pace.of(destination);
     const group = `receiver-${destination.name}`;
     for (const outcome of ['sent', 'failed', 'expired'])
       context.metrics.deliveries.inc({ receiver: destination.name, outcome }, 0);

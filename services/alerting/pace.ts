@@ -1,3 +1,4 @@
+import { ClockSteps } from '../../shared/system/clock-steps.js';
 import type { Destination } from './config.js';
 
 /** Slack takes a message a second, and short bursts. ntfy allows an address 60 requests, and one more every 5 s. */
@@ -9,13 +10,15 @@ const LIMITS: Partial<Record<Destination['type'], { burst: number; everyMs: numb
 const AFTER_FAILURE_MS = { first: 5000, longest: 60_000 };
 const LONGEST_ASKED_MS = 86_400_000;
 
-/** When a destination may be posted to again. It goes by the steady clock. */
+/** When a destination may be posted to again, and how long an alert has waited for that. It goes by the steady clock. */
 export class Pace {
   private static readonly all = new WeakMap<Destination, Pace>();
   /** When the whole burst is allowed again. */
   private restedMs = -Infinity;
   private refusal: { cause: string; untilMs: number } | undefined;
   private failures = 0;
+  private readonly clock = new ClockSteps();
+  private clockSetMs = -Infinity;
 
   private constructor(private readonly limit: (typeof LIMITS)['slack']) {}
 
@@ -24,6 +27,12 @@ export class Pace {
     const pace = Pace.all.get(destination) ?? new Pace(LIMITS[destination.type]);
     Pace.all.set(destination, pace);
     return pace;
+  }
+
+  /** A clock that has been set ahead would make every alert look old, so no wait counts from before that. */
+  waitedMs(sinceMs: number): number {
+    if (this.clock.takeStepMs() > 0) this.clockSetMs = performance.now();
+    return Math.min(Date.now() - sinceMs, performance.now() - this.clockSetMs);
   }
 
   /** The failure after which it is still being left alone. */

@@ -3,7 +3,6 @@ import { GorelikError } from '../../shared/system/errors.js';
 import type { Alert } from '../../shared/pipeline/messages/messages.generated.js';
 import { TOPICS } from '../../shared/pipeline/messages/topics.js';
 import type { Commit, IncomingRecord, PartitionReader } from '../../shared/pipeline/transport.js';
-import { ClockSteps } from '../../shared/system/clock-steps.js';
 import type { ServiceContext } from '../../shared/pipeline/runtime/service.js';
 import type { Destination } from './config.js';
 import { alertIn, type WhyMuted, NEVER_MUTED, post } from './deliver.js';
@@ -28,9 +27,6 @@ export class WebhookReader implements PartitionReader {
   /** By key. They travel in the commit, since a silence may outlast the topic. */
   private readonly withheld = new Map<string, { alert: Alert; releasedMs?: number }>();
   private offset: number;
-  private readonly clock = new ClockSteps();
-  /** By the steady clock. */
-  private clockSetMs = -Infinity;
 
   constructor(
     private readonly destination: Destination,
@@ -81,24 +77,16 @@ export class WebhookReader implements PartitionReader {
 
   private async deliver(alert: Alert, dueMs: number): Promise<void> {
     const { radar, rule, state } = alert;
-    // A clock that has just been set ahead makes every alert look old.
-    if (this.clock.takeStepMs() > 0) this.clockSetMs = performance.now();
-    if (
-      Math.min(Date.now() - dueMs, performance.now() - this.clockSetMs) >
-      1000 * this.destination.give_up_s
-    ) {
+    const { destination } = this;
+    const pace = Pace.of(destination);
+    if (pace.waitedMs(dueMs) > 1000 * destination.give_up_s) {
       this.count('expired');
-      this.context.logger.error(
-        { receiver: this.destination.name, radar, rule, state },
-        'gave up on an alert',
-      );
+      this.context.logger.error({ receiver: destination.name, radar, rule, state }, 'gave up on an alert');
       return;
     }
-    const { destination } = this;
     const refuse = (cause: string): never => {
       throw new GorelikError('unavailable', `cannot post to ${destination.name}: ${cause}`);
     };
-    const pace = Pace.of(destination);
     let cause = pace.standingFailure();
     if (cause === undefined) {
       // The transport tries again. To sleep here would hold up a stop.
