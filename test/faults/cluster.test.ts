@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { createKafka } from '../../shared/pipeline/kafka/client.js';
 import { settingsOf } from '../../shared/pipeline/kafka/topics.js';
 import { KafkaTransport } from '../../shared/pipeline/kafka/transport.js';
@@ -60,6 +60,31 @@ describe.runIf(inject('java') && inject('postgres'))('a cluster of three brokers
         `${name} ${settings.get(name)['min.insync.replicas']}/${partitions[0].replicas.length}`,
     );
     expect(layout.sort()).toEqual(['gorelik.pulses 2/3', 'gorelik.state 2/3', 'pairs.pulses 1/2']);
+  });
+
+  test("results that are sent together all arrive when a partition has moved to another's broker", async () => {
+    const layout = { topicPrefix: 'moved', partitions: 3, replicationFactor: 1, sessionTimeoutMs: 6000 };
+    const transport = await KafkaTransport.connect({ ...access, ...layout }, logger);
+    const admin = createKafka(access, logger).admin();
+    onTestFinished(() => Promise.all([transport.close(), admin.disconnect()]));
+    const [topic, keys] = ['moved.signals', [...'abcdefghijkl']];
+    const sendAll = (text) =>
+      transport.send(keys.map((key) => ({ topic: 'signals', key, value: Buffer.from(text) })));
+    const leaders = async () =>
+      (await admin.fetchTopicMetadata({ topics: [topic] })).topics[0].partitions.map(({ leader }) => leader);
+    await eventually(() => sendAll('before'));
+    expect(new Set(await leaders()).size).toBe(3);
+    const partitionAssignment = [0, 1, 2].map((partition) => ({ partition, replicas: [1] }));
+    await eventually(() => admin.alterPartitionReassignments({ topics: [{ topic, partitionAssignment }] }));
+    await eventually(async () => expect(await leaders()).toEqual([1, 1, 1]));
+    await eventually(() => sendAll('after'));
+    const arrived = new Set();
+    await transport.visitHistory(
+      'signals',
+      0,
+      ({ key, value }) => `${value}` === 'after' && arrived.add(`${key}`),
+    );
+    expect([...arrived].sort()).toEqual(keys);
   });
 
   test('a long outage of ingest, a kill with repeats, a restart and the loss of a broker change no stored value', async () => {

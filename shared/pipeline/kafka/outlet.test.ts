@@ -52,7 +52,7 @@ test('in an outage it takes nothing more, and afterwards it sends what it has un
   expect(outlet.isFailing).toBe(false);
 });
 
-test('records that are refused together are tried singly', async () => {
+test('after a failure, records are tried singly', async () => {
   const { put, requests } = outletTo(async (records) => {
     if (records.length > 1) throw new Error('the batch is too large');
   });

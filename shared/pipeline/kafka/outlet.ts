@@ -4,7 +4,7 @@ import type { Outlet, OutgoingRecord } from '../transport.js';
 const REQUEST_BYTES = 4 * 1024 * 1024;
 const RETRY_MS = 1000;
 
-/** Writes records of one topic in one request. */
+/** Writes records of one topic, in one request if it can. */
 export type Send = (records: OutgoingRecord[]) => Promise<void>;
 
 interface Parcel {
@@ -66,7 +66,7 @@ export class GatheringOutlet implements Outlet {
   private async sendThrough(last: Parcel | undefined): Promise<void> {
     for (let left; last && (left = this.parcels.indexOf(last) + 1) > 0;) {
       const { topic } = this.parcels[0].record;
-      // Records that were too large together for their topic may pass singly.
+      // After a failure they go singly, or all before the one at fault would be repeated at each try.
       const most = this.isFailing ? 1 : left;
       const end = this.parcels.findIndex(({ record }, index) => index === most || record.topic !== topic);
       const sent = this.parcels.slice(0, end < 0 ? most : end);

@@ -44,6 +44,7 @@ export class KafkaTransport implements Transport {
   private readonly kafka: Kafka;
   private readonly admin: Admin;
   private readonly producer: Producer;
+  private readonly batchProducer: Producer;
   private readonly cluster: Cluster;
   private readonly listening = new ListeningTimes();
   private readonly registry: RegistryClient | null;
@@ -62,6 +63,13 @@ export class KafkaTransport implements Transport {
     // Few retries here, so that an outage is noticed soon. Callers repeat what matters.
     this.admin = this.kafka.admin({ retry: { retries: 1 } });
     this.producer = this.kafka.producer({ createPartitioner, allowAutoTopicCreation: false });
+    // kafkajs repeats a request only to brokers that have not answered. If a failed partition has moved to one
+    // that has, it drops those records and reports success. So a request with several is never left to it to repeat.
+    this.batchProducer = this.kafka.producer({
+      createPartitioner,
+      allowAutoTopicCreation: false,
+      retry: { retries: 0 },
+    });
     this.cluster = createCluster(this.kafka);
     this.registry = options.schemaRegistry ? new RegistryClient(options.schemaRegistry) : null;
     this.registryReader = new RegistryReader(this.registry, logger);
@@ -93,25 +101,25 @@ export class KafkaTransport implements Transport {
 
   async publish(records: OutgoingRecord[]): Promise<void> {
     // One request each: the broker's size limit is on a whole batch.
-    for (const record of records) await this.send([record]);
+    for (const record of records) {
+      try {
+        await this.produce(this.producer, [record]);
+      } catch (error) {
+        // A message that is too large says nothing about the next one.
+        if (error instanceof Error && (error as { type?: string }).type !== 'MESSAGE_TOO_LARGE')
+          this.refusal = { error, atMs: performance.now() };
+        throw error;
+      }
+    }
   }
 
+  /** What fails together is sent singly, since it may only have been too large, or have met a change of leader. */
   private readonly send: Send = async (records) => {
-    const { topic } = records[0];
-    const messages = [];
-    for (const record of records) messages.push((await this.registryWriter?.frame(record)) ?? record);
     try {
-      await this.producer.send({
-        topic: this.fullName(topic),
-        acks: -1,
-        messages,
-        ...(COMPRESSED_TOPICS.includes(topic) && { compression: GZIP }),
-      });
-    } catch (error) {
-      // A message that is too large says nothing about the next one.
-      if (error instanceof Error && (error as { type?: string }).type !== 'MESSAGE_TOO_LARGE')
-        this.refusal = { error, atMs: performance.now() };
-      throw error;
+      await this.batchProducer.connect();
+      await this.produce(this.batchProducer, records);
+    } catch {
+      await this.publish(records);
     }
   };
 
@@ -184,7 +192,21 @@ export class KafkaTransport implements Transport {
     this.registryWriter?.stop();
     this.registry?.close();
     await Promise.all([this.stopWatching?.(), this.standIn?.close(), ...this.leaving]);
-    await Promise.all([this.producer, this.admin, this.cluster].map((client) => client.disconnect()));
+    await Promise.all(
+      [this.producer, this.batchProducer, this.admin, this.cluster].map((client) => client.disconnect()),
+    );
+  }
+
+  private async produce(producer: Producer, records: OutgoingRecord[]): Promise<void> {
+    const { topic } = records[0];
+    const messages = [];
+    for (const record of records) messages.push((await this.registryWriter?.frame(record)) ?? record);
+    await producer.send({
+      topic: this.fullName(topic),
+      acks: -1,
+      messages,
+      ...(COMPRESSED_TOPICS.includes(topic) && { compression: GZIP }),
+    });
   }
 
   private fullName(name: string): string {
