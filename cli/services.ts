@@ -122,9 +122,7 @@ export async function runServices(
   const hasMessages = services.some((service) => service !== 'console');
   if (hasMessages && options.schemaRegistry && !options.brokers)
     throw new GorelikError('bad_argument', '--schema-registry needs --brokers');
-  // Storage leaves enough old garbage in five minutes to look like a leak. The other services leave next to none.
-  const pace = options.brokers && !services.includes('storage') ? 'onKafka' : 'usual';
-  paceGarbageCollection(isSmall(options) ? 'small' : pace);
+  paceGarbageCollection({ isSmall: isSmall(options) });
   await hostServices(starters, {
     kafka: options.brokers && hasMessages ? kafkaOf(options, 'a service') : null,
     dataDir: services.length > 1 ? options.dataDir : null,

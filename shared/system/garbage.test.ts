@@ -16,7 +16,7 @@ test('garbage is collected within a minute, however quiet the process', async ()
 test('on a small computer, buffers are collected soon after they have piled up', async () => {
   vi.useFakeTimers({ toFake: ['setInterval'] });
   onTestFinished(() => vi.useRealTimers());
-  paceGarbageCollection('small');
+  paceGarbageCollection({ isSmall: true });
   vi.advanceTimersByTime(2000);
   const garbage = new WeakRef(Buffer.alloc(30e6));
   await setImmediate();

@@ -1,8 +1,7 @@
 import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-/** For a service on Kafka each costs as much as several dwells, since much is compiled again after it. */
-const FULL_COLLECTION_MS = { usual: 60_000, small: 60_000, onKafka: 300_000 };
+const FULL_COLLECTION_MS = 60_000;
 /** `coreShare` is the most that these collections may cost, however fast the garbage comes. */
 const EARLY = { lookMs: 2000, growthBytes: 12e6, coreShare: 0.01 };
 
@@ -17,11 +16,11 @@ function collect(): void {
  * megabytes. This raises the limit. A quiet service would then gather garbage for hours, which looks like a
  * leak, so the clock collects it instead. It acts on the whole process, so only commands may call it.
  */
-export function paceGarbageCollection(pace: keyof typeof FULL_COLLECTION_MS = 'usual'): void {
+export function paceGarbageCollection({ isSmall = false } = {}): void {
   setFlagsFromString('--heap-growing-percent=400');
   setFlagsFromString('--expose-gc');
-  setInterval(collect, FULL_COLLECTION_MS[pace]).unref();
-  if (pace === 'small') collectEarly();
+  setInterval(collect, FULL_COLLECTION_MS).unref();
+  if (isSmall) collectEarly();
 }
 
 /**
