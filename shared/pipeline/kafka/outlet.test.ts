@@ -52,12 +52,12 @@ test('in an outage it takes nothing more, and afterwards it sends what it has un
   expect(outlet.isFailing).toBe(false);
 });
 
-test('after a failure, records are tried singly', async () => {
-  const { put, requests } = outletTo(async (records) => {
+test('what fails together is sent singly at once', async () => {
+  const { outlet, put, requests } = outletTo(async (records) => {
     if (records.length > 1) throw new Error('the batch is too large');
   });
   for (const key of 'abc') await put(recordOf(key));
-  await vi.runAllTimersAsync();
+  await outlet.flush();
   expect(requests).toEqual(['a', 'b', 'c']);
 });
 

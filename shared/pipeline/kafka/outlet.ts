@@ -4,7 +4,7 @@ import type { Outlet, OutgoingRecord } from '../transport.js';
 const REQUEST_BYTES = 4 * 1024 * 1024;
 const RETRY_MS = 1000;
 
-/** Writes records of one topic, in one request if it can. */
+/** Writes records of one topic, in one request. */
 export type Send = (records: OutgoingRecord[]) => Promise<void>;
 
 interface Parcel {
@@ -19,10 +19,10 @@ interface Parcel {
 export class GatheringOutlet implements Outlet {
   /** Until a request succeeds. */
   isFailing = false;
+  isClosed = false;
   private parcels: Parcel[] = [];
   private flushing: Promise<void> = Promise.resolve();
   private timer: NodeJS.Timeout | undefined;
-  private isClosed = false;
 
   /** `warn` is told of a failure that nobody was waiting for. */
   constructor(
@@ -64,13 +64,20 @@ export class GatheringOutlet implements Outlet {
   }
 
   private async sendThrough(last: Parcel | undefined): Promise<void> {
+    let isSingly = this.isFailing;
     for (let left; last && (left = this.parcels.indexOf(last) + 1) > 0;) {
       const { topic } = this.parcels[0].record;
-      // After a failure they go singly, or all before the one at fault would be repeated at each try.
-      const most = this.isFailing ? 1 : left;
+      const most = isSingly ? 1 : left;
       const end = this.parcels.findIndex(({ record }, index) => index === most || record.topic !== topic);
       const sent = this.parcels.slice(0, end < 0 ? most : end);
-      await this.send(sent.map(({ record }) => record));
+      try {
+        await this.send(sent.map(({ record }) => record));
+      } catch (error) {
+        if (sent.length === 1) throw error;
+        // Together they may only have been too large, or have met a change of leader.
+        isSingly = true;
+        continue;
+      }
       this.parcels.splice(0, sent.length);
       for (const { onSent } of sent) onSent();
     }

@@ -33,7 +33,6 @@ export interface Member {
 /** What a member of a group knows from one rebalance to the next: its readers, their results and their commits. */
 export class Tenure {
   readonly outlet: GatheringOutlet;
-  isOver = false;
   private readonly opened = new Map<string, Partition>();
   private committedAtMs = performance.now();
 
@@ -45,6 +44,10 @@ export class Tenure {
     this.outlet = new GatheringOutlet(member.send, (error) => {
       member.logger.warn({ cause: messageOf(error) }, 'cannot deliver; trying again');
     });
+  }
+
+  get isOver(): boolean {
+    return this.outlet.isClosed;
   }
 
   get partitions(): Partition[] {
@@ -98,7 +101,6 @@ export class Tenure {
   }
 
   end(): void {
-    this.isOver = true;
     this.outlet.close();
   }
 

@@ -113,14 +113,10 @@ export class KafkaTransport implements Transport {
     }
   }
 
-  /** What fails together is sent singly, since it may only have been too large, or have met a change of leader. */
   private readonly send: Send = async (records) => {
-    try {
-      await this.batchProducer.connect();
-      await this.produce(this.batchProducer, records);
-    } catch {
-      await this.publish(records);
-    }
+    if (records.length === 1) return this.publish(records);
+    await this.batchProducer.connect();
+    await this.produce(this.batchProducer, records);
   };
 
   async subscribe(subscriber: Subscriber): Promise<Subscription> {
