@@ -1,9 +1,9 @@
-import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { startLocalBroker } from '../../infra/broker/local-broker.js';
 import { createKafka, createPartitioner } from '../../shared/pipeline/kafka/client.js';
 import { KafkaTransport } from '../../shared/pipeline/kafka/transport.js';
 import { createLogger } from '../../shared/system/logger.js';
-import { eventually } from '../support/processes.js';
+import { eventually, FREE_PORTS, start } from '../support/processes.js';
 
 describe.runIf(inject('java'))('a cluster of two brokers', () => {
   const logger = createLogger('silent');
@@ -93,4 +93,23 @@ describe.runIf(inject('java'))('a cluster of two brokers', () => {
     await publish('after');
     await eventually(() => expect(heard.values.at(-1)).toBe('after'));
   });
+});
+
+test.runIf(inject('java'))('services wait for the brokers that their groups need', async () => {
+  const first = await startLocalBroker(undefined, { 'offsets.topic.replication.factor': '2' });
+  onTestFinished(() => first.stop());
+  // Alerting begins with a broadcast, and the others with a group that commits.
+  const services = ['alerting', 'velocity', 'wind'].map((name) =>
+    start(['service', name, '--brokers', first.address, ...FREE_PORTS]),
+  );
+  onTestFinished(() => Promise.all(services.map((service) => service.stop('SIGKILL'))));
+  for (const service of services) {
+    expect((await service.logged('the consumer is restarting')).cause).toMatch(/too few are up/);
+    expect((await service.probe('/readyz')).status).toBe(503);
+  }
+  expect(await services.pop().stop()).toBe(0);
+
+  const second = await first.join(2);
+  onTestFinished(() => second.stop());
+  for (const service of services) await service.ready();
 });

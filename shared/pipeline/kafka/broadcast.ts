@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { GorelikError, messageOf } from '../../system/errors.js';
-import { type Admin, type Consumer, type Kafka, recordOf } from './client.js';
+import type { Logger } from '../../system/logger.js';
+import { type Admin, type Consumer, type EachMessagePayload, type Kafka, recordOf } from './client.js';
+import { keepConsuming } from './keep-consuming.js';
 import { LONGEST_FETCH_MS } from './pace.js';
 import type { RegistryReader } from './registry-reader.js';
 import { watermarksOf } from './watermarks.js';
@@ -25,6 +27,7 @@ export async function followBroadcast(
   { kafka, admin, registryReader, leave }: Clients,
   subscriber: Subscriber,
   topicPrefix: string,
+  logger: Logger,
 ): Promise<Subscription> {
   const topics = subscriber.topics.map((name) => `${topicPrefix}.${name}`);
   const unreadTo = new Map<string, number>();
@@ -40,6 +43,20 @@ export async function followBroadcast(
     maxWaitTimeInMs: LONGEST_FETCH_MS,
     heartbeatInterval: HEARTBEAT_MS,
   });
+  async function eachMessage({ topic, partition, message }: EachMessagePayload): Promise<void> {
+    const name = subscriber.topics[topics.indexOf(topic)];
+    const reader = readers.get(`${topic}/${partition}`) ?? subscriber.open(name, partition, null);
+    readers.set(`${topic}/${partition}`, reader);
+    // Nothing is committed, so a stop may leave the record.
+    const record = await registryReader.unframeInTheEnd(name, recordOf(message), stopping.signal);
+    if (record && !stopping.signal.aborted) await reader.read(record);
+  }
+  async function run(crashed: (error: Error) => void): Promise<void> {
+    await consumer.connect();
+    await consumer.subscribe({ topics, fromBeginning: true });
+    const owner = { stopping: stopping.signal, logger: logger.child({ service: subscriber.group }), crashed };
+    await keepConsuming(consumer, { autoCommit: false, eachMessage }, owner);
+  }
   let isJoined = false;
   let expiryWatch: NodeJS.Timeout | undefined;
   const caughtUp = new Promise<void>((resolve, reject) => {
@@ -60,31 +77,18 @@ export async function followBroadcast(
       if (Number(lastOffset) + 1 >= (unreadTo.get(key) ?? 0)) unreadTo.delete(key);
       if (unreadTo.size === 0) resolve();
     });
-    consumer.on(consumer.events.CRASH, ({ payload: { error, restart } }) => {
+    consumer.on(consumer.events.CRASH, () => {
       isJoined = false;
-      if (restart) return;
+    });
+    run((error) => {
       reject(new GorelikError('unavailable', `cannot read ${topics.join()}: ${messageOf(error)}`));
       subscriber.crashed(error);
-    });
+    }).catch(reject);
   });
-  const run = async (): Promise<void> => {
-    await consumer.connect();
-    await consumer.subscribe({ topics, fromBeginning: true });
-    await consumer.run({
-      autoCommit: false,
-      async eachMessage({ topic, partition, message }) {
-        const name = subscriber.topics[topics.indexOf(topic)];
-        const reader = readers.get(`${topic}/${partition}`) ?? subscriber.open(name, partition, null);
-        readers.set(`${topic}/${partition}`, reader);
-        // Nothing is committed, so a stop may leave the record.
-        const record = await registryReader.unframeInTheEnd(name, recordOf(message), stopping.signal);
-        if (record && !stopping.signal.aborted) await reader.read(record);
-      },
-    });
-  };
   try {
-    await Promise.all([run(), caughtUp]);
+    await caughtUp;
   } catch (error) {
+    stopping.abort();
     await consumer.disconnect();
     throw error;
   } finally {

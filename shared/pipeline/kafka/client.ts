@@ -6,7 +6,15 @@ import type { IncomingRecord } from '../transport.js';
 import { gunzip, gzip } from './gzip.js';
 import { patchKafkajs } from './patches.js';
 
-export type { Admin, Cluster, Consumer, EachBatchPayload, Kafka, Producer } from 'kafkajs';
+export type {
+  Admin,
+  Cluster,
+  Consumer,
+  EachBatchPayload,
+  EachMessagePayload,
+  Kafka,
+  Producer,
+} from 'kafkajs';
 
 const require = createRequire(import.meta.url);
 patchKafkajs();

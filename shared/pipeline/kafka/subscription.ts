@@ -2,6 +2,7 @@ import { messageOf } from '../../system/errors.js';
 import type { Logger } from '../../system/logger.js';
 import { retry } from '../../system/retry.js';
 import { type Admin, type Consumer, type EachBatchPayload, type Kafka, recordOf } from './client.js';
+import { keepConsuming } from './keep-consuming.js';
 import { Lag } from './lag.js';
 import type { Send } from './outlet.js';
 import { consumerPaceOf } from './pace.js';
@@ -36,7 +37,7 @@ export class KafkaSubscription implements Subscription {
   private ticking: Promise<void> | undefined;
   private timer: NodeJS.Timeout | undefined;
   private failing = false;
-  private stopping = false;
+  private readonly stopper = new AbortController();
 
   constructor(
     private readonly clients: Clients,
@@ -68,22 +69,23 @@ export class KafkaSubscription implements Subscription {
     this.consumer.on(events.REBALANCING, () => {
       this.assign(null);
     });
-    this.consumer.on(events.CRASH, ({ payload }) => {
+    this.consumer.on(events.CRASH, () => {
       this.assign(null);
-      if (payload.restart)
-        this.logger.warn({ cause: messageOf(payload.error) }, 'the consumer is restarting');
-      else this.subscriber.crashed(payload.error);
     });
     await this.consumer.connect();
     await this.consumer.subscribe({
       topics: this.subscriber.topics.map((name) => this.fullName(name)),
       fromBeginning: true,
     });
-    await this.consumer.run({
-      autoCommit: false,
-      eachBatchAutoResolve: false,
-      eachBatch: (payload) => this.inTurn(() => this.readBatch(payload)),
-    });
+    const eachBatch = (payload: EachBatchPayload) => this.inTurn(() => this.readBatch(payload));
+    const crashed = (error: Error): void => {
+      this.subscriber.crashed(error);
+    };
+    await keepConsuming(
+      this.consumer,
+      { autoCommit: false, eachBatchAutoResolve: false, eachBatch },
+      { stopping: this.stopper.signal, logger: this.logger, crashed },
+    );
     this.subscriber.reportLag?.(() =>
       this.subscriber.topics.map((topic) => ({ topic, messages: this.lag.of(this.fullName(topic)) })),
     );
@@ -96,7 +98,7 @@ export class KafkaSubscription implements Subscription {
   }
 
   async stop(): Promise<void> {
-    this.stopping = true;
+    this.stopper.abort();
     clearTimeout(this.timer);
     await this.inTurn(() => this.tenure.commit(this.tenure.partitions)).catch((error: unknown) => {
       this.logger.warn(
@@ -106,6 +108,10 @@ export class KafkaSubscription implements Subscription {
     });
     this.tenure.end();
     this.clients.leave(this.consumer);
+  }
+
+  private get stopping(): boolean {
+    return this.stopper.signal.aborted;
   }
 
   private fullName(name: string): string {

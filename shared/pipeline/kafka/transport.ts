@@ -134,7 +134,12 @@ export class KafkaTransport implements Transport {
       this.leaving.push(consumer.disconnect().catch(() => undefined));
     };
     if (subscriber.isBroadcast)
-      return followBroadcast({ kafka, admin, registryReader, leave }, subscriber, options.topicPrefix);
+      return followBroadcast(
+        { kafka, admin, registryReader, leave },
+        subscriber,
+        options.topicPrefix,
+        logger,
+      );
     // No dwell can be open before the first pulses, which never come where the edges send spectra.
     const beforeBatch = (topic: string): void => {
       if (topic === this.fullName(TOPICS.pulses.name))
