@@ -1,15 +1,9 @@
 import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { measureMemory, runInNewContext } from 'node:vm';
 
 const FULL_COLLECTION_MS = 60_000;
 /** `coreShare` is the most that these collections may cost, however fast the garbage comes. */
 const EARLY = { lookMs: 2000, growthBytes: 12e6, coreShare: 0.01 };
-
-let gc: (() => void) | undefined;
-
-function collect(): void {
-  (gc ??= runInNewContext('gc') as () => void)();
-}
 
 /**
  * V8 counts passing buffers against a small heap's limit, and would collect all of the heap every few
@@ -18,16 +12,35 @@ function collect(): void {
  */
 export function paceGarbageCollection({ isSmall = false } = {}): void {
   setFlagsFromString('--heap-growing-percent=400');
-  setFlagsFromString('--expose-gc');
-  setInterval(collect, FULL_COLLECTION_MS).unref();
+  collectWhenQuiet();
   if (isSmall) collectEarly();
 }
 
+/** A busy process collects often enough by itself, which an object that nothing holds will show. */
+function collectWhenQuiet(): void {
+  let witness = new WeakRef({});
+  setInterval(() => {
+    if (witness.deref()) startCollection();
+    else witness = new WeakRef({});
+  }, FULL_COLLECTION_MS / 2).unref();
+}
+
+/** An eager measurement starts an ordinary collection. A forced one also discards compiled code, and costs far more. */
+function startCollection(): void {
+  const emitWarning: unknown = Reflect.get(process, 'emitWarning');
+  // Node calls it experimental, in a line that would spoil a log of JSON.
+  process.emitWarning = () => undefined;
+  void measureMemory({ execution: 'eager' });
+  Object.assign(process, { emitWarning });
+}
+
 /**
- * A minute of even small radars leaves 50 MB of spent buffers, and
- * the allocator keeps the most that it ever held.
+ * A minute of even small radars leaves 50 MB of spent buffers, and the allocator keeps the most that it ever held.
+ * These collections are forced, since more piles up while an ordinary one runs.
  */
 function collectEarly(): void {
+  setFlagsFromString('--expose-gc');
+  const collect = runInNewContext('gc') as () => void;
   let [leastBytes, restMs] = [Infinity, 0];
   setInterval(() => {
     const bytes = heldBytes();
