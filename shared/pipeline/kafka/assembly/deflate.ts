@@ -59,15 +59,19 @@ function findTokens(start: u32, end: u32): usize {
     const slot: u32 = 4 * ((word * 0x9e3779b1) >> (32 - HASH_BITS));
     const seen = load<u32>(slot, LAST_SEEN);
     store<u32>(slot, at, LAST_SEEN);
-    const length = min(commonBytes(at, seen), end - at);
-    if (length >= 4 && at - seen - 1 < WINDOW_BYTES) {
-      setMatch(token, length, at - seen);
-      codeOf(token.distanceSymbol).count++;
-      at += length;
-    } else {
+    if (load<u32>(seen, INPUT) != word || at - seen - 1 >= WINDOW_BYTES || end - at < 4) {
       setByte(token, word & 255);
       at++;
+    } else if (load<u8>(seen, INPUT + 4) != load<u8>(at, INPUT + 4)) {
+      // Most matches are one float. With a step that is known beforehand, the next search need not wait for this one.
+      inline.always(setMatch(token, 4, at - seen));
+      at += 4;
+    } else {
+      const length = min(commonBytes(at, seen), end - at);
+      inline.always(setMatch(token, length, at - seen));
+      at += length;
     }
+    codeOf(token.distanceSymbol).count++;
     codeOf(token.symbol).count++;
   }
   return place;
