@@ -7,8 +7,11 @@ import { lastRelease, TODAY } from './versions.js';
 
 /** Against the last release. */
 const LIMITS = { cpu: 0.7, radars: 1.4 };
-/** Each version has these radars, or fewer where both together would nearly fill the cores. */
-const SIDE_BY_SIDE = { radars: 30, dwells: 6, mostOfPace: 0.45 };
+/**
+ * Each version has these radars, or fewer where both together would nearly fill the cores. The dwells last two
+ * minutes, so that what is done once a minute counts as often as in life.
+ */
+const SIDE_BY_SIDE = { radars: 30, dwells: 15, mostOfPace: 0.45 };
 /** Both the JVM and V8 compile for a while. */
 const WARMING = { radars: 12, dwells: 12 };
 const FLOOD = { radars: 24, dwells: 3 };
