@@ -75,11 +75,11 @@ export function classifyPhases(
 
   const { probabilities } = verdict;
   const isFreezing = wetBulbOfDwellC(dwell) < 0;
-  column.gates.forEach(({ gate, heightM, dbz, fallMps }, index) => {
+  for (const [index, { gate, heightM, dbz, fallMps }] of column.gates.entries()) {
     // An echo at rest beside a reference may be the reference swaying, unless snow is known to be there.
     const mayBeSway =
       velocities.flags[gate].includes('reference_sways') && velocities.swayingShare[gate] === 0;
-    if (mayBeSway && !(meltingLayer && heightM > meltingLayer.centreM)) return;
+    if (mayBeSway && !(meltingLayer && heightM > meltingLayer.centreM)) continue;
     const first = PHASE_COUNT * index;
     const likeliest = PRECIPITATION_PHASES.find((_, at) => probabilities[first + at] >= DECIDED);
     const isTooHigh = likeliest === 'rain' && heightM > (meltingLayer?.topM ?? Infinity) + LIFTED_RAIN_M;
@@ -88,7 +88,7 @@ export function classifyPhases(
       !Number.isNaN(fallMps) && !(meltingLayer && heightM < meltingLayer.topM + gateHeightM);
     const precipitation =
       phase === 'undetermined' ? phase : nameKind(phase, column, index, { isFreezing, hasDrySpeed });
-    if (precipitation === 'hail' && dbz < LEAST_HAIL_DBZ) return;
+    if (precipitation === 'hail' && dbz < LEAST_HAIL_DBZ) continue;
     gates[gate] = {
       phase,
       precipitation,
@@ -96,7 +96,7 @@ export function classifyPhases(
       snowProbability: probabilities[first + 1],
       rainSnowProbability: probabilities[first + 2],
     };
-  });
+  }
   return { gates, meltingLayer };
 }
 

@@ -16,20 +16,25 @@ export function settledByNeighbours(
 ): GateSignal[] {
   if (spectra.kind === 'doppler' || checked.some(({ flags }) => flags.includes('receiver_doubt')))
     return checked;
-  return checked.map((result, gate) => {
+  const settled = [...checked];
+  for (let gate = 0; gate < checked.length; gate++) {
+    const result = checked[gate];
     const isSettled = result.signal === 'mixed' && isSure(result);
-    if (isSettled || !(result.scattererPower > 0) || result !== alone[gate]) return result;
+    if (isSettled || !(result.scattererPower > 0) || result !== alone[gate]) continue;
     // A body or spikes leave a doubt that no neighbour can lift.
-    if (result.components.length === 0 || spectra.flags[gate].includes('not_weather')) return result;
+    if (result.components.length === 0 || spectra.flags[gate].includes('not_weather')) continue;
     const odds = oddsAround(checked, gate);
-    if (odds < NEIGHBOURS.minOdds) return result;
+    if (odds >= NEIGHBOURS.minOdds) settled[gate] = atOdds(result, odds);
+  }
+  return settled;
+}
 
-    const against = (1 / result.probability - 1) * (result.signal === 'mixed' ? 1 / odds : odds);
-    const probability = 1 / (1 + against);
-    return result.signal === 'mixed' && probability >= GATE.sureProbability
-      ? { ...result, probability, flags: result.flags.filter((flag) => flag !== 'signal_ambiguous') }
-      : { ...result, probability };
-  });
+function atOdds(result: GateSignal, odds: number): GateSignal {
+  const against = (1 / result.probability - 1) * (result.signal === 'mixed' ? 1 / odds : odds);
+  const probability = 1 / (1 + against);
+  return result.signal === 'mixed' && probability >= GATE.sureProbability
+    ? { ...result, probability, flags: result.flags.filter((flag) => flag !== 'signal_ambiguous') }
+    : { ...result, probability };
 }
 
 function isSure({ flags }: GateSignal): boolean {

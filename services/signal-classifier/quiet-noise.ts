@@ -22,24 +22,27 @@ export function checkNoise(message: DwellSpectra, gates: GateSignal[]): GateSign
     gates.map(({ signal, noisePower }) => (signal === 'noise' ? noisePower : NaN)),
   );
   const isBandNarrow = nyquistMps(dwell.settings) < NOISE.minNyquistMps;
-  return gates.map((result, gate): GateSignal => {
-    if (result.signal === 'undetermined') return result;
+  const checked = [...gates];
+  for (let gate = 0; gate < gates.length; gate++) {
+    const result = gates[gate];
+    if (result.signal === 'undetermined') continue;
     const { signal, noisePower, scattererPower, flags } = result;
     const highestNoise = Math.max(
       NOISE.raisedFloor * quietNoise(gate),
       NOISE.quantisationShare * spectra.meanPower[gate],
     );
     const mayFillBand = noisePower > highestNoise || isBandNarrow;
-    if (scattererPower === 0 && mayFillBand) return withheld(result, 'aliasing');
-    if (signal === 'noise' && noisePower > NOISE.hiddenEcho * whiteNoise(gate))
-      return withheld(result, 'low_snr');
-    if (!mayFillBand && !Number.isNaN(noisePower)) return result;
-    return {
-      ...result,
-      noisePower: Number.isNaN(noisePower) ? quietNoise(gate) : noisePower,
-      flags: mayFillBand && !flags.includes('aliasing') ? [...flags, 'aliasing'] : flags,
-    };
-  });
+    if (scattererPower === 0 && mayFillBand) checked[gate] = withheld(result, 'aliasing');
+    else if (signal === 'noise' && noisePower > NOISE.hiddenEcho * whiteNoise(gate))
+      checked[gate] = withheld(result, 'low_snr');
+    else if (mayFillBand || Number.isNaN(noisePower))
+      checked[gate] = {
+        ...result,
+        noisePower: Number.isNaN(noisePower) ? quietNoise(gate) : noisePower,
+        flags: mayFillBand && !flags.includes('aliasing') ? [...flags, 'aliasing'] : flags,
+      };
+  }
+  return checked;
 }
 
 function withheld({ flags }: GateSignal, cause: 'aliasing' | 'low_snr'): GateSignal {

@@ -9,7 +9,7 @@ const LOW_DEG = 10;
 const LAYERS = { leastDepthM: 25, leastLowDepthM: 150, most: 100 };
 /** Waves, and trees that sway, are no faster than this. A low beam's slower cells are left out. */
 export const SURFACE_MPS = 2;
-const UNTRUSTED: QualityFlag[] = ['no_data', 'not_weather'];
+const isUntrusted = (flag: QualityFlag): boolean => flag === 'no_data' || flag === 'not_weather';
 /** The mean magnitude of a normal distribution about zero, in its standard deviations. */
 const FOLDED_MEAN = Math.sqrt(2 / Math.PI);
 /** A further dwell moves a beam's mean as if it were at most this far off, so that a bird in one spoils little. */
@@ -70,7 +70,7 @@ const firstGateOf = (layer: number, layers: number, { gateCount }: { gateCount: 
 
 /** Each layer has the median of its gates, which passes over a ship or a road. */
 export function beamOf(profile: DwellProfile): Beam {
-  const { dwell, spectra, signals, velocities, weather } = profile;
+  const { dwell, spectra, weather } = profile;
   const { azimuthDeg, elevationDeg, firstGateM, gateSpacingM, gateCount } = dwell.settings;
   const nyquist = nyquistMps(dwell.settings);
   const isSigned = spectra.kind === 'doppler';
@@ -78,29 +78,11 @@ export function beamOf(profile: DwellProfile): Beam {
   const reachM = gateCount * gateSpacingM * Math.abs(Math.sin(radians(elevationDeg)));
   const layers = clamp(Math.round(reachM / depthM), 1, Math.min(gateCount, LAYERS.most));
   const seen = new Set<Beam['seen']>();
-
-  const readGate = (gate: number): [number, number][] => {
-    if (!(signals.scattererPower[gate] > 0)) {
-      if (signals.signal[gate] !== 'undetermined') seen.add('dry');
-      return [];
-    }
-    if (flagsBeforeWeather(profile, gate).some((flag) => UNTRUSTED.includes(flag))) return [];
-    // A gate alone may have guessed at an alias. All directions together know better.
-    const mps = wrapped((isSigned ? velocities.velocityMps : velocities.speedMps)[gate], nyquist);
-    const isSlow = isLow(dwell.settings) && Math.abs(mps) < SURFACE_MPS;
-    seen.add(Number.isNaN(mps) ? 'echo' : isSlow ? 'slow' : 'speed');
-    if (Number.isNaN(mps) || isSlow) return [];
-    const sdMps = velocities.speedSdMps[gate] || 0;
-    return [isSigned ? [mps, sdMps] : ofMean(Math.abs(mps), sdMps, velocities.widthMps[gate], nyquist)];
-  };
-  const cells = Array.from({ length: layers }, (_, layer): Cell => {
-    const [first, end] = [layer, layer + 1].map((edge) => firstGateOf(edge, layers, dwell.settings));
-    const gates = Array.from({ length: end - first }, (__, at) => readGate(first + at)).flat();
-    if (gates.length === 0) return null;
-    const speeds = gates.map(([mps]) => mps);
-    const sdMps = median(gates.map(([, sd]) => sd)) / Math.sqrt(gates.length);
-    return [rounded(isSigned ? circularMedian(speeds, nyquist) : median(speeds)), rounded(sdMps), 1];
-  });
+  const cells = [];
+  for (let layer = 0; layer < layers; layer++) {
+    const first = firstGateOf(layer, layers, dwell.settings);
+    cells.push(cellOf(profile, first, firstGateOf(layer + 1, layers, dwell.settings), seen));
+  }
   const lowest = isLow(dwell.settings)
     ? weather.reflectivityDbz.slice(0, firstGateOf(1, layers, dwell.settings))
     : [];
@@ -110,6 +92,34 @@ export function beamOf(profile: DwellProfile): Beam {
     ...{ azimuthDeg: azimuthDeg ?? 0, elevationDeg, firstGateM, gateSpacingM, gateCount },
     ...{ nyquistMps: nyquist, isSigned, seen: mostSeen([...seen]), cells },
   };
+}
+
+/** Of the gates from `first` to before `end`. What they show is added to `seen`. */
+function cellOf(profile: DwellProfile, first: number, end: number, seen: Set<Beam['seen']>): Cell {
+  const { dwell, spectra, signals, velocities } = profile;
+  const nyquist = nyquistMps(dwell.settings);
+  const isSigned = spectra.kind === 'doppler';
+  const speedsMps = [];
+  const sdsMps = [];
+  for (let gate = first; gate < end; gate++) {
+    if (!(signals.scattererPower[gate] > 0)) {
+      if (signals.signal[gate] !== 'undetermined') seen.add('dry');
+      continue;
+    }
+    if (flagsBeforeWeather(profile, gate).some(isUntrusted)) continue;
+    // A gate alone may have guessed at an alias. All directions together know better.
+    const mps = wrapped((isSigned ? velocities.velocityMps : velocities.speedMps)[gate], nyquist);
+    const isSlow = isLow(dwell.settings) && Math.abs(mps) < SURFACE_MPS;
+    seen.add(Number.isNaN(mps) ? 'echo' : isSlow ? 'slow' : 'speed');
+    if (Number.isNaN(mps) || isSlow) continue;
+    const sdMps = velocities.speedSdMps[gate] || 0;
+    const read = isSigned ? [mps, sdMps] : ofMean(Math.abs(mps), sdMps, velocities.widthMps[gate], nyquist);
+    speedsMps.push(read[0]);
+    sdsMps.push(read[1]);
+  }
+  if (speedsMps.length === 0) return null;
+  const mps = isSigned ? circularMedian(speedsMps, nyquist) : median(speedsMps);
+  return [rounded(mps), rounded(median(sdsMps) / Math.sqrt(sdsMps.length)), 1];
 }
 
 /** Whether two dwells' layers and speeds mean the same. */
@@ -146,13 +156,10 @@ function ofMean(speedMps: number, sdMps: number, widthMps: number, nyquist: numb
 
 const rounded = (mps: number): number => Math.round(1000 * mps) / 1000 || 0;
 
-const median = (values: number[]): number =>
-  (quantile(values, 0.5) -
-    quantile(
-      values.map((value) => -value),
-      0.5,
-    )) /
-  2;
+function median(values: number[]): number {
+  const sorted = new Float64Array(values).sort();
+  return (sorted[sorted.length >> 1] + sorted[(sorted.length - 1) >> 1]) / 2;
+}
 
 /** Velocities on either side of the Nyquist limit are neighbours. */
 function circularMedian(velocitiesMps: number[], nyquist: number): number {

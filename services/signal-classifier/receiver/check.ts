@@ -46,21 +46,24 @@ export function checkReceiver(
 
   const hasFault = verdicts.some(({ isFaulty }) => isFaulty);
   const isSteep = Math.abs(dwell.settings.elevationDeg) >= VERDICT.steepDeg;
-  const checked = gates.map((result, gate): GateSignal => {
-    if (result.signal === 'undetermined') return result;
+  const checked = [...gates];
+  for (let gate = 0; gate < gates.length; gate++) {
+    const result = gates[gate];
+    if (result.signal === 'undetermined') continue;
     const verdict = hasFault ? nearest(verdicts, levelDbOf(spectra, gate)) : null;
     if (verdict?.isFaulty) {
       // A white gate above the weakest holds a steady echo under any law.
       const mayLackReference =
         result.scattererPower > 0 || levelDbOf(spectra, gate) < witnesses[0].levelDb + VERDICT.noiseSpanDb;
-      return underFault(mayLackReference ? byShape(gate) : result, verdict);
+      checked[gate] = underFault(mayLackReference ? byShape(gate) : result, verdict);
+      continue;
     }
     // Rain that seems to stand still beside a reference is a fault that the verdicts have missed.
     const witness = witnessIn[gate];
     const standsStill = isSteep && result.signal === 'mixed' && witness?.kind === 'wide';
     const mayBeMissed = standsStill && (verdicts.length === 0 || witness.error > VERDICT.mildError);
-    return mayBeMissed && !isLawCleared(witness, evidence) ? inDoubt(result) : result;
-  });
+    if (mayBeMissed && !isLawCleared(witness, evidence)) checked[gate] = inDoubt(result);
+  }
   return { gates: checked, receiverMisfit };
 }
 

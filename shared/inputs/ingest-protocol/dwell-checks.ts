@@ -130,7 +130,8 @@ export function checkGates({ dwell, spectra }: DwellSpectra): void {
     power: null,
   };
   const areEmpty = spectra.flags.map((flags) => flags.includes('no_data'));
-  const faults = [...MOMENTS, 'power' as const].flatMap((name) => {
+  const faults = [];
+  for (const name of [...MOMENTS, 'power' as const]) {
     const values = spectra[name];
     const count = name === 'power' ? spectra.binCount : 1;
     const [ofEmpty, ofMeasured] = [empty[name], measured[name]];
@@ -140,10 +141,10 @@ export function checkGates({ dwell, spectra }: DwellSpectra): void {
       const at = firstOutside(range, values, gate * count, (gate + 1) * count);
       if (at < 0) continue;
       const wanted = (range ? `from ${range.join(' to ')}` : 'NaN') + (isEmpty ? ' with no_data' : '');
-      return { gate, text: `${name} must be ${wanted}, not ${values[at]}` };
+      faults.push({ gate, text: `${name} must be ${wanted}, not ${values[at]}` });
+      break;
     }
-    return [];
-  });
+  }
   const first = faults.sort((a, b) => a.gate - b.gate).at(0);
   if (first) throw new GorelikError('bad_block', `gate ${first.gate}: ${first.text}`);
 }

@@ -36,11 +36,11 @@ export function lazyRecord(recordType: avro.Type, bytes: Buffer, places: Place[]
   const fields = fieldsOf(recordType);
   const source: Source = { bytes, fields, places, columns: new Array<unknown>(fields.length) };
   const record: Fields = Object.defineProperty({}, SOURCE, { value: source });
-  fields.forEach(({ name, type }, index) => {
+  for (const [index, { name, type }] of fields.entries()) {
     const { start, length, fields: inner } = places[index];
     if (length !== null) Object.defineProperty(record, name, getterOf(index));
     else record[name] = inner ? lazyRecord(type, bytes, inner) : type.decode(bytes, start).value;
-  });
+  }
   return record;
 }
 

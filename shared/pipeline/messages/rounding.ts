@@ -24,11 +24,11 @@ export function roundSpectra(message: DwellSpectra): DwellSpectra {
   const { window, power, binCount, averages } = message.spectra;
   if (window === 'instrument') roundAll(power, BITS.instrumentSpectrum);
   if (window !== 'hann') return message;
-  averages.forEach((count, gate) => {
-    const needed = Math.ceil(Math.log2((ROUNDING_SD * Math.sqrt(count)) / SHARE_OF_SCATTER));
+  for (let gate = 0; gate < averages.length; gate++) {
+    const needed = Math.ceil(Math.log2((ROUNDING_SD * Math.sqrt(averages[gate])) / SHARE_OF_SCATTER));
     const bits = needed > BITS.leastOfSpectrum ? needed : BITS.leastOfSpectrum;
     roundAll(power.subarray(gate * binCount, (gate + 1) * binCount), bits);
-  });
+  }
   return message;
 }
 

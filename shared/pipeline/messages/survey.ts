@@ -81,7 +81,7 @@ export function surveyorOf(root: Schema): (body: Buffer) => Place[] {
     const pass = placers ? 0 : passOf(schema);
     return (cursor) => {
       const start = cursor.at;
-      const inner = placers?.map((place) => place(cursor)) ?? null;
+      const inner = placers ? placesOf(placers, cursor) : null;
       cursor.length = -1;
       run(pass, cursor);
       return { start, end: cursor.at, length: cursor.length < 0 ? null : cursor.length, fields: inner };
@@ -94,6 +94,12 @@ export function surveyorOf(root: Schema): (body: Buffer) => Place[] {
     if (end < body.length) throw new Error('trailing data');
     return fields ?? [];
   };
+}
+
+function placesOf(placers: ((cursor: Cursor) => Place)[], cursor: Cursor): Place[] {
+  const places = [];
+  for (const place of placers) places.push(place(cursor));
+  return places;
 }
 
 function run(pass: Pass, cursor: Cursor): void {

@@ -220,11 +220,12 @@ export class StageReader<In extends RadarMessage, Out extends RadarMessage> impl
     const { transport, silenceMs } = this.context;
     const isSilent = ({ heardMs }: Holding): boolean =>
       nowMs - heardMs > silenceMs && (transport.listenedMs?.(heardMs, nowMs) ?? Infinity) > silenceMs;
-    return [...this.radars].flatMap(([id, { worker }]) =>
-      this.holdingsOf(worker)
-        .filter(isSilent)
-        .map((holding) => ({ id, worker, ...holding })),
-    );
+    const abandoned = [];
+    for (const [id, { worker }] of this.radars)
+      if (worker.holder)
+        for (const holding of this.holdingsOf(worker))
+          if (isSilent(holding)) abandoned.push({ id, worker, ...holding });
+    return abandoned;
   }
 
   private dueWatches(nowMs: number): { watch: Watch<In, Out>; quiet: Quiet }[] {
