@@ -27,10 +27,10 @@ test('what is put at one go leaves by itself, in one request for each run of a t
   expect(acknowledged.join('')).toBe('abcd');
 });
 
-test('a request has at most 4 MiB, or else one record', async () => {
+test('a request has at most 2.3 MB, or else one record', async () => {
   const { outlet, put, requests } = outletTo();
-  for (const [key, mebibytes] of Object.entries({ a: 2, b: 2, c: 1, d: 5, e: 1 }))
-    await put(recordOf(key, 'signals', mebibytes * 2 ** 20));
+  for (const [key, bytes] of Object.entries({ a: 1e6, b: 1.3e6, c: 1, d: 5e6, e: 1 }))
+    await put(recordOf(key, 'signals', bytes));
   await outlet.flush();
   expect(requests).toEqual(['ab', 'c', 'd', 'e']);
 });
@@ -89,7 +89,7 @@ test('however slow or failing the requests, a flush ends only when all before it
           if (step === 'pause') await sleep(10);
           else if (step === 'flush') {
             if (await succeeds(outlet.flush())) unsentAfterFlush.push(...taken.slice(acknowledged.length));
-          } else if (await succeeds(put(recordOf(key, 'signals', step === 'put' ? 1 : 3e6)))) taken.push(key);
+          } else if (await succeeds(put(recordOf(key, 'signals', step === 'put' ? 1 : 2e6)))) taken.push(key);
         }
       })();
       await vi.runAllTimersAsync();

@@ -1,7 +1,10 @@
 import type { Outlet, OutgoingRecord } from '../transport.js';
 
-/** One request takes no more than this, unless a single record is larger. */
-const REQUEST_BYTES = 4 * 1024 * 1024;
+/**
+ * One request takes no more than this, unless a single record is larger. It holds two profiles of a standard radar.
+ * kafkajs copies a request many times, and the copies of a larger one last until a full collection.
+ */
+const REQUEST_BYTES = 2.3e6;
 const RETRY_MS = 1000;
 
 /** Writes records of one topic, in one request. */
